@@ -1,0 +1,1 @@
+"""Fareline: optimal transit fares and frequencies from a GTFS feed."""

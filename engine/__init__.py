@@ -1,0 +1,1 @@
+"""The model: links, costs, equilibrium and gradients. Arrays in, arrays out."""

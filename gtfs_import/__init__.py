@@ -1,0 +1,1 @@
+"""From GTFS feeds to the stops, patterns and fares of one time window."""

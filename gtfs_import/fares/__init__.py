@@ -1,0 +1,1 @@
+"""Today's fares, as a feed states them."""

@@ -1,0 +1,1 @@
+"""Studies: settings and inputs in, results out."""

@@ -1,0 +1,1 @@
+"""Today's trips between zones, from whatever the operator has."""

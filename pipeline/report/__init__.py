@@ -1,0 +1,1 @@
+"""The network review as one HTML file."""

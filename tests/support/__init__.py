@@ -1,0 +1,1 @@
+"""Builders and data locations that the tests share."""
