@@ -1,0 +1,88 @@
+"""From bytes to text. Callers reach this through `text`."""
+
+import codecs
+import re
+
+from charset_normalizer import from_bytes
+
+from ..engine.errors import InputError
+
+# UTF-32 first: its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_SCRIPTS = ["cp950", "big5hkscs", "cp932", "gb18030", "cp949", "cp1251", "cp1253", "cp1255"]
+_SAMPLE_BYTES = 2_000_000
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text of a file and the encoding taken.
+
+    A byte-order mark decides, then `encoding`, then UTF-8 if it fits. Otherwise the code page is
+    a guess, which the caller should report: an encoding that does not start with `utf`.
+    """
+    taken = _marked(data) or encoding or evident_encoding(data) or guess_encoding(data)
+    try:
+        text = data.decode(taken)
+    except LookupError:
+        raise InputError(
+            f"There is no text encoding called {taken!r}; try utf-8, cp1252, big5 or shift_jis."
+        ) from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name} is not {taken} text (line {line}); set the encoding that it was saved in."
+        ) from None
+    # DOS programs end a file with Ctrl-Z, and joined files keep each part's mark.
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file.")
+    return text, taken
+
+
+def evident_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that the bytes themselves show, or None for a code page."""
+    if marked := _marked(data):
+        return marked
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def guess_encoding(data: bytes) -> str:
+    """The likeliest code page of text that is not Unicode."""
+    cells = re.split(rb'[\r\n,;\t"]+', data[:_SAMPLE_BYTES])
+    sample = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    if not _looks_latin(sample):
+        for match in from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, threshold=1.0):
+            return str(match.encoding)
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    head = data[:200]
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) / 4 > head[others::2].count(0):
+            return encoding
+    return None
+
+
+def _looks_latin(sample: bytes) -> bool:
+    """Whether the bytes beyond ASCII are accents within words, rather than whole words.
+
+    Statistical detectors often take a few accents for Chinese or Cyrillic.
+    """
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]{2,}", sample) if not word.isascii()]
+    letters = b"".join(words)
+    high = sum(byte > 127 for byte in letters)
+    return high < 0.5 * len(letters) or not re.search(rb"[\x80-\xff]{2}|\x83.\x83", sample)

@@ -1,0 +1,8 @@
+"""Sizes past which input is refused before it can exhaust memory. All are far above a real city."""
+
+MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_CELLS = 250_000_000
+MAX_DEPARTURES = 2_000_000
+MAX_STOPS_PER_PATTERN = 1_000
+# Ordered pairs of calls over all patterns: what the fare matrices and the links grow with.
+MAX_RIDES = 100_000_000
