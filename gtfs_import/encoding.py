@@ -26,12 +26,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     a guess, which the caller should report: an encoding that does not start with `utf`.
     """
     taken = _marked(data) or encoding or evident_encoding(data) or guess_encoding(data)
+    check_encoding(taken)
     try:
         text = data.decode(taken)
-    except LookupError:
-        raise InputError(
-            f"There is no text encoding called {taken!r}; try utf-8, cp1252, big5 or shift_jis."
-        ) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -42,6 +39,15 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     if "\x00" in text:
         raise InputError(f"{name} is not a text file.")
     return text, taken
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"There is no text encoding called {encoding!r}; try utf-8, cp1252, big5 or shift_jis."
+        ) from None
 
 
 def evident_encoding(data: bytes) -> str | None:

@@ -1,0 +1,66 @@
+"""Warnings about a timetable that is usable but may surprise."""
+
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from .feed import Feed
+from .hops import DETOUR, Hops
+from .runs import Run
+from .wording import counted, examples
+
+
+def disconnected_parts(
+    runs: Sequence[Run], stops: pd.DataFrame, routes: pd.DataFrame, walks: pd.DataFrame
+) -> list[str]:
+    group = stops["group"].to_numpy()
+    graph = nx.Graph(walks[["from_group", "to_group"]].to_numpy().tolist() or None)
+    for run in runs:
+        nx.add_path(graph, group[run.stops].tolist())
+    parts = list(nx.connected_components(graph))
+    if len(parts) == 1:
+        return []
+    largest = max(parts, key=len)
+    apart = [run.route for run in runs if group[run.stops[0]] not in largest]
+    sentence = (
+        f"The network has {len(parts)} disconnected parts, with no ride or walk between them; "
+        "outside the largest it has {}"
+    )
+    return counted(sentence, "route", routes["route_id"].iloc[apart])
+
+
+def missing_shapes(runs: Sequence[Run], hops: Sequence[Hops], routes: pd.DataFrame) -> list[str]:
+    shapeless = [run.route for run, its in zip(runs, hops, strict=True) if not its.on_shape]
+    sentence = f"Lengths are {DETOUR} times the straight line on {{}} with no shape that fits"
+    return counted(sentence, "route", routes["route_id"].iloc[shapeless])
+
+
+def odd_times(runs: Sequence[Run]) -> list[str]:
+    backwards = [
+        run.trip_ids[trip]
+        for run in runs
+        for trip in np.flatnonzero((run.times < np.fmax.accumulate(run.times, axis=1)).any(axis=1))
+    ]
+    timeless = [
+        run.trip_ids[trip] for run in runs for trip in np.flatnonzero(run.times[:, -1] == 0)
+    ]
+    return [
+        *counted("Times that run backwards were interpolated on {}", "trip", backwards),
+        *counted("The feed allows no running time at all for {}", "trip", timeless),
+    ]
+
+
+def unknown_modes(routes: pd.DataFrame) -> list[str]:
+    unknown = routes["route_id"][routes["mode"] == "other"]
+    return counted("The route_type of {} is blank or not a known transit mode", "route", unknown)
+
+
+def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:
+    zones = {
+        zone for feed in feeds for zone in feed.table("agency", "agency_timezone").to_numpy().flat
+    } - {""}
+    if len(zones) < 2:
+        return []
+    return [f"The time zones differ ({examples(sorted(zones))}); times are taken as written."]

@@ -1,0 +1,152 @@
+"""Fares v2: leg rules, and the rules for transfers between legs."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from ...engine.arrays import Floats
+from .. import fields
+from ..feed import Feed
+from ..timetable import Timetable
+from ..wording import counted
+from .products import read_products, timeframes_at
+from .tariff import ANY_ZONE, FIRST_ZONE, NO_ZONE, Tariff
+
+_FILE = "fare_leg_rules.txt"
+_TIMEFRAMES = ["from_timeframe_group_id", "to_timeframe_group_id"]
+_FARE = ["priority", "price", "currency", "leg_group_id"]
+
+
+def read_tariff(
+    feed: Feed, stops: pd.DataFrame, routes: pd.DataFrame, when: Timetable, warnings: list[str]
+) -> Tariff:
+    """The highest priority wins, then the cheapest. `stops` and `routes` are this feed's."""
+    rules = _priced_rules(feed, warnings)
+    rules = rules[_in_force(feed, rules, when, warnings)]
+    rules = rules.sort_values(_FARE, ascending=[False, True, True, True])
+    rules["fare"] = (~rules.duplicated(_FARE)).cumsum() - 1
+
+    # Stops that lie in the same areas make one zone.
+    areas = _areas(feed, stops)
+    zone_of = {own: FIRST_ZONE + number for number, own in enumerate(dict.fromkeys(areas))}
+    zones = np.full(stops.index.max() + 1, NO_ZONE)
+    zones[stops.index] = [zone_of[own] for own in areas]
+    origins, destinations = (_zones_meant(feed, end, zone_of) for end in ("from", "to"))
+    by_network = {
+        network: np.array(list(_zone_rules(own, origins, destinations)), np.int64).reshape(-1, 3)
+        for network, own in rules.groupby("network_id")
+    }
+    by_route = {
+        row: [by_network[network] for network in networks if network in by_network]
+        for row, networks in _networks_meant(feed, routes)
+    }
+    return Tariff(rules.drop_duplicates("fare")[_FARE].reset_index(drop=True), zones, by_route)
+
+
+def discounts(feed: Feed, fares: pd.DataFrame) -> Floats | None:
+    """The share taken off a later ride, for each first fare (rows) and later fare (columns)."""
+    columns = ["from_leg_group_id", "to_leg_group_id", "fare_product_id"]
+    rules = feed.table("fare_transfer_rules", *columns, "fare_transfer_type")
+    if rules.empty:
+        return None
+    kinds = fields.choices(rules["fare_transfer_type"], "fare_transfer_rules.txt", (0, 1, 2), None)
+    fees = {"": 0.0, **read_products(feed, [])["price"]}
+    groups, later = fares["leg_group_id"], fares["price"].to_numpy()
+    first = later[:, None]
+    paid = np.tile(later, (len(fares), 1))
+    for (before, after, fee_id), kind in zip(rules[columns].to_numpy(), kinds, strict=True):
+        if fee_id in fees:
+            # A blank leg group stands for all those that the column does not name.
+            rows = groups == before if before else ~groups.isin(set(rules[columns[0]]) - {""})
+            cols = groups == after if after else ~groups.isin(set(rules[columns[1]]) - {""})
+            cost = (fees[fee_id], fees[fee_id] + later, fees[fee_id] - first)[kind]
+            paid = np.where(np.outer(rows, cols), np.minimum(paid, cost), paid)
+    return np.asarray(np.clip(1 - paid / later, 0, 1))
+
+
+def joins_all_legs(feed: Feed, routes: pd.DataFrame) -> bool:
+    """Whether consecutive legs are priced as one, wherever and between whichever routes."""
+    columns = ("from_network_id", "to_network_id", "from_stop_id", "to_stop_id")
+    joined = set(map(tuple, feed.table("fare_leg_join_rules", *columns).to_numpy()))
+    networks = set(routes["feed_route_id"].map(_networks(feed)))
+    return bool(joined) and all((a, b, "", "") in joined for a, b in product(networks, repeat=2))
+
+
+def _priced_rules(feed: Feed, warnings: list[str]) -> pd.DataFrame:
+    rules = feed.table(
+        "fare_leg_rules",
+        *("leg_group_id", "network_id", "from_area_id", "to_area_id", *_TIMEFRAMES),
+        *("fare_product_id", "rule_priority", "transfer_only"),
+    )
+    wanted = rules["fare_product_id"]
+    unknown = wanted[~wanted.isin(feed.table("fare_products")["fare_product_id"])]
+    warnings += counted("Left out the rules of {} not in fare_products.txt", "product", unknown)
+    rules["priority"] = np.nan_to_num(fields.numbers(rules["rule_priority"], _FILE))
+    products = read_products(feed, warnings)
+    rules = rules[wanted.isin(products.index) & (rules["transfer_only"] != "1")]
+    bought = products.loc[rules["fare_product_id"]]
+    rules = rules.assign(price=bought["price"].to_numpy(), currency=bought["currency"].to_numpy())
+    fields.refuse(rules["fare_product_id"][rules["price"] < 0], _FILE, "has a negative amount")
+    return rules
+
+
+def _in_force(feed: Feed, rules: pd.DataFrame, when: Timetable, warnings: list[str]) -> pd.Series:
+    """Which rules hold in the middle of the window."""
+    start, end = when.window.start, when.window.end
+    first, middle, last = (
+        rules[_TIMEFRAMES].isin({"", *timeframes_at(feed, when.date, time)}).all(axis="columns")
+        for time in (start, (start + end) // 2, end - 1)
+    )
+    if not (first.equals(middle) and last.equals(middle)):
+        warnings.append(f"Fares change during {when.window}; those of its middle are taken.")
+    return middle
+
+
+def _blank_means_any(feed: Feed) -> bool:
+    """Without a `rule_priority` column, a blank means only what the column does not name."""
+    return "rule_priority" in feed.tables["fare_leg_rules"]
+
+
+def _areas(feed: Feed, stops: pd.DataFrame) -> list[frozenset[str]]:
+    """Each stop's areas, or else its station's."""
+    areas: dict[str, set[str]] = {}
+    for stop_id, area_id in feed.table("stop_areas", "stop_id", "area_id").to_numpy():
+        if stop_id and area_id:
+            areas.setdefault(stop_id, set()).add(area_id)
+    return [
+        frozenset(areas.get(stop) or areas.get(station, ()))
+        for stop, station in zip(stops["feed_stop_id"], stops["station_id"], strict=True)
+    ]
+
+
+def _zones_meant(feed: Feed, end: str, zone_of: dict[frozenset[str], int]) -> dict[str, list[int]]:
+    """The zones that each value of `from_area_id` or `to_area_id` stands for."""
+    column = f"{end}_area_id"
+    named = set(feed.table("fare_leg_rules", column)[column])
+    unnamed = [zone for areas, zone in zone_of.items() if not areas & named]
+    meant = {"": [ANY_ZONE] if _blank_means_any(feed) or named == {""} else unnamed}
+    for areas, zone in zone_of.items():
+        for area in areas:
+            meant.setdefault(area, []).append(zone)
+    return meant
+
+
+def _zone_rules(
+    rules: pd.DataFrame, origins: dict[str, list[int]], destinations: dict[str, list[int]]
+) -> Iterator[tuple[int, int, int]]:
+    for start, end, fare in rules[["from_area_id", "to_area_id", "fare"]].to_numpy():
+        yield from product(origins.get(start, ()), destinations.get(end, ()), [fare])
+
+
+def _networks(feed: Feed) -> dict[str, str]:
+    tables = (feed.table(name, "route_id", "network_id") for name in ("routes", "route_networks"))
+    return dict(np.vstack(list(tables)).tolist())
+
+
+def _networks_meant(feed: Feed, routes: pd.DataFrame) -> Iterator[tuple[int, set[str]]]:
+    """For each route, the values of `network_id` that apply to it."""
+    named = set(feed.table("fare_leg_rules", "network_id")["network_id"])
+    for row, network in routes["feed_route_id"].map(_networks(feed)).items():
+        yield row, {network, ""} if _blank_means_any(feed) or network not in named else {network}

@@ -1,0 +1,54 @@
+"""The GTFS tables that Fareline reads, and what it needs of each."""
+
+from dataclasses import dataclass
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+@dataclass(frozen=True)
+class Table:
+    """
+    Attributes:
+        columns: those that must be there if the table has rows.
+        key: the columns that tell rows apart, where that is quicker than comparing them all.
+        essence: for a table of things with ids, what two rows with one id must agree on.
+    """
+
+    columns: tuple[str, ...]
+    key: tuple[str, ...] = ()
+    essence: tuple[str, ...] = ()
+
+
+REQUIRED = ("stops", "routes", "trips", "stop_times")
+# A study can do without these, so a fault in one is a warning.
+DISPENSABLE = ("shapes", "transfers")
+
+TABLES = {
+    "agency": Table(()),
+    "stops": Table(("stop_id", "stop_lat", "stop_lon"), ("stop_id",), ("stop_lat", "stop_lon")),
+    "routes": Table(("route_id",), ("route_id",), ("route_type", "agency_id")),
+    "trips": Table(
+        ("trip_id", "route_id", "service_id"),
+        ("trip_id",),
+        ("route_id", "service_id", "direction_id"),
+    ),
+    "stop_times": Table(("trip_id", "stop_id", "stop_sequence"), ("trip_id", "stop_sequence")),
+    "calendar": Table(("service_id", *WEEKDAYS, "start_date", "end_date")),
+    "calendar_dates": Table(("service_id", "date", "exception_type")),
+    "frequencies": Table(("trip_id", "start_time", "end_time", "headway_secs")),
+    "shapes": Table(
+        ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"),
+        ("shape_id", "shape_pt_sequence"),
+    ),
+    "transfers": Table(("transfer_type",)),
+    "fare_attributes": Table(("fare_id", "price"), ("fare_id",), ("price", "currency_type")),
+    "fare_rules": Table(("fare_id",)),
+    "fare_products": Table(("fare_product_id", "amount")),
+    "fare_leg_rules": Table(("fare_product_id",)),
+    "fare_leg_join_rules": Table(("from_network_id", "to_network_id")),
+    "fare_transfer_rules": Table(("fare_transfer_type",)),
+    "rider_categories": Table(("rider_category_id",)),
+    "route_networks": Table(("network_id", "route_id")),
+    "stop_areas": Table(("area_id", "stop_id")),
+    "timeframes": Table(("timeframe_group_id", "service_id")),
+}
