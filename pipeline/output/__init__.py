@@ -1,1 +1,1 @@
-"""The results folder."""
+"""The results folder: writing it whole, styling its layers, and reading it back."""
