@@ -1,0 +1,78 @@
+"""Finds the stops, routes or zones that the labels of a user's table mean."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+Matches = dict[str, tuple[int, ...]]
+
+_SHORT = {
+    "avenue": "ave", "av": "ave", "boulevard": "blvd", "center": "ctr", "centre": "ctr",
+    "drive": "dr", "mount": "mt", "road": "rd", "saint": "st", "square": "sq", "street": "st",
+    "and": "", "at": "", "station": "", "stn": "",
+}  # fmt: skip
+
+
+def match_ids(labels: Iterable[str], ids: Sequence[str]) -> Matches:
+    """The places in `ids` of each label that has any.
+
+    A label is taken as written if it can be, then in any letter case, and then as a spreadsheet
+    leaves an id that it took for a number: `7` or `7.0` for `007`.
+    """
+    return _match(labels, ids, (str, _folded, _as_number), alike=False)
+
+
+def match_names(labels: Iterable[str], names: Sequence[str]) -> Matches:
+    """As `match_ids`, but overlooking punctuation, accents and the usual abbreviations.
+
+    A word that nearly every name has, such as the operator's, may be left out.
+    """
+    distinct = [set(_words(name)) for name in set(names) if name]
+    uses = Counter(word for words in distinct for word in words)
+    common = {word for word, count in uses.items() if count > max(2, 0.8 * len(distinct))}
+    spellings = (_folded, _without(()), _without(common))
+    return _match(labels, names, spellings, alike=True)
+
+
+def _match(
+    labels: Iterable[str],
+    known: Sequence[str],
+    spellings: Iterable[Callable[[str], str]],
+    alike: bool,
+) -> Matches:
+    """Unless `alike`, a spelling that two different known values share matches neither."""
+    found: Matches = {}
+    wanted = set(labels)
+    for spell in spellings:
+        if not wanted:
+            break
+        places: dict[str, list[int]] = {}
+        for place, value in enumerate(known):
+            places.setdefault(spell(value), []).append(place)
+        places.pop("", None)
+        for label in wanted:
+            meant = places.get(spell(label), [])
+            if meant and (alike or len({known[place] for place in meant}) == 1):
+                found[label] = tuple(meant)
+        wanted -= found.keys()
+    return found
+
+
+def _folded(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
+def _as_number(label: str) -> str:
+    whole = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", _folded(label))
+    return whole[1] if whole else ""
+
+
+def _words(name: str) -> list[str]:
+    plain = re.sub("[\u0300-\u036f'’]", "", unicodedata.normalize("NFKD", name).casefold())
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain))
+    return [short for word in words if (short := _SHORT.get(word, word))]
+
+
+def _without(common: Collection[str]) -> Callable[[str], str]:
+    return lambda name: " ".join(word for word in _words(name) if word not in common)

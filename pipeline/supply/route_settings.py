@@ -1,0 +1,83 @@
+"""Each route's settings: the study's, then its mode's, then its own."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+import pandas as pd
+
+from ...engine.errors import InputError
+from ...gtfs_import.wording import counted, examples
+from ..labels import match_ids
+from ..notes import Notes
+from ..settings.operator import RouteSettings
+from ..settings.study import Study
+from .defaults import CAPACITY
+from .route_table import Entry, read_route_table
+
+STUDY_WIDE = ("cost_per_km", "cost_per_hour", "capacity", "layover_minutes")
+
+
+def merge_route_settings(
+    study: Study,
+    routes: pd.DataFrame,
+    notes: Notes | None = None,
+    all_route_ids: Callable[[], Collection[str]] = tuple,
+) -> dict[str, RouteSettings]:
+    """The settings of each route, by id. The study file wins over the route table.
+
+    Args:
+        routes: columns `route_id` and `mode`.
+        all_route_ids: gives the source's routes, running or not. Settings of a route that does
+            not run are passed over with a warning; those of an unknown one are an error.
+    """
+    warn = notes.warn if notes else lambda *_: None
+    entries = [*read_route_table(study.route_table, warn), *_inline(study)]
+    ids, modes = list(routes["route_id"]), list(routes["mode"])
+    merged = [_study_wide(study) for _ in ids]
+    for entry in (entry for entry in entries if entry.by_mode):
+        _check_mode(entry, modes)
+        for values, mode in zip(merged, modes, strict=True):
+            if str(mode).casefold() == entry.name.casefold():
+                values.update(entry.values)
+
+    by_route = [entry for entry in entries if not entry.by_mode]
+    found = match_ids((entry.name for entry in by_route), ids)
+    for entry in by_route:
+        for route in found.get(entry.name, ()):
+            merged[route].update(entry.values)
+    if absent := [entry for entry in by_route if entry.name not in found]:
+        _check_idle(absent, ids, all_route_ids())
+        sentence = "Passed over the settings of {} with no trips in the window"
+        warn(*counted(sentence, "route", (entry.name for entry in absent)))
+    return {route: RouteSettings(**values) for route, values in zip(ids, merged, strict=True)}
+
+
+def _study_wide(study: Study) -> dict[str, Any]:
+    """A value that an earlier run only assumed is a default again, not a given."""
+    values = {key: getattr(study, key) for key in STUDY_WIDE}
+    return {key: value for key, value in values.items() if value != study.assumed.get(key)}
+
+
+def _inline(study: Study) -> Iterator[Entry]:
+    for key, tables in (("modes", study.modes), ("routes", study.routes)):
+        for name, settings in tables.items():
+            values = settings.model_dump(exclude_none=True)
+            yield Entry(name, key == "modes", values, f"The setting {key}")
+
+
+def _check_mode(entry: Entry, modes: list[str]) -> None:
+    known = dict.fromkeys([*CAPACITY, *(str(mode).casefold() for mode in modes if mode)])
+    if entry.name.casefold() not in known:
+        raise InputError(
+            f"{entry.where}: there is no mode {entry.name!r}; the modes are {', '.join(known)}."
+        )
+
+
+def _check_idle(absent: list[Entry], running: list[str], all_ids: Collection[str]) -> None:
+    idle = match_ids((entry.name for entry in absent), list(all_ids))
+    for entry in absent:
+        if entry.name not in idle:
+            raise InputError(
+                f"{entry.where}: there is no route with the id {entry.name!r}; "
+                f"the ids are {examples(running)}."
+            )

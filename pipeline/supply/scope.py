@@ -1,0 +1,65 @@
+"""Which routes plans may change, and which count in the operator's profit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...engine.arrays import Bools
+from ...engine.errors import InputError
+from ...gtfs_import.wording import examples
+from ..labels import match_ids
+from ..notes import Notes
+from ..settings.study import Study
+
+_COLUMNS = {"route": ("route_id", "short_name"), "agency": ("agency_id", "agency_name")}
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """By row of the timetable's routes. A route that is optimised is also owned."""
+
+    optimised: Bools
+    owned: Bools
+
+
+def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
+    optimised = _named(routes, "route", study.optimize_routes, "optimize_routes")
+    optimised |= _named(routes, "agency", study.optimize_agencies, "optimize_agencies")
+    if study.own_agencies:
+        owned = _named(routes, "agency", study.own_agencies, "own_agencies")
+        if (optimised & ~owned).any():
+            strangers = examples(list(routes["route_id"][optimised & ~owned]))
+            raise InputError(
+                f"Routes to optimise ({strangers}) belong to an agency that is not in own_agencies."
+            )
+        return Scope(optimised if optimised.any() else owned, owned)
+
+    if not optimised.any():
+        optimised[:] = True
+    agency = routes.groupby(["feed", "agency_id"]).ngroup().to_numpy()
+    owned = np.isin(agency, agency[optimised])
+    if len(set(agency[owned])) > 1 and not study.optimize_agencies:
+        names = routes["agency_name"].where(routes["agency_name"] != "", routes["agency_id"])
+        notes.assume(
+            "own_agencies",
+            f"Several agencies count as one operator ({examples(list(names[owned].unique()))}); "
+            "own_agencies narrows that.",
+        )
+    return Scope(optimised, owned)
+
+
+def _named(routes: pd.DataFrame, noun: str, names: Sequence[str], setting: str) -> Bools:
+    """The routes that `names` pick out, by id or else by name."""
+    by_id, by_name = (match_ids(names, list(routes[column])) for column in _COLUMNS[noun])
+    chosen = np.zeros(len(routes), bool)
+    for name in names:
+        if name not in by_id and name not in by_name:
+            ids, titles = (routes[column] for column in _COLUMNS[noun])
+            known = examples(list(ids.where(ids != "", titles).unique()))
+            raise InputError(
+                f"{setting}: no {noun} {name!r} runs in the window; those that do are {known}."
+            )
+        chosen[list(by_id.get(name) or by_name[name])] = True
+    return chosen

@@ -1,0 +1,66 @@
+"""The capacity, layover and costs of each route's vehicles."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ...engine.arrays import Bools
+from ...gtfs_import.wording import count, examples
+from ..notes import Notes
+from ..settings.operator import RouteSettings
+from .defaults import CAPACITY, FARES_PER_VEHICLE_HOUR
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    capacity: float
+    layover_minutes: float
+    cost_per_km: float
+    cost_per_hour: float
+
+    def hours(self, running_minutes: float) -> float:
+        """How long one run keeps the vehicle busy."""
+        return (running_minutes + self.layover_minutes) / 60
+
+    def cost(self, running_minutes: float, km: float) -> float:
+        """Of one run. The layover is paid for."""
+        return self.cost_per_hour * self.hours(running_minutes) + self.cost_per_km * km
+
+
+def choose_vehicles(
+    routes: pd.DataFrame,
+    settings: dict[str, RouteSettings],
+    owned: Bools,
+    typical_fare: float,
+    notes: Notes,
+) -> list[Vehicle]:
+    """A vehicle for each row of `routes`. Other operators' costs count nowhere, so need no note."""
+    given = [settings[route] for route in routes["route_id"]]
+    placeholder = FARES_PER_VEHICLE_HOUR * typical_fare
+    uncosted = [one.cost_per_km is None and one.cost_per_hour is None for one in given]
+    if (owned & uncosted).any():
+        which = _which(routes, owned & uncosted, owned)
+        basis = f"a placeholder cost of {FARES_PER_VEHICLE_HOUR:g} typical fares{which}"
+        notes.setting("cost_per_hour", placeholder, basis)
+    if (unrested := owned & [one.layover_minutes is None for one in given]).any():
+        which = _which(routes, unrested, owned)
+        notes.setting("layover_minutes", 0.0, f"vehicles turn straight round{which}")
+    if modes := sorted(set(routes["mode"][[one.capacity is None for one in given]])):
+        by_mode = ", ".join(f"{mode} {CAPACITY[mode]:g}" for mode in modes)
+        notes.assume("capacity", f"capacity = {by_mode} (usual riders per vehicle)")
+    return [
+        Vehicle(
+            capacity=one.capacity or CAPACITY[mode],
+            layover_minutes=one.layover_minutes or 0.0,
+            cost_per_km=one.cost_per_km or 0.0,
+            cost_per_hour=placeholder if no_cost else one.cost_per_hour or 0.0,
+        )
+        for one, mode, no_cost in zip(given, routes["mode"], uncosted, strict=True)
+    ]
+
+
+def _which(routes: pd.DataFrame, lacking: Bools, owned: Bools) -> str:
+    if (lacking == owned).all():
+        return ""
+    ids = list(routes["route_id"][lacking])
+    return f", on {count(len(ids), 'route')}: {examples(ids)}"

@@ -1,0 +1,125 @@
+"""Turns each kind of file that holds a table into delimited text, so that one reader serves all."""
+
+import csv
+import io
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import pandas as pd
+
+from ..engine.errors import InputError
+from ..gtfs_import.limits import MAX_CELLS
+from ..gtfs_import.text import decode
+
+WORKBOOKS = {".xlsx", ".xlsm"}
+VECTORS = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".kmz", ".gdb"}
+VECTORS |= {".sqlite", ".tab", ".mif", ".zip", ".ods"}
+
+
+def table_text(path: Path, sheet: str | None, warn: Callable[[str], None] | None) -> str:
+    """The table as text, with one line for each row of the file."""
+    check_exists(path)
+    if path.suffix.lower() in WORKBOOKS:
+        return _as_text(_worksheet_rows(path, sheet))
+    if path.suffix.lower() == ".xls":
+        raise InputError(f"{path.name} is in Excel's old format; save it as xlsx or CSV.")
+    if is_vector(path):
+        return attributes_text(read_layer(path, sheet, geometry=False))
+    try:
+        content, encoding = decode(path.read_bytes(), path.name)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if warn and not encoding.startswith("utf"):
+        warn(f"{path.name} is not Unicode and was read as {encoding}; UTF-8 leaves no doubt.")
+    return content
+
+
+def check_exists(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path} does not exist.")
+
+
+def is_vector(path: Path) -> bool:
+    return path.suffix.lower() in VECTORS
+
+
+def read_layer(path: Path, layer: str | None, geometry: bool) -> pd.DataFrame:
+    """The only layer of a vector file, or the one named."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    check_exists(path)
+    try:
+        with warnings.catch_warnings():
+            # GDAL remarks on heights, measures and field types, none of which are used.
+            warnings.simplefilter("ignore")
+            names = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
+            if layer is None and len(names) > 1:
+                raise InputError(
+                    f"{path.name} has several layers ({', '.join(names)}); name one with "
+                    "zones_layer or demand_sheet, or save it by itself."
+                )
+            chosen = choose_sheet(names, layer, path, "layer")
+            return pyogrio.read_dataframe(path, layer=chosen, read_geometry=geometry)
+    except (DataSourceError, DataLayerError, UnicodeError):
+        raise InputError(f"{path.name} cannot be read as a vector file.") from None
+
+
+def attributes_text(attributes: pd.DataFrame) -> str:
+    return _as_text([list(attributes.columns), *attributes.itertuples(index=False)])
+
+
+def choose_sheet(names: Sequence[str], wanted: str | None, path: Path, noun: str) -> str:
+    """The sheet, layer or matrix called `wanted`; by default the first."""
+    for name in sorted(names, key=lambda name: name != wanted):
+        if wanted is None or name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if not names:
+        raise InputError(f"{path.name} holds no {noun}.")
+    raise InputError(f"{path.name} has no {noun} called {wanted!r}; it has {', '.join(names)}.")
+
+
+def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(), path.open("rb") as file:
+            # openpyxl remarks on styles and extensions that it does not keep.
+            warnings.simplefilter("ignore")
+            workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            shown_first = sorted(workbook.worksheets, key=lambda one: one.sheet_state != "visible")
+            names = [one.title for one in shown_first]
+            worksheet = workbook[choose_sheet(names, sheet, path, "sheet")]
+            # Some programs state a wrong size, which would cut the table short.
+            worksheet.reset_dimensions()
+            return _limited(worksheet.iter_rows(values_only=True), path)
+    except (BadZipFile, KeyError, OSError, SyntaxError, ValueError):
+        raise InputError(f"{path.name} cannot be read as an xlsx workbook.") from None
+
+
+def _limited(rows: Iterable[tuple[Any, ...]], path: Path) -> list[tuple[Any, ...]]:
+    kept, cells = [], 0
+    for row in rows:
+        kept.append(row)
+        cells += len(row)
+        if cells > MAX_CELLS:
+            raise InputError(f"{path.name} is too large: the limit is {MAX_CELLS:,} cells.")
+    return kept
+
+
+def _as_text(rows: Iterable[Iterable[Any]]) -> str:
+    content = io.StringIO()
+    # The closing blank cell gives every line a tab, so that no other delimiter can win.
+    csv.writer(content, delimiter="\t").writerows([*map(_cell, row), "", ""] for row in rows)
+    return content.getvalue()
+
+
+def _cell(value: Any) -> str:
+    if value is None or value is pd.NA or value != value:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return " ".join(str(value).split())
