@@ -4,8 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from pyproj import Proj
 from shapely import LineString, MultiLineString
 
+from ...engine.arrays import Floats
+from ...gtfs_import.earth import local_crs, project
 from ...gtfs_import.timetable import Pattern, Timetable
 
 # About 40 m: a hop that strays no further follows a street that is already drawn.
@@ -21,6 +24,11 @@ def direction_geometries(timetable: Timetable) -> list[MultiLineString]:
     for pattern in sorted(timetable.patterns, key=lambda p: (-len(p.hops), -p.departures)):
         patterns[pattern.direction].append(pattern)
     return [_trunk_and_branches(of_direction) for of_direction in patterns]
+
+
+def in_metres(lonlat: Floats) -> Floats:
+    """Rows of longitude and latitude, in a projection centred on them."""
+    return project(Proj(local_crs(*lonlat.T)), *lonlat.T)
 
 
 def _trunk_and_branches(patterns: list[Pattern]) -> MultiLineString:

@@ -6,13 +6,17 @@ import geopandas as gpd
 import numpy as np
 
 from ...gtfs_import.timetable import Timetable
+from .drawing import with_lanes
 from .geometry import direction_geometries
 from .geopackage import write_geopackage
+from .styles import NETWORK_STYLES, network_legend, render_styles
 
 
 def write_network(timetable: Timetable, path: Path) -> None:
     """A styled GeoPackage with the layers `routes` and `stops`."""
-    write_geopackage({"routes": _routes(timetable), "stops": _stops(timetable)}, path)
+    layers = {"routes": with_lanes(_routes(timetable)), "stops": _stops(timetable)}
+    styles = render_styles(layers, NETWORK_STYLES, network_legend(layers["routes"]))
+    write_geopackage(layers, styles, path)
 
 
 def _routes(timetable: Timetable) -> gpd.GeoDataFrame:

@@ -15,6 +15,7 @@ from ...engine.errors import InputError
 from ..results import FORMAT, PlanTables, Results
 from ..settings.file import read_study
 from .archive import read_archive
+from .drawing import DRAWING_COLUMNS
 from .folder import recover
 from .geopackage import LAYERS
 from .ownership import SUMMARY
@@ -55,6 +56,8 @@ def _read_plan(folder: Path, name: str, archived: dict[str, pd.DataFrame]) -> Pl
             return PlanTables(**archived, network=json.loads(path.read_text(encoding="utf-8")))
     with _reading(folder / f"{name}.gpkg") as path:
         layers = {layer: pyogrio.read_dataframe(path, layer=layer) for layer in LAYERS}
+    for table in layers.values():
+        table.drop(columns=list(DRAWING_COLUMNS), errors="ignore", inplace=True)
     return PlanTables(**archived, **layers)
 
 

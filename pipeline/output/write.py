@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
 
 from ..results import Results
 from ..settings.file import write_study
@@ -13,6 +14,7 @@ from .archive import write_archive
 from .cells import write_csv
 from .geopackage import LAYERS, write_geopackage
 from .ownership import SUMMARY
+from .styles import PLAN_STYLES, map_layers, render_styles, results_legend
 
 STUDY = "study.toml"
 ARCHIVE = "tables.npz"
@@ -20,20 +22,28 @@ ARCHIVE = "tables.npz"
 
 def write_results(results: Results, staging: Path, final_folder: Path) -> None:
     """Write into `staging` what will be read from `final_folder`."""
+    if not results.study.is_network_file:
+        write_maps(results, staging, ".gpkg")
     archived = {}
     for name, tables in results.plans.items():
         # The plan table is archived too, because its CSV is there to be edited.
         archived[name] = {"pairs": tables.pairs, "plan": tables.plan}
-        layers = {layer: getattr(tables, layer) for layer in LAYERS}
-        if tables.network is None:
-            write_geopackage(layers, staging / f"{name}.gpkg")
-        else:
+        if tables.network is not None:
             _write_json(tables.network, staging / f"{name}.json")
-            archived[name] |= layers
+            archived[name] |= {layer: getattr(tables, layer) for layer in LAYERS}
         write_csv(tables.plan, staging / f"{name}.plan.csv")
     write_archive(archived, staging / ARCHIVE)
     write_study(results.study, staging / STUDY, final_folder)
     _write_json(results.summary, staging / SUMMARY)
+
+
+def write_maps(results: Results, folder: Path, suffix: str, crs: CRS | None = None) -> None:
+    """A styled GeoPackage for each plan, by default in longitude and latitude."""
+    legend = results_legend(results)
+    for name, tables in results.plans.items():
+        layers = map_layers(tables, results.summary["currency"], crs)
+        styles = render_styles(layers, PLAN_STYLES, legend)
+        write_geopackage(layers, styles, folder / f"{name}{suffix}")
 
 
 def _write_json(content: dict[str, Any], path: Path) -> None:
