@@ -9,6 +9,8 @@ import pandas as pd
 from .feed import Feed
 from .hops import DETOUR, Hops
 from .runs import Run
+from .screening import furthest_metres
+from .timetable import Direction, Pattern
 from .wording import counted, examples
 
 
@@ -16,7 +18,8 @@ def disconnected_parts(
     runs: Sequence[Run], stops: pd.DataFrame, routes: pd.DataFrame, walks: pd.DataFrame
 ) -> list[str]:
     group = stops["group"].to_numpy()
-    graph = nx.Graph(walks[["from_group", "to_group"]].to_numpy().tolist() or None)
+    graph = nx.Graph()
+    graph.add_edges_from(walks[["from_group", "to_group"]].to_numpy().tolist())
     for run in runs:
         nx.add_path(graph, group[run.stops].tolist())
     parts = list(nx.connected_components(graph))
@@ -50,6 +53,22 @@ def odd_times(runs: Sequence[Run]) -> list[str]:
         *counted("Times that run backwards were interpolated on {}", "trip", backwards),
         *counted("The feed allows no running time at all for {}", "trip", timeless),
     ]
+
+
+def hasty_hops(
+    patterns: Sequence[Pattern],
+    directions: Sequence[Direction],
+    stops: pd.DataFrame,
+    routes: pd.DataFrame,
+) -> list[str]:
+    """One misplaced stop or mistyped time need not make its whole trip impossible."""
+    modes, ids = routes["mode"].tolist(), stops["stop_id"].tolist()
+    hops = []
+    for pattern in patterns:
+        mode = modes[directions[pattern.direction].route]
+        for hop in np.flatnonzero(1000 * pattern.km > furthest_metres(mode, 60 * pattern.minutes)):
+            hops.append(f"{ids[pattern.stops[hop]]} to {ids[pattern.stops[hop + 1]]}")
+    return counted("Kept {} at an impossible speed; check the positions and times", "hop", hops)
 
 
 def unknown_modes(routes: pd.DataFrame) -> list[str]:

@@ -41,4 +41,4 @@ def _agreement(ours: Ints, theirs: Ints, group: Ints, xy: Floats) -> Floats:
 def _passed_once(places: Ints) -> Ints:
     """A place that is passed twice says nothing about order."""
     _, which, counts = np.unique(places, return_inverse=True, return_counts=True)
-    return places[counts[which] == 1]
+    return np.compress(counts[which] == 1, places)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -15,8 +16,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_SCRIPTS = ["cp950", "big5hkscs", "cp932", "gb18030", "cp949", "cp1251", "cp1253", "cp1255"]
-_SAMPLE_BYTES = 2_000_000
+# The byte pairs of each East Asian code page's everyday characters. Korean's lie within the
+# Chinese ranges, so it comes first.
+_EVERYDAY = {
+    "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1-\xc6][\x40-\x7e\xa1-\xfe]",
+    "big5hkscs": rb"[\xa1-\xc6][\x40-\x7e\xa1-\xfe]",
+    "cp932": rb"[\x81-\x98][\x40-\xfc]",
+}
+_OTHER_SCRIPTS = [*_EVERYDAY, "cp874", "cp1251", "cp1253", "cp1255", "cp1256"]
+_SAMPLE_LINES = 3000
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
@@ -63,11 +73,15 @@ def evident_encoding(data: bytes) -> str | None:
 
 def guess_encoding(data: bytes) -> str:
     """The likeliest code page of text that is not Unicode."""
-    cells = re.split(rb'[\r\n,;\t"]+', data[:_SAMPLE_BYTES])
-    sample = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    cells = dict.fromkeys(re.findall(rb'[^\r\n,;\t"]+', _lines_beyond_ascii(data)))
+    sample = b" ".join(cell for cell in cells if not cell.isascii())
     if not _looks_latin(sample):
-        for match in from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, threshold=1.0):
-            return str(match.encoding)
+        # Detectors are trained on prose, and confuse these on a short list of place names.
+        likeliest = max(_EVERYDAY, key=lambda encoding: _everyday_share(sample, encoding))
+        if _everyday_share(sample, likeliest) > 0.8:
+            return likeliest
+        if match := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, threshold=1.0).best():
+            return match.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
@@ -83,6 +97,18 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
+def _lines_beyond_ascii(data: bytes) -> bytes:
+    lines = (line for line in data.splitlines() if not line.isascii())
+    return b"\n".join(islice(lines, _SAMPLE_LINES))
+
+
+def _everyday_share(sample: bytes, encoding: str) -> float:
+    if "\ufffd" in sample.decode(encoding, errors="replace"):
+        return 0.0
+    pairs = re.findall(rb"[\x80-\xff].?", sample)
+    return sum(bool(re.fullmatch(_EVERYDAY[encoding], pair)) for pair in pairs) / len(pairs)
+
+
 def _looks_latin(sample: bytes) -> bool:
     """Whether the bytes beyond ASCII are accents within words, rather than whole words.
 
@@ -91,4 +117,6 @@ def _looks_latin(sample: bytes) -> bool:
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]{2,}", sample) if not word.isascii()]
     letters = b"".join(words)
     high = sum(byte > 127 for byte in letters)
-    return high < 0.5 * len(letters) or not re.search(rb"[\x80-\xff]{2}|\x83.\x83", sample)
+    return high < 0.5 * len(letters) or not re.search(
+        rb"[\x80-\xff]{2}|[\x80-\xbf]\S[\x80-\xff]", sample
+    )

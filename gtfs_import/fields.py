@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 import pandas as pd
@@ -34,19 +34,26 @@ def choices(cells: pd.Series, file: str, allowed: Collection[int], blank: int | 
 
 def seconds(cells: pd.Series, file: str) -> Floats:
     """Times such as `25:10:00` or `6:30`, in seconds of the service day; NaN where blank."""
-    return _parse_distinct(cells, file, _seconds, "is not a time such as 07:30:00")
+    codes, distinct = pd.factorize(cells.to_numpy())
+    values = _standard_seconds(distinct.tolist())
+    others = np.isnan(values)
+    values[others] = _parse_each(distinct[others], _seconds, cells, file, "a time such as 07:30:00")
+    return values.take(codes)
 
 
 def day_numbers(cells: pd.Series, file: str) -> Ints:
     """Dates such as `20260311` or `2026-03-11`, as `datetime.date.toordinal` numbers them."""
-    return _parse_distinct(cells, file, _ordinal, "is not a date such as 20260311").astype(np.int64)
+    codes, distinct = pd.factorize(cells.to_numpy())
+    values = _parse_each(distinct, _ordinal, cells, file, "a date such as 20260311")
+    return values.astype(np.int64).take(codes)
 
 
 def rows_of(ids: pd.Series, wanted: pd.Series) -> Ints:
     """Where each wanted id is among the unique `ids`; -1 if it is absent or blank."""
     named = np.flatnonzero(ids.to_numpy() != "")
-    found = pd.Index(ids.iloc[named], dtype=object).get_indexer(pd.Index(wanted, dtype=object))
-    return np.append(named, -1)[found]
+    codes, distinct = pd.factorize(wanted.to_numpy())
+    found = pd.Index(ids.iloc[named], dtype=object).get_indexer(pd.Index(distinct, dtype=object))
+    return np.append(named, -1).take(found).take(codes)
 
 
 def refuse(faulty: pd.Series, file: str, cause: str) -> None:
@@ -56,14 +63,29 @@ def refuse(faulty: pd.Series, file: str, cause: str) -> None:
         raise InputError(f"{file}, row {faulty.index[0]}: {faulty.name} {cell!r} {cause}.")
 
 
-def _parse_distinct(
-    cells: pd.Series, file: str, parse: Callable[[str], float | None], cause: str
+def _parse_each(
+    texts: Iterable[str],
+    parse: Callable[[str], float | None],
+    cells: pd.Series,
+    file: str,
+    expected: str,
 ) -> Floats:
-    codes, distinct = pd.factorize(cells.to_numpy())
-    values = [parse(cell) for cell in distinct]
-    if None in values:
-        refuse(cells[codes == values.index(None)], file, cause)
-    return np.array(values, dtype=np.float64)[codes]
+    values = []
+    for text in texts:
+        if (value := parse(text)) is None:
+            refuse(cells[cells == text], file, f"is not {expected}")
+        values.append(value)
+    return np.array(values, dtype=np.float64)
+
+
+def _standard_seconds(texts: list[str]) -> Floats:
+    """`H:MM:SS` and `HH:MM:SS` all at once, as there may be 86,400 of them; NaN for the rest."""
+    padded = np.array([text.zfill(8) if 7 <= len(text) <= 8 else "" for text in texts], dtype="U8")
+    characters = padded.view(np.int32).reshape(-1, 8)
+    digits = characters[:, [0, 1, 3, 4, 6, 7]] - ord("0")
+    standard = ((digits >= 0) & (digits <= [9, 9, 5, 9, 5, 9])).all(axis=1)
+    standard &= (characters[:, [2, 5]] == ord(":")).all(axis=1)
+    return np.where(standard, digits @ [10 * HOUR, HOUR, 600, 60, 10, 1], np.nan)
 
 
 def _seconds(cell: str) -> float | None:

@@ -37,14 +37,14 @@ def parse_numbers(
     """
     codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
     try:
-        values = _values(list(distinct), delimiter, thousands)
+        values = _values(distinct.tolist(), delimiter, thousands)
     except _UnreadableError as error:
         cell, cause = error.args
         row = cells.index[np.argmax(cells.to_numpy(dtype=object) == cell)]
         column = "" if cells.name is None else f"{cells.name} "
         raise InputError(f"{name}, row {row}: {column}{cell[:40]!r} {cause}.") from None
     # A missing cell has code -1.
-    return np.append(values, np.nan)[codes]
+    return np.append(values, np.nan).take(codes)
 
 
 class _UnreadableError(Exception):

@@ -7,11 +7,15 @@ from ..engine.arrays import Bools, Floats
 from .earth import rough_step_metres
 from .wording import counted
 
-# Over a whole trip, in straight lines from stop to stop.
 _TOP_KM_PER_HOUR = {"rail": 500, "monorail": 500, "other": 1000}
-_USUAL_TOP_KM_PER_HOUR = 200
-# Timetables round to the minute, so a short trip may seem to take no time.
-_ROUNDING_SECONDS = 120
+_USUAL_TOP_KM_PER_HOUR = 160
+# Timetables round to the minute, so a short run may seem to take no time.
+_ROUNDING_SECONDS = 60
+
+
+def furthest_metres(mode: str, seconds: Floats) -> Floats:
+    """How far a vehicle could possibly go in the time that a timetable gives it."""
+    return _TOP_KM_PER_HOUR.get(mode, _USUAL_TOP_KM_PER_HOUR) / 3.6 * (seconds + _ROUNDING_SECONDS)
 
 
 class Screen:
@@ -50,17 +54,17 @@ class Screen:
         self._drop_trips_with(untimed_end, "with no time at the first or last stop")
 
     def drop_impossible_trips(self, stops: pd.DataFrame, modes: pd.Series) -> None:
-        """`modes` has an entry per trip."""
+        """Judges a trip as a whole, by straight lines between stops. `modes` is by trip."""
         ends = self._per_trip(np.where(self._is_last(), self.calls["arrival"], 0))
         seconds = ends - self._per_trip(np.where(self._is_first(), self.calls["departure"], 0))
         lon, lat = stops[["lon", "lat"]].to_numpy()[self.calls["stop"]].T
         steps = np.append(0, rough_step_metres(lon, lat))[: len(lon)]
         metres = self._per_trip(np.where(self._is_first(), 0, steps))
-        top = np.array([_TOP_KM_PER_HOUR.get(mode, _USUAL_TOP_KM_PER_HOUR) for mode in modes])
+        too_fast = np.zeros(len(modes), dtype=bool)
+        for mode in modes.unique():
+            too_fast |= (modes == mode).to_numpy() & (metres > furthest_metres(mode, seconds))
         self.drop_trips(seconds < 0, "ending earlier than the start")
-        self.drop_trips(
-            metres > top / 3.6 * (seconds + _ROUNDING_SECONDS), "at an impossible speed"
-        )
+        self.drop_trips(too_fast, "at an impossible speed")
 
     def _drop_unplaced_stops(self, stops: pd.DataFrame) -> None:
         unplaced = stops["lon"].isna().to_numpy()[self.calls["stop"]]

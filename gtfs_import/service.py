@@ -60,6 +60,7 @@ def build_timetable(
         *cautions.mixed_time_zones(feeds),
         *cautions.unknown_modes(routes),
         *cautions.odd_times(runs),
+        *cautions.hasty_hops(patterns, directions, stops, routes),
         *cautions.missing_shapes(runs, hops, routes),
         *cautions.disconnected_parts(runs, stops, routes, walks),
     ]
@@ -107,7 +108,7 @@ def _runs(
     if not runs:
         raise InputError(" ".join(idle))
     warnings += idle
-    rides = sum(len(run.stops) ** 2 for run in runs) // 2
+    rides = sum(math.comb(len(run.stops), 2) for run in runs)
     if rides > MAX_RIDES:
         raise InputError(
             f"The patterns of {window} offer {rides:,} stop-to-stop rides and the limit is "

@@ -17,6 +17,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..engine.errors import InputError
 from .encoding import decode
@@ -48,18 +49,14 @@ def read_rows(text: str, name: str) -> pd.DataFrame:
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
     raw = _split(text, name, delimiter)
-    columns, filled = {}, np.zeros(len(raw), dtype=bool)
-    width = 0
-    for number in raw.columns:
-        codes, distinct = pd.factorize(raw[number].to_numpy())
-        trimmed = np.array([cell.strip() for cell in distinct], dtype=object)
-        columns[number] = trimmed[codes]
-        _refuse_swallowed_rows(raw[number], distinct, name, delimiter)
-        if (has_text := trimmed != "").any():
-            filled |= has_text[codes]
-            width = number + 1
-    kept = {number: columns[number][filled] for number in range(width)}
-    return pd.DataFrame(kept, index=raw.index[filled], dtype=object)
+    columns = [_trimmed(raw[number], name, delimiter) for number in raw.columns]
+    while columns and not any(columns[-1]):
+        columns.pop()
+    blank = np.arange(len(raw))
+    for cells in columns:
+        blank = blank[cells[blank] == ""]
+    kept = {number: np.delete(cells, blank) for number, cells in enumerate(columns)}
+    return pd.DataFrame(kept, index=np.delete(raw.index, blank), dtype=object, copy=False)
 
 
 def read_table(text: str, name: str, expected: Collection[str] = ()) -> pd.DataFrame:
@@ -80,20 +77,22 @@ def read_table(text: str, name: str, expected: Collection[str] = ()) -> pd.DataF
     _refuse_overflow(body, header, name)
     first: dict[str, int] = {}
     for number, column in enumerate(header):
-        if column and not body[number].equals(body[first.setdefault(column, number)]):
+        original = first.setdefault(column, number) if column else number
+        if original != number and not body[number].equals(body[original]):
             raise InputError(f"{name} has two different columns called {column}.")
     return body[list(first.values())].set_axis(list(first), axis="columns")
 
 
 def _first_widths(text: str, delimiter: str) -> list[int]:
-    lines = (line for line in re.split(r"[\r\n]+", text[:100_000]) if line.strip())
+    lines = (line for line in io.StringIO(text[:100_000], newline=None) if line.strip())
     rows = csv.reader(islice(lines, 50), delimiter=delimiter, skipinitialspace=True)
     return [len(row) for row in rows]
 
 
 def _split(text: str, name: str, delimiter: str) -> pd.DataFrame:
     """Split into cells, widening the table until its longest row fits."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     width = max([2, *_first_widths(text, delimiter)])
     while (text.count("\n") + 1) * width <= MAX_CELLS:
         try:
@@ -106,6 +105,8 @@ def _split(text: str, name: str, delimiter: str) -> pd.DataFrame:
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
+                # In pieces, pandas may drop the extra cells of a row that opens a piece.
+                low_memory=False,
             )
         except pd.errors.ParserError as error:
             if wider := re.search(r"saw (\d+)", str(error)):
@@ -117,18 +118,26 @@ def _split(text: str, name: str, delimiter: str) -> pd.DataFrame:
     raise InputError(f"{name} is too large: the limit is {MAX_CELLS:,} cells.")
 
 
-def _refuse_swallowed_rows(
-    cells: pd.Series, distinct: Collection[str], name: str, delimiter: str
-) -> None:
+def _trimmed(cells: pd.Series, name: str, delimiter: str) -> NDArray[np.object_]:
+    values: NDArray[np.object_] = cells.to_numpy()
+    joined = "".join(values.tolist())
+    # Most columns of a large table hold no white space at all.
+    if not joined or joined.split(maxsplit=1) == [joined]:
+        return values
+    if "\n" in joined:
+        _refuse_swallowed_rows(cells, name, delimiter)
+    codes, distinct = pd.factorize(values)
+    return np.array([cell.strip() for cell in distinct], dtype=object).take(codes)
+
+
+def _refuse_swallowed_rows(cells: pd.Series, name: str, delimiter: str) -> None:
     """A stray quotation mark joins all rows up to the next one into a cell."""
-    if "\n" not in "".join(distinct):
-        return
     # Prose puts a space after its commas; a table does not.
     mark = re.escape(delimiter)
     row_break = re.compile(rf"{mark}(?! )[^\n]*\n[^\n]*{mark}(?! )")
-    for cell in distinct:
+    for row, cell in cells.items():
         if "\n" in cell and row_break.search(cell[:2000]):
-            raise _open_quote(name, (cells == cell).idxmax())
+            raise _open_quote(name, row)
 
 
 def _open_quote(name: str, row: int) -> InputError:

@@ -61,6 +61,8 @@ def _stated_transfers(
         except InputError as error:
             warnings.append(f"Left out transfers.txt of {feed.name}: {error}")
             continue
+        if transfers.empty:
+            continue
         meant: dict[str, list[int]] = {}
         own = stops[stops["feed"] == number]
         for column in ("feed_stop_id", "station_id"):

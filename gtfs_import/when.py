@@ -15,8 +15,8 @@ from .window import DAY, HOUR, Window
 
 MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
 _WHOLE_DAY = Window(0, DAY)
-# Midweek days are the least likely to be special.
-_WEEKDAY_PREFERENCE = np.array([2, 1, 0, 1, 3, 4, 5])
+# Tuesday to Thursday are the least likely to be special.
+_MIDWEEK = (1, 2, 3)
 
 
 def typical_date(schedules: Sequence[Schedule]) -> dt.date:
@@ -31,8 +31,10 @@ def typical_date(schedules: Sequence[Schedule]) -> dt.date:
     totals = totals if weekdays.empty else weekdays
     # Measuring against the fifth busiest day ignores a few days of overlapping calendars.
     busy = totals[totals >= 0.7 * totals.nlargest(min(5, len(totals) // 2 + 1)).iloc[-1]]
+    midweek = busy[np.isin(weekday_of(busy.index.to_numpy()), _MIDWEEK)]
+    busy = busy if midweek.empty else midweek
     days = busy.index[busy == busy.quantile(0.5, interpolation="higher")].to_numpy()
-    return dt.date.fromordinal(days[np.argmin(_WEEKDAY_PREFERENCE[weekday_of(days)])])
+    return dt.date.fromordinal(days[np.argmin(abs(weekday_of(days) - _MIDWEEK[1]))])
 
 
 def usual_window(schedules: Sequence[Schedule], date: dt.date) -> Window:

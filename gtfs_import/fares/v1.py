@@ -50,14 +50,19 @@ def discounts(feed: Feed, fares: pd.DataFrame) -> Floats | None:
 
 def _read_fares(feed: Feed, warnings: list[str]) -> pd.DataFrame:
     table = feed.table(
-        "fare_attributes", "fare_id", "price", "currency_type", "transfers", "agency_id"
+        "fare_attributes",
+        *("fare_id", "price", "currency_type", "agency_id", "transfers", "transfer_duration"),
     )
     price = read_prices(feed, "fare_attributes", table["price"])
     fields.refuse(table["price"][price < 0], _FILE, "is negative")
+    transfers = fields.numbers(table["transfers"], _FILE)
+    instant = (transfers != 0) & (fields.numbers(table["transfer_duration"], _FILE) == 0)
+    sentence = "A transfer_duration of 0 is read as no time limit on {} allowing transfers"
+    warnings += counted(sentence, "fare", table["fare_id"][instant])
     several_agencies = len(feed.table("agency")) > 1
     fares = table.rename(columns={"currency_type": "currency"}).assign(
         price=price,
-        transfers=fields.numbers(table["transfers"], _FILE),
+        transfers=transfers,
         agency_id=table["agency_id"] if several_agencies else "",
     )
     return in_one_currency(fares[fares["fare_id"] != ""], "fare_id", warnings)

@@ -116,7 +116,7 @@ def _areas(feed: Feed, stops: pd.DataFrame) -> list[frozenset[str]]:
         if stop_id and area_id:
             areas.setdefault(stop_id, set()).add(area_id)
     return [
-        frozenset(areas.get(stop) or areas.get(station, ()))
+        frozenset(areas.get(stop) or areas.get(station) or ())
         for stop, station in zip(stops["feed_stop_id"], stops["station_id"], strict=True)
     ]
 
