@@ -1,0 +1,78 @@
+"""`<plan>_shp/`: a shapefile and a style for each layer, and a table that explains the fields."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from ...gtfs_import.wording import counted
+from ..output.cells import text_columns, write_csv
+from ..output.drawing import DRAWING_COLUMNS
+from ..output.geopackage import write_layer
+from ..output.styles import PLAN_STYLES, Legend, map_layers, render_styles, results_legend
+from ..results import Results
+from .fields import describe_fields
+
+_LONGEST_TEXT_BYTES = 254
+
+
+def write_shapefiles(results: Results, staging: Path, crs: CRS | None) -> list[str]:
+    legend = results_legend(results)
+    warnings = []
+    for name, tables in results.plans.items():
+        folder = staging / f"{name}_shp"
+        folder.mkdir()
+        layers = map_layers(tables, results.summary["currency"], crs)
+        for layer, table in layers.items():
+            warnings += _write_shapefile(table, folder / f"{layer}.shp")
+            _write_styles(layer, table, legend, folder)
+        write_csv(_field_table(layers), folder / "fields.csv")
+    return warnings
+
+
+def _write_shapefile(table: gpd.GeoDataFrame, path: Path) -> list[str]:
+    # Older readers take a logical field for the text "T" or "F", and dBASE has no infinity.
+    table = table.astype(dict.fromkeys(table.select_dtypes(bool), np.int32))
+    for column in table.select_dtypes(float):
+        table[column] = table[column].where(np.isfinite(table[column]))
+    shortened = []
+    for column in text_columns(table):
+        fitted = table[column].map(_fitted, na_action="ignore")
+        if column not in DRAWING_COLUMNS and (fitted != table[column])[fitted.notna()].any():
+            shortened.append(column)
+        table[column] = fitted
+    write_layer(table.rename(columns=_short_names(table)), path, encoding="UTF-8")
+    sentence = f"Shapefiles hold {_LONGEST_TEXT_BYTES} bytes of text, which cuts short {{}}"
+    return counted(f"{sentence} of {path.stem}", "column", shortened)
+
+
+def _fitted(text: str) -> str:
+    return text.encode()[:_LONGEST_TEXT_BYTES].decode(errors="ignore")
+
+
+def _write_styles(layer: str, table: gpd.GeoDataFrame, legend: Legend, folder: Path) -> None:
+    """QGIS loads the style that has the shapefile's name."""
+    stored_as = _short_names(table).__getitem__
+    styles = render_styles({layer: table}, PLAN_STYLES, legend, stored_as)[layer]
+    for number, (style, qml) in enumerate(styles.items()):
+        name = f"{layer}_{style}" if number else layer
+        (folder / f"{name}.qml").write_text(qml, encoding="utf-8")
+
+
+def _fields(table: gpd.GeoDataFrame) -> dict[str, tuple[str, str]]:
+    return describe_fields(table.columns.drop(table.geometry.name))
+
+
+def _short_names(table: gpd.GeoDataFrame) -> dict[str, str]:
+    return {column: name for column, (name, _) in _fields(table).items()}
+
+
+def _field_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    rows = [
+        (layer, name, column, meaning)
+        for layer, table in layers.items()
+        for column, (name, meaning) in _fields(table).items()
+    ]
+    return pd.DataFrame(rows, columns=["layer", "field", "column", "meaning"])

@@ -1,0 +1,95 @@
+"""One workbook with every plan."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from ..results import Results
+from .tables import plain_tables, plan_totals
+
+MOST_ROWS = 1_048_575
+_WIDEST_COLUMN = 60
+_PAIR = ["origin", "destination"]
+_PAIR_FIGURES = ["trips", "fare", "cost"]
+
+
+def write_workbook(results: Results, path: Path) -> list[str]:
+    by_plan = [
+        {title: table.assign(plan=name) for title, table in plain_tables(tables).items()}
+        for name, tables in results.plans.items()
+    ]
+    sheets = {"plans": plan_totals(results), "notes": _notes(results)}
+    for title in by_plan[0]:
+        stacked = pd.concat(tables[title] for tables in by_plan)
+        sheets[title] = stacked[["plan", *stacked.columns.drop("plan")]]
+    sheets["pairs"] = _pairs(results)
+
+    workbook = Workbook(write_only=True)
+    for title, table in sheets.items():
+        _fill(workbook.create_sheet(title), table.head(MOST_ROWS))
+    workbook.save(path)
+    return [
+        f"A sheet holds {MOST_ROWS:,} rows, so {path.name} lacks the last "
+        f"{len(table) - MOST_ROWS:,} of {title}; the csv export has them all."
+        for title, table in sheets.items()
+        if len(table) > MOST_ROWS
+    ]
+
+
+def _notes(results: Results) -> pd.DataFrame:
+    """A workbook travels without its report, so it too says what was only assumed."""
+    summary = results.summary
+    rows = [(key, str(summary[key])) for key in ("date", "window", "currency") if summary[key]]
+    rows += [("units", "Money, trips and boardings are per hour.")]
+    rows += [("assumed", sentence) for sentence in summary["assumed"]]
+    rows += [("warning", sentence) for sentence in summary["warnings"]]
+    return pd.DataFrame(rows, columns=["topic", "note"])
+
+
+def _pairs(results: Results) -> pd.DataFrame:
+    """Plans side by side, since stacked they would overflow a sheet. The busiest come first."""
+    pairs = next(iter(results.plans.values())).pairs.drop(columns=_PAIR_FIGURES)
+    for name, tables in results.plans.items():
+        if name != "today":
+            own = tables.pairs.set_index(_PAIR)[_PAIR_FIGURES].add_suffix(f"_{name}")
+            pairs = pairs.join(own, on=_PAIR)
+    return pairs.sort_values("trips_today", ascending=False, kind="stable")
+
+
+def _fill(sheet: Any, table: pd.DataFrame) -> None:
+    for number, column in enumerate(table, start=1):
+        texts = [column, *(cell for cell in table[column].head(200) if isinstance(cell, str))]
+        width = min(max(8, *map(len, texts)) + 4, _WIDEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
+    header = [_text_cell(sheet, column) for column in table]
+    for cell in header:
+        cell.font = Font(bold=True)
+    sheet.append(header)
+    for row in table.itertuples(index=False, name=None):
+        sheet.append([_cell(sheet, value) for value in row])
+
+
+def _cell(sheet: Any, value: object) -> object:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, str):
+        return _text_cell(sheet, value) if value else None
+    return None if value is pd.NA else value
+
+
+def _text_cell(sheet: Any, text: str) -> Any:
+    """Left to itself, openpyxl takes `=1+1` for a formula and `#N/A` for an error."""
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text))
+    if cell.data_type != "s":
+        cell.data_type = "s"
+        cell.quotePrefix = True
+    return cell
