@@ -6,6 +6,7 @@ from ..engine.model import Solver
 from ..gtfs_import.fares import TodayFares
 from ..gtfs_import.timetable import Timetable
 from .case import Case
+from .demand.context import Context
 from .demand.today import model_riders
 from .notes import Notes
 from .settings.study import Study
@@ -17,7 +18,7 @@ def build_feed_case(
 ) -> Case:
     """Model today's service and its riders, noting every default that this takes."""
     service = build_service(study, timetable, fares, notes)
-    riders = model_riders(study, service, solver, notes)
+    riders = model_riders(Context(study, service, solver, notes))
     timetable = service.timetable
     return Case(
         model=riders.model,
@@ -25,7 +26,7 @@ def build_feed_case(
         directions=service.directions,
         stops=timetable.stops[["stop_id", "stop_name", "lon", "lat"]],
         position_stop=np.concatenate([direction.stops for direction in timetable.directions]),
-        zones=riders.zones.table,
+        zones=riders.zones.table.reset_index(drop=True),
         route_settings=service.route_settings,
         typical_fare=service.prices.typical,
         currency=fares.currency,

@@ -12,6 +12,15 @@ _SHORT = {
     "drive": "dr", "mount": "mt", "road": "rd", "saint": "st", "square": "sq", "street": "st",
     "and": "", "at": "", "station": "", "stn": "",
 }  # fmt: skip
+_TOTAL = re.compile(
+    r"(sub)?totals?\b.*|.*\btotals?|sum|all( \w+)?|entries|exits|origins|destinations"
+    r"|summe|gesamt\w*|totaal|totale|totalt|somme|suma|soma|razem|итого|合計|合计|總計|总计|計"
+)
+
+
+def is_total(label: str) -> bool:
+    """Whether a label that names no place heads a row or column of totals."""
+    return bool(_TOTAL.fullmatch(" ".join(re.findall(r"[^\W_]+", _folded(label)))))
 
 
 def match_ids(labels: Iterable[str], ids: Sequence[str]) -> Matches:

@@ -2,8 +2,11 @@
 
 import csv
 import io
+import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -27,7 +30,8 @@ def table_text(path: Path, sheet: str | None, warn: Callable[[str], None] | None
     if path.suffix.lower() == ".xls":
         raise InputError(f"{path.name} is in Excel's old format; save it as xlsx or CSV.")
     if is_vector(path):
-        return attributes_text(read_layer(path, sheet, geometry=False))
+        layer = read_layer(path, sheet, geometry=False)
+        return _as_text([list(layer.columns), *layer.itertuples(index=False)])
     try:
         content, encoding = decode(path.read_bytes(), path.name)
     except OSError as error:
@@ -63,13 +67,15 @@ def read_layer(path: Path, layer: str | None, geometry: bool) -> pd.DataFrame:
                     "zones_layer or demand_sheet, or save it by itself."
                 )
             chosen = choose_sheet(names, layer, path, "layer")
-            return pyogrio.read_dataframe(path, layer=chosen, read_geometry=geometry)
+            features = pyogrio.read_dataframe(
+                path, layer=chosen, read_geometry=geometry, fid_as_index=True
+            )
+            # QGIS offers a GeoPackage's key as one of its fields, so it may be chosen as an id.
+            if geometry and (key := pyogrio.read_info(path, layer=chosen)["fid_column"]):
+                features[key] = features.get(key, features.index)
+            return features
     except (DataSourceError, DataLayerError, UnicodeError):
         raise InputError(f"{path.name} cannot be read as a vector file.") from None
-
-
-def attributes_text(attributes: pd.DataFrame) -> str:
-    return _as_text([list(attributes.columns), *attributes.itertuples(index=False)])
 
 
 def choose_sheet(names: Sequence[str], wanted: str | None, path: Path, noun: str) -> str:
@@ -82,22 +88,44 @@ def choose_sheet(names: Sequence[str], wanted: str | None, path: Path, noun: str
     raise InputError(f"{path.name} has no {noun} called {wanted!r}; it has {', '.join(names)}.")
 
 
-def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
+def sheet_names(path: Path) -> list[str]:
+    """The sheets of a workbook, hidden ones last; none for any other file."""
+    if path.suffix.lower() not in WORKBOOKS:
+        return []
+    with _worksheets(path) as sheets:
+        return list(sheets)
+
+
+def cell_text(value: Any) -> str:
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return " ".join(str(value).split())
+
+
+@contextmanager
+def _worksheets(path: Path) -> Iterator[dict[str, Any]]:
     import openpyxl
 
+    check_exists(path)
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
             # openpyxl remarks on styles and extensions that it does not keep.
             warnings.simplefilter("ignore")
-            workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            shown_first = sorted(workbook.worksheets, key=lambda one: one.sheet_state != "visible")
-            names = [one.title for one in shown_first]
-            worksheet = workbook[choose_sheet(names, sheet, path, "sheet")]
-            # Some programs state a wrong size, which would cut the table short.
-            worksheet.reset_dimensions()
-            return _limited(worksheet.iter_rows(values_only=True), path)
-    except (BadZipFile, KeyError, OSError, SyntaxError, ValueError):
+            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+            sheets.sort(key=lambda sheet: sheet.sheet_state != "visible")
+            yield {sheet.title: sheet for sheet in sheets}
+    except (BadZipFile, KeyError, OSError, SyntaxError, ValueError, zlib.error):
         raise InputError(f"{path.name} cannot be read as an xlsx workbook.") from None
+
+
+def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
+    with _worksheets(path) as sheets:
+        worksheet = sheets[choose_sheet(list(sheets), sheet, path, "sheet")]
+        # Some programs state a wrong size, which would cut the table short.
+        worksheet.reset_dimensions()
+        return _limited(worksheet.iter_rows(values_only=True), path)
 
 
 def _limited(rows: Iterable[tuple[Any, ...]], path: Path) -> list[tuple[Any, ...]]:
@@ -112,14 +140,6 @@ def _limited(rows: Iterable[tuple[Any, ...]], path: Path) -> list[tuple[Any, ...
 
 def _as_text(rows: Iterable[Iterable[Any]]) -> str:
     content = io.StringIO()
-    # The closing blank cell gives every line a tab, so that no other delimiter can win.
-    csv.writer(content, delimiter="\t").writerows([*map(_cell, row), "", ""] for row in rows)
+    # Closing blank cells give every line a tab, so that no other delimiter can win.
+    csv.writer(content, delimiter="\t").writerows([*map(cell_text, row), "", ""] for row in rows)
     return content.getvalue()
-
-
-def _cell(value: Any) -> str:
-    if value is None or value is pd.NA or value != value:
-        return ""
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return " ".join(str(value).split())

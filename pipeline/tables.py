@@ -17,15 +17,9 @@ import pandas as pd
 from ..engine.arrays import Floats
 from ..engine.errors import InputError
 from ..gtfs_import import text
-from .table_files import table_text
+from .table_files import cell_text, table_text
 
 Warn = Callable[[str], None]
-
-TOTAL = re.compile(
-    r"(grand |sub ?|row |column |system )?(totals?|sum)\b.*|.*\btotals?|all( \w+)?|entries|exits"
-    r"|summe|gesamt|totaal|totale|totalt|somme|suma|soma|razem|итого|合計|合计|總計|总计|計",
-    re.IGNORECASE,
-)
 
 
 def read_table(
@@ -47,6 +41,14 @@ def read_cells(path: Path, sheet: str | None = None, warn: Warn | None = None) -
     """Every cell, with no header assumed, in columns numbered from 0."""
     content = table_text(path, sheet, warn)
     return _labelled(text.read_rows(content, path.name), path, content)
+
+
+def table_of_layer(attributes: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """A layer's attributes as `read_table` would give them, the features numbered from 1."""
+    columns = {column_name(name): list(map(cell_text, cells)) for name, cells in attributes.items()}
+    table = pd.DataFrame(columns, index=range(1, len(attributes) + 1), dtype=object)
+    table.attrs = {"file": path.name, "delimiter": "\t"}
+    return table
 
 
 def read_numbers(

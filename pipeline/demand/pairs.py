@@ -1,65 +1,47 @@
-"""A model of fixed trips between pairs of zones."""
-
-from dataclasses import replace
+"""A model of the pairs of zones that have trips."""
 
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
 from ...engine.demand import Demand
-from ...engine.model import Model, Solver
+from ...engine.model import Model
 from ...engine.network import Network
+from ...engine.size import check_size
 from ...gtfs_import.wording import counted
-from ..notes import Notes
-from ..supply.service import Service
-from .stop_groups import StopGroups
+from .context import Context
 from .zones import Zones
 
+MAX_ZONES = 20_000
 MAX_PAIRS = 25_000_000
 
 
-def model_of_pairs(
-    service: Service,
-    groups: StopGroups,
-    zones: Zones,
-    pairs: tuple[Ints, Ints],
-    solver: Solver,
-    notes: Notes,
-) -> Model:
-    """A model with no trips yet. `pairs` are origins and destinations, sorted by destination."""
-    walks = zones.connectors
+def model_of_pairs(context: Context, zones: Zones, origin: Ints, destination: Ints) -> Model:
+    """A model with no trips yet. The pairs must be sorted by destination."""
+    check_size(len(zones), MAX_ZONES, "zones", "Set zones to a lower number, or a coarser file.")
+    service, walks = context.service, zones.connectors
     network = service.network(len(zones), walks.zone, walks.group, walks.metres)
-    origin, destination = pairs
     nothing = np.zeros(len(origin))
-    fares = _journey_fares(service, groups, zones, network, pairs, notes)
+    fares = _journey_fares(context, network, origin, destination)
     demand = Demand(origin, destination, nothing, nothing, journey_fare=fares)
-    return Model(network, service.behaviour, demand, service.today, solver)
-
-
-def with_trips(model: Model, trips: Floats) -> Model:
-    """The same pairs, and so the same choice sets, with these fixed trips."""
-    return model.with_demand(replace(model.demand, base=trips))
+    return Model(network, service.behaviour, demand, service.today, context.solver)
 
 
 def _journey_fares(
-    service: Service,
-    groups: StopGroups,
-    zones: Zones,
-    network: Network,
-    pairs: tuple[Ints, Ints],
-    notes: Notes,
+    context: Context, network: Network, origin: Ints, destination: Ints
 ) -> Floats | None:
-    if service.prices.journey is None:
+    prices, notes, walks = context.service.prices, context.notes, network.connectors
+    if prices.journey is None:
         return None
-    walks = zones.connectors
-    if walks.metres.any() and len(np.unique(walks.zone)) < len(walks.zone):
+    if walks.minutes.any() and len(walks.start) > network.zone_count:
         notes.assume("journey_stops", "A journey pays the fare between its zones' nearest stops.")
-    origin, destination = (groups.main_stop[network.nearest_stop[zone]] for zone in pairs)
-    fares = service.prices.journey(origin, destination)
+    stop = context.groups.main_stop[network.nearest_stop]
+    first, last = stop[origin], stop[destination]
+    fares = prices.journey(first, last)
     unknown = np.isnan(fares)
     if not unknown.any():
         return fares
-    ids = service.timetable.stops["stop_id"].to_numpy()
-    journeys = ids[origin[unknown]] + " to " + ids[destination[unknown]]
+    ids = context.service.timetable.stops["stop_id"].to_numpy(object)
+    journeys = ids[first[unknown]] + " to " + ids[last[unknown]]
     notes.warn(*counted("The feed has no fare for {}, so today_fare applies", "journey", journeys))
     basis = "the typical fare, for journeys with no known fare"
-    return np.where(unknown, notes.setting("today_fare", service.prices.typical, basis), fares)
+    return np.where(unknown, notes.setting("today_fare", prices.typical, basis), fares)

@@ -1,42 +1,123 @@
-"""Today's trips, from whatever the study gives."""
+"""Today's riders: trips from whatever the study gives, made elastic around today's plan."""
 
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from ...engine.arrays import sum_by
 from ...engine.assignment import Assignment
 from ...engine.calibration import pivot
-from ...engine.model import Model, Solver
-from ..notes import Notes
-from ..settings.study import Study
-from ..supply.service import Service
-from .gravity import Masses, gravity_pairs, gravity_shares
-from .pairs import model_of_pairs, with_trips
-from .stop_groups import describe_groups
-from .zones import Zones, cluster_zones, usual_zone_count
+from ...engine.errors import InputError
+from ...engine.model import Model
+from ...gtfs_import.wording import counted
+from .context import Context, Trips
+from .count_file import read_counts
+from .counts import Counts, place_counts
+from .estimated import estimate_trips
+from .fit_report import compare, fit_report, fit_warnings
+from .fitting import fit_to_counts
+from .observed import place_trips
+from .zones import Zones
+
+# Riders on board ÷ capacity, beyond which a unit or a capacity is probably wrong.
+_IMPLAUSIBLE_LOAD = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Riders:
+    """The elastic model, its equilibrium under today's plan, and `Case.demand_report`."""
+
     model: Model
     today: Assignment
     zones: Zones
     report: dict[str, Any]
 
 
-def model_riders(study: Study, service: Service, solver: Solver, notes: Notes) -> Riders:
-    groups = describe_groups(service)
-    count = notes.setting("zones", usual_zone_count(groups), "clusters of stops")
-    zones = cluster_zones(service.timetable, groups, count, study.access_metres)
-    masses = Masses(zones.total(groups.departures), zones.total(groups.arrivals))
-    pairs = gravity_pairs(zones.xy, masses, study.access_metres, "Lower zones.")
-    model = model_of_pairs(service, groups, zones, pairs, solver, notes)
-    empty = model.assign(model.today)
-    shares = gravity_shares(empty, masses, 30.0)
-    notes.assume("demand", "The demand is a placeholder, not a forecast: a gravity model.")
-    rate = notes.setting("boardings_per_vehicle_hour", 30.0, "a placeholder")
-    boardings = empty.flow_of(shares)[: empty.choices.links.ride_link_count].sum()
-    model = with_trips(model, shares * rate * service.vehicle_hours / boardings)
-    fixed = model.assign(model.today)
-    elasticity = notes.setting("fare_elasticity", -0.4, "a usual short-run value for buses")
-    model = pivot(model, fixed, elasticity, study.demand_curve == "exponential")
-    return Riders(model, model.assign(model.today, near=fixed), zones, {"source": "service"})
+def model_riders(context: Context) -> Riders:
+    study, notes = context.study, context.notes
+    counts = _counts(context)
+    if study.demand:
+        trips = place_trips(context, study.demand)
+    else:
+        trips = estimate_trips(context, bool(counts and (counts.table["by"] == "stop").any()))
+    model, today = _given_curves(context, trips) or _pivoted(context, trips.model, counts)
+
+    report = _report(trips, today)
+    if counts and study.counts:
+        comparison = compare(counts, today)
+        notes.warn(*fit_warnings(comparison))
+        report["description"] += f", fitted to {study.counts.name}"
+        report |= {"fit": fit_report(comparison), "left_out": trips.left_out + counts.left_out}
+    notes.warn(*_unused_settings(context, trips), *_odd_loads(context, today))
+    return Riders(model, today, trips.zones, report)
+
+
+def _counts(context: Context) -> Counts | None:
+    study = context.study
+    if study.counts is None:
+        return None
+    table = read_counts(study.counts, study, context.service.timetable, context.notes)
+    return place_counts(context, table)
+
+
+def _given_curves(context: Context, trips: Trips) -> tuple[Model, Assignment] | None:
+    """The paper's form of demand is already elastic, and is taken as it is."""
+    if trips.source != "curves":
+        return None
+    if context.study.counts or context.study.demand_curve != "linear":
+        raise InputError(
+            "The demand table gives a base and a slope for each pair, which fixes linear curves; "
+            "leave out counts and demand_curve, or give today's trips instead."
+        )
+    today = trips.model.assign(trips.model.today)
+    if not today.trips:
+        raise InputError("At today's costs the demand table's bases and slopes give no trips.")
+    return trips.model, today
+
+
+def _pivoted(context: Context, model: Model, counts: Counts | None) -> tuple[Model, Assignment]:
+    model, fixed = fit_to_counts(model, counts) if counts else (model, model.assign(model.today))
+    elasticity = context.notes.setting("fare_elasticity", -0.4, "a usual short-run value")
+    model = pivot(model, fixed, elasticity, context.study.demand_curve == "exponential")
+    return model, model.assign(model.today, near=fixed)
+
+
+def _report(trips: Trips, today: Assignment) -> dict[str, Any]:
+    return {
+        "source": trips.source,
+        "description": trips.description,
+        "placeholder": trips.source in ("service", "zones"),
+        "zones": len(trips.zones),
+        "pairs": int(np.count_nonzero(today.pair_trips)),
+        "trips": today.trips,
+        "left_out": trips.left_out,
+        "fit": [],
+    }
+
+
+def _unused_settings(context: Context, trips: Trips) -> list[str]:
+    study = context.study
+    overridden = {
+        "ridership": study.demand or study.counts,
+        "boardings_per_vehicle_hour": study.demand or study.counts or study.ridership,
+        "fare_elasticity": trips.source == "curves",
+    }
+    return [
+        f"{key} is not used, because the study's other inputs settle it."
+        for key, settled in overridden.items()
+        if settled and context.gives(key)
+    ]
+
+
+def _odd_loads(context: Context, today: Assignment) -> list[str]:
+    timetable = context.service.timetable
+    ids = timetable.routes["route_id"].to_numpy()
+    route = np.array([timetable.directions[one.direction].route for one in timetable.patterns])
+    crushed = route[today.network.calls.line[today.call_load_factor > _IMPLAUSIBLE_LOAD]]
+    empty = sum_by(route, today.by_line(1.0), len(ids)) < 1e-9 * today.boardings
+    overloaded = "Loads on {} are over twice capacity; check capacity, and that demand is per hour"
+    return [
+        *counted(overloaded, "route", ids[crushed]),
+        *counted("The demand puts no riders on {}, which plans will cut back", "route", ids[empty]),
+    ]

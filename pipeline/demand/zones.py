@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...engine.arrays import Floats, Ints, sum_by
 from ...gtfs_import.timetable import Timetable
-from .clusters import centres, cluster
+from .clusters import centres
 from .stop_groups import StopGroups
 
 MOST_BY_DEFAULT = 500
@@ -50,14 +50,13 @@ def usual_zone_count(groups: StopGroups) -> int:
 
 
 def cluster_zones(
-    timetable: Timetable, groups: StopGroups, count: int, access_metres: float
+    timetable: Timetable, groups: StopGroups, member: Ints, access_metres: float
 ) -> Zones:
-    """Zones of neighbouring stop groups, each named after its busiest stop.
+    """The zones of which the stop groups are `member`s, each named after its busiest stop.
 
     Riders live around the stops, not at the zone's middle. So the walk is half of `access_metres`
     to a stop in the middle, and grows to all of it, but no more, towards the edge.
     """
-    member = cluster(groups.xy, groups.service, count)
     xy = centres(groups.xy, groups.service, member)
     from_middle = np.linalg.norm(groups.xy - xy[member], axis=1)
     metres = np.minimum(np.hypot(from_middle, access_metres / 2), access_metres)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .base import Count, Names, Number, Positive, Settings, about
+from .base import Count, Names, Number, Positive, Settings, Share, about
 
 
 class DemandSettings(Settings):
@@ -18,7 +18,12 @@ class DemandSettings(Settings):
     )
     demand_sheet: str | None = about("The sheet or OMX matrix to read. Default: the first.")
     demand_lookup: Path | None = about("A table that translates the ids used by demand or counts.")
-    origin_field: str | None = about("The origin column of a long table. Default: detected.")
+    stop_key: Literal["stop_id", "stop_code", "stop_name"] | None = about(
+        "How demand and counts name stops. Default: whichever fits."
+    )
+    origin_field: str | None = about(
+        "The origin column of a long table, or the lookup of an OMX file. Default: detected."
+    )
     destination_field: str | None = about("Its destination column. Default: detected.")
     trips_field: str | None = about("Its trips column. Default: detected.")
 
@@ -33,17 +38,29 @@ class DemandSettings(Settings):
     population_field: str | None = about("The zones' population column. Default: detected.")
     jobs_field: str | None = about("The zones' jobs column. Default: detected.")
     group_fields: Names = about("Zone columns that count population groups, for the report.", ())
-    access_metres: Positive = about("The longest walk to or from a stop.", 800.0)
+    access_metres: Positive = about("How far from a zone its stops may be.", 800.0)
+    max_zones: Count = about(
+        "The most zones of a gravity model or a fit to counts; more are merged.", 1500
+    )
 
     counts: Path | None = about("Boardings, and perhaps alightings, by stop or by route.")
     counts_scale: Positive = about("Multiplies the counts to give riders an hour.", 1.0)
     counts_place_field: str | None = about("The counts' stop or route column. Default: detected.")
+    counts_trip_field: str | None = about(
+        "The counts' `trip_id` column, or `none` to add up all rows. Default: detected."
+    )
     boardings_field: str | None = about("The boardings column. Default: detected.")
     alightings_field: str | None = about("The alightings column. Default: detected.")
 
     ridership: Positive | None = about("Known trips an hour, to which a gravity model is scaled.")
     boardings_per_vehicle_hour: Positive | None = about(
         "Scales the gravity model where nothing else does. Default: 30."
+    )
+    gravity_minutes: Positive | None = about(
+        "The generalised minutes over which a place's pull falls to 37%. Default: 30."
+    )
+    homebound_share: Share | None = about(
+        "The share of trips from jobs back to homes. Default: 0 before noon, else 0.5."
     )
     demand_curve: Literal["linear", "exponential"] = about("How trips fall with cost.", "linear")
     fare_elasticity: Annotated[Number, Field(ge=-5, le=0)] | None = about(

@@ -41,7 +41,7 @@ def choose_vehicles(
     if (owned & uncosted).any():
         which = _which(routes, owned & uncosted, owned)
         basis = f"a placeholder cost of {FARES_PER_VEHICLE_HOUR:g} typical fares{which}"
-        notes.setting("cost_per_hour", placeholder, basis)
+        placeholder = notes.setting("cost_per_hour", placeholder, basis)
     if (unrested := owned & [one.layover_minutes is None for one in given]).any():
         which = _which(routes, unrested, owned)
         notes.setting("layover_minutes", 0.0, f"vehicles turn straight round{which}")

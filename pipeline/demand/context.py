@@ -1,0 +1,56 @@
+"""What every source of demand works with, and what each gives back."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...engine.arrays import Floats
+from ...engine.model import Model, Solver
+from ..notes import Notes
+from ..settings.study import Study
+from ..supply.service import Service
+from .stop_groups import StopGroups, describe_groups
+from .zones import Zones
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    study: Study
+    service: Service
+    solver: Solver
+    notes: Notes
+
+    @cached_property
+    def groups(self) -> StopGroups:
+        return describe_groups(self.service)
+
+    @property
+    def zones_file(self) -> Path | None:
+        return self.study.zones if isinstance(self.study.zones, Path) else None
+
+    def gives(self, key: str) -> bool:
+        """Whether the user set `key`, rather than an earlier run that had to assume it."""
+        return getattr(self.study, key) not in (None, self.study.assumed.get(key))
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    """Today's trips between zones.
+
+    Attributes:
+        model: its demand is fixed, unless the source is `curves`.
+        source: `table`, `curves`, `zones` or `service`, as docs/demand.md describes.
+        left_out: entries of `LeftOut`.
+    """
+
+    model: Model
+    zones: Zones
+    source: str
+    description: str
+    left_out: list[dict[str, Any]] = field(default_factory=list)
+
+
+def with_trips(model: Model, trips: Floats) -> Model:
+    """The same pairs, and so the same choice sets, with these fixed trips."""
+    return model.with_demand(replace(model.demand, base=trips))

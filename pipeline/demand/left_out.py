@@ -1,0 +1,70 @@
+"""Keeps account of the trips and counts that cannot be placed."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ...engine.errors import InputError
+from ...gtfs_import.wording import examples
+
+# The report names this many for each cause; a warning names fewer.
+_MOST_NAMED = 50
+
+
+@dataclass
+class LeftOut:
+    """What was left out of one file's `total` of trips, boardings or alightings, by cause."""
+
+    file: str
+    what: str
+    total: float
+    entries: list[dict[str, Any]] = field(default_factory=list)
+
+    def add(self, cause: str, amounts: pd.Series, names: pd.Series) -> None:
+        """Both series are indexed by the file's row. The largest amounts are named first."""
+        rows = pd.DataFrame(
+            {"amount": amounts.to_numpy(), "name": names.to_numpy(), "row": amounts.index}
+        )
+        by_name = rows[rows["amount"] > 0].groupby("name").agg({"amount": "sum", "row": "min"})
+        if by_name.empty:
+            return
+        by_name = by_name.sort_values("amount", ascending=False, kind="stable")
+        amount = float(by_name["amount"].sum())
+        largest = by_name["row"].head(_MOST_NAMED).items()
+        self.entries.append(
+            {
+                "file": self.file,
+                "what": self.what,
+                "cause": cause,
+                "amount": amount,
+                "share": amount / self.total,
+                "count": len(by_name),
+                "names": [f"{name or 'blank'} in row {row}" for name, row in largest],
+            }
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"Left out {_shown(entry['amount'])} {self.what} an hour ({entry['share']:.1%}) of "
+            f"{self.file}: {_explained(entry)}."
+            for entry in self.entries
+        ]
+
+    def nothing_placed(self, remedy: str) -> InputError:
+        if not self.entries:
+            return InputError(f"{self.file} holds no {self.what}.")
+        causes = "; ".join(map(_explained, self.entries))
+        return InputError(
+            f"None of the {self.what} of {self.file} can be placed: {causes}. {remedy}"
+        )
+
+
+def _explained(entry: dict[str, Any]) -> str:
+    unnamed = [""] * (entry["count"] - len(entry["names"]))
+    return f"{entry['cause']} ({examples(entry['names'] + unnamed)})"
+
+
+def _shown(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
