@@ -89,7 +89,7 @@ def _best_of_bundle(graph: Graph, bundle: int, distance: Floats) -> int:
     best, least = graph.first_leaving[bundle], np.inf
     for entry in range(graph.first_leaving[bundle], graph.first_leaving[bundle + 1]):
         through = graph.leaving_length[entry] + distance[graph.leaving_head[entry]]
-        if through < least:
+        if through < least - TIE:
             best, least = entry, through
     return int(best)
 

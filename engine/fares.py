@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, sum_by
+from .arrays import Floats, ratio, sum_by
 from .plan import Plan, PlanVector
 from .rides import Rides
 
@@ -46,15 +46,14 @@ def price_rides(
     responds = np.full(len(rides), fare_yield)
     if plan.fare_per_km.any():
         fare += plan.fare_per_km[rides.line] * rides.km
-        if plan.fare_step:
-            stepped = np.maximum(np.round(fare / plan.fare_step), 1) * plan.fare_step
-            fare = np.where(plan.fare_per_km[rides.line] > 0, stepped, fare)
+    if plan.fare_step.any():
+        step = plan.fare_step[rides.line]
+        steps = np.maximum(np.round(ratio(fare, step)), fare > 0)
+        fare = np.where(step > 0, steps * step, fare)
     if np.isfinite(plan.fare_cap).any():
         cap = plan.fare_cap[rides.line]
         responds *= fare <= cap
         fare = np.minimum(fare, cap)
-    if plan.keeps_fare_table.any():
-        from_table = plan.keeps_fare_table[rides.line]
-        responds *= ~from_table
-        fare = np.where(from_table, undiscounted * rides.table_fare, fare)
+    if plan.table_factor.any():
+        fare += undiscounted * plan.table_factor[rides.line] * rides.table_fare
     return RideFares(rides, fare_yield * fare, responds * undiscounted, responds * rides.km)

@@ -112,15 +112,15 @@ class Model:
 
     def _journey_fare(self, plan: Plan) -> Floats | None:
         """What each pair pays for its whole trip, if the plan keeps today's journey fares."""
-        keeps = plan.keeps_fare_table[plan.frequency > 0]
-        if self.demand.journey_fare is None or not keeps.any():
+        factors = np.unique(plan.table_factor[plan.frequency > 0])
+        if self.demand.journey_fare is None or not factors.any():
             return None
-        if not keeps.all():
+        if len(factors) > 1:
             raise InputError(
                 "This network prices whole journeys, so fares can change on all routes or on "
                 "none. To price each ride by itself, set journey_fares = false."
             )
-        return self.behaviour.fare_yield * self.demand.journey_fare
+        return float(factors[0]) * self.behaviour.fare_yield * self.demand.journey_fare
 
 
 def _first_guess(choices: Choices, costs: LinkCosts, near: Assignment | None) -> Floats:

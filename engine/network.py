@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +112,9 @@ class Network:
         nearest = np.full(self.zone_count, -1)
         nearest[self.connectors.start[longest_first]] = self.connectors.stop[longest_first]
         return nearest
+
+    def by_direction(self, per_line: Floats) -> Floats:
+        return sum_by(self.direction, per_line, self.direction_count)
 
     @property
     def route_count(self) -> int:

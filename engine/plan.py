@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Bools, Floats
+from .arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,27 +19,28 @@ class Plan:
         boarding_fare: at each call.
         fare_per_km: on each line.
         fare_cap: on each line; infinite for none.
-        keeps_fare_table: the lines that charge by their `fare_table` instead.
-        fare_step: distance fares are rounded to this; 0 for no rounding.
+        fare_step: on each line, what a distance fare is rounded to; 0 for no rounding.
+        table_factor: each line adds this multiple of its `fare_table`: 1 for today's fares.
     """
 
     frequency: Floats
     boarding_fare: Floats
     fare_per_km: Floats
     fare_cap: Floats
-    keeps_fare_table: Bools
-    fare_step: float = 0.0
+    fare_step: Floats
+    table_factor: Floats
 
     @staticmethod
     def with_fare_tables(frequency: Floats, call_count: int) -> "Plan":
         """A plan in which every line charges today's fares."""
         lines = len(frequency)
         return Plan(
-            frequency,
-            np.zeros(call_count),
-            np.zeros(lines),
-            np.full(lines, np.inf),
-            np.ones(lines, bool),
+            frequency=frequency,
+            boarding_fare=np.zeros(call_count),
+            fare_per_km=np.zeros(lines),
+            fare_cap=np.full(lines, np.inf),
+            fare_step=np.zeros(lines),
+            table_factor=np.ones(lines),
         )
 
 

@@ -1,0 +1,107 @@
+"""What a plan should maximise, and the limits that it must keep."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..assignment import Assignment
+from ..gradient import Figure
+
+Objective = Literal["profit", "welfare", "ridership"]
+
+OBJECTIVES: dict[Objective, Figure] = {
+    "profit": Figure(profit=1.0),
+    "welfare": Figure(profit=1.0, surplus=1.0),
+    "ridership": Figure(trips=1.0),
+}
+# A limit that is missed by less than this share is met: the rest is the equilibrium's rounding.
+ROUNDING = 1e-8
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`figure` may not pass `bound`. `scale` is a size at which its changes count as large."""
+
+    name: str
+    figure: Figure
+    bound: float
+    is_floor: bool
+    scale: float
+
+    def values(self, assignment: Assignment) -> Floats:
+        return np.array([self.figure.of(assignment)])
+
+    def excess(self, assignment: Assignment) -> Floats:
+        """How far each value is beyond the bound, in units of `scale`; negative within it."""
+        return self._sign * (self.values(assignment) - self.bound) / self.scale
+
+    def weighted(self, weights: Floats, assignment: Assignment) -> Figure:
+        """A figure with the gradient of `weights` · `excess`."""
+        return Figure().plus(self._sign * float(weights[0]) / self.scale, self.figure)
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.is_floor else 1
+
+
+class LoadLimit(Limit):
+    """A ceiling on the load factor of every hop of the operator's lines."""
+
+    def values(self, assignment: Assignment) -> Floats:
+        network = assignment.network
+        return assignment.call_load_factor * network.owned[network.calls.line]
+
+    def weighted(self, weights: Floats, assignment: Assignment) -> Figure:
+        network = assignment.network
+        return Figure(load_factor=weights * network.owned[network.calls.line] / self.scale)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """An objective and limits. `scale` is about today's revenue, or trips for ridership."""
+
+    objective: Figure
+    scale: float
+    limits: tuple[Limit, ...] = ()
+
+    def score(self, assignment: Assignment) -> float:
+        return self.objective.of(assignment) / self.scale
+
+    def violation(self, assignment: Assignment) -> float:
+        excesses = (limit.excess(assignment) for limit in self.limits)
+        return float(sum(excess[excess > ROUNDING].sum() for excess in excesses))
+
+    def rank(self, assignment: Assignment) -> tuple[float, float]:
+        """Higher is better: keeping the limits comes before the objective."""
+        return -self.violation(assignment), self.score(assignment)
+
+    def lagrangian(self, prices: list[Floats], assignment: Assignment) -> Figure:
+        """The score, less each limit's excess at its price."""
+        figure = Figure().plus(1 / self.scale, self.objective)
+        for limit, price in zip(self.limits, prices, strict=True):
+            figure = figure.plus(-1.0, limit.weighted(price, assignment))
+        return figure
+
+
+def set_goal(
+    today: Assignment, objective: Objective = "profit", **bounds: float | Literal["today"] | None
+) -> Goal:
+    """The limits are `max_subsidy`, `min_profit`, `max_fleet`, `min_trips` and `max_load`."""
+    money = max(today.revenue, today.operating_cost) or 1.0
+    trips = today.trips or 1.0
+    kinds = {
+        "max_subsidy": (Limit, Figure(profit=-1.0), money),
+        "min_profit": (Limit, Figure(profit=1.0), money),
+        "max_fleet": (Limit, Figure(fleet=1.0), today.fleet or 1.0),
+        "min_trips": (Limit, Figure(trips=1.0), trips),
+        "max_load": (LoadLimit, Figure(), 1.0),
+    }
+    limits = []
+    for name, bound in bounds.items():
+        if bound is not None:
+            kind, figure, scale = kinds[name]
+            value = figure.of(today) if bound == "today" else bound
+            limits.append(kind(name, figure, value, name.startswith("min"), scale))
+    return Goal(OBJECTIVES[objective], trips if objective == "ridership" else money, tuple(limits))

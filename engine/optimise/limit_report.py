@@ -1,0 +1,99 @@
+"""Which limits bind, what relaxing each is worth, and which cannot be kept together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import ratio
+from ..assignment import Assignment
+from ..fares import price_rides
+from ..gradient import gradient
+from .climb import Climbed, Climber
+from .decisions import Decisions, Structure, decide
+from .freedom import FareBounds
+from .goal import Goal, Limit
+
+# Prices below this, in score per unit of excess, are what is left of a limit that went slack.
+NEGLIGIBLE_PRICE = 1e-6
+
+
+@dataclass(frozen=True)
+class LimitReport:
+    """`shadow_price` is the objective gained per unit that the limit is relaxed."""
+
+    name: str
+    limit: float
+    value: float
+    binding: bool
+    shadow_price: float
+
+
+def report_limits(goal: Goal, plan: Assignment, continuous: Climbed) -> list[LimitReport]:
+    """Prices come from the continuous optimum, since round numbers have no margin to price."""
+    reports = []
+    for limit, prices in zip(goal.limits, continuous.prices, strict=True):
+        binding = bool(prices.sum() > NEGLIGIBLE_PRICE)
+        price = float(prices.sum()) * goal.scale / limit.scale if binding else 0.0
+        reports.append(LimitReport(limit.name, limit.bound, _value(limit, plan), binding, price))
+    return reports
+
+
+def report_rise(
+    climber: Climber, bounds: FareBounds, structure: Structure, plan: Assignment, at: Climbed
+) -> LimitReport:
+    """The largest fare rise is a bound, so its price is what a nudge against it gains."""
+    model, optimum, nudge = climber.model, at.assignment, 1e-5
+    max_rise = bounds.freedom.max_rise or 0.0
+    figure = climber.goal.lagrangian(at.prices, optimum)
+    by_plan = gradient(optimum, figure, 1e-6).by_plan
+
+    def pressed_against(rise: float) -> float:
+        decisions = decide(model.network, model.today, bounds.with_max_rise(rise), structure)
+        space = decisions.space(optimum)
+        push = 0.01 * decisions.gradient(optimum.plan, by_plan) / space.curvature
+        pressed = decisions.plan(space.project(decisions.vector(optimum.plan) + push))
+        return figure.of(model.assign(pressed, optimum.choices, optimum))
+
+    price = (pressed_against(max_rise + nudge) - pressed_against(max_rise)) / nudge
+    binding = price > 10 * NEGLIGIBLE_PRICE
+    rides = model.choices.rides
+    rises = ratio(price_rides(plan.plan, rides).fare, price_rides(model.today, rides).fare, 1.0)
+    worth = price * climber.goal.scale if binding else 0.0
+    return LimitReport("max_fare_rise", max_rise, float(np.max(rises)) - 1, binding, worth)
+
+
+def explain_conflict(climber: Climber, decisions: Decisions, nearest: Climbed) -> str:
+    """Name the limits in conflict: drop each in turn, for good if the rest still cannot be kept."""
+    goal = climber.goal
+    for limit in goal.limits:
+        rest = replace(goal, limits=tuple(other for other in goal.limits if other is not limit))
+        if rest.limits:
+            trial = climber.towards(rest)
+            found = trial.climb(decisions, trial.unpriced(nearest.assignment))
+            if rest.violation(found.assignment):
+                goal, nearest = rest, found
+    together = " together" if len(goal.limits) > 1 else ""
+    return (
+        f"No plan within the bounds on fares and frequencies keeps {_names(goal)}{together}. "
+        f"{_nearest(goal, nearest.assignment)}"
+    )
+
+
+def explain_rounding(goal: Goal, nearest: Assignment) -> str:
+    return (
+        f"No plan with the round numbers asked for (max_sections, fare_step, headways) was found "
+        f"that keeps {_names(goal)}, though one without them does. {_nearest(goal, nearest)}"
+    )
+
+
+def _names(goal: Goal) -> str:
+    return " and ".join(f"{limit.name} = {limit.bound:,.6g}" for limit in goal.limits)
+
+
+def _nearest(goal: Goal, nearest: Assignment) -> str:
+    reached = (f"{limit.name[4:]} {_value(limit, nearest):,.6g}" for limit in goal.limits)
+    return f"The nearest found has {' and '.join(reached)}."
+
+
+def _value(limit: Limit, assignment: Assignment) -> float:
+    return float(limit.values(assignment).max())
