@@ -1,1 +1,44 @@
-"""The command line."""
+"""The command line. It loads no numerics until a command needs them."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+
+from ...engine.errors import FarelineError, InfeasibleError
+from .arguments import build_parser
+from .display import Display, JsonLines, Terminal
+
+BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    display: Display = JsonLines() if options.progress == "json" else Terminal(options.progress)
+    _prepare_process()
+    try:
+        from .commands import COMMANDS
+
+        return COMMANDS[options.command](options, display)
+    except InfeasibleError as error:
+        return display.fail(str(error), NO_PLAN)
+    except FarelineError as error:
+        return display.fail(str(error), BAD_INPUT)
+    except MemoryError:
+        return display.fail("Memory ran out. Use fewer zones or a shorter window.", BAD_INPUT)
+    except KeyboardInterrupt:
+        return display.fail("Interrupted. Earlier results are as they were.", INTERRUPTED)
+    finally:
+        display.close()
+
+
+def _prepare_process() -> None:
+    # BLAS would start a spinning thread per core as it loads, and nothing here needs them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Being told to end then unwinds as Ctrl-C does, clearing up unfinished files.
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")

@@ -34,6 +34,8 @@ class GoalSettings(Settings):
         "The lowest and highest frequency: multiples of today's for a feed (default 0.5, 2), "
         "vehicles an hour for a network file."
     )
+    min_fare: NonNegative | None = about("The lowest fare in money, in place of `fare_bounds`.")
+    max_fare: NonNegative | None = about("The highest fare in money, in place of `fare_bounds`.")
     single_fare: bool = about("All routes that may change share one fare.", False)
     boarding_charge: NonNegative = about("The fixed part of a distance fare.", 0.0)
     distance_cap: Positive | None = about(

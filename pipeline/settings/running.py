@@ -28,6 +28,14 @@ class SolverSettings(Settings):
     threads: Annotated[Count, Field(le=256)] | None = about("Default: one for each core.")
 
 
+class SweepSettings(Settings):
+    """Sweep"""
+
+    over: str | None = about("The setting that `fareline sweep` varies, such as `cost_per_hour`.")
+    values: Annotated[tuple[float | str, ...], CommaSeparated] = about("Its values.", ())
+    dask: str | None = about("The address of a Dask scheduler to run them on. Default: here.")
+
+
 class OutputSettings(Settings):
     """Output"""
 

@@ -1,5 +1,7 @@
 """A study: every setting, under one flat set of keys."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from .base import about
@@ -7,7 +9,7 @@ from .demand import DemandSettings
 from .operator import OperatorSettings
 from .planning import GoalSettings, RoundingSettings, WhatIfSettings
 from .riders import RiderSettings
-from .running import OutputSettings, SolverSettings
+from .running import OutputSettings, SolverSettings, SweepSettings
 from .service import ServiceSettings
 
 FORMAT = 1
@@ -21,6 +23,7 @@ SECTIONS = (
     GoalSettings,
     RoundingSettings,
     WhatIfSettings,
+    SweepSettings,
     SolverSettings,
     OutputSettings,
 )
@@ -34,6 +37,7 @@ class Study(
     GoalSettings,
     RoundingSettings,
     WhatIfSettings,
+    SweepSettings,
     SolverSettings,
     OutputSettings,
 ):
@@ -46,3 +50,20 @@ class Study(
     @property
     def is_network_file(self) -> bool:
         return self.source.suffix.lower() == ".json"
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file or folder that the study reads."""
+        values = (value if isinstance(value, tuple) else (value,) for _, value in self)
+        return [item for value in values for item in value if isinstance(item, Path)]
+
+    def with_paths(self, change: Callable[[Path], Path]) -> "Study":
+        """The study with `change` applied to each of its files."""
+
+        def changed(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(changed, value))
+            return change(value) if isinstance(value, Path) else value
+
+        given = {key: changed(getattr(self, key)) for key in self.model_fields_set}
+        return self.model_copy(update=given)

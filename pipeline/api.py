@@ -1,0 +1,135 @@
+"""The Python API. Each call takes any setting of docs/settings.md as a keyword.
+
+The engine and the GIS libraries are slow to load, so each call imports only what it needs.
+"""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from ..engine.errors import FarelineError, InfeasibleError, InputError
+from .output.folder import check_writable, replacing
+from .progress import Listener, Progress
+from .publish import check_outputs, export_saved, publish
+from .results import Results
+from .sample_town import write_sample_town
+from .settings.file import load_study
+
+__all__ = ["FarelineError", "InfeasibleError", "InputError", "Results"]
+
+Location = str | PathLike[str]
+
+
+def assign(
+    source: Location,
+    output: Location | None = None,
+    *,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> Results:
+    """Evaluate today's plan and any what-if. Files are written only if `output` is given."""
+    return _run(source, output, False, Progress(progress), settings)
+
+
+def optimize(
+    source: Location,
+    output: Location | None = None,
+    *,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> Results:
+    """Find the best plans. Raises InfeasibleError if none keeps the limits."""
+    return _run(source, output, True, Progress(progress), settings)
+
+
+def demo(output: Location, *, progress: Listener | None = None, **settings: Any) -> Results:
+    """Optimise the sample town, leaving its inputs in `output`/inputs."""
+    check_writable(Path(output))
+    study = write_sample_town(Path(output) / "inputs")
+    return optimize(study, output, progress=progress, **settings)
+
+
+def inspect(source: Location, output: Location | None = None, **settings: Any) -> dict[str, Any]:
+    """What a feed holds. With `output`, also write today's network there as `network.gpkg`."""
+    from .feed_cache import import_feeds
+
+    study = load_study(Path(source), settings)
+    if study.is_network_file:
+        raise InputError(f"inspect reads GTFS feeds, and {study.source.name} is a network file.")
+    imported = import_feeds(study)
+    if output is not None:
+        from .output.network import write_network
+
+        with replacing(Path(output)) as staging:
+            write_network(imported.timetable, staging / "network.gpkg")
+    return imported.overview | {
+        "currency": imported.fares.currency,
+        "assumed": list(imported.timetable.assumed.values()),
+        "warnings": [*imported.overview["warnings"], *imported.fares.warnings],
+    }
+
+
+def sweep(
+    source: Location, output: Location, *, progress: Listener | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Optimise for each of `values` of the setting `over`. Returns the rows of `sweep.csv`.
+
+    The table's `attrs` hold `assumed` and `warnings`.
+    """
+    from .sweep import run_sweep
+
+    return run_sweep(load_study(Path(source), settings), Path(output), Progress(progress))
+
+
+def export(results: Location, output: Location | None = None, **settings: Any) -> list[str]:
+    """Write saved results in the formats `export`, in `export_crs`. Returns any warnings."""
+    return export_saved(Path(results), Path(results if output is None else output), settings)
+
+
+def sensitivity(
+    source: Location,
+    route_id: str,
+    to: Literal["frequency", "fare", "fare_per_km"],
+    *,
+    direction: int | None = None,
+    stop_id: str | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """How each link's flow responds to one decision of a route (eqs. 24-25).
+
+    The plan is today's, or the study's `what_if` or last `plan`. `direction` and, for a fare,
+    `stop_id` narrow the decision. Columns: `from_stop`, `to_stop`, `flow`, `cost`, `sensitivity`.
+    """
+    from .run import run_study
+    from .sensitivity import flow_sensitivities
+
+    run = run_study(load_study(Path(source), settings), False, Progress())
+    *_, plan = run.plans.values()
+    return flow_sensitivities(run.case, plan, route_id, to, direction, stop_id)
+
+
+def _run(
+    source: Location,
+    output: Location | None,
+    optimising: bool,
+    progress: Progress,
+    settings: Mapping[str, Any],
+) -> Results:
+    from .run import results_of, run_study
+
+    study = load_study(Path(source), settings)
+    if output is not None:
+        check_outputs(study, Path(output))
+    run = run_study(study, optimising, progress)
+    if optimising and not run.optima:
+        raise InfeasibleError(list(run.infeasible.values())[-1])
+    progress.begin("Comparing with today", 0.92)
+    results = results_of(run)
+    del run  # Choice sets are most of the memory in use, and writing needs none of them.
+    if output is not None:
+        progress.begin("Writing results", 1.0)
+        publish(results, Path(output))
+    return results

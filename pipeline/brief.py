@@ -1,0 +1,119 @@
+"""The optimiser's brief: the study's objective, limits and bounds in the engine's terms."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..engine.arrays import Floats, Ints, max_by, ratio
+from ..engine.errors import InputError
+from ..engine.optimise.freedom import Freedom
+from ..engine.optimise.goal import Goal, set_goal
+from ..engine.optimise.neighbourhood import Grid
+from .case import Case
+from .notes import Notes
+from .settings.operator import RouteSettings
+from .settings.study import Study
+
+# A search on log frequencies cannot reach zero; this is one vehicle in about six weeks.
+LEAST_FREQUENCY = 1e-3
+NEAR_TODAY = "times today's; elasticities hold only near today"
+
+
+def goal_of(study: Study, case: Case) -> Goal:
+    limits = ("max_subsidy", "min_profit", "max_fleet", "min_trips", "max_load")
+    return set_goal(case.today, study.objective, **{key: getattr(study, key) for key in limits})
+
+
+def grid_of(study: Study, case: Case, notes: Notes) -> Grid:
+    step = study.fare_step or 0.0
+    if step == "auto":
+        step = round_step(case.typical_fare)
+        notes.assume("fare_step", f"fare_step = {step:g} (suits today's fares)")
+    return Grid(study.max_sections, step, study.headways)
+
+
+def round_step(fare: float) -> float:
+    """The largest of 0.01, 0.05, 0.1, 0.5, 1 and so on that is at most a fifteenth of `fare`."""
+    power = 10.0 ** math.floor(math.log10(fare / 15) + 1e-9)
+    return 5 * power if 5 * power <= fare / 15 * (1 + 1e-9) else power
+
+
+def freedom_of(study: Study, case: Case, notes: Notes) -> Freedom:
+    routes = _settings_by_direction(study, case)
+    file = case.network_file
+    multiples = None
+    if file:
+        routes = routes.fillna({"min_fare": file.bounds.fare[0], "max_fare": file.bounds.fare[1]})
+    elif study.vary != "frequencies":
+        multiples = notes.setting("fare_bounds", (0.5, 1.5), NEAR_TODAY)
+    for kind in ("fare", "frequency"):
+        for route in routes.loc[routes[f"min_{kind}"] > routes[f"max_{kind}"], "route_id"]:
+            raise InputError(f"The lowest {kind} allowed on route {route} is above the highest.")
+    if study.distance_cap is not None and study.boarding_charge > study.distance_cap:
+        raise InputError("boarding_charge is above distance_cap.")
+    return Freedom(
+        *_frequency_factors(study, case, routes, notes),
+        fare_group=_fare_groups(study, routes),
+        least_fare=routes["min_fare"].to_numpy(float),
+        most_fare=routes["max_fare"].to_numpy(float),
+        fare_multiples=multiples,
+        max_rise=study.max_fare_rise,
+        boarding_charge=study.boarding_charge,
+        distance_cap=study.distance_cap,
+    )
+
+
+def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
+    ids = case.directions["route_id"]
+    rows = [dict(case.route_settings.get(route, RouteSettings())) for route in ids]
+    bounds = dict.fromkeys(("min_fare", "max_fare", "min_frequency", "max_frequency"), float)
+    routes = pd.DataFrame(rows).astype(bounds).assign(route_id=ids.to_numpy())
+    fixed = ~case.directions["optimised"].to_numpy(bool)
+    routes["lock_fare"] = routes["lock_fare"].eq(True) | fixed | (study.vary == "frequencies")
+    routes["lock_frequency"] = routes["lock_frequency"].eq(True) | fixed | (study.vary == "fares")
+    everywhere = study.model_dump(include={"min_fare", "max_fare"}, exclude_none=True)
+    return routes.fillna(everywhere)
+
+
+def _frequency_factors(
+    study: Study, case: Case, routes: pd.DataFrame, notes: Notes
+) -> tuple[Floats, Floats]:
+    network, today = case.model.network, case.model.today
+    by_line = routes.iloc[network.direction]
+
+    def by_route(per_line: Floats) -> Floats:
+        return max_by(network.route, per_line, network.route_count)
+
+    busiest = by_route(network.by_direction(today.frequency)[network.direction])
+    least, most = (
+        ratio(by_route(by_line[key].fillna(-1.0).to_numpy()), busiest)
+        for key in ("min_frequency", "max_frequency")
+    )
+    if case.network_file:
+        low, high = (
+            ratio(np.full(len(busiest), f), busiest) for f in case.network_file.bounds.frequency
+        )
+    else:
+        usual = (0.5, 2.0)
+        if study.vary != "fares":
+            usual = notes.setting("frequency_bounds", usual, NEAR_TODAY)
+        low, high = (np.full(len(busiest), factor) for factor in usual)
+    # A route's own bounds, marked by not being negative, displace the general ones.
+    low, high = np.where(least < 0, low, least), np.where(most < 0, high, most)
+    low, high = (
+        np.where(least < 0, np.minimum(low, high), low),
+        np.maximum(low * (least >= 0), high),
+    )
+    locked = by_route(by_line["lock_frequency"].to_numpy(float)) > 0
+    floor = ratio(np.full(len(busiest), LEAST_FREQUENCY), busiest)
+    return np.where(locked, 1.0, np.maximum(low, floor)), np.where(
+        locked, 1.0, np.maximum(high, floor)
+    )
+
+
+def _fare_groups(study: Study, routes: pd.DataFrame) -> Ints:
+    alone = pd.Series([f"direction {row}" for row in range(len(routes))])
+    named = ("group " + routes["fare_group"].astype("string")).fillna(alone)
+    group = np.zeros(len(routes), int) if study.single_fare else pd.factorize(named)[0]
+    return np.where(routes["lock_fare"], -1, group)

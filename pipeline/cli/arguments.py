@@ -1,0 +1,117 @@
+"""Commands and options. Each setting of a study becomes an option of the same name."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from ... import __version__
+from ...engine.errors import InputError
+from ..settings.base import Settings
+from ..settings.running import OutputSettings, SweepSettings
+from ..settings.service import ServiceSettings
+from ..settings.study import SECTIONS, Study
+
+_RUNNING = [section for section in SECTIONS if section is not SweepSettings]
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fareline", description="Optimal transit fares and frequencies from a GTFS feed."
+    )
+    parser.add_argument("--version", action="version", version=f"fareline {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(
+        name: str, purpose: str, source: str, sections: Iterable[type[Settings]], writes: bool
+    ) -> argparse.ArgumentParser:
+        usage = f"fareline {name} {source} {'-o DIR ' if writes else ''}[options]"
+        own = commands.add_parser(
+            name, help=purpose, description=purpose, usage=usage, allow_abbrev=False
+        )
+        if source:
+            own.add_argument("sources", nargs="+", type=Path, metavar=source, help=_SOURCES[source])
+        own.add_argument(
+            "-o", "--output", type=Path, metavar="DIR", required=writes, help="the folder to write"
+        )
+        own.add_argument(
+            "--progress",
+            choices=["auto", "json", "none"],
+            default="auto",
+            help="json prints one object a line, for other programs",
+        )
+        for section in sections:
+            _add_settings(own, section)
+        return own
+
+    command("demo", "optimise the sample town", "", _RUNNING, True)
+    inspect = command("inspect", "say what a feed holds", "FEED", [ServiceSettings], False)
+    inspect.add_argument("--json", action="store_true", help="print one JSON object")
+    command("assign", "evaluate today's plan and any what-if", "SOURCE", _RUNNING, True)
+    command("optimize", "find the best fares and frequencies", "SOURCE", _RUNNING, True)
+    command("sweep", "optimise for each value of a setting", "SOURCE", SECTIONS, True)
+    command("export", "write saved results in other formats", "DIR", [OutputSettings], False)
+    command("study", "check a study file, and print its settings as JSON", "FILE", [], False)
+    return parser
+
+
+_SOURCES = {
+    "SOURCE": "one or several GTFS zips or folders, a study .toml, or a network .json",
+    "FEED": "one or several GTFS zips or folders, or a study .toml",
+    "DIR": "a results folder",
+    "FILE": "a study .toml",
+}
+
+
+def settings_of(options: argparse.Namespace) -> dict[str, Any]:
+    """The settings given as options. They stay text; the study's validation reads them."""
+    settings = {key: value for key, value in vars(options).items() if key in Study.model_fields}
+    for key, value in settings.items():
+        if get_origin(Study.model_fields[key].annotation) is dict:
+            settings[key] = _by_name(key, value)
+    if further := getattr(options, "sources", [])[1:]:
+        settings["extra_feeds"] = [*further, *settings.get("extra_feeds", [])]
+    return settings
+
+
+def _add_settings(parser: argparse.ArgumentParser, section: type[Settings]) -> None:
+    group = parser.add_argument_group(section.__doc__)
+    for key, field in section.model_fields.items():
+        if key == "source":
+            continue
+        how: dict[str, Any] = {"metavar": "X"}
+        if field.annotation in (bool, bool | None):
+            how = {"action": argparse.BooleanOptionalAction}
+        elif field.annotation == tuple[Path, ...]:
+            how = {"action": "append", "metavar": "FILE"}
+        elif get_origin(field.annotation) is dict:
+            how = {"action": "append", "metavar": "NAME:KEY=VALUE"}
+        text = describe(section, key).replace("`", "").replace("%", "%%")
+        group.add_argument(
+            f"--{key.replace('_', '-')}", default=argparse.SUPPRESS, help=text, **how
+        )
+
+
+def describe(section: type[Settings], key: str) -> str:
+    """A setting's description, with its choices and default where those are fixed."""
+    field = section.model_fields[key]
+    text, default = field.description or "", field.default
+    if get_origin(field.annotation) is Literal:
+        text += f" One of {', '.join(f'`{choice}`' for choice in get_args(field.annotation))}."
+    if isinstance(default, tuple):
+        default = ", ".join(map(str, default))
+    if default and not field.is_required():
+        text += f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
+    return text
+
+
+def _by_name(option: str, entries: list[str]) -> dict[str, dict[str, str]]:
+    tables: dict[str, dict[str, str]] = {}
+    for entry in entries:
+        target, equals, value = entry.rpartition("=")
+        name, colon, key = target.rpartition(":")
+        if not (equals and colon):
+            flag = option.replace("_", "-")
+            raise InputError(f"--{flag} takes NAME:KEY=VALUE, and {entry!r} is not like that.")
+        tables.setdefault(name, {})[key.replace("-", "_")] = value
+    return tables

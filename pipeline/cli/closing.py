@@ -1,0 +1,106 @@
+"""The tables and lists that a command ends with."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import RenderableType
+from rich.table import Column, Table
+
+Figures = Mapping[str, Any]
+
+
+def plan_comparison(summary: Figures) -> Iterator[RenderableType]:
+    """Today beside each plan."""
+    plans = summary["plans"]
+    unit = summary["currency"] or ("fare units" if summary["date"] else "")
+    when = f"{summary['date']} {summary['window']}, " if summary["date"] else ""
+    table = _table(f"{when}per hour", *plans)
+    money = f" ({unit})" if unit else ""
+    rows: dict[str, Callable[[Figures], str]] = {
+        "Trips": lambda plan: _number(plan["trips"]),
+        "Boardings": lambda plan: _number(plan["boardings"]),
+        f"Revenue{money}": lambda plan: _number(plan["revenue"]),
+        f"Operating cost{money}": lambda plan: _number(plan["operating_cost"]),
+        f"Profit{money}": lambda plan: _number(plan["profit"]),
+        f"Riders' surplus, change{money}": lambda plan: _number(plan["surplus_change"]),
+        "Fleet": lambda plan: f"{plan['fleet']:,.1f}",
+        f"Average fare{money}": lambda plan: f"{plan['average_fare']:,.2f}",
+        "Average wait (minutes)": lambda plan: f"{plan['average_wait_minutes']:.1f}",
+        "Fullest hop": lambda plan: f"{plan['max_load_factor']:.0%}",
+        "Converged": lambda plan: "yes" if plan["converged"] else "NO",
+    }
+    if len(plans) > 1:
+        objective = summary["objective"]
+        rows[f"Gain in {objective}"] = lambda plan: _number(plan.get("gain", {}).get("total"))
+        for side in ("low", "high"):
+            rows[f"  at {side} elasticity"] = _gain_at(side)
+    if any("rounding" in plan for plan in plans.values()):
+        rows["  lost to round numbers"] = lambda plan: _number(plan.get("rounding", {}).get("cost"))
+    for label, figure in rows.items():
+        table.add_row(label, *map(figure, plans.values()))
+    yield table
+    yield from _listed("Limits that bind", list(_binding_limits(summary)))
+
+
+def feed_overview(overview: Figures) -> Table:
+    table = _table(f"{overview['date']} {overview['window']}", "")
+    for key in ("routes", "stops", "departures", "vehicle_hours", "vehicle_km"):
+        value = overview[key]
+        label = key.replace("_", "-").capitalize()
+        table.add_row(label, f"{value:,.1f}" if isinstance(value, float) else f"{value:,}")
+    table.add_row("Days covered", f"{overview['first_date']} to {overview['last_date']}")
+    return table
+
+
+def sweep_table(sweep: pd.DataFrame) -> Iterator[RenderableType]:
+    figures = ["profit", "trips", "fleet", "vehicle_km"]
+    table = _table(sweep["setting"].iloc[0], "plan", *figures, "converged")
+    for row in sweep.to_dict("records"):
+        verdict = "yes" if row["converged"] else "no plan" if row["note"] else "NO"
+        table.add_row(str(row["value"]), row["plan"], *(_number(row[f]) for f in figures), verdict)
+    yield table
+    yield from _listed("No plan", list(dict.fromkeys(filter(None, sweep["note"]))))
+
+
+def notes(source: Figures) -> list[RenderableType]:
+    return [
+        *_listed("Assumed, not given", source.get("assumed", [])),
+        *_listed("Warnings", source["warnings"]),
+    ]
+
+
+def _binding_limits(summary: Figures) -> Iterator[str]:
+    unit = "trips" if summary["objective"] == "ridership" else summary["objective"]
+    for name, plan in summary["plans"].items():
+        for limit in filter(lambda limit: limit["binding"], plan.get("limits", [])):
+            yield (
+                f"{name}: {limit['name']} = {limit['limit']:,.6g}. Relaxing it is worth "
+                f"{limit['shadow_price']:,.4g} in {unit} an hour per unit."
+            )
+
+
+def _gain_at(side: str) -> Callable[[Figures], str]:
+    return lambda plan: _number(plan["range"][side]["gain"]) if "range" in plan else ""
+
+
+def _table(corner: str, *columns: str) -> Table:
+    numbers = (Column(name, justify="right", overflow="fold") for name in columns)
+    return Table(corner, *numbers, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+
+
+def _listed(title: str, sentences: list[str]) -> Iterator[RenderableType]:
+    if sentences:
+        bullets = Table.grid(Column(), Column(overflow="fold"), padding=(0, 1))
+        for sentence in sentences:
+            bullets.add_row("-", sentence)
+        yield f"\n{title}:"
+        yield bullets
+
+
+def _number(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 100 or not value else f"{value:.1f}"

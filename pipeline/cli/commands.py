@@ -1,0 +1,71 @@
+"""What each command does. Each returns its exit status."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from ...engine.errors import InputError
+from .. import api
+from ..settings.file import read_study
+from .arguments import settings_of
+from .closing import feed_overview, notes, plan_comparison, sweep_table
+from .display import Display
+
+DONE, NOT_CONVERGED = 0, 3
+
+
+def run(options: Namespace, display: Display) -> int:
+    call = {"demo": api.demo, "assign": api.assign, "optimize": api.optimize}
+    source = [] if options.command == "demo" else options.sources[:1]
+    results = call[options.command](
+        *source, options.output, progress=display.update, **settings_of(options)
+    )
+    summary = results.summary
+    status = DONE if results.ok else NOT_CONVERGED
+    return display.finish(options.output, status, [*plan_comparison(summary), *notes(summary)])
+
+
+def inspect(options: Namespace, display: Display) -> int:
+    overview = api.inspect(options.sources[0], options.output, **settings_of(options))
+    if options.json:
+        print(json.dumps(overview))
+        return DONE
+    return display.finish(options.output, DONE, [feed_overview(overview), *notes(overview)])
+
+
+def sweep(options: Namespace, display: Display) -> int:
+    table = api.sweep(
+        options.sources[0], options.output, progress=display.update, **settings_of(options)
+    )
+    status = DONE if table["converged"].all() else NOT_CONVERGED
+    return display.finish(options.output, status, [*sweep_table(table), *notes(table.attrs)])
+
+
+def export(options: Namespace, display: Display) -> int:
+    folder = _only_source(options)
+    warnings = api.export(folder, options.output, **settings_of(options))
+    return display.finish(options.output or folder, DONE, notes({"warnings": warnings}), warnings)
+
+
+def study(options: Namespace, display: Display) -> int:
+    given = read_study(_only_source(options))
+    print(json.dumps(given.model_dump(mode="json", exclude_unset=True, warnings=False)))
+    return DONE
+
+
+def _only_source(options: Namespace) -> Path:
+    if len(options.sources) > 1:
+        raise InputError(f"{options.command} takes one path, not {len(options.sources)}.")
+    return Path(options.sources[0])
+
+
+COMMANDS: dict[str, Callable[[Namespace, Display], int]] = {
+    "demo": run,
+    "assign": run,
+    "optimize": run,
+    "inspect": inspect,
+    "sweep": sweep,
+    "export": export,
+    "study": study,
+}

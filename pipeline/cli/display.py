@@ -1,0 +1,125 @@
+"""Progress and outcome, for a person or for another program."""
+
+import json
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Protocol
+
+from rich.console import Console, RenderableType
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ..progress import Update
+
+
+class Display(Protocol):
+    def update(self, update: Update) -> None: ...
+
+    def finish(
+        self,
+        output: Path | None,
+        status: int,
+        closing: Sequence[RenderableType],
+        warnings: Sequence[str] = (),
+    ) -> int: ...
+
+    def fail(self, message: str, status: int) -> int: ...
+
+    def close(self) -> None: ...
+
+
+class Terminal:
+    """A live bar on a terminal; in a log, a line for each stage once the run proves long."""
+
+    _LONG_SECONDS = 3.0
+
+    def __init__(self, progress: str) -> None:
+        console = Console(stderr=True)
+        self._logs = progress == "auto" and not console.is_terminal
+        self._bar = Progress(
+            TextColumn("{task.description}"),
+            BarColumn(),
+            TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            disable=progress == "none" or not console.is_terminal,
+        )
+        self._task = self._bar.add_task("Starting", total=1.0)
+        self._began, self._logged = time.monotonic(), ""
+
+    def update(self, update: Update) -> None:
+        self._bar.start()
+        self._bar.update(self._task, description=update.stage, completed=update.fraction)
+        is_long = time.monotonic() - self._began > self._LONG_SECONDS
+        if self._logs and is_long and update.stage != self._logged:
+            self._logged = update.stage
+            print(f"{update.stage}...", file=sys.stderr, flush=True)
+
+    def finish(
+        self,
+        output: Path | None,
+        status: int,
+        closing: Sequence[RenderableType],
+        warnings: Sequence[str] = (),
+    ) -> int:
+        self.close()
+        # Names from a feed must never be read as markup.
+        console = Console(markup=False, highlight=False, emoji=False)
+        if not console.is_terminal:
+            console.width = max(console.width, 120)
+        for part in closing:
+            console.print(part, end="\n")
+        if output:
+            console.print(f"\nWritten to {output}", soft_wrap=True)
+        if status:
+            self.fail("A plan did not converge, or has no solution. See the warnings.", status)
+        return status
+
+    def fail(self, message: str, status: int) -> int:
+        self.close()
+        print(f"fareline: {message}", file=sys.stderr)
+        return status
+
+    def close(self) -> None:
+        if self._bar.live.is_started:
+            self._bar.stop()
+
+
+class JsonLines:
+    """One JSON object a line on stdout."""
+
+    # A small network tries thousands of plans a second, which no listener needs to hear of.
+    _LEAST_SECONDS_APART = 0.05
+
+    def __init__(self) -> None:
+        self._stage, self._sent = "", 0.0
+
+    def update(self, update: Update) -> None:
+        stage, now = f"{update.stage} {update.plan}", time.monotonic()
+        if stage != self._stage or now - self._sent > self._LEAST_SECONDS_APART:
+            self._stage, self._sent = stage, now
+            self._send("progress", **{k: v for k, v in asdict(update).items() if v is not None})
+
+    def finish(
+        self,
+        output: Path | None,
+        status: int,
+        closing: Sequence[RenderableType],
+        warnings: Sequence[str] = (),
+    ) -> int:
+        self._send("done", output=output and str(output), status=status, warnings=list(warnings))
+        return status
+
+    def fail(self, message: str, status: int) -> int:
+        self._send("error", message=message, status=status)
+        print(f"fareline: {message}", file=sys.stderr)
+        return status
+
+    def close(self) -> None:
+        sys.stdout.flush()
+
+    @staticmethod
+    def _send(event: str, **content: Any) -> None:
+        print(json.dumps({"event": event, **content}), flush=True)

@@ -1,0 +1,79 @@
+"""Optimises again for each value of one setting, and picks up where an earlier sweep stopped."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...engine.errors import InputError
+from ..output.cells import write_csv
+from ..output.folder import check_writable, replacing
+from ..progress import Progress
+from ..settings.file import with_settings, write_study
+from ..settings.running import OutputSettings, SweepSettings
+from ..settings.study import Study
+from .points import Point, SavedPoints, solve_point
+
+FIGURES = [
+    *("profit", "revenue", "operating_cost", "trips", "boardings", "fleet", "vehicle_km"),
+    *("average_fare", "surplus_change", "converged"),
+]
+
+
+def run_sweep(study: Study, folder: Path, progress: Progress) -> pd.DataFrame:
+    studies = _studies(study)
+    check_writable(folder)
+    saved = SavedPoints(folder / "sweep_points")
+    pending = [point for point in studies.values() if saved.load(point) is None]
+    if study.dask and pending:
+        from .cluster import solve_on_cluster
+
+        solved = solve_on_cluster(pending, study.dask)
+    else:
+        solved = ((point, solve_point(point)) for point in pending)
+    for done in range(len(studies) - len(pending), len(studies)):
+        progress.begin(f"Optimising point {done + 1} of {len(studies)}", (done + 1) / len(studies))
+        saved.store(*next(solved))
+    solved.close()
+
+    table = _table(str(study.over), {value: saved.require(s) for value, s in studies.items()})
+    from .chart import draw_sweep
+
+    with replacing(folder) as staging:
+        write_csv(table, staging / "sweep.csv")
+        draw_sweep(table, staging / "sweep.png")
+        write_study(study, staging / "sweep.toml", folder)
+        notes = json.dumps(table.attrs, indent=2, ensure_ascii=False)
+        (staging / "sweep.json").write_text(notes + "\n", encoding="utf-8")
+    return table
+
+
+def _studies(study: Study) -> dict[Any, Study]:
+    """One study for each value, all checked before any is run."""
+    if not study.over or not study.values:
+        raise InputError("A sweep needs a setting and its values: --over theta --values 0.1,0.2.")
+    key = study.over.replace("-", "_")
+    beside_the_point = {*SweepSettings.model_fields, *OutputSettings.model_fields}
+    if key in beside_the_point:
+        raise InputError(f"{key} does not change the plans, so there is nothing to sweep.")
+    given = study.model_dump(exclude_unset=True, exclude=beside_the_point)
+    studies = (with_settings(given, {key: value}) for value in study.values)
+    return {getattr(point, key): point for point in studies}
+
+
+def _table(setting: str, points: dict[Any, Point]) -> pd.DataFrame:
+    rows = []
+    for value, point in points.items():
+        where = {"setting": setting, "value": value}
+        for plan, figures in point["plans"].items():
+            rows.append(
+                where | {"plan": plan, **{key: figures[key] for key in FIGURES}, "note": ""}
+            )
+        for plan, conflict in point["infeasible"].items():
+            rows.append(where | {"plan": plan, "converged": False, "note": conflict})
+    table = pd.DataFrame(rows, columns=["setting", "value", "plan", *FIGURES, "note"])
+    for key in ("assumed", "warnings"):
+        table.attrs[key] = list(dict.fromkeys(s for point in points.values() for s in point[key]))
+    table.attrs["currency"] = next(iter(points.values()))["currency"]
+    return table
