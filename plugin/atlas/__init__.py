@@ -1,0 +1,1 @@
+"""The print layout, with a page for each route."""

@@ -1,0 +1,101 @@
+"""The layers of an atlas page: its own route in colour, over the rest of the network in grey."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRuleBasedLabeling,
+    QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor, QFont
+
+from ..results.run import open_layer
+from ..text import tr
+from .charts import DIRECTION_COLOURS, FONT_FAMILY
+
+ON_PAGE = "route_id = attribute(@atlas_feature, 'route_id')"
+FARE = "format_number(fare, if(fare >= 100 AND fare = round(fare), 0, 2))"
+STOP_LABEL = f"concat({FARE}, '  ', wordwrap(stop_name, 22))"
+
+
+def page_layers(geopackage: Path) -> list[QgsVectorLayer]:
+    """From the top of the map down."""
+    stops = open_layer(geopackage, "fare_stops", tr("The page's stops"))
+    stops.setRenderer(_rules(_stop_symbols()))
+    stops.setLabeling(_fare_labels())
+    stops.setLabelsEnabled(True)
+    route = open_layer(geopackage, "routes", tr("The page's route"))
+    route.setRenderer(_rules({where: _line(colour) for where, colour in _directions().items()}))
+    network = open_layer(geopackage, "routes", tr("Other routes"))
+    grey = QgsLineSymbol.createSimple({"color": "#d4d4d4", "width": "0.3", "joinstyle": "round"})
+    network.setRenderer(QgsSingleSymbolRenderer(grey))
+    return [stops, route, network]
+
+
+def text_format(points: float, colour: str = "#222222", bold: bool = False) -> QgsTextFormat:
+    font = QFont(FONT_FAMILY)
+    font.setBold(bold)
+    made = QgsTextFormat()
+    made.setFont(font)
+    made.setSize(points)
+    made.setColor(QColor(colour))
+    return made
+
+
+def _directions() -> dict[str, str]:
+    """The colour for each filter."""
+    colours = enumerate(DIRECTION_COLOURS)
+    return {f"{ON_PAGE} AND direction % 2 = {direction}": colour for direction, colour in colours}
+
+
+def _line(colour: str) -> QgsLineSymbol:
+    """Offset to the right, so that both directions of a street are seen."""
+    round_ends = {"joinstyle": "round", "capstyle": "round"}
+    return QgsLineSymbol.createSimple(
+        {"color": colour, "width": "0.8", "offset": "0.4", **round_ends}
+    )
+
+
+def _stop_symbols() -> dict[str, QgsSymbol]:
+    plain = {"color": "white", "outline_color": "#444444", "outline_width": "0.15", "size": "1.2"}
+    symbols = {f"{ON_PAGE} AND NOT section_start": QgsMarkerSymbol.createSimple(plain)}
+    # Where both directions begin a section at one stop, the smaller diamond sits in the larger.
+    for (where, colour), size in zip(_directions().items(), ("4.6", "3.2")):
+        diamond = {"name": "diamond", "color": colour, "outline_color": "white", "size": size}
+        symbols[f"{where} AND section_start"] = QgsMarkerSymbol.createSimple(diamond)
+    return symbols
+
+
+def _rules(symbols: dict[str, QgsSymbol]) -> QgsRuleBasedRenderer:
+    """Later symbols are drawn over earlier ones."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for level, (where, symbol) in enumerate(symbols.items()):
+        symbol.symbolLayer(0).setRenderingPass(level)
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=where))
+    return QgsRuleBasedRenderer(root)
+
+
+def _fare_labels() -> QgsRuleBasedLabeling:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.7)
+    root = QgsRuleBasedLabeling.Rule(None)
+    for where, colour in _directions().items():
+        style = text_format(7.5, colour, bold=True)
+        style.setBuffer(halo)
+        label = QgsPalLayerSettings()
+        label.fieldName, label.isExpression, label.dist = STOP_LABEL, True, 2
+        label.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
+        label.obstacleSettings().setIsObstacle(False)
+        label.setFormat(style)
+        root.appendChild(QgsRuleBasedLabeling.Rule(label, filterExp=f"{where} AND section_start"))
+    return QgsRuleBasedLabeling(root)

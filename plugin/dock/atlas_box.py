@@ -1,0 +1,89 @@
+"""Makes the route atlas of the plan that is shown, to edit or to print."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QProgressDialog
+
+from ..atlas.layout import add_atlas
+from ..atlas.pages import write_pages
+from ..atlas.pdf import export_pdf
+from ..errors import Cancelled
+from ..forms import dialogs
+from ..forms.parts import button, row
+from ..forms.section import Box
+from ..results.run import Results
+from ..session import Session
+from ..text import tr
+
+MADE_FROM = "fareline/plan"
+
+
+class AtlasBox(Box):
+    def __init__(self, session: Session) -> None:
+        super().__init__(tr("Atlas: a page for each route"))
+        self.session = session
+        self.design = button(
+            tr("Open layout"),
+            tr("Open the atlas of this plan as a QGIS print layout."),
+            partial(self._with_atlas, self._open_designer),
+        )
+        self.print = button(tr("Save as PDF…"), tr("Print the atlas of this plan."), self._save)
+        self.form.addRow(row(self.design, self.print))
+
+    def _with_atlas(self, use: Callable[[QgsPrintLayout], None]) -> None:
+        """The plan's layout is made once, so that the PDF has the user's changes to it."""
+        results, plan = self.session.shown.results, self.session.shown.plan
+        if results is None or not self.session.runner.is_free():
+            return
+        layout = _existing(results, plan)
+        if layout is not None:
+            self.session.attempt(partial(use, layout))
+        else:
+            work = partial(write_pages, results, plan)
+            self.session.runner.start(
+                tr("Making the atlas"), work, lambda pages: use(_added(results, plan, pages))
+            )
+
+    def _open_designer(self, layout: QgsPrintLayout) -> None:
+        self.session.iface.openLayoutDesigner(layout).setAtlasPreviewEnabled(True)
+
+    def _save(self) -> None:
+        name = f"{self.session.shown.plan}-atlas.pdf"
+        path = dialogs.save_file(self, tr("Save the atlas"), name)
+        if path:
+            self._with_atlas(partial(self._print, path))
+
+    def _print(self, path: Path, layout: QgsPrintLayout) -> None:
+        feedback = QgsFeedback()
+        dialog = QProgressDialog(tr("Printing the atlas"), tr("Cancel"), 0, 100, self)
+        dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
+        dialog.setMinimumDuration(0)
+        dialog.canceled.connect(feedback.cancel)
+        feedback.progressChanged.connect(lambda done: dialog.setValue(int(done)))
+        try:
+            with suppress(Cancelled):
+                export_pdf(layout, path, feedback)
+                self.session.messages.written(tr("Saved {}.").format(path.name), path)
+        finally:
+            dialog.deleteLater()
+
+
+def _existing(results: Results, plan: str) -> QgsPrintLayout | None:
+    for layout in QgsProject.instance().layoutManager().printLayouts():
+        whole = layout.atlas().coverageLayer() is not None
+        if whole and layout.customProperty(MADE_FROM) == str(results.geopackage(plan)):
+            return layout
+    return None
+
+
+def _added(results: Results, plan: str, pages: Path) -> QgsPrintLayout:
+    layout = add_atlas(QgsProject.instance(), results, plan, pages)
+    layout.setCustomProperty(MADE_FROM, str(results.geopackage(plan)))
+    return layout

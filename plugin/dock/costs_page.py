@@ -1,0 +1,37 @@
+"""Costs, limits, today's fares, and which routes may change."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ..forms.by_route import ByRouteDialog, ByRouteTable
+from ..forms.parts import Page, button
+from ..forms.section import Section
+from ..session import Session
+from ..study.catalogue import operator, planning
+from ..study.catalogue.by_route import ROUTE_SETTINGS
+from ..text import tr
+
+HINT = tr("An empty cell takes the setting for the whole network.")
+
+
+class CostsPage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.study, self.feed = session.study, session.feed
+        section = partial(Section, study=self.study, feed=self.feed)
+        scope = section(operator.SCOPE, folded=True)
+        for key, label in (("routes", tr("By route")), ("modes", tr("By mode"))):
+            edit = button(tr("Locks, bounds and costs…"), HINT, partial(self._edit, key, label))
+            edit.setObjectName(key)
+            scope.add_button(key, label, edit)
+        self.add(section(operator.COSTS), section(planning.LIMITS))
+        self.add(section(planning.MORE_LIMITS, folded=True), scope)
+        self.add(section(operator.FARES_TODAY, folded=True))
+
+    def _edit(self, key: str, title: str) -> None:
+        table = ByRouteTable(self.feed.findings.names(key), ROUTE_SETTINGS, self.study.get(key, {}))
+        hint = HINT if table.rowCount() else tr("Choose a feed first.")
+        dialog = ByRouteDialog(self, title, hint, table)
+        dialog.accepted.connect(lambda: self.study.set(key, dialog.entries))
+        dialog.open()

@@ -1,0 +1,106 @@
+"""Offers to set up the engine, or to use an interpreter that already has it."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from pathlib import Path
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from ..errors import Problem
+from ..forms import dialogs
+from ..forms.parts import CAUTION, Note, button, row
+from ..runtime.installation import VARIABLE, Installation, State, name_interpreter
+from ..runtime.interpreters import Interpreter, probe
+from ..session import Session
+from ..text import tr
+
+OFFERS = {
+    State.MISSING: tr(
+        "Fareline needs its engine. Setting it up downloads Python packages into your QGIS "
+        "profile, once. It takes a few minutes and about 1 GB, and leaves QGIS as it is."
+    ),
+    State.OUTDATED: tr("Fareline has been upgraded. Set up its engine again to match."),
+}
+
+
+class EngineBanner(QWidget):
+    """There only while the engine is not ready."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.runner = session.runner
+        self.offer = Note(style=CAUTION)
+        self.set_up = button(tr("Set up engine"), OFFERS[State.MISSING], self.runner.set_up)
+        other = button(
+            tr("Other ways…"),
+            tr("Use a Python that already has the engine."),
+            lambda: EngineDialog(self, session).open(),
+        )
+        column = QVBoxLayout(self)
+        column.setContentsMargins(6, 0, 6, 4)
+        column.addWidget(self.offer)
+        column.addWidget(row(self.set_up, other))
+        self.runner.engine_changed.connect(self._refresh)
+        self.runner.busy_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        offer = OFFERS.get(Installation.current().state, "")
+        self.offer.say(offer)
+        self.setEnabled(not self.runner.busy)
+        if self.parent() is not None or not offer:
+            self.setVisible(bool(offer))
+
+
+class EngineDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("Fareline's engine"))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.session = session
+        choices = row(
+            button(tr("Set up a private engine"), tr("Build it afresh."), self._use_private),
+            button(tr("Use another Python…"), tr("It must have Fareline."), self._choose),
+        )
+        choices.setEnabled(not os.environ.get(VARIABLE))
+        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        for widget in (Note(_describe(Installation.current())), choices, close):
+            column.addWidget(widget)
+        self.setMinimumWidth(460)
+
+    def _use_private(self) -> None:
+        name_interpreter(None)
+        self.session.runner.set_up()
+        self.accept()
+
+    def _choose(self) -> None:
+        python = dialogs.open_file(self, tr("Python"), "python*")
+        if python and self.session.runner.is_free():
+            work = partial(probe, python, Installation.current().launcher)
+            then = partial(_adopt, self.session, python)
+            self.session.runner.start(tr("Checking Python"), work, then)
+            self.accept()
+
+
+def _adopt(session: Session, python: Path, found: Interpreter | None) -> None:
+    if found is None:
+        raise Problem(tr("{} is not a working Python.").format(python))
+    if not found.has_engine:
+        raise Problem(tr("{} does not have the package fareline.").format(python))
+    name_interpreter(python)
+    session.messages.success(tr("The engine is ready."))
+    session.runner.engine_changed.emit()
+
+
+def _describe(installation: Installation) -> str:
+    if os.environ.get(VARIABLE):
+        return tr("The variable {} names the engine:\n{}").format(VARIABLE, installation.named)
+    if installation.named:
+        return tr("The engine runs in a Python that you look after:\n{}").format(installation.named)
+    ready = tr("The private engine is ready, in:\n{}").format(installation.environment)
+    return OFFERS.get(installation.state, ready)

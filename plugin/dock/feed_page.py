@@ -1,0 +1,93 @@
+"""The first page: which feed, which day and hours, and what was found."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QDir
+from qgis.PyQt.QtWidgets import QLineEdit
+
+from ..errors import Problem
+from ..forms import dialogs
+from ..forms.day import DayField
+from ..forms.feeds import MoreFeeds
+from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, row
+from ..forms.section import Box, Section, make_field
+from ..results.figures import amount, whole
+from ..session import Session
+from ..study.catalogue import service
+from ..study.feed import Findings
+from ..text import tooltip, tr
+from .feed_reader import FeedReader
+
+
+class FeedPage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        study, feed = session.study, session.feed
+        self.reader = FeedReader(session, self)
+        self.source = QLineEdit()
+        self.source.setPlaceholderText(tr("Drop a GTFS zip here, or choose one"))
+        self.source.setAccessibleName(tr("GTFS feed"))
+        self.source.setAcceptDrops(False)
+        self.source.setReadOnly(True)
+        self.choose = button(tr("Choose feed…"), tr("A GTFS zip."), self._choose_file)
+        folder = button(tr("Folder…"), tr("A feed that has been unzipped."), self._choose_folder)
+        self.sample = button(tr("Sample town"), tr("An invented town to try."), session.open_sample)
+        self.found, self.error, self.warnings = Note(), Note(style=ALARM), Note(style=CAUTION)
+        when = Box(tr("Service studied"))
+        when.add(service.DATE.label, DayField(study, feed))
+        when.add(service.WINDOW.label, make_field(service.WINDOW, study, feed))
+        self.add(self.source, row(self.choose, folder, self.sample), when)
+        self.add(self.found, self.error, self.warnings)
+        self.add(MoreFeeds(study), Section(service.READING, study, feed, folded=True))
+        study.changed.connect(self._show_source)
+        feed.changed.connect(self._show_findings)
+        self.reader.busy_changed.connect(self._show_reading)
+        self.reader.failed.connect(self._show_problem)
+        self._show_source()
+
+    def _choose_file(self) -> None:
+        self._open(dialogs.open_file(self, tr("GTFS feed"), "*.zip"))
+
+    def _choose_folder(self) -> None:
+        self._open(dialogs.choose_folder(self, tr("GTFS folder")))
+
+    def _open(self, path: Path | None) -> None:
+        if path:
+            self.session.attempt(partial(self.session.open, path))
+
+    def _show_source(self) -> None:
+        source = self.session.study.get("source", "")
+        self.source.setText(QDir.toNativeSeparators("/".join(Path(source).parts[-2:])))
+        self.source.setToolTip(tooltip(source or tr("The GTFS feed of the study.")))
+
+    def _show_reading(self) -> None:
+        self.found.say(tr("Reading the feed…") if self.reader.busy else "")
+        self.error.say("")
+        self.warnings.say("")
+
+    def _show_findings(self) -> None:
+        findings = self.session.feed.findings
+        self.error.say("")
+        self.found.say(_describe(findings) if findings.facts else "")
+        self.warnings.say(bullets(findings.facts.get("warnings", [])))
+
+    def _show_problem(self, problem: Problem) -> None:
+        self.error.say(problem.message)
+
+
+def _describe(findings: Findings) -> str:
+    facts, agencies = findings.facts, list(findings.names("agencies").values())
+    counts = (whole(facts[key]) for key in ("routes", "stops", "departures"))
+    running = amount(facts["vehicle_hours"]), amount(facts["vehicle_km"])
+    lines = [
+        ", ".join(agencies) if len(agencies) <= 3 else tr("{} agencies").format(len(agencies)),
+        tr("The feed covers {} to {}.").format(facts["first_date"], facts["last_date"]),
+        tr("On {}, {}:").format(facts["date"], facts["window"]),
+        tr("{} routes, {} stops, {} departures,").format(*counts),
+        tr("{} vehicle-hours and {} vehicle-km.").format(*running),
+    ]
+    return "\n".join(filter(None, lines))

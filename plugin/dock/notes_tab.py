@@ -1,0 +1,43 @@
+"""What a run assumed and warned of."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QTextBrowser
+
+from ..results.figures import fixed
+from ..results.run import Results
+from ..results.shown import Shown
+from ..text import escaped, tr
+
+
+class NotesTab(QTextBrowser):
+    def __init__(self, shown: Shown) -> None:
+        super().__init__()
+        self.shown = shown
+        self.document().setIndentWidth(14)
+        shown.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        results = self.shown.results
+        if results:
+            self.setHtml(
+                _list(tr("Assumed, not given"), results.summary["assumed"])
+                + _list(tr("Warnings"), results.summary["warnings"])
+                + _list(tr("This run"), _about(results))
+            )
+
+
+def _about(results: Results) -> list[str]:
+    summary, sentences = results.summary, []
+    if summary.get("date"):
+        sentences.append(tr("Service of {}, {}.").format(summary["date"], summary["window"]))
+    if elasticities := summary.get("elasticities"):
+        shown = fixed(elasticities["fare"], 2), fixed(elasticities["service"], 2)
+        sentences.append(tr("The model's elasticity is {} to fares, {} to service.").format(*shown))
+    return [*sentences, tr("Saved in {}").format(results.folder)]
+
+
+def _list(title: str, sentences: list[str]) -> str:
+    items = "".join(f"<li>{escaped(sentence)}</li>" for sentence in sentences)
+    return f"<h4>{escaped(title)}</h4><ul>{items}</ul>" if sentences else ""

@@ -1,0 +1,125 @@
+"""Runs a sweep, and shows its chart and table."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtGui import QPainter, QPaintEvent, QPixmap
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QDialog,
+    QDialogButtonBox,
+    QTableWidget,
+    QTableWidgetItem,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .. import jobs
+from ..errors import Problem
+from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button
+from ..forms.section import Section
+from ..results import figures
+from ..results.folders import results_root
+from ..results.sweep import Sweep, converged
+from ..results.wording import plan_name
+from ..session import Session
+from ..study.catalogue.sweep import OVER, SWEEP
+from ..text import tooltip, tr
+
+FIGURES = (
+    ("profit", tr("Profit"), figures.amount),
+    ("revenue", tr("Revenue"), figures.amount),
+    ("operating_cost", tr("Cost"), figures.amount),
+    ("trips", tr("Trips"), figures.amount),
+    ("fleet", tr("Vehicles"), figures.tenths),
+    ("average_fare", tr("Mean fare"), figures.fare),
+)
+
+
+class SweepBox(Section):
+    def __init__(self, session: Session) -> None:
+        super().__init__(SWEEP, session.study, session.feed, folded=True)
+        self.session = session
+        about = tr("A sweep that was cancelled goes on from where it stopped.")
+        self.start = button(tr("Run sweep"), about, partial(session.attempt, self._start))
+        self.add("", self.start)
+
+    def _start(self) -> None:
+        draft = self.session.study.draft()
+        if not {"over", "values"} <= set(draft.settings):
+            raise Problem(tr("Choose a setting to sweep, and give its values."))
+        self.session.runner.run(
+            tr("Sweeping"), partial(jobs.sweep, draft, results_root()), self._show
+        )
+
+    def _show(self, sweep: Sweep) -> None:
+        SweepDialog(self, self.session, sweep).show()
+
+
+class SweepDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session, sweep: Sweep) -> None:
+        super().__init__(parent)
+        key = sweep.rows[0]["setting"]
+        setting = OVER.options.get(key, key)
+        self.setWindowTitle(tr("Sweep: {}").format(setting))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.table, self.chart = _table(sweep, setting), _Picture(QPixmap(str(sweep.chart)))
+        tabs = QTabWidget()
+        tabs.addTab(self.chart, tr("Chart"))
+        tabs.addTab(self.table, tr("Table"))
+        if sweep.notes:
+            notes = Page(Note(bullets(sweep.notes), CAUTION))
+            tabs.addTab(notes, tr("Assumptions and warnings ({})").format(len(sweep.notes)))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        show = partial(session.messages.open, sweep.folder)
+        folder = button(tr("Open folder"), tr("It holds sweep.csv and sweep.png."), show)
+        buttons.addButton(folder, QDialogButtonBox.ButtonRole.ActionRole)
+        unsettled = tr("Some points did not converge or have no plan. The table says which.")
+        alarm = Note("" if all(map(converged, sweep.rows)) else unsettled, ALARM)
+        column = QVBoxLayout(self)
+        for widget in (alarm, tabs, buttons):
+            column.addWidget(widget)
+        self.resize(780, 660)
+
+
+class _Picture(QWidget):
+    def __init__(self, pixmap: QPixmap) -> None:
+        super().__init__()
+        self.pixmap = pixmap
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        ratio = self.devicePixelRatioF()
+        fitted = self.pixmap.scaled(
+            QSize(self.size() * ratio),
+            Qt.AspectRatioMode.KeepAspectRatio,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        fitted.setDevicePixelRatio(ratio)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), Qt.GlobalColor.white)
+            painter.drawPixmap(int((self.width() - fitted.width() / ratio) / 2), 0, fitted)
+
+
+def _table(sweep: Sweep, setting: str) -> QTableWidget:
+    headings = [setting, tr("Plan"), *(title for _, title, _ in FIGURES), tr("Note")]
+    table = QTableWidget(len(sweep.rows), len(headings))
+    table.setHorizontalHeaderLabels(headings)
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setAlternatingRowColors(True)
+    table.verticalHeader().hide()
+    for index, row in enumerate(sweep.rows):
+        numbers = (written(float(row[key]) if row[key] else None) for key, _, written in FIGURES)
+        note = row["note"] or ("" if converged(row) else tr("Did not converge."))
+        for column, text in enumerate([row["value"], plan_name(row["plan"]), *numbers, note]):
+            cell = QTableWidgetItem(text)
+            cell.setToolTip(tooltip(note) if note else "")
+            if 2 <= column < len(headings) - 1:
+                cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            table.setItem(index, column, cell)
+    table.resizeColumnsToContents()
+    table.horizontalHeader().setStretchLastSection(True)
+    return table

@@ -1,0 +1,82 @@
+"""A group of settings as a box that folds."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QWidget
+
+from ..study import kinds
+from ..study.feed import Feed
+from ..study.model import Study
+from ..text import tr
+from .chosen import ChoiceField, MembersField, SwitchField
+from .field import Field
+from .tables import ColumnField, ColumnsField, TableField
+from .typed import BoundsField, NumberField, TextField
+
+FIELDS: dict[type[kinds.Setting], Callable[..., Field]] = {
+    kinds.Text: TextField,
+    kinds.Number: NumberField,
+    kinds.Numbers: NumberField,
+    kinds.Bounds: BoundsField,
+    kinds.Choice: ChoiceField,
+    kinds.Switch: SwitchField,
+    kinds.Table: TableField,
+    kinds.Column: ColumnField,
+    kinds.Columns: ColumnsField,
+}
+LABEL_COLUMN = "Agencies to optimise"
+
+
+def make_field(setting: kinds.Setting, study: Study, feed: Feed) -> Field:
+    if isinstance(setting, kinds.Members):
+        field: Field = MembersField(setting, study, feed)
+    else:
+        field = FIELDS[type(setting)](setting, study)
+    field.refresh()
+    return field
+
+
+class Box(QgsCollapsibleGroupBoxBasic):
+    """A form whose labels line up with those of the other boxes."""
+
+    def __init__(self, title: str, folded: bool = False) -> None:
+        super().__init__(title)
+        self.form = QFormLayout(self)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form.setVerticalSpacing(4)
+        self.setCollapsed(folded)
+
+    def add(self, text: str, widget: QWidget) -> None:
+        label = QLabel(text)
+        label.setBuddy(widget)
+        label.setToolTip(widget.toolTip())
+        label.setMinimumWidth(label.fontMetrics().horizontalAdvance(LABEL_COLUMN))
+        self.form.addRow(label, widget)
+
+
+class Section(Box):
+    """Its title counts the settings given, so that folding hides no surprise."""
+
+    def __init__(self, group: kinds.Group, study: Study, feed: Feed, folded: bool = False) -> None:
+        super().__init__(group.title, folded)
+        self._title, self._study = group.title, study
+        self._keys = {setting.key for setting in group.settings}
+        for setting in group.settings:
+            field = make_field(setting, study, feed)
+            self.add("" if isinstance(setting, kinds.Switch) else setting.label, field)
+        study.changed.connect(self._retitle)
+        self.collapsedStateChanged.connect(self._retitle)
+        self._retitle()
+
+    def add_button(self, key: str, label: str, button: QWidget) -> None:
+        """For a setting that is edited in a dialog."""
+        self._keys.add(key)
+        self.add(label, button)
+
+    def _retitle(self) -> None:
+        given = len(self._keys.intersection([*self._study.settings(), *self._study.layers]))
+        counted = tr("{} ({} set)").format(self._title, given)
+        self.setTitle(counted if given and self.isCollapsed() else self._title)

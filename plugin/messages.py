@@ -1,0 +1,71 @@
+"""Plain words in the message bar, and details in the log."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from qgis.core import Qgis, QgsMessageLog
+from qgis.gui import QgisInterface, QgsMessageBarItem
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QPushButton
+
+from .errors import Problem
+from .text import escaped, tr
+
+TITLE = "Fareline"
+UNTIL_DISMISSED, BRIEFLY = 0, 8
+
+
+def log(text: str, level: Qgis.MessageLevel = Qgis.MessageLevel.Info) -> None:
+    QgsMessageLog.logMessage(escaped(text), TITLE, level, False)
+
+
+class Messages:
+    """Shows one message at a time, so that an old error never stands beside a new result."""
+
+    def __init__(self, iface: QgisInterface) -> None:
+        self._iface = iface
+        self._item: QgsMessageBarItem | None = None
+
+    def success(self, text: str) -> None:
+        self._show(text, Qgis.MessageLevel.Success, BRIEFLY)
+
+    def info(self, text: str) -> None:
+        self._show(text, Qgis.MessageLevel.Info, BRIEFLY)
+
+    def warning(self, text: str) -> None:
+        self._show(text, Qgis.MessageLevel.Warning, UNTIL_DISMISSED)
+
+    def problem(self, problem: Problem) -> None:
+        log(f"{problem.message}\n{problem.details}".strip(), Qgis.MessageLevel.Critical)
+        item = self._show(problem.message, Qgis.MessageLevel.Critical, UNTIL_DISMISSED)
+        if problem.details:
+            button = QPushButton(tr("Show log"))
+            button.clicked.connect(lambda: self._iface.openMessageLog())
+            item.setWidget(button)
+
+    def written(self, text: str, path: Path, warnings: Sequence[str] = ()) -> None:
+        level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
+        item = self._show(" ".join([text, *warnings]), level, UNTIL_DISMISSED)
+        button = QPushButton(tr("Open"))
+        button.clicked.connect(lambda: self.open(path))
+        item.setWidget(button)
+
+    def open(self, path: Path) -> None:
+        """Show a file or folder in the program that the desktop has for it."""
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+            self.warning(tr("No program here opens {}.").format(path))
+
+    def clear(self) -> None:
+        if self._item is not None and not sip.isdeleted(self._item):
+            self._iface.messageBar().popWidget(self._item)
+        self._item = None
+
+    def _show(self, text: str, level: Qgis.MessageLevel, seconds: int) -> QgsMessageBarItem:
+        self.clear()
+        self._item = QgsMessageBarItem(TITLE, escaped(text), level, seconds)
+        self._iface.messageBar().pushItem(self._item)
+        return self._item

@@ -1,0 +1,1 @@
+"""The Processing algorithms. They never use `iface`."""

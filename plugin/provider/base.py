@@ -1,0 +1,117 @@
+"""What the algorithms share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFolderDestination,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..errors import Cancelled, Problem
+from ..files import ICON
+from ..runtime.installation import Installation
+from ..runtime.progress import Progress, Watcher
+from ..text import tr
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Call:
+    """One run of an algorithm."""
+
+    parameters: Values
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    watcher: Watcher
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    NAME: str
+    TITLE: str
+    HELP: str
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def tags(self) -> list[str]:
+        return tr("gtfs,transit,bus,fare,frequency,optimize").split(",")
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def prepareAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        """The part that runs on the main thread."""
+        self.installation = Installation.current()
+        layers = context.project().mapLayers().values() if context.project() else []
+        self._open_files = [Path(layer.source().partition("|")[0]) for layer in layers]
+        return True
+
+    def processAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        try:
+            return self.work(Call(parameters, context, feedback, _watcher(feedback)))
+        except Cancelled:
+            return {}
+        except Problem as problem:
+            feedback.pushConsoleInfo(problem.details)
+            raise QgsProcessingException(problem.message) from None
+
+    def work(self, call: Call) -> Values:
+        raise NotImplementedError
+
+    def add_output_folder(self) -> None:
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
+
+    def path(self, call: Call, name: str) -> Path:
+        return Path(self.parameterAsFile(call.parameters, name, call.context)).absolute()
+
+    def output_folder(self, call: Call) -> Path:
+        """Refused if the engine might replace a file there that QGIS holds open."""
+        folder = Path(self.parameterAsString(call.parameters, "OUTPUT", call.context)).absolute()
+        for file in self._open_files:
+            if file.suffix in (".gpkg", ".shp") and folder in (file.parent, file.parent.parent):
+                message = tr("{} is open in QGIS. Remove its layers, or choose another folder.")
+                raise Problem(message.format(file))
+        return folder
+
+    def offer_layer(self, call: Call, output: str, source: str, title: str) -> None:
+        """The layer joins the project afterwards, on the main thread, if that was asked for."""
+        project = call.context.project()
+        if project and self.parameterAsBoolean(call.parameters, "ADD_LAYERS", call.context):
+            details = QgsProcessingContext.LayerDetails(title, project, output)
+            details.forceName = True
+            call.context.addLayerToLoadOnCompletion(source, details)
+
+
+def _watcher(feedback: QgsProcessingFeedback) -> Watcher:
+    stage = ""
+
+    def report(progress: Progress) -> None:
+        nonlocal stage
+        feedback.setProgress(100 * progress.fraction)
+        if progress.stage != stage:
+            stage = progress.stage
+            feedback.setProgressText(stage)
+
+    return Watcher(report, feedback.isCanceled)

@@ -1,0 +1,42 @@
+"""fareline:sweep"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputFile
+
+from ..errors import Problem
+from ..results import sweep
+from ..study.catalogue.index import PLAN_GROUPS, TODAY_GROUPS
+from ..study.catalogue.sweep import DASK, OVER, VALUES
+from ..study.kinds import Group, Text
+from ..text import tr
+from .base import Call, Values
+from .study_algorithm import StudyAlgorithm
+
+ANY_KEY = Text(OVER.key, tr("Setting to sweep"), tr("A study key, such as cost_per_hour."))
+
+
+class Sweep(StudyAlgorithm):
+    NAME = "sweep"
+    TITLE = tr("Sweep")
+    HELP = tr(
+        "Optimises again for each value of one setting, and writes a table and a chart. Run again "
+        "into the same folder, a sweep that was stopped goes on from where it was."
+    )
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        self.add_study([Group(self.TITLE, (ANY_KEY, VALUES, DASK)), *TODAY_GROUPS, *PLAN_GROUPS])
+        self.add_output_folder()
+        self.addOutput(QgsProcessingOutputFile("TABLE", tr("Table")))
+        self.addOutput(QgsProcessingOutputFile("CHART", tr("Chart")))
+
+    def work(self, call: Call) -> Values:
+        folder = self.output_folder(call)
+        settled = self.run_engine("sweep", call, folder).settled
+        written = sweep.Sweep.open(folder)
+        for note in written.notes:
+            call.feedback.pushWarning(note)
+        if not settled:
+            message = tr("Some points did not converge or have no plan. {} says which.")
+            raise Problem(message.format(written.table))
+        return {"OUTPUT": str(folder), "TABLE": str(written.table), "CHART": str(written.chart)}

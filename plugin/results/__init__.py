@@ -1,0 +1,1 @@
+"""Reading a folder of results, and showing it as words, charts and layers."""

@@ -1,0 +1,47 @@
+"""Figures as the user's locale writes them."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import QLocale
+
+MISSING = "–"
+
+
+def fixed(value: float | None, decimals: int) -> str:
+    if value is None:
+        return MISSING
+    # Adding zero turns a negative zero into a plain one.
+    text = QLocale().toString(round(float(value), decimals) + 0.0, "f", decimals)
+    return str(text).replace("-", "−")
+
+
+def amount(value: float | None) -> str:
+    """Three significant figures, or all of a larger number."""
+    size = abs(value or 0)
+    return fixed(value, 0 if size >= 100 or size == 0 else 1 if size >= 10 else 2)
+
+
+def whole(value: float | None) -> str:
+    return fixed(value, 0)
+
+
+def tenths(value: float | None) -> str:
+    return fixed(value, 1)
+
+
+def fare(value: float | None) -> str:
+    in_large_units = value is not None and value >= 100 and round(value, 2) == round(value)
+    return fixed(value, 0 if in_large_units else 2)
+
+
+def fare_range(lowest: float | None, highest: float | None) -> str:
+    low, high = fare(lowest), fare(highest)
+    return low if low == high else f"{low}–{high}"
+
+
+def percent(share: float | None) -> str:
+    return MISSING if share is None else f"{whole(100 * share)}%"
+
+
+def signed(value: float | None) -> str:
+    return ("+" if round(value or 0, 2) > 0 else "") + amount(value)

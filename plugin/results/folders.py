@@ -1,0 +1,63 @@
+"""Where runs are written. Each has a new folder, so no file that QGIS holds open is replaced."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from qgis.core import QgsProject, QgsSettings
+from qgis.PyQt.QtCore import QStandardPaths
+
+from ..errors import Problem
+from ..text import tr
+
+SETTING = "fareline/results_folder"
+
+
+def results_root() -> Path:
+    """The folder that the user chose; else beside the project; else among their documents."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    usual = Path(QgsProject.instance().homePath() or documents) / "Fareline results"
+    return (usual / Path(chosen_root()).expanduser()).absolute()
+
+
+def chosen_root() -> str:
+    return str(QgsSettings().value(SETTING, ""))
+
+
+def choose_root(folder: str) -> None:
+    QgsSettings().setValue(SETTING, folder)
+
+
+def source_name(source: str) -> str:
+    """A feed called `gtfs` is better known by the folder that it is in."""
+    path = Path(source)
+    name = path.parent.name if path.stem.lower() in ("gtfs", "google_transit") else path.stem
+    return re.sub(r"[^\w-]+", "-", name)[:40].strip("-") or "run"
+
+
+@contextmanager
+def new_folder(parent: Path, name: str) -> Iterator[Path]:
+    """A folder named with the time. It is removed if the work in it fails or is cancelled."""
+    folder = _make_unused(parent, f"{name}-{datetime.now():%Y%m%d-%H%M%S}")
+    try:
+        yield folder
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+
+
+def _make_unused(parent: Path, name: str) -> Path:
+    candidates = (parent / (f"{name}-{n}" if n > 1 else name) for n in count(1))
+    folder = next(path for path in candidates if not path.exists())
+    try:
+        folder.mkdir(parents=True)
+    except OSError as error:
+        message = tr("Nothing can be written to {}: {}.").format(parent, error.strerror)
+        raise Problem(message) from None
+    return folder

@@ -1,0 +1,81 @@
+"""The fare ladder and load profile of one direction of a route."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from qgis.PyQt.QtCore import Qt
+
+from ..text import tr
+from .chart import BLUE, GREY, Chart, Point, Series
+from .run import Results, Row
+from .wording import money_unit, plan_name
+
+# Capacity far above the load would flatten the profile, and says only that there is room.
+CAPACITY_IN_VIEW = 2.0
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`stops` are its rows of `fare_stops` in order, and `end_km` is where its last hop ends."""
+
+    plan: str
+    money: str
+    route: Row
+    stops: list[Row]
+    end_km: float
+
+    def fare_ladder(self, colour: str = BLUE) -> Chart:
+        by_boarding = self.route["fare_structure"] in ("flat", "sectional")
+        title = tr("Fare, {}") if by_boarding else tr("Dearest fare, {}")
+        return Chart(title.format(self.money), tr("km"), self._against_today("fare", colour))
+
+    def load_profile(self, colour: str = BLUE) -> Chart:
+        series = self._against_today("load", colour)
+        fullest = max((load for one in series for _, load in one.points), default=0)
+        capacity = self._along("capacity")
+        if capacity and 0 < max(places for _, places in capacity) <= CAPACITY_IN_VIEW * fullest:
+            series.append(Series(tr("Places"), capacity, colour, Qt.PenStyle.DotLine))
+        return Chart(tr("Load, riders/h"), tr("km"), series)
+
+    def _against_today(self, column: str, colour: str) -> list[Series]:
+        proposed = Series(plan_name(self.plan), self._along(column), colour)
+        if self.plan == "today":
+            return [proposed]
+        today = self._along(f"{column}_today")
+        return [proposed, Series(plan_name("today"), today, GREY, Qt.PenStyle.DashLine)]
+
+    def _along(self, column: str) -> list[Point]:
+        points = [(stop["km"], stop[column]) for stop in self.stops if stop[column] is not None]
+        return [*points, (self.end_km, points[-1][1])] if points else []
+
+
+def direction_key(row: Row) -> tuple[str, int, int]:
+    return row["route_id"], row["direction"], row["variant"]
+
+
+def read_profiles(results: Results, plan: str, route_id: str | None = None) -> list[Profile]:
+    """Of every direction of one route, or of all."""
+    stops = defaultdict(list)
+    for stop in results.rows(plan, "fare_stops", route_id):
+        stops[direction_key(stop)].append(stop)
+    hops = results.rows(plan, "segments", route_id)
+    hop_km = {(direction_key(hop), hop["sequence"]): hop["length_km"] for hop in hops}
+    profiles = []
+    for route in results.rows(plan, "routes", route_id):
+        key = direction_key(route)
+        ordered = sorted(stops[key], key=lambda stop: stop["sequence"])
+        ends = (stop["km"] + hop_km.get((key, stop["sequence"]), 0) for stop in ordered)
+        profiles.append(Profile(plan, money_unit(results), route, ordered, max(ends, default=0)))
+    return profiles
+
+
+def route_title(route: Row) -> str:
+    return str(route["route_name"] or route["route_id"])
+
+
+def heading_for(route: Row) -> str:
+    if route["headsign"]:
+        return tr("to {}").format(route["headsign"])
+    return tr("direction {}").format(route["direction"])

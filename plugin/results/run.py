@@ -1,0 +1,89 @@
+"""A folder of results, as docs/outputs.md describes it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
+
+from ..compat import plain_value
+from ..errors import Problem
+from ..text import tr
+
+FORMAT = 1
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Results:
+    folder: Path
+    summary: dict[str, Any]
+
+    @classmethod
+    def open(cls, folder: Path) -> Results:
+        try:
+            summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+            readable = summary["format"] == FORMAT and "today" in summary["plans"]
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            message = tr("{} holds no Fareline results.").format(folder)
+            raise Problem(message, repr(error)) from None
+        if not readable:
+            raise Problem(tr("{} was written by another version of Fareline.").format(folder))
+        return cls(folder, summary)
+
+    @property
+    def plans(self) -> dict[str, Row]:
+        return dict(self.summary["plans"])
+
+    @property
+    def leading_plan(self) -> str:
+        """The plan that the run was made for."""
+        fallback = "what_if" if "what_if" in self.plans else "today"
+        return self.summary.get("recommended") or fallback
+
+    @property
+    def study(self) -> Path:
+        return self.folder / "study.toml"
+
+    @property
+    def report(self) -> Path:
+        return self.folder / "report.html"
+
+    @property
+    def has_maps(self) -> bool:
+        """A network file has no geography."""
+        return self.geopackage("today").is_file()
+
+    def geopackage(self, plan: str) -> Path:
+        return self.folder / f"{plan}.gpkg"
+
+    def plan_table(self, plan: str) -> Path:
+        return self.folder / f"{plan}.plan.csv"
+
+    def rows(self, plan: str, table: str, route_id: str | None = None) -> Iterator[Row]:
+        """Each feature's attributes, with its shape under `geometry`."""
+        layer = open_layer(self.geopackage(plan), table)
+        request = QgsFeatureRequest()
+        if route_id is not None:
+            request.setFilterExpression(f"route_id = {QgsExpression.quotedString(route_id)}")
+        names = layer.fields().names()
+        for feature in layer.getFeatures(request):
+            values = map(plain_value, feature.attributes())
+            yield {**dict(zip(names, values)), "geometry": feature.geometry()}
+
+
+def layer_source(geopackage: Path, table: str) -> str:
+    return f"{geopackage}|layername={table}"
+
+
+def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
+    """Without its style."""
+    options = QgsVectorLayer.LayerOptions(False)
+    layer = QgsVectorLayer(layer_source(geopackage, table), title, "ogr", options)
+    if not layer.isValid():
+        raise Problem(tr("The layer {} of {} cannot be opened.").format(table, geopackage))
+    return layer

@@ -1,0 +1,36 @@
+"""What `fareline sweep` wrote."""
+
+from __future__ import annotations
+
+import csv
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`rows` are those of `sweep.csv`, as text. `notes` say what was assumed and warned of."""
+
+    folder: Path
+    rows: list[dict[str, str]]
+    notes: list[str]
+
+    @classmethod
+    def open(cls, folder: Path) -> Sweep:
+        with (folder / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
+            rows = list(csv.DictReader(file))
+        about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))
+        return cls(folder, rows, [*about["assumed"], *about["warnings"]])
+
+    @property
+    def table(self) -> Path:
+        return self.folder / "sweep.csv"
+
+    @property
+    def chart(self) -> Path:
+        return self.folder / "sweep.png"
+
+
+def converged(row: dict[str, str]) -> bool:
+    return row["converged"].lower() in ("true", "1")

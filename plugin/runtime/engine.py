@@ -1,0 +1,91 @@
+"""Calls the `fareline` command line, as docs/command-line.md describes it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import Problem
+from ..text import tr
+from .process import Finished, Launcher
+from .progress import Progress, Watcher
+
+DONE, BAD_INPUT, UNSETTLED = 0, 2, 3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`settled` is False if something did not converge, or no plan keeps the limits."""
+
+    folder: Path
+    settled: bool
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Engine:
+    """An interpreter that has the engine. Its methods block, so call them from a task."""
+
+    python: Path
+    launcher: Launcher
+
+    def run(self, arguments: Sequence[str | Path], folder: Path, watcher: Watcher) -> Outcome:
+        """Run a command that writes files in `folder`."""
+
+        def relay(line: str) -> None:
+            event = _event(line)
+            if event.get("event") == "progress":
+                stage, fraction = event["stage"], event["fraction"]
+                watcher.report(Progress(stage, fraction, event.get("plan"), event.get("objective")))
+
+        command = [self.python, "-m", "fareline", *arguments, "-o", folder, "--progress", "json"]
+        finished = self.launcher.run(command, watcher, relay)
+        done = _events(finished, "done")
+        # Windows gives status 3 to a program that aborts, so the status alone is not enough.
+        if finished.status not in (DONE, UNSETTLED) or not done:
+            raise self._problem(finished)
+        return Outcome(folder, finished.status == DONE, done[-1].get("warnings", []))
+
+    def ask(self, arguments: Sequence[str | Path], watcher: Watcher) -> dict[str, Any]:
+        """Run a command that prints one JSON object."""
+        finished = self.launcher.run([self.python, "-m", "fareline", *arguments], watcher)
+        answer = _event(finished.stdout)
+        if finished.status != DONE or not answer:
+            raise self._problem(finished)
+        return answer
+
+    def _problem(self, finished: Finished) -> Problem:
+        errors = _events(finished, "error")
+        if errors:
+            message = errors[-1]["message"]
+        elif finished.status == BAD_INPUT and finished.stderr.strip():
+            message = finished.stderr.strip()
+        elif "No module named" in finished.stderr:
+            message = tr(
+                "{} lacks the engine, or part of it. Open Engine in the Fareline panel."
+            ).format(self.python)
+        elif finished.status is None:
+            message = tr(
+                "The engine stopped unexpectedly. If memory ran out, try fewer zones or a "
+                "shorter window. Earlier results are as they were."
+            )
+        else:
+            message = tr("The engine failed. The log has the details.")
+        return Problem(message, finished.transcript)
+
+
+def _events(finished: Finished, kind: str) -> list[dict[str, Any]]:
+    events = map(_event, finished.stdout.split("\n"))
+    return [event for event in events if event.get("event") == kind]
+
+
+def _event(text: str) -> dict[str, Any]:
+    """Empty for anything else that a library may have printed."""
+    try:
+        event = json.loads(text)
+    except ValueError:
+        return {}
+    return event if isinstance(event, dict) else {}

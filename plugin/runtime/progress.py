@@ -1,0 +1,39 @@
+"""How background work reports, and learns that it should stop."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Callable
+
+from ..errors import Cancelled
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`plan` and `objective` are there while a search runs."""
+
+    stage: str
+    fraction: float
+    plan: str | None = None
+    objective: float | None = None
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """The dock's tasks and Processing's feedback both look like this to the work that they run."""
+
+    report: Callable[[Progress], None] = lambda progress: None
+    is_cancelled: Callable[[], bool] = lambda: False
+
+    def check(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled
+
+    def part(self, start: float, end: float, stage: str | None = None) -> Watcher:
+        """A watcher for one step, which fills the bar from `start` to `end`."""
+
+        def report(progress: Progress) -> None:
+            fraction = start + (end - start) * progress.fraction
+            self.report(replace(progress, fraction=fraction, stage=stage or progress.stage))
+
+        return Watcher(report, self.is_cancelled)

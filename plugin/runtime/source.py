@@ -1,0 +1,53 @@
+"""The engine's source, which ships inside the plugin."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import shutil
+from functools import cache
+from pathlib import Path
+
+from ..files import ROOT
+
+PARTS = (
+    "pyproject.toml",
+    "README.md",
+    "LICENSE",
+    "py.typed",
+    "__init__.py",
+    "__main__.py",
+    "engine",
+    "gtfs_import",
+    "pipeline",
+    "resources",
+)
+
+
+def source_files() -> list[Path]:
+    """Relative to the plugin's folder."""
+    paths = (path for part in PARTS for path in [ROOT / part, *(ROOT / part).rglob("*")])
+    files = (path.relative_to(ROOT) for path in paths if path.is_file())
+    return sorted(path for path in files if "__pycache__" not in path.parts)
+
+
+@cache
+def fingerprint() -> str:
+    """Changes with any upgrade of the engine, whether or not its version number does."""
+    digest = hashlib.sha256()
+    for path in source_files():
+        digest.update(path.as_posix().encode() + (ROOT / path).read_bytes())
+    return digest.hexdigest()
+
+
+def copy_source(folder: Path) -> None:
+    """pip builds in the folder that it is given, and the plugin's own may be read-only."""
+    for path in source_files():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(ROOT / path, folder / path)
+
+
+def oldest_python() -> tuple[int, int]:
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    major, minor = re.findall(r'requires-python = ">=(\d+)\.(\d+)', project)[0]
+    return int(major), int(minor)

@@ -1,0 +1,70 @@
+"""A study on its way to the engine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QIODevice, QSaveFile
+
+from ..errors import Problem
+from ..runtime.progress import Progress, Watcher
+from ..text import tr
+from . import toml
+from .catalogue.index import PATH_KEYS
+from .snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Settings with full paths, and the layers that stand for files. Safe on any thread."""
+
+    settings: Mapping[str, Any]
+    layers: Mapping[str, Snapshot] = field(default_factory=dict)
+
+    def write(self, path: Path, watcher: Watcher) -> Path:
+        """Write the study file, and beside it a folder with a copy of each layer."""
+        settings = dict(self.settings)
+        for key, snapshot in self.layers.items():
+            watcher.report(Progress(tr("Copying layers"), 0))
+            settings[key] = str(snapshot.write(_unused_stem(path, key), watcher))
+        portable = with_paths(settings, lambda file: _relative_if_inside(file, path.parent))
+        _write_whole(path, toml.dumps(portable))
+        return path
+
+
+def with_paths(settings: Mapping[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """The settings with `change` made to every path."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, list):
+            return [changed(item) for item in value]
+        return change(value) if isinstance(value, str) else value
+
+    return {key: changed(value) if key in PATH_KEYS else value for key, value in settings.items()}
+
+
+def _unused_stem(study: Path, key: str) -> Path:
+    """An earlier copy may be open in QGIS, or be the input of saved results."""
+    folder, name, number = study.with_name(f"{study.stem}-layers"), key, 1
+    while any(folder.glob(f"{name}.*")):
+        number += 1
+        name = f"{key}-{number}"
+    return folder / name
+
+
+def _relative_if_inside(file: str, folder: Path) -> str:
+    path = Path(os.path.normpath(file))
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else file
+
+
+def _write_whole(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = QSaveFile(str(path))
+    if file.open(QIODevice.OpenModeFlag.WriteOnly):
+        file.write(text.encode())
+    if not (file.isOpen() and file.commit()):
+        raise Problem(tr("{} could not be written: {}.").format(path, file.errorString()))

@@ -1,0 +1,89 @@
+"""The kinds of setting. The dock makes a widget of each, and Processing a parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`key` is the study key. A setting left empty is left to the engine."""
+
+    key: str
+    label: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Text(Setting):
+    default: str = ""
+
+
+@dataclass(frozen=True)
+class Number(Setting):
+    """`default` describes what the engine does without it. `words` may stand in for a number."""
+
+    unit: str = ""
+    default: str = ""
+    whole: bool = False
+    percent: bool = False
+    words: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Numbers(Number):
+    """A list of numbers."""
+
+
+@dataclass(frozen=True)
+class Bounds(Setting):
+    unit: str
+    default: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Choice(Setting):
+    """`options` are labels by value. The first is the engine's default."""
+
+    options: Mapping[str | bool | None, str]
+
+
+@dataclass(frozen=True)
+class Switch(Setting):
+    """Off unless given."""
+
+
+@dataclass(frozen=True)
+class Table(Setting):
+    """A file or a loaded layer. `describers` are the keys that apply only to that one table."""
+
+    patterns: str = "*.csv *.txt *.xlsx"
+    spatial: bool = False
+    describers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Column(Setting):
+    """A field of the Table whose key is `of`."""
+
+    of: str
+
+
+@dataclass(frozen=True)
+class Columns(Setting):
+    of: str
+
+
+@dataclass(frozen=True)
+class Members(Setting):
+    """Some of the feed's `routes` or `agencies`."""
+
+    of: str
+    default: str
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    settings: tuple[Setting, ...]

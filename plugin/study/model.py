@@ -1,0 +1,111 @@
+"""The study that the dock is editing."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..errors import Problem
+from ..text import tr
+from .catalogue.index import TABLES, describers
+from .draft import Draft
+from .snapshot import Snapshot
+
+# An operator can publish these. The command line, which researchers use, has them off.
+ROUND_NUMBERS = {"max_sections": 4, "fare_step": "auto"}
+# These name the days, routes or agencies of one feed.
+FEED_SPECIFIC = (
+    "date",
+    "encoding",
+    "routes",
+    "optimize_routes",
+    "optimize_agencies",
+    "own_agencies",
+    "what_if",
+    "what_if_base",
+    "plan",
+    "assumed",
+)
+
+
+class Study(QObject):
+    """Holds every key that it was given, whether or not a widget shows it.
+
+    Attributes:
+        layers: for keys that name a table, the id of the loaded layer chosen in place of a file.
+        mistakes: by key, why what was typed could not be taken. Nothing runs while there is one.
+    """
+
+    changed = pyqtSignal(list)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._settings: dict[str, Any] = dict(ROUND_NUMBERS)
+        self.layers: dict[str, str] = {}
+        self.mistakes: dict[str, str] = {}
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return copy.deepcopy(self._settings.get(key, default))
+
+    def settings(self) -> dict[str, Any]:
+        return copy.deepcopy(self._settings)
+
+    def is_assumed(self, key: str) -> bool:
+        """Whether the key still has the value that an earlier run assumed."""
+        value = self._settings.get(key)
+        return value is not None and self._settings.get("assumed", {}).get(key) == value
+
+    def set(self, key: str, value: Any) -> None:
+        self.update({key: value})
+
+    def update(self, changes: Mapping[str, Any]) -> None:
+        """None, or anything empty, leaves a key to the engine."""
+        for key, value in changes.items():
+            self.layers.pop(key, None)
+            self.mistakes.pop(key, None)
+            if value in (None, "", [], {}):
+                self._settings.pop(key, None)
+            else:
+                self._settings[key] = value
+        self.changed.emit(list(changes))
+
+    def replace(self, settings: Mapping[str, Any], layers: Mapping[str, str] | None = None) -> None:
+        keys = {*self._settings, *self.layers, *self.mistakes, *settings, *(layers or {})}
+        self._settings, self.layers, self.mistakes = dict(settings), dict(layers or {}), {}
+        self.changed.emit(list(keys))
+
+    def choose_feed(self, feed: Path) -> None:
+        """Keeps what may hold for a new edition of a feed, but nothing that was assumed."""
+        assumed = [key for key in self._settings if self.is_assumed(key)]
+        self.update({**dict.fromkeys([*assumed, *FEED_SPECIFIC]), "source": str(feed)})
+
+    def choose_table(self, key: str, table: QgsVectorLayer | Path | None) -> None:
+        file = str(table) if isinstance(table, Path) else None
+        self.update({**dict.fromkeys(describers(TABLES[key])), key: file})
+        if isinstance(table, QgsVectorLayer):
+            self.layers[key] = table.id()
+            self.changed.emit([key])
+
+    def layer(self, key: str) -> QgsVectorLayer | None:
+        return QgsProject.instance().mapLayer(self.layers.get(key, ""))
+
+    def draft(self) -> Draft:
+        """The study as it is now. Raises Problem if it cannot be run."""
+        if "source" not in self._settings:
+            raise Problem(tr("Choose a GTFS feed first."))
+        if self.mistakes:
+            raise Problem(" ".join(self.mistakes.values()))
+        return Draft(self.settings(), {key: self._snapshot(key) for key in self.layers})
+
+    def _snapshot(self, key: str) -> Snapshot:
+        layer, table = self.layer(key), TABLES[key]
+        if layer is None or not layer.isValid():
+            raise Problem(
+                tr("{}: the layer is no longer available. Choose again.").format(table.label)
+            )
+        return Snapshot.of(layer, table.spatial)

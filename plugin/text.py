@@ -1,0 +1,25 @@
+"""Translation, and keeping other people's text from being read as markup."""
+
+import html
+import re
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+
+def tr(text: str) -> str:
+    return str(QCoreApplication.translate("Fareline", text))
+
+
+def escaped(text: str) -> str:
+    """The text as HTML that shows exactly that text."""
+    return html.escape(text, quote=False).replace("\n", "<br>")
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is HTML, and wraps only those that are."""
+    return f"<p>{escaped(text)}</p>"
+
+
+def natural_order(name: str) -> str:
+    """A sort key under which route 9 comes before route 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
