@@ -6,6 +6,7 @@ and Willumsen, 1980). The λ minimise a smooth convex function, whose gradient i
 """
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import minimize
 
 from ...engine.arrays import Floats, sum_by
@@ -19,7 +20,7 @@ from .counts import Counts
 # Boardings pay the fares, and are held more firmly than alightings.
 _SLACK = {"boardings": 0.002, "alightings": 0.02}
 # No one count may multiply or divide its trips by more than e to this power.
-_MOST_LAMBDA = 6.0
+_MOST_LAMBDA = {"boardings": 6.0, "alightings": 3.0}
 _MOST_ITERATIONS = 200
 _MOST_ROUNDS = 6
 _SETTLED = 0.002
@@ -32,10 +33,11 @@ def fit_to_counts(model: Model, counts: Counts) -> tuple[Model, Assignment]:
     """
     prior = _scaled_to_counts(model, counts)
     today = with_trips(model, prior).assign(model.today)
-    multipliers = np.zeros(len(counts.table))
+    targets = _targets(counts, today)
+    multipliers = np.zeros(len(targets))
     for _ in range(_MOST_ROUNDS):
         sight = _Sight(counts, today)
-        multipliers = _solve(sight, prior, counts, multipliers)
+        multipliers = _solve(sight, prior, counts.table["kind"], targets, multipliers)
         trips = prior * np.exp(sight.of_pairs(multipliers))
         model = with_trips(model, trips)
         today = model.assign(model.today, near=today)
@@ -88,9 +90,21 @@ def _scaled_to_counts(model: Model, counts: Counts) -> Floats:
     return trips * float(counts.table["counted"][boardings].sum()) / modelled
 
 
-def _solve(sight: _Sight, prior: Floats, counts: Counts, start: Floats) -> Floats:
-    slack = counts.table["kind"].map(_SLACK).fillna(0.0).to_numpy()
-    counted = np.where(slack > 0, counts.table["counted"], 0.0)
+def _targets(counts: Counts, today: Assignment) -> Floats:
+    """The counts to fit. Where every stop was counted, as many must get off as got on."""
+    table = counts.table
+    targets = np.where(table["kind"].isin(_SLACK), table["counted"], 0.0)
+    on, off = (((table["kind"] == kind) & (table["by"] == "stop")).to_numpy() for kind in _SLACK)
+    seen = _Sight(counts, today).of_counts(today.pair_trips)
+    if min(seen[on].sum(), seen[off].sum()) > 0.99 * today.boardings and targets[off].any():
+        targets[off] *= targets[on].sum() / targets[off].sum()
+    return targets
+
+
+def _solve(
+    sight: _Sight, prior: Floats, kinds: pd.Series, counted: Floats, start: Floats
+) -> Floats:
+    slack = kinds.map(_SLACK).fillna(0.0).to_numpy()
     total = counted.sum()
     size = np.maximum(counted, 0.02 * total / np.count_nonzero(slack))
     # The curvature along each λ is about its count's size; dividing that out speeds the search.
@@ -103,7 +117,7 @@ def _solve(sight: _Sight, prior: Floats, counts: Counts, start: Floats) -> Float
         value = trips.sum() + multipliers @ (give / 2 - counted)
         return float(value / total), unit * (sight.of_counts(trips) + give - counted) / total
 
-    limit = _MOST_LAMBDA / unit
+    limit = kinds.map(_MOST_LAMBDA).fillna(0.0).to_numpy() / unit
     options = {"maxiter": _MOST_ITERATIONS, "maxcor": 20, "ftol": 1e-10, "gtol": 1e-6}
     bounds = np.column_stack([-limit, limit])
     best = minimize(dual, start / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)

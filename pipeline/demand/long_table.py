@@ -13,8 +13,10 @@ from ..settings.study import Study
 from .headings import end_named, words_of
 from .trip_table import TripTable
 
-_TRIPS = ("trips", "trips_per_hour", "demand", "riders", "ridership", "passengers", "pax")
-_TRIPS += ("journeys", "flow", "volume", "count", "value", "total")
+_TRIPS = (
+    "trips", "trips_per_hour", "demand", "riders", "ridership", "passengers", "pax", "journeys",
+    "flow", "volume", "count", "value", "total",
+)  # fmt: skip
 _BASE = ("base", "base_demand")
 _SLOPE = ("slope", "psi")
 _NUMBER = re.compile(r"[0-9][0-9.,]*")

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...engine.arrays import sum_by
 from ...engine.errors import InputError
 from ...engine.model import Model
 from ...engine.size import check_size
@@ -150,7 +151,7 @@ def _model_of(context: Context, zones: Zones, pairs: pd.DataFrame, left_out: Lef
     if not connected.any():
         raise left_out.nothing_placed(_REMEDY)
     base, slope = (
-        np.bincount(pair_of_row, np.asarray(pairs.get(column, 0.0)) * connected)
+        sum_by(pair_of_row, np.asarray(pairs.get(column, 0.0)) * connected, len(distinct))
         for column in ("trips", "slope")
     )
     return model.with_demand(replace(model.demand, base=base, slope=slope))

@@ -86,7 +86,7 @@ def find_zones(labels: Collection[str], zones: pd.DataFrame, file: str) -> Place
     """Rows of a table with `zone_id` and `zone_name`."""
     columns = ["zone_id", "zone_name"]
     found = _match_columns(labels, zones, columns)
-    rows = {label: rows for label, rows in found.items() if len(rows) == 1}
+    rows: Matches = {label: rows for label, rows in found.items() if len(rows) == 1}
     return Places(rows, frozenset(found.keys() - rows), _loose(rows, zones, columns, file))
 
 

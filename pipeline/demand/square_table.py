@@ -18,7 +18,8 @@ def read_square_table(table: pd.DataFrame) -> Matrix:
         raise InputError(f"{tables.file_name(table)} has no rows below its header.")
     side = list(body.iloc[:, 0])
     # R and pandas can write the header without a corner cell, one place to the left.
-    across = header[:-1] if header[0] in side and not header[-1] else header[1:]
+    lacks_corner = header[0] and header[0] in side and not header[-1]
+    across = header[:-1] if lacks_corner else header[1:]
     cells = pd.Series(body.iloc[:, 1:].to_numpy().ravel(), body.index.repeat(len(across)))
     try:
         trips = tables.numbers_in(table, cells.mask(cells.isin(_NO_TRIPS), ""))

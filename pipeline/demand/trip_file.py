@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ...engine.errors import InputError
@@ -26,16 +25,30 @@ def read_trips(path: Path, study: Study, notes: Notes) -> TripTable:
     if len(sheets := sheet_names(path)) > 1:
         sheet = notes.setting("demand_sheet", sheets[0], f"the first of {len(sheets)} sheets")
     cells = tables.read_cells(path, sheet, notes.warn)
-    wide = _wide_rows(cells)
-    top = next((row for row in wide if _heads_long_table(cells.loc[row], study)), None)
-    if top is None or _heads_square(cells, top + 1):
-        top = wide[0] if top is None else top + 1
-        if not (study.origin_field or study.destination_field or _is_three_columns(cells, top)):
-            matrix = read_square_table(_from_row(cells, top))
-            return _oriented(matrix, rows_stated(cells, top), path, notes)
+    top, is_square = _layout(cells, study)
+    if is_square:
+        matrix = read_square_table(_from_row(cells, top))
+        return _oriented(matrix, rows_stated(cells, top), path, notes)
     if study.demand_rows == "destinations":
         notes.warn(f"demand_rows is not used: {path.name} has a row for each pair.")
     return read_long_table(_from_row(cells, top), study, notes)
+
+
+def _layout(cells: pd.DataFrame, study: Study) -> tuple[int, bool]:
+    """The row of the header, and whether it heads a matrix rather than a list of pairs."""
+    wide = _wide_rows(cells)
+    named = next((row for row in wide if _heads_long_table(cells.loc[row], study)), None)
+    if study.origin_field or study.destination_field:
+        return wide[0] if named is None else named, False
+    if named is None:
+        return wide[0], not _is_three_columns(cells, wide[0])
+    # Words such as "entry" and "exit" also turn up in a matrix's labels, and in its caption.
+    if _repeats_side(cells, named):
+        return named, True
+    below = named + 1
+    if below in wide and not cells.loc[below].iloc[0] and _repeats_side(cells, below):
+        return below, True
+    return named, False
 
 
 def _wide_rows(cells: pd.DataFrame) -> list[int]:
@@ -52,12 +65,11 @@ def _heads_long_table(row: pd.Series, study: Study) -> bool:
     return {"origin", "destination"} <= set(map(end_named, row))
 
 
-def _heads_square(cells: pd.DataFrame, row: int) -> bool:
-    """Whether a row has no label of its own, and lists the labels that run down the side."""
-    if row not in cells.index[:-1]:
-        return False
-    corner, *across = _from_row(cells, row).iloc[0]
-    return not corner and np.isin(across, cells.loc[row + 1 :].iloc[:, 0]).mean() > 0.5
+def _repeats_side(cells: pd.DataFrame, row: int) -> bool:
+    """Whether most of a row's cells are labels that also run down the side."""
+    table = _from_row(cells, row)
+    across = table.iloc[0, 1:]
+    return bool(across[across != ""].isin(table.iloc[1:, 0]).mean() > 0.5)
 
 
 def _is_three_columns(cells: pd.DataFrame, top: int) -> bool:
