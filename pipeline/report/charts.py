@@ -1,0 +1,97 @@
+"""The charts of the whole network. Margins are fixed, since fitting them means drawing twice."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..tabulate.riders import NOTICEABLE
+from .formats import percent, signed
+from .pictures import INK, LESS, MORE, MUTED, PLAN, as_image, house_style
+from .review import Figures, Review
+from .words import plan_title
+
+_PAGE_INCHES = 7.1
+_FARE_CHANGES = {
+    "Over 25% less": (-0.25, LESS),
+    "10–25% less": (-0.1, LESS),
+    "1–10% less": (-NOTICEABLE, LESS),
+    "Within 1%": (NOTICEABLE, "#b8b8b8"),
+    "1–10% more": (0.1, MORE),
+    "10–25% more": (0.25, MORE),
+    "25–50% more": (0.5, MORE),
+    "Over 50% more": (np.inf, MORE),
+}
+
+
+@house_style()
+def gain_chart(review: Review) -> str | None:
+    """Each optimised plan's gain, from fares and from frequencies."""
+    gains = {name: plan["gain"] for name, plan in review.plans.items() if "search" in plan}
+    if not gains:
+        return None
+    height = 0.55 + 0.5 * len(gains)
+    figure = Figure(figsize=(_PAGE_INCHES, height))
+    axes = figure.add_axes((0.15, 0.05 / height, 0.83, 1 - 0.35 / height))
+    rows = np.arange(len(gains))
+    for part, shift, colour in ("fares", -0.19, PLAN), ("frequencies", 0.19, "#5bb0c4"):
+        values = [gain[f"from_{part}"] for gain in gains.values()]
+        bars = axes.barh(rows + shift, values, 0.36, color=colour, label=f"From {part}")
+        axes.bar_label(bars, [signed(value) for value in values], padding=3)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.12)
+    axes.axvline(0, color=INK, linewidth=0.6)
+    axes.set_yticks(rows, [plan_title(name) for name in gains])
+    axes.invert_yaxis()
+    axes.xaxis.set_visible(False)
+    _unframed(axes)
+    figure.legend(loc="upper right", ncols=2)
+    return as_image(figure)
+
+
+@house_style()
+def fare_change_chart(review: Review) -> str:
+    """Today's riders by how much their fare changes."""
+    shares = fare_change_shares(review)
+    figure = Figure(figsize=(_PAGE_INCHES, 1.45))
+    axes = figure.add_axes((0, 0.17, 1, 0.8), ylim=(0, 1.18 * max(*shares.values(), 0.01)))
+    colours = [colour for _, colour in _FARE_CHANGES.values()]
+    bars = axes.bar(list(shares), list(shares.values()), 0.8, color=colours)
+    axes.bar_label(bars, [percent(share) for share in shares.values()], padding=2)
+    axes.margins(x=0.01)
+    axes.yaxis.set_visible(False)
+    _unframed(axes)
+    return as_image(figure)
+
+
+def fare_change_shares(review: Review) -> dict[str, float]:
+    """A change of exactly 10% counts as up to 10%. Riders left with no path are in no class."""
+    pairs = review.tables.pairs
+    fare, today, trips = (pairs[key].to_numpy() for key in ("fare", "fare_today", "trips_today"))
+    band = sum(
+        fare - today > edge * today + np.sign(edge) * (1e-9 * today + 1e-12)
+        for edge, _ in list(_FARE_CHANGES.values())[:-1]
+    )
+    riders = np.bincount(band, trips * np.isfinite(fare - today), len(_FARE_CHANGES))
+    return dict(zip(_FARE_CHANGES, (riders / (trips.sum() or 1.0)).tolist(), strict=True))
+
+
+@house_style()
+def fit_chart(fit: Figures) -> str:
+    """Modelled against counted riders; a perfect fit lies on the diagonal."""
+    counted, modelled = ([place[key] for place in fit["places"]] for key in ("counted", "modelled"))
+    limits = (0, 1.05 * max(*counted, *modelled, 1))
+    figure = Figure(figsize=(2.35, 2.25))
+    axes = figure.add_axes((0.27, 0.19, 0.68, 0.77), xlim=limits, ylim=limits)
+    axes.plot(limits, limits, color=MUTED, linewidth=0.6)
+    axes.plot(counted, modelled, "o", color=PLAN, markersize=3, markeredgewidth=0, alpha=0.7)
+    axes.set(xlabel="Counted", ylabel="Modelled")
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_locator(MaxNLocator(3))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    return as_image(figure)
+
+
+def _unframed(axes: Axes) -> None:
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)

@@ -1,0 +1,129 @@
+"""One direction of a route: its fare table, fare ladder and load profile."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.arrays import max_by
+from .formats import NONE, Money, fixed, number
+from .review import Review
+from .steps import StepChart, step_chart
+
+# Under these structures a stop has no one fare, and the tables hold its dearest.
+_BY_RIDE = ("distance", "table")
+_STOP_COLUMNS = (
+    *("stop_name", "stop_id", "km", "fare", "fare_today"),
+    *("load", "load_today", "capacity"),
+)
+# A line of capacity far above the riders would flatten their profile.
+_MOST_HEADROOM = 3
+
+Stops = dict[str, list[Any]]
+
+
+class FareRow(NamedTuple):
+    """The fare from a stop until the next row's."""
+
+    stop: str
+    km: str
+    today: str
+    fare: str
+
+
+@dataclass(frozen=True)
+class Direction:
+    """`rule` says how a fare that depends on the ride is worked out."""
+
+    headsign: str
+    service: str
+    fares: list[FareRow]
+    rule: str
+    shows_dearest: bool
+    ladder: StepChart
+    loads: StepChart
+
+
+def describe_directions(review: Review) -> list[Direction]:
+    """One for each row of `routes`."""
+    tables = review.tables
+    columns = {column: tables.fare_stops[column].tolist() for column in _STOP_COLUMNS}
+    first = np.flatnonzero(tables.fare_stops["sequence"] == 1)
+    routes = tables.routes[tables.routes.columns.drop("geometry", errors="ignore")].assign(
+        structure_today=review.results.plans["today"].routes["fare_structure"].to_numpy(),
+        fare_step=tables.plan["fare_step"].to_numpy()[first],
+        end_km=_end_km(review),
+    )
+    spans = pairwise([*first.tolist(), len(tables.fare_stops)])
+    return [
+        _direction(route, {key: column[start:end] for key, column in columns.items()}, review.money)
+        for route, (start, end) in zip(routes.itertuples(), spans, strict=True)
+    ]
+
+
+def _end_km(review: Review) -> np.ndarray:
+    """`fare_stops` leaves out each direction's last stop."""
+    tables = review.tables
+    start = tables.fare_stops["km"].to_numpy()[review.hop_stop]
+    ends = start + tables.segments["length_km"].to_numpy()
+    return max_by(review.hop_direction, ends, len(tables.routes))
+
+
+def _direction(route: Any, stops: Stops, money: Money) -> Direction:
+    runs = route.frequency > 0
+    edges = [*stops["km"], route.end_km]
+    fares = {"today": stops["fare_today"], "plan": stops["fare"] if runs else []}
+    dearest = max((fare for own in fares.values() for fare in own if fare > 0), default=1.0)
+    loads = {"room": stops["capacity"], "plan": stops["load"], "today": stops["load_today"]}
+    peak = max(*stops["load"], *stops["load_today"])
+    room = max(stops["capacity"])
+    return Direction(
+        headsign=route.headsign or "",
+        service=_service(route),
+        fares=_fare_table(route, stops, money),
+        rule=_rule(route, money) if runs else "",
+        shows_dearest=route.fare_structure in _BY_RIDE or route.structure_today in _BY_RIDE,
+        ladder=step_chart(edges, fares, dearest),
+        loads=step_chart(edges, loads, max(peak, room if room <= _MOST_HEADROOM * peak else 0)),
+    )
+
+
+def _service(route: Any) -> str:
+    today = f"today {number(route.headway_today)}" if route.frequency_today else "not run today"
+    return f"every {number(route.headway)} min, {today}" if route.frequency else "closed"
+
+
+def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
+    if route.fare_structure != "sectional" or not route.frequency:
+        today = money.fares(route.fare_min_today, route.fare_max_today)
+        fare = money.fares(route.fare_min, route.fare_max) if route.frequency else NONE
+        return [FareRow("Any stop", "", today, fare)]
+    rows = []
+    shown = [money.fare(fare) for fare in stops["fare"]]
+    # Sections that differ by less than a coin are one section to a rider.
+    for fare, section in groupby(range(len(shown)), shown.__getitem__):
+        places = list(section)
+        before = [stops["fare_today"][place] for place in places]
+        today = money.fares(min(before), max(before))
+        if route.structure_today in _BY_RIDE:
+            today = f"up to {money.fare(max(before))}"
+        name = stops["stop_name"][places[0]] or stops["stop_id"][places[0]]
+        rows.append(FareRow(name, fixed(stops["km"][places[0]], 1), today, fare))
+    return rows
+
+
+def _rule(route: Any, money: Money) -> str:
+    if route.fare_structure == "table":
+        return "The fare depends on both stops."
+    if route.fare_structure != "distance":
+        return ""
+    rule = f"{fixed(route.fare_per_km, money.fare_decimals + 2)} per km"
+    if route.boarding_charge > 0:
+        rule = f"{money.fare(route.boarding_charge)} plus {rule}"
+    if route.fare_step > 0:
+        rule += f", in steps of {money.fare(route.fare_step)}"
+    if math.isfinite(route.fare_cap):
+        rule += f", up to {money.fare(route.fare_cap)}"
+    return f"{rule}."

@@ -1,0 +1,72 @@
+"""Numbers as a reader wants them: few digits, true minus signs, and a dash for none."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+NONE = "–"
+
+
+def fixed(value: float | None, decimals: int, plus: bool = False) -> str:
+    if value is None or not math.isfinite(value):
+        return NONE
+    shown = round(value, decimals)
+    sign = "−" if shown < 0 else "+" if plus and shown > 0 else ""
+    return f"{sign}{abs(shown):,.{decimals}f}"
+
+
+def number(value: float | None, plus: bool = False) -> str:
+    """Whole from 100 up, with one decimal from 1 up, and with two below that."""
+    size = abs(value or 0.0)
+    return fixed(value, 0 if size >= 99.95 or size < 0.005 else 1 if size >= 0.995 else 2, plus)
+
+
+def signed(value: float | None) -> str:
+    return number(value, plus=True)
+
+
+def percent(share: float | None, decimals: int = 0, plus: bool = False) -> str:
+    shown = fixed(None if share is None else 100 * share, decimals, plus)
+    return shown if shown == NONE else f"{shown}%"
+
+
+def change(new: float, old: float) -> str:
+    """In per cent of `old`."""
+    if not old > 0:
+        return NONE
+    share = new / old - 1
+    return percent(share, 1 if 0.0005 <= abs(share) < 0.0995 else 0, plus=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+@dataclass(frozen=True)
+class Money:
+    """`unit` is empty for a network file, which does not name its money."""
+
+    unit: str
+    fare_decimals: int
+
+    def amount(self, value: float) -> str:
+        return f"{number(value)} {self.unit}".strip()
+
+    def label(self, text: str) -> str:
+        return f"{text} ({self.unit})" if self.unit else text
+
+    def fare(self, value: float | None) -> str:
+        return fixed(value, self.fare_decimals)
+
+    def fares(self, lowest: float, highest: float) -> str:
+        low, high = self.fare(lowest), self.fare(highest)
+        return low if low == high else f"{low}–{high}"
+
+
+def fare_decimals(typical: float) -> int:
+    """Cents, except where fares run to hundreds or are only a few cents."""
+    return 0 if typical >= 100 else 3 if 0 < typical < 0.3 else 2

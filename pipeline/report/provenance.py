@@ -1,0 +1,55 @@
+"""What went into the run: assumptions, input files and settings."""
+
+import re
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
+
+from ..settings.study import SECTIONS
+from .review import Review
+from .words import setting_title
+
+_SETTING = re.compile(r"([a-z_]+) = (.+)", re.DOTALL)
+
+
+class Setting(NamedTuple):
+    key: str
+    value: str
+    is_assumed: bool
+
+
+def assumptions(review: Review) -> list[tuple[str, str]]:
+    """Each assumption as a title, which is empty unless it is a setting's, and the rest."""
+    matches = ((_SETTING.fullmatch(sentence), sentence) for sentence in review.summary["assumed"])
+    return [(setting_title(m[1]), m[2]) if m else ("", sentence) for m, sentence in matches]
+
+
+def inputs(review: Review) -> list[tuple[str, str]]:
+    """Names and checksums. A report is passed around, so it leaves out its author's folders."""
+    files = review.summary["inputs"]
+    return [(PureWindowsPath(file["path"]).name, file["sha256"]) for file in files]
+
+
+def settings(review: Review) -> dict[str, list[Setting]]:
+    """Every setting that has a value, under the headings of the study file."""
+    values = review.study.model_dump(exclude_none=True, warnings=False)
+    sections = {
+        section.__doc__ or "": [
+            Setting(key, _shown(values[key]), key in review.study.assumed)
+            for key in section.model_fields
+            if values.get(key, ()) not in ((), [], {})
+        ]
+        for section in SECTIONS
+    }
+    return {title: own for title, own in sections.items() if own}
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_shown(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple | list):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return value.name if isinstance(value, Path) else str(value)

@@ -1,0 +1,125 @@
+"""Routes ranked by what changes, with the flags that call for a second look."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .directions import Direction, describe_directions
+from .review import Review
+from .words import BOUNDS
+
+# Up to this many routes all get a sheet on paper; in a larger network only the leading ones do.
+_ALL_SHEETS_UP_TO = 30
+_LEADING_SHEETS = 20
+_MOST_LOSS_MAKERS = 10
+# A load that shows as 100% is full, not overloaded.
+_OVERLOADED = 1.005
+
+_ADDED = ["boardings", "revenue", "operating_cost", "profit"]
+_GREATEST = ["frequency", "load_factor", "fare_max", "route_fleet"]
+
+
+@dataclass(frozen=True)
+class Route:
+    """`figures` has the columns of `routes` for all directions together."""
+
+    rank: int
+    name: str
+    figures: dict[str, float]
+    directions: list[Direction]
+    owned: bool
+    loses_most: bool
+    bounds: list[str]
+
+    @property
+    def closed(self) -> bool:
+        return self.figures["frequency"] == 0
+
+    @property
+    def overloaded(self) -> bool:
+        return self.figures["load_factor"] > _OVERLOADED
+
+    @property
+    def overloaded_today(self) -> bool:
+        return self.figures["load_factor_today"] > _OVERLOADED
+
+    @property
+    def destinations(self) -> str:
+        return " / ".join(dict.fromkeys(one.headsign for one in self.directions if one.headsign))
+
+
+@dataclass(frozen=True)
+class Ranking:
+    routes: list[Route]
+
+    @property
+    def leading(self) -> list[Route]:
+        few = len(self.routes) <= _ALL_SHEETS_UP_TO
+        return self.routes if few else self.routes[:_LEADING_SHEETS]
+
+    @property
+    def others(self) -> list[Route]:
+        return self.routes[len(self.leading) :]
+
+    @property
+    def overloaded(self) -> list[Route]:
+        found = (route for route in self.routes if route.overloaded)
+        return sorted(found, key=lambda route: -route.figures["load_factor"])
+
+    @property
+    def losing_most(self) -> list[Route]:
+        found = (route for route in self.routes if route.loses_most)
+        return sorted(found, key=lambda route: route.figures["profit"])
+
+    @property
+    def on_bounds(self) -> dict[str, list[Route]]:
+        held = {b: [route for route in self.routes if b in route.bounds] for b in BOUNDS.values()}
+        return {bound: routes for bound, routes in held.items() if routes}
+
+
+def rank_routes(review: Review) -> Ranking:
+    """The operator's own routes first, by the change in revenue plus the change in cost."""
+    table = pd.DataFrame(review.tables.routes).reset_index(drop=True)
+    by_route = table.assign(moved=_money_moved(table)).groupby("route_id", sort=False)
+    figures = by_route.agg(_aggregates()).sort_values(
+        ["owned", "moved"], ascending=False, kind="stable"
+    )
+    directions, losers = describe_directions(review), _losing_most(figures)
+    names, at_bound = table["route_name"].tolist(), table["at_bound"].fillna("").tolist()
+    routes = []
+    for rank, (route_id, own) in enumerate(figures.to_dict("index").items(), 1):
+        rows = by_route.indices[route_id].tolist()
+        held = {bound for row in rows for bound in at_bound[row].split(", ")}
+        routes.append(
+            Route(
+                rank=rank,
+                name=names[rows[0]],
+                figures=own,
+                directions=[directions[row] for row in rows],
+                owned=bool(own["owned"]),
+                loses_most=route_id in losers,
+                bounds=[title for bound, title in BOUNDS.items() if bound in held],
+            )
+        )
+    return Ranking(routes)
+
+
+def _money_moved(table: pd.DataFrame) -> pd.Series:
+    """Sizes are added, so that a change that pays for itself still counts as a change."""
+    revenue, cost = (table[key] - table[f"{key}_today"] for key in ("revenue", "operating_cost"))
+    return revenue.abs() + cost.abs()
+
+
+def _aggregates() -> dict[str, str]:
+    how = dict.fromkeys(_ADDED, "sum") | dict.fromkeys(_GREATEST, "max") | {"fare_min": "min"}
+    return (
+        how | {f"{key}_today": way for key, way in how.items()} | {"moved": "sum", "owned": "max"}
+    )
+
+
+def _losing_most(figures: pd.DataFrame) -> set[str]:
+    """The worst fifth of the operator's routes, as far as they lose money at all."""
+    profit = figures.loc[figures["owned"].astype(bool), "profit"]
+    count = int(np.clip(len(profit) // 5, 1, _MOST_LOSS_MAKERS))
+    return set(profit[profit < 0].nsmallest(count).index)
