@@ -43,8 +43,10 @@ def search_figures(optimum: Optimum, today: Assignment, objective: Figure) -> di
         "limits": [asdict(limit) for limit in optimum.limits],
     }
     if optimum.continuous is not None:
-        possible = objective.of(optimum.continuous) - objective.of(today)
-        cost = objective.of(optimum.continuous) - objective.of(optimum.assignment)
+        # The search on round numbers may pass the continuous one, which stopped within tolerance.
+        rounded = objective.of(optimum.assignment)
+        best = max(objective.of(optimum.continuous), rounded)
+        possible, cost = best - objective.of(today), best - rounded
         share_kept = 1 - cost / possible if possible > 0 else None
         figures["rounding"] = {"continuous_gain": possible, "cost": cost, "share_kept": share_kept}
     return figures

@@ -1,0 +1,13 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+# The same examples on every run, however busy the machine.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_feed_cache(tmp_path_factory):
+    os.environ["FARELINE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
