@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
+import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .results.folders import new_folder, source_name
-from .results.run import Results
+from .results.run import INHERITED_REPORT, Results
 from .results.sweep import Sweep
 from .runtime.engine import Engine, Outcome
 from .runtime.progress import Watcher
@@ -48,7 +49,10 @@ def what_if(
         "plan": [str(results.plan_table(plan)) for plan in others],
         "export": None,
     }
-    return solve("assign", Draft(settings), root, engine, watcher)
+    evaluated = solve("assign", Draft(settings), root, engine, watcher)
+    if results.report.is_file():
+        shutil.copyfile(results.report, evaluated.folder / INHERITED_REPORT)
+    return evaluated
 
 
 def sweep(draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Sweep:

@@ -71,6 +71,8 @@ class FarelinePlugin:
             self.panel = Panel(self.session)
             area = Qt.DockWidgetArea.RightDockWidgetArea
             self.iface.addTabifiedDockWidget(area, self.panel, [], True)
+            width = self.panel.widget().sizeHint().width()
+            self.iface.mainWindow().resizeDocks([self.panel], [width], Qt.Orientation.Horizontal)
             self.panel.visibilityChanged.connect(self.action.setChecked)
         if self.panel is not None:
             self.panel.setUserVisible(shown)

@@ -1,53 +1,95 @@
-"""A route's fare ladders and load profiles as one SVG picture."""
+"""A route's fare tables, fare ladders and load profiles as one picture.
+
+A PNG, because QGIS turns the text of an SVG into outlines, which makes a PDF several times larger.
+"""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QPointF, QRect, QRectF, QSize, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QPainter
-from qgis.PyQt.QtSvg import QSvgGenerator
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 
-from ..results.chart import BLUE, VERMILION, paint
+from ..errors import Problem
+from ..results.chart import BLUE, VERMILION, Chart, paint
+from ..results.figures import fare
 from ..results.profiles import Profile, heading_for
+from ..text import tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)
-FONT_FAMILY = "Arial"
-# Four to the millimetre.
-WIDTH, HEIGHT, GUTTER, HEADING = 600, 400, 24, 22
+FONT_FAMILY, INK = "Arial", "#222222"
+# Four units to the millimetre, and two dots to the unit: about 200 to the inch.
+SHARPNESS = 2
+WIDTH, HEIGHT, GUTTER, HEADING, LINE = 600, 420, 24, 20, 13
+# A longer fare table would crowd out the charts.
+MOST_SECTIONS = 6
 
 
 def draw_charts(directions: list[Profile], path: Path) -> None:
     """A column for each direction, in the colour that it has on the map."""
-    picture = QSvgGenerator()
-    picture.setFileName(str(path))
-    picture.setSize(QSize(WIDTH, HEIGHT))
-    picture.setViewBox(QRect(0, 0, WIDTH, HEIGHT))
+    picture = QImage(WIDTH * SHARPNESS, HEIGHT * SHARPNESS, QImage.Format.Format_RGB32)
+    picture.setDevicePixelRatio(SHARPNESS)
+    picture.fill(QColor("white"))
     width = (WIDTH + GUTTER) / len(directions) - GUTTER
+    colours = [DIRECTION_COLOURS[profile.route["direction"] % 2] for profile in directions]
+    ladders = _on_one_scale([*map(Profile.fare_ladder, directions, colours)])
+    loads = _on_one_scale([*map(Profile.load_profile, directions, colours)])
+    tables = [_fare_table(profile) for profile in directions]
+    top = HEADING + LINE * max(map(len, tables)) + 6
     with QPainter(picture) as painter:
-        for column, profile in enumerate(directions):
-            _draw_direction(painter, QRectF(column * (width + GUTTER), 0, width, HEIGHT), profile)
+        for i, profile in enumerate(directions):
+            column = QRectF(i * (width + GUTTER), 0, width, HEIGHT)
+            _draw_heading(painter, column, heading_for(profile.route), colours[i])
+            _draw_lines(painter, column.adjusted(0, HEADING, 0, 0), tables[i])
+            _draw_stack(painter, column.adjusted(0, top, 0, 0), [ladders[i], loads[i]])
+    if not picture.save(str(path)):
+        raise Problem(tr("{} could not be written.").format(path))
 
 
-def _draw_direction(painter: QPainter, area: QRectF, profile: Profile) -> None:
-    colour = DIRECTION_COLOURS[profile.route["direction"] % 2]
+def _fare_table(profile: Profile) -> list[str]:
+    starts = [stop for stop in profile.stops if stop["section_start"]]
+    if not profile.pays_by_boarding_stop:
+        return []
+    if len(starts) > MOST_SECTIONS:
+        return [tr("{} fare sections").format(len(starts))]
+    return [tr("{} from {}").format(fare(stop["fare"]), stop["stop_name"]) for stop in starts]
+
+
+def _on_one_scale(charts: list[Chart]) -> list[Chart]:
+    ceiling = max(chart.highest for chart in charts)
+    return [replace(chart, ceiling=ceiling) for chart in charts]
+
+
+def _draw_heading(painter: QPainter, area: QRectF, text: str, colour: str) -> None:
     painter.setFont(_font(13, bold=True))
     painter.setPen(QColor(colour))
-    heading = heading_for(profile.route)
-    heading = heading[0].upper() + heading[1:]
-    fitted = painter.fontMetrics().elidedText(
-        heading, Qt.TextElideMode.ElideRight, int(area.width())
-    )
-    painter.drawText(area.topLeft() + QPointF(0, 13), fitted)
+    _draw_line(painter, area, LINE, text[:1].upper() + text[1:])
+
+
+def _draw_lines(painter: QPainter, area: QRectF, lines: list[str]) -> None:
+    painter.setFont(_font(11, bold=False))
+    painter.setPen(QColor(INK))
+    for number, line in enumerate(lines, 1):
+        _draw_line(painter, area, number * LINE - 3, line)
+
+
+def _draw_line(painter: QPainter, area: QRectF, baseline: float, text: str) -> None:
+    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
+    painter.drawText(area.topLeft() + QPointF(0, baseline), fitted)
+
+
+def _draw_stack(painter: QPainter, area: QRectF, charts: list[Chart]) -> None:
     painter.setFont(_font(10, bold=False))
-    height = (area.height() - HEADING) / 2
-    for row, chart in enumerate((profile.fare_ladder(colour), profile.load_profile(colour))):
-        cell = QRectF(area.left(), HEADING + row * height, area.width(), height - 8)
-        paint(painter, cell, chart, QColor("#222222"))
+    height = area.height() / len(charts)
+    for row, chart in enumerate(charts):
+        cell = QRectF(area.left(), area.top() + row * height, area.width(), height - 8)
+        paint(painter, cell, chart, QColor(INK))
 
 
 def _font(pixels: int, bold: bool) -> QFont:
     font = QFont(FONT_FAMILY)
     font.setPixelSize(pixels)
     font.setBold(bold)
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
     return font

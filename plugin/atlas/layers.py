@@ -15,16 +15,17 @@ from qgis.core import (
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
 from ..results.run import open_layer
 from ..text import tr
-from .charts import DIRECTION_COLOURS, FONT_FAMILY
+from .charts import DIRECTION_COLOURS, FONT_FAMILY, INK
 
 ON_PAGE = "route_id = attribute(@atlas_feature, 'route_id')"
 FARE = "format_number(fare, if(fare >= 100 AND fare = round(fare), 0, 2))"
-STOP_LABEL = f"concat({FARE}, '  ', wordwrap(stop_name, 22))"
+STOP_LABEL = f"concat({FARE}, if(section = 1, '\\n' || wordwrap(stop_name, 20), ''))"
 
 
 def page_layers(geopackage: Path) -> list[QgsVectorLayer]:
@@ -35,13 +36,15 @@ def page_layers(geopackage: Path) -> list[QgsVectorLayer]:
     stops.setLabelsEnabled(True)
     route = open_layer(geopackage, "routes", tr("The page's route"))
     route.setRenderer(_rules({where: _line(colour) for where, colour in _directions().items()}))
+    route.setLabeling(_keeping_labels_off())
+    route.setLabelsEnabled(True)
     network = open_layer(geopackage, "routes", tr("Other routes"))
     grey = QgsLineSymbol.createSimple({"color": "#d4d4d4", "width": "0.3", "joinstyle": "round"})
     network.setRenderer(QgsSingleSymbolRenderer(grey))
     return [stops, route, network]
 
 
-def text_format(points: float, colour: str = "#222222", bold: bool = False) -> QgsTextFormat:
+def text_format(points: float, colour: str = INK, bold: bool = False) -> QgsTextFormat:
     font = QFont(FONT_FAMILY)
     font.setBold(bold)
     made = QgsTextFormat()
@@ -90,12 +93,19 @@ def _fare_labels() -> QgsRuleBasedLabeling:
     halo.setSize(0.7)
     root = QgsRuleBasedLabeling.Rule(None)
     for where, colour in _directions().items():
-        style = text_format(7.5, colour, bold=True)
+        style = text_format(8, colour, bold=True)
         style.setBuffer(halo)
         label = QgsPalLayerSettings()
-        label.fieldName, label.isExpression, label.dist = STOP_LABEL, True, 2
+        label.fieldName, label.isExpression, label.dist = STOP_LABEL, True, 2.5
         label.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
-        label.obstacleSettings().setIsObstacle(False)
         label.setFormat(style)
         root.appendChild(QgsRuleBasedLabeling.Rule(label, filterExp=f"{where} AND section_start"))
     return QgsRuleBasedLabeling(root)
+
+
+def _keeping_labels_off() -> QgsVectorLayerSimpleLabeling:
+    obstacle = QgsPalLayerSettings()
+    obstacle.fieldName, obstacle.drawLabels = "route_id", False
+    # Low, so that a label crosses the line rather than go missing.
+    obstacle.obstacleSettings().setFactor(0.5)
+    return QgsVectorLayerSimpleLabeling(obstacle)

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsPrintLayout,
     QgsProject,
     QgsProperty,
+    QgsRectangle,
     QgsScaleBarSettings,
     QgsTextFormat,
     QgsUnitTypes,
@@ -38,10 +39,10 @@ from .pages import TABLE
 
 # Left, top, width and height in millimetres, on A4 landscape.
 Frame = tuple[float, float, float, float]
-MAP, CHARTS, SCALE_BAR = (10, 28, 121, 157), (137, 87, 150, 100), (13, 174, 40, 9)
+MAP, CHARTS, SCALE_BAR = (10, 28, 121, 157), (137, 81, 150, 105), (13, 174, 40, 9)
 LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 CHART_FILE = "file_path(layer_property(@atlas_layerid, 'path')) || '/' || charts"
-KEY = tr("◆ The fare on boarding here and at the stops that follow.   ○ Other stops.")
+KEY = tr("◆ The fare from this stop onwards, in the colour of its direction.   ○ Other stops.")
 
 
 def add_atlas(project: QgsProject, results: Results, plan: str, pages: Path) -> QgsPrintLayout:
@@ -60,6 +61,7 @@ def add_atlas(project: QgsProject, results: Results, plan: str, pages: Path) -> 
     _add_scale_bar(layout, _add_map(layout, layers))
     _add_charts(layout)
     _add_texts(layout)
+    layout.undoStack().stack().clear()
     project.layoutManager().addLayout(layout)
     return layout
 
@@ -80,11 +82,12 @@ def _add_hidden_group(project: QgsProject, name: str, layers: list[QgsVectorLaye
 
 def _add_map(layout: QgsPrintLayout, layers: list[QgsVectorLayer]) -> QgsLayoutItemMap:
     view = QgsLayoutItemMap(layout)
-    _place(layout, view, "map", MAP)
     view.setCrs(local_crs(layers[-1].extent()))
     view.setLayers(layers)
     view.setKeepLayerSet(True)
-    view.zoomToExtent(layers[-1].extent())
+    _place(layout, view, "map", MAP)
+    # Every page keeps the proportions of the first extent.
+    view.setExtent(QgsRectangle(0, 0, *MAP[2:]))
     view.setAtlasDriven(True)
     view.setAtlasScalingMode(QgsLayoutItemMap.AtlasScalingMode.Auto)
     view.setAtlasMargin(0.25)
@@ -123,10 +126,10 @@ def _add_texts(layout: QgsPrintLayout) -> None:
     texts: list[tuple[str, Frame, QgsTextFormat, Qt.AlignmentFlag]] = [
         ("title", (10, 10, 277, 9), text_format(17, bold=True), LEFT),
         ("subtitle", (10, 19.5, 277, 6), text_format(10, "#555555"), LEFT),
-        ("figures", (137, 28, 70, 48), body, LEFT),
-        ("today", (205, 28, 38, 48), body, RIGHT),
-        ("planned", (245, 28, 42, 48), text_format(10, bold=True), RIGHT),
-        ("flags", (137, 75, 150, 10), text_format(9, "#8c2d04"), LEFT),
+        ("figures", (137, 28, 70, 43), body, LEFT),
+        ("today", (205, 28, 38, 43), body, RIGHT),
+        ("planned", (245, 28, 42, 43), text_format(10, bold=True), RIGHT),
+        ("flags", (137, 71.5, 150, 9), text_format(9, "#8c2d04"), LEFT),
         ("footer", (10, 191, 262, 13), small, LEFT),
     ]
     for field, frame, style, side in texts:

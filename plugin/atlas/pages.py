@@ -44,8 +44,8 @@ def write_pages(results: Results, plan: str, watcher: Watcher) -> Path:
         for number, profiles in enumerate(routes, 1):
             watcher.check()
             watcher.report(Progress(tr("Drawing the routes' charts"), number / len(routes)))
-            draw_charts(_main_directions(profiles), folder / f"{number}.svg")
-            texts = {**common, **_texts(results, profiles), "charts": f"{number}.svg"}
+            draw_charts(_main_directions(profiles), folder / f"{number}.png")
+            texts = {**common, **_texts(results, profiles), "charts": f"{number}.png"}
             page = QgsFeature(layer.fields())
             page.setAttributes([texts[name] for name in FIELDS])
             page.setGeometry(QgsGeometry.collectGeometry([p.route["geometry"] for p in profiles]))
@@ -82,12 +82,15 @@ def _texts(results: Results, profiles: list[Profile]) -> dict[str, str]:
 
 def _subtitle(results: Results, plan: str) -> str:
     service = results.summary["date"], results.summary["window"]
-    return tr("Plan: {}. Service of {}, {}.").format(wording.plan_name(plan), *service)
+    what = tr("Plan: {}. Service of {}, {}.").format(wording.plan_name(plan), *service)
+    return f"{what} {wording.guesswork(results)}".strip()
 
 
 def _footer(results: Results) -> str:
-    assumed = " ".join(results.summary["assumed"])
-    return _shortened(tr("Assumed, not given: {}").format(assumed), 900) if assumed else ""
+    """Without the reasons, which follow in brackets and are in the report."""
+    assumed = [sentence.partition(" (")[0].rstrip(".") for sentence in results.summary["assumed"]]
+    text = tr("Assumed, not given ({}): {}.").format(len(assumed), "; ".join(assumed))
+    return _shortened(text, 850) if assumed else ""
 
 
 def _shortened(text: str, length: int) -> str:

@@ -15,6 +15,7 @@ def export_pdf(layout: QgsPrintLayout, path: Path, feedback: QgsFeedback) -> Non
     """Main thread only, as with QGIS's own export of a layout."""
     settings = QgsLayoutExporter.PdfExportSettings()
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    settings.forceVectorOutput = True
     failed = tr("{} could not be written. Is it open in another program?").format(path)
     try:
         with TemporaryDirectory(dir=path.parent) as scratch:

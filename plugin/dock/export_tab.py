@@ -24,7 +24,9 @@ class ExportTab(Page):
         super().__init__()
         self.session, self.shown = session, session.shown
         self.report = button(
-            tr("Open report"), tr("The review that each optimisation writes."), self._open_report
+            tr("Open report"),
+            tr("The review of the optimisation. It does not cover a later what-if."),
+            self._open_report,
         )
         folder = button(tr("Open folder"), tr("All the files of this run."), self._open_folder)
         self.crs = QgsProjectionSelectionWidget()

@@ -45,6 +45,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(CostsPage(session), tr("Costs and limits"))
         self.tabs.addTab(self.run, tr("Run"))
         self.tabs.addTab(self.results, tr("Results"))
+        self.tabs.setUsesScrollButtons(False)
         self.setWidget(_Content(self.toolbar, self.banner, self.tabs, self.bar))
         self.bar.optimising.connect(self._watch_the_search)
         session.results_arrived.connect(self._show_results)
@@ -85,4 +86,4 @@ class _Content(QWidget):
 
     def sizeHint(self) -> QSize:
         """Wide enough for the five tabs, and for today beside three plans."""
-        return QSize(self.fontMetrics().averageCharWidth() * 66, 500)
+        return QSize(self.fontMetrics().averageCharWidth() * 64, 500)

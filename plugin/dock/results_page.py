@@ -12,7 +12,7 @@ from ..results import wording
 from ..results.layers import VIEWS
 from ..results.run import Results
 from ..session import Session
-from ..text import tooltip, tr
+from ..text import tr
 from .export_tab import ExportTab
 from .notes_tab import NotesTab
 from .plans_tab import PlansTab
@@ -88,13 +88,8 @@ class ResultsPage(QWidget):
         self.plan.setCurrentIndex(self.plan.findData(self.shown.plan))
 
     def _refresh_caution(self) -> None:
-        summary = self.shown.results.summary if self.shown.results else {}
-        assumed, warnings = summary.get("assumed", []), summary.get("warnings", [])
-        lines = []
-        if assumed or warnings:
-            counts = tr("Inputs assumed, not given: {}. Warnings: {}. See Notes.")
-            lines.append(counts.format(len(assumed), len(warnings)))
-        if summary and self.shown.outdated:
-            lines.append(tr("Settings have changed since this run."))
-        self.caution.say("\n".join(lines))
-        self.caution.setToolTip(tooltip("\n".join(assumed)) if assumed else "")
+        results = self.shown.results
+        sentences = wording.cautions(results) if results else []
+        if results and self.shown.outdated:
+            sentences.append(tr("Settings have changed since this run."))
+        self.caution.say(" ".join(sentences))

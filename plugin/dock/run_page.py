@@ -26,7 +26,7 @@ class RunPage(Page):
         study, feed = session.study, session.feed
         self.curve = ChartView(lines_high=10)
         self.curve.setToolTip(
-            tooltip(tr("The gain over today, an hour, at each step of the search."))
+            tooltip(tr("The gain over today, an hour, of each plan that is tried."))
         )
         self._points: dict[str, list[Point]] = {}
         self._title = ""

@@ -99,7 +99,7 @@ class ByRouteDialog(QDialog):
         self.column = QVBoxLayout(self)
         for widget in (Note(hint), search, table, self.mistake, self.buttons):
             self.column.addWidget(widget)
-        self.resize(min(380 + 80 * table.columnCount(), 1240), 480)
+        self.resize(min(380 + 80 * table.columnCount(), 1300), 480)
 
     def accept(self) -> None:
         # Moving the focus closes an open editor, which puts its text in the cell.

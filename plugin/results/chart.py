@@ -33,9 +33,16 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
+    """The upright axis reaches at least `ceiling`, so that two charts can share a scale."""
+
     title: str
     x_unit: str
     series: Sequence[Series]
+    ceiling: float = 0
+
+    @property
+    def highest(self) -> float:
+        return max([self.ceiling, *(y for series in self.series for _, y in series.points)])
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,8 @@ def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> None:
     metrics = painter.fontMetrics()
     line = metrics.height()
     x = Axis.covering([p[0] for p in points], int(area.width() / (3.5 * line)), to_a_tick=False)
-    y = Axis.covering([p[1] for p in points], max(3, int(area.height() / (2.2 * line))), True)
+    heights = [chart.highest, *(p[1] for p in points)]
+    y = Axis.covering(heights, max(3, int(area.height() / (2.2 * line))), to_a_tick=True)
     left = max(2.4 * line, *(metrics.horizontalAdvance(text) + 6 for _, text in y.ticks()))
     right = metrics.horizontalAdvance(chart.x_unit) + line
     plot = area.adjusted(left, 1.7 * line, -right, -1.3 * line)

@@ -21,8 +21,9 @@ from .layers import ROLE, is_ours
 from .projection import local_crs
 
 GROUP = "fareline/group"
-HIGHLIGHT = QColor(255, 60, 170, 110)
-MARGIN = 1.15
+HIGHLIGHT = QColor(0, 200, 255, 110)
+# Room for the labels at the ends of routes.
+MARGIN = 1.3
 
 
 class Map:

@@ -26,14 +26,17 @@ class Profile:
     stops: list[Row]
     end_km: float
 
+    @property
+    def pays_by_boarding_stop(self) -> bool:
+        return self.route["fare_structure"] in ("flat", "sectional")
+
     def fare_ladder(self, colour: str = BLUE) -> Chart:
-        by_boarding = self.route["fare_structure"] in ("flat", "sectional")
-        title = tr("Fare, {}") if by_boarding else tr("Dearest fare, {}")
+        title = tr("Fare, {}") if self.pays_by_boarding_stop else tr("Dearest fare, {}")
         return Chart(title.format(self.money), tr("km"), self._against_today("fare", colour))
 
     def load_profile(self, colour: str = BLUE) -> Chart:
         series = self._against_today("load", colour)
-        fullest = max((load for one in series for _, load in one.points), default=0)
+        fullest = max((load for _, load in series[0].points), default=0)
         capacity = self._along("capacity")
         if capacity and 0 < max(places for _, places in capacity) <= CAPACITY_IN_VIEW * fullest:
             series.append(Series(tr("Places"), capacity, colour, Qt.PenStyle.DotLine))

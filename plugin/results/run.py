@@ -15,6 +15,8 @@ from ..errors import Problem
 from ..text import tr
 
 FORMAT = 1
+# A what-if has no report of its own, and keeps that of the optimisation it started from.
+INHERITED_REPORT = "optimisation-report.html"
 Row = dict[str, Any]
 
 
@@ -51,7 +53,8 @@ class Results:
 
     @property
     def report(self) -> Path:
-        return self.folder / "report.html"
+        own = self.folder / "report.html"
+        return own if own.is_file() else self.folder / INHERITED_REPORT
 
     @property
     def has_maps(self) -> bool:

@@ -59,6 +59,24 @@ def failures(results: Results) -> list[str]:
     return sentences
 
 
+def guesswork(results: Results) -> str:
+    """A placeholder must never look like a forecast."""
+    if (results.summary.get("demand") or {}).get("placeholder"):
+        return tr("Demand is a guess, so these figures are not a forecast.")
+    return ""
+
+
+def cautions(results: Results) -> list[str]:
+    assumed, warnings = len(results.summary["assumed"]), len(results.summary["warnings"])
+    sentences = [
+        guesswork(results),
+        tr("Inputs assumed: {}.").format(assumed) if assumed else "",
+        tr("Warnings: {}.").format(warnings) if warnings else "",
+        tr("See Notes.") if assumed or warnings else "",
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
 def headline(results: Results, plan: str) -> str:
     gain = results.plans[plan].get("gain")
     if not gain:
@@ -71,7 +89,8 @@ def headline(results: Results, plan: str) -> str:
 def findings(results: Results, plan: str) -> list[str]:
     """Where a plan's gain comes from, how sure it is, and what holds it back."""
     figures, unit = results.plans[plan], _gain_unit(results)
-    sentences = []
+    limits = sorted(figures.get("limits") or [], key=lambda limit: not limit["binding"])
+    sentences = [_limit(limit, unit) for limit in limits]
     if gain := figures.get("gain"):
         parts = signed(gain["from_fares"]), signed(gain["from_frequencies"])
         sentences.append(tr("Fares give {}, and frequencies {}.").format(*parts))
@@ -79,7 +98,7 @@ def findings(results: Results, plan: str) -> list[str]:
         sentences.append(_range(spread["low"], spread["high"]))
     if rounding := figures.get("rounding"):
         sentences.append(_rounding(rounding, unit))
-    return sentences + [_limit(limit, unit) for limit in figures.get("limits") or []]
+    return sentences
 
 
 def _objective(results: Results) -> str:
@@ -92,7 +111,7 @@ def _gain_unit(results: Results) -> str:
 
 
 def _range(low: Row, high: Row) -> str:
-    return tr("The gain is {} at {} of the elasticity, and {} at {}.").format(
+    return tr("Gain: {} at {} of the elasticity, {} at {}.").format(
         signed(low["gain"]), percent(low["factor"]), signed(high["gain"]), percent(high["factor"])
     )
 
@@ -100,9 +119,7 @@ def _range(low: Row, high: Row) -> str:
 def _rounding(rounding: Row, unit: str) -> str:
     if rounding["cost"] <= 0:
         return tr("Round numbers cost nothing.")
-    return tr("Round numbers cost {} {}, of a possible {}.").format(
-        amount(rounding["cost"]), unit, signed(rounding["continuous_gain"])
-    )
+    return tr("Round numbers cost {} {}.").format(amount(rounding["cost"]), unit)
 
 
 def _limit(limit: Row, unit: str) -> str:

@@ -39,7 +39,7 @@ ROUTE_CHANGES = (
     Number("fare", tr("Flat fare"), tr("A flat fare in place of the route's fares."), tr("money")),
     Number(
         "fare_factor",
-        tr("Fares times"),
+        tr("Fare factor"),
         tr("Multiplies every fare of the route: 1.1 is 10% more."),
         "×",
     ),

@@ -63,9 +63,7 @@ BEHAVIOUR = Group(
         Number(
             "gravity_minutes",
             tr("Trip length decay"),
-            tr(
-                "For guessed demand: the minutes over which a place's pull falls to 37%."
-            ),
+            tr("For guessed demand: the minutes over which a place's pull falls to 37%."),
             tr("min"),
             "30",
         ),
