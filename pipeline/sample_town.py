@@ -2,14 +2,22 @@
 
 from pathlib import Path
 
+from .output.ownership import spare_name
+
 _FILES = Path(__file__).resolve().parents[1] / "resources" / "sample_town"
 
 
 def write_sample_town(folder: Path) -> Path:
-    """Copy the town's files into `folder`, and return its study file."""
+    """Copy the town's files into `folder`, and return its study file.
+
+    A file that the user has edited since an earlier copy is kept under another name.
+    """
     # Not copytree, which would pass on the permissions of a read-only installation.
     for source in _FILES.rglob("*.*"):
         target = folder / source.relative_to(_FILES)
         target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(source.read_bytes())
+        content = source.read_bytes()
+        if target.exists() and target.read_bytes() != content:
+            target.rename(spare_name(target))
+        target.write_bytes(content)
     return folder / "study.toml"

@@ -1,5 +1,6 @@
 """`<plan>_shp/`: a shapefile and a style for each layer, and a table that explains the fields."""
 
+import struct
 from pathlib import Path
 
 import geopandas as gpd
@@ -44,8 +45,24 @@ def _write_shapefile(table: gpd.GeoDataFrame, path: Path) -> list[str]:
             shortened.append(column)
         table[column] = fitted
     write_layer(table.rename(columns=_short_names(table)), path, encoding="UTF-8")
+    _check_whole(path)
     sentence = f"Shapefiles hold {_LONGEST_TEXT_BYTES} bytes of text, which cuts short {{}}"
     return counted(f"{sentence} of {path.stem}", "column", shortened)
+
+
+def _check_whole(path: Path) -> None:
+    """GDAL can run out of disk without saying so. Each file's header gives its proper size."""
+    for file in map(path.with_suffix, (".shp", ".shx", ".dbf")):
+        with file.open("rb") as stream:
+            header = stream.read(28).ljust(28, b"\xff")
+        if file.suffix == ".dbf":
+            records, first, each = struct.unpack_from("<IHH", header, 4)
+            size = first + records * each
+        else:
+            size = 2 * int.from_bytes(header[24:], "big")
+        # A .dbf ends with one byte more, which marks its end.
+        if file.stat().st_size - size not in (0, 1):
+            raise OSError(f"{file.name} was cut short, perhaps by a full disk")
 
 
 def _fitted(text: str) -> str:

@@ -48,17 +48,11 @@ def frequency_bands(frequencies: Iterable[ArrayLike]) -> tuple[Band, ...]:
     inside = steps[(steps > running.min()) & (steps <= running.max())]
     if len(inside) >= len(_SEQUENTIAL):
         inside = _spread(inside, running)
-    edges = [0, *inside, math.inf]
     if not len(inside):
-        edges = [
-            max(steps[steps <= running.min()], default=0),
-            min(steps[steps > running.max()], default=math.inf),
-        ]
-    picks = np.linspace(0, len(_SEQUENTIAL) - 1, len(edges) - 1) if len(inside) else [3]
-    return tuple(
-        Band(float(low), float(high), _SEQUENTIAL[round(pick)], _frequency_label(low, high))
-        for (low, high), pick in zip(pairwise(edges), picks, strict=True)
-    )
+        low = max(steps[steps <= running.min()], default=0)
+        return (_frequency_band(low, min(steps[steps > low], default=math.inf), 0.6),)
+    edges = pairwise([0, *inside, math.inf])
+    return tuple(_frequency_band(*ends, n / len(inside)) for n, ends in enumerate(edges))
 
 
 def change_bands(slight: float, large: float) -> tuple[Band, ...]:
@@ -69,7 +63,7 @@ def change_bands(slight: float, large: float) -> tuple[Band, ...]:
         f"{slight:g}–{large:g}% fewer",
         f"Within {slight:g}% of today",
         f"{slight:g}–{large:g}% more",
-        f"{large:g}% more, or over",
+        f"At least {large:g}% more",
     )
     return tuple(
         Band(*ends, colour, label)
@@ -78,14 +72,20 @@ def change_bands(slight: float, large: float) -> tuple[Band, ...]:
 
 
 FREQUENCY_CHANGE = change_bands(5, 30)
-TRIP_CHANGE = change_bands(2, 15)
 LOAD_FACTOR = (
-    Band(0, 0.25, "#a5d3c4", "Under 25% full"),
-    Band(0.25, 0.5, "#5bb0c4", "25–50% full"),
-    Band(0.5, 0.75, "#2f7fb8", "50–75% full"),
-    Band(0.75, 1, "#2a4599", "75–100% full"),
+    Band(0, 0.25, "#8cc7a9", "Under 25% full"),
+    Band(0.25, 0.5, "#3fa7bf", "25–50% full"),
+    Band(0.5, 0.75, "#2874b5", "50–75% full"),
+    Band(0.75, 1, "#2a3c94", "75–100% full"),
     Band(1, math.inf, "#7a0d2e", "Full or overloaded"),
 )
+
+
+def trip_change_bands(changes: Iterable[ArrayLike]) -> tuple[Band, ...]:
+    """Classes of change in per cent, of which the outer two begin near the median change."""
+    sizes = _positive(np.nan_to_num(np.abs(change), posinf=0) for change in changes)
+    large = max(5 * round(float(np.median(sizes)) / 5), 5)
+    return change_bands(round_number(large / 5), large)
 
 
 def boarding_bands(boardings: Iterable[ArrayLike]) -> tuple[Band, ...]:
@@ -120,9 +120,16 @@ def _positive(columns: Iterable[ArrayLike]) -> Floats:
 def _spread(steps: Floats, values: Floats) -> Floats:
     """Drop breaks, each time merging the two emptiest neighbours, until the ramp has enough."""
     while len(steps) >= len(_SEQUENTIAL):
-        counts = np.bincount(np.searchsorted(steps, values, "right"), minlength=len(steps) + 1)
+        # Trunk routes are few, but carry too much of the service to share a class with many.
+        counts = np.bincount(np.searchsorted(steps, values, "right"), values**0.5, len(steps) + 1)
         steps = np.delete(steps, np.argmin(counts[:-1] + counts[1:]))
     return steps
+
+
+def _frequency_band(low: float, high: float, darkness: float) -> Band:
+    ramp = np.array([list(bytes.fromhex(colour[1:])) for colour in _SEQUENTIAL])
+    rgb = (round(np.interp(darkness, np.linspace(0, 1, len(ramp)), channel)) for channel in ramp.T)
+    return Band(float(low), float(high), f"#{bytes(rgb).hex()}", _frequency_label(low, high))
 
 
 def _frequency_label(low: float, high: float) -> str:

@@ -20,6 +20,7 @@ _LONGEST_ROUTE_NAME = 12
 _LABEL_CELL_METRES = np.array([0.034, 0.017])
 _LABEL_SCALES = 1000 * 2 ** np.arange(0, 15, 0.5)
 _EVERY_LABEL_SCALE = 4000
+_LABELS_PER_STOP = 3
 
 
 def with_lanes(routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -91,14 +92,21 @@ def _arrows(stops: gpd.GeoDataFrame, segments: gpd.GeoDataFrame) -> list[str]:
 
 
 def _label_scales(starts: gpd.GeoDataFrame) -> pd.Series:
-    """Zooming out, each cell keeps one label: a change of fare first, then the busiest stop."""
+    """Zooming out, each cell keeps one label: a change of fare first, then the busiest stop.
+
+    While most stops have a cell to themselves, a stop's other routes are labelled too.
+    """
     scales = pd.Series(_EVERY_LABEL_SCALE, starts.index, dtype=np.int64)
     if starts.empty:
         return scales
     ranked = starts.iloc[np.lexsort((-starts["boardings"], starts["section"] == 1))]
     places = pd.DataFrame(in_metres(shapely.get_coordinates(ranked.geometry)), ranked.index)
     places -= places.min()
+    fellows = ranked["stop_id"].groupby(ranked["stop_id"]).head(_LABELS_PER_STOP)
     for scale in _LABEL_SCALES[_LABEL_SCALES > _EVERY_LABEL_SCALE]:
         cells = places // (_LABEL_CELL_METRES * scale)
-        scales[cells.index[~cells.duplicated()]] = round(scale)
+        winners = ranked["stop_id"][~cells.duplicated()]
+        scales[winners.index] = round(scale)
+        if len(winners) > 0.6 * ranked["stop_id"].nunique():
+            scales[fellows.index[fellows.isin(winners)]] = round(scale)
     return scales

@@ -40,7 +40,7 @@ def plan_moves(folder: Path, staging: Path, discarded: Path) -> list[Move]:
         path = folder / name
         if os.path.lexists(path):
             ours = name in earlier or name == MANIFEST or _matches(path, new[name])
-            moves.append((path, discarded / name if ours else _spare_name(path)))
+            moves.append((path, discarded / name if ours else spare_name(path)))
         moves += [(file, discarded / f"{name}{file.name[-4:]}") for file in _sqlite_logs(path)]
     arriving = sorted([*new, MANIFEST], key=lambda name: name == SUMMARY)
     return moves + [(staging / name, folder / name) for name in arriving]
@@ -84,7 +84,7 @@ def _fingerprint(path: Path) -> str:
     return f"{path.stat().st_size}:{checksum:08x}"
 
 
-def _spare_name(path: Path) -> Path:
+def spare_name(path: Path) -> Path:
     """`study.toml` becomes `study.kept-1.toml`."""
     names = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in count(1))
     return next(name for name in names if not os.path.lexists(name))

@@ -56,8 +56,10 @@ def _read_plan(folder: Path, name: str, archived: dict[str, pd.DataFrame]) -> Pl
             return PlanTables(**archived, network=json.loads(path.read_text(encoding="utf-8")))
     with _reading(folder / f"{name}.gpkg") as path:
         layers = {layer: pyogrio.read_dataframe(path, layer=layer) for layer in LAYERS}
-    for table in layers.values():
-        table.drop(columns=list(DRAWING_COLUMNS), errors="ignore", inplace=True)
+    layers = {
+        layer: table.drop(columns=list(DRAWING_COLUMNS), errors="ignore")
+        for layer, table in layers.items()
+    }
     return PlanTables(**archived, **layers)
 
 

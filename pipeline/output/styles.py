@@ -31,8 +31,7 @@ PLAN_STYLES = {
 }
 NETWORK_STYLES = {"routes": ("frequency",), "stops": ("stops",)}
 
-_WIDEST_BAND_MM = 5
-_SMALLEST_SYMBOLS = 0.36
+_WIDEST_BAND_MM = 7
 # Lines keep their full width of a millimetre while they cover at most this share of the map,
 # and the outermost lane is at most this far from its street.
 _MOST_INK = 0.12
@@ -45,17 +44,23 @@ class Legend:
 
     Attributes:
         detail_scale: beyond this scale the network is crowded, and symbols shrink.
+        least_zoom: the share of their size to which they shrink.
         riders_per_mm: the load that makes a band one millimetre wide.
     """
 
     frequency: tuple[Band, ...]
     detail_scale: int
+    least_zoom: float
     boardings: tuple[Band, ...] = ()
+    trip_change: tuple[Band, ...] = ()
     riders_per_mm: float = 1.0
+    has_closed_routes: bool = False
 
 
 def network_legend(routes: gpd.GeoDataFrame) -> Legend:
-    return Legend(classes.frequency_bands([routes["frequency"]]), _detail_scale(routes))
+    return Legend(
+        classes.frequency_bands([routes["frequency"]]), _detail_scale(routes), _least_zoom(routes)
+    )
 
 
 def results_legend(results: Results) -> Legend:
@@ -66,8 +71,13 @@ def results_legend(results: Results) -> Legend:
     return Legend(
         frequency=classes.frequency_bands(plan.routes["frequency"] for plan in plans),
         detail_scale=_detail_scale(with_lanes(plans[0].routes)),
+        least_zoom=_least_zoom(plans[0].routes),
         boardings=classes.boarding_bands(plan.stops["boardings"] for plan in plans),
+        trip_change=classes.trip_change_bands(
+            100 * (plan.zones["trips"] / plan.zones["trips_today"] - 1) for plan in plans
+        ),
         riders_per_mm=classes.round_number(max(2 * fullest / _WIDEST_BAND_MM, 1)),
+        has_closed_routes=any((plan.routes["frequency"] == 0).any() for plan in plans),
     )
 
 
@@ -98,7 +108,7 @@ def render_styles(
     shared = {
         "legend": legend,
         "field": lambda column: f'"{stored_as(column)}"',
-        "zoom": f"clamp({_SMALLEST_SYMBOLS}, sqrt({legend.detail_scale} / @map_scale), 1)",
+        "zoom": f"clamp({legend.least_zoom}, sqrt({legend.detail_scale} / @map_scale), 1)",
     }
     return {
         layer: {style: _render(f"{layer}.{style}", table, shared) for style in names[layer]}
@@ -110,6 +120,11 @@ def _render(template: str, table: gpd.GeoDataFrame, shared: Mapping[str, object]
     is_points = bool((table.geom_type == "Point").all())
     qml = _templates().get_template(f"{template}.qml.jinja")
     return qml.render(shared, columns=set(table.columns), is_points=is_points).strip()
+
+
+def _least_zoom(routes: gpd.GeoDataFrame) -> float:
+    """A metropolis needs hairlines, in which a town's few routes would be lost."""
+    return round(float(np.interp(len(routes), [50, 500], [0.55, 0.35])), 2)
 
 
 def _detail_scale(routes: gpd.GeoDataFrame) -> int:

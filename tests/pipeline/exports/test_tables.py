@@ -1,0 +1,63 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+from fareline.pipeline.exports import workbook, write_exports
+from fareline.pipeline.output.cells import unguard
+from support.feeds import small_town
+from support.outputs import SAMPLE_TOWN, optimised, solve
+from support.shared import shared
+
+IDS = dict.fromkeys(["route_id", "stop_id", "origin", "destination"], str)
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tables")
+    assert write_exports(optimised(SAMPLE_TOWN)[1], ["xlsx", "csv"], None, folder) == []
+    return folder
+
+
+def test_the_workbook_holds_every_plan_and_what_was_assumed(exported):
+    _, results = optimised(SAMPLE_TOWN)
+    sheets = pd.read_excel(exported / "results.xlsx", sheet_name=None, dtype=IDS)
+    assert set(results.summary["assumed"]) < set(sheets["notes"]["note"])
+    for name, totals in results.summary["plans"].items():
+        assert sheets["routes"].query("plan == @name")["profit"].sum() == pytest.approx(
+            totals["profit"]
+        )
+        assert sheets["pairs"][f"trips_{name}"].sum() == pytest.approx(totals["trips"])
+        assert sheets["plans"].set_index("plan")["fleet"][name] == pytest.approx(totals["fleet"])
+
+
+def test_the_fare_table_has_a_row_for_each_section(exported):
+    stops = optimised(SAMPLE_TOWN)[1].plans["sectional"].fare_stops
+    table = pd.read_csv(exported / "sectional_csv/fare_table.csv", dtype=IDS)
+    starts = stops.loc[stops["section_start"], ["route_id", "stop_name", "fare"]]
+    assert table[["route_id", "first_stop_name", "fare"]].values.tolist() == starts.values.tolist()
+
+
+def test_text_never_becomes_a_formula(tmp_path):
+    town, names = small_town(), ["=1+1", "#N/A", "@SUM(A1)", "-2+3", "007"]
+    for stop, name in zip(town.tables["stops"], names, strict=True):
+        stop["stop_name"] = name
+    town.tables["routes"][0]["route_short_name"] = "bell\x07"
+    write_exports(solve(town.write(tmp_path / "town.zip"))[1], ["xlsx", "csv"], None, tmp_path)
+
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx")
+    assert [cell.value for cell in book["stops"]["C"][1:]] == names
+    kinds = {cell.data_type for sheet in book for row in sheet.rows for cell in row}
+    assert kinds.isdisjoint("fe")
+    cells = pd.read_csv(tmp_path / "today_csv/stops.csv", dtype=str, na_filter=False)["stop_name"]
+    assert not cells.str.match("[=@+-]").any()
+    assert list(map(unguard, cells)) == names
+
+
+def test_a_network_file_exports_tables_and_a_full_sheet_says_so(tmp_path, monkeypatch):
+    _, results = solve(shared("reference/mandl.json"))
+    monkeypatch.setattr(workbook, "MOST_ROWS", 100)
+    (warning,) = write_exports(results, ["xlsx", "csv"], None, tmp_path)
+    pairs = pd.read_csv(tmp_path / "today_csv/pairs.csv")
+    assert f"lacks the last {len(pairs) - 100} of pairs" in warning
+    kept = pd.read_excel(tmp_path / "results.xlsx", "pairs")["trips_today"]
+    assert list(kept) == pytest.approx(list(pairs["trips"].nlargest(100)))
