@@ -28,6 +28,7 @@ def write_report(results: Results, path: Path) -> None:
 
 
 def _content(review: Review) -> dict[str, Any]:
+    ranking = rank_routes(review)
     return {
         "review": review,
         "summary": review.summary,
@@ -42,10 +43,10 @@ def _content(review: Review) -> dict[str, Any]:
         "range_rows": comparison.range_rows(review),
         "limits": comparison.limits(review),
         "gain_chart": charts.gain_chart(review),
-        "maps": draw_maps(review),
+        "maps": draw_maps(review, [route.route_id for route in ranking.leading]),
         "impact": fare_impact(review),
         "fare_chart": charts.fare_change_chart(review),
-        "ranking": rank_routes(review),
+        "ranking": ranking,
         "fits": [(fit, charts.fit_chart(fit)) for fit in review.summary["demand"].get("fit", [])],
         "inputs": provenance.inputs(review),
         "settings": provenance.settings(review),

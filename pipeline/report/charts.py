@@ -19,8 +19,7 @@ _FARE_CHANGES = {
     "Within 1%": (NOTICEABLE, "#b8b8b8"),
     "1–10% more": (0.1, MORE),
     "10–25% more": (0.25, MORE),
-    "25–50% more": (0.5, MORE),
-    "Over 50% more": (np.inf, MORE),
+    "Over 25% more": (np.inf, MORE),
 }
 
 

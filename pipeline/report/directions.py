@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import max_by
+from ...engine.arrays import Floats, max_by
 from .formats import NONE, Money, fixed, number
 from .review import Review
 from .steps import StepChart, step_chart
 
 # Under these structures a stop has no one fare, and the tables hold its dearest.
-_BY_RIDE = ("distance", "table")
+BY_RIDE = ("distance", "table")
 _STOP_COLUMNS = (
     *("stop_name", "stop_id", "km", "fare", "fare_today"),
     *("load", "load_today", "capacity"),
 )
 # A line of capacity far above the riders would flatten their profile.
-_MOST_HEADROOM = 3
+_MOST_HEADROOM = 2.5
 
 Stops = dict[str, list[Any]]
 
@@ -55,6 +55,7 @@ def describe_directions(review: Review) -> list[Direction]:
         structure_today=review.results.plans["today"].routes["fare_structure"].to_numpy(),
         fare_step=tables.plan["fare_step"].to_numpy()[first],
         end_km=_end_km(review),
+        **_chart_tops(review),
     )
     spans = pairwise([*first.tolist(), len(tables.fare_stops)])
     return [
@@ -63,7 +64,7 @@ def describe_directions(review: Review) -> list[Direction]:
     ]
 
 
-def _end_km(review: Review) -> np.ndarray:
+def _end_km(review: Review) -> Floats:
     """`fare_stops` leaves out each direction's last stop."""
     tables = review.tables
     start = tables.fare_stops["km"].to_numpy()[review.hop_stop]
@@ -71,22 +72,31 @@ def _end_km(review: Review) -> np.ndarray:
     return max_by(review.hop_direction, ends, len(tables.routes))
 
 
+def _chart_tops(review: Review) -> dict[str, Floats]:
+    """A route's directions share their scales, so that their charts compare."""
+    routes, stops = review.tables.routes, review.tables.fare_stops
+    greatest = stops.groupby("route_id")[["fare", "fare_today", "load", "load_today", "capacity"]]
+    most = greatest.max().loc[routes["route_id"]]
+    peak, room = most[["load", "load_today"]].max(axis=1), most["capacity"]
+    return {
+        "top_fare": most[["fare", "fare_today"]].max(axis=1).to_numpy(),
+        "top_load": np.where(room.between(peak, _MOST_HEADROOM * peak), room, peak),
+    }
+
+
 def _direction(route: Any, stops: Stops, money: Money) -> Direction:
     runs = route.frequency > 0
     edges = [*stops["km"], route.end_km]
     fares = {"today": stops["fare_today"], "plan": stops["fare"] if runs else []}
-    dearest = max((fare for own in fares.values() for fare in own if fare > 0), default=1.0)
     loads = {"room": stops["capacity"], "plan": stops["load"], "today": stops["load_today"]}
-    peak = max(*stops["load"], *stops["load_today"])
-    room = max(stops["capacity"])
     return Direction(
         headsign=route.headsign or "",
         service=_service(route),
         fares=_fare_table(route, stops, money),
         rule=_rule(route, money) if runs else "",
-        shows_dearest=route.fare_structure in _BY_RIDE or route.structure_today in _BY_RIDE,
-        ladder=step_chart(edges, fares, dearest),
-        loads=step_chart(edges, loads, max(peak, room if room <= _MOST_HEADROOM * peak else 0)),
+        shows_dearest=route.fare_structure in BY_RIDE or route.structure_today in BY_RIDE,
+        ladder=step_chart(edges, fares, route.top_fare),
+        loads=step_chart(edges, loads, route.top_load),
     )
 
 
@@ -107,7 +117,7 @@ def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
         places = list(section)
         before = [stops["fare_today"][place] for place in places]
         today = money.fares(min(before), max(before))
-        if route.structure_today in _BY_RIDE:
+        if route.structure_today in BY_RIDE:
             today = f"up to {money.fare(max(before))}"
         name = stops["stop_name"][places[0]] or stops["stop_id"][places[0]]
         rows.append(FareRow(name, fixed(stops["km"][places[0]], 1), today, fare))

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...engine.arrays import Floats
+import numpy as np
+
+from ...engine.arrays import Bools, Floats
+from .review import Review
 from .sheet import Sheet
 
 # In the sheet's tenths of a millimetre.
 _LETTER_WIDTH, _PADDING, _HEIGHT = 14, 22, 36
-_MOST_LABELS = 45
 _LONGEST = 14
 
 
@@ -20,7 +22,19 @@ class Label(NamedTuple):
     top: float
 
 
-def place_labels(sheet: Sheet, wanted: Iterable[tuple[str, Floats]]) -> list[Label]:
+def route_labels(review: Review, sheet: Sheet, marked: Bools) -> list[Label]:
+    """Each name goes where fewest other routes run, and then towards the middle of its route."""
+    hops, direction = review.tables.segments[marked], review.hop_direction[marked]
+    sharing = hops.groupby("from_stop_id")["route_id"].transform("nunique").to_numpy()
+    names, starts, wanted = hops["route_name"].to_numpy(), sheet.hop_starts[marked], []
+    for both_ways in hops.groupby("route_id", sort=False).indices.values():
+        rows = both_ways[direction[both_ways] == direction[both_ways[0]]]
+        best = np.lexsort((abs(np.arange(len(rows)) - len(rows) / 2), sharing[rows]))
+        wanted.append((str(names[rows[0]]), starts[rows[best]]))
+    return _placed(sheet, wanted)
+
+
+def _placed(sheet: Sheet, wanted: Iterable[tuple[str, Floats]]) -> list[Label]:
     """Each text takes the first of its places that is free, or is left out."""
     labels: list[Label] = []
     taken: list[tuple[float, float, float]] = []
@@ -35,6 +49,4 @@ def place_labels(sheet: Sheet, wanted: Iterable[tuple[str, Floats]]) -> list[Lab
                 left, top = 100 * x / sheet.width, 100 * (1 - y / sheet.height)
                 labels.append(Label(text, round(left, 1), round(top, 1)))
                 break
-        if len(labels) == _MOST_LABELS:
-            break
     return labels

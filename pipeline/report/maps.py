@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 from matplotlib.figure import Figure
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Bools, Floats
 from ..output import classes
 from ..output.classes import Band
+from .directions import BY_RIDE
 from .formats import Money
-from .map_labels import Label, place_labels
-from .pictures import INK, as_image, house_style
+from .map_labels import Label, route_labels
+from .pictures import INK, RULE, as_image, house_style
 from .review import Review
 from .sheet import Sheet
 from .words import plan_title
@@ -27,9 +28,8 @@ _PAYING_MORE = (
     Band(60, 80, "#c8611a", "60–80%"),
     Band(80, math.inf, "#7d3406", "80% or more"),
 )
-# With more routes or changes of fare than this, marking each would bury the map.
-_MOST_NAMED_ROUTES = 60
-_MOST_MARKED_CHANGES = 400
+# With more routes than this, the names and fares of them all would bury each other.
+_MOST_MARKED_ROUTES = 60
 
 
 @dataclass(frozen=True)
@@ -51,18 +51,23 @@ class Maps:
 
 
 @house_style()
-def draw_maps(review: Review) -> Maps | None:
+def draw_maps(review: Review, leading_routes: Sequence[str]) -> Maps | None:
     """None for a network file, which has no coordinates."""
     if not review.is_feed:
         return None
-    sheet = Sheet(review.tables.segments)
-    service = [*_frequency_maps(review, sheet), _fare_map(review, sheet, review.name)]
-    if "sectional" in review.plans and review.name != "sectional":
-        service.append(_fare_map(review, sheet, "sectional"))
+    route = review.tables.segments["route_id"]
+    crowded = route.nunique() > _MOST_MARKED_ROUTES
+    sheet = Sheet(review.tables.segments, whole_page=crowded)
+    marked = route.isin(leading_routes).to_numpy() | (not crowded)
+    service = _frequency_maps(review, sheet, [] if crowded else route_labels(review, sheet, marked))
+    # Fare sections are worth seeing even where a simpler plan won.
+    for name in dict.fromkeys([review.name, "sectional"]):
+        if name in review.plans:
+            service.append(_fare_map(review, sheet, name, marked))
     return Maps(sheet, service, _zone_map(review, sheet))
 
 
-def _frequency_maps(review: Review, sheet: Sheet) -> list[Map]:
+def _frequency_maps(review: Review, sheet: Sheet, names: list[Label]) -> list[Map]:
     today, plan, change = (
         review.tables.routes[column].to_numpy()[review.hop_direction]
         for column in ("frequency_today", "frequency", "frequency_change")
@@ -77,33 +82,40 @@ def _frequency_maps(review: Review, sheet: Sheet) -> list[Map]:
         f"Frequency, {review.label.lower()}": _lines(sheet, plan, bands, plan),
         "Change in frequency": changes,
     }
-    names = _route_names(review, sheet)
     return [Map(title, as_image(figure), key, names) for title, (figure, key) in drawn.items()]
 
 
-def _fare_map(review: Review, sheet: Sheet, name: str) -> Map:
+def _fare_map(review: Review, sheet: Sheet, name: str, marked: Bools) -> Map:
+    """Only the `marked` hops show their fares."""
     tables, money = review.results.plans[name], review.money
-    stops = tables.fare_stops.iloc[review.hop_stop]
-    fare = stops["fare"].to_numpy()
-    frequency = tables.routes["frequency"].to_numpy()[review.hop_direction]
-    shown = np.round(fare, money.fare_decimals)
-    bands = fare_bands(shown[frequency > 0], money)
-    # Bands are classed at two decimals, and fares may have three.
-    band = np.searchsorted([one.low for one in bands[1:]], shown, side="right")
-    by_number = [Band(n, n + 1, one.colour, one.label) for n, one in enumerate(bands)]
-    figure, legend = _lines(sheet, np.where(np.isnan(fare), np.nan, band), by_number, frequency)
+    stops = tables.fare_stops
+    posted = stops["fare"].round(money.fare_decimals)
+    fare = posted.to_numpy()[review.hop_stop]
+    runs = tables.routes["frequency"].to_numpy()[review.hop_direction] > 0
+    shown = marked & runs
+    bands = fare_bands(fare[shown], money)
 
-    notes = []
-    if tables.routes["fare_structure"].isin(["distance", "table"]).any():
-        notes.append("Where the fare depends on the ride, the dearest is shown.")
-    before = tables.fare_stops["fare"].shift().round(money.fare_decimals).to_numpy()
-    changes = (stops["section_start"] & (stops["section"] > 1)).to_numpy(bool) & (frequency > 0)
-    changes &= shown != before[review.hop_stop]
-    if 0 < changes.sum() <= _MOST_MARKED_CHANGES:
-        sheet.draw_dots(figure, sheet.hop_starts[changes], 2 * sheet.line_width, "white", INK)
-        notes.append("A ring marks the start of a new fare section.")
-    title = f"{plan_title(name)}: {money.label('the fare on boarding')}"
-    return Map(title, as_image(figure), legend, _route_names(review, sheet), " ".join(notes))
+    figure = sheet.blank()
+    sheet.draw_hops(figure, [(~shown, RULE)])
+    layers = [(shown & (fare >= band.low) & (fare < band.high), band.colour) for band in bands]
+    sheet.draw_hops(figure, layers, bold=True)
+    steps = ((stops["section"].diff() > 0) & (posted.diff() != 0)).to_numpy()[review.hop_stop]
+    rings = sheet.hop_starts[steps & shown]
+    sheet.draw_dots(figure, rings, max(2 * sheet.line_width, 9), "white", INK)
+
+    by_ride = tables.routes["fare_structure"].isin(BY_RIDE).to_numpy()[review.hop_direction]
+    notes = {
+        "A ring marks the start of a new fare section.": len(rings),
+        "Where the fare depends on the ride, the dearest is shown.": by_ride[shown].any(),
+        "Only the routes that change most are coloured.": not marked.all(),
+    }
+    return Map(
+        title=f"{plan_title(name)}: {money.label('the fare on boarding')}",
+        image=as_image(figure),
+        legend={band.label: band.colour for band in bands},
+        labels=route_labels(review, sheet, marked),
+        note=" ".join(note for note, applies in notes.items() if applies),
+    )
 
 
 def fare_bands(fares: Floats, money: Money) -> list[Band]:
@@ -129,7 +141,7 @@ def _zone_map(review: Review, sheet: Sheet) -> Map:
     places = sheet.place(shapely.get_coordinates(shapely.point_on_surface(zones.geometry)))
     band = classes.classify(100 * zones["share_paying_more"], _PAYING_MORE)
     figure = sheet.blank()
-    sheet.draw_hops(figure, [(np.ones(len(review.hop_stop), bool), "#d9dee4")])
+    sheet.draw_hops(figure, [(np.ones(len(review.hop_stop), bool), RULE)])
     size = float(np.clip(300 / math.sqrt(len(zones) or 1), 9, 30))
     for index, one in enumerate(_PAYING_MORE):
         sheet.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
@@ -146,23 +158,8 @@ def _lines(
 ) -> tuple[Figure, dict[str, str]]:
     """Hops coloured by their values, and the legend."""
     band, closed = classes.classify(values, bands), frequency == 0
-    shown = ~closed & np.isfinite(values)
-    layers = [(shown & (band == n), bands[n].colour) for n in order or range(len(bands))]
+    layers = [(~closed & (band == n), bands[n].colour) for n in order or range(len(bands))]
     figure = sheet.blank()
     sheet.draw_hops(figure, [(closed, classes.CLOSED_COLOUR), *layers])
     legend = {one.label: one.colour for one in bands}
     return figure, legend | ({"Not running": classes.CLOSED_COLOUR} if closed.any() else {})
-
-
-def _route_names(review: Review, sheet: Sheet) -> list[Label]:
-    """Each name goes where fewest other routes run, and then towards the middle of its route."""
-    hops = review.tables.segments
-    if hops["route_id"].nunique() > _MOST_NAMED_ROUTES:
-        return []
-    sharing = hops.groupby("from_stop_id")["route_id"].transform("nunique").to_numpy()
-    names, wanted = hops["route_name"].to_numpy(), []
-    for rows in hops.groupby("route_id", sort=False).indices.values():
-        rows = rows[review.hop_direction[rows] == review.hop_direction[rows[0]]]
-        best = np.lexsort((abs(np.arange(len(rows)) - len(rows) / 2), sharing[rows]))
-        wanted.append((str(names[rows[0]]), sheet.hop_starts[rows[best]]))
-    return place_labels(sheet, wanted)

@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -11,25 +12,31 @@ from matplotlib.figure import Figure
 INK, MUTED, RULE = "#1d2733", "#5d6875", "#d9dee4"
 PLAN, MORE, LESS = "#17549a", "#c8611a", "#2f7fb8"
 
+_STYLE: dict[Any, Any] = {
+    # Text stays text, and the same results give the same file.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "fareline",
+    "font.size": 8,
+    "font.sans-serif": ["Helvetica", "Arial", "DejaVu Sans"],
+    "text.color": INK,
+    "axes.edgecolor": RULE,
+    "axes.labelcolor": MUTED,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.color": RULE,
+    "xtick.labelcolor": INK,
+    "ytick.color": RULE,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+}
+
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """The report's look, whatever the user's matplotlibrc says."""
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        for group, settings in {
-            # Text stays text, and the same results give the same file.
-            "svg": {"fonttype": "none", "hashsalt": "fareline"},
-            "font": {"size": 8, "sans-serif": ["Helvetica", "Arial", "DejaVu Sans"]},
-            "text": {"color": INK, "parse_math": False},
-            "axes": {"edgecolor": RULE, "labelcolor": MUTED, "axisbelow": True},
-            "axes.spines": {"top": False, "right": False},
-            "xtick": {"color": RULE, "labelcolor": INK},
-            "ytick": {"color": RULE, "labelcolor": INK},
-            "grid": {"color": RULE, "linewidth": 0.5},
-            "legend": {"frameon": False},
-        }.items():
-            matplotlib.rc(group, **settings)
+        matplotlib.rcParams.update(_STYLE)
         yield
 
 

@@ -120,7 +120,7 @@ def _totals(
     """For each row, amounts that can be added up, in the order that `_riders` reads."""
     today, trips = table["trips_today"].to_numpy(), table["trips"].to_numpy()
     amounts = [today, trips, today * more, today * less, today * fare_today, trips * fare]
-    return np.nan_to_num(np.column_stack(amounts), copy=False)
+    return np.asarray(np.nan_to_num(np.column_stack(amounts), copy=False))
 
 
 def _riders(name: str, totals: Floats) -> Riders:

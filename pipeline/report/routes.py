@@ -1,5 +1,6 @@
 """Routes ranked by what changes, with the flags that call for a second look."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,12 +26,14 @@ class Route:
     """`figures` has the columns of `routes` for all directions together."""
 
     rank: int
+    route_id: str
+    mode: str
     name: str
     figures: dict[str, float]
     directions: list[Direction]
     owned: bool
     loses_most: bool
-    bounds: list[str]
+    bounds: set[str]
 
     @property
     def closed(self) -> bool:
@@ -60,7 +63,8 @@ class Ranking:
 
     @property
     def others(self) -> list[Route]:
-        return self.routes[len(self.leading) :]
+        """By name, so that one can be found on paper."""
+        return sorted(self.routes[len(self.leading) :], key=lambda route: _in_order(route.name))
 
     @property
     def overloaded(self) -> list[Route]:
@@ -74,8 +78,10 @@ class Ranking:
 
     @property
     def on_bounds(self) -> dict[str, list[Route]]:
-        held = {b: [route for route in self.routes if b in route.bounds] for b in BOUNDS.values()}
-        return {bound: routes for bound, routes in held.items() if routes}
+        held = {
+            bound: [route for route in self.routes if bound in route.bounds] for bound in BOUNDS
+        }
+        return {BOUNDS[bound]: routes for bound, routes in held.items() if routes}
 
 
 def rank_routes(review: Review) -> Ranking:
@@ -86,7 +92,7 @@ def rank_routes(review: Review) -> Ranking:
         ["owned", "moved"], ascending=False, kind="stable"
     )
     directions, losers = describe_directions(review), _losing_most(figures)
-    names, at_bound = table["route_name"].tolist(), table["at_bound"].fillna("").tolist()
+    names, modes, at_bound = (table[key].tolist() for key in ("route_name", "mode", "at_bound"))
     routes = []
     for rank, (route_id, own) in enumerate(figures.to_dict("index").items(), 1):
         rows = by_route.indices[route_id].tolist()
@@ -94,15 +100,22 @@ def rank_routes(review: Review) -> Ranking:
         routes.append(
             Route(
                 rank=rank,
+                route_id=route_id,
+                mode=modes[rows[0]],
                 name=names[rows[0]],
                 figures=own,
                 directions=[directions[row] for row in rows],
                 owned=bool(own["owned"]),
                 loses_most=route_id in losers,
-                bounds=[title for bound, title in BOUNDS.items() if bound in held],
+                bounds=held,
             )
         )
     return Ranking(routes)
+
+
+def _in_order(name: str) -> str:
+    """Sorts 2 before 10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
 def _money_moved(table: pd.DataFrame) -> pd.Series:

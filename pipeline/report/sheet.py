@@ -18,10 +18,11 @@ from ...gtfs_import.earth import local_crs, project
 from ..output.classes import round_number
 
 # The room for one of two maps on a page: above each other, or side by side.
-_FRAMES = np.array([[1800, 980], [880, 1900]])
+_HALF_PAGES = np.array([[1800, 1060], [880, 1900]])
+_WHOLE_PAGE = np.array([[1800, 2150]])
 _MARGIN = 70
 _LEAST_SIDE = 400
-_WIDEST_LINE, _THINNEST_LINE = 7.0, 2.0
+_WIDEST_LINE, _BOLD_LINE, _THINNEST_LINE = 7.0, 5.0, 1.5
 _MOST_INK = 0.05
 _MOST_LANES = 4
 
@@ -34,12 +35,14 @@ class ScaleBar(NamedTuple):
 class Sheet:
     """The hops of `segments`, each to the right of its street, so that both directions show."""
 
-    def __init__(self, segments: pd.DataFrame) -> None:
+    def __init__(self, segments: pd.DataFrame, whole_page: bool) -> None:
         self._street = segments.groupby(["from_stop_id", "to_stop_id"]).ngroup().to_numpy()
         lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
         self._projection = Proj(local_crs(*lonlat[:: len(lonlat) // 1000 + 1].T))
         metres = project(self._projection, *lonlat.T)
-        self._fit(metres.min(axis=0), metres.max(axis=0))
+        self._fit(
+            metres.min(axis=0), metres.max(axis=0), _WHOLE_PAGE if whole_page else _HALF_PAGES
+        )
         lines = shapely.simplify(
             shapely.linestrings(self._on_paper(metres), indices=hop), 1, preserve_topology=False
         )
@@ -66,15 +69,18 @@ class Sheet:
         """A figure with a point for each unit, which keeps the SVG's numbers short."""
         return Figure(figsize=(self.width / 72, self.height / 72), dpi=72)
 
-    def draw_hops(self, figure: Figure, layers: Sequence[tuple[Bools, str]]) -> None:
+    def draw_hops(
+        self, figure: Figure, layers: Sequence[tuple[Bools, str]], bold: bool = False
+    ) -> None:
         """Each layer is some hops and their colour. Later layers cover earlier ones."""
+        width = max(self.line_width, _BOLD_LINE) if bold else self.line_width
         slot = self._street * _MOST_LANES + self._lane
         for chosen, colour in layers:
             hops = np.flatnonzero(chosen)
             distinct = hops[np.unique(slot[hops], return_index=True)[1]]
             if len(distinct):
                 look = {"capstyle": "round", "joinstyle": "round", "fill": False, "snap": False}
-                line = PathPatch(self._path(distinct), ec=colour, lw=self.line_width, **look)
+                line = PathPatch(self._path(distinct), ec=colour, lw=width, **look)
                 line.set_transform(IdentityTransform())
                 figure.add_artist(line)
 
@@ -88,12 +94,12 @@ class Sheet:
         starts = np.diff(self._hop[vertices], prepend=-1) != 0
         return Path(self._xy[vertices], np.where(starts, Path.MOVETO, Path.LINETO))
 
-    def _fit(self, low: Floats, high: Floats) -> None:
+    def _fit(self, low: Floats, high: Floats, frames: Ints) -> None:
         extent = np.maximum(high - low, 1.0)
-        scales = ((_FRAMES - 2 * _MARGIN) / extent).min(axis=1)
+        scales = ((frames - 2 * _MARGIN) / extent).min(axis=1)
         self.is_upright = bool(scales.argmax())
         self._per_metre, self._middle = float(scales.max()), (low + high) / 2
-        self.width = int(_FRAMES[scales.argmax(), 0])
+        self.width = int(frames[scales.argmax(), 0])
         self.height = max(round(extent[1] * self._per_metre) + 2 * _MARGIN, _LEAST_SIDE)
 
     def _on_paper(self, metres: Floats) -> Floats:
