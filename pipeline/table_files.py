@@ -7,6 +7,7 @@ import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -26,7 +27,7 @@ def table_text(path: Path, sheet: str | None, warn: Callable[[str], None] | None
     """The table as text, with one line for each row of the file."""
     check_exists(path)
     if path.suffix.lower() in WORKBOOKS:
-        return _as_text(_worksheet_rows(path, sheet))
+        return _as_text(_worksheet_rows(path, sheet or _first_table(path, warn)))
     if path.suffix.lower() == ".xls":
         raise InputError(f"{path.name} is in Excel's old format; save it as xlsx or CSV.")
     if is_vector(path):
@@ -89,11 +90,11 @@ def choose_sheet(names: Sequence[str], wanted: str | None, path: Path, noun: str
 
 
 def sheet_names(path: Path) -> list[str]:
-    """The sheets of a workbook, hidden ones last; none for any other file."""
+    """A workbook's sheets that hold a table rather than notes, hidden ones last."""
     if path.suffix.lower() not in WORKBOOKS:
         return []
     with _worksheets(path) as sheets:
-        return list(sheets)
+        return [name for name, sheet in sheets.items() if _holds_table(sheet)]
 
 
 def cell_text(value: Any) -> str:
@@ -115,16 +116,29 @@ def _worksheets(path: Path) -> Iterator[dict[str, Any]]:
             warnings.simplefilter("ignore")
             sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
             sheets.sort(key=lambda sheet: sheet.sheet_state != "visible")
+            for sheet in sheets:
+                # Some programs state a wrong size, which would cut the table short.
+                sheet.reset_dimensions()
             yield {sheet.title: sheet for sheet in sheets}
     except (BadZipFile, KeyError, OSError, SyntaxError, ValueError, zlib.error):
         raise InputError(f"{path.name} cannot be read as an xlsx workbook.") from None
 
 
+def _holds_table(sheet: Any) -> bool:
+    rows = islice(sheet.iter_rows(values_only=True), 50)
+    return sum(len(row) - row.count(None) > 1 for row in rows) > 1
+
+
+def _first_table(path: Path, warn: Callable[[str], None] | None) -> str | None:
+    names = sheet_names(path)
+    if warn and len(names) > 1:
+        warn(f"{path.name} has {len(names)} sheets of tables; only {names[0]} is read.")
+    return names[0] if names else None
+
+
 def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
     with _worksheets(path) as sheets:
         worksheet = sheets[choose_sheet(list(sheets), sheet, path, "sheet")]
-        # Some programs state a wrong size, which would cut the table short.
-        worksheet.reset_dimensions()
         return _limited(worksheet.iter_rows(values_only=True), path)
 
 

@@ -22,8 +22,9 @@ def find_places(context: Context, table: CountTable) -> dict[str, Places]:
     }
     places = {}
     for key in labels.columns.intersection(list(finders)):
-        # Where both are given, a code of the lookup could equal a route's id by chance.
-        lookup = study.demand_lookup if key == "stop" or "stop" not in labels else None
+        # A lookup that is there for stops could hold a route's id by chance.
+        for_stops = "stop" in labels or study.demand
+        lookup = None if key == "route" and for_stops else study.demand_lookup
         meanings = read_lookup(lookup, set(labels[key]), context.notes.warn)
         find = partial(finders[key], heading=table.headings[key], file=table.file)
         places[key] = find_through(meanings, find)
@@ -38,9 +39,7 @@ def find_places(context: Context, table: CountTable) -> dict[str, Places]:
 def counted_rows(context: Context, table: CountTable, places: dict[str, Places]) -> pd.Index:
     """The rows that are neither totals nor of trips outside the window."""
     labels = table.labels
-    kept = table.riders.notna().any(axis="columns")
-    blank = labels.index[~kept & labels.notna().all(axis="columns") & (labels != "").all(axis=1)]
-    context.notes.warn(*counted(f"Left out {{}} of {table.file} with no count", "row", blank))
+    kept = pd.Series(True, labels.index)
     for key, found in places.items():
         unknown = set(labels[key]) - found.rows.keys()
         kept &= ~labels[key].isin([label for label in unknown if is_total(label)])
@@ -49,6 +48,10 @@ def counted_rows(context: Context, table: CountTable, places: dict[str, Places])
         sentence = f"Left out the counts of {{}} of {table.file} not starting in the window"
         context.notes.warn(*counted(sentence, "trip", labels["trip"][kept & ~inside]))
         kept &= inside
+    for kind in table.riders.columns.drop("load", errors="ignore"):
+        blank = labels.index[kept & table.riders[kind].isna()]
+        sentence = f"Took the blank {kind} in {{}} of {table.file} as not counted"
+        context.notes.warn(*counted(sentence, "row", blank))
     return labels.index[kept]
 
 

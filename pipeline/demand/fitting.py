@@ -1,8 +1,8 @@
 """Fits trips to counts, changing their pattern as little as possible.
 
 Of all matrices that meet the counts, the one nearest to the prior in relative entropy multiplies
-each pair by exp(Σ λ × share of its trips that a count sees), with one λ for each count (Van Zuylen
-and Willumsen, 1980). The λ minimise a smooth convex function, whose gradient is the misfit.
+each pair by exp(Σ λ × share of its trips that a count sees), with one λ for each count.
+The λ minimise a smooth convex function, whose gradient is the misfit.
 """
 
 import numpy as np
@@ -21,8 +21,9 @@ from .counts import Counts
 _SLACK = {"boardings": 0.002, "alightings": 0.02}
 # No one count may multiply or divide its trips by more than e to this power.
 _MOST_LAMBDA = {"boardings": 6.0, "alightings": 3.0}
-_MOST_ITERATIONS = 200
+_MOST_ITERATIONS = 60
 _MOST_ROUNDS = 6
+# The search and the rounds both stop at about this relative change in the counts.
 _SETTLED = 0.002
 
 
@@ -118,7 +119,8 @@ def _solve(
         return float(value / total), unit * (sight.of_counts(trips) + give - counted) / total
 
     limit = kinds.map(_MOST_LAMBDA).fillna(0.0).to_numpy() / unit
-    options = {"maxiter": _MOST_ITERATIONS, "maxcor": 20, "ftol": 1e-10, "gtol": 1e-6}
+    close = _SETTLED / float(np.sqrt(len(counted)))
+    options = {"maxiter": _MOST_ITERATIONS, "maxcor": 20, "ftol": 0.0, "gtol": close}
     bounds = np.column_stack([-limit, limit])
     best = minimize(dual, start / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return np.asarray(best.x * unit)

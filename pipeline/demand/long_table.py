@@ -29,6 +29,8 @@ def read_long_table(cells: pd.DataFrame, study: Study, notes: Notes) -> TripTabl
     others = table.drop(columns=[origin, destination])
     slope = tables.find_column(others, _SLOPE)
     trips = _trips_column(others.drop(columns=slope or []), study, notes, bool(slope))
+    if trips is None:
+        raise tables.missing_column(table, "trips", "trips_field")
     pairs = pd.DataFrame({"origin": table[origin], "destination": table[destination]})
     pairs["trips"] = tables.read_numbers(table, trips)
     if slope:
@@ -85,12 +87,12 @@ def _end_column(table: pd.DataFrame, end: str, chosen: str | None) -> str | None
     return tables.find_column(table, named, chosen, f"{end}_field")
 
 
-def _trips_column(others: pd.DataFrame, study: Study, notes: Notes, has_slope: bool) -> str:
+def _trips_column(others: pd.DataFrame, study: Study, notes: Notes, has_slope: bool) -> str | None:
     usual = (*_BASE, *_TRIPS) if has_slope else _TRIPS
     if column := tables.find_column(others, usual, study.trips_field, "trips_field"):
         return column
     rest = [name for name in others.columns if not end_named(name) and name not in ("fid", "id")]
     if len(rest) != 1:
-        raise tables.missing_column(others, "trips", "trips_field")
+        return None
     notes.assume("trips_field", f"The table's column {rest[0]} is taken as its trips.")
     return str(rest[0])

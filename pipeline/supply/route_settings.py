@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...engine.errors import InputError
 from ...gtfs_import.wording import counted, examples
-from ..labels import match_ids
+from ..labels import is_total, match_ids
 from ..notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -45,7 +45,7 @@ def merge_route_settings(
     for entry in by_route:
         for route in found.get(entry.name, ()):
             merged[route].update(entry.values)
-    if absent := [entry for entry in by_route if entry.name not in found]:
+    if absent := [one for one in by_route if one.name not in found and not is_total(one.name)]:
         _check_idle(absent, ids, all_route_ids())
         sentence = "Passed over the settings of {} with no trips in the window"
         warn(*counted(sentence, "route", (entry.name for entry in absent)))

@@ -25,6 +25,19 @@ def test_a_workbook_keeps_its_ids_and_row_numbers(tmp_path):
         tables.read_numbers(table, "fare")
 
 
+def test_a_sheet_of_notes_is_passed_over_and_a_second_table_is_mentioned(tmp_path):
+    workbook, warnings = openpyxl.Workbook(), []
+    workbook.active.append(["Read me first"])
+    for day, fare in (("Monday", 2), ("Sunday", 1)):
+        sheet = workbook.create_sheet(day)
+        sheet.append(["route_id", "fare"])
+        sheet.append(["7", fare])
+    workbook.save(path := tmp_path / "t.xlsx")
+    assert list(tables.read_table(path, warn=warnings.append)["fare"]) == ["2"]
+    assert warnings == ["t.xlsx has 2 sheets of tables; only Monday is read."]
+    assert list(tables.read_table(path, sheet="sunday")["fare"]) == ["1"]
+
+
 def test_a_layer_is_a_table(tmp_path):
     layer = {"route_id": ["007", "NA"], "fare": [2.5, None]}
     points = gpd.points_from_xy([0, 1], [0, 1], crs=4326)

@@ -80,7 +80,7 @@ def test_repeated_rows_add_up_and_unknown_stops_are_named(town):
     assert boardings(case)["A"] == pytest.approx(90, rel=0.01)
     assert case.demand_report["left_out"][0]["names"] == ["Q in row 4"]
     assert "Added 1 row of counts.csv" in town.warnings
-    assert "with no count (5)" in town.warnings
+    assert "blank boardings in 1 row of counts.csv as not counted (5)" in town.warnings
 
 
 def test_an_old_matrix_is_brought_up_to_the_counts(town):

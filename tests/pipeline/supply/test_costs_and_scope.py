@@ -26,7 +26,7 @@ def test_a_route_beats_its_mode_which_beats_the_study(town):
 
 
 def test_a_table_from_a_european_spreadsheet(town):
-    table = "Costs 2026\n\nRoute ID;Cost per km;Lock fare\n1;2,5;Yes\n;;\nt;1.200,5;\n"
+    table = "Costs 2026\n\nRoute ID;Cost per km;Lock fare\n1;2,5;Yes\n;;\nt;1.200,5;\nTotal;1203;"
     routes = merged(town, table)
     assert (routes["01"].cost_per_km, routes["01"].lock_fare) == (2.5, True)
     assert (routes["T"].cost_per_km, routes["T"].lock_fare) == (1200.5, None)
