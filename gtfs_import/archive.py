@@ -10,13 +10,14 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from ..engine.errors import InputError
-from .limits import MAX_UNPACKED_BYTES
+from .limits import MAX_COMPRESSION, MAX_UNPACKED_BYTES
 from .wording import examples
 
 _CORE = {"stops.txt", "routes.txt", "trips.txt", "stop_times.txt"}
 _FEED_SUFFIXES = (".txt", ".geojson")
 _FOLDER_LEVELS = ("*", "*/*", "*/*/*")
 _MAX_NESTED_ZIPS = 2
+_HARMLESS_BYTES = 50_000_000
 # zipfile lets its decompressors' errors through, and raises RuntimeError for a password.
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
@@ -64,7 +65,7 @@ def _feed_in_zip(source: Path | bytes, label: str, nesting: int) -> dict[str, by
         began_as_zip = stream.read(2) == b"PK"
         try:
             with zipfile.ZipFile(stream) as archive:
-                return _feed_among(_zip_entries(archive), label, nesting)
+                return _feed_among(_zip_entries(archive, label), label, nesting)
         except _ZIP_FAULTS as error:
             if not began_as_zip:
                 raise InputError(f"{label} is not a zip file or a folder of GTFS files.") from None
@@ -76,8 +77,13 @@ def _feed_in_zip(source: Path | bytes, label: str, nesting: int) -> dict[str, by
             raise InputError(f"{label} is a truncated or damaged zip; download it again.") from None
 
 
-def _zip_entries(archive: zipfile.ZipFile) -> list[_Entry]:
+def _zip_entries(archive: zipfile.ZipFile, label: str) -> list[_Entry]:
     def read(info: zipfile.ZipInfo) -> bytes:
+        if info.file_size > max(_HARMLESS_BYTES, MAX_COMPRESSION * info.compress_size):
+            raise InputError(
+                f"{info.filename} in {label} unpacks to {info.file_size / 1e6:,.0f} MB, past the "
+                f"limit of {MAX_COMPRESSION} times its packed size; no timetable repeats so much."
+            )
         # Asking for the declared size keeps a member that understates it from filling memory.
         with archive.open(info) as member:
             return member.read(info.file_size + 1)

@@ -7,13 +7,16 @@ from ..engine.arrays import Bools, Floats, Ints
 from . import fields
 from .feed import Feed
 from .window import DAY
+from .wording import counted
 
 _FILE = "stop_times.txt"
 _FLEX_COLUMNS = ("location_id", "location_group_id", "start_pickup_drop_off_window")
 _NOT_ALLOWED = 1
 
 
-def read_calls(feed: Feed, trip_ids: pd.Series, stop_ids: pd.Series) -> pd.DataFrame:
+def read_calls(
+    feed: Feed, trip_ids: pd.Series, stop_ids: pd.Series, warnings: list[str]
+) -> pd.DataFrame:
     """One row per call, sorted by trip and sequence and indexed by the file's row number.
 
     Columns `trip` and `stop` (positions among the ids, -1 if unknown), `sequence`, `arrival` and
@@ -40,6 +43,8 @@ def read_calls(feed: Feed, trip_ids: pd.Series, stop_ids: pd.Series) -> pd.DataF
             "travelled": table["shape_dist_traveled"],
         }
     )
+    unknown = table["stop_id"][(calls["stop"] < 0) & ~calls["flexible"]]
+    warnings += counted(f"{_FILE} names {{}} that stops.txt lacks", "stop", unknown)
     calls = calls.iloc[np.lexsort((calls["sequence"], calls["trip"]))]
     times = _past_midnight(calls[["arrival", "departure"]].to_numpy(), calls["trip"].to_numpy())
     return calls.assign(arrival=times[:, 0], departure=times[:, 1])

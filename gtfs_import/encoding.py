@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from itertools import islice
 
 from charset_normalizer import from_bytes
@@ -34,11 +35,12 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
 
     A byte-order mark decides, then `encoding`, then UTF-8 if it fits. Otherwise the code page is
     a guess, which the caller should report: an encoding that does not start with `utf`.
+    A few stray bytes in UTF-8 become U+FFFD.
     """
     taken = _marked(data) or encoding or evident_encoding(data) or guess_encoding(data)
     check_encoding(taken)
     try:
-        text = data.decode(taken)
+        text = data.decode(taken, "replace" if _has_stray_bytes(data, taken) else "strict")
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -48,7 +50,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file.")
-    return text, taken
+    # macOS may store é as two characters, which would match no id or name from elsewhere.
+    return unicodedata.normalize("NFC", text), taken
 
 
 def check_encoding(encoding: str) -> None:
@@ -67,7 +70,7 @@ def evident_encoding(data: bytes) -> str | None:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return None
+        return "utf-8" if _has_stray_bytes(data, "utf-8") else None
     return "utf-8"
 
 
@@ -95,6 +98,15 @@ def _marked(data: bytes) -> str | None:
         if head[zeros::2].count(0) > len(head) / 4 > head[others::2].count(0):
             return encoding
     return None
+
+
+def _has_stray_bytes(data: bytes, encoding: str) -> bool:
+    """Whether this is UTF-8 but for a few bytes, as when a name was cut in mid-character."""
+    if encoding != "utf-8" or data.isascii():
+        return False
+    text = data.decode(encoding, errors="replace")
+    strays = text.count("\ufffd")
+    return strays > 0 and len(text) - len(text.encode("ascii", "ignore")) > 4 * strays
 
 
 def _lines_beyond_ascii(data: bytes) -> bytes:

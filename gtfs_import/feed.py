@@ -9,7 +9,7 @@ import pandas as pd
 from ..engine.errors import InputError
 from .archive import read_members
 from .encoding import check_encoding, evident_encoding, guess_encoding
-from .schema import DISPENSABLE, REQUIRED, TABLES, Table
+from .schema import DISPENSABLE, FARES_V2, REQUIRED, TABLES, Table
 from .text import decode, read_table
 from .wording import counted
 
@@ -55,26 +55,40 @@ class Feed:
 def read_feed(path: Path, encoding: str | None = None) -> Feed:
     """Read a GTFS zip or folder. `encoding` replaces the guess for files that are not Unicode."""
     path = Path(path)
-    members = read_members(path)
     warnings: list[str] = []
-    if encoding is None:
-        encoding = _guess_code_page(members, warnings)
-    else:
+    if encoding is not None:
         check_encoding(encoding)
-    tables = {}
-    for name in TABLES:
-        try:
-            table = _read_table(members, name, encoding, warnings)
-        except InputError as error:
-            if name not in DISPENSABLE:
-                raise InputError(f"{path.name}: {error}") from None
-            warnings.append(f"Left out {name}.txt: {error}")
-            continue
-        if not table.empty:
-            tables[name] = table
+    try:
+        members = read_members(path)
+        encoding = encoding or _guess_code_page(members, warnings)
+        tables = _read_tables(path, members, encoding, warnings)
+    except MemoryError:
+        raise InputError(
+            f"{path.name} does not fit in memory; cut the feed down to one region or one week."
+        ) from None
     _require_files(path, members, tables)
     name = path.resolve().name if path.is_dir() else path.stem
     return Feed(name, path, members, encoding, tables, tuple(warnings))
+
+
+def _read_tables(
+    path: Path, members: Mapping[str, bytes], encoding: str | None, warnings: list[str]
+) -> dict[str, pd.DataFrame]:
+    tables, spoiled = {}, set[str]()
+    for name in TABLES:
+        if f"{name}.txt" not in members:
+            continue
+        try:
+            tables[name] = _read_table(members, name, encoding, warnings)
+        except InputError as error:
+            if name in FARES_V2:
+                spoiled.update(FARES_V2)
+                warnings.append(f"Left out Fares v2: {error}")
+            elif name in DISPENSABLE:
+                warnings.append(f"Left out {name}.txt: {error}")
+            else:
+                raise InputError(f"{path.name}: {error}") from None
+    return {name: table for name, table in tables.items() if len(table) and name not in spoiled}
 
 
 def _decode(data: bytes, member: str, code_page: str | None) -> str:
@@ -98,7 +112,11 @@ def _read_table(
     members: Mapping[str, bytes], name: str, encoding: str | None, warnings: list[str]
 ) -> pd.DataFrame:
     file, schema = f"{name}.txt", TABLES[name]
-    table = read_table(_decode(members.get(file, b""), file, encoding), file, schema.columns)
+    text = _decode(members[file], file, encoding)
+    if "\ufffd" in text:
+        lines = (f"line {n}" for n, line in enumerate(text.split("\n"), 1) if "\ufffd" in line)
+        warnings += counted(f"Kept {{}} of {file} with an unreadable character", "line", lines)
+    table = read_table(text, file, schema.columns)
     if table.empty:
         return table
     if missing := [column for column in schema.columns if column not in table]:

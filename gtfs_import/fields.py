@@ -12,6 +12,8 @@ from ..engine.errors import InputError
 from .text import parse_numbers
 from .window import HOUR
 
+# What R, Python and databases write for an empty number or time. In an id these are just text.
+_BLANKS = ("", "NA", "NaN", "nan", "None", "NULL", "null", r"\N")
 _TIME = re.compile(
     r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d|60)(?:[.,]\d+)?)?(?:\s*([ap])\.?m\.?)?", re.IGNORECASE
 )
@@ -20,7 +22,10 @@ _DATE = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)(?:\.0|[ T]00:00(?::00)?)?")
 
 def numbers(cells: pd.Series, file: str) -> Floats:
     """NaN where blank. GTFS never marks thousands, so a comma is a decimal comma."""
-    return parse_numbers(cells, file, thousands=False)
+    try:
+        return parse_numbers(cells, file, thousands=False)
+    except InputError:
+        return parse_numbers(cells.mask(cells.isin(_BLANKS), ""), file, thousands=False)
 
 
 def choices(cells: pd.Series, file: str, allowed: Collection[int], blank: int | None) -> Ints:
@@ -38,14 +43,14 @@ def seconds(cells: pd.Series, file: str) -> Floats:
     values = _standard_seconds(distinct.tolist())
     others = np.isnan(values)
     values[others] = _parse_each(distinct[others], _seconds, cells, file, "a time such as 07:30:00")
-    return values.take(codes)
+    return np.asarray(values[codes])
 
 
 def day_numbers(cells: pd.Series, file: str) -> Ints:
     """Dates such as `20260311` or `2026-03-11`, as `datetime.date.toordinal` numbers them."""
     codes, distinct = pd.factorize(cells.to_numpy())
     values = _parse_each(distinct, _ordinal, cells, file, "a date such as 20260311")
-    return values.astype(np.int64).take(codes)
+    return np.asarray(values[codes], dtype=np.int64)
 
 
 def rows_of(ids: pd.Series, wanted: pd.Series) -> Ints:
@@ -53,7 +58,7 @@ def rows_of(ids: pd.Series, wanted: pd.Series) -> Ints:
     named = np.flatnonzero(ids.to_numpy() != "")
     codes, distinct = pd.factorize(wanted.to_numpy())
     found = pd.Index(ids.iloc[named], dtype=object).get_indexer(pd.Index(distinct, dtype=object))
-    return np.append(named, -1).take(found).take(codes)
+    return np.asarray(np.append(named, -1)[found][codes])
 
 
 def refuse(faulty: pd.Series, file: str, cause: str) -> None:
@@ -90,7 +95,7 @@ def _standard_seconds(texts: list[str]) -> Floats:
 
 def _seconds(cell: str) -> float | None:
     if not (match := _TIME.fullmatch(cell)):
-        return None if cell else np.nan
+        return np.nan if cell in _BLANKS else None
     hour, minute, second, half = match.groups()
     hours = int(hour) if half is None else int(hour) % 12 + 12 * (half in "pP")
     return hours * HOUR + int(minute) * 60 + int(second or 0)

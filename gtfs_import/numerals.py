@@ -44,7 +44,7 @@ def parse_numbers(
         column = "" if cells.name is None else f"{cells.name} "
         raise InputError(f"{name}, row {row}: {column}{cell[:40]!r} {cause}.") from None
     # A missing cell has code -1.
-    return np.append(values, np.nan).take(codes)
+    return np.asarray(np.append(values, np.nan)[codes])
 
 
 class _UnreadableError(Exception):

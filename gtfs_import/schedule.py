@@ -103,14 +103,16 @@ def read_schedule(feed: Feed) -> Schedule:
 def _read_schedule(feed: Feed) -> Schedule:
     calendar, stops, routes = read_calendar(feed), read_stops(feed), read_routes(feed)
     trips = _read_trips(feed, routes)
-    screen = Screen(trips, read_calls(feed, trips["trip_id"], stops["stop_id"]))
+    warnings = list(feed.warnings)
+    screen = Screen(trips, read_calls(feed, trips["trip_id"], stops["stop_id"], warnings))
     screen.drop_trips(trips["route"].to_numpy() < 0, "of a route that is not in routes.txt")
     services = {*calendar.weekly["service_id"], *calendar.exceptions["service_id"]}
     screen.drop_trips(~trips["service_id"].isin(services).to_numpy(), "that no calendar mentions")
     screen.drop_broken_trips(stops)
     screen.drop_impossible_trips(stops, routes["mode"].iloc[trips["route"]])
 
-    calls, warnings = screen.calls, screen.warnings
+    calls = screen.calls
+    warnings += screen.warnings
     kept, first_call, counts = np.unique(calls["trip"], return_index=True, return_counts=True)
     trips = trips.iloc[kept].reset_index(drop=True)
     trips = trips.assign(
@@ -120,8 +122,7 @@ def _read_schedule(feed: Feed) -> Schedule:
     if periods.empty:
         raise InputError(" ".join(["no trip can be used.", *warnings]))
     calls = calls.drop(columns="trip")
-    everything = (*feed.warnings, *warnings)
-    return Schedule(feed, calendar, stops, routes, trips, calls, periods, everything)
+    return Schedule(feed, calendar, stops, routes, trips, calls, periods, tuple(warnings))
 
 
 def _read_trips(feed: Feed, routes: pd.DataFrame) -> pd.DataFrame:

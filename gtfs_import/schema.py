@@ -22,6 +22,11 @@ class Table:
 REQUIRED = ("stops", "routes", "trips", "stop_times")
 # A study can do without these, so a fault in one is a warning.
 DISPENSABLE = ("shapes", "transfers")
+# Likewise, but these stand or fall together. Feeds that follow a draft of them are common.
+FARES_V2 = (
+    *("fare_products", "fare_leg_rules", "fare_leg_join_rules", "fare_transfer_rules"),
+    *("rider_categories", "route_networks", "stop_areas", "timeframes"),
+)
 
 TABLES = {
     "agency": Table(()),

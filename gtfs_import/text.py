@@ -113,6 +113,8 @@ def _split(text: str, name: str, delimiter: str) -> pd.DataFrame:
                 width = max(int(wider[1]), 2 * width)
             elif row := re.search(r"inside string starting at row (\d+)", str(error)):
                 raise _open_quote(name, int(row[1])) from None
+            elif "out of memory" in str(error):
+                raise InputError(f"{name} does not fit in memory; cut it down.") from None
             else:
                 raise InputError(f"{name} cannot be read as a table: {error}".strip()) from None
     raise InputError(f"{name} is too large: the limit is {MAX_CELLS:,} cells.")
@@ -127,7 +129,7 @@ def _trimmed(cells: pd.Series, name: str, delimiter: str) -> NDArray[np.object_]
     if "\n" in joined:
         _refuse_swallowed_rows(cells, name, delimiter)
     codes, distinct = pd.factorize(values)
-    return np.array([cell.strip() for cell in distinct], dtype=object).take(codes)
+    return np.asarray(np.array([cell.strip() for cell in distinct], dtype=object)[codes])
 
 
 def _refuse_swallowed_rows(cells: pd.Series, name: str, delimiter: str) -> None:

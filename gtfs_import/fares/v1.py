@@ -22,8 +22,7 @@ def read_tariff(
 ) -> Tariff:
     """The cheapest match wins. `stops` and `routes` are this feed's rows of the timetable's."""
     rules = feed.table("fare_rules", "fare_id", "route_id", *_ZONE_COLUMNS.values())
-    unknown = rules["fare_id"][~rules["fare_id"].isin(feed.tables["fare_attributes"]["fare_id"])]
-    warnings += counted(f"Left out the rules of {{}} not in {_FILE}", "fare", unknown)
+    warnings += _dangling(feed, rules)
     fares = _rank(_read_fares(feed, warnings), rules, warnings)
     zones, zone_ids = _zones(feed, stops)
     rules = _numbered(rules, fares, zone_ids)
@@ -46,6 +45,16 @@ def discounts(feed: Feed, fares: pd.DataFrame) -> Floats | None:
     if "transfers" not in feed.tables["fare_attributes"]:
         return None
     return np.asarray((fares["transfers"] != 0) & fares["spans_routes"], dtype=np.float64)[:, None]
+
+
+def _dangling(feed: Feed, rules: pd.DataFrame) -> list[str]:
+    fares = set(rules["fare_id"]) - set(feed.tables["fare_attributes"]["fare_id"])
+    zones = set(rules[list(_ZONE_COLUMNS.values())].to_numpy().flat)
+    zones -= {"", *feed.table("stops", "zone_id")["zone_id"]}
+    return [
+        *counted(f"Left out the rules of {{}} not in {_FILE}", "fare", sorted(fares)),
+        *counted("Fare rules name {} that no stop is in", "zone", sorted(zones)),
+    ]
 
 
 def _read_fares(feed: Feed, warnings: list[str]) -> pd.DataFrame:

@@ -38,7 +38,10 @@ def test_the_cheapest_match_wins_and_no_match_is_unknown(load, town):
     loaded = load(town)
     assert loaded.rides("ABCD") == {"AB": 3, "AC": 2, "AD": 3, "BC": 2, "BD": 3}
     assert loaded.rides("BCE") == {"BC": 2, "BE": 0, "CE": 0}
-    assert "No fare is given for 9 of 18 stop-to-stop rides" in loaded.fares().warnings[0]
+    assert loaded.fares().warnings == (
+        "Fare rules name 1 zone that no stop is in (9).",
+        "No fare is given for 9 of 18 stop-to-stop rides, on 2 routes (1, 2).",
+    )
 
 
 def test_contained_zones_must_match_exactly(load, town):

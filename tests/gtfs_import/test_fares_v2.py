@@ -109,3 +109,12 @@ def test_v2_is_used_unless_v1_prices_more(load, town, network, fare):
     town.fare("old", 2)
     leg(town, 3, network_id=network)
     assert load(town).rides("ABCD")["AB"] == fare
+
+
+def test_a_draft_of_v2_gives_way_to_v1(load, town):
+    town.fare("old", 2)
+    leg(town, 3)
+    town.add("timeframes", timeframe_id="peak")
+    loaded = load(town)
+    assert loaded.rides("ABCD")["AB"] == 2
+    assert "Left out Fares v2: timeframes.txt has no" in loaded.warnings

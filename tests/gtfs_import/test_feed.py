@@ -50,6 +50,16 @@ def test_a_stated_encoding_applies_to_the_files_that_are_not_unicode(load, town,
     assert loaded.stops["stop_name"]["A"] == loaded.timetable.routes["short_name"][0] == "Łódź"
 
 
+def test_a_name_cut_in_mid_character_spoils_no_other(load, town, tmp_path):
+    for row in town.tables["stops"]:
+        row["stop_name"] = "Café"
+    files = town.files()
+    files["stops.txt"] = files["stops.txt"].replace("é".encode(), b"\xc3", 1)
+    loaded = load(write_files(tmp_path / "feed.zip", files))
+    assert loaded.stops["stop_name"].tolist() == ["Caf\ufffd", *["Café"] * 4]
+    assert "1 line of stops.txt with an unreadable character (line 2)" in loaded.warnings
+
+
 def test_ids_and_names_stay_as_written(load, street):
     ids = ["007", "7", "1.10", "1.1", "a-b c", "NA"]
     for row, stop_id in zip(street.tables["stops"], ids, strict=True):
@@ -149,6 +159,12 @@ def test_size_is_checked_before_unpacking(town, tmp_path, monkeypatch):
     monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 1_000_000)
     path = write_files(tmp_path / "big.zip", town.files() | {"shapes.txt": bytes(3_000_000)})
     with pytest.raises(InputError, match="unpacks to 3 MB and the limit is 1 MB"):
+        read_feed(path)
+
+
+def test_filler_is_refused_before_unpacking(town, tmp_path):
+    path = write_files(tmp_path / "big.zip", town.files() | {"shapes.txt": b"\n" * 60_000_000})
+    with pytest.raises(InputError, match=r"shapes\.txt in big\.zip unpacks to 60 MB"):
         read_feed(path)
 
 

@@ -31,6 +31,10 @@ def test_text_survives_its_encoding(encoding, names):
     assert decode(text.encode(encoding), "x.csv")[0] == text
 
 
+def test_accents_are_composed():
+    assert decode("Cafe\u0301".encode(), "x.csv") == ("Caf\u00e9", "utf-8")
+
+
 def test_a_stated_encoding_replaces_the_guess():
     assert decode("Łódź".encode("cp1250"), "x.csv", "cp1250") == ("Łódź", "cp1250")
 

@@ -20,6 +20,15 @@ def test_times_that_run_backwards_are_reported(load, street):
     assert "run backwards were interpolated on 1 trip (odd)" in load(street).warnings
 
 
+@pytest.mark.parametrize("blank", ["NA", "NULL", "nan"])
+def test_a_databases_word_for_blank(load, street, blank):
+    street.trip("1", "ABC")
+    street.tables["stop_times"][1].update(
+        arrival_time=blank, departure_time=blank, pickup_type=blank
+    )
+    assert load(street).service() == [(0, list("ABC"), 1, [6, 6], [1.1, 1.1])]
+
+
 def test_times_that_wrap_at_midnight(load, street):
     street.trip("1", "ABCD", times=(1430, None, 10, 15))
     minutes = load(street, window="23:00-24:00").patterns[0].minutes
@@ -118,7 +127,9 @@ def test_one_impossible_hop_is_reported(load, street):
 
 def test_a_feed_with_no_sound_trip_says_why(load, street):
     street.trip("1", "AZ")
-    with pytest.raises(InputError, match=r"no trip can be used.*not in stops\.txt"):
+    with pytest.raises(
+        InputError, match=r"no trip can be used.*1 stop that stops\.txt lacks \(Z\)"
+    ):
         load(street)
 
 
