@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-engine lint types bench
+.PHONY: demo test test-engine lint types bench check-install
 
 demo: $(VENV)/.installed
 	$(BIN)/fareline demo -o out/demo
@@ -21,8 +21,12 @@ types: $(VENV)/.dev
 	mkdir -p $(VENV)/typing && ln -sfn "$(CURDIR)" $(VENV)/typing/fareline
 	cd $(VENV)/typing && ../bin/mypy --config-file fareline/pyproject.toml -p fareline
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks $(ARGS)
+# The peer brings many packages of its own, so it gets its own environment.
+bench: .venv-bench/.installed
+	.venv-bench/bin/python -m benchmarks $(ARGS)
+
+check-install:
+	PYTHON=$(PYTHON) .ci/check-install
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -31,8 +35,13 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e ".[$*]"
-	touch $@ $(VENV)/.installed
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $(VENV)/.installed $@
+
+.venv-bench/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install -q -e ".[bench]"
+	touch $@
 
 -include plugin/plugin.mk

@@ -24,13 +24,13 @@ def _describe(model: type[BaseModel], error: ValidationError) -> str:
     # A mistyped key also shows as a missing one, and is the better thing to report.
     errors = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     first, known = errors[0], set(_field_names(model))
-    place = _place(first["loc"], known)
     if first["type"] == "extra_forbidden":
         key = str(first["loc"][-1])
         near = get_close_matches(key.lower(), known - {key}, 1)
-        within = _place(first["loc"][:-1], known)
+        within = _place(first["loc"], known | {key}).removesuffix(key).rstrip(".")
         hint = f"Did you mean {near[0]!r}?" if near else "docs/settings.md lists the keys."
         return f"{key!r} is not a known key{f' in {within}' if within else ''}. {hint}"
+    place = _place(first["loc"], known)
     if first["type"] == "missing":
         return f"{place} is missing."
     # A value that fits none of several types has one error for each.

@@ -1,0 +1,87 @@
+"""What the benchmarks share: timers, cases, and the peer's time A."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from fareline.pipeline.case import Case
+from fareline.pipeline.notes import Notes
+from fareline.pipeline.prepare import prepare
+from fareline.pipeline.progress import Progress
+from fareline.pipeline.settings.file import load_study
+
+from .peer import optimal_strategies
+
+Row = tuple[str, str, str]
+
+# A child's peak memory counts its parent's at the fork, so a small process does the measuring.
+_MEASURE = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median of several timings."""
+    timings = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        timings.append(time.perf_counter() - began)
+    return median(timings)
+
+
+@dataclass
+class Bench:
+    shared: Path
+    scratch: Path
+    threads: int
+
+    def feed(self, name: str) -> Path:
+        return self.shared / "feeds" / f"{name}.zip"
+
+    def case(self, source: Path, **settings: object) -> Case:
+        study = load_study(source, {"threads": self.threads, **settings})
+        return prepare(study, Notes(study), Progress())
+
+    @cached_property
+    def mexico(self) -> Case:
+        return self.case(self.feed("mexico-city"), zones=500)
+
+    @cached_property
+    def a(self) -> float:
+        """Seconds for one uncongested pass of the peer on Mexico City."""
+        return seconds(optimal_strategies(self.mexico.today, self.threads), 3)
+
+    def command(self, *arguments: object, warm: bool = False) -> Cost:
+        """Run the command line, from the zip itself unless `warm`."""
+        if not warm:
+            shutil.rmtree(os.environ["FARELINE_CACHE"], ignore_errors=True)
+        words = [sys.executable, "-m", "fareline", *map(str, arguments)]
+        if arguments[0] not in ("inspect", "--help"):
+            words += ["-o", str(self.scratch / "out"), "--threads", str(self.threads)]
+            words += ["--progress", "none"]
+        measured = subprocess.check_output([sys.executable, "-c", _MEASURE, *words], text=True)
+        elapsed, kilobytes = map(float, measured.split())
+        return Cost(elapsed, kilobytes / 2**20)
+
+    def in_a(self, label: str, elapsed: float) -> Row:
+        ratio = (
+            f"{elapsed / self.a:.1f} A" if elapsed > self.a / 2 else f"A / {self.a / elapsed:.1f}"
+        )
+        return label, f"{elapsed:.3g} s", ratio

@@ -1,0 +1,112 @@
+"""The benchmarks on real feeds and reference networks."""
+
+import json
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import fareline
+from fareline.engine.gradient import Figure, gradient
+from fareline.engine.model import Model
+from fareline.pipeline.progress import Update
+
+from .bench import Bench, Row, seconds
+
+
+def city(bench: Bench) -> Iterator[Row]:
+    """The engine on Mexico City with 500 zones."""
+    model, today = bench.mexico.model, bench.mexico.today
+    yield "one pass of the peer", f"{bench.a:.3g} s", "A"
+
+    def rebuilt(threads: int) -> Model:
+        solver = replace(model.solver, threads=threads)
+        return Model(model.network, model.behaviour, model.demand, model.today, solver)
+
+    cold = seconds(lambda: model.assign(model.today, today.choices, tolerance=1e-6))
+    yield bench.in_a("congested elastic equilibrium from cold, to 1e-6", cold)
+
+    profit = Figure(profit=1.0)
+    nearby = model.assign(
+        replace(model.today, frequency=1.02 * model.today.frequency), today.choices
+    )
+    guess = gradient(nearby, profit, 1e-6).by_link_cost
+    warm = seconds(lambda: gradient(today, profit, 1e-6, guess))
+    yield "gradient to 1e-6, warm from 2% away", f"{warm:.3g} s", f"{warm / cold:.2f} equilibria"
+
+    building = seconds(lambda: rebuilt(bench.threads).choices.at(model.today.frequency), 3)
+    yield bench.in_a("building links and choice sets", building)
+
+    loaders = rebuilt(1).choices.at(model.today.frequency).loader, today.choices.loader
+    one, several = (
+        seconds(lambda: loader.load(today.link_cost, model.demand), 21)  # noqa: B023
+        for loader in loaders
+    )
+    yield (
+        f"one loading, {bench.threads} threads against 1",
+        f"{several:.3g} s",
+        f"{one / several:.2f}×",
+    )
+
+
+def commands(bench: Bench) -> Iterator[Row]:
+    """Whole commands, from the zip to the files, in a new process."""
+    mexico = bench.command(
+        "optimize", bench.feed("mexico-city"), "--zones", 500, "--fares", "sectional"
+    )
+    yield bench.in_a("`optimize mexico-city --fares sectional`", mexico.seconds)
+    yield "its peak memory", f"{mexico.gigabytes:.2f} GB", ""
+    for name in ("hk-buses-2022", "tampa-hart", "cairns"):
+        yield bench.in_a(f"`optimize {name}`", bench.command("optimize", bench.feed(name)).seconds)
+
+    feeds = sorted((bench.shared / "feeds").glob("*.zip"))
+    slowest, name = max((bench.command("inspect", feed).seconds, feed.stem) for feed in feeds)
+    yield bench.in_a(f"`inspect`, the slowest feed ({name})", slowest)
+
+    what_if = "assign", bench.feed("tampa-hart"), "--what-if", "1:frequency=6"
+    bench.command(*what_if)
+    yield bench.in_a("a warm what-if on tampa-hart", bench.command(*what_if, warm=True).seconds)
+    yield bench.in_a("`--help`", bench.command("--help").seconds)
+
+
+def patience(bench: Bench) -> Iterator[Row]:
+    """What ten times the effort adds, which shows whether the default stops early."""
+    for name in ("cairns", "hk-tin-shui-wai-2022", "tampa-hart", "mexico-city"):
+        usual, patient = (
+            fareline.optimize(
+                bench.feed(name), fares="sectional", effort=effort, threads=bench.threads
+            ).summary["plans"]["sectional"]
+            for effort in (1, 10)
+        )
+        evaluations = " against ".join(str(p["search"]["evaluations"]) for p in (patient, usual))
+        more = (patient["profit"] - usual["profit"]) / usual["revenue"]
+        yield f"`effort = 10` on {name}", f"{evaluations} equilibria", f"{more:+.3%} of revenue"
+
+
+def reference(bench: Bench) -> Iterator[Row]:
+    """Tin Shui Wai inside the process, against the paper's descent with c-SRAM."""
+    network = bench.shared / "reference" / "tin-shui-wai.json"
+    best = json.loads(network.with_suffix(".expected.json").read_text())["best_profit"]["sectional"]
+    today = fareline.assign(network).summary["plans"]["today"]["profit"]
+    fareline.optimize(network)
+    yield "all three structures", f"{seconds(lambda: fareline.optimize(network)):.3g} s", ""
+
+    def race(**method: str) -> tuple[float | None, float]:
+        """Seconds of search until within 1e-4 of the best profit, and the final shortfall."""
+        trace: list[tuple[float, Update]] = []
+        results = fareline.optimize(
+            network,
+            fares="sectional",
+            progress=lambda update: trace.append((time.perf_counter(), update)),
+            **method,
+        )
+        began = next(when for when, update in trace if update.stage.startswith("Optimising"))
+        near = (when - began for when, u in trace if today + (u.objective or 0) > best * (1 - 1e-4))
+        return next(near, None), 1 - results.summary["plans"]["sectional"]["profit"] / best
+
+    ours, _ = race()
+    theirs, shortfall = race(optimizer="descent", equilibrium="sram")
+    yield "search to within 1e-4 of the best profit", f"{ours:.3g} s", ""
+    if ours and theirs:
+        yield "the paper's method, to the same", f"{theirs:.3g} s", f"{theirs / ours:.1f}× as long"
+    else:
+        yield "the paper's method", "never gets there", f"stops {shortfall:.2%} short"
