@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-engine lint types bench check-install
+.PHONY: demo test test-engine lint types bench docs check-install
 
 demo: $(VENV)/.installed
 	$(BIN)/fareline demo -o out/demo
@@ -24,6 +24,9 @@ types: $(VENV)/.dev
 # The peer brings many packages of its own, so it gets its own environment.
 bench: .venv-bench/.installed
 	.venv-bench/bin/python -m benchmarks $(ARGS)
+
+docs: $(VENV)/.installed
+	$(BIN)/python tools/settings_page.py > docs/settings.md
 
 check-install:
 	PYTHON=$(PYTHON) .ci/check-install

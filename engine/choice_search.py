@@ -63,35 +63,28 @@ def find_choices(graph: Graph, destination: int, origins: Ints) -> tuple[Ints, B
 
     Returns them farthest tail first, which is a topological order, and which origins have a path.
     """
+    first_bundle, first_leaving, links, heads, lengths = graph[3:]
     distance, nearest_first = _shortest_paths(graph, destination)
     reached = np.zeros(len(distance), np.bool_)
     reached[origins] = True
-    choices = np.empty(len(graph.first_leaving), np.uint32)
+    # Lines that share a link may each find it their best, and it must count once.
+    chosen = np.zeros(len(links), np.bool_)
+    choices = np.empty(len(first_leaving), np.uint32)
     count = 0
     for node in nearest_first[::-1]:
         if not reached[node]:
             continue
-        node_start = count
-        for bundle in range(graph.first_bundle[node], graph.first_bundle[node + 1]):
-            best = _best_of_bundle(graph, bundle, distance)
-            link, head = graph.leaving_link[best], graph.leaving_head[best]
-            nearer = distance[head] < distance[node] - TIE
-            # Lines that share a link may each find it their best.
-            if nearer and not (reached[head] and link in choices[node_start:count]):
-                choices[count] = link
+        for bundle in range(first_bundle[node], first_bundle[node + 1]):
+            best, least = first_leaving[bundle], np.inf
+            for entry in range(first_leaving[bundle], first_leaving[bundle + 1]):
+                through = lengths[entry] + distance[heads[entry]]
+                if through < least - TIE:
+                    best, least = entry, through
+            if distance[heads[best]] < distance[node] - TIE and not chosen[links[best]]:
+                choices[count] = links[best]
+                chosen[links[best]] = reached[heads[best]] = True
                 count += 1
-                reached[head] = True
     return choices[:count].copy(), np.isfinite(distance[origins])
-
-
-@kernel
-def _best_of_bundle(graph: Graph, bundle: int, distance: Floats) -> int:
-    best, least = graph.first_leaving[bundle], np.inf
-    for entry in range(graph.first_leaving[bundle], graph.first_leaving[bundle + 1]):
-        through = graph.leaving_length[entry] + distance[graph.leaving_head[entry]]
-        if through < least - TIE:
-            best, least = entry, through
-    return int(best)
 
 
 @kernel
@@ -100,49 +93,40 @@ def _shortest_paths(graph: Graph, destination: int) -> tuple[Floats, Ints]:
 
     SciPy's search holds the interpreter lock and does not give the order.
     """
-    node_count = len(graph.first_entering) - 1
+    first_entering, tails, lengths = graph[:3]
+    node_count = len(first_entering) - 1
     distance = np.full(node_count, np.inf)
     settled = np.empty(node_count, np.uint32)
-    heap = np.empty(node_count, np.uint32)
+    # A binary heap of nodes with their distances beside them, and each node's place in it.
+    heap, keys = np.empty(node_count + 1, np.uint32), np.full(node_count + 1, np.inf)
     place = np.full(node_count, -1, np.int32)
-    distance[destination], heap[0] = 0.0, destination
+    distance[destination], heap[0], keys[0] = 0.0, destination, 0.0
     waiting, count = 1, 0
     while waiting:
-        node = settled[count] = heap[0]
+        node, here = heap[0], keys[0]
+        settled[count] = node
         count += 1
         waiting -= 1
-        _sink(heap, place, distance, heap[waiting], waiting)
-        here = distance[node]
-        for entry in range(graph.first_entering[node], graph.first_entering[node + 1]):
-            tail = graph.entering_tail[entry]
-            through = here + graph.entering_length[entry]
+        last, key, at = heap[waiting], keys[waiting], 0
+        keys[waiting] = np.inf
+        while 2 * at + 1 < waiting:
+            child = 2 * at + 1 + (keys[2 * at + 2] < keys[2 * at + 1])
+            if keys[child] >= key:
+                break
+            heap[at], keys[at], place[heap[child]] = heap[child], keys[child], at
+            at = child
+        if waiting:
+            heap[at], keys[at], place[last] = last, key, at
+
+        for entry in range(first_entering[node], first_entering[node + 1]):
+            tail, through = tails[entry], here + lengths[entry]
             if through < distance[tail]:
-                distance[tail] = through
-                if place[tail] < 0:
-                    place[tail] = waiting
-                    waiting += 1
-                _rise(heap, place, distance, tail)
+                distance[tail], at = through, place[tail]
+                if at < 0:
+                    at, waiting = waiting, waiting + 1
+                while at > 0 and keys[(at - 1) >> 1] > through:
+                    parent = (at - 1) >> 1
+                    heap[at], keys[at], place[heap[parent]] = heap[parent], keys[parent], at
+                    at = parent
+                heap[at], keys[at], place[tail] = tail, through, at
     return distance, settled[:count]
-
-
-@kernel
-def _rise(heap: Ints, place: Ints, distance: Floats, node: int) -> None:
-    at = place[node]
-    while at > 0 and distance[heap[(at - 1) >> 1]] > distance[node]:
-        heap[at] = heap[(at - 1) >> 1]
-        place[heap[at]] = at
-        at = (at - 1) >> 1
-    heap[at], place[node] = node, at
-
-
-@kernel
-def _sink(heap: Ints, place: Ints, distance: Floats, node: int, size: int) -> None:
-    at, child = 0, 1
-    while child < size:
-        child += distance[heap[min(child + 1, size - 1)]] < distance[heap[child]]
-        if distance[heap[child]] >= distance[node]:
-            break
-        heap[at] = heap[child]
-        place[heap[at]] = at
-        at, child = child, 2 * child + 1
-    heap[at], place[node] = node, at

@@ -125,7 +125,7 @@ def build_links(network: Network, rides: Rides, behaviour: Behaviour, frequency:
 
 def _attractive(rides: Rides, behaviour: Behaviour, frequency: Floats) -> Bools:
     """Take lines fastest first while that lowers wait plus ride (Chriqui and Robillard)."""
-    taken = np.diff(rides.stop_pair, prepend=-1) != 0
+    taken: Bools = np.diff(rides.stop_pair, prepend=-1) != 0
     has_slower = np.append(~taken[1:], False)
     latest = np.flatnonzero(taken & has_slower)
     combined = frequency[rides.line[latest]]

@@ -74,12 +74,13 @@ def _read(path: Path) -> pd.DataFrame:
 
 def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
     route = rows["route_id"].iloc[0]
-    given = {}
+    given: dict[str, float] = {}
     for column in [*ROUTE_COLUMNS, "fare_factor"]:
         values = rows[column].dropna().unique()
         if len(values) > 1:
             raise InputError(f"route {route} has more than one {column} in one direction.")
-        given |= {column: float(value) for value in values}
+        if len(values):
+            given[column] = float(values[0])
     by_stop = rows.dropna(subset="fare")
     if "frequency" in given:
         editor.set_frequency(direction, given["frequency"])

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats, Ints, group_starts
+from ..arrays import Bools, Floats, Ints, group_starts
 from ..plan import Plan, PlanVector
 from .decisions import Variables
 
@@ -63,10 +63,11 @@ def neighbouring_ladders(
     fares: Floats, low: Floats, high: Floats, step: float, most_sections: int
 ) -> Floats:
     """The valid ladders (rows) one step up or down in some stops, or with one break moved."""
-    ladders = np.round([fares, *_nudged(fares, step)], 10)[1:]
+    ladders: Floats = np.round([fares, *_nudged(fares, step)], 10)[1:]
     drops = -np.diff(ladders, axis=1)
-    valid = (drops >= 0).all(axis=1) & ((drops > 0).sum(axis=1) < most_sections)
-    return ladders[valid & ((ladders >= low) & (ladders <= high)).all(axis=1)]
+    valid: Bools = (drops >= 0).all(axis=1) & ((drops > 0).sum(axis=1) < most_sections)
+    valid &= ((ladders >= low) & (ladders <= high)).all(axis=1)
+    return ladders[valid]
 
 
 def _nudged(fares: Floats, step: float) -> Iterator[Floats]:

@@ -31,10 +31,10 @@ def refine(climber: Climber, decisions: Decisions, start: Climbed) -> Climbed:
 
         before, best = best, _better(climber, best, _with_fares_settled(climber, decisions, latest))
         gained = goal.score(best.assignment) - goal.score(before.assignment)
-        kept = not goal.violation(before.assignment) and not goal.violation(latest.assignment)
-        if (kept or rebuild > 1) and not goal.violation(best.assignment):
-            if abs(gained) < WORTHWHILE * climber.precision.stop.gain:
-                break
+        steady = rebuild > 1 or not any(goal.violation(c.assignment) for c in (before, latest))
+        settled = abs(gained) < WORTHWHILE * climber.precision.stop.gain
+        if steady and settled and not goal.violation(best.assignment):
+            break
         if rebuild:
             # The rebuild itself broke the limit, so leave room for the next one to do so too.
             excesses = (np.maximum(limit.excess(latest.assignment), 0) for limit in goal.limits)

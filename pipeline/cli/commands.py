@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ...engine.errors import InputError
 from .. import api
@@ -16,11 +17,12 @@ DONE, NOT_CONVERGED = 0, 3
 
 
 def run(options: Namespace, display: Display) -> int:
-    call = {"demo": api.demo, "assign": api.assign, "optimize": api.optimize}
-    source = [] if options.command == "demo" else options.sources[:1]
-    results = call[options.command](
-        *source, options.output, progress=display.update, **settings_of(options)
-    )
+    keywords: dict[str, Any] = {"progress": display.update, **settings_of(options)}
+    if options.command == "demo":
+        results = api.demo(options.output, **keywords)
+    else:
+        call = api.assign if options.command == "assign" else api.optimize
+        results = call(options.sources[0], options.output, **keywords)
     summary = results.summary
     status = DONE if results.ok else NOT_CONVERGED
     return display.finish(options.output, status, [*plan_comparison(summary), *notes(summary)])

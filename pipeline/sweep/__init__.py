@@ -65,7 +65,7 @@ def _studies(study: Study) -> dict[Any, Study]:
 def _table(setting: str, points: dict[Any, Point]) -> pd.DataFrame:
     rows = []
     for value, point in points.items():
-        where = {"setting": setting, "value": value}
+        where: dict[str, Any] = {"setting": setting, "value": value}
         for plan, figures in point["plans"].items():
             rows.append(
                 where | {"plan": plan, **{key: figures[key] for key in FIGURES}, "note": ""}

@@ -1,0 +1,55 @@
+"""The docs against the product."""
+
+import re
+import runpy
+from importlib.metadata import version
+
+import pytest
+
+import fareline
+from support.feeds import small_town
+from support.shared import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def test_the_settings_page_is_current():
+    page = runpy.run_path(str(ROOT / "tools" / "settings_page.py"))["page"]
+    assert text_of(ROOT / "docs" / "settings.md") == page(), "run `make docs`"
+
+
+def test_every_output_is_described(tmp_path):
+    feed = small_town().write(tmp_path / "town.zip")
+    results = fareline.optimize(feed, fares="flat", fare_step=0.1, max_fleet=9)
+    tables, plan = results.plans["flat"], results.summary["plans"]["flat"]
+    layers = (
+        tables.routes,
+        tables.fare_stops,
+        tables.segments,
+        tables.stops,
+        tables.zones,
+        tables.pairs,
+    )
+    names = {*results.summary, *plan, *plan["limits"][0], *(c for table in layers for c in table)}
+    described = set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "outputs.md")))
+    assert names - described == {"geometry"}
+    assert set(tables.plan) <= set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "planning.md")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_one_version_everywhere():
+    assert version("fareline") == fareline.__version__
+    assert f"version={fareline.__version__}\n" in text_of(ROOT / "metadata.txt")
