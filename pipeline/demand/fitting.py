@@ -35,7 +35,7 @@ def fit_to_counts(model: Model, counts: Counts) -> tuple[Model, Assignment]:
     prior = _scaled_to_counts(model, counts)
     today = with_trips(model, prior).assign(model.today)
     targets = _targets(counts, today)
-    multipliers = np.zeros(len(targets))
+    multipliers: Floats = np.zeros(len(targets))
     for _ in range(_MOST_ROUNDS):
         sight = _Sight(counts, today)
         multipliers = _solve(sight, prior, counts.table["kind"], targets, multipliers)

@@ -116,6 +116,7 @@ def _odd_loads(context: Context, today: Assignment) -> list[str]:
     route = np.array([timetable.directions[one.direction].route for one in timetable.patterns])
     crushed = route[today.network.calls.line[today.call_load_factor > _IMPLAUSIBLE_LOAD]]
     empty = sum_by(route, today.by_line(1.0), len(ids)) < 1e-9 * today.boardings
+    empty &= np.isin(ids, context.service.directions.query("optimised")["route_id"])
     overloaded = "Loads on {} are over twice capacity; check capacity, and that demand is per hour"
     return [
         *counted(overloaded, "route", ids[crushed]),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ...engine.arrays import Bools
@@ -42,6 +43,7 @@ def choose_vehicles(
         which = _which(routes, owned & uncosted, owned)
         basis = f"a placeholder cost of {FARES_PER_VEHICLE_HOUR:g} typical fares{which}"
         placeholder = notes.setting("cost_per_hour", placeholder, basis)
+    _note_missing_rates(routes, given, owned & np.logical_not(uncosted), notes)
     if (unrested := owned & [one.layover_minutes is None for one in given]).any():
         which = _which(routes, unrested, owned)
         notes.setting("layover_minutes", 0.0, f"vehicles turn straight round{which}")
@@ -57,6 +59,17 @@ def choose_vehicles(
         )
         for one, mode, no_cost in zip(given, routes["mode"], uncosted, strict=True)
     ]
+
+
+def _note_missing_rates(
+    routes: pd.DataFrame, given: list[RouteSettings], costed: Bools, notes: Notes
+) -> None:
+    """A rate that some routes have and others lack may be a gap in the table."""
+    for rate in ("cost_per_km", "cost_per_hour"):
+        lacking = costed & [getattr(one, rate) is None for one in given]
+        if lacking.any() and (costed & ~lacking).any():
+            which = _which(routes, lacking, costed)
+            notes.assume(f"no_{rate}", f"{rate} = 0 (only the other rate is given{which})")
 
 
 def _which(routes: pd.DataFrame, lacking: Bools, owned: Bools) -> str:

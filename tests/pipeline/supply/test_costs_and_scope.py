@@ -74,6 +74,19 @@ def test_costs_and_fleet_count_distance_time_and_layover(town):
     )
 
 
+def test_a_gap_in_a_column_of_costs_is_said(town):
+    town.case(route_table=town.file("route_id,cost_per_km,cost_per_hour\n1,2,60\n2,,60"))
+    assert "cost_per_km = 0 (only the other rate is given, on 1 route: 2)" in town.assumed
+
+
+def test_only_a_route_that_plans_may_cut_is_warned_of_having_no_riders(town):
+    demand = town.file("origin,destination,trips\nA,D,10")
+    town.case(demand=demand)
+    assert "no riders on 1 route, which plans will cut back (2)" in town.warnings
+    town.case(demand=demand, optimize_routes="1")
+    assert "no riders" not in town.warnings
+
+
 def with_rival(town):
     town.feed.agency("B", "Rival Buses")
     town.feed.line("3", "AE", agency_id="B")
