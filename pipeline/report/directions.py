@@ -102,7 +102,8 @@ def _direction(route: Any, stops: Stops, money: Money) -> Direction:
 
 def _service(route: Any) -> str:
     today = f"today {number(route.headway_today)}" if route.frequency_today else "not run today"
-    return f"every {number(route.headway)} min, {today}" if route.frequency else "closed"
+    service = f"every {number(route.headway)} min, {today}" if route.frequency else "closed"
+    return f"pattern {route.variant}, {service}" if route.variant else service
 
 
 def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:

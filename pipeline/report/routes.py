@@ -87,7 +87,10 @@ class Ranking:
 def rank_routes(review: Review) -> Ranking:
     """The operator's own routes first, by the change in revenue plus the change in cost."""
     table = pd.DataFrame(review.tables.routes).reset_index(drop=True)
-    by_route = table.assign(moved=_money_moved(table)).groupby("route_id", sort=False)
+    # The `paper` preset gives each stopping pattern of a direction a row of its own.
+    frequencies = table.groupby(["route_id", "direction"])[["frequency", "frequency_today"]]
+    table = table.assign(moved=_money_moved(table), **frequencies.transform("sum"))
+    by_route = table.groupby("route_id", sort=False)
     figures = by_route.agg(_aggregates()).sort_values(
         ["owned", "moved"], ascending=False, kind="stable"
     )

@@ -18,7 +18,7 @@ from ...gtfs_import.earth import local_crs, project
 from ..output.classes import round_number
 
 # The room for one of two maps on a page: above each other, or side by side.
-_HALF_PAGES = np.array([[1800, 1060], [880, 1900]])
+_HALF_PAGES = np.array([[1800, 1030], [880, 1900]])
 _WHOLE_PAGE = np.array([[1800, 2150]])
 _MARGIN = 70
 _LEAST_SIDE = 400

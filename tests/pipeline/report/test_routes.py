@@ -102,3 +102,11 @@ def test_a_stop_without_a_name_goes_by_its_id(town_feed, tmp_path):
 )
 def test_steps_follow_the_distance_and_lift_over_gaps(edges, values, path):
     assert step_chart(edges, {"plan": values}, 10).paths == {"plan": path}
+
+
+def test_a_routes_frequency_adds_up_its_stopping_patterns(tmp_path):
+    town = small_town()
+    for start in (430, 490):
+        town.trip("1", "AD", start, hop=12, direction_id=0)
+    found = ranking(fareline.assign(town.write(tmp_path / "t.zip"), model="paper"))
+    assert {route.name: route.figures["frequency"] for route in found.routes} == {"1": 5, "2": 4}
