@@ -70,7 +70,7 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
         sheet.column_dimensions[get_column_letter(number)].width = width
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
-    header = [_text_cell(sheet, column) for column in table]
+    header = [WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", column)) for column in table]
     for cell in header:
         cell.font = Font(bold=True)
     sheet.append(header)
@@ -86,10 +86,12 @@ def _cell(sheet: Any, value: object) -> object:
     return None if value is pd.NA else value
 
 
-def _text_cell(sheet: Any, text: str) -> Any:
+def _text_cell(sheet: Any, text: str) -> object:
     """Left to itself, openpyxl takes `=1+1` for a formula and `#N/A` for an error."""
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text))
-    if cell.data_type != "s":
-        cell.data_type = "s"
-        cell.quotePrefix = True
+    text = ILLEGAL_CHARACTERS_RE.sub(" ", text)
+    if not text.startswith(("=", "#")):
+        return text
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = "s"
+    cell.quotePrefix = True
     return cell

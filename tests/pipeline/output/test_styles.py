@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pyogrio
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -74,6 +77,20 @@ def test_stops_where_the_fare_changes_stand_out_with_their_fare(styles):
     shown = {tuple(label.split()[::2]) for label in style["fares"]["labels"]}
     assert len(shown) > 10
     assert shown <= posted
+
+
+def test_zones_that_are_areas_are_classed_like_points(styles, tmp_path):
+    _, results = optimised(SAMPLE_TOWN)
+    plans = {
+        name: replace(
+            plan, zones=plan.zones.set_geometry(shapely.buffer(plan.zones.geometry, 0.002))
+        )
+        for name, plan in results.plans.items()
+    }
+    folder = saved(replace(results, plans=plans), tmp_path)
+    (zones,) = open_in_qgis(f"{folder / 'sectional.gpkg'}|layername=zones")
+    assert zones["styles"]["change"]["draws"]
+    assert zones["styles"]["change"]["classes"] == styles["zones"]["change"]["classes"]
 
 
 def test_names_stay_text_and_a_closed_route_is_shown_as_such(tmp_path):
