@@ -17,7 +17,7 @@ from .settings.study import Study
 
 # A search on log frequencies cannot reach zero; this is one vehicle in about six weeks.
 LEAST_FREQUENCY = 1e-3
-NEAR_TODAY = "times today's; elasticities hold only near today"
+NEAR_TODAY = "elasticities hold only near today"
 
 
 def goal_of(study: Study, case: Case) -> Goal:
@@ -46,7 +46,8 @@ def freedom_of(study: Study, case: Case, notes: Notes) -> Freedom:
     if file:
         routes = routes.fillna({"min_fare": file.bounds.fare[0], "max_fare": file.bounds.fare[1]})
     elif study.vary != "frequencies":
-        multiples = notes.setting("fare_bounds", (0.5, 1.5), NEAR_TODAY)
+        basis = f"times today's mean fare on the route or at the stop; {NEAR_TODAY}"
+        multiples = notes.setting("fare_bounds", (0.5, 1.5), basis)
     for kind in ("fare", "frequency"):
         for route in routes.loc[routes[f"min_{kind}"] > routes[f"max_{kind}"], "route_id"]:
             raise InputError(f"The lowest {kind} allowed on route {route} is above the highest.")
@@ -97,7 +98,7 @@ def _frequency_factors(
     else:
         usual = (0.5, 2.0)
         if study.vary != "fares":
-            usual = notes.setting("frequency_bounds", usual, NEAR_TODAY)
+            usual = notes.setting("frequency_bounds", usual, f"times today's; {NEAR_TODAY}")
         low, high = (np.full(len(busiest), factor) for factor in usual)
     # A route's own bounds, marked by not being negative, displace the general ones.
     low, high = np.where(least < 0, low, least), np.where(most < 0, high, most)

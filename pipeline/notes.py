@@ -25,7 +25,7 @@ class Notes:
         """The study's value for `key`, or else `default`, which is then noted as assumed."""
         given = getattr(self._study, key)
         value = default if given is None else given
-        if given is None or _plain(given) == _plain(self._study.assumed.get(key)):
+        if given is None:
             self._resolved[key] = self._assumed_values[key] = value
             self.assume(key, f"{key} = {_shown(value)} ({basis})")
         return value
@@ -45,10 +45,6 @@ class Notes:
 
     def resolved_study(self) -> Study:
         return self._study.model_copy(update={**self._resolved, "assumed": self._assumed_values})
-
-
-def _plain(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple) else value
 
 
 def _shown(value: Any) -> str:

@@ -7,9 +7,9 @@ from .. import __version__
 from ..engine.assignment import Assignment
 from ..engine.calibration import elasticities
 from ..engine.errors import InfeasibleError
-from ..engine.optimise.decisions import STRUCTURES, Structure
 from ..engine.optimise.goal import OBJECTIVES
 from ..engine.optimise.search import Optimum, Options, Search
+from ..engine.optimise.structures import STRUCTURES, Structure
 from ..engine.threads import one_blas_thread
 from .brief import freedom_of, goal_of, grid_of
 from .case import Case

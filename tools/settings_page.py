@@ -21,8 +21,8 @@ Each setting is a key of the study file, an [option](command-line.md) and a
     lock_fare = true
 
 Every run writes `study.toml` with each setting as it was resolved. Its `[assumed]` table records
-the values that Fareline chose. A setting that still has that value is still reported as assumed;
-change it, or delete its line from `[assumed]`, to make it your own.
+the values that Fareline chose. A setting that still has that value is worked out again and still
+reported as assumed; change it, or delete its line from `[assumed]`, to make it your own.
 
 This page is written by `make docs`.
 """

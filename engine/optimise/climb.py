@@ -24,10 +24,11 @@ MAX_PRICE_UPDATES = 25
 
 @dataclass(frozen=True)
 class Precision:
-    """Attributes:
+    """How closely a search works.
 
-    equilibrium, adjoint: tolerances while searching.
-    margin: how far inside each limit to aim, so that the plan found truly keeps it.
+    Attributes:
+        equilibrium, adjoint: tolerances while searching.
+        margin: how far inside each limit to aim, so that the plan found truly keeps it.
     """
 
     stop: Stop
@@ -45,11 +46,17 @@ class Precision:
 
 @dataclass(frozen=True, eq=False)
 class Climbed:
-    """A plan's equilibrium, and what a unit of each limit's excess is worth in score there."""
+    """Where a climb ended.
+
+    Attributes:
+        prices: what a unit of each limit's excess is worth in score there.
+        stuck: whether no penalty, however high, brought the plan nearer to its limits.
+    """
 
     assignment: Assignment
     prices: list[Floats]
     converged: bool = True
+    stuck: bool = False
 
 
 class Climber:
@@ -86,16 +93,17 @@ class Climber:
         limits, margin = self.goal.limits, self.precision.margin
         margins = [margin + extra for extra in extra_margins or [np.zeros(1)] * len(limits)]
         merit = _Merit(self, decisions, start, margins)
-        x, converged, last_error = decisions.vector(start.assignment.plan), True, np.inf
+        x, last_error = decisions.vector(start.assignment.plan), np.inf
         for _ in range(MAX_PRICE_UPDATES):
             x, converged = self._ascend(merit, x, decisions)
             merit.settle_at(x)
             error = merit.update_prices()
-            if error < margin:
+            # A plan that sits on a limit and cannot move off it misses by exactly the margin.
+            if error < 1.001 * margin:
                 break
             if error > last_error / 4:
-                if merit.penalty > LAST_PENALTY or (error > 0.98 * last_error and merit.stiff):
-                    break
+                if merit.penalty > LAST_PENALTY or (error > 0.95 * last_error and merit.stiff):
+                    return Climbed(merit.latest, merit.prices, converged, stuck=True)
                 merit.penalty *= PENALTY_GROWTH
             last_error = error
         return Climbed(merit.latest, merit.prices, converged)

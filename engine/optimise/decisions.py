@@ -1,69 +1,14 @@
-"""The variables that a search moves, and the plans that they stand for."""
+"""The vector that a search moves, and the plan that it stands for."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, max_by, min_by, ratio, sum_by
+from ..arrays import Bools, Floats, ratio
 from ..assignment import Assignment
-from ..network import Network
 from ..plan import Plan, PlanVector
-from .freedom import FareBounds, Freedom, Span
 from .space import Space
-
-Structure = Literal["flat", "distance", "sectional"]
-STRUCTURES: tuple[Structure, ...] = ("flat", "distance", "sectional")
-
-
-@dataclass(frozen=True, eq=False)
-class Variables:
-    """Variables that each set some entries of one of a plan's arrays.
-
-    Attributes:
-        entries, variable: entry `entries[k]` is set by variable `variable[k]`.
-        first: where each ladder of variables begins, and where the last ends.
-    """
-
-    entries: Ints
-    variable: Ints
-    span: Span
-    first: Ints
-
-    def __len__(self) -> int:
-        return len(self.span.low)
-
-    @staticmethod
-    def of(label: Ints, span: Span, ladder: Ints | None = None) -> "Variables":
-        """One variable for each label that is not negative, within all its entries' bounds."""
-        entries = np.flatnonzero(label >= 0)
-        _, sample, variable = np.unique(label[entries], return_index=True, return_inverse=True)
-        count = len(sample)
-        low = max_by(variable, span.low[entries], count)
-        high = min_by(variable, span.high[entries], count)
-        first = np.arange(count + 1)
-        if ladder is not None:
-            first = np.append(np.flatnonzero(np.diff(ladder[entries][sample], prepend=-1)), count)
-            for start, end in pairwise(first):
-                low[start:end] = np.maximum.accumulate(low[start:end][::-1])[::-1]
-                high[start:end] = np.minimum.accumulate(high[start:end])
-        return Variables(entries, variable, Span(low, high, span.usual[entries][sample]), first)
-
-    def total(self, per_entry: Floats) -> Floats:
-        return sum_by(self.variable, per_entry[self.entries], len(self))
-
-    def read(self, per_entry: Floats) -> Floats:
-        return max_by(self.variable, per_entry[self.entries], len(self))
-
-    def write(self, values: Floats, per_entry: Floats) -> Floats:
-        written = per_entry.copy()
-        written[self.entries] = values[self.variable]
-        return written
-
-
-_EMPTY = Span(np.empty(0), np.empty(0), np.empty(0))
-NO_VARIABLES = Variables.of(np.empty(0, np.intp), _EMPTY)
+from .variables import NO_VARIABLES, Variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,71 +122,6 @@ class Decisions:
     @property
     def _parts(self) -> tuple[Variables, Variables, Variables]:
         return self.factors, self.fares, self.rates
-
-
-def decide(
-    network: Network, today: Plan, bounds: FareBounds, structure: Structure | None
-) -> Decisions:
-    """The decisions of a fare structure; with None, of frequencies alone."""
-    freedom = bounds.freedom
-    factors = _factors(network, freedom)
-    if structure is None:
-        return Decisions(today, today, factors)
-
-    line, direction = network.calls.line, network.direction
-    group = freedom.fare_group[direction]
-    keeps = group < 0
-    by_distance = structure == "distance"
-    base = replace(
-        today,
-        boarding_fare=np.where(
-            keeps[line], today.boarding_fare, freedom.boarding_charge * by_distance
-        ),
-        fare_per_km=today.fare_per_km * keeps,
-        fare_cap=np.where(
-            keeps, today.fare_cap, bounds.distance_cap[direction] if by_distance else np.inf
-        ),
-        fare_step=np.where(keeps, today.fare_step, bounds.step * by_distance),
-        table_factor=today.table_factor * keeps,
-    )
-    if by_distance:
-        rates = Variables.of(group, _spread(bounds.distance, direction))
-        return Decisions(today, base, factors, rates=rates)
-    if structure == "flat":
-        fares = Variables.of(group[line], _spread(bounds.flat, direction[line]))
-        return Decisions(today, base, factors, fares)
-    return Decisions(today, base, factors, _sectional_fares(network, bounds))
-
-
-def _factors(network: Network, freedom: Freedom) -> Variables:
-    least, most = np.log(freedom.least_factor), np.log(freedom.most_factor)
-    locked = (least == 0) & (most == 0)
-    span = _spread(Span(least, most, np.zeros(len(least))), network.route)
-    return Variables.of(np.where(locked[network.route], -1, network.route), span)
-
-
-def _sectional_fares(network: Network, bounds: FareBounds) -> Variables:
-    """A ladder for each direction, except that directions which share a fare keep it flat."""
-    position, direction = network.calls.position, network.position_direction
-    can_board = np.concatenate([[*line.can_board[:-1], False] for line in network.lines])
-    boarded = np.zeros(len(direction), bool)
-    boarded[position[can_board]] = True
-    # A stop where nobody may board has no fare of its own, and takes its neighbour's.
-    rung = np.cumsum(boarded)
-    rung = np.maximum(rung - (rung - boarded)[network.first_position[direction]], 1)
-
-    group = bounds.freedom.fare_group[direction]
-    groups, members = np.unique(bounds.freedom.fare_group, return_counts=True)
-    shared = np.isin(group, groups[members > 1])
-    label = np.where(group < 0, -1, group * (rung.max() + 1) + rung * ~shared)
-    span = Span(*np.where(shared, _spread(bounds.flat, direction), bounds.sectional))
-    idle = ~boarded & ~shared & np.isin(direction, direction[boarded])
-    span = Span(np.where(idle, 0.0, span.low), np.where(idle, np.inf, span.high), span.usual)
-    return Variables.of(label[position], _spread(span, position), group[position])
-
-
-def _spread(span: Span, index: Ints) -> Span:
-    return Span(*(values[index] for values in span))
 
 
 def _floored(curvature: Floats) -> Floats:

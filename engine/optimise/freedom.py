@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +11,20 @@ from ..errors import InfeasibleError
 from ..fares import price_rides
 from ..rides import Rides
 from .ladder import step_down
+from .variables import Span
 
 
 @dataclass(frozen=True, eq=False)
 class Freedom:
-    """Attributes:
+    """The decisions that are open, and their bounds.
 
-    least_factor, most_factor: each route's frequency as a multiple of today's.
-    fare_group: for each direction. A group of several shares one fare; -1 keeps today's.
-    least_fare, most_fare: for each direction, in money; NaN to use `fare_multiples`.
-    fare_multiples: fare bounds as multiples of today's.
-    max_rise: the share by which the fare of any one ride may rise.
-    boarding_charge, distance_cap: the fixed part and the ceiling of a distance fare.
+    Attributes:
+        least_factor, most_factor: each route's frequency as a multiple of today's.
+        fare_group: for each direction. A group of several shares one fare; -1 keeps today's.
+        least_fare, most_fare: for each direction, in money; NaN to use `fare_multiples`.
+        fare_multiples: fare bounds as multiples of today's.
+        max_rise: the share by which the fare of any one ride may rise.
+        boarding_charge, distance_cap: the fixed part and the ceiling of a distance fare.
     """
 
     least_factor: Floats
@@ -35,14 +36,6 @@ class Freedom:
     max_rise: float | None = None
     boarding_charge: float = 0.0
     distance_cap: float | None = None
-
-
-class Span(NamedTuple):
-    """Bounds, and the value that is most like today's fares."""
-
-    low: Floats
-    high: Floats
-    usual: Floats
 
 
 class FareBounds:
@@ -61,7 +54,7 @@ class FareBounds:
     def with_step(self, step: float) -> "FareBounds":
         return FareBounds(self.freedom, self._today, self._rides, step)
 
-    def with_max_rise(self, rise: float) -> "FareBounds":
+    def with_max_rise(self, rise: float | None) -> "FareBounds":
         return FareBounds(replace(self.freedom, max_rise=rise), self._today, self._rides, self.step)
 
     @cached_property

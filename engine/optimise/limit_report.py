@@ -9,9 +9,10 @@ from ..assignment import Assignment
 from ..fares import price_rides
 from ..gradient import gradient
 from .climb import Climbed, Climber
-from .decisions import Decisions, Structure, decide
+from .decisions import Decisions
 from .freedom import FareBounds
 from .goal import Goal, Limit
+from .structures import Structure, decide
 
 # Prices below this, in score per unit of excess, are what is left of a limit that went slack.
 NEGLIGIBLE_PRICE = 1e-6
@@ -28,11 +29,14 @@ class LimitReport:
     shadow_price: float
 
 
-def report_limits(goal: Goal, plan: Assignment, continuous: Climbed) -> list[LimitReport]:
+def report_limits(
+    goal: Goal, decisions: Decisions, plan: Assignment, continuous: Climbed
+) -> list[LimitReport]:
     """Prices come from the continuous optimum, since round numbers have no margin to price."""
     reports = []
     for limit, prices in zip(goal.limits, continuous.prices, strict=True):
-        binding = bool(prices.sum() > NEGLIGIBLE_PRICE)
+        can_move = len(decisions.factors) > 0 or not limit.figure.fleet
+        binding = can_move and bool(prices.sum() > NEGLIGIBLE_PRICE)
         price = float(prices.sum()) * goal.scale / limit.scale if binding else 0.0
         reports.append(LimitReport(limit.name, limit.bound, _value(limit, plan), binding, price))
     return reports
@@ -62,38 +66,52 @@ def report_rise(
     return LimitReport("max_fare_rise", max_rise, float(np.max(rises)) - 1, binding, worth)
 
 
-def explain_conflict(climber: Climber, decisions: Decisions, nearest: Climbed) -> str:
+def explain_conflict(
+    climber: Climber, bounds: FareBounds, structure: Structure | None, nearest: Climbed
+) -> str:
     """Name the limits in conflict: drop each in turn, for good if the rest still cannot be kept."""
-    goal = climber.goal
+    goal, model = climber.goal, climber.model
+
+    def attempt(goal: Goal, bounds: FareBounds) -> Climbed:
+        trial = climber.towards(goal)
+        decisions = decide(model.network, model.today, bounds, structure)
+        return trial.climb(decisions, trial.unpriced(nearest.assignment))
+
     for limit in goal.limits:
         rest = replace(goal, limits=tuple(other for other in goal.limits if other is not limit))
-        if rest.limits:
-            trial = climber.towards(rest)
-            found = trial.climb(decisions, trial.unpriced(nearest.assignment))
-            if rest.violation(found.assignment):
-                goal, nearest = rest, found
-    together = " together" if len(goal.limits) > 1 else ""
+        if rest.limits and rest.violation((found := attempt(rest, bounds)).assignment):
+            goal, nearest = rest, found
+    names, rise = _names(goal), bounds.freedom.max_rise
+    if rise is not None and not goal.violation(
+        attempt(goal, bounds.with_max_rise(None)).assignment
+    ):
+        names.append(f"max_fare_rise = {rise:g}")
     return (
-        f"No plan within the bounds on fares and frequencies keeps {_names(goal)}{together}. "
-        f"{_nearest(goal, nearest.assignment)}"
+        f"No plan within the bounds on fares and frequencies keeps {' and '.join(names)}"
+        f"{' together' if len(names) > 1 else ''}. {_nearest(goal, nearest.assignment)}"
     )
 
 
 def explain_rounding(goal: Goal, nearest: Assignment) -> str:
     return (
         f"No plan with the round numbers asked for (max_sections, fare_step, headways) was found "
-        f"that keeps {_names(goal)}, though one without them does. {_nearest(goal, nearest)}"
+        f"that keeps {' and '.join(_names(goal))}, though one without them does. "
+        f"{_nearest(goal, nearest)}"
     )
 
 
-def _names(goal: Goal) -> str:
-    return " and ".join(f"{limit.name} = {limit.bound:,.6g}" for limit in goal.limits)
+def _names(goal: Goal) -> list[str]:
+    return [f"{limit.name} = {_shown(limit.bound)}" for limit in goal.limits]
 
 
 def _nearest(goal: Goal, nearest: Assignment) -> str:
-    reached = (f"{limit.name[4:]} {_value(limit, nearest):,.6g}" for limit in goal.limits)
+    reached = (f"{limit.name[4:]} {_shown(_value(limit, nearest))}" for limit in goal.limits)
     return f"The nearest found has {' and '.join(reached)}."
 
 
 def _value(limit: Limit, assignment: Assignment) -> float:
     return float(limit.values(assignment).max())
+
+
+def _shown(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

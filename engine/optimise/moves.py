@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, group_starts
 from ..plan import Plan, PlanVector
-from .decisions import Variables
+from .variables import Variables
 
 Part = Literal["frequency", "boarding_fare", "fare_per_km"]
 

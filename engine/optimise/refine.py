@@ -24,9 +24,8 @@ def refine(climber: Climber, decisions: Decisions, start: Climbed) -> Climbed:
     for rebuild in range(MAX_REBUILDS):
         climbed = climber.climb(decisions, latest, margins)
         latest = on_own_sets(climber, climbed)
-        if latest.assignment.choices is climbed.assignment.choices:
-            return _better(climber, best, latest)
-        if goal.violation(climbed.assignment) > 100 * climber.precision.margin:
+        same_sets = latest.assignment.choices is climbed.assignment.choices
+        if same_sets or (climbed.stuck and goal.violation(climbed.assignment)):
             return _better(climber, best, latest)
 
         before, best = best, _better(climber, best, _with_fares_settled(climber, decisions, latest))

@@ -12,7 +12,7 @@ from ..model import Model
 from ..plan import Plan
 from ..threads import one_blas_thread
 from .climb import SMALL_NETWORK_CHOICES, Climbed, Climber, Method, Precision
-from .decisions import Decisions, Structure, decide
+from .decisions import Decisions
 from .freedom import FareBounds, Freedom
 from .goal import Goal
 from .limit_report import (
@@ -25,16 +25,18 @@ from .limit_report import (
 from .neighbourhood import Grid
 from .refine import refine
 from .rounding import round_plan
+from .structures import Structure, decide
 
 RANDOM_STARTS = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Attributes:
+    """The best plan found for one fare structure.
 
-    assignment: the plan found, at equilibrium on its own choice sets.
-    continuous: the optimum before rounding, if there was any.
+    Attributes:
+        assignment: the plan at equilibrium, on its own choice sets.
+        continuous: the optimum before rounding, if there was any.
     """
 
     assignment: Assignment
@@ -47,10 +49,11 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Options:
-    """Attributes:
+    """How to search.
 
-    effort: multiplies how long the search goes on.
-    watch: is shown every equilibrium on the way.
+    Attributes:
+        effort: multiplies how long the search goes on.
+        watch: is shown every equilibrium on the way.
     """
 
     method: Method = "lbfgs"
@@ -86,11 +89,11 @@ class Search:
             decisions = self.decisions(structure)
             continuous = self._continuous_best(structure)
             if self._goal.violation(continuous.assignment):
-                raise InfeasibleError(explain_conflict(climber, decisions, continuous))
+                raise InfeasibleError(explain_conflict(climber, self.bounds, structure, continuous))
             found = self._rounded_best(structure) if self._options.grid else continuous
             if self._goal.violation(found.assignment):
                 raise InfeasibleError(explain_rounding(self._goal, found.assignment))
-            limits = report_limits(self._goal, found.assignment, continuous)
+            limits = report_limits(self._goal, decisions, found.assignment, continuous)
             if structure and self.bounds.freedom.max_rise is not None:
                 rise = report_rise(climber, self.bounds, structure, found.assignment, continuous)
                 limits.append(rise)
@@ -134,7 +137,8 @@ class Search:
         vectors = [decisions.usual]
         starts = []
         if structure == "sectional":
-            starts += self._if_feasible(self._continuous_best, "flat")
+            for flat in self._if_feasible(self._continuous_best, "flat"):
+                starts.append(self._climber.unpriced(flat.assignment) if flat.stuck else flat)
             for found in (
                 self._if_feasible(self._continuous_best, "distance") if self._small else []
             ):

@@ -29,10 +29,6 @@ class Context:
     def zones_file(self) -> Path | None:
         return self.study.zones if isinstance(self.study.zones, Path) else None
 
-    def gives(self, key: str) -> bool:
-        """Whether the user set `key`, rather than an earlier run that had to assume it."""
-        return getattr(self.study, key) not in (None, self.study.assumed.get(key))
-
 
 @dataclass(frozen=True, eq=False)
 class Trips:

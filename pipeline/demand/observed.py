@@ -97,7 +97,7 @@ def _zones_of_stops(context: Context, places: Places) -> _Zoning:
     in_order = sorted(places.rows.items(), key=lambda item: item[1])
     reach = {label: frozenset(group[list(rows)]) for label, rows in in_order}
     first_stops = {reach[label]: rows for label, rows in reversed(in_order)}
-    if isinstance(count, int) and context.gives("zones") and count < len(first_stops):
+    if isinstance(count, int) and count < len(first_stops):
         member = cluster(groups.xy, groups.service, count)
         zones = cluster_zones(timetable, groups, member, context.study.access_metres)
         zone_of = {label: int(member[min(own)]) for label, own in reach.items()}

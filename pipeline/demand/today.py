@@ -106,7 +106,7 @@ def _unused_settings(context: Context, trips: Trips) -> list[str]:
     return [
         f"{key} is not used, because the study's other inputs settle it."
         for key, settled in overridden.items()
-        if settled and context.gives(key)
+        if settled and getattr(study, key) is not None
     ]
 
 

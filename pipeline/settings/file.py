@@ -16,18 +16,13 @@ from .validation import validated
 
 def load_study(source: Path, overrides: Mapping[str, Any]) -> Study:
     """The study of a feed, network file or study file, with `overrides` winning."""
-    if source.suffix.lower() == ".toml":
-        given = read_study(source).model_dump(exclude_unset=True)
-    else:
-        given = {"source": source}
-    return with_settings(given, overrides)
+    is_study = source.suffix.lower() == ".toml"
+    return with_settings(read_study(source).given() if is_study else {"source": source}, overrides)
 
 
 def with_settings(given: Mapping[str, Any], overrides: Mapping[str, Any]) -> Study:
-    # A value given outright is no longer assumed, even if it is the one that was.
-    assumed = {k: v for k, v in given.get("assumed", {}).items() if k not in overrides}
-    content = _merged(given, overrides) | ({"assumed": assumed} if "assumed" in given else {})
-    return validated(Study, content).with_paths(lambda path: _absolute(Path.cwd(), path))
+    study = validated(Study, _merged(given, overrides))
+    return study.with_paths(lambda path: _absolute(Path.cwd(), path))
 
 
 def read_study(path: Path) -> Study:

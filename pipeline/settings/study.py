@@ -4,6 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from .base import about
 from .demand import DemandSettings
 from .operator import OperatorSettings
@@ -50,6 +52,20 @@ class Study(
     @property
     def is_network_file(self) -> bool:
         return self.source.suffix.lower() == ".json"
+
+    def given(self) -> dict[str, Any]:
+        """What the user set.
+
+        A value that an earlier run assumed is left out, to be worked out again: it may rest on
+        another setting that has changed since, as the value of time rests on the fare.
+        """
+        settings = self.model_dump(exclude_unset=True, exclude={"assumed"})
+        as_saved = to_jsonable_python
+        return {
+            key: value
+            for key, value in settings.items()
+            if key not in self.assumed or as_saved(value) != as_saved(self.assumed[key])
+        }
 
     @property
     def files(self) -> list[Path]:

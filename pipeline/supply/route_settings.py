@@ -1,7 +1,6 @@
 """Each route's settings: the study's, then its mode's, then its own."""
 
 from collections.abc import Callable, Collection, Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -33,7 +32,7 @@ def merge_route_settings(
     warn = notes.warn if notes else lambda *_: None
     entries = [*read_route_table(study.route_table, warn), *_inline(study)]
     ids, modes = list(routes["route_id"]), list(routes["mode"])
-    merged = [_study_wide(study) for _ in ids]
+    merged = [{key: getattr(study, key) for key in STUDY_WIDE} for _ in ids]
     for entry in (entry for entry in entries if entry.by_mode):
         _check_mode(entry, modes)
         for values, mode in zip(merged, modes, strict=True):
@@ -50,12 +49,6 @@ def merge_route_settings(
         sentence = "Passed over the settings of {} with no trips in the window"
         warn(*counted(sentence, "route", (entry.name for entry in absent)))
     return {route: RouteSettings(**values) for route, values in zip(ids, merged, strict=True)}
-
-
-def _study_wide(study: Study) -> dict[str, Any]:
-    """A value that an earlier run only assumed is a default again, not a given."""
-    values = {key: getattr(study, key) for key in STUDY_WIDE}
-    return {key: value for key, value in values.items() if value != study.assumed.get(key)}
 
 
 def _inline(study: Study) -> Iterator[Entry]:

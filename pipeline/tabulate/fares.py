@@ -10,10 +10,11 @@ from ...engine.plan import Plan
 
 
 class PostedFares:
-    """Attributes:
+    """Fares as a rider would read them, before any discount.
 
-    at_stop, section: by position.
-    lowest, highest, structure, sections, line: by direction; `line` is any one of its lines.
+    Attributes:
+        at_stop, section: by position.
+        lowest, highest, structure, sections, line: by direction; `line` is any one of its lines.
     """
 
     def __init__(self, model: Model, plan: Plan) -> None:

@@ -10,9 +10,9 @@ from pytest import approx
 from fareline.engine.calibration import elasticities
 from fareline.engine.gradient import Figure, flow_sensitivity, gradient
 from fareline.engine.model import Model
-from fareline.engine.optimise.decisions import STRUCTURES, decide
 from fareline.engine.optimise.freedom import FareBounds
 from fareline.engine.optimise.goal import OBJECTIVES, set_goal
+from fareline.engine.optimise.structures import STRUCTURES, decide
 from fareline.engine.plan import Plan, PlanVector
 from fareline.pipeline.brief import freedom_of
 from fareline.pipeline.notes import Notes

@@ -58,6 +58,17 @@ def test_an_option_wins_over_the_study_and_is_no_longer_assumed(capsys, feed, tm
     assert not [line for line in summary["assumed"] if line.startswith(("theta", "cost_per_hour"))]
 
 
+def test_assumed_values_follow_the_settings_that_they_rest_on(capsys, tmp_path):
+    town = small_town()
+    town.tables.pop("fare_attributes", None)
+    run_cli(capsys, "assign", town.write(tmp_path / "free.zip"), "-o", tmp_path / "a")
+    run_cli(
+        capsys, "assign", tmp_path / "a" / "study.toml", "-o", tmp_path / "b", "--today-fare", 3
+    )
+    before, after = (summary_in(tmp_path / name)["plans"]["today"] for name in "ab")
+    assert after["profit"] == approx(3 * before["profit"])
+
+
 def test_inspect(capsys, feed, tmp_path):
     run = run_cli(capsys, "inspect", feed, "--date", "2026-03-11", "--json", "-o", tmp_path / "net")
     overview = json.loads(run.out)

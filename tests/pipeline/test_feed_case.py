@@ -62,7 +62,7 @@ def test_the_resolved_study_repeats_the_run_and_its_assumptions(town):
     town.feed.tables.pop("fare_attributes")
     first, notes = case_of(town.study(routes={"1": {"cost_per_km": 3, "layover_minutes": 5}}))
     written = notes.resolved_study().model_dump(mode="json", exclude_none=True)
-    second, notes_again = case_of(Study(**written))
+    second, notes_again = case_of(Study(**Study(**written).given()))
     assert written["cost_per_hour"] == 40
     assert second.today.profit == first.today.profit
     assert (notes_again.assumed, notes_again.warnings) == (notes.assumed, notes.warnings)

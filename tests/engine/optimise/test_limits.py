@@ -86,6 +86,17 @@ def test_only_the_limits_in_conflict_are_named(path):
     assert "fleet" not in str(error.value)
 
 
+def test_the_largest_rise_is_named_when_it_is_in_the_conflict(path):
+    floor = 0.98 * plan_of(path, "flat")["profit"]
+    with pytest.raises(fareline.InfeasibleError, match=r"min_profit .* max_fare_rise = 0 together"):
+        plan_of(path, "flat", min_profit=floor, max_fare_rise=0)
+
+
+def test_more_fleet_is_worth_nothing_while_frequencies_are_fixed(path):
+    (limit,) = plan_of(path, "flat", vary="fares", max_fleet="today")["limits"]
+    assert (limit["value"], limit["shadow_price"]) == (limit["limit"], 0)
+
+
 def test_a_structure_with_no_plan_is_left_out_and_said(path):
     plans = fareline.optimize(path).summary["plans"]
     floor = (plans["flat"]["profit"] + plans["sectional"]["profit"]) / 2
