@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import (
+    QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
@@ -24,6 +25,8 @@ from ..text import tr
 from .charts import DIRECTION_COLOURS, FONT_FAMILY, INK
 
 ON_PAGE = "route_id = attribute(@atlas_feature, 'route_id')"
+# To 0.2 mm on paper, in degrees. Every bend of a city's network on every page would swell the PDF.
+COARSE = "simplify(line_merge($geometry), @map_scale * 0.0002 / 111000)"
 FARE = "format_number(fare, if(fare >= 100 AND fare = round(fare), 0, 2))"
 STOP_LABEL = f"concat({FARE}, if(section = 1, '\\n' || wordwrap(stop_name, 20), ''))"
 
@@ -39,8 +42,7 @@ def page_layers(geopackage: Path) -> list[QgsVectorLayer]:
     route.setLabeling(_keeping_labels_off())
     route.setLabelsEnabled(True)
     network = open_layer(geopackage, "routes", tr("Other routes"))
-    grey = QgsLineSymbol.createSimple({"color": "#d4d4d4", "width": "0.3", "joinstyle": "round"})
-    network.setRenderer(QgsSingleSymbolRenderer(grey))
+    network.setRenderer(QgsSingleSymbolRenderer(_background_line()))
     return [stops, route, network]
 
 
@@ -66,6 +68,16 @@ def _line(colour: str) -> QgsLineSymbol:
     return QgsLineSymbol.createSimple(
         {"color": colour, "width": "0.8", "offset": "0.4", **round_ends}
     )
+
+
+def _background_line() -> QgsLineSymbol:
+    outline = QgsGeometryGeneratorSymbolLayer.create(
+        {"geometryModifier": COARSE, "SymbolType": "Line"}
+    )
+    outline.setSubSymbol(QgsLineSymbol.createSimple({"color": "#dadada", "width": "0.25"}))
+    symbol = QgsLineSymbol()
+    symbol.changeSymbolLayer(0, outline)
+    return symbol
 
 
 def _stop_symbols() -> dict[str, QgsSymbol]:

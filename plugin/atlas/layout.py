@@ -108,6 +108,7 @@ def _add_scale_bar(layout: QgsPrintLayout, view: QgsLayoutItemMap) -> None:
     bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
     bar.setMinimumBarWidth(12)
     bar.setMaximumBarWidth(32)
+    bar.setBackgroundEnabled(True)
     bar.setHeight(1.2)
     bar.setLabelBarSpace(1)
     bar.setTextFormat(text_format(7))

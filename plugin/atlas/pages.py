@@ -13,7 +13,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from ..results import wording
 from ..results.folders import new_folder
 from ..results.profiles import Profile, read_profiles, route_title
-from ..results.run import Results
+from ..results.run import Results, Row
 from ..runtime.progress import Progress, Watcher
 from ..study.snapshot import Snapshot
 from ..text import natural_order, tr
@@ -39,13 +39,12 @@ def write_pages(results: Results, plan: str, watcher: Watcher) -> Path:
     routes = _by_route(read_profiles(results, plan))
     fields = "".join(f"&field={name}:string(0)" for name in FIELDS)
     layer = QgsVectorLayer(f"MultiLineString?crs=EPSG:4326{fields}", TABLE, "memory")
-    common = {"subtitle": _subtitle(results, plan), "footer": _footer(results)}
     with new_folder(results.folder, "atlas") as folder:
         for number, profiles in enumerate(routes, 1):
             watcher.check()
             watcher.report(Progress(tr("Drawing the routes' charts"), number / len(routes)))
             draw_charts(_main_directions(profiles), folder / f"{number}.png")
-            texts = {**common, **_texts(results, profiles), "charts": f"{number}.png"}
+            texts = {**_texts(results, profiles), "charts": f"{number}.png"}
             page = QgsFeature(layer.fields())
             page.setAttributes([texts[name] for name in FIELDS])
             page.setGeometry(QgsGeometry.collectGeometry([p.route["geometry"] for p in profiles]))
@@ -73,6 +72,8 @@ def _texts(results: Results, profiles: list[Profile]) -> dict[str, str]:
     return {
         "route_id": routes[0]["route_id"],
         "title": _shortened(tr("Route {}").format(route_title(routes[0])), 70),
+        "subtitle": _subtitle(results, plan, routes[0]),
+        "footer": _footer(results),
         "figures": figures,
         "today": today,
         "planned": planned,
@@ -80,9 +81,13 @@ def _texts(results: Results, profiles: list[Profile]) -> dict[str, str]:
     }
 
 
-def _subtitle(results: Results, plan: str) -> str:
+def _subtitle(results: Results, plan: str, route: Row) -> str:
+    """With the mode and id, since a city may have several routes of one name."""
+    which = route["mode"].capitalize(), _shortened(route["route_id"], 24)
     service = results.summary["date"], results.summary["window"]
-    what = tr("Plan: {}. Service of {}, {}.").format(wording.plan_name(plan), *service)
+    what = tr("{}, id {}. Plan: {}. Service of {}, {}.").format(
+        *which, wording.plan_name(plan), *service
+    )
     return f"{what} {wording.guesswork(results)}".strip()
 
 

@@ -35,6 +35,14 @@ class FeedReader(Worker):
         session.runner.engine_changed.connect(self._schedule)
         self._schedule()
 
+    @property
+    def pending(self) -> bool:
+        return self.busy or bool(self._timer.isActive())
+
+    def shut_down(self) -> None:
+        self._timer.stop()
+        super().shut_down()
+
     def _note_change(self, keys: list[str]) -> None:
         if set(keys).intersection(SERVICE_KEYS):
             self._schedule()

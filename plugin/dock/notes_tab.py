@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QTextBrowser
 
-from ..results.figures import fixed
-from ..results.run import Results
+from ..results.figures import amount, fixed, percent
+from ..results.run import Results, Row
 from ..results.shown import Shown
 from ..text import escaped, tr
 
@@ -24,8 +24,22 @@ class NotesTab(QTextBrowser):
             self.setHtml(
                 _list(tr("Assumed, not given"), results.summary["assumed"])
                 + _list(tr("Warnings"), results.summary["warnings"])
+                + _list(tr("Demand"), _demand(results.summary.get("demand") or {}))
                 + _list(tr("This run"), _about(results))
             )
+
+
+def _demand(demand: Row) -> list[str]:
+    """Trips that were left out are among the warnings."""
+    fits = (
+        tr("Counted {}: {}. Modelled: {}. Counts met to 5%: {}.").format(
+            fit["kind"], amount(fit["counted"]), amount(fit["modelled"]), percent(fit["share_met"])
+        )
+        for fit in demand.get("fit", [])
+    )
+    return (
+        [tr("From {}.").format(demand["description"]), *fits] if demand.get("description") else []
+    )
 
 
 def _about(results: Results) -> list[str]:

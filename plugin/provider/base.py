@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterFolderDestination,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -32,6 +34,21 @@ class Call:
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
     watcher: Watcher
+
+
+class _StoredStyle(QgsProcessingLayerPostProcessorInterface):
+    """Processing opens a layer without the style that its GeoPackage holds."""
+
+    # QGIS does not keep a post-processor's Python half alive.
+    _waiting: ClassVar[set[_StoredStyle]] = set()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._waiting.add(self)
+
+    def postProcessLayer(self, layer: QgsMapLayer, *_: object) -> None:
+        layer.loadDefaultStyle()
+        self._waiting.discard(self)
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -101,6 +118,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if project and self.parameterAsBoolean(call.parameters, "ADD_LAYERS", call.context):
             details = QgsProcessingContext.LayerDetails(title, project, output)
             details.forceName = True
+            details.setPostProcessor(_StoredStyle())
             call.context.addLayerToLoadOnCompletion(source, details)
 
 

@@ -69,6 +69,8 @@ class StudyAlgorithm(Algorithm):
     def _given(self, call: Call) -> dict[str, object]:
         values = ((one.key, read_parameter(self, one, call)) for one in self._settings)
         given = {key: value for key, value in values if value is not None}
-        if feeds := self.parameterAsFileList(call.parameters, "EXTRA_FEEDS", call.context):
+        # An empty list comes back as one empty name.
+        listed = self.parameterAsFileList(call.parameters, "EXTRA_FEEDS", call.context)
+        if feeds := list(filter(None, listed)):
             given["extra_feeds"] = [str(Path(feed).absolute()) for feed in feeds]
         return given

@@ -10,8 +10,11 @@ MISSING = "–"
 def fixed(value: float | None, decimals: int) -> str:
     if value is None:
         return MISSING
+    locale = QLocale()
+    # QGIS leaves out thousands separators, which suits coordinates but not money.
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
     # Adding zero turns a negative zero into a plain one.
-    text = QLocale().toString(round(float(value), decimals) + 0.0, "f", decimals)
+    text = locale.toString(round(float(value), decimals) + 0.0, "f", decimals)
     return str(text).replace("-", "−")
 
 

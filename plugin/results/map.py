@@ -34,11 +34,12 @@ class Map:
     def show(self, title: str, layers: list[QgsVectorLayer], visible: Collection[str]) -> None:
         """Replace Fareline's layers, and no others. The first to arrive are zoomed to."""
         project = QgsProject.instance()
-        first, alone = not self._nodes(), not project.mapLayers()
+        first, alone = not self._nodes(), all(map(is_ours, project.mapLayers().values()))
         self._remove_layers()
         group = self._group() or project.layerTreeRoot().insertGroup(0, title)
         group.setName(title)
         group.setCustomProperty(GROUP, True)
+        group.setItemVisibilityChecked(True)
         for layer in layers:
             group.addLayer(project.addMapLayer(layer, False))
         self.reveal(visible)
@@ -62,7 +63,7 @@ class Map:
 
     def highlight(self, route: QgsGeometry | None) -> None:
         canvas = self._iface.mapCanvas()
-        if self._highlight is not None:
+        if self._highlight is not None and not sip.isdeleted(self._highlight):
             sip.delete(self._highlight)
         self._highlight = None
         if route is not None:

@@ -41,8 +41,7 @@ class Engine:
                 stage, fraction = event["stage"], event["fraction"]
                 watcher.report(Progress(stage, fraction, event.get("plan"), event.get("objective")))
 
-        command = [self.python, "-m", "fareline", *arguments, "-o", folder, "--progress", "json"]
-        finished = self.launcher.run(command, watcher, relay)
+        finished = self.launcher.run(self._command([*arguments, "-o", folder]), watcher, relay)
         done = _events(finished, "done")
         # Windows gives status 3 to a program that aborts, so the status alone is not enough.
         if finished.status not in (DONE, UNSETTLED) or not done:
@@ -51,11 +50,14 @@ class Engine:
 
     def ask(self, arguments: Sequence[str | Path], watcher: Watcher) -> dict[str, Any]:
         """Run a command that prints one JSON object."""
-        finished = self.launcher.run([self.python, "-m", "fareline", *arguments], watcher)
-        answer = _event(finished.stdout)
+        finished = self.launcher.run(self._command(arguments), watcher)
+        answer = _event(finished.stdout.rpartition("\n")[2])
         if finished.status != DONE or not answer:
             raise self._problem(finished)
         return answer
+
+    def _command(self, arguments: Sequence[str | Path]) -> list[str | Path]:
+        return [self.python, "-m", "fareline", *arguments, "--progress", "json"]
 
     def _problem(self, finished: Finished) -> Problem:
         errors = _events(finished, "error")

@@ -95,8 +95,10 @@ class Worker(QObject):
     def _finish(self) -> None:
         task = self.sender()
         then = self._unfinished.pop(task)
-        if task is not self._current:
-            return
+        if task is self._current:
+            self._deliver(task, then)
+
+    def _deliver(self, task: Any, then: Callable[[Any], None]) -> None:
         self._current = None
         self.busy_changed.emit()
         if isinstance(task.failure, Problem):

@@ -29,7 +29,7 @@ def store(project: QgsProject, study: Study, shown: dict[str, Any] | None) -> No
 def restore(project: QgsProject, study: Study) -> dict[str, Any] | None:
     """Fill the study from the project, and return what was shown."""
     text, found = project.readEntry(SCOPE, KEY)
-    state = json.loads(text) if found else {"settings": ROUND_NUMBERS}
+    state: dict[str, Any] = json.loads(text) if found else {"settings": ROUND_NUMBERS}
     study.replace(with_paths(state["settings"], project.readPath), state.get("layers"))
     shown = state.get("shown")
     return {**shown, "folder": project.readPath(shown["folder"])} if shown else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Bounds(Setting):
 class Choice(Setting):
     """`options` are labels by value. The first is the engine's default."""
 
-    options: Mapping[str | bool | None, str]
+    options: Mapping[Any, str]
 
 
 @dataclass(frozen=True)

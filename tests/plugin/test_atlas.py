@@ -1,0 +1,53 @@
+"""The print layout, as a PDF."""
+
+import subprocess
+
+import pytest
+from qgis.core import QgsProject
+from user import layers, message, press, wait_for_engine, with_file
+
+from support.shared import shared
+
+
+def print_atlas(panel, path):
+    """The text of each page."""
+    with_file(path, panel.results.export.atlas.print.click)
+    wait_for_engine(panel)
+    assert message() == f"Saved {path.name}."
+    text = subprocess.run(["pdftotext", "-layout", path, "-"], capture_output=True, text=True)
+    return text.stdout.split("\f")[:-1]
+
+
+def test_each_route_has_a_page_with_its_figures(panel, results, tmp_path):
+    pages = print_atlas(panel, tmp_path / "atlas.pdf")
+    routes = list(layers()["Frequency"].getFeatures())
+    names = sorted({route["route_name"] for route in routes})
+    assert [page.split()[1] for page in pages] == names
+    revenue = sum(route["revenue"] for route in routes if route["route_name"] == names[0])
+    assert f"{revenue:,.0f}" in next(line for line in pages[0].split("\n") if "Revenue" in line)
+    assert all("Assumed, not given" in page for page in pages)
+
+    (layout,) = QgsProject.instance().layoutManager().printLayouts()
+    assert layout.itemById("map").sizeWithUnits().height() == pytest.approx(157, abs=0.1)
+    assert layout.itemById("charts").evaluatedPath().endswith(".png")
+    assert not layout.itemById("charts").isMissingImage()
+    layout.itemById("key").setText("My own note")
+    assert "My own note" in print_atlas(panel, tmp_path / "again.pdf")[0]
+
+
+def test_names_from_a_feed_stay_text(panel, tmp_path):
+    panel.session.open(shared("quirks/markup-in-names.zip"))
+    press(panel, panel.bar.evaluate)
+    stops = layers()["Fares"].getFeatures()
+    name = next(stop["stop_name"] for stop in stops if stop["sequence"] == 1)
+    assert "<" in name
+    table = panel.results.routes.table
+    for row in range(table.rowCount()):
+        table.selectRow(row)
+        assert panel.results.routes.ladder.chart is not None
+        assert "<" not in table.item(row, 0).toolTip()[3:-4]
+    assert "not a forecast" in panel.results.caution.text()
+
+    printed = "".join("".join(print_atlas(panel, tmp_path / "atlas.pdf")).split())
+    assert all(word in printed for word in name.split())
+    assert "notaforecast" in printed

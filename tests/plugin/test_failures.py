@@ -1,0 +1,115 @@
+"""Cancelling, an engine that dies, bad input, and unloading."""
+
+import os
+import signal
+import zipfile
+
+import qgis.utils
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QAction, QDockWidget
+from user import (
+    drop,
+    engine_processes,
+    layers,
+    message,
+    open_panel,
+    press,
+    type_into,
+    wait_for_engine,
+    wait_until,
+)
+
+
+def start_a_long_run(panel, sample_study):
+    panel.session.study.replace({"source": str(sample_study.parent / "gtfs"), "effort": 1000})
+    panel.feed.reader.shut_down()
+    panel.bar.optimise.click()
+    wait_until(lambda: panel.bar.progress.value() > 0 and engine_processes())
+
+
+def test_cancel_ends_the_engine_and_keeps_earlier_results(
+    panel, results, sample_study, results_root
+):
+    before = set(layers())
+    start_a_long_run(panel, sample_study)
+    press(panel, panel.bar.cancel)
+    assert not engine_processes()
+    assert message() == "Cancelled."
+    assert not list(results_root.iterdir())
+    assert set(layers()) == before
+    assert "Settings have changed" in results.caution.text()
+    assert panel.bar.optimise.isVisible()
+
+
+def test_an_engine_that_dies_is_reported(panel, sample_study, results_root):
+    start_a_long_run(panel, sample_study)
+    os.kill(*engine_processes(), signal.SIGKILL)
+    wait_for_engine(panel)
+    assert "stopped unexpectedly" in message()
+    assert panel.session.shown.results is None and not list(results_root.iterdir())
+
+
+def test_a_bad_feed_is_named_as_plain_text(panel, tmp_path):
+    feed = tmp_path / "<b>empty.zip"
+    with zipfile.ZipFile(feed, "w") as archive:
+        archive.writestr("readme.txt", "Not a feed.")
+    drop(panel, feed)
+    wait_for_engine(panel)
+    assert "&lt;b&gt;empty.zip" in message() and "Traceback" not in message()
+    assert "<b>empty.zip" in panel.feed.error.text()
+    assert not layers()
+
+
+def test_an_interpreter_without_the_engine_is_reported(panel, monkeypatch):
+    monkeypatch.setenv("FARELINE_PYTHON", "/usr/bin/python3")
+    press(panel, panel.feed.sample)
+    assert "/usr/bin/python3 lacks the engine" in message()
+
+
+def test_a_missing_interpreter_is_reported(panel, monkeypatch, tmp_path):
+    monkeypatch.setenv("FARELINE_PYTHON", str(tmp_path / "python"))
+    press(panel, panel.feed.sample)
+    assert "could not be started" in message()
+
+
+def test_optimise_asks_for_a_feed(panel):
+    press(panel, panel.bar.optimise)
+    assert message() == "Choose a GTFS feed first."
+
+
+def test_a_mistyped_number_stops_the_run(panel, sample_study, results_root):
+    panel.session.study.set("source", str(sample_study.parent / "gtfs"))
+    panel.feed.reader.shut_down()
+    type_into(panel, "max_subsidy", "1,500")
+    press(panel, panel.bar.optimise)
+    assert "Most subsidy: “1,500” is not a number" in message()
+    assert not results_root.exists()
+
+
+def test_limits_that_conflict_are_named(panel, sample_study):
+    limits = {"max_fleet": 1, "fares": "flat"}
+    panel.session.study.replace({"source": str(sample_study.parent / "gtfs"), **limits})
+    panel.feed.reader.shut_down()
+    press(panel, panel.bar.optimise)
+    assert "No plan" in message() and "max_fleet" in message()
+    assert not layers()
+
+
+def test_unloading_during_a_run_leaves_nothing_and_reloading_works(panel, sample_study):
+    window, registry = qgis.utils.iface.mainWindow(), QgsApplication.processingRegistry()
+    start_a_long_run(panel, sample_study)
+
+    assert qgis.utils.unloadPlugin("fareline")
+    assert not engine_processes()
+    assert registry.providerById("fareline") is None
+    assert window.findChild(QDockWidget, "FarelinePanel") is None
+    assert window.findChild(QAction, "FarelineAction") is None
+    menus = qgis.utils.iface.pluginMenu().actions()
+    assert not [menu for menu in menus if "Fareline" in menu.text()]
+
+    assert qgis.utils.loadPlugin("fareline") and qgis.utils.startPlugin("fareline")
+    reloaded = open_panel()
+    wait_for_engine(reloaded)
+    assert "8 routes" in reloaded.feed.found.text()
+    assert reloaded.session.study.get("effort") == 1000
+    assert registry.algorithmById("fareline:optimize") is not None

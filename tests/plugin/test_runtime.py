@@ -1,0 +1,97 @@
+"""Finding Python, the child's environment, and running a program."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsNetworkAccessManager
+from qgis.PyQt.QtNetwork import QNetworkProxy
+
+from fareline.plugin.errors import Cancelled, Problem
+from fareline.plugin.runtime.environment import child_environment
+from fareline.plugin.runtime.installers import choose_installer
+from fareline.plugin.runtime.interpreters import Interpreter, installed_pythons, probe
+from fareline.plugin.runtime.process import Launcher
+from fareline.plugin.runtime.progress import Watcher
+
+PYTHON = Path("/usr/bin/python3")
+OLD = Interpreter(Path("old"), (3, 9), has_ensurepip=True, has_pip=True, has_engine=False)
+DEBIAN = Interpreter(Path("debian"), (3, 11), has_ensurepip=False, has_pip=False, has_engine=False)
+WITH_PIP = Interpreter(Path("pip"), (3, 11), has_ensurepip=False, has_pip=True, has_engine=False)
+WHOLE = Interpreter(Path("whole"), (3, 12), has_ensurepip=True, has_pip=True, has_engine=False)
+
+
+@pytest.fixture
+def launcher(tmp_path):
+    return Launcher(tmp_path, child_environment())
+
+
+def test_qgis_own_variables_do_not_reach_the_child(tmp_path):
+    leaks = ["PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"]
+    inherited = dict.fromkeys([*leaks, "PIP_TARGET"], "/qgis") | {"KEPT": "é"}
+    show = "import json, os; print(json.dumps(dict(os.environ)))"
+    finished = Launcher(tmp_path, child_environment(inherited)).run([PYTHON, "-c", show], Watcher())
+    seen = json.loads(finished.stdout)
+    assert seen["KEPT"] == "é" and "/qgis" not in seen.values()
+
+
+def test_qgis_proxy_is_passed_on():
+    network = QgsNetworkAccessManager.instance()
+    usual = network.fallbackProxy(), network.excludeList(), network.noProxyList()
+    proxy = QNetworkProxy(QNetworkProxy.ProxyType.HttpProxy, "localhost", 3128, "a b", "c@d")
+    network.setFallbackProxyAndExcludes(proxy, [], ["http://mirror.example.org/simple"])
+    try:
+        variables = child_environment({})
+    finally:
+        network.setFallbackProxyAndExcludes(*usual)
+    assert (
+        variables["https_proxy"] == variables["HTTPS_PROXY"] == "http://a%20b:c%40d@localhost:3128"
+    )
+    assert variables["no_proxy"] == "mirror.example.org"
+    assert "https_proxy" not in child_environment({})
+
+
+def test_arguments_reach_the_program_untouched(launcher):
+    words, lines = ["two words", "$HOME", "a;b", 'é"天'], []
+    echo = "import sys; print(*sys.argv[1:], sep='\\n', end='')"
+    launcher.run([PYTHON, "-c", echo, *words], Watcher(), lines.append)
+    assert lines == words
+
+
+def test_a_program_that_ignores_the_request_to_stop_is_killed(launcher):
+    stubborn = "import os, signal as s; s.signal(15, s.SIG_IGN); print(os.getpid()); s.pause()"
+    ids = []
+    with pytest.raises(Cancelled):
+        launcher.run([PYTHON, "-c", stubborn], Watcher(is_cancelled=lambda: bool(ids)), ids.append)
+    assert not Path("/proc", ids[0]).exists()
+
+
+def test_python_is_found_where_the_executable_is_qgis(launcher, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "qgis-bin.exe"))
+    assert next(installed_pythons(launcher, Watcher())).version == sys.version_info[:2]
+
+
+def test_another_program_is_not_taken_for_python(launcher):
+    assert probe(Path("/bin/echo"), launcher, Watcher()) is None
+
+
+@pytest.mark.parametrize(
+    ("pythons", "uv", "starts"),
+    [
+        ([OLD, DEBIAN, WHOLE], None, "whole -m venv env"),
+        ([OLD], Path("uv"), "uv venv --python 3.12"),
+        ([DEBIAN], Path("uv"), "uv venv --python debian"),
+        ([DEBIAN, WITH_PIP], None, "pip -m venv --without-pip"),
+    ],
+)
+def test_an_environment_is_made_with_what_there_is(pythons, uv, starts):
+    assert " ".join(map(str, choose_installer(pythons, uv, Path("env")).create)).startswith(starts)
+
+
+@pytest.mark.parametrize(
+    ("python", "advice"), [(OLD, "Install Python 3"), (DEBIAN, "python3-venv")]
+)
+def test_otherwise_the_user_is_told_what_to_install(python, advice):
+    with pytest.raises(Problem, match=advice):
+        choose_installer([python], None, Path("env"))

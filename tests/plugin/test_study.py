@@ -1,0 +1,208 @@
+"""The forms, the study file and the project all hold the same settings."""
+
+import json
+import shutil
+
+import pytest
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.gui import QgsCheckableComboBox
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QPushButton
+from user import (
+    choose_in,
+    drop,
+    field,
+    layers,
+    message,
+    press,
+    summary,
+    type_into,
+    use_toolbar,
+    wait_for_engine,
+)
+
+from fareline.plugin.errors import Problem
+from fareline.plugin.study import numerals
+from fareline.plugin.study.catalogue import by_route, index, service, sweep
+from fareline.plugin.study.kinds import Choice, Number, Numbers
+from support.shared import shared
+
+STUDY = """
+source = "a feed.json"
+tolerance = 1e-8
+theta = 0.15
+fare_bounds = [0.8, 1.2]
+max_fare_rise = 0.07
+max_fleet = "today"
+[routes."10 \\"é\\".x"]
+lock_fare = false
+[assumed]
+theta = 0.15
+"""
+SCHEMA = """
+import json
+from fareline.pipeline.settings.study import Study
+print(json.dumps(Study.model_json_schema()))
+"""
+
+
+def test_every_field_is_a_setting_of_the_engine(command_line):
+    schema = json.loads(command_line("-c", SCHEMA))
+    keys, tables = schema["properties"], schema["$defs"]
+    for setting in [*index.SETTINGS, service.DATE, service.WINDOW, *sweep.SWEEP.settings]:
+        assert setting.key in keys and setting.help
+        if isinstance(setting, Choice) and setting is not sweep.OVER:
+            assert next(iter(setting.options)) == keys[setting.key]["default"]
+    assert set(sweep.OVER.options) - {None} <= set(keys)
+    assert {s.key for s in by_route.ROUTE_SETTINGS} == set(tables["RouteSettings"]["properties"])
+    assert {s.key for s in by_route.ROUTE_CHANGES} == set(tables["RouteChange"]["properties"])
+    assert {key for key, one in keys.items() if '"path"' in json.dumps(one)} == set(index.PATH_KEYS)
+
+
+def test_round_numbers_are_on_in_a_new_study(panel):
+    assert panel.session.study.settings() == {"max_sections": 4, "fare_step": "auto"}
+    assert field(panel, "fare_step").text() == "to suit the fare"
+
+
+def test_a_study_survives_loading_and_saving(panel, tmp_path, command_line):
+    (tmp_path / "a feed.json").write_text("{}")
+    (tmp_path / "in.toml").write_text(STUDY, encoding="utf-8")
+    use_toolbar(panel, "Open study", tmp_path / "in.toml")
+    assert field(panel, "max_fare_rise").text() == "7"
+    assert field(panel, "max_fleet").text() == "as today"
+    assert "assumed" in field(panel, "theta").toolTip()
+
+    type_into(panel, "fare_yield", "85")
+    type_into(panel, "headways", "7.5, 10; 15")
+    choose_in(panel, "objective", "welfare")
+    choose_in(panel, "journey_fares", "for each ride")
+    use_toolbar(panel, "Save study", tmp_path / "out")
+    given, saved = (
+        json.loads(command_line("-m", "fareline", "study", tmp_path / name))
+        for name in ("in.toml", "out.toml")
+    )
+    edits = {"fare_yield": 0.85, "headways": [7.5, 10, 15], "objective": "welfare"}
+    assert saved == given | edits | {"journey_fares": False}
+    assert str(tmp_path) not in (tmp_path / "out.toml").read_text()
+
+
+def test_settings_and_results_come_back_with_a_project_that_moved(panel, sample_results, tmp_path):
+    project, session, home = QgsProject.instance(), panel.session, tmp_path / "here"
+    shutil.copytree(sample_results, home / "run")
+    session.study.update({"counts": str(home / "counts.csv"), "cost_per_km": 2.5})
+    session.open_results(home / "run")
+    session.shown.choose_plan("flat")
+    assert project.write(str(home / "town.qgz"))
+    project.clear()
+    assert field(panel, "cost_per_km").text() == "" and session.shown.results is None
+
+    home = home.rename(tmp_path / "there")
+    assert project.read(str(home / "town.qgz"))
+    assert field(panel, "cost_per_km").text() == "2.5"
+    assert session.study.get("counts") == str(home / "counts.csv")
+    assert panel.results.plan.currentText() == "Flat"
+    session.shown.choose_plan("today")
+    assert len(project.mapLayers()) == 6 and "today.gpkg" in layers()["Frequency"].source()
+
+
+def test_a_loaded_layer_is_used_with_its_fields_and_filter(panel, sample_study, results_root):
+    trips = QgsVectorLayer(str(sample_study.parent / "demand.csv"), "Survey", "ogr")
+    origin, destination, count = trips.fields().names()
+    trips.setSubsetString(f'CAST("{count}" AS float) > 2')
+    QgsProject.instance().addMapLayer(trips)
+    panel.session.open(sample_study.parent / "gtfs")
+    choose_in(panel, "demand", "Survey")
+    for key, column in ("origin", origin), ("destination", destination), ("trips", count):
+        choose_in(panel, f"{key}_field", column)
+    press(panel, panel.bar.evaluate)
+    expected = sum(float(row[count]) for row in trips.getFeatures())
+    (folder,) = results_root.iterdir()
+    assert summary(folder)["plans"]["today"]["trips"] == pytest.approx(expected, rel=1e-6)
+    assert "Survey" in layers()
+
+    QgsProject.instance().removeMapLayer(trips)
+    assert "removed" in field(panel, "demand", QComboBox).currentText()
+    press(panel, panel.bar.evaluate)
+    assert "no longer available" in message()
+
+
+def test_zones_come_from_a_scratch_layer_in_any_crs(panel, results, sample_study, results_root):
+    import processing
+
+    moved = {"INPUT": layers()["Boardings"], "TARGET_CRS": "EPSG:3857", "OUTPUT": "memory:Homes"}
+    homes = processing.run("native:reprojectlayer", moved)["OUTPUT"]
+    QgsProject.instance().addMapLayer(homes)
+    panel.session.open(sample_study.parent / "gtfs")
+    choose_in(panel, "zones", "Homes")
+    for key, column in ("zone_id", "stop_id"), ("population", "boardings"), ("jobs", "alightings"):
+        choose_in(panel, f"{key}_field", column)
+    type_into(panel, "ridership", "900")
+    press(panel, panel.bar.evaluate)
+    assert summary(next(results_root.iterdir()))["plans"]["today"]["trips"] == pytest.approx(900)
+    zones = {
+        zone["zone_id"]: zone["population"] for zone in layers()["Change by zone"].getFeatures()
+    }
+    assert zones == pytest.approx({one["stop_id"]: one["boardings"] for one in homes.getFeatures()})
+
+
+def test_routes_are_chosen_and_locked_by_name(panel):
+    press(panel, panel.feed.sample)
+    routes, study = field(panel, "optimize_routes", QgsCheckableComboBox), panel.session.study
+    ids = list(panel.session.feed.findings.names("routes"))
+    routes.toggleItemCheckState(1)
+    assert study.get("optimize_routes") == [ids[1]]
+
+    panel.findChild(QPushButton, "routes").click()
+    dialog = QApplication.activeModalWidget()
+    dialog.table.item(0, 0).setCheckState(Qt.CheckState.Checked)
+    dialog.table.item(2, 3).setText("dear")
+    dialog.accept()
+    assert dialog.isVisible() and "“dear” is not a number" in dialog.mistake.text()
+    dialog.table.item(2, 3).setText("2.4")
+    dialog.accept()
+    assert study.get("routes") == {ids[0]: {"lock_fare": True}, ids[2]: {"max_fare": 2.4}}
+
+    drop(panel, shared("feeds/porto-alegre.zip"), shared("feeds/trensurb.zip"))
+    wait_for_engine(panel)
+    assert set(study.settings()) == {"source", "extra_feeds", "max_sections", "fare_step"}
+    assert len(panel.session.feed.findings.names("agencies")) > 1
+
+
+@pytest.fixture
+def in_locale():
+    usual = QLocale()
+    yield lambda name: QLocale.setDefault(QLocale(name))
+    QLocale.setDefault(usual)
+
+
+@pytest.mark.parametrize(
+    ("locale", "kind", "typed", "value"),
+    [
+        ("en_GB", Number, " 2.5 ", 2.5),
+        ("en_GB", Number, "−0.4", -0.4),
+        ("de_DE", Number, "2,5", 2.5),
+        ("de_DE", Number, "0.125", 0.125),
+        ("en_GB", Numbers, "10,15, 20", [10, 15, 20]),
+        ("de_DE", Numbers, "7,5; 10, 15", [7.5, 10, 15]),
+    ],
+)
+def test_numbers_are_read_in_the_users_locale(in_locale, locale, kind, typed, value):
+    in_locale(locale)
+    setting = kind("key", "Label", "")
+    assert numerals.parse(setting, typed) == value
+    assert numerals.parse(setting, numerals.show(setting, value)) == value
+
+
+@pytest.mark.parametrize(
+    ("locale", "kind", "typed"),
+    [
+        ("en_GB", Number, "1,500"),
+        ("de_DE", Number, "1.500"),
+        ("en_GB", Numbers, "1,000; 2,000"),
+        ("en_GB", Number, "nan"),
+    ],
+)
+def test_ambiguous_numbers_are_refused(in_locale, locale, kind, typed):
+    in_locale(locale)
+    with pytest.raises(Problem, match="is not a number"):
+        numerals.parse(kind("key", "Label", ""), typed)
