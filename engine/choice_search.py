@@ -45,15 +45,18 @@ def index_graph(links: Links, length: Floats, bundle_by_call: bool) -> Graph:
     order = np.argsort(key, kind="stable")
     leaving = leaving[order]
     bundle_start = np.flatnonzero(np.diff(key[order], prepend=-1))
+    first_leaving = np.append(bundle_start, len(leaving))
+    # Of equally good links the first wins, so that rounding never decides where riders get off.
+    handicap = TIE * (np.arange(len(leaving)) - np.repeat(bundle_start, np.diff(first_leaving)))
     return Graph(
         first_entering=group_starts(links.head, links.nodes.count).astype(np.uint32),
         entering_tail=links.tail[entering],
         entering_length=length[entering],
         first_bundle=group_starts(tail[order][bundle_start], links.nodes.count).astype(np.uint32),
-        first_leaving=np.append(bundle_start, len(leaving)).astype(np.uint32),
+        first_leaving=first_leaving.astype(np.uint32),
         leaving_link=leaving.astype(np.uint32),
         leaving_head=links.head[leaving],
-        leaving_length=length[leaving],
+        leaving_length=length[leaving] + handicap,
     )
 
 
@@ -75,11 +78,11 @@ def find_choices(graph: Graph, destination: int, origins: Ints) -> tuple[Ints, B
         if not reached[node]:
             continue
         for bundle in range(first_bundle[node], first_bundle[node + 1]):
-            best, least = first_leaving[bundle], np.inf
+            best, least = np.uint64(first_leaving[bundle]), np.inf
             for entry in range(first_leaving[bundle], first_leaving[bundle + 1]):
                 through = lengths[entry] + distance[heads[entry]]
-                if through < least - TIE:
-                    best, least = entry, through
+                best = np.uint64(entry) if through < least else best
+                least = min(least, through)
             if distance[heads[best]] < distance[node] - TIE and not chosen[links[best]]:
                 choices[count] = links[best]
                 chosen[links[best]] = reached[heads[best]] = True

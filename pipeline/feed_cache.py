@@ -16,7 +16,6 @@ from .. import gtfs_import
 from ..gtfs_import.fares import TodayFares, read_fares
 from ..gtfs_import.feed import read_feed
 from ..gtfs_import.overview import describe
-from ..gtfs_import.service import build_timetable
 from ..gtfs_import.timetable import Timetable
 from ..gtfs_import.window import Window
 from .checksum import sha256
@@ -47,6 +46,9 @@ def import_feeds(study: Study) -> Imported:
 
 
 def _import(study: Study) -> Imported:
+    # Slow to load, and not needed when the cache has the feed.
+    from ..gtfs_import.service import build_timetable
+
     feeds = [read_feed(path, study.encoding) for path in (study.source, *study.extra_feeds)]
     timetable = build_timetable(
         feeds,

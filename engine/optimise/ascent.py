@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, OptimizeResult, minimize
+import scipy
 
 from ..arrays import Floats
 from .space import Face, Space
@@ -138,14 +138,14 @@ def _l_bfgs_b(function: Function, start: Floats, space: Space, stop: Stop) -> Su
         value, gradient = function(scaled / scale)
         return -value, -gradient / scale
 
-    def watch(intermediate_result: OptimizeResult) -> None:
+    def watch(intermediate_result: scipy.optimize.OptimizeResult) -> None:
         values.append(-intermediate_result.fun)
         if stop.stalled(values):
             raise StopIteration
 
     if (space.low == space.high).all():
         return Summit(start, True)
-    bounds = Bounds(space.low * scale, space.high * scale)
+    bounds = scipy.optimize.Bounds(space.low * scale, space.high * scale)
     options = {
         "maxiter": stop.iterations,
         "maxcor": MEMORY,
@@ -153,7 +153,7 @@ def _l_bfgs_b(function: Function, start: Floats, space: Space, stop: Stop) -> Su
         "ftol": 1e-3 * stop.gain,
         "gtol": 0.0,
     }
-    result = minimize(
+    result = scipy.optimize.minimize(
         negated,
         start * scale,
         jac=True,

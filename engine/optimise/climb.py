@@ -39,7 +39,8 @@ class Precision:
     @staticmethod
     def of(small: bool, limited: bool, effort: float) -> "Precision":
         if small:
-            return Precision(Stop(1e-9 / effort, int(1000 * effort) + 1), 1e-8, 1e-6, 1e-6)
+            stop = Stop(1e-9 / effort, int(1000 * effort) + 1)
+            return Precision(stop, 1e-8 if limited else 1e-6, 1e-5 if limited else 1e-4, 1e-6)
         stop = Stop(3e-5 / effort, int(300 * effort) + 1)
         return Precision(stop, (1e-5 if limited else 1e-3) / effort, 1e-2 / effort, 1e-4)
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from itertools import combinations, islice
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..arrays import Floats
 from ..assignment import Assignment
@@ -126,11 +126,11 @@ class _Forecast:
         )
         ceilings = np.concatenate([np.ones(one_each.shape[0]), [most], self._room / LEAST_GAIN])
         is_move = np.arange(count + limits) < count
-        result = milp(
+        result = scipy.optimize.milp(
             np.concatenate([-self._gain[useful] / LEAST_GAIN, np.full(limits, BREACH_PRICE)]),
-            constraints=LinearConstraint(rows, ub=ceilings),
+            constraints=scipy.optimize.LinearConstraint(rows, ub=ceilings),
             integrality=is_move,
-            bounds=Bounds(0, np.where(is_move, 1, np.inf)),
+            bounds=scipy.optimize.Bounds(0, np.where(is_move, 1, np.inf)),
             options={"mip_rel_gap": 0.02, "node_limit": 50},
         )
         chosen = useful[:0] if result.x is None else useful[result.x[:count] > 0.5]

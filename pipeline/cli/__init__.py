@@ -1,5 +1,7 @@
 """The command line. It loads no numerics until a command needs them."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -36,6 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _prepare_process() -> None:
     # BLAS would start a spinning thread per core as it loads, and nothing here needs them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes a million objects and no garbage, so collect far less often.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Being told to end then unwinds as Ctrl-C does, clearing up unfinished files.
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -7,7 +7,7 @@ The λ minimise a smooth convex function, whose gradient is the misfit.
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
+import scipy
 
 from ...engine.arrays import Floats, sum_by
 from ...engine.assignment import Assignment
@@ -122,5 +122,7 @@ def _solve(
     close = _SETTLED / float(np.sqrt(len(counted)))
     options = {"maxiter": _MOST_ITERATIONS, "maxcor": 20, "ftol": 0.0, "gtol": close}
     bounds = np.column_stack([-limit, limit])
-    best = minimize(dual, start / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    best = scipy.optimize.minimize(
+        dual, start / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+    )
     return np.asarray(best.x * unit)
