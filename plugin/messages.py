@@ -45,14 +45,14 @@ class Messages:
         if problem.details:
             button = QPushButton(tr("Show log"))
             button.clicked.connect(lambda: self._iface.openMessageLog())
-            item.setWidget(button)
+            item.layout().addWidget(button)
 
     def written(self, text: str, path: Path, warnings: Sequence[str] = ()) -> None:
         level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
         item = self._show(" ".join([text, *warnings]), level, UNTIL_DISMISSED)
         button = QPushButton(tr("Open"))
         button.clicked.connect(lambda: self.open(path))
-        item.setWidget(button)
+        item.layout().addWidget(button)
 
     def open(self, path: Path) -> None:
         """Show a file or folder in the program that the desktop has for it."""

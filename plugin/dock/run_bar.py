@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import partial
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
-from ..forms.parts import Note, button, row
+from ..errors import Problem
+from ..forms.parts import ALARM, Note, button, row
 from ..runtime.installation import Installation, State
 from ..runtime.progress import Progress
 from ..session import Session
@@ -29,6 +31,8 @@ class RunBar(QWidget):
             "", tr("Find the best fares and frequencies."), partial(session.attempt, self._optimise)
         )
         self.optimise.setStyleSheet("QPushButton { font-weight: bold; }")
+        # The message bar shows only the first line of a long cause.
+        self.failure = Note(style=ALARM)
         self.stage, self.progress = Note(), QProgressBar()
         self.cancel = button(tr("Cancel"), tr("Stop the engine."), self._cancel)
         self._idle, self._working = (
@@ -38,11 +42,13 @@ class RunBar(QWidget):
         self._working.layout().setStretch(0, 3)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 6, 4)
-        for widget in (self._idle, self.stage, self._working):
+        for widget in (self.failure, self._idle, self.stage, self._working):
             column.addWidget(widget)
         session.runner.busy_changed.connect(self._refresh)
         session.runner.engine_changed.connect(self._refresh)
         session.runner.progressed.connect(self._show_progress)
+        session.runner.failed.connect(self._show_failure)
+        session.shown.changed.connect(self.failure.hide)
         self._refresh()
 
     def _optimise(self) -> None:
@@ -61,6 +67,7 @@ class RunBar(QWidget):
         self.optimise.setText(tr("Optimise") if ready else tr("Set up and optimise"))
         self.cancel.setEnabled(True)
         self.stage.say("")
+        self.failure.say("")
         self._idle.setVisible(not busy)
         self._working.setVisible(busy)
 
@@ -68,3 +75,6 @@ class RunBar(QWidget):
         if self.session.runner.busy and self.cancel.isEnabled():
             self.stage.say(progress.stage)
             self.progress.setValue(round(100 * progress.fraction))
+
+    def _show_failure(self, problem: Problem) -> None:
+        self.failure.say(textwrap.shorten(problem.message, 500, placeholder="…"))

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterString,
 )
+from qgis.PyQt.QtCore import QFileInfo
 
 from ..compat import plain_value
 from ..errors import Problem
@@ -43,13 +44,15 @@ def make_parameter(
 
 
 def read_parameter(algorithm: QgsProcessingAlgorithm, setting: kinds.Setting, call: Call) -> Any:
-    """The study's value, a Snapshot for a layer, or None if nothing was given."""
+    """The study's value, a Snapshot for a loaded layer, or None if nothing was given."""
     name = parameter_name(setting)
     if plain_value(call.parameters.get(name)) in (None, "", []):
         return None
     asked = (call.parameters, name, call.context)
     if isinstance(setting, kinds.Table):
-        return _snapshot(setting, algorithm.parameterAsSource(*asked))
+        return _file(call.parameters[name]) or _snapshot(
+            setting, algorithm.parameterAsSource(*asked)
+        )
     if isinstance(setting, kinds.Choice):
         return list(setting.options)[algorithm.parameterAsEnum(*asked)]
     if isinstance(setting, kinds.Switch):
@@ -96,6 +99,12 @@ def _from_text(setting: kinds.Setting, text: str) -> Any:
     if isinstance(setting, kinds.Bounds):
         return numerals.parse_list(kinds.Number(setting.key, setting.label, ""), text)
     return text
+
+
+def _file(given: object) -> str | None:
+    """A file goes to the engine as it is. QGIS might misread its encoding or its title rows."""
+    is_file = isinstance(given, str) and QFileInfo(given).isFile()
+    return str(QFileInfo(given).absoluteFilePath()) if is_file else None
 
 
 def _snapshot(setting: kinds.Table, source: Any) -> Snapshot:

@@ -62,7 +62,7 @@ class StudyAlgorithm(Algorithm):
             settings = jobs.read_study(source, self.installation.engine(), call.watcher)
         given = self._given(call)
         layers = {key: value for key, value in given.items() if isinstance(value, Snapshot)}
-        stale = {described for key in layers for described in describers(TABLES[key])}
+        stale = {old for key in given if key in TABLES for old in describers(TABLES[key])}
         kept = {key: value for key, value in settings.items() if key not in stale}
         return Draft({**kept, **given}, layers)
 

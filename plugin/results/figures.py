@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 from qgis.PyQt.QtCore import QLocale
 
 MISSING = "–"
+# Below this a figure is the solver's noise.
+NEGLIGIBLE = 1e-6
 
 
 def fixed(value: float | None, decimals: int) -> str:
@@ -19,9 +23,12 @@ def fixed(value: float | None, decimals: int) -> str:
 
 
 def amount(value: float | None) -> str:
-    """Three significant figures, or all of a larger number."""
+    """Three significant figures: two of a fraction, and all of a larger number."""
     size = abs(value or 0)
-    return fixed(value, 0 if size >= 100 or size == 0 else 1 if size >= 10 else 2)
+    if size < NEGLIGIBLE:
+        return fixed(value, 0)
+    magnitude = math.floor(math.log10(size))
+    return fixed(value, max(0, (1 if magnitude < 0 else 2) - magnitude))
 
 
 def whole(value: float | None) -> str:
@@ -47,4 +54,4 @@ def percent(share: float | None) -> str:
 
 
 def signed(value: float | None) -> str:
-    return ("+" if round(value or 0, 2) > 0 else "") + amount(value)
+    return ("+" if (value or 0) >= NEGLIGIBLE else "") + amount(value)

@@ -45,7 +45,7 @@ VIEWS = {
     "change": View(tr("Change in frequency"), ("change",)),
     "load": View(tr("Load"), ("load",)),
     "boardings": View(tr("Boardings by stop"), ("boardings", "frequency")),
-    "zones": View(tr("Change by zone"), ("zones", "frequency")),
+    "zones": View(tr("Change by zone"), ("zones",)),
 }
 
 

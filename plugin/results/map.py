@@ -41,7 +41,7 @@ class Map:
         group.setCustomProperty(GROUP, True)
         group.setItemVisibilityChecked(True)
         for layer in layers:
-            group.addLayer(project.addMapLayer(layer, False))
+            _unfold_legend(group.addLayer(project.addMapLayer(layer, False)))
         self.reveal(visible)
         if first:
             self._frame(
@@ -100,3 +100,9 @@ class Map:
 
     def _remove_layers(self) -> None:
         QgsProject.instance().removeMapLayers([node.layerId() for node in self._nodes()])
+
+
+def _unfold_legend(node: QgsLayerTreeLayer) -> None:
+    """QGIS folds classes that are under a heading, and colours would then have no key."""
+    rules = [item.ruleKey() for item in node.layer().renderer().legendSymbolItems()]
+    node.setCustomProperty("expandedLegendNodes", rules)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..study.catalogue.index import BY_KEY
 from ..text import tr
-from .figures import amount, percent, signed
+from .figures import NEGLIGIBLE, amount, percent, signed
 from .run import Results, Row
 
 PLAN_NAMES = {
@@ -117,7 +117,7 @@ def _range(low: Row, high: Row) -> str:
 
 
 def _rounding(rounding: Row, unit: str) -> str:
-    if rounding["cost"] <= 0:
+    if rounding["cost"] < NEGLIGIBLE:
         return tr("Round numbers cost nothing.")
     return tr("Round numbers cost {} {}.").format(amount(rounding["cost"]), unit)
 

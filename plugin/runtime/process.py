@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
 
-from qgis.PyQt.QtCore import QProcess, QProcessEnvironment
+from qgis.PyQt.QtCore import QByteArray, QProcess, QProcessEnvironment
 
 from ..errors import Problem
 from ..text import tr
@@ -55,7 +55,7 @@ class Launcher:
         finally:
             _stop(process)
         crashed = process.exitStatus() == QProcess.ExitStatus.CrashExit
-        stderr = _decoded(process.readAllStandardError().data())
+        stderr = _decoded(process.readAllStandardError())
         return Finished(words, None if crashed else process.exitCode(), stdout, stderr)
 
     def _start(self, words: list[str]) -> QProcess:
@@ -81,7 +81,7 @@ def _read_to_end(process: QProcess, watcher: Watcher, on_line: Callable[[str], N
         watcher.check()
         running = process.state() != QProcess.ProcessState.NotRunning
         while process.canReadLine() or (not running and process.bytesAvailable()):
-            lines.append(_decoded(process.readLine().data()).rstrip("\r\n"))
+            lines.append(_decoded(process.readLine()).rstrip("\r\n"))
             on_line(lines[-1])
     return "\n".join(lines)
 
@@ -95,5 +95,5 @@ def _stop(process: QProcess) -> None:
         process.waitForFinished()
 
 
-def _decoded(output: bytes) -> str:
-    return output.decode("utf-8", errors="replace")
+def _decoded(output: QByteArray) -> str:
+    return bytes(output).decode("utf-8", errors="replace")

@@ -6,7 +6,7 @@ import zipfile
 
 import qgis.utils
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QAction, QDockWidget
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 from user import (
     drop,
     engine_processes,
@@ -45,7 +45,9 @@ def test_an_engine_that_dies_is_reported(panel, sample_study, results_root):
     start_a_long_run(panel, sample_study)
     os.kill(*engine_processes(), signal.SIGKILL)
     wait_for_engine(panel)
-    assert "stopped unexpectedly" in message()
+    assert "stopped unexpectedly" in message() and panel.bar.failure.text() == message()
+    buttons = qgis.utils.iface.messageBar().currentItem().findChildren(QPushButton)
+    assert [button.text() for button in buttons] == ["Show log"]
     assert panel.session.shown.results is None and not list(results_root.iterdir())
 
 

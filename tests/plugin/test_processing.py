@@ -44,8 +44,9 @@ def test_import_loads_styled_layers_and_will_not_overwrite_them(panel, sample_st
         processing.run("fareline:importgtfs", parameters)
 
 
-def test_parameters_win_over_the_study_file(sample_study, sample_results, tmp_path):
-    demand = QgsVectorLayer(str(sample_study.parent / "demand.csv"))
+@pytest.mark.parametrize("given_as", [QgsVectorLayer, str])
+def test_parameters_win_over_the_study_file(sample_study, sample_results, tmp_path, given_as):
+    demand = given_as(str(sample_study.parent / "demand.csv"))
     parameters = {"INPUT": str(sample_study), "DEMAND": demand, "DEMAND_SCALE": 0.5}
     found = processing.run("fareline:assign", {**parameters, "OUTPUT": str(tmp_path)})
     today = summary(sample_results)["plans"]["today"]

@@ -35,7 +35,7 @@ TRIPS = Group(
         ),
         Number(
             "demand_scale",
-            tr("Scale"),
+            tr("Scale of the table"),
             tr("Multiplies the table to give trips an hour, such as 0.1 for a day's."),
             "×",
             "1",

@@ -21,7 +21,6 @@ _SWEEPABLE = (
     "max_sections",
 )
 _LABELS = {key: BY_KEY[key].label for key in _SWEEPABLE} | {
-    "demand_scale": tr("Scale of the trip table"),
     "max_fare_rise": tr("Largest fare rise (0.1 is 10%)"),
 }
 
