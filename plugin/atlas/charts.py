@@ -13,8 +13,9 @@ from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 
 from ..errors import Problem
 from ..results.chart import BLUE, VERMILION, Chart, paint
-from ..results.figures import fare
+from ..results.figures import amount, fare
 from ..results.profiles import Profile, heading_for
+from ..results.run import Row
 from ..text import tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)
@@ -50,10 +51,20 @@ def draw_charts(directions: list[Profile], path: Path) -> None:
 def _fare_table(profile: Profile) -> list[str]:
     starts = [stop for stop in profile.stops if stop["section_start"]]
     if not profile.pays_by_boarding_stop:
-        return []
+        return _distance_fare(profile.route)
     if len(starts) > MOST_SECTIONS:
         return [tr("{} fare sections").format(len(starts))]
     return [tr("{} from {}").format(fare(stop["fare"]), stop["stop_name"]) for stop in starts]
+
+
+def _distance_fare(route: Row) -> list[str]:
+    """Empty where fares come from a table of stop pairs."""
+    parts = (
+        ("boarding_charge", tr("{} to board"), fare),
+        ("fare_per_km", tr("{} a km"), amount),
+        ("fare_cap", tr("{} at most"), fare),
+    )
+    return [text.format(written(route[key])) for key, text, written in parts if route[key]]
 
 
 def _on_one_scale(charts: list[Chart]) -> list[Chart]:

@@ -42,7 +42,6 @@ Frame = tuple[float, float, float, float]
 MAP, CHARTS, SCALE_BAR = (10, 28, 121, 157), (137, 81, 150, 105), (13, 174, 40, 9)
 LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 CHART_FILE = "file_path(layer_property(@atlas_layerid, 'path')) || '/' || charts"
-KEY = tr("◆ The fare from this stop onwards, in the colour of its direction.   ○ Other stops.")
 
 
 def add_atlas(project: QgsProject, results: Results, plan: str, pages: Path) -> QgsPrintLayout:
@@ -131,11 +130,11 @@ def _add_texts(layout: QgsPrintLayout) -> None:
         ("today", (205, 28, 38, 43), body, RIGHT),
         ("planned", (245, 28, 42, 43), text_format(10, bold=True), RIGHT),
         ("flags", (137, 71.5, 150, 9), text_format(9, "#8c2d04"), LEFT),
+        ("key", (10, 186, 121, 4), small, LEFT),
         ("footer", (10, 191, 262, 13), small, LEFT),
     ]
     for field, frame, style, side in texts:
         _add_label(layout, field, f'[% "{field}" %]', frame, style).setHAlign(side)
-    _add_label(layout, "key", KEY, (10, 186, 121, 4), small)
     number = "[% @atlas_featurenumber %] / [% @atlas_totalfeatures %]"
     _add_label(layout, "page", number, (272, 191, 15, 4), small).setHAlign(RIGHT)
 

@@ -29,6 +29,7 @@ FIELDS = (
     "today",
     "planned",
     "flags",
+    "key",
     "footer",
     "charts",
 )
@@ -73,6 +74,7 @@ def _texts(results: Results, profiles: list[Profile]) -> dict[str, str]:
         "route_id": routes[0]["route_id"],
         "title": _shortened(tr("Route {}").format(route_title(routes[0])), 70),
         "subtitle": _subtitle(results, plan, routes[0]),
+        "key": _key(profiles),
         "footer": _footer(results),
         "figures": figures,
         "today": today,
@@ -89,6 +91,12 @@ def _subtitle(results: Results, plan: str, route: Row) -> str:
         *which, wording.plan_name(plan), *service
     )
     return f"{what} {wording.guesswork(results)}".strip()
+
+
+def _key(profiles: list[Profile]) -> str:
+    if all(profile.pays_by_boarding_stop for profile in profiles):
+        return tr("◆ The fare from this stop onwards, in its direction's colour.   ○ Other stops.")
+    return tr("◆ The dearest fare from this stop; shorter rides may cost less.   ○ Other stops.")
 
 
 def _footer(results: Results) -> str:

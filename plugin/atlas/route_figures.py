@@ -31,12 +31,10 @@ def figure_columns(directions: list[Row], plan: str, money: str) -> tuple[str, s
 
 def flags(directions: list[Row], converged: bool) -> list[str]:
     bounds = bound_names(",".join(row["at_bound"] or "" for row in directions))
-    by_ride = any(row["fare_structure"] in ("distance", "table") for row in directions)
     raised = {
         tr("This plan did not converge."): not converged,
         tr("Closed."): not any(row["frequency"] for row in directions),
         tr("Overloaded."): any((row["load_factor"] or 0) > 1 for row in directions),
-        tr("Fares depend on the ride; the dearest from each stop is shown."): by_ride,
         tr("Another operator's route."): not directions[0]["owned"],
         tr("At a bound: {}.").format(bounds): bool(bounds),
     }

@@ -44,6 +44,9 @@ class Map:
             _unfold_legend(group.addLayer(project.addMapLayer(layer, False)))
         self.reveal(visible)
         if first:
+            # The tree shows a group that began empty as folded, whatever its own state says.
+            group.setExpanded(False)
+            group.setExpanded(True)
             self._frame(
                 next(one for one in layers if one.customProperty(ROLE) == "frequency"), alone
             )
