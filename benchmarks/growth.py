@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fareline.engine.arrays import Ints
 from fareline.engine.behaviour import PLANNING, Behaviour
 from fareline.engine.demand import Demand
 from fareline.engine.model import Model, Solver
@@ -58,7 +59,7 @@ def grid_city(stops: int, zones: int, threads: int) -> Model:
     return Model(network, behaviour, demand, today, Solver(threads=threads))
 
 
-def _line(stops: np.ndarray, number: int, rng: np.random.Generator) -> Line:
+def _line(stops: Ints, number: int, rng: np.random.Generator) -> Line:
     minutes, everywhere = rng.uniform(1, 2, len(stops) - 1), np.ones(len(stops), bool)
     return Line(
         stops=stops,

@@ -11,3 +11,11 @@ class InputError(FarelineError):
 
 class InfeasibleError(FarelineError):
     """No plan was found that keeps every limit."""
+
+
+class RouteInfeasibleError(InfeasibleError):
+    """One route's bounds leave it no plan. The engine knows the route only by a direction."""
+
+    def __init__(self, message: str, direction: int) -> None:
+        super().__init__(message)
+        self.direction = direction

@@ -6,6 +6,4 @@ MAX_COMPRESSION = 200
 MAX_CELLS = 250_000_000
 MAX_DEPARTURES = 2_000_000
 MAX_STOPS_PER_PATTERN = 1_000
-# Ordered pairs of calls over all patterns: what the fare matrices and the links grow with.
-MAX_RIDES = 100_000_000
 MAX_NEARBY_PAIRS = 5_000_000

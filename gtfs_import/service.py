@@ -8,13 +8,13 @@ import pandas as pd
 from pyproj import Proj
 
 from ..engine.errors import InputError
+from ..engine.size import MAX_RIDES
 from . import cautions
 from .earth import local_crs, project
 from .feed import Feed
 from .groups import group_stops
 from .hops import Hops, measure_hops
 from .joining import from_feed, join_feeds
-from .limits import MAX_RIDES
 from .patterns import arrange
 from .runs import Run, find_runs
 from .schedule import Schedule, read_schedule

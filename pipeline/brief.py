@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..engine.arrays import Floats, Ints, max_by, ratio
 from ..engine.errors import InputError
+from ..engine.fares import price_rides
 from ..engine.optimise.freedom import Freedom
 from ..engine.optimise.goal import Goal, set_goal
 from ..engine.optimise.neighbourhood import Grid
@@ -28,15 +29,17 @@ def goal_of(study: Study, case: Case) -> Goal:
 def grid_of(study: Study, case: Case, notes: Notes) -> Grid:
     step = study.fare_step or 0.0
     if step == "auto":
-        step = round_step(case.typical_fare)
+        # No coarser than the cheapest fare, whose bounds must hold a multiple of it too.
+        fares = price_rides(case.model.today, case.model.choices.rides).fare
+        step = round_step(float(fares[fares > 0].min(initial=case.typical_fare / 15)))
         notes.assume("fare_step", f"fare_step = {step:g} (suits today's fares)")
     return Grid(study.max_sections, step, study.headways)
 
 
-def round_step(fare: float) -> float:
-    """The largest of 0.01, 0.05, 0.1, 0.5, 1 and so on that is at most a fifteenth of `fare`."""
-    power = 10.0 ** math.floor(math.log10(fare / 15) + 1e-9)
-    return 5 * power if 5 * power <= fare / 15 * (1 + 1e-9) else power
+def round_step(most: float) -> float:
+    """The largest of 0.01, 0.05, 0.1, 0.5, 1 and so on that is no more than `most`."""
+    power = 10.0 ** math.floor(math.log10(most) + 1e-9)
+    return 5 * power if 5 * power <= most * (1 + 1e-9) else power
 
 
 def freedom_of(study: Study, case: Case, notes: Notes) -> Freedom:

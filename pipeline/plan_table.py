@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..engine.arrays import Bools, Floats
 from ..engine.errors import InputError
 from ..engine.plan import Plan
 from .case import Case
@@ -27,7 +28,7 @@ def to_table(case: Case, plan: Plan) -> pd.DataFrame:
     by_table, by_km = plan.table_factor[line] > 0, plan.fare_per_km[line] > 0
     sequence = np.arange(len(direction)) - first[direction] + 1
 
-    def in_first_row(values: np.ndarray, where: np.ndarray | bool = True) -> np.ndarray:
+    def in_first_row(values: Floats, where: Bools | bool = True) -> Floats:
         return np.where((sequence == 1) & where, values, np.nan)
 
     table = case.directions[KEYS].iloc[direction].reset_index(drop=True)
@@ -96,7 +97,7 @@ def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
         editor.scale_fares(direction, given["fare_factor"])
 
 
-def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> np.ndarray:
+def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> Floats:
     """The fare at each stop. A stop with none keeps the fare of the stop before."""
     stops = editor.stop_ids(direction)
     fares = np.full(len(stops), np.nan)

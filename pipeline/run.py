@@ -6,7 +6,7 @@ from typing import Any
 from .. import __version__
 from ..engine.assignment import Assignment
 from ..engine.calibration import elasticities
-from ..engine.errors import InfeasibleError
+from ..engine.errors import InfeasibleError, RouteInfeasibleError
 from ..engine.optimise.goal import OBJECTIVES
 from ..engine.optimise.search import Optimum, Options, Search
 from ..engine.optimise.structures import STRUCTURES, Structure
@@ -76,6 +76,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "currency": case.currency,
         "date": timetable and timetable.date.isoformat(),
         "window": timetable and str(timetable.window),
+        "agencies": _own_agencies(case),
         "objective": study.objective,
         "recommended": _recommended(run, plans),
         "assumed": run.notes.assumed,
@@ -120,8 +121,19 @@ def _optimise(run: Run, structures: dict[str, Structure | None], progress: Progr
         try:
             run.optima[name] = search.best(structure)
             run.plans[name] = run.optima[name].assignment
+        except RouteInfeasibleError as conflict:
+            route_id = case.directions["route_id"].iloc[conflict.direction]
+            run.infeasible[name] = f"Route {route_id} has no plan: {conflict}"
         except InfeasibleError as conflict:
             run.infeasible[name] = str(conflict)
+
+
+def _own_agencies(case: Case) -> list[str]:
+    if not case.timetable:
+        return []
+    owned = case.directions["route_id"].iloc[case.model.network.direction[case.model.network.owned]]
+    routes = case.timetable.routes
+    return list(filter(None, routes.loc[routes["route_id"].isin(owned), "agency_name"].unique()))
 
 
 def _recommended(run: Run, plans: dict[str, dict[str, Any]]) -> str | None:

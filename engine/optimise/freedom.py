@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, max_by, min_by, ratio, sum_by
 from ..assignment import Assignment
-from ..errors import InfeasibleError
+from ..errors import RouteInfeasibleError
 from ..fares import price_rides
 from ..rides import Rides
 from .ladder import step_down
@@ -61,9 +61,12 @@ class FareBounds:
     def flat(self) -> Span:
         """By direction: multiples of the mean fare that its group's riders pay today."""
         usual = self._group_mean(self._fare_today, self._ridden_fare)
-        low, high = self._multiples_of(usual)
-        ceiling = self._by_direction(self._rise_ceiling)
-        return Span(*self._reconciled(low, high, self.freedom.least_fare, ceiling), usual)
+        low, usual_high = self._multiples_of(usual)
+        least, ceiling = self.freedom.least_fare, self._by_direction(self._rise_ceiling)
+        low, high = self._reconciled(low, usual_high, least, ceiling)
+        # Where a limit pushes the fare down, the usual lower bound makes way for a round fare.
+        gives_way = np.isnan(least) & (high < usual_high)
+        return Span(np.where(gives_way, np.fmin(low, step_down(high, self.step)), low), high, usual)
 
     @cached_property
     def sectional(self) -> Span:
@@ -103,8 +106,7 @@ class FareBounds:
         # A cap keeps long rides within the upper bound, so the rate need not.
         longest = np.where(np.isfinite(self.distance_cap), ride_km, route_km)
         most = ratio(freedom.most_fare - charge, longest)
-        if (most[self._free] < 0).any():
-            raise InfeasibleError("boarding_charge is above the highest fare allowed.")
+        self._refuse(most < 0, "boarding_charge is above its highest fare allowed.")
         least = np.maximum(ratio(freedom.least_fare - charge, route_km), 0.0)
         low, high = self._reconciled(
             np.maximum(low, 0.0), np.maximum(high, 0.0), least, self._rate_ceiling(), most
@@ -119,12 +121,17 @@ class FareBounds:
         least = -self._least_in_group(-np.fmax(least, -np.inf))
         most = self._least_in_group(np.fmin(most, np.inf))
         ceiling = self._least_in_group(ceiling)
-        if (least > most + 1e-12)[self._free].any():
-            raise InfeasibleError("Routes that share a fare have no fare within all their bounds.")
-        if (np.maximum(least, 0.0) > ceiling + 1e-12)[self._free].any():
-            raise InfeasibleError("max_fare_rise allows less than the lowest fare allowed.")
+        self._refuse(least > most + 1e-12, "no fare suits the bounds of all that share it.")
+        self._refuse(
+            np.maximum(least, 0.0) > ceiling + 1e-12,
+            "max_fare_rise allows less than its lowest fare or boarding_charge.",
+        )
         high = np.minimum(np.where(np.isinf(most), np.fmax(high, least), most), ceiling)
         return np.where(np.isinf(least), np.fmin(low, high), least), high
+
+    def _refuse(self, directions: Bools, cause: str) -> None:
+        for direction in np.flatnonzero(directions & self._free):
+            raise RouteInfeasibleError(cause, int(direction))
 
     def _rate_ceiling(self) -> Floats:
         ceiling = step_down(self._rise_ceiling, self.step)

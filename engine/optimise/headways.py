@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Floats, Ints, sum_by
-from ..errors import InfeasibleError
+from ..errors import RouteInfeasibleError
 
 Headways = Literal["whole"] | tuple[float, ...]
 
@@ -22,17 +22,18 @@ def frequency_options(
     """
     minutes = np.arange(1, LONGEST_WHOLE_MINUTES + 1) if headways == "whole" else headways
     allowed = np.unique(60 / np.asarray(minutes, float))
-    _, direction = np.unique(direction, return_inverse=True)
+    directions, direction = np.unique(direction, return_inverse=True)
     totals = sum_by(direction, today, direction.max() + 1)
     factors = []
-    for total in totals:
+    for number, total in zip(directions, totals, strict=True):
         factor = allowed / total
         factors.append(factor[(factor > least * (1 - 1e-9)) & (factor < most * (1 + 1e-9))])
         if not len(factors[-1]):
-            raise InfeasibleError(
-                f"None of the headways allowed lies within the frequency bounds of a route that "
-                f"runs every {60 / total:.3g} minutes today: {60 / total / most:.3g} to "
-                f"{60 / total / least:.3g} minutes."
+            raise RouteInfeasibleError(
+                f"its bounds need a headway of {60 / total / most:.3g} to "
+                f"{60 / total / least:.3g} minutes, and headways allows none. "
+                "Allow one, or set the route's lock_frequency.",
+                int(number),
             )
     leading = factors[int(totals.argmax())]
     nearest = [own[np.abs(np.log(own / leading[:, None])).argmin(axis=1)] for own in factors]

@@ -37,10 +37,11 @@ def improve_in_batches(
     """Make many moves at once, as gradients advise. Halve the batch whenever that fails."""
     goal, best = climber.goal, start
     forecast: _Forecast | None = None
-    failed, most = set(), np.inf
+    failed: set[object] = set()
+    most = np.inf
     for _ in range(budget):
         forecast = forecast or _Forecast(climber, decisions, best, neighbours)
-        batch = forecast.pick(most, np.array([move.key not in failed for move in forecast.moves]))
+        batch = forecast.pick(most, failed)
         if not batch:
             break
         trial = _evaluate(climber, best.assignment, batch)
@@ -110,8 +111,9 @@ class _Forecast:
         numbers: dict[object, int] = {}
         self._unit = np.array([numbers.setdefault(m.unit, len(numbers)) for m in self.moves], int)
 
-    def pick(self, most: float, allowed: np.ndarray) -> list[Move]:
+    def pick(self, most: float, failed: set[object]) -> list[Move]:
         """The best batch of at most `most` moves, one for each unit: a knapsack problem."""
+        allowed = np.array([move.key not in failed for move in self.moves], bool)
         useful = np.flatnonzero(allowed & ((self._gain > 0) | (self._use < 0).any(axis=0)))
         if not len(useful):
             return []

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, max_by
 from ..assignment import Assignment
-from ..errors import InfeasibleError
+from ..errors import RouteInfeasibleError
+from ..network import Network
 from ..plan import Plan, PlanVector
 from .decisions import Decisions
 from .goal import Goal, LoadLimit
@@ -63,7 +64,7 @@ class Headway:
 class Fare:
     """Moves each ladder between round fares, and each distance fare a little."""
 
-    def __init__(self, decisions: Decisions, grid: Grid) -> None:
+    def __init__(self, decisions: Decisions, network: Network, grid: Grid) -> None:
         self._decisions, self._step = decisions, grid.fare_step
         self._most = grid.max_sections or len(decisions.fares)
         self._ladders, self._rates = units(decisions.fares), units(decisions.rates)
@@ -71,9 +72,11 @@ class Fare:
         self._low, self._high = step_up(span.low, self._step), step_down(span.high, self._step)
         if (self._low > self._high).any():
             worst = int(np.argmax(self._low - self._high))
-            raise InfeasibleError(
-                f"No multiple of fare_step = {self._step:g} lies within a route's fare bounds, "
-                f"{span.low[worst]:g} to {span.high[worst]:g}."
+            call = decisions.fares.entries[decisions.fares.variable == worst][0]
+            raise RouteInfeasibleError(
+                f"no multiple of fare_step = {self._step:g} lies within its fare bounds, "
+                f"{span.low[worst]:g} to {span.high[worst]:g}.",
+                int(network.direction[network.calls.line[call]]),
             )
 
     def nearest(self, plan: Plan, slope: PlanVector, curvature: PlanVector) -> list[Move]:

@@ -39,7 +39,7 @@ def round_plan(
 
     if not grid.fare_step and not (grid.max_sections and decisions.has_ladders):
         return found
-    fare = Fare(decisions, grid)
+    fare = Fare(decisions, climber.model.network, grid)
 
     def neighbours(at: Assignment, slope: PlanVector, curvature: PlanVector) -> list[Move]:
         # Moving a headway means new choice sets, which a large network pays for only at need.

@@ -9,14 +9,14 @@ import threading
 from collections.abc import Sequence
 
 from ...engine.errors import FarelineError, InfeasibleError
-from .arguments import build_parser
+from .arguments import parse
 from .display import Display, JsonLines, Terminal
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = build_parser().parse_args(arguments)
+    options = parse(sys.argv[1:] if arguments is None else arguments)
     display: Display = JsonLines() if options.progress == "json" else Terminal(options.progress)
     _prepare_process()
     try:

@@ -1,7 +1,8 @@
 """Commands and options. Each setting of a study becomes an option of the same name."""
 
 import argparse
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -15,7 +16,18 @@ from ..settings.study import SECTIONS, Study
 _RUNNING = [section for section in SECTIONS if section is not SweepSettings]
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    # argparse would take a list of negative numbers, as in `--values -0.2,-0.4`, for an option.
+    words: list[str] = []
+    for word in arguments:
+        if words and re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-\.?\d", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return _parser().parse_args(words)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fareline", description="Optimal transit fares and frequencies from a GTFS feed."
     )

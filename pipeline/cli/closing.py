@@ -93,11 +93,8 @@ def _table(corner: str, *columns: str) -> Table:
 
 def _listed(title: str, sentences: list[str]) -> Iterator[RenderableType]:
     if sentences:
-        bullets = Table.grid(Column(), Column(overflow="fold"), padding=(0, 1))
-        for sentence in sentences:
-            bullets.add_row("-", sentence)
         yield f"\n{title}:"
-        yield bullets
+        yield from (f"- {sentence}" for sentence in sentences)
 
 
 def _number(value: float | None) -> str:

@@ -70,7 +70,7 @@ class Terminal:
         if not console.is_terminal:
             console.width = max(console.width, 120)
         for part in closing:
-            console.print(part, end="\n")
+            console.print(part, soft_wrap=isinstance(part, str))
         if output:
             console.print(f"\nWritten to {output}", soft_wrap=True)
         if status:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import max_by, min_by
+from ...engine.arrays import Bools, Floats, max_by, min_by
 from ...engine.fares import price_rides
 from ...engine.model import Model
 from ...engine.plan import Plan
@@ -24,7 +24,7 @@ class PostedFares:
         dearest = max_by(position[rides.board], fare, len(direction))
         cheapest = min_by(position[rides.board], fare, len(direction))
 
-        def by_direction(flags: np.ndarray) -> np.ndarray:
+        def by_direction(flags: Bools) -> Bools:
             return np.bincount(direction, flags, network.direction_count) > 0
 
         self.line = np.unique(network.direction, return_index=True)[1]
@@ -47,5 +47,5 @@ class PostedFares:
         )
 
 
-def _finite(values: np.ndarray) -> np.ndarray:
+def _finite(values: Floats) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)

@@ -87,3 +87,11 @@ def test_a_bad_sweep_is_refused_before_any_point_is_run(tmp_path, options, words
     with pytest.raises(fareline.InputError, match=words):
         fareline.sweep(saved(crossing(), tmp_path), tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_values_may_be_negative(tmp_path, capsys):
+    options = "--fares", "flat", "--over", "fare_elasticity", "--values", "-0.2,-0.6"
+    run = run_cli(capsys, "sweep", saved(crossing(), tmp_path), "-o", tmp_path / "out", *options)
+    best = pd.read_csv(tmp_path / "out" / "sweep.csv").query("plan == 'flat'")
+    assert run.status == 0 and best["value"].tolist() == [-0.2, -0.6]
+    assert best["profit"].is_monotonic_decreasing

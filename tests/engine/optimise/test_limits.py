@@ -171,7 +171,7 @@ def test_no_ride_rises_by_more_than_allowed(path, step):
             "route 2",
         ),
         ({"fare_bounds": (3.1, 3.2), "fare_step": 1}, fareline.InfeasibleError, "fare_step"),
-        ({"headways": [90]}, fareline.InfeasibleError, "headways"),
+        ({"headways": [90]}, fareline.InfeasibleError, "Route 1 .* headways"),
     ],
 )
 def test_contradictions_are_named(path, settings, error, words):
