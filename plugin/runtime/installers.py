@@ -16,7 +16,8 @@ from .source import oldest_python
 Command = list[Union[str, Path]]
 PYTHON_FOR_UV = "3.12"
 # Without a wheel pip would try to compile, which fails slowly on a planner's computer.
-PIP_INSTALL = ("install", "--prefer-binary", "--no-input", "--progress-bar", "off")
+# Byte-compiling every module takes far longer than compiling those that are used, on first import.
+PIP_INSTALL = ("install", "--prefer-binary", "--no-compile", "--no-input", "--progress-bar", "off")
 
 
 @dataclass(frozen=True)

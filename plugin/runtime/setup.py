@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QLockFile
 from ..errors import Problem
 from ..text import tr
 from .engine import Engine
-from .installation import Installation, State
+from .installation import Installation
 from .installers import Command, choose_installer, python_in
 from .interpreters import find_program, installed_pythons
 from .process import Finished, Launcher
@@ -43,14 +43,13 @@ def _install(installation: Installation, source: Path, watcher: Watcher) -> None
     watcher.report(Progress(tr("Looking for Python"), 0))
     pythons = installed_pythons(launcher, watcher)
     installer = choose_installer(pythons, find_program("uv", launcher), environment)
-    # An upgrade keeps the packages that are there. After a failure nothing can be trusted.
-    upgrading = installation.state is State.OUTDATED
+    watcher.report(Progress(tr("Making a private environment"), 0.03))
+    # Afresh even for an upgrade: kernels compiled from the old source could otherwise live on.
     installation.stamp.unlink(missing_ok=True)
-    if not upgrading:
-        watcher.report(Progress(tr("Making a private environment"), 0.03))
-        shutil.rmtree(environment, ignore_errors=True)
-        _run_step(installer.create, launcher, watcher)
+    shutil.rmtree(environment, ignore_errors=True)
+    _run_step(installer.create, launcher, watcher)
     copy_source(source)
+    watcher.report(Progress(tr("Fetching packages"), 0.1))
     _run_step([*installer.install, source], launcher, watcher.part(0.1, 1))
 
 

@@ -1,5 +1,6 @@
 """From the zip in an empty profile to a map of the optimal plan, with a real engine set-up."""
 
+import os
 import sys
 
 import pytest
@@ -11,6 +12,7 @@ from fareline.plugin.runtime.installation import Installation, State
 
 
 def test_from_an_empty_profile_to_the_map(panel, results_root, monkeypatch):
+    named = os.environ["FARELINE_PYTHON"]
     monkeypatch.delenv("FARELINE_PYTHON")
     monkeypatch.setenv("PYTHONHOME", "/qgis/has/its/own")
     panel.session.runner.engine_changed.emit()
@@ -35,7 +37,7 @@ def test_from_an_empty_profile_to_the_map(panel, results_root, monkeypatch):
     installation.stamp.write_text("an earlier version's")
     panel.session.runner.engine_changed.emit()
     assert panel.banner.isVisible() and "upgraded" in panel.banner.offer.text()
-    monkeypatch.undo()
+    monkeypatch.setenv("FARELINE_PYTHON", named)
     panel.session.runner.engine_changed.emit()
 
 
