@@ -67,9 +67,9 @@ def sample_study():
 
 @pytest.fixture(scope="session")
 def sample_results(command_line, sample_study, tmp_path_factory):
-    """The sample town as the command line optimises it, with a fleet limit that binds."""
+    """The sample town as the command line optimises it."""
     folder = tmp_path_factory.mktemp("sample")
-    command_line("-m", "fareline", "optimize", sample_study, "-o", folder, "--max-fleet", "28")
+    command_line("-m", "fareline", "optimize", sample_study, "-o", folder)
     return folder
 
 

@@ -43,10 +43,14 @@ def test_today_stands_beside_each_plan(panel, sample_results):
         assert column(table, index)[1] == f"{plan['revenue']:,.0f}"
 
 
-def test_a_binding_limit_is_given_its_worth(results, sample_results):
-    written = summary(sample_results)
-    (limit,) = written["plans"][written["recommended"]]["limits"]
-    said = results.plans.findings.text()
+def test_a_binding_limit_is_given_its_worth(panel, results_root):
+    press(panel, panel.feed.sample)
+    choose_in(panel, "fares", "flat")
+    type_into(panel, "fare_step", "")
+    type_into(panel, "max_fleet", "28")
+    press(panel, panel.bar.optimise)
+    (limit,) = summary(next(results_root.iterdir()))["plans"]["flat"]["limits"]
+    said = panel.results.plans.findings.text()
     assert "Largest fleet binds at 28.0. One more vehicle is worth about " in said
     assert float(said.split("about ")[1].split()[0]) == pytest.approx(
         limit["shadow_price"], rel=0.01
