@@ -63,10 +63,10 @@ class Behaviour:
         """The mean wait for the first vehicle of a service with this many an hour."""
         if not self.rules.regular_headways:
             return 60 / frequency
-        return TAPER_MINUTES * np.arcsinh(30 / TAPER_MINUTES / frequency)
+        return np.asarray(TAPER_MINUTES * np.arcsinh(30 / TAPER_MINUTES / frequency))
 
     def wait_slope(self, frequency: Floats) -> Floats:
         """The derivative of `wait_minutes`."""
         if not self.rules.regular_headways:
             return -60 / frequency**2
-        return -30 / (frequency * np.sqrt(frequency**2 + (30 / TAPER_MINUTES) ** 2))
+        return np.asarray(-30 / (frequency * np.hypot(frequency, 30 / TAPER_MINUTES)))

@@ -72,7 +72,7 @@ def gradient(
     links, rides = choices.links, assignment.rides
     revenue_weight = (figure.profit * network.owned)[rides.line]
     by_ride_flow = revenue_weight * costs.fares.fare
-    by_frequency = network.owned * (
+    by_frequency: Floats = network.owned * (
         figure.fleet * network.hours_per_departure - figure.profit * network.cost_per_departure
     )
     if figure.load_factor is not None:

@@ -6,7 +6,8 @@ from ..assignment import Assignment
 from ..plan import Plan, PlanVector
 from .climb import Climbed, Climber
 from .decisions import Decisions
-from .local_search import Neighbours, improve_in_batches, improve_thoroughly, local_model
+from .forecast import Neighbours, local_model
+from .local_search import improve_in_batches, improve_thoroughly
 from .moves import Move, apply
 from .neighbourhood import Fare, Grid, Headway
 from .refine import refine

@@ -65,13 +65,10 @@ def _studies(study: Study) -> dict[Any, Study]:
 def _table(setting: str, points: dict[Any, Point]) -> pd.DataFrame:
     rows = []
     for value, point in points.items():
-        where: dict[str, Any] = {"setting": setting, "value": value}
-        for plan, figures in point["plans"].items():
-            rows.append(
-                where | {"plan": plan, **{key: figures[key] for key in FIGURES}, "note": ""}
-            )
+        plans = {plan: figures | {"note": ""} for plan, figures in point["plans"].items()}
         for plan, conflict in point["infeasible"].items():
-            rows.append(where | {"plan": plan, "converged": False, "note": conflict})
+            plans[plan] = {"converged": False, "note": conflict}
+        rows += [{"setting": setting, "value": value, "plan": p, **plans[p]} for p in plans]
     table = pd.DataFrame(rows, columns=["setting", "value", "plan", *FIGURES, "note"])
     for key in ("assumed", "warnings"):
         table.attrs[key] = list(dict.fromkeys(s for point in points.values() for s in point[key]))
