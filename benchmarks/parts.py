@@ -4,6 +4,10 @@ import json
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
+from pathlib import Path
+from statistics import median
+from typing import Any
 
 import fareline
 from fareline.engine.gradient import Figure, gradient
@@ -86,27 +90,34 @@ def reference(bench: Bench) -> Iterator[Row]:
     """Tin Shui Wai inside the process, against the paper's descent with c-SRAM."""
     network = bench.shared / "reference" / "tin-shui-wai.json"
     best = json.loads(network.with_suffix(".expected.json").read_text())["best_profit"]["sectional"]
-    today = fareline.assign(network).summary["plans"]["today"]["profit"]
     fareline.optimize(network)
     yield "all three structures", f"{seconds(lambda: fareline.optimize(network)):.3g} s", ""
 
-    def race(**method: str) -> tuple[float | None, float]:
-        """Seconds of search until within 1e-4 of the best profit, and the final shortfall."""
-        trace: list[tuple[float, Update]] = []
-        results = fareline.optimize(
-            network,
-            fares="sectional",
-            progress=lambda update: trace.append((time.perf_counter(), update)),
-            **method,
+    content = json.loads(network.read_text())
+    for route in content["routes"]:
+        route |= {"frequency": 1, "stop_fares": [0] * len(route["km"])}
+    from_nothing = bench.scratch / "table-13.json"
+    from_nothing.write_text(json.dumps(content))
+    for start, source in ("table 14", network), ("table 13", from_nothing):
+        ours = median(_race(source, best)[0] for _ in range(5))
+        theirs, shortfall = _race(source, best, optimizer="descent", equilibrium="sram")
+        verdict = (
+            f"{theirs / ours:.1f}× as long" if theirs < inf else f"stops {shortfall:.2%} short"
         )
-        began = next(when for when, update in trace if update.stage.startswith("Optimising"))
-        near = (when - began for when, u in trace if today + (u.objective or 0) > best * (1 - 1e-4))
-        return next(near, None), 1 - results.summary["plans"]["sectional"]["profit"] / best
+        yield f"search from {start}, to 1e-6 of the best profit", f"{ours:.2g} s", ""
+        yield "the paper's method, the same", f"{theirs:.2g} s", verdict
 
-    ours, _ = race()
-    theirs, shortfall = race(optimizer="descent", equilibrium="sram")
-    yield "search to within 1e-4 of the best profit", f"{ours:.3g} s", ""
-    if ours and theirs:
-        yield "the paper's method, to the same", f"{theirs:.3g} s", f"{theirs / ours:.1f}× as long"
-    else:
-        yield "the paper's method", "never gets there", f"stops {shortfall:.2%} short"
+
+def _race(network: Path, best: float, **method: Any) -> tuple[float, float]:
+    """Seconds of search until within 1e-6 of the best profit, and the final shortfall."""
+    trace: list[tuple[float, Update]] = []
+    plans = fareline.optimize(
+        network,
+        fares="sectional",
+        progress=lambda update: trace.append((time.perf_counter(), update)),
+        **method,
+    ).summary["plans"]
+    began = next(when for when, update in trace if update.stage.startswith("Optimising"))
+    enough = best * (1 - 1e-6) - plans["today"]["profit"]
+    reached = (when - began for when, update in trace if (update.objective or -inf) > enough)
+    return next(reached, inf), 1 - plans["sectional"]["profit"] / best

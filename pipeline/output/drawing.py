@@ -96,17 +96,18 @@ def _label_scales(starts: gpd.GeoDataFrame) -> pd.Series:
 
     While most stops have a cell to themselves, a stop's other routes are labelled too.
     """
-    scales = pd.Series(_EVERY_LABEL_SCALE, starts.index, dtype=np.int64)
     if starts.empty:
-        return scales
+        return pd.Series(dtype=np.int64)
     ranked = starts.iloc[np.lexsort((-starts["boardings"], starts["section"] == 1))]
-    places = pd.DataFrame(in_metres(shapely.get_coordinates(ranked.geometry)), ranked.index)
-    places -= places.min()
-    fellows = ranked["stop_id"].groupby(ranked["stop_id"]).head(_LABELS_PER_STOP)
+    places = in_metres(shapely.get_coordinates(ranked.geometry))
+    places -= places.min(axis=0)
+    stop, names = pd.factorize(ranked["stop_id"])
+    is_fellow = ranked.groupby(stop).cumcount().to_numpy() < _LABELS_PER_STOP
+    widest = np.full(len(ranked), _EVERY_LABEL_SCALE)
     for scale in _LABEL_SCALES[_LABEL_SCALES > _EVERY_LABEL_SCALE]:
-        cells = places // (_LABEL_CELL_METRES * scale)
-        winners = ranked["stop_id"][~cells.duplicated()]
-        scales[winners.index] = round(scale)
-        if len(winners) > 0.6 * ranked["stop_id"].nunique():
-            scales[fellows.index[fellows.isin(winners)]] = round(scale)
-    return scales
+        column, row = (places // (_LABEL_CELL_METRES * scale)).astype(np.int64).T
+        _, winners = np.unique(column << 32 | row, return_index=True)
+        widest[winners] = round(scale)
+        if len(winners) > 0.6 * len(names):
+            widest[is_fellow & np.isin(stop, stop[winners])] = round(scale)
+    return pd.Series(widest, ranked.index, dtype=np.int64)

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 from shapely import MultiLineString
 
@@ -60,7 +60,8 @@ def _lane_of_steps(origins: Floats, vectors: Floats, line: Ints) -> Ints:
     places = origins[step] + heading * (along - (ends - lengths)[step])[:, None]
     # With heading as two more coordinates, only lines that run the same way are neighbours.
     lanes = _earlier_lines_nearby(np.hstack([places / spacing, heading]), line[step])
-    steady = median_filter(lanes, _STEADY_SAMPLES, mode="nearest") % LANES
+    around = sliding_window_view(np.pad(lanes, _STEADY_SAMPLES // 2, "edge"), _STEADY_SAMPLES)
+    steady = np.sort(around)[:, _STEADY_SAMPLES // 2] % LANES
     middles = np.round((ends - lengths / 2) / spacing).astype(np.intp)
     first, last = (np.searchsorted(line[step], line, side) for side in ("left", "right"))
     return np.asarray(steady[np.clip(middles, first, last - 1)])
