@@ -72,9 +72,9 @@ def gradient(
     links, rides = choices.links, assignment.rides
     revenue_weight = (figure.profit * network.owned)[rides.line]
     by_ride_flow = revenue_weight * costs.fares.fare
-    by_frequency: Floats = network.owned * (
-        figure.fleet * network.hours_per_departure - figure.profit * network.cost_per_departure
-    )
+    per_departure = figure.fleet * network.hours_per_departure
+    per_departure -= figure.profit * network.cost_per_departure
+    by_frequency = np.where(network.owned, per_departure, 0.0)
     if figure.load_factor is not None:
         by_ride_flow += along_rides(rides, ratio(figure.load_factor, assignment.call_capacity))
         weighted = figure.load_factor * assignment.call_load_factor

@@ -1,6 +1,7 @@
 """The best plan near a start while choice sets stay fixed, by an augmented Lagrangian."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -77,6 +78,16 @@ class Climber:
 
     def towards(self, goal: Goal) -> "Climber":
         return Climber(self.model, goal, self.precision, self._method, self._watch)
+
+    @contextmanager
+    def roughly(self) -> Iterator[None]:
+        """For a while, stop early enough only to tell one summit from another."""
+        exact = self.precision
+        self.precision = replace(exact, stop=replace(exact.stop, gain=1e-6), margin=1e-4)
+        try:
+            yield
+        finally:
+            self.precision = exact
 
     def count(self, assignment: Assignment) -> Assignment:
         self.evaluations += 1

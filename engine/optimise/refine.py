@@ -26,9 +26,9 @@ def refine(climber: Climber, decisions: Decisions, start: Climbed) -> Climbed:
         latest = on_own_sets(climber, climbed)
         same_sets = latest.assignment.choices is climbed.assignment.choices
         if same_sets or (climbed.stuck and goal.violation(climbed.assignment)):
-            return _better(climber, best, latest)
+            return better(climber, best, latest)
 
-        before, best = best, _better(climber, best, _with_fares_settled(climber, decisions, latest))
+        before, best = best, better(climber, best, _with_fares_settled(climber, decisions, latest))
         gained = goal.score(best.assignment) - goal.score(before.assignment)
         steady = rebuild > 1 or not any(goal.violation(c.assignment) for c in (before, latest))
         settled = abs(gained) < WORTHWHILE * climber.precision.stop.gain
@@ -52,10 +52,10 @@ def _with_fares_settled(climber: Climber, decisions: Decisions, found: Climbed) 
     if not climber.goal.limits or not len(fares_only.usual):
         return found
     settled = on_own_sets(climber, climber.climb(fares_only, found))
-    return replace(found, assignment=_better(climber, found, settled).assignment)
+    return replace(found, assignment=better(climber, found, settled).assignment)
 
 
-def _better(climber: Climber, earlier: Climbed, later: Climbed) -> Climbed:
+def better(climber: Climber, earlier: Climbed, later: Climbed) -> Climbed:
     """The better plan, with the later one's prices and verdict."""
     best: Assignment = max(later.assignment, earlier.assignment, key=climber.goal.rank)
     return replace(later, assignment=best)

@@ -1,10 +1,11 @@
 """From the continuous optimum to the best plan that an operator could publish."""
 
 from dataclasses import replace
+from math import ceil
 
 from ..assignment import Assignment
 from ..plan import Plan, PlanVector
-from .climb import Climbed, Climber
+from .climb import SMALL_NETWORK_CHOICES, Climbed, Climber
 from .decisions import Decisions
 from .forecast import Neighbours, local_model
 from .local_search import improve_in_batches, improve_thoroughly
@@ -13,22 +14,27 @@ from .neighbourhood import Fare, Grid, Headway
 from .refine import refine
 
 BATCHES = 20
-THOROUGH_EVALUATIONS = 1500
+# Moves tried one by one on a small network: this many ÷ its choices, up to the most.
+THOROUGH_WORK, MOST_THOROUGH = 2_000_000, 1500
 
 
 def round_plan(
-    climber: Climber, decisions: Decisions, grid: Grid, continuous: Climbed, thorough: bool
+    climber: Climber, decisions: Decisions, grid: Grid, continuous: Climbed, effort: float
 ) -> Climbed:
     """Round headways, then fares. After each, what is still continuous adjusts to it."""
     goal, found = climber.goal, continuous
+    choices = continuous.assignment.choices.count
+    thorough = choices < SMALL_NETWORK_CHOICES
+    batches = ceil(BATCHES * effort)
+    tries = ceil(min(THOROUGH_WORK / choices, MOST_THOROUGH) * effort)
 
     def moved(to: Plan) -> Climbed:
         return replace(found, assignment=climber.count(climber.model.assign(to)))
 
     def searched(neighbours: Neighbours) -> Climbed:
-        best = improve_in_batches(climber, decisions, found, neighbours, BATCHES)
+        best = improve_in_batches(climber, decisions, found, neighbours, batches)
         if thorough:
-            best = improve_thoroughly(climber, decisions, best, neighbours, THOROUGH_EVALUATIONS)
+            best = improve_thoroughly(climber, decisions, best, neighbours, tries)
         return best
 
     headway = None

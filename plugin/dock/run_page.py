@@ -14,6 +14,7 @@ from ..results.wording import OBJECTIVES, plan_name
 from ..runtime.progress import Progress
 from ..session import Session
 from ..study.catalogue import planning
+from ..study.catalogue.search import SEARCH
 from ..text import tooltip, tr
 from .chart_view import ChartView
 from .sweep import SweepBox
@@ -31,7 +32,7 @@ class RunPage(Page):
         self._points: dict[str, list[Point]] = {}
         self._title = ""
         self.sweep = SweepBox(session)
-        search = Section(planning.SEARCH, study, feed, folded=True)
+        search = Section(SEARCH, study, feed, folded=True)
         search.add(tr("Results folder"), _results_folder())
         self.add(self.curve, Section(planning.GOAL, study, feed))
         self.add(Section(planning.ROUNDING, study, feed), self.sweep, search)

@@ -132,6 +132,22 @@ ZONES = Group(
             tr("automatic"),
             whole=True,
         ),
+        Number(
+            "max_zones",
+            tr("Most zones"),
+            tr("A finer grid, or more counted stops, are merged into this many zones."),
+            tr("zones"),
+            "1500",
+            whole=True,
+        ),
+        Number(
+            "homebound_share",
+            tr("Homebound trips"),
+            tr("The share of trips that run from jobs back to homes."),
+            "%",
+            tr("0 before noon, else 50"),
+            percent=True,
+        ),
     ),
 )
 

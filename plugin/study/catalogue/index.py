@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...text import tr
 from ..kinds import Column, Columns, Setting, Table
-from . import demand, operator, planning, riders, service
+from . import demand, operator, planning, riders, search, service
 
 # What describes today, and what only an optimisation needs.
 TODAY_GROUPS = (
@@ -23,7 +23,7 @@ PLAN_GROUPS = (
     planning.LIMITS,
     planning.MORE_LIMITS,
     planning.ROUNDING,
-    planning.SEARCH,
+    search.SEARCH,
 )
 SETTINGS = [setting for group in TODAY_GROUPS + PLAN_GROUPS for setting in group.settings]
 BY_KEY: dict[str, Setting] = {setting.key: setting for setting in SETTINGS}

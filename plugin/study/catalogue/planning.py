@@ -174,25 +174,3 @@ ROUNDING = Group(
         ),
     ),
 )
-
-SEARCH = Group(
-    tr("Search"),
-    (
-        Number("effort", tr("Effort"), tr("Multiplies how long the search goes on."), "×", "1"),
-        Number(
-            "threads",
-            tr("Threads"),
-            tr("How many processor cores the engine uses."),
-            tr("cores"),
-            tr("all"),
-            whole=True,
-        ),
-        Bounds(
-            "elasticity_range",
-            tr("Elasticity range"),
-            tr("Each plan is also evaluated at these elasticities, to give its gain a range."),
-            tr("× given"),
-            (0.5, 1.5),
-        ),
-    ),
-)

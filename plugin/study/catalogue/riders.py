@@ -61,6 +61,13 @@ BEHAVIOUR = Group(
             "10",
         ),
         Number(
+            "crowding_power",
+            tr("Crowding steepness"),
+            tr("Crowding grows with the load to this power."),
+            tr("power"),
+            tr("2, or 1 as in the paper"),
+        ),
+        Number(
             "gravity_minutes",
             tr("Trip length decay"),
             tr("For guessed demand: the minutes over which a place's pull falls to 37%."),

@@ -1,0 +1,36 @@
+"""Results saved in each released format. These folders never change; the code keeps up with them."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import fareline
+
+SAVED = sorted((Path(__file__).parent / "formats").iterdir())
+
+
+@pytest.fixture(params=SAVED, ids=lambda folder: folder.name)
+def folder(request):
+    return request.param
+
+
+def profit_saved_in(folder):
+    return json.loads((folder / "summary.json").read_text())["plans"]["sectional"]["profit"]
+
+
+def test_the_study_runs_again(folder):
+    plans = fareline.optimize(folder / "study.toml").summary["plans"]
+    assert plans["sectional"]["profit"] == pytest.approx(profit_saved_in(folder), 1e-4)
+
+
+def test_the_plan_table_evaluates_again(folder):
+    results = fareline.assign(folder / "study.toml", plan=[folder / "sectional.plan.csv"])
+    assert results.summary["plans"]["sectional"]["profit"] == pytest.approx(profit_saved_in(folder))
+
+
+def test_the_results_export(folder, tmp_path):
+    fareline.export(folder, tmp_path, export=["csv"])
+    (routes,) = tmp_path.glob("sectional*/routes.csv")
+    assert pd.read_csv(routes)["profit"].sum() == pytest.approx(profit_saved_in(folder))
