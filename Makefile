@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
+# Compiling only the modules in use, as they are imported, saves a minute of set-up.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-engine lint types bench docs check-install
 
 demo: $(VENV)/.installed
@@ -10,7 +13,7 @@ demo: $(VENV)/.installed
 test: test-engine test-plugin
 
 test-engine: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -39,7 +42,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/pip install -q --no-compile -e ".[dev]"
 	touch $(VENV)/.installed $@
 
 .venv-bench/.installed: pyproject.toml

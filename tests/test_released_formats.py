@@ -1,4 +1,4 @@
-"""Results saved in each released format. These folders never change; the code keeps up with them."""
+"""Results saved in each released format. These folders never change; the code must keep up."""
 
 import json
 from pathlib import Path
