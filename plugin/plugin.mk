@@ -1,7 +1,7 @@
 QGIS_PYTHON ?= /usr/bin/python3
 QGIS_VENV := .venv-qgis
 
-.PHONY: plugin plugin-audit test-plugin
+.PHONY: plugin plugin-audit qgis test-plugin
 
 plugin:
 	$(PYTHON) tools/build_plugin.py
@@ -9,6 +9,10 @@ plugin:
 # The scans that plugins.qgis.org runs on an upload.
 plugin-audit: $(VENV)/.dev
 	sh tools/audit_plugin.sh "$(CURDIR)/$(BIN)"
+
+# Where this fails, the tests that need QGIS or GDAL say so themselves.
+qgis:
+	-sh tools/install_qgis.sh $(QGIS_PYTHON) $(QGIS_VENV)
 
 test-plugin: $(VENV)/.dev
 	@if sh tools/install_qgis.sh $(QGIS_PYTHON) $(QGIS_VENV); then \
