@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 from fareline.pipeline.case import Case
@@ -37,13 +36,13 @@ class Cost(NamedTuple):
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The median of several timings."""
+    """The least of several timings, which is the one that other work disturbed least."""
     timings = []
     for _ in range(repeats):
         began = time.perf_counter()
         work()
         timings.append(time.perf_counter() - began)
-    return median(timings)
+    return min(timings)
 
 
 @dataclass

@@ -4,6 +4,7 @@ import tracemalloc
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fareline.engine.arrays import Ints
 from fareline.engine.behaviour import PLANNING, Behaviour
@@ -46,10 +47,11 @@ def grid_city(stops: int, zones: int, threads: int) -> Model:
             for direction in calls, calls[::-1]:
                 lines.append(_line(direction, len(lines), rng))
 
-    centres = rng.choice(grid.size, zones, replace=False)
-    network = Network(
-        tuple(lines), grid.size, zones, Walks(np.arange(zones), centres, np.full(zones, 3.0))
-    )
+    # As in a feed's own zones, every stop belongs to the nearest centre.
+    places = np.column_stack(np.divmod(grid.ravel(), side))
+    blocks, zone = KDTree(rng.choice(places, zones, replace=False)).query(places)
+    connectors = Walks(zone, grid.ravel(), 5 + 5 * blocks / blocks.max())
+    network = Network(tuple(lines), grid.size, zones, connectors)
     destination, origin = np.nonzero(~np.eye(zones, dtype=bool))
     demand = Demand(
         origin, destination, np.full(len(origin), stops / len(origin)), np.zeros(len(origin))

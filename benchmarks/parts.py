@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import fareline
@@ -42,7 +41,7 @@ def city(bench: Bench) -> Iterator[Row]:
 
     loaders = rebuilt(1).choices.at(model.today.frequency).loader, today.choices.loader
     one, several = (
-        seconds(lambda: loader.load(today.link_cost, model.demand), 21)  # noqa: B023
+        seconds(lambda: loader.load(today.link_cost, model.demand), 101)  # noqa: B023
         for loader in loaders
     )
     yield (
@@ -68,7 +67,8 @@ def commands(bench: Bench) -> Iterator[Row]:
 
     what_if = "assign", bench.feed("tampa-hart"), "--what-if", "1:frequency=6"
     bench.command(*what_if)
-    yield bench.in_a("a warm what-if on tampa-hart", bench.command(*what_if, warm=True).seconds)
+    again = min(bench.command(*what_if, warm=True).seconds for _ in range(5))
+    yield bench.in_a("a warm what-if on tampa-hart", again)
     yield bench.in_a("`--help`", bench.command("--help").seconds)
 
 
@@ -99,8 +99,10 @@ def reference(bench: Bench) -> Iterator[Row]:
     from_nothing = bench.scratch / "table-13.json"
     from_nothing.write_text(json.dumps(content))
     for start, source in ("table 14", network), ("table 13", from_nothing):
-        ours = median(_race(source, best)[0] for _ in range(5))
-        theirs, shortfall = _race(source, best, optimizer="descent", equilibrium="sram")
+        ours = min(_race(source, best)[0] for _ in range(5))
+        theirs, shortfall = min(
+            _race(source, best, optimizer="descent", equilibrium="sram") for _ in range(5)
+        )
         verdict = (
             f"{theirs / ours:.1f}× as long" if theirs < inf else f"stops {shortfall:.2%} short"
         )
