@@ -73,17 +73,26 @@ def commands(bench: Bench) -> Iterator[Row]:
 
 
 def patience(bench: Bench) -> Iterator[Row]:
-    """What ten times the effort adds, which shows whether the default stops early."""
-    for name in ("cairns", "hk-tin-shui-wai-2022", "tampa-hart", "mexico-city"):
-        usual, patient = (
-            fareline.optimize(
-                bench.feed(name), fares="sectional", effort=effort, threads=bench.threads
-            ).summary["plans"]["sectional"]
-            for effort in (1, 10)
-        )
-        evaluations = " against ".join(str(p["search"]["evaluations"]) for p in (patient, usual))
+    """What a far longer search adds, which shows whether the default stops early."""
+
+    def search(name: str, effort: float) -> tuple[float, dict[str, Any]]:
+        began = time.perf_counter()
+        settings: dict[str, Any] = {
+            "fares": "sectional",
+            "effort": effort,
+            "threads": bench.threads,
+        }
+        results = fareline.optimize(bench.feed(name), **settings)
+        return time.perf_counter() - began, results.summary["plans"]["sectional"]
+
+    for name in ("hk-tin-shui-wai-2022", "tampa-hart", "mexico-city"):
+        (short, usual), (long, patient) = search(name, 1), search(name, 1000)
         more = (patient["profit"] - usual["profit"]) / usual["revenue"]
-        yield f"`effort = 10` on {name}", f"{evaluations} equilibria", f"{more:+.3%} of revenue"
+        yield (
+            f"`effort = 1000` on {name}",
+            f"{long / short:.1f}× as long",
+            f"{more:+.3%} of revenue",
+        )
 
 
 def reference(bench: Bench) -> Iterator[Row]:

@@ -16,7 +16,7 @@ from .loading import Loader, Sets
 from .network import Network
 from .plan import Plan
 from .rides import Rides, list_rides
-from .size import MAX_CHOICES, MAX_ZONES_TIMES_LINKS, check_size
+from .size import MAX_CHOICES, MAX_ZONES_TIMES_LINKS, check_memory, check_size
 from .threads import in_parallel
 
 # With less work than this for each, threads cost more than they save.
@@ -103,7 +103,9 @@ class ChoiceBuilder:
         remedy = "Use fewer zones."
         check_size(len(zones) * len(links), MAX_ZONES_TIMES_LINKS, "zones × links", remedy)
         graph = index_graph(links, length, self._behaviour.rules.prune_alighting)
-        check_size(len(zones) * len(graph.first_leaving) / 2, MAX_CHOICES, "choices", remedy)
+        likely_choices = len(zones) * len(graph.first_leaving) / 2
+        check_size(likely_choices, MAX_CHOICES, "choices", remedy)
+        check_memory(len(demand.origin), likely_choices, remedy)
         origin = nodes.origin + demand.origin.astype(np.intp)
         destination = nodes.destination + zones.astype(np.intp)
 

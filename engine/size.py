@@ -1,11 +1,17 @@
 """Limits that turn a study too large for memory into a message, before anything is allocated."""
 
+import math
+import os
+import sys
+
 from .errors import InputError
 
 MAX_RIDES = 20_000_000
 MAX_ZONES_TIMES_LINKS = 20_000_000_000
 MAX_CHOICES = 500_000_000
 MAX_COMPETING_PAIRS = 100_000_000
+# Low estimates, so that a study which would fit is not refused.
+BYTES_PER_PAIR, BYTES_PER_CHOICE = 200, 2
 
 
 def check_size(count: float, limit: int, what: str, remedy: str) -> None:
@@ -14,3 +20,24 @@ def check_size(count: float, limit: int, what: str, remedy: str) -> None:
             f"The study is too large: about {count:,.0f} {what}, "
             f"where the limit is {limit:,}. {remedy}"
         )
+
+
+def check_memory(pairs: int, choices: float, remedy: str) -> None:
+    """Refuse a study that is within the limits, but plainly too large for this machine."""
+    needed, there = BYTES_PER_PAIR * pairs + BYTES_PER_CHOICE * choices, usable_memory()
+    if needed > there:
+        raise InputError(
+            f"The study is too large: it needs about {needed / 1e9:.1f} GB of memory, "
+            f"and there are {there / 1e9:.1f} GB. {remedy}"
+        )
+
+
+def usable_memory() -> float:
+    """Bytes. Windows grows its page file instead, so there no figure is a limit."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return physical if cap == resource.RLIM_INFINITY else min(physical, cap)

@@ -147,3 +147,9 @@ def test_too_many_zones_for_the_links_are_refused(limit, monkeypatch):
     monkeypatch.setattr(choices, limit, 10)
     with pytest.raises(InputError, match="fewer zones"):
         case_of(crossing())
+
+
+def test_a_study_too_large_for_this_machine_is_refused(monkeypatch):
+    monkeypatch.setattr("fareline.engine.size.usable_memory", lambda: 1000)
+    with pytest.raises(InputError, match=r"GB of memory.*fewer zones"):
+        case_of(crossing())
