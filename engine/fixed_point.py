@@ -62,11 +62,8 @@ def solve(
             since_best += 1
             if step.norm < best.norm:
                 best_x, best, since_best = x, step, 0
-            elif (
-                history
-                and accelerated
-                and (not step.norm < OVERSHOOT * best.norm or since_best > PATIENCE)
-            ):
+            on_course = step.norm < OVERSHOOT * best.norm and since_best <= PATIENCE
+            if history and accelerated and since_best and not on_course:
                 # The safeguard: go back, and take a plain c-SRAM step with the larger β.
                 x, step, since_best = best_x, best, 0
                 history.clear()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..engine.arrays import Floats, Ints, max_by, ratio
+from ..engine.arrays import Floats, Ints, ratio
 from ..engine.errors import InputError
 from ..engine.fares import price_rides
 from ..engine.optimise.freedom import Freedom
@@ -83,37 +83,26 @@ def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
 def _frequency_factors(
     study: Study, case: Case, routes: pd.DataFrame, notes: Notes
 ) -> tuple[Floats, Floats]:
-    network, today = case.model.network, case.model.today
-    by_line = routes.iloc[network.direction]
+    """Each route's least and most frequency, as multiples of today's."""
+    network = case.model.network
+    routes = routes.assign(today=network.by_direction(case.model.today.frequency))
+    columns = ["today", "min_frequency", "max_frequency", "lock_frequency"]
+    by_route = routes[columns].iloc[network.direction].astype(float).groupby(network.route).max()
+    busiest, least, most, locked = by_route.to_numpy().T
+    per_vehicle = ratio(np.ones(len(busiest)), busiest)
+    least, most = least * per_vehicle, most * per_vehicle
 
-    def by_route(per_line: Floats) -> Floats:
-        return max_by(network.route, per_line, network.route_count)
-
-    busiest = by_route(network.by_direction(today.frequency)[network.direction])
-    least, most = (
-        ratio(by_route(by_line[key].fillna(-1.0).to_numpy()), busiest)
-        for key in ("min_frequency", "max_frequency")
-    )
     if case.network_file:
-        low, high = (
-            ratio(np.full(len(busiest), f), busiest) for f in case.network_file.bounds.frequency
-        )
+        low, high = np.outer(case.network_file.bounds.frequency, per_vehicle)
+    elif study.vary == "fares":
+        low = high = 1.0
     else:
-        usual = (0.5, 2.0)
-        if study.vary != "fares":
-            usual = notes.setting("frequency_bounds", usual, f"times today's; {NEAR_TODAY}")
-        low, high = (np.full(len(busiest), factor) for factor in usual)
-    # A route's own bounds, marked by not being negative, displace the general ones.
-    low, high = np.where(least < 0, low, least), np.where(most < 0, high, most)
-    low, high = (
-        np.where(least < 0, np.minimum(low, high), low),
-        np.maximum(low * (least >= 0), high),
-    )
-    locked = by_route(by_line["lock_frequency"].to_numpy(float)) > 0
-    floor = ratio(np.full(len(busiest), LEAST_FREQUENCY), busiest)
-    return np.where(locked, 1.0, np.maximum(low, floor)), np.where(
-        locked, 1.0, np.maximum(high, floor)
-    )
+        low, high = notes.setting("frequency_bounds", (0.5, 2.0), f"times today's; {NEAR_TODAY}")
+    # A route's own bounds displace the general ones, and push them aside if they must.
+    low = np.where(np.isnan(least), np.fmin(low, most), least)
+    high = np.where(np.isnan(most), np.fmax(high, least), most)
+    low, high = np.where(locked, 1.0, np.maximum([low, high], LEAST_FREQUENCY * per_vehicle))
+    return low, high
 
 
 def _fare_groups(study: Study, routes: pd.DataFrame) -> Ints:

@@ -38,6 +38,12 @@ def test_fares_stay_within_multiples_of_each_routes_own(feed):
         )
 
 
+def test_a_routes_own_frequency_bounds_push_the_general_ones_aside(feed):
+    routes = {"1": {"min_frequency": 20}, "2": {"max_frequency": 1}}
+    table = fareline.optimize(feed, fares="flat", routes=routes).plans["flat"].routes
+    assert table.groupby("route_id")["frequency"].max().tolist() == approx([20, 1])
+
+
 def test_an_automatic_step_suits_the_cheapest_route_too(feed):
     results = fareline.optimize(feed, fares="flat", fare_step="auto")
     assert results.ok and "fare_step = 0.1 (suits today's fares)" in results.summary["assumed"]
