@@ -14,6 +14,7 @@ import shapely
 from pyproj import CRS
 
 from ..results import PlanTables, Results
+from ..templates import escaping_environment
 from . import classes
 from .classes import Band
 from .drawing import with_fare_labels, with_lanes, with_stacked_loads
@@ -139,13 +140,7 @@ def _detail_scale(routes: gpd.GeoDataFrame) -> int:
 
 @cache
 def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = escaping_environment(_TEMPLATES)
     environment.globals["classes"] = classes
     environment.filters |= {"rgba": _rgba, "within": _within, "rule_key": _rule_key}
     return environment

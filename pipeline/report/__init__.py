@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 
 from ..results import Results
+from ..templates import escaping_environment
 from . import charts, comparison, formats, provenance, words
 from .maps import draw_maps
 from .recommendation import cautions, placeholders, recommendation
@@ -55,13 +56,7 @@ def _content(review: Review) -> dict[str, Any]:
 
 @cache
 def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = escaping_environment(_TEMPLATES)
     environment.filters |= {
         "number": formats.number,
         "signed": formats.signed,

@@ -1,0 +1,15 @@
+"""The one set-up of Jinja, so that every template escapes users' text."""
+
+from pathlib import Path
+
+import jinja2
+
+
+def escaping_environment(folder: Path) -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(folder),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
