@@ -1,6 +1,7 @@
 """Prints docs/settings.md from the settings' own descriptions: `make docs`."""
 
 from fareline.pipeline.cli.arguments import describe
+from fareline.pipeline.settings.base import Settings
 from fareline.pipeline.settings.operator import RouteSettings
 from fareline.pipeline.settings.planning import RouteChange
 from fareline.pipeline.settings.study import SECTIONS
@@ -30,7 +31,8 @@ This page is written by `make docs`.
 
 def page() -> str:
     parts = [INTRODUCTION]
-    for section in (*SECTIONS, RouteSettings, RouteChange):
+    sections: list[type[Settings]] = [*SECTIONS, RouteSettings, RouteChange]
+    for section in sections:
         rows = "".join(f"| `{key}` | {describe(section, key)} |\n" for key in section.model_fields)
         parts.append(f"## {section.__doc__}\n\n| key | meaning |\n|---|---|\n{rows}")
     return "\n".join(parts)

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from .base import about
+from .base import Settings, about
 from .demand import DemandSettings
 from .operator import OperatorSettings
 from .planning import GoalSettings, RoundingSettings, WhatIfSettings
@@ -15,20 +15,6 @@ from .running import OutputSettings, SolverSettings, SweepSettings
 from .service import ServiceSettings
 
 FORMAT = 1
-
-# In the order of the docs, the help and a written study file.
-SECTIONS = (
-    ServiceSettings,
-    DemandSettings,
-    OperatorSettings,
-    RiderSettings,
-    GoalSettings,
-    RoundingSettings,
-    WhatIfSettings,
-    SweepSettings,
-    SolverSettings,
-    OutputSettings,
-)
 
 
 class Study(
@@ -83,3 +69,7 @@ class Study(
 
         given = {key: changed(getattr(self, key)) for key in self.model_fields_set}
         return self.model_copy(update=given)
+
+
+# In the order of the docs, the help and a written study file.
+SECTIONS: tuple[type[Settings], ...] = Study.__bases__
