@@ -35,13 +35,16 @@ class Imported:
 def import_feeds(study: Study) -> Imported:
     """The cache is only ever a short cut: whatever goes wrong with it, the feeds are read."""
     folder = Path(os.environ.get("FARELINE_CACHE") or platformdirs.user_cache_dir("fareline"))
-    with suppress(Exception), (folder / _key(study)).open("rb") as file:
+    entry = None
+    with suppress(Exception):
+        entry = folder / _key(study)
         # Only this user's own runs write to the cache.
-        cached: Imported = pickle.load(file)  # nosec B301
+        cached: Imported = pickle.loads(entry.read_bytes())  # nosec B301
         return cached
     imported = _import(study)
-    with suppress(OSError):
-        _store(imported, study, folder)
+    if entry:
+        with suppress(OSError):
+            _store(imported, entry)
     return imported
 
 
@@ -70,11 +73,12 @@ def _key(study: Study) -> str:
     return f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.feed"
 
 
-def _store(imported: Imported, study: Study, folder: Path) -> None:
+def _store(imported: Imported, entry: Path) -> None:
+    folder = entry.parent
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         whole = Path(scratch) / "whole"
         whole.write_bytes(pickle.dumps(imported, pickle.HIGHEST_PROTOCOL))
-        whole.replace(folder / _key(study))
+        whole.replace(entry)
     for old in sorted(folder.glob("*.feed"), key=lambda file: file.stat().st_mtime)[:-KEPT]:
         old.unlink()
