@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .engine.errors import FarelineError, InfeasibleError, InputError
+    from .common.errors import FarelineError, InfeasibleError, InputError
     from .pipeline.api import assign, demo, export, inspect, optimize, sensitivity, sweep
     from .pipeline.results import Results
 

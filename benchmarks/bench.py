@@ -11,11 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from fareline.pipeline.case import Case
-from fareline.pipeline.notes import Notes
-from fareline.pipeline.prepare import prepare
-from fareline.pipeline.progress import Progress
+from fareline.common.progress import Progress
+from fareline.pipeline.runs.case import Case
+from fareline.pipeline.runs.prepare import prepare
 from fareline.pipeline.settings.file import load_study
+from fareline.pipeline.settings.notes import Notes
 
 from .peer import optimal_strategies
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from fareline.engine.arrays import Ints
-from fareline.engine.behaviour import PLANNING, Behaviour
-from fareline.engine.demand import Demand
-from fareline.engine.model import Model, Solver
-from fareline.engine.network import Line, Network, Walks
+from fareline.common.arrays import Ints
+from fareline.engine.assignment.behaviour import PLANNING, Behaviour
+from fareline.engine.assignment.demand import Demand
+from fareline.engine.assignment.model import Model, Solver
+from fareline.engine.network.lines import Line, Network, Walks
 from fareline.engine.plan import Plan
 
 from .bench import Bench, Row, seconds

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import fareline
-from fareline.engine.gradient import Figure, gradient
-from fareline.engine.model import Model
-from fareline.pipeline.progress import Update
+from fareline.common.progress import Update
+from fareline.engine.assignment.gradient import Criterion, gradient
+from fareline.engine.assignment.model import Model
 
 from .bench import Bench, Row, seconds
 
@@ -28,11 +28,11 @@ def city(bench: Bench) -> Iterator[Row]:
     cold = seconds(lambda: model.assign(model.today, today.choices, tolerance=1e-6))
     yield bench.in_a("congested elastic equilibrium from cold, to 1e-6", cold)
 
-    profit = Figure(profit=1.0)
+    profit = Criterion(profit=1.0)
     nearby = model.assign(
         replace(model.today, frequency=1.02 * model.today.frequency), today.choices
     )
-    guess = gradient(nearby, profit, 1e-6).by_link_cost
+    guess = gradient(nearby, profit, 1e-6).grad_link_cost
     warm = seconds(lambda: gradient(today, profit, 1e-6, guess))
     yield "gradient to 1e-6, warm from 2% away", f"{warm:.3g} s", f"{warm / cold:.2f} equilibria"
 

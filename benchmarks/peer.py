@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from aequilibrae.paths import HyperpathGenerating
 
-from fareline.engine.assignment import Assignment
+from fareline.engine.assignment.equilibrium import Assignment
 
 
 def optimal_strategies(today: Assignment, threads: int) -> Callable[[], None]:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..engine.errors import InputError
+from ..common.errors import InputError
 
 HOUR = 3600
 DAY = 24 * HOUR

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ..engine.errors import FarelineError, InfeasibleError, InputError
-from .output.folder import check_writable, replacing
-from .progress import Listener, Progress
+from ..common.errors import FarelineError, InfeasibleError, InputError
+from ..common.progress import Listener, Progress
 from .publish import check_outputs, export_saved, publish
 from .results import Results
-from .sample_town import write_sample_town
+from .results.folder import check_writable, replacing
+from .results.folder.sample_town import write_sample_town
 from .settings.file import load_study
 
 __all__ = ["FarelineError", "InfeasibleError", "InputError", "Results"]
@@ -54,14 +54,14 @@ def demo(output: Location, *, progress: Listener | None = None, **settings: Any)
 
 def inspect(source: Location, output: Location | None = None, **settings: Any) -> dict[str, Any]:
     """What a feed holds. With `output`, also write today's network there as `network.gpkg`."""
-    from .feed_cache import import_feeds
+    from .supply.feed_cache import import_feeds
 
     study = load_study(Path(source), settings)
     if study.is_network_file:
         raise InputError(f"inspect reads GTFS feeds, and {study.source.name} is a network file.")
     imported = import_feeds(study)
     if output is not None:
-        from .output.network import write_network
+        from .results.maps.network import write_network
 
         with replacing(Path(output)) as staging:
             write_network(imported.timetable, staging / "network.gpkg")
@@ -79,7 +79,7 @@ def sweep(
 
     The table's `attrs` hold `assumed` and `warnings`.
     """
-    from .sweep import run_sweep
+    from .results.sweep import run_sweep
 
     return run_sweep(load_study(Path(source), settings), Path(output), Progress(progress))
 
@@ -103,8 +103,8 @@ def sensitivity(
     The plan is today's, or the study's `what_if` or last `plan`. `direction` and, for a fare,
     `stop_id` narrow the decision. Columns: `from_stop`, `to_stop`, `flow`, `cost`, `sensitivity`.
     """
-    from .run import run_study
-    from .sensitivity import flow_sensitivities
+    from .runs.run import run_study
+    from .runs.sensitivity import flow_sensitivities
 
     run = run_study(load_study(Path(source), settings), False, Progress())
     *_, plan = run.plans.values()
@@ -118,7 +118,8 @@ def _run(
     progress: Progress,
     settings: Mapping[str, Any],
 ) -> Results:
-    from .run import results_of, run_study
+    from .results.summary import results_of
+    from .runs.run import run_study
 
     study = load_study(Path(source), settings)
     if output is not None:

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError
-from .output.folder import check_writable, replacing
+from ..common.errors import InputError
 from .results import Results
+from .results.folder import check_writable, replacing
 from .settings.file import with_settings
 from .settings.study import Study
 
@@ -24,7 +24,7 @@ def check_outputs(study: Study, folder: Path) -> None:
 
 
 def publish(results: Results, folder: Path) -> None:
-    from .output.write import write_results
+    from .results.folder.write import write_results
 
     study = results.study
     with replacing(folder) as staging:
@@ -42,7 +42,7 @@ def publish(results: Results, folder: Path) -> None:
 
 def export_saved(source: Path, folder: Path, settings: Mapping[str, Any]) -> list[str]:
     from .exports import write_exports
-    from .output.read import read_results
+    from .results.folder.read import read_results
 
     results = read_results(source)
     study = with_settings(results.study.model_dump(exclude_unset=True), settings)

@@ -7,7 +7,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PLUGIN = ("metadata.txt", "__init__.py", "LICENSE", "README.md", "plugin", "resources")
-ENGINE = ("pyproject.toml", "py.typed", "__main__.py", "engine", "gtfs_import", "pipeline")
+ENGINE = (
+    "pyproject.toml",
+    "py.typed",
+    "__main__.py",
+    "common",
+    "engine",
+    "gtfs_import",
+    "pipeline",
+)
 # A fixed time and mode make the same source give the same zip.
 TIME, MODE = (2020, 1, 1, 0, 0, 0), 0o100644
 

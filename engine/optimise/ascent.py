@@ -1,4 +1,4 @@
-"""Climbs a smooth function within a `Space`."""
+"""Climbs a smooth function within a `FeasibleRegion`."""
 
 from collections import deque
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..arrays import Floats
-from .space import Face, Space
+from ...common.arrays import Floats
+from .region import Face, FeasibleRegion
 
 Function = Callable[[Floats], tuple[float, Floats]]
 
@@ -20,7 +20,7 @@ ARMIJO = 1e-4
 
 
 @dataclass(frozen=True)
-class Stop:
+class StoppingRule:
     """Stop once `WINDOW` iterations gain less than `gain`, or else after `iterations`."""
 
     gain: float
@@ -30,7 +30,7 @@ class Stop:
         return len(values) > WINDOW and values[-1] - values[-1 - WINDOW] < self.gain
 
 
-class Summit(NamedTuple):
+class AscentResult(NamedTuple):
     x: Floats
     converged: bool
 
@@ -41,16 +41,18 @@ class _Point(NamedTuple):
     gradient: Floats
 
 
-def quasi_newton(function: Function, start: Floats, space: Space, stop: Stop) -> Summit:
+def quasi_newton(
+    function: Function, start: Floats, region: FeasibleRegion, stop: StoppingRule
+) -> AscentResult:
     """L-BFGS-B in a box. Ladders are not boxes, so there L-BFGS is projected onto them."""
-    if space.is_box:
-        return _l_bfgs_b(function, start, space, stop)
-    return projected_ascent(function, start, space, stop, MEMORY)
+    if region.is_box:
+        return _l_bfgs_b(function, start, region, stop)
+    return projected_ascent(function, start, region, stop, MEMORY)
 
 
 def projected_ascent(
-    function: Function, start: Floats, space: Space, stop: Stop, memory: int = 0
-) -> Summit:
+    function: Function, start: Floats, region: FeasibleRegion, stop: StoppingRule, memory: int = 0
+) -> AscentResult:
     """Projected gradient ascent with a line search: with no memory, the method of section 3.
 
     With memory, the gradient step only picks the face (which fares are pooled, and which bounds
@@ -60,40 +62,44 @@ def projected_ascent(
     values, reach = [point.value], 1.0
     history: deque[tuple[Floats, Floats]] = deque(maxlen=memory)
     for _ in range(stop.iterations):
-        face = space.face_nearest(point.x + reach * point.gradient / space.curvature)
+        face = region.face_nearest(point.x + reach * point.gradient / region.curvature)
         if point.gradient @ (face.point - point.x) < 1e-3 * stop.gain * min(reach, 1.0):
-            return Summit(point.x, True)
+            return AscentResult(point.x, True)
         better = None
         if history:
-            target = _along_face(point, face, space, history, reach)
-            better = _line_search(function, point, target, space, tries=3)
-        better = better or _line_search(function, point, face.point, space, tries=20)
+            target = _along_face(point, face, region, history, reach)
+            better = _line_search(function, point, target, region, tries=3)
+        better = better or _line_search(function, point, face.point, region, tries=20)
         if better is None:
-            return Summit(point.x, True)
+            return AscentResult(point.x, True)
 
         move, bend = better.x - point.x, point.gradient - better.gradient
         if memory and move @ bend > 0:
             history.append((move, bend))
-            reach = float(move @ bend / (bend @ (bend / space.curvature)))
+            reach = float(move @ bend / (bend @ (bend / region.curvature)))
         else:
             reach *= 2 * float(np.linalg.norm(move) / np.linalg.norm(face.point - point.x))
         point = better
         values.append(point.value)
         if stop.stalled(values):
-            return Summit(point.x, True)
-    return Summit(point.x, False)
+            return AscentResult(point.x, True)
+    return AscentResult(point.x, False)
 
 
 def _along_face(
-    point: _Point, face: Face, space: Space, history: deque[tuple[Floats, Floats]], reach: float
+    point: _Point,
+    face: Face,
+    region: FeasibleRegion,
+    history: deque[tuple[Floats, Floats]],
+    reach: float,
 ) -> Floats:
     """The L-BFGS two-loop recursion, with each free pool as one variable."""
 
     def pooled(values: Floats) -> Floats:
         return np.add.reduceat(values, face.pool_start, axis=-1)[..., face.free]
 
-    mass = pooled(space.curvature)
-    moves = pooled(np.array([move for move, _ in history]) * space.curvature) / mass
+    mass = pooled(region.curvature)
+    moves = pooled(np.array([move for move, _ in history]) * region.curvature) / mass
     bends = pooled(np.array([bend for _, bend in history]))
     products = np.einsum("ij,ij->i", moves, bends)
     usable = products > 1e-8 * np.sqrt((moves**2 @ mass) * (bends**2 @ (1 / mass)))
@@ -108,16 +114,16 @@ def _along_face(
         step += (shares.pop() - bend @ step / product) * move
 
     target = face.point[face.pool_start]
-    target[face.free] = pooled(point.x * space.curvature) / mass + step
+    target[face.free] = pooled(point.x * region.curvature) / mass + step
     return np.repeat(target, face.pool_size)
 
 
 def _line_search(
-    function: Function, point: _Point, target: Floats, space: Space, tries: int
+    function: Function, point: _Point, target: Floats, region: FeasibleRegion, tries: int
 ) -> _Point | None:
     length = 1.0
     for _ in range(tries):
-        x = space.project(point.x + length * (target - point.x))
+        x = region.project(point.x + length * (target - point.x))
         promised = float(point.gradient @ (x - point.x))
         shrink = 0.25
         if promised > 0:
@@ -130,8 +136,10 @@ def _line_search(
     return None
 
 
-def _l_bfgs_b(function: Function, start: Floats, space: Space, stop: Stop) -> Summit:
-    scale = np.sqrt(space.curvature)
+def _l_bfgs_b(
+    function: Function, start: Floats, region: FeasibleRegion, stop: StoppingRule
+) -> AscentResult:
+    scale = np.sqrt(region.curvature)
     values: list[float] = []
 
     def negated(scaled: Floats) -> tuple[float, Floats]:
@@ -143,9 +151,9 @@ def _l_bfgs_b(function: Function, start: Floats, space: Space, stop: Stop) -> Su
         if stop.stalled(values):
             raise StopIteration
 
-    if (space.low == space.high).all():
-        return Summit(start, True)
-    bounds = scipy.optimize.Bounds(space.low * scale, space.high * scale)
+    if (region.low == region.high).all():
+        return AscentResult(start, True)
+    bounds = scipy.optimize.Bounds(region.low * scale, region.high * scale)
     options = {
         "maxiter": stop.iterations,
         "maxcor": MEMORY,
@@ -164,5 +172,5 @@ def _l_bfgs_b(function: Function, start: Floats, space: Space, stop: Stop) -> Su
     )
     # Unscaling would leave a variable a rounding error away from the bound that holds it.
     on_bound = [result.x <= bounds.lb, result.x >= bounds.ub]
-    x = np.select(on_bound, [space.low, space.high], result.x / scale)
-    return Summit(x, result.nit < stop.iterations)
+    x = np.select(on_bound, [region.low, region.high], result.x / scale)
+    return AscentResult(x, result.nit < stop.iterations)

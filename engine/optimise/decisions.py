@@ -1,14 +1,17 @@
 """The vector that a search moves, and the plan that it stands for."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from ..arrays import Bools, Floats, ratio
-from ..assignment import Assignment
+from ...common.arrays import Bools, Floats, ratio
+from ..assignment.equilibrium import Assignment
+from ..fares.bounds import FareBounds, Freedom
+from ..network.lines import Network
 from ..plan import Plan, PlanVector
-from .space import Space
-from .variables import NO_VARIABLES, Variables
+from ..variables import NO_VARIABLES, Span, Variables
+from .region import FeasibleRegion
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +57,17 @@ class Decisions:
         arrays = log_factor, plan.boarding_fare, plan.fare_per_km
         return np.concatenate(list(map(Variables.read, self._parts, arrays)))
 
-    def gradient(self, plan: Plan, by_plan: PlanVector) -> Floats:
-        arrays = by_plan.frequency * plan.frequency, by_plan.boarding_fare, by_plan.fare_per_km
+    def gradient(self, plan: Plan, grad_plan: PlanVector) -> Floats:
+        arrays = (
+            grad_plan.frequency * plan.frequency,
+            grad_plan.boarding_fare,
+            grad_plan.fare_per_km,
+        )
         return np.concatenate(list(map(Variables.total, self._parts, arrays)))
 
     def within_bounds(self, at: Assignment) -> Plan:
         """The plan of these decisions whose fares are nearest to `at`'s, at its frequencies."""
-        x = self.space(at).project(self.vector(at.plan))
+        x = self.region(at).project(self.vector(at.plan))
         return replace(self.plan(x), frequency=at.plan.frequency)
 
     def curvature(self, at: Assignment) -> PlanVector:
@@ -75,12 +82,12 @@ class Decisions:
             _floored(at.by_line(at.rides.km**2) / fare) / money,
         )
 
-    def space(self, at: Assignment) -> Space:
+    def region(self, at: Assignment) -> FeasibleRegion:
         bend = self.curvature(at)
         arrays = bend.frequency * at.plan.frequency**2, bend.boarding_fare, bend.fare_per_km
         offsets = np.cumsum([0, *map(len, self._parts)])
         firsts = [part.first[:-1] + o for part, o in zip(self._parts, offsets, strict=False)]
-        return Space(
+        return FeasibleRegion(
             low=np.concatenate([part.span.low for part in self._parts]),
             high=np.concatenate([part.span.high for part in self._parts]),
             first=np.concatenate([*firsts, offsets[-1:]]),
@@ -127,3 +134,68 @@ class Decisions:
 def _floored(curvature: Floats) -> Floats:
     """Variables with next to no riders would otherwise take huge steps."""
     return curvature + (0.02 * curvature.mean() if curvature.any() else 1.0)
+
+
+Structure = Literal["flat", "distance", "sectional"]
+STRUCTURES: tuple[Structure, ...] = ("flat", "distance", "sectional")
+
+
+def decide(
+    network: Network, today: Plan, bounds: FareBounds, structure: Structure | None
+) -> Decisions:
+    """The decisions of a fare structure; with None, of frequencies alone."""
+    freedom = bounds.freedom
+    factors = _factors(network, freedom)
+    if structure is None:
+        return Decisions(today, today, factors)
+
+    line, direction = network.calls.line, network.direction
+    group = freedom.fare_group[direction]
+    keeps = group < 0
+    by_distance = structure == "distance"
+    base = replace(
+        today,
+        boarding_fare=np.where(
+            keeps[line], today.boarding_fare, freedom.boarding_charge * by_distance
+        ),
+        fare_per_km=today.fare_per_km * keeps,
+        fare_cap=np.where(
+            keeps, today.fare_cap, bounds.distance_cap[direction] if by_distance else np.inf
+        ),
+        fare_step=np.where(keeps, today.fare_step, bounds.step * by_distance),
+        table_factor=today.table_factor * keeps,
+    )
+    if by_distance:
+        rates = Variables.of(group, bounds.distance.at(direction))
+        return Decisions(today, base, factors, rates=rates)
+    if structure == "flat":
+        fares = Variables.of(group[line], bounds.flat.at(direction[line]))
+        return Decisions(today, base, factors, fares)
+    return Decisions(today, base, factors, _sectional_fares(network, bounds))
+
+
+def _factors(network: Network, freedom: Freedom) -> Variables:
+    least, most = np.log(freedom.least_factor), np.log(freedom.most_factor)
+    locked = (least == 0) & (most == 0)
+    span = Span(least, most, np.zeros(len(least))).at(network.route)
+    return Variables.of(np.where(locked[network.route], -1, network.route), span)
+
+
+def _sectional_fares(network: Network, bounds: FareBounds) -> Variables:
+    """A ladder for each direction, except that directions which share a fare keep it flat."""
+    position, direction = network.calls.position, network.position_direction
+    can_board = np.concatenate([[*line.can_board[:-1], False] for line in network.lines])
+    boarded = np.zeros(len(direction), bool)
+    boarded[position[can_board]] = True
+    # A stop where nobody may board has no fare of its own, and takes its neighbour's.
+    rung = np.cumsum(boarded)
+    rung = np.maximum(rung - (rung - boarded)[network.first_position[direction]], 1)
+
+    group = bounds.freedom.fare_group[direction]
+    groups, members = np.unique(bounds.freedom.fare_group, return_counts=True)
+    shared = np.isin(group, groups[members > 1])
+    label = np.where(group < 0, -1, group * (rung.max() + 1) + rung * ~shared)
+    span = Span(*np.where(shared, bounds.flat.at(direction), bounds.sectional))
+    idle = ~boarded & ~shared & np.isin(direction, direction[boarded])
+    span = Span(np.where(idle, 0.0, span.low), np.where(idle, np.inf, span.high), span.usual)
+    return Variables.of(label[position], span.at(position), group[position])

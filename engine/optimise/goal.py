@@ -5,16 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats
-from ..assignment import Assignment
-from ..gradient import Figure
+from ...common.arrays import Floats
+from ..assignment.equilibrium import Assignment
+from ..assignment.gradient import Criterion
 
 Objective = Literal["profit", "welfare", "ridership"]
 
-OBJECTIVES: dict[Objective, Figure] = {
-    "profit": Figure(profit=1.0),
-    "welfare": Figure(profit=1.0, surplus=1.0),
-    "ridership": Figure(trips=1.0),
+OBJECTIVES: dict[Objective, Criterion] = {
+    "profit": Criterion(profit=1.0),
+    "welfare": Criterion(profit=1.0, surplus=1.0),
+    "ridership": Criterion(trips=1.0),
 }
 # A limit that is missed by less than this share is met: the rest is the equilibrium's rounding.
 ROUNDING = 1e-8
@@ -22,24 +22,24 @@ ROUNDING = 1e-8
 
 @dataclass(frozen=True)
 class Limit:
-    """`figure` may not pass `bound`. `scale` is a size at which its changes count as large."""
+    """`criterion` may not pass `bound`. `scale` is a size at which its changes count as large."""
 
     name: str
-    figure: Figure
+    criterion: Criterion
     bound: float
     is_floor: bool
     scale: float
 
     def values(self, assignment: Assignment) -> Floats:
-        return np.array([self.figure.of(assignment)])
+        return np.array([self.criterion.of(assignment)])
 
     def excess(self, assignment: Assignment) -> Floats:
         """How far each value is beyond the bound, in units of `scale`; negative within it."""
         return self._sign * (self.values(assignment) - self.bound) / self.scale
 
-    def weighted(self, weights: Floats, assignment: Assignment) -> Figure:
-        """A figure with the gradient of `weights` · `excess`."""
-        return Figure().plus(self._sign * float(weights[0]) / self.scale, self.figure)
+    def weighted(self, weights: Floats, assignment: Assignment) -> Criterion:
+        """A criterion with the gradient of `weights` · `excess`."""
+        return Criterion().plus(self._sign * float(weights[0]) / self.scale, self.criterion)
 
     @property
     def _sign(self) -> int:
@@ -53,16 +53,16 @@ class LoadLimit(Limit):
         network = assignment.network
         return assignment.call_load_factor * network.owned[network.calls.line]
 
-    def weighted(self, weights: Floats, assignment: Assignment) -> Figure:
+    def weighted(self, weights: Floats, assignment: Assignment) -> Criterion:
         network = assignment.network
-        return Figure(load_factor=weights * network.owned[network.calls.line] / self.scale)
+        return Criterion(load_factor=weights * network.owned[network.calls.line] / self.scale)
 
 
 @dataclass(frozen=True)
 class Goal:
     """An objective and limits. `scale` is about today's revenue, or trips for ridership."""
 
-    objective: Figure
+    objective: Criterion
     scale: float
     limits: tuple[Limit, ...] = ()
 
@@ -77,12 +77,12 @@ class Goal:
         """Higher is better: keeping the limits comes before the objective."""
         return -self.violation(assignment), self.score(assignment)
 
-    def lagrangian(self, prices: list[Floats], assignment: Assignment) -> Figure:
+    def lagrangian(self, prices: list[Floats], assignment: Assignment) -> Criterion:
         """The score, less each limit's excess at its price."""
-        figure = Figure().plus(1 / self.scale, self.objective)
+        criterion = Criterion().plus(1 / self.scale, self.objective)
         for limit, price in zip(self.limits, prices, strict=True):
-            figure = figure.plus(-1.0, limit.weighted(price, assignment))
-        return figure
+            criterion = criterion.plus(-1.0, limit.weighted(price, assignment))
+        return criterion
 
 
 def set_goal(
@@ -92,16 +92,16 @@ def set_goal(
     money = max(today.revenue, today.operating_cost) or 1.0
     trips = today.trips or 1.0
     kinds = {
-        "max_subsidy": (Limit, Figure(profit=-1.0), money),
-        "min_profit": (Limit, Figure(profit=1.0), money),
-        "max_fleet": (Limit, Figure(fleet=1.0), today.fleet or 1.0),
-        "min_trips": (Limit, Figure(trips=1.0), trips),
-        "max_load": (LoadLimit, Figure(), 1.0),
+        "max_subsidy": (Limit, Criterion(profit=-1.0), money),
+        "min_profit": (Limit, Criterion(profit=1.0), money),
+        "max_fleet": (Limit, Criterion(fleet=1.0), today.fleet or 1.0),
+        "min_trips": (Limit, Criterion(trips=1.0), trips),
+        "max_load": (LoadLimit, Criterion(), 1.0),
     }
     limits = []
     for name, bound in bounds.items():
         if bound is not None:
-            kind, figure, scale = kinds[name]
-            value = figure.of(today) if bound == "today" else bound
-            limits.append(kind(name, figure, value, name.startswith("min"), scale))
+            kind, criterion, scale = kinds[name]
+            value = criterion.of(today) if bound == "today" else bound
+            limits.append(kind(name, criterion, value, name.startswith("min"), scale))
     return Goal(OBJECTIVES[objective], trips if objective == "ridership" else money, tuple(limits))

@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import ratio
-from ..assignment import Assignment
-from ..fares import price_rides
-from ..gradient import gradient
-from .climb import Climbed, Climber
-from .decisions import Decisions
-from .freedom import FareBounds
+from ...common.arrays import ratio
+from ..assignment.equilibrium import Assignment
+from ..assignment.gradient import gradient
+from ..fares.bounds import FareBounds
+from ..fares.pricing import price_rides
+from .decisions import Decisions, Structure, decide
 from .goal import Goal, Limit
-from .structures import Structure, decide
+from .optimiser import Optimiser, Solution
 
 # Prices below this, in score per unit of excess, are what is left of a limit that went slack.
 NEGLIGIBLE_PRICE = 1e-6
@@ -30,12 +29,12 @@ class LimitReport:
 
 
 def report_limits(
-    goal: Goal, decisions: Decisions, plan: Assignment, continuous: Climbed
+    goal: Goal, decisions: Decisions, plan: Assignment, continuous: Solution
 ) -> list[LimitReport]:
     """Prices come from the continuous optimum, since round numbers have no margin to price."""
     reports = []
     for limit, prices in zip(goal.limits, continuous.prices, strict=True):
-        can_move = len(decisions.factors) > 0 or not limit.figure.fleet
+        can_move = len(decisions.factors) > 0 or not limit.criterion.fleet
         binding = can_move and bool(prices.sum() > NEGLIGIBLE_PRICE)
         price = float(prices.sum()) * goal.scale / limit.scale if binding else 0.0
         reports.append(LimitReport(limit.name, limit.bound, _value(limit, plan), binding, price))
@@ -43,37 +42,37 @@ def report_limits(
 
 
 def report_rise(
-    climber: Climber, bounds: FareBounds, structure: Structure, plan: Assignment, at: Climbed
+    optimiser: Optimiser, bounds: FareBounds, structure: Structure, plan: Assignment, at: Solution
 ) -> LimitReport:
     """The largest fare rise is a bound, so its price is what a nudge against it gains."""
-    model, optimum, nudge = climber.model, at.assignment, 1e-5
+    model, optimum, nudge = optimiser.model, at.assignment, 1e-5
     max_rise = bounds.freedom.max_rise or 0.0
-    figure = climber.goal.lagrangian(at.prices, optimum)
-    by_plan = gradient(optimum, figure, 1e-6).by_plan
+    criterion = optimiser.goal.lagrangian(at.prices, optimum)
+    grad_plan = gradient(optimum, criterion, 1e-6).grad_plan
 
     def pressed_against(rise: float) -> float:
         decisions = decide(model.network, model.today, bounds.with_max_rise(rise), structure)
-        space = decisions.space(optimum)
-        push = 0.01 * decisions.gradient(optimum.plan, by_plan) / space.curvature
-        pressed = decisions.plan(space.project(decisions.vector(optimum.plan) + push))
-        return figure.of(model.assign(pressed, optimum.choices, optimum))
+        region = decisions.region(optimum)
+        push = 0.01 * decisions.gradient(optimum.plan, grad_plan) / region.curvature
+        pressed = decisions.plan(region.project(decisions.vector(optimum.plan) + push))
+        return criterion.of(model.assign(pressed, optimum.choices, optimum))
 
     price = (pressed_against(max_rise + nudge) - pressed_against(max_rise)) / nudge
     binding = price > 10 * NEGLIGIBLE_PRICE
     rides = model.choices.rides
     rises = ratio(price_rides(plan.plan, rides).fare, price_rides(model.today, rides).fare, 1.0)
-    worth = price * climber.goal.scale if binding else 0.0
+    worth = price * optimiser.goal.scale if binding else 0.0
     return LimitReport("max_fare_rise", max_rise, float(np.max(rises)) - 1, binding, worth)
 
 
 def explain_conflict(
-    climber: Climber, bounds: FareBounds, structure: Structure | None, nearest: Climbed
+    optimiser: Optimiser, bounds: FareBounds, structure: Structure | None, nearest: Solution
 ) -> str:
     """Name the limits in conflict: drop each in turn, for good if the rest still cannot be kept."""
-    goal, model = climber.goal, climber.model
+    goal, model = optimiser.goal, optimiser.model
 
-    def attempt(goal: Goal, bounds: FareBounds) -> Climbed:
-        trial = climber.towards(goal)
+    def attempt(goal: Goal, bounds: FareBounds) -> Solution:
+        trial = optimiser.towards(goal)
         decisions = decide(model.network, model.today, bounds, structure)
         return trial.climb(decisions, trial.unpriced(nearest.assignment))
 

@@ -4,34 +4,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assignment import Assignment
-from .climb import Climbed, Climber
+from ..assignment.equilibrium import Assignment
 from .decisions import Decisions
+from .optimiser import Optimiser, Solution
 
 MAX_REBUILDS = 8
 # A rebuild is worth another climb if the last one gained this many times the stopping gain.
 WORTHWHILE = 30
 
 
-def refine(climber: Climber, decisions: Decisions, start: Climbed) -> Climbed:
+def refine(optimiser: Optimiser, decisions: Decisions, start: Solution) -> Solution:
     """Climb, rebuild the choice sets for the new frequencies, and climb on while that pays.
 
     `start` must be a plan that `decisions` can express, so the result is never worse.
     """
-    goal = climber.goal
+    goal = optimiser.goal
     best = latest = start
     margins = [np.zeros_like(price) for price in start.prices]
     for rebuild in range(MAX_REBUILDS):
-        climbed = climber.climb(decisions, latest, margins)
-        latest = on_own_sets(climber, climbed)
-        same_sets = latest.assignment.choices is climbed.assignment.choices
-        if same_sets or (climbed.stuck and goal.violation(climbed.assignment)):
-            return better(climber, best, latest)
+        solved = optimiser.climb(decisions, latest, margins)
+        latest = on_own_sets(optimiser, solved)
+        same_sets = latest.assignment.choices is solved.assignment.choices
+        if same_sets or (solved.stuck and goal.violation(solved.assignment)):
+            return better(optimiser, best, latest)
 
-        before, best = best, better(climber, best, _with_fares_settled(climber, decisions, latest))
+        before, best = (
+            best,
+            better(optimiser, best, _with_fares_settled(optimiser, decisions, latest)),
+        )
         gained = goal.score(best.assignment) - goal.score(before.assignment)
         steady = rebuild > 1 or not any(goal.violation(c.assignment) for c in (before, latest))
-        settled = abs(gained) < WORTHWHILE * climber.precision.stop.gain
+        settled = abs(gained) < WORTHWHILE * optimiser.precision.stop.gain
         if steady and settled and not goal.violation(best.assignment):
             break
         if rebuild:
@@ -41,21 +44,23 @@ def refine(climber: Climber, decisions: Decisions, start: Climbed) -> Climbed:
     return best
 
 
-def on_own_sets(climber: Climber, climbed: Climbed) -> Climbed:
+def on_own_sets(optimiser: Optimiser, solved: Solution) -> Solution:
     """Evaluate afresh, as anyone who is given the plan would."""
-    return replace(climbed, assignment=climber.count(climber.model.assign(climbed.assignment.plan)))
+    return replace(
+        solved, assignment=optimiser.count(optimiser.model.assign(solved.assignment.plan))
+    )
 
 
-def _with_fares_settled(climber: Climber, decisions: Decisions, found: Climbed) -> Climbed:
+def _with_fares_settled(optimiser: Optimiser, decisions: Decisions, found: Solution) -> Solution:
     """Fares do not change the choice sets, so they can meet a limit exactly after a rebuild."""
     fares_only = decisions.holding_frequencies(found.assignment.plan)
-    if not climber.goal.limits or not len(fares_only.usual):
+    if not optimiser.goal.limits or not len(fares_only.usual):
         return found
-    settled = on_own_sets(climber, climber.climb(fares_only, found))
-    return replace(found, assignment=better(climber, found, settled).assignment)
+    settled = on_own_sets(optimiser, optimiser.climb(fares_only, found))
+    return replace(found, assignment=better(optimiser, found, settled).assignment)
 
 
-def better(climber: Climber, earlier: Climbed, later: Climbed) -> Climbed:
+def better(optimiser: Optimiser, earlier: Solution, later: Solution) -> Solution:
     """The better plan, with the later one's prices and verdict."""
-    best: Assignment = max(later.assignment, earlier.assignment, key=climber.goal.rank)
+    best: Assignment = max(later.assignment, earlier.assignment, key=optimiser.goal.rank)
     return replace(later, assignment=best)

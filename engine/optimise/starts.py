@@ -4,29 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assignment import Assignment
-from ..network import Network
+from ..assignment.equilibrium import Assignment
+from ..network.lines import Network
 from ..plan import Plan
-from .climb import Climbed, Climber
 from .decisions import Decisions
+from .optimiser import Optimiser, Solution
 from .refine import on_own_sets
 
 RANDOM_STARTS = 2
 
 
-def start_at(climber: Climber, decisions: Decisions, today: Assignment, plan: Plan) -> Climbed:
+def start_at(optimiser: Optimiser, decisions: Decisions, today: Assignment, plan: Plan) -> Solution:
     """The plan of these decisions that is nearest to `plan`."""
-    plan = decisions.plan(decisions.space(today).project(decisions.vector(plan)))
+    plan = decisions.plan(decisions.region(today).project(decisions.vector(plan)))
     as_today = np.array_equal(plan.frequency, today.plan.frequency)
-    assignment = climber.model.assign(plan, today.choices if as_today else None)
-    return climber.unpriced(climber.count(assignment))
+    assignment = optimiser.model.assign(plan, today.choices if as_today else None)
+    return optimiser.unpriced(optimiser.count(assignment))
 
 
 def scattered_plans(decisions: Decisions, today: Assignment, effort: float) -> list[Plan]:
     """The upper bounds, and seeded random plans."""
-    space = decisions.space(today)
-    shares = np.random.default_rng(0).random((int(RANDOM_STARTS * effort), len(space.low)))
-    vectors = [space.high, *(space.low + shares * (space.high - space.low))]
+    region = decisions.region(today)
+    shares = np.random.default_rng(0).random((int(RANDOM_STARTS * effort), len(region.low)))
+    vectors = [region.high, *(region.low + shares * (region.high - region.low))]
     return [decisions.plan(x) for x in vectors]
 
 
@@ -38,8 +38,10 @@ def priced_to_the_end(network: Network, by_distance: Plan) -> Plan:
     return replace(by_distance, boarding_fare=fares)
 
 
-def scout(climber: Climber, decisions: Decisions, starts: list[Climbed]) -> Climbed:
+def scout(optimiser: Optimiser, decisions: Decisions, starts: list[Solution]) -> Solution:
     """Climb roughly from every start, and return the highest point reached."""
-    with climber.roughly():
-        summits = [climber.climb(decisions, start) for start in starts]
-    return on_own_sets(climber, max(summits, key=lambda found: climber.goal.rank(found.assignment)))
+    with optimiser.roughly():
+        summits = [optimiser.climb(decisions, start) for start in starts]
+    return on_own_sets(
+        optimiser, max(summits, key=lambda found: optimiser.goal.rank(found.assignment))
+    )

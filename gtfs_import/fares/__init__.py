@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from ...engine.errors import InputError
+from ...common.arrays import Floats, Ints
+from ...common.errors import InputError
+from ...common.wording import counted
 from ..feed import Feed
-from ..joining import from_feed
 from ..timetable import Timetable
-from ..wording import counted
+from ..timetable.joining import from_feed
 from .pricing import FeedFares, possible_rides, price_feed
 
 

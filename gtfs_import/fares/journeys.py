@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
+from ...common.arrays import Floats, Ints
 from ..timetable import Timetable
 from .tariff import ANY_ZONE, Tariff
 

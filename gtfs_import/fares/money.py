@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Floats
-from .. import fields
-from ..feed import Feed
-from ..text import find_delimiter, parse_numbers
-from ..wording import counted
+from ...common.arrays import Floats
+from ...common.tables.delimited import find_delimiter, parse_numbers
+from ...common.wording import counted
+from ..feed import Feed, fields
 
 
 def read_prices(feed: Feed, table: str, cells: pd.Series) -> Floats:

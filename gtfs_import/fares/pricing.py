@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...engine.arrays import Bools, Floats
+from ...common.arrays import Bools, Floats
 from ..feed import Feed
 from ..timetable import Pattern, Timetable
 from . import v1, v2

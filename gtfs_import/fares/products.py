@@ -5,9 +5,8 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from .. import fields
-from ..calendars import read_calendar
-from ..feed import Feed
+from ..feed import Feed, fields
+from ..schedule.calendars import read_calendar
 from ..window import DAY
 from .money import in_one_currency, read_prices
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Floats, Ints
+from ...common.arrays import Floats, Ints
 
 ANY_ZONE = 0
 NO_ZONE = 1

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Floats, Ints
-from .. import fields
-from ..feed import Feed
-from ..wording import counted
+from ...common.arrays import Floats, Ints
+from ...common.wording import counted
+from ..feed import Feed, fields
 from .money import in_one_currency, read_prices
 from .tariff import ANY_ZONE, FIRST_ZONE, NO_ZONE, Tariff, ThroughRule
 

@@ -6,11 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Floats
-from .. import fields
-from ..feed import Feed
+from ...common.arrays import Floats
+from ...common.wording import counted
+from ..feed import Feed, fields
 from ..timetable import Timetable
-from ..wording import counted
 from .products import read_products, timeframes_at
 from .tariff import ANY_ZONE, FIRST_ZONE, NO_ZONE, Tariff
 

@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from ...engine.errors import FarelineError, InfeasibleError
+from ...common.errors import FarelineError, InfeasibleError
 from .arguments import parse
 from .display import Display, JsonLines, Terminal
 

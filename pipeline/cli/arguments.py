@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from ... import __version__
-from ...engine.errors import InputError
+from ...common.errors import InputError
 from ..settings.base import Settings
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.service import ServiceSettings

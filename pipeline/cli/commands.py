@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...engine.errors import InputError
+from ...common.errors import InputError
 from .. import api
 from ..settings.file import read_study
 from .arguments import settings_of

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ..progress import Update
+from ...common.progress import Update
 
 
 class Display(Protocol):

@@ -5,13 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...engine.arrays import Floats
-from ...engine.model import Model, Solver
-from ..notes import Notes
+from ...common.arrays import Floats
+from ...engine.assignment.model import Model, Solver
+from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import Service
-from .stop_groups import StopGroups, describe_groups
 from .zones import Zones
+from .zones.stop_groups import StopGroups, describe_groups
 
 
 @dataclass(frozen=True, eq=False)

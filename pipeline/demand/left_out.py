@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...engine.errors import InputError
-from ...gtfs_import.wording import examples
+from ...common.errors import InputError
+from ...common.wording import examples
 
 # The report names this many for each cause; a warning names fewer.
 _MOST_NAMED = 50

@@ -8,22 +8,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import sum_by
-from ...engine.errors import InputError
-from ...engine.model import Model
-from ...engine.size import check_size
-from ..labels import is_total
-from .clusters import cluster
+from ...common.arrays import sum_by
+from ...common.errors import InputError
+from ...common.size import check_size
+from ...common.tables.labels import is_total
+from ...engine.assignment.model import Model
 from .context import Context, Trips
 from .left_out import LeftOut
-from .lookup import find_through, read_lookup
 from .pairs import MAX_PAIRS, model_of_pairs
-from .places import AMBIGUOUS, UNKNOWN_STOP, Places, find_stops, find_zones
-from .trip_file import read_trips
-from .trip_table import TripTable
-from .zone_access import connect_zones
-from .zone_file import read_zones
+from .readers.lookup import find_through, read_lookup
+from .readers.places import AMBIGUOUS, UNKNOWN_STOP, Places, find_stops, find_zones
+from .readers.trip_file import read_trips
+from .readers.trip_table import TripTable
 from .zones import Zones, cluster_zones, stop_zones
+from .zones.access import connect_zones
+from .zones.clusters import cluster
+from .zones.file import read_zones
 
 _REMEDY = "Check the table's ids, demand_lookup, zones, the date and the window."
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from ...engine.demand import Demand
-from ...engine.model import Model
-from ...engine.network import Network
-from ...engine.size import check_size
-from ...gtfs_import.wording import counted
+from ...common.arrays import Floats, Ints
+from ...common.size import check_size
+from ...common.wording import counted
+from ...engine.assignment.demand import Demand
+from ...engine.assignment.model import Model
+from ...engine.network.lines import Network
 from .context import Context
 from .zones import Zones
 

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import sum_by
-from ...engine.assignment import Assignment
-from ...engine.calibration import pivot
-from ...engine.errors import InputError
-from ...engine.model import Model
-from ...gtfs_import.wording import counted
+from ...common.arrays import sum_by
+from ...common.errors import InputError
+from ...common.wording import counted
+from ...engine.assignment.calibration import pivot
+from ...engine.assignment.equilibrium import Assignment
+from ...engine.assignment.model import Model
 from .context import Context, Trips
-from .count_file import read_counts
-from .counts import Counts, place_counts
-from .estimated import estimate_trips
-from .fit_report import compare, fit_report, fit_warnings
-from .fitting import fit_to_counts
+from .estimation.counts import Counts, place_counts
+from .estimation.fit_report import compare, fit_report, fit_warnings
+from .estimation.fitting import fit_to_counts
+from .estimation.placeholder import estimate_trips
 from .observed import place_trips
+from .readers.count_file import read_counts
 from .zones import Zones
 
 # Riders on board ÷ capacity, beyond which a unit or a capacity is probably wrong.

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from ...engine.errors import InputError
-from ..output.write import write_maps
+from ...common.errors import InputError
 from ..results import Results
+from ..results.folder.write import write_maps
 from ..settings.study import Study
 from .gtfs import write_feeds
 from .projection import check_coverage, parse_crs

@@ -5,7 +5,7 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from ...engine.errors import InputError
+from ...common.errors import InputError
 from ..results import Results
 
 

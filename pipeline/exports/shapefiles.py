@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from ...gtfs_import.wording import counted
-from ..output.cells import text_columns, write_csv
-from ..output.drawing import DRAWING_COLUMNS
-from ..output.geopackage import write_layer
-from ..output.styles import PLAN_STYLES, Legend, map_layers, render_styles, results_legend
+from ...common.tables.cells import text_columns, write_csv
+from ...common.wording import counted
 from ..results import Results
+from ..results.maps.drawing import DRAWING_COLUMNS
+from ..results.maps.geopackage import write_layer
+from ..results.maps.styles import PLAN_STYLES, Legend, map_layers, render_styles, results_legend
 from .fields import describe_fields
 
 _LONGEST_TEXT_BYTES = 254

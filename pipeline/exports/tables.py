@@ -5,9 +5,9 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from ..output.cells import write_csv
-from ..output.drawing import DIRECTION
+from ...common.tables.cells import write_csv
 from ..results import PlanTables, Results
+from ..results.maps.drawing import DIRECTION
 
 
 def write_csv_tables(results: Results, staging: Path) -> None:

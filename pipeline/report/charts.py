@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..tabulate.riders import NOTICEABLE
+from ..results.tables.zones import NOTICEABLE
+from .featured_plan import FeaturedPlan, Figures
 from .formats import percent, signed
 from .pictures import INK, LESS, MORE, MUTED, PLAN, as_image, house_style
-from .review import Figures, Review
 from .words import plan_title
 
 _PAGE_INCHES = 7.1
@@ -24,9 +24,9 @@ _FARE_CHANGES = {
 
 
 @house_style()
-def gain_chart(review: Review) -> str | None:
+def gain_chart(featured: FeaturedPlan) -> str | None:
     """Each optimised plan's gain, from fares and from frequencies."""
-    gains = {name: plan["gain"] for name, plan in review.plans.items() if "search" in plan}
+    gains = {name: plan["gain"] for name, plan in featured.plans.items() if "search" in plan}
     if not gains:
         return None
     height = 0.55 + 0.5 * len(gains)
@@ -49,9 +49,9 @@ def gain_chart(review: Review) -> str | None:
 
 
 @house_style()
-def fare_change_chart(review: Review) -> str:
+def fare_change_chart(featured: FeaturedPlan) -> str:
     """Today's riders by how much their fare changes."""
-    shares = fare_change_shares(review)
+    shares = fare_change_shares(featured)
     figure = Figure(figsize=(_PAGE_INCHES, 1.45))
     axes = figure.add_axes((0, 0.17, 1, 0.8), ylim=(0, 1.18 * max(*shares.values(), 0.01)))
     colours = [colour for _, colour in _FARE_CHANGES.values()]
@@ -63,9 +63,9 @@ def fare_change_chart(review: Review) -> str:
     return as_image(figure)
 
 
-def fare_change_shares(review: Review) -> dict[str, float]:
+def fare_change_shares(featured: FeaturedPlan) -> dict[str, float]:
     """A change of exactly 10% counts as up to 10%. Riders left with no path are in no class."""
-    pairs = review.tables.pairs
+    pairs = featured.tables.pairs
     fare, today, trips = (pairs[key].to_numpy() for key in ("fare", "fare_today", "trips_today"))
     band = sum(
         fare - today > edge * today + np.sign(edge) * (1e-9 * today + 1e-12)

@@ -5,8 +5,8 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from . import words
+from .featured_plan import FeaturedPlan, Figures
 from .formats import NONE, fixed, number, percent, signed
-from .review import Figures, Review
 
 _tenths = partial(fixed, decimals=1)
 
@@ -25,8 +25,8 @@ class Limit(NamedTuple):
     worth: str
 
 
-def headline_rows(review: Review) -> list[Row]:
-    row, money = partial(_row, review), review.money
+def headline_rows(featured: FeaturedPlan) -> list[Row]:
+    row, money = partial(_row, featured), featured.money
     rows = [
         row("Trips", number, "trips"),
         row(money.label("Revenue"), number, "revenue"),
@@ -36,32 +36,32 @@ def headline_rows(review: Review) -> list[Row]:
         row("Fleet (vehicles in use)", _tenths, "fleet"),
         row(money.label("Average fare"), money.fare, "average_fare"),
         row("Average wait (minutes)", _tenths, "average_wait_minutes"),
-        _total_gain(review),
+        _total_gain(featured),
     ]
-    for side, factor in _factors(review).items():
+    for side, factor in _factors(featured).items():
         label = f"… with {factor:g} × the elasticity"
         rows.append(row(label, signed, "range", side, "gain"))
     return rows
 
 
-def further_rows(review: Review) -> list[Row]:
-    row = partial(_row, review)
+def further_rows(featured: FeaturedPlan) -> list[Row]:
+    row = partial(_row, featured)
     return [
         row("Boardings", number, "boardings"),
         row("Vehicle-km", number, "vehicle_km"),
         row("Load on the fullest hop", percent, "max_load_factor"),
-        row(review.money.label("Change in riders’ surplus"), signed, "surplus_change"),
+        row(featured.money.label("Change in riders’ surplus"), signed, "surplus_change"),
     ]
 
 
-def gain_rows(review: Review) -> list[Row]:
-    row = partial(_row, review)
+def gain_rows(featured: FeaturedPlan) -> list[Row]:
+    row = partial(_row, featured)
     rows = [
-        _total_gain(review),
+        _total_gain(featured),
         row("… from fares", signed, "gain", "from_fares"),
         row("… from frequencies", signed, "gain", "from_frequencies"),
     ]
-    if any("rounding" in plan for plan in review.plans.values()):
+    if any("rounding" in plan for plan in featured.plans.values()):
         rows += [
             row("Gain without round numbers", signed, "rounding", "continuous_gain"),
             row("Cost of round numbers", number, "rounding", "cost"),
@@ -70,38 +70,38 @@ def gain_rows(review: Review) -> list[Row]:
     return rows
 
 
-def range_rows(review: Review) -> list[Row]:
-    money = review.money
+def range_rows(featured: FeaturedPlan) -> list[Row]:
+    money = featured.money
     labels = {"trips": "Trips", "revenue": money.label("Revenue"), "profit": money.label("Profit")}
     rows = []
     for key, label in labels.items():
-        for side, factor in _factors(review).items():
-            cells = _row(review, "", number, "range", side, key).cells
+        for side, factor in _factors(featured).items():
+            cells = _row(featured, "", number, "range", side, key).cells
             # Every elasticity is pivoted on today, whose figures therefore hold for all.
-            rows.append(Row(f"{label} at {factor:g} ×", [number(review.today[key]), *cells[1:]]))
+            rows.append(Row(f"{label} at {factor:g} ×", [number(featured.today[key]), *cells[1:]]))
     return rows
 
 
-def limits(review: Review) -> list[Limit]:
+def limits(featured: FeaturedPlan) -> list[Limit]:
     found = []
-    for name, plan in review.plans.items():
+    for name, plan in featured.plans.items():
         for limit in plan.get("limits", []):
             shown = partial(percent, decimals=1) if _is_share(limit) else number
             title = words.LIMITS[limit["name"]].capitalize()
-            worth = worth_of_relaxing(review, limit) if limit["binding"] else ""
+            worth = worth_of_relaxing(featured, limit) if limit["binding"] else ""
             found.append(Limit(name, title, shown(limit["limit"]), shown(limit["value"]), worth))
     return found
 
 
-def worth_of_relaxing(review: Review, limit: Figures) -> str:
+def worth_of_relaxing(featured: FeaturedPlan, limit: Figures) -> str:
     price = limit["shadow_price"]
     if _is_share(limit):
         price, step = price / 100, "percentage point"
     else:
-        unit = review.money.unit.removesuffix("s") or "unit of money"
+        unit = featured.money.unit.removesuffix("s") or "unit of money"
         step = {"max_fleet": "vehicle", "min_trips": "trip"}.get(limit["name"], unit)
     # Trips per yen of subsidy, for one, are far below a hundredth.
-    amount = review.gained(price) if price >= 0.1 else f"{price:.2g} {review.gain_unit}".strip()
+    amount = featured.gained(price) if price >= 0.1 else f"{price:.2g} {featured.gain_unit}".strip()
     return f"{amount} an hour per {step}"
 
 
@@ -109,19 +109,21 @@ def _is_share(limit: Figures) -> bool:
     return limit["name"] in ("max_load", "max_fare_rise")
 
 
-def _total_gain(review: Review) -> Row:
-    label = f"Gain in {review.objective}" + (f" ({review.gain_unit})" if review.gain_unit else "")
-    return _row(review, label, signed, "gain", "total")._replace(is_key=True)
+def _total_gain(featured: FeaturedPlan) -> Row:
+    label = f"Gain in {featured.objective}" + (
+        f" ({featured.gain_unit})" if featured.gain_unit else ""
+    )
+    return _row(featured, label, signed, "gain", "total")._replace(is_key=True)
 
 
-def _factors(review: Review) -> dict[str, float]:
-    return {side: end["factor"] for side, end in review.plan.get("range", {}).items()}
+def _factors(featured: FeaturedPlan) -> dict[str, float]:
+    return {side: end["factor"] for side, end in featured.plan.get("range", {}).items()}
 
 
-def _row(review: Review, label: str, shown: Callable[[Any], str], *keys: str) -> Row:
+def _row(featured: FeaturedPlan, label: str, shown: Callable[[Any], str], *keys: str) -> Row:
     """`keys` lead to the figure within a plan's summary, if the plan has it."""
     cells = [
         shown(reduce(dict.__getitem__, keys, plan)) if keys[0] in plan else NONE
-        for plan in review.plans.values()
+        for plan in featured.plans.values()
     ]
     return Row(label, cells)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Floats, max_by
+from ...common.arrays import Floats, max_by
+from .featured_plan import FeaturedPlan
 from .formats import NONE, Money, fixed, number
-from .review import Review
 from .steps import StepChart, step_chart
 
 # Under these structures a stop has no one fare, and the tables hold its dearest.
@@ -46,35 +46,37 @@ class Direction:
     loads: StepChart
 
 
-def describe_directions(review: Review) -> list[Direction]:
+def describe_directions(featured: FeaturedPlan) -> list[Direction]:
     """One for each row of `routes`."""
-    tables = review.tables
+    tables = featured.tables
     columns = {column: tables.fare_stops[column].tolist() for column in _STOP_COLUMNS}
     first = np.flatnonzero(tables.fare_stops["sequence"] == 1)
     routes = tables.routes[tables.routes.columns.drop("geometry", errors="ignore")].assign(
-        structure_today=review.results.plans["today"].routes["fare_structure"].to_numpy(),
+        structure_today=featured.results.plans["today"].routes["fare_structure"].to_numpy(),
         fare_step=tables.plan["fare_step"].to_numpy()[first],
-        end_km=_end_km(review),
-        **_chart_tops(review),
+        end_km=_end_km(featured),
+        **_chart_tops(featured),
     )
     spans = pairwise([*first.tolist(), len(tables.fare_stops)])
     return [
-        _direction(route, {key: column[start:end] for key, column in columns.items()}, review.money)
+        _direction(
+            route, {key: column[start:end] for key, column in columns.items()}, featured.money
+        )
         for route, (start, end) in zip(routes.itertuples(), spans, strict=True)
     ]
 
 
-def _end_km(review: Review) -> Floats:
+def _end_km(featured: FeaturedPlan) -> Floats:
     """`fare_stops` leaves out each direction's last stop."""
-    tables = review.tables
-    start = tables.fare_stops["km"].to_numpy()[review.hop_stop]
+    tables = featured.tables
+    start = tables.fare_stops["km"].to_numpy()[featured.hop_stop]
     ends = start + tables.segments["length_km"].to_numpy()
-    return max_by(review.hop_direction, ends, len(tables.routes))
+    return max_by(featured.hop_direction, ends, len(tables.routes))
 
 
-def _chart_tops(review: Review) -> dict[str, Floats]:
+def _chart_tops(featured: FeaturedPlan) -> dict[str, Floats]:
     """A route's directions share their scales, so that their charts compare."""
-    routes, stops = review.tables.routes, review.tables.fare_stops
+    routes, stops = featured.tables.routes, featured.tables.fare_stops
     greatest = stops.groupby("route_id")[["fare", "fare_today", "load", "load_today", "capacity"]]
     most = greatest.max().loc[routes["route_id"]]
     peak, room = most[["load", "load_today"]].max(axis=1), most["capacity"]

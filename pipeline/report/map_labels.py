@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Bools, Floats
-from .review import Review
-from .sheet import Sheet
+from ...common.arrays import Bools, Floats
+from .featured_plan import FeaturedPlan
+from .map_frame import MapFrame
 
-# In the sheet's tenths of a millimetre.
+# In the frame's tenths of a millimetre.
 _LETTER_WIDTH, _PADDING, _HEIGHT = 14, 22, 36
 _LONGEST = 14
 
@@ -22,19 +22,19 @@ class Label(NamedTuple):
     top: float
 
 
-def route_labels(review: Review, sheet: Sheet, marked: Bools) -> list[Label]:
+def route_labels(featured: FeaturedPlan, frame: MapFrame, marked: Bools) -> list[Label]:
     """Each name goes where fewest other routes run, and then towards the middle of its route."""
-    hops, direction = review.tables.segments[marked], review.hop_direction[marked]
+    hops, direction = featured.tables.segments[marked], featured.hop_direction[marked]
     sharing = hops.groupby("from_stop_id")["route_id"].transform("nunique").to_numpy()
-    names, starts, wanted = hops["route_name"].to_numpy(), sheet.hop_starts[marked], []
+    names, starts, wanted = hops["route_name"].to_numpy(), frame.hop_starts[marked], []
     for both_ways in hops.groupby("route_id", sort=False).indices.values():
         rows = both_ways[direction[both_ways] == direction[both_ways[0]]]
         best = np.lexsort((abs(np.arange(len(rows)) - len(rows) / 2), sharing[rows]))
         wanted.append((str(names[rows[0]]), starts[rows[best]]))
-    return _placed(sheet, wanted)
+    return _placed(frame, wanted)
 
 
-def _placed(sheet: Sheet, wanted: Iterable[tuple[str, Floats]]) -> list[Label]:
+def _placed(frame: MapFrame, wanted: Iterable[tuple[str, Floats]]) -> list[Label]:
     """Each text takes the first of its places that is free, or is left out."""
     labels: list[Label] = []
     taken: list[tuple[float, float, float]] = []
@@ -44,9 +44,9 @@ def _placed(sheet: Sheet, wanted: Iterable[tuple[str, Floats]]) -> list[Label]:
         half = (_PADDING + _LETTER_WIDTH * sum(1 + (letter >= "\u2e80") for letter in text)) / 2
         for x, y in places.tolist():
             clear = all(abs(x - a) > half + other or abs(y - b) > _HEIGHT for a, b, other in taken)
-            if clear and half < x < sheet.width - half:
+            if clear and half < x < frame.width - half:
                 taken.append((x, y, half))
-                left, top = 100 * x / sheet.width, 100 * (1 - y / sheet.height)
+                left, top = 100 * x / frame.width, 100 * (1 - y / frame.height)
                 labels.append(Label(text, round(left, 1), round(top, 1)))
                 break
     return labels

@@ -9,15 +9,15 @@ import numpy as np
 import shapely
 from matplotlib.figure import Figure
 
-from ...engine.arrays import Bools, Floats
-from ..output import classes
-from ..output.classes import Band
+from ...common.arrays import Bools, Floats
+from ..results.maps import classes
+from ..results.maps.classes import Band
 from .directions import BY_RIDE
+from .featured_plan import FeaturedPlan
 from .formats import Money
+from .map_frame import MapFrame
 from .map_labels import Label, route_labels
 from .pictures import INK, RULE, as_image, house_style
-from .review import Review
-from .sheet import Sheet
 from .words import plan_title
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")
@@ -45,65 +45,67 @@ class Map:
 
 @dataclass(frozen=True)
 class Maps:
-    sheet: Sheet
+    frame: MapFrame
     service: list[Map]
     zones: Map
 
 
 @house_style()
-def draw_maps(review: Review, leading_routes: Sequence[str]) -> Maps | None:
+def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | None:
     """None for a network file, which has no coordinates."""
-    if not review.is_feed:
+    if not featured.is_feed:
         return None
-    route = review.tables.segments["route_id"]
+    route = featured.tables.segments["route_id"]
     crowded = route.nunique() > _MOST_MARKED_ROUTES
-    sheet = Sheet(review.tables.segments, whole_page=crowded)
+    frame = MapFrame(featured.tables.segments, whole_page=crowded)
     marked = route.isin(leading_routes).to_numpy() | (not crowded)
-    service = _frequency_maps(review, sheet, [] if crowded else route_labels(review, sheet, marked))
+    service = _frequency_maps(
+        featured, frame, [] if crowded else route_labels(featured, frame, marked)
+    )
     # Fare sections are worth seeing even where a simpler plan won.
-    for name in dict.fromkeys([review.name, "sectional"]):
-        if name in review.plans:
-            service.append(_fare_map(review, sheet, name, marked))
-    return Maps(sheet, service, _zone_map(review, sheet))
+    for name in dict.fromkeys([featured.name, "sectional"]):
+        if name in featured.plans:
+            service.append(_fare_map(featured, frame, name, marked))
+    return Maps(frame, service, _zone_map(featured, frame))
 
 
-def _frequency_maps(review: Review, sheet: Sheet, names: list[Label]) -> list[Map]:
+def _frequency_maps(featured: FeaturedPlan, frame: MapFrame, names: list[Label]) -> list[Map]:
     today, plan, change = (
-        review.tables.routes[column].to_numpy()[review.hop_direction]
+        featured.tables.routes[column].to_numpy()[featured.hop_direction]
         for column in ("frequency_today", "frequency", "frequency_change")
     )
     bands = classes.frequency_bands(
-        own.routes["frequency"] for own in review.results.plans.values()
+        own.routes["frequency"] for own in featured.results.plans.values()
     )
     # The largest changes go on top.
-    changes = _lines(sheet, change, classes.FREQUENCY_CHANGE, plan, order=(2, 1, 3, 0, 4))
+    changes = _lines(frame, change, classes.FREQUENCY_CHANGE, plan, order=(2, 1, 3, 0, 4))
     drawn = {
-        "Frequency today": _lines(sheet, today, bands, today),
-        f"Frequency, {review.label.lower()}": _lines(sheet, plan, bands, plan),
+        "Frequency today": _lines(frame, today, bands, today),
+        f"Frequency, {featured.label.lower()}": _lines(frame, plan, bands, plan),
         "Change in frequency": changes,
     }
     return [Map(title, as_image(figure), key, names) for title, (figure, key) in drawn.items()]
 
 
-def _fare_map(review: Review, sheet: Sheet, name: str, marked: Bools) -> Map:
+def _fare_map(featured: FeaturedPlan, frame: MapFrame, name: str, marked: Bools) -> Map:
     """Only the `marked` hops show their fares."""
-    tables, money = review.results.plans[name], review.money
+    tables, money = featured.results.plans[name], featured.money
     stops = tables.fare_stops
     posted = stops["fare"].round(money.fare_decimals)
-    fare = posted.to_numpy()[review.hop_stop]
-    runs = tables.routes["frequency"].to_numpy()[review.hop_direction] > 0
+    fare = posted.to_numpy()[featured.hop_stop]
+    runs = tables.routes["frequency"].to_numpy()[featured.hop_direction] > 0
     shown = marked & runs
     bands = fare_bands(fare[shown], money)
 
-    figure = sheet.blank()
-    sheet.draw_hops(figure, [(~shown, RULE)])
+    figure = frame.blank()
+    frame.draw_hops(figure, [(~shown, RULE)])
     layers = [(shown & (fare >= band.low) & (fare < band.high), band.colour) for band in bands]
-    sheet.draw_hops(figure, layers, bold=True)
-    steps = ((stops["section"].diff() > 0) & (posted.diff() != 0)).to_numpy()[review.hop_stop]
-    rings = sheet.hop_starts[steps & shown]
-    sheet.draw_dots(figure, rings, max(2 * sheet.line_width, 9), "white", INK)
+    frame.draw_hops(figure, layers, bold=True)
+    steps = ((stops["section"].diff() > 0) & (posted.diff() != 0)).to_numpy()[featured.hop_stop]
+    rings = frame.hop_starts[steps & shown]
+    frame.draw_dots(figure, rings, max(2 * frame.line_width, 9), "white", INK)
 
-    by_ride = tables.routes["fare_structure"].isin(BY_RIDE).to_numpy()[review.hop_direction]
+    by_ride = tables.routes["fare_structure"].isin(BY_RIDE).to_numpy()[featured.hop_direction]
     notes = {
         "A ring marks the start of a new fare section.": len(rings),
         "Where the fare depends on the ride, the dearest is shown.": by_ride[shown].any(),
@@ -113,7 +115,7 @@ def _fare_map(review: Review, sheet: Sheet, name: str, marked: Bools) -> Map:
         title=f"{plan_title(name)}: {money.label('the fare on boarding')}",
         image=as_image(figure),
         legend={band.label: band.colour for band in bands},
-        labels=route_labels(review, sheet, marked),
+        labels=route_labels(featured, frame, marked),
         note=" ".join(note for note, applies in notes.items() if applies),
     )
 
@@ -135,22 +137,22 @@ def fare_bands(fares: Floats, money: Money) -> list[Band]:
     ]
 
 
-def _zone_map(review: Review, sheet: Sheet) -> Map:
-    zones = review.tables.zones
+def _zone_map(featured: FeaturedPlan, frame: MapFrame) -> Map:
+    zones = featured.tables.zones
     zones = zones[(zones["trips_today"] > 0) & ~shapely.is_empty(zones.geometry.to_numpy())]
-    places = sheet.place(shapely.get_coordinates(shapely.point_on_surface(zones.geometry)))
+    places = frame.place(shapely.get_coordinates(shapely.point_on_surface(zones.geometry)))
     band = classes.classify(100 * zones["share_paying_more"], _PAYING_MORE)
-    figure = sheet.blank()
-    sheet.draw_hops(figure, [(np.ones(len(review.hop_stop), bool), RULE)])
+    figure = frame.blank()
+    frame.draw_hops(figure, [(np.ones(len(featured.hop_stop), bool), RULE)])
     size = float(np.clip(300 / math.sqrt(len(zones) or 1), 9, 30))
     for index, one in enumerate(_PAYING_MORE):
-        sheet.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
+        frame.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
     legend = {one.label: one.colour for one in _PAYING_MORE}
     return Map("Riders paying more, by the zone where they start", as_image(figure), legend)
 
 
 def _lines(
-    sheet: Sheet,
+    frame: MapFrame,
     values: Floats,
     bands: Sequence[Band],
     frequency: Floats,
@@ -159,7 +161,7 @@ def _lines(
     """Hops coloured by their values, and the legend."""
     band, closed = classes.classify(values, bands), frequency == 0
     layers = [(~closed & (band == n), bands[n].colour) for n in order or range(len(bands))]
-    figure = sheet.blank()
-    sheet.draw_hops(figure, [(closed, classes.CLOSED_COLOUR), *layers])
+    figure = frame.blank()
+    frame.draw_hops(figure, [(closed, classes.CLOSED_COLOUR), *layers])
     legend = {one.label: one.colour for one in bands}
     return figure, legend | ({"Not running": classes.CLOSED_COLOUR} if closed.any() else {})

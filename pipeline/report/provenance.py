@@ -5,7 +5,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from ..settings.study import SECTIONS
-from .review import Review
+from .featured_plan import FeaturedPlan
 from .words import setting_title
 
 _SETTING = re.compile(r"([a-z_]+) = (.+)", re.DOTALL)
@@ -17,24 +17,24 @@ class Setting(NamedTuple):
     is_assumed: bool
 
 
-def assumptions(review: Review) -> list[tuple[str, str]]:
+def assumptions(featured: FeaturedPlan) -> list[tuple[str, str]]:
     """Each assumption as a title, which is empty unless it is a setting's, and the rest."""
-    matches = ((_SETTING.fullmatch(sentence), sentence) for sentence in review.summary["assumed"])
+    matches = ((_SETTING.fullmatch(sentence), sentence) for sentence in featured.summary["assumed"])
     return [(setting_title(m[1]), m[2]) if m else ("", sentence) for m, sentence in matches]
 
 
-def inputs(review: Review) -> list[tuple[str, str]]:
+def inputs(featured: FeaturedPlan) -> list[tuple[str, str]]:
     """Names and checksums. A report is passed around, so it leaves out its author's folders."""
-    files = review.summary["inputs"]
+    files = featured.summary["inputs"]
     return [(PureWindowsPath(file["path"]).name, file["sha256"]) for file in files]
 
 
-def settings(review: Review) -> dict[str, list[Setting]]:
+def settings(featured: FeaturedPlan) -> dict[str, list[Setting]]:
     """Every setting that has a value, under the headings of the study file."""
-    values = review.study.model_dump(exclude_none=True, warnings=False)
+    values = featured.study.model_dump(exclude_none=True, warnings=False)
     sections = {
         section.__doc__ or "": [
-            Setting(key, _shown(values[key]), key in review.study.assumed)
+            Setting(key, _shown(values[key]), key in featured.study.assumed)
             for key in section.model_fields
             if values.get(key, ()) not in ((), [], {})
         ]

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from . import words
 from .comparison import worth_of_relaxing
+from .fare_impact import all_riders
+from .featured_plan import FeaturedPlan
 from .formats import change, counted, fixed, listed, number, percent
-from .review import Review
-from .riders import all_riders
 
 # With more of the demand left out than this, totals are visibly too low.
 _MUCH_LEFT_OUT = 0.05
 
 
-def placeholders(review: Review) -> list[str]:
+def placeholders(featured: FeaturedPlan) -> list[str]:
     """The stand-ins that keep the results from being a forecast. They hold no figures."""
-    study, found = review.study, []
-    if review.summary["demand"].get("placeholder"):
+    study, found = featured.study, []
+    if featured.summary["demand"].get("placeholder"):
         if study.counts:
             found.append("Demand is fitted to counts, but where riders go is a placeholder.")
         elif study.ridership:
@@ -29,16 +29,16 @@ def placeholders(review: Review) -> list[str]:
     return found
 
 
-def cautions(review: Review) -> list[str]:
+def cautions(featured: FeaturedPlan) -> list[str]:
     found = []
-    if doubtful := [name for name, plan in review.plans.items() if not plan["converged"]]:
+    if doubtful := [name for name, plan in featured.plans.items() if not plan["converged"]]:
         found.append(
             f"The calculation did not converge for {_titles(doubtful)}. "
             "Those figures may be wrong, and so may the ranking of the plans."
         )
-    if infeasible := list(review.summary["infeasible"]):
+    if infeasible := list(featured.summary["infeasible"]):
         found.append(f"No plan with {_titles(infeasible)} keeps the limits.")
-    left_out = review.summary["demand"].get("left_out", [])
+    left_out = featured.summary["demand"].get("left_out", [])
     for what in dict.fromkeys(entry["what"] for entry in left_out):
         share = sum(entry["share"] for entry in left_out if entry["what"] == what)
         if share >= _MUCH_LEFT_OUT:
@@ -46,47 +46,47 @@ def cautions(review: Review) -> list[str]:
     return found
 
 
-def recommendation(review: Review) -> list[str]:
+def recommendation(featured: FeaturedPlan) -> list[str]:
     """A verdict, and then a few plain sentences."""
-    if review.name == "today":
+    if featured.name == "today":
         return ["Only today’s service was evaluated."]
-    effects = [_money(review), _riders(review), _service(review), _range(review)]
-    return [*_verdict(review), *effects, *_binding_limits(review), *_rivals(review)]
+    effects = [_money(featured), _riders(featured), _service(featured), _range(featured)]
+    return [*_verdict(featured), *effects, *_binding_limits(featured), *_rivals(featured)]
 
 
-def _verdict(review: Review) -> list[str]:
-    objective = words.OBJECTIVES[review.objective]
-    verb = "raises" if review.gain >= 0 else "lowers"
-    effect = f"{verb} {objective} by {review.gained(abs(review.gain))} an hour"
-    if "search" not in review.plan:
-        return ["Nothing was optimised.", f"The plan “{words.plan_title(review.name)}” {effect}."]
-    proposal = words.PROPOSALS[review.name]
-    if review.study.vary == "both":
-        proposal += " with new frequencies" if any(_routes_changed(review)) else ""
-    if not review.is_recommended:
+def _verdict(featured: FeaturedPlan) -> list[str]:
+    objective = words.OBJECTIVES[featured.objective]
+    verb = "raises" if featured.gain >= 0 else "lowers"
+    effect = f"{verb} {objective} by {featured.gained(abs(featured.gain))} an hour"
+    if "search" not in featured.plan:
+        return ["Nothing was optimised.", f"The plan “{words.plan_title(featured.name)}” {effect}."]
+    proposal = words.PROPOSALS[featured.name]
+    if featured.study.vary == "both":
+        proposal += " with new frequencies" if any(_routes_changed(featured)) else ""
+    if not featured.is_recommended:
         return [
             "Keep today’s fares and frequencies: no plan found does better.",
             f"The best of them, {proposal}, {effect}.",
         ]
     verdict = f"Adopt {proposal}."
-    if placeholders(review) or not review.plan["converged"]:
+    if placeholders(featured) or not featured.plan["converged"]:
         verdict = f"On these provisional figures, the best plan is {proposal}."
-    if review.beats_today:
+    if featured.beats_today:
         return [verdict, f"Against today, it {effect}."]
-    broken = listed([words.LIMITS[name] for name in review.broken_today])
+    broken = listed([words.LIMITS[name] for name in featured.broken_today])
     return [verdict, f"It {effect}, but today’s service breaks the {broken}."]
 
 
-def _money(review: Review) -> str:
+def _money(featured: FeaturedPlan) -> str:
     def result(profit: float) -> str:
-        return f"a {'loss' if profit < 0 else 'profit'} of {review.money.amount(abs(profit))}"
+        return f"a {'loss' if profit < 0 else 'profit'} of {featured.money.amount(abs(profit))}"
 
-    today, plan = review.today["profit"], review.plan["profit"]
+    today, plan = featured.today["profit"], featured.plan["profit"]
     return f"The operator makes {result(plan)} an hour, against {result(today)} today."
 
 
-def _riders(review: Review) -> str:
-    today, plan, riders = review.today, review.plan, all_riders(review)
+def _riders(featured: FeaturedPlan) -> str:
+    today, plan, riders = featured.today, featured.plan, all_riders(featured)
     trips = _moves("Trips", ("rise", "fall", "stay"), plan["trips"], today["trips"])
     verbs = ("rises", "falls", "stays")
     fare = _moves("the average fare", verbs, plan["average_fare"], today["average_fare"])
@@ -103,49 +103,53 @@ def _moves(subject: str, verbs: tuple[str, str, str], new: float, old: float) ->
     return f"{subject} {verbs[new < old]}{by}"
 
 
-def _service(review: Review) -> str:
-    more, fewer, closed = _routes_changed(review)
+def _service(featured: FeaturedPlan) -> str:
+    more, fewer, closed = _routes_changed(featured)
     if not (more or fewer or closed):
         return "Frequencies stay as they are."
     counts = {"more often on": more, "less often on": fewer, "no longer on": closed}
     changes = listed([f"{how} {counted(n, 'route')}" for how, n in counts.items() if n])
-    fleet, fleet_today = (fixed(plan["fleet"], 1) for plan in (review.plan, review.today))
+    fleet, fleet_today = (fixed(plan["fleet"], 1) for plan in (featured.plan, featured.today))
     return f"Vehicles run {changes}; {fleet} are in use, against {fleet_today} today."
 
 
-def _routes_changed(review: Review) -> tuple[int, int, int]:
+def _routes_changed(featured: FeaturedPlan) -> tuple[int, int, int]:
     """How many run more often, run less often, and close."""
-    routes = review.tables.routes.groupby("route_id")[["frequency", "frequency_today"]].sum()
+    routes = featured.tables.routes.groupby("route_id")[["frequency", "frequency_today"]].sum()
     new, old = routes["frequency"], routes["frequency_today"]
     kinds = new > 1.005 * old, (new < 0.995 * old) & (new > 0), (new == 0) & (old > 0)
     more, fewer, closed = (int(kind.sum()) for kind in kinds)
     return more, fewer, closed
 
 
-def _range(review: Review) -> str:
-    ends = review.plan["range"].values()
-    least, *_, most = sorted([review.gain, *(end["gain"] for end in ends)])
+def _range(featured: FeaturedPlan) -> str:
+    ends = featured.plan["range"].values()
+    least, *_, most = sorted([featured.gain, *(end["gain"] for end in ends)])
     factors = " to ".join(f"{end['factor']:g}" for end in ends)
-    warning = ", so the plan could do worse than today" if least < 0 < review.gain else ""
+    warning = ", so the plan could do worse than today" if least < 0 < featured.gain else ""
     return (
         f"If riders are {factors} times as sensitive as modelled, the change in "
-        f"{review.objective} lies between {number(least)} and {review.gained(most)} an hour"
+        f"{featured.objective} lies between {number(least)} and {featured.gained(most)} an hour"
         f"{warning}."
     )
 
 
-def _binding_limits(review: Review) -> Iterator[str]:
-    for limit in review.plan.get("limits", []):
+def _binding_limits(featured: FeaturedPlan) -> Iterator[str]:
+    for limit in featured.plan.get("limits", []):
         if limit["binding"]:
-            worth = worth_of_relaxing(review, limit)
+            worth = worth_of_relaxing(featured, limit)
             yield f"The {words.LIMITS[limit['name']]} binds: relaxing it is worth {worth}."
 
 
-def _rivals(review: Review) -> Iterator[str]:
+def _rivals(featured: FeaturedPlan) -> Iterator[str]:
     """A reader will see any larger gain in the table, and ask why it was passed over."""
-    for name, plan in review.plans.items():
-        gain = plan["gain"]["total"] if "gain" in plan else review.gain
-        if "search" in review.plan and gain > review.gain and number(gain) != number(review.gain):
+    for name, plan in featured.plans.items():
+        gain = plan["gain"]["total"] if "gain" in plan else featured.gain
+        if (
+            "search" in featured.plan
+            and gain > featured.gain
+            and number(gain) != number(featured.gain)
+        ):
             why = "was not held to the study’s limits and bounds"
             if "search" in plan:
                 why = "by too little to be worth its complexity"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .directions import Direction, describe_directions
-from .review import Review
+from .featured_plan import FeaturedPlan
 from .words import BOUNDS
 
 # Up to this many routes all get a sheet on paper; in a larger network only the leading ones do.
@@ -84,9 +84,9 @@ class Ranking:
         return {BOUNDS[bound]: routes for bound, routes in held.items() if routes}
 
 
-def rank_routes(review: Review) -> Ranking:
+def rank_routes(featured: FeaturedPlan) -> Ranking:
     """The operator's own routes first, by the change in revenue plus the change in cost."""
-    table = pd.DataFrame(review.tables.routes).reset_index(drop=True)
+    table = pd.DataFrame(featured.tables.routes).reset_index(drop=True)
     # The `paper` preset gives each stopping pattern of a direction a row of its own.
     frequencies = table.groupby(["route_id", "direction"])[["frequency", "frequency_today"]]
     table = table.assign(moved=_money_moved(table), **frequencies.transform("sum"))
@@ -94,7 +94,7 @@ def rank_routes(review: Review) -> Ranking:
     figures = by_route.agg(_aggregates()).sort_values(
         ["owned", "moved"], ascending=False, kind="stable"
     )
-    directions, losers = describe_directions(review), _losing_most(figures)
+    directions, losers = describe_directions(featured), _losing_most(figures)
     names, modes, at_bound = (table[key].tolist() for key in ("route_name", "mode", "at_bound"))
     routes = []
     for rank, (route_id, own) in enumerate(figures.to_dict("index").items(), 1):

@@ -8,8 +8,8 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from ...engine.errors import InputError
-from ..text_file import read_text
+from ...common.errors import InputError
+from ...common.tables.encoding import read_text
 from .study import FORMAT, SECTIONS, Study
 from .validation import validated
 

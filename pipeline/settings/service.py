@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from ...engine.errors import InputError
+from ...common.errors import InputError
 from ...gtfs_import.window import Window
 from .base import NonNegative, Settings, about
 

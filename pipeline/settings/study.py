@@ -7,10 +7,10 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from .base import Settings, about
+from .behaviour import RiderSettings
 from .demand import DemandSettings
 from .operator import OperatorSettings
 from .planning import GoalSettings, RoundingSettings, WhatIfSettings
-from .riders import RiderSettings
 from .running import OutputSettings, SolverSettings, SweepSettings
 from .service import ServiceSettings
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from ...engine.errors import InputError
+from ...common.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Floats
-from ...engine.network import Line
+from ...common.arrays import Floats
+from ...engine.network.lines import Line
 from ...gtfs_import.timetable import Timetable
 from .scope import Scope
 from .vehicles import Vehicle

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from ...engine.errors import InputError
+from ...common.arrays import Floats, Ints
+from ...common.errors import InputError
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.fares.pricing import possible_rides
 from ...gtfs_import.timetable import Pattern, Timetable
-from ..notes import Notes
+from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
 from .scope import Scope

@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Iterator
 
 import pandas as pd
 
-from ...engine.errors import InputError
-from ...gtfs_import.wording import counted, examples
-from ..labels import is_total, match_ids
-from ..notes import Notes
+from ...common.errors import InputError
+from ...common.tables.labels import is_total, match_ids
+from ...common.wording import counted, examples
+from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
-from .defaults import CAPACITY
 from .route_table import Entry, read_route_table
+from .vehicles import CAPACITY
 
 STUDY_WIDE = ("cost_per_km", "cost_per_hour", "capacity", "layover_minutes")
 

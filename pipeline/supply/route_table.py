@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from ...engine.errors import InputError
-from ...gtfs_import.wording import counted
-from .. import tables
+from ...common import tables
+from ...common.errors import InputError
+from ...common.wording import counted
 from ..settings.operator import RouteSettings
 
 _ROUTE_COLUMNS = ("route_id", "route", "line_id", "line")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Bools
-from ...engine.errors import InputError
-from ...gtfs_import.wording import examples
-from ..labels import match_ids
-from ..notes import Notes
+from ...common.arrays import Bools
+from ...common.errors import InputError
+from ...common.tables.labels import match_ids
+from ...common.wording import examples
+from ..settings.notes import Notes
 from ..settings.study import Study
 
 _COLUMNS = {"route": ("route_id", "short_name"), "agency": ("agency_id", "agency_name")}

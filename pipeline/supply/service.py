@@ -6,22 +6,22 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Floats, Ints
-from ...engine.behaviour import Behaviour
-from ...engine.network import Line, Network, Walks
+from ...common.arrays import Floats, Ints
+from ...engine.assignment.behaviour import Behaviour
+from ...engine.network.lines import Line, Network, Walks
 from ...engine.plan import Plan
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.feed import read_feed
-from ...gtfs_import.joining import feed_names
 from ...gtfs_import.timetable import Timetable
-from ..notes import Notes
+from ...gtfs_import.timetable.joining import feed_names
+from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
 from .lines import build_lines, describe_directions, split_by_pattern
 from .prices import Prices, settle_prices
-from .riders import choose_behaviour
 from .route_settings import merge_route_settings
 from .scope import choose_scope
+from .tastes import choose_behaviour
 from .vehicles import choose_vehicles
 
 

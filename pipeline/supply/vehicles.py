@@ -5,11 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...engine.arrays import Bools
-from ...gtfs_import.wording import count, examples
-from ..notes import Notes
+from ...common.arrays import Bools
+from ...common.wording import count, examples
+from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
-from .defaults import CAPACITY, FARES_PER_VEHICLE_HOUR
+
+FARES_PER_VEHICLE_HOUR = 40.0
+# Riders per vehicle or train, seated and standing.
+CAPACITY = {
+    "bus": 80.0,
+    "coach": 50.0,
+    "trolleybus": 80.0,
+    "tram": 200.0,
+    "metro": 1000.0,
+    "rail": 800.0,
+    "monorail": 400.0,
+    "ferry": 300.0,
+    "cable": 60.0,
+    "funicular": 80.0,
+    "other": 80.0,
+}
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ PARTS = (
     "py.typed",
     "__init__.py",
     "__main__.py",
+    "common",
     "engine",
     "gtfs_import",
     "pipeline",

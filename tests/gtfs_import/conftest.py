@@ -4,7 +4,7 @@ import pytest
 
 from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.feed import read_feed
-from fareline.gtfs_import.service import build_timetable
+from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.gtfs_import.window import Window
 from support.feeds import WEDNESDAY, FeedBuilder, small_town
 

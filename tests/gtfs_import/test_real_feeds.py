@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fareline.gtfs_import.overview import describe
+from fareline.gtfs_import.timetable.overview import describe
 from support.shared import shared
 
 FEEDS = (

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from fareline.engine.errors import InputError
+from fareline.common.errors import InputError
 from fareline.gtfs_import.window import Window
 
 

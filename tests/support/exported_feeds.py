@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fareline.engine.fares import price_rides
+from fareline.engine.fares.pricing import price_rides
 from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.fares.pricing import possible_rides
 from fareline.gtfs_import.feed import read_feed
 from fareline.gtfs_import.schedule import read_schedule
-from fareline.gtfs_import.service import build_timetable
+from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.gtfs_import.window import Window
 
 

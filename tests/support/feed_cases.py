@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fareline.engine.model import Solver
+from fareline.engine.assignment.model import Solver
 from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.feed import read_feed
-from fareline.gtfs_import.service import build_timetable
+from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.gtfs_import.window import Window
-from fareline.pipeline.feed_case import build_feed_case
-from fareline.pipeline.notes import Notes
+from fareline.pipeline.runs.feed_case import build_feed_case
+from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
 from support.feeds import WEDNESDAY, small_town
 

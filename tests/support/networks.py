@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fareline.engine.model import Solver
-from fareline.pipeline.network_case import build_network_case
-from fareline.pipeline.network_file import NetworkFile
-from fareline.pipeline.notes import Notes
+from fareline.engine.assignment.model import Solver
+from fareline.pipeline.runs.network_case import build_network_case
+from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
+from fareline.pipeline.supply.network_file import NetworkFile
 from support.shared import shared
 
 REFERENCES = [

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from fareline.pipeline.output.folder import replacing
-from fareline.pipeline.output.write import write_results
-from fareline.pipeline.progress import Progress
-from fareline.pipeline.run import results_of, run_study
+from fareline.common.progress import Progress
+from fareline.pipeline.results.folder import replacing
+from fareline.pipeline.results.folder.write import write_results
+from fareline.pipeline.results.summary import results_of
+from fareline.pipeline.runs.run import run_study
 from fareline.pipeline.settings.file import load_study
 from support.shared import ROOT
 

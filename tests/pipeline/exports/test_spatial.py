@@ -5,9 +5,9 @@ import pyogrio
 import pytest
 import shapely
 
-from fareline.engine.errors import InputError
+from fareline.common.errors import InputError
 from fareline.pipeline.exports import check_exports, write_exports
-from fareline.pipeline.output.geopackage import LAYERS
+from fareline.pipeline.results.maps.geopackage import LAYERS
 from fareline.pipeline.settings.study import Study
 from support.feeds import small_town
 from support.gis import ogrinfo, open_in_qgis

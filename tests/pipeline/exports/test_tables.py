@@ -2,8 +2,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from fareline.common.tables.cells import unguard
 from fareline.pipeline.exports import workbook, write_exports
-from fareline.pipeline.output.cells import unguard
 from support.feeds import small_town
 from support.outputs import SAMPLE_TOWN, optimised, solve
 from support.shared import shared

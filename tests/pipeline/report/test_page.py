@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 import fareline
-from fareline.pipeline.output.read import read_results
-from fareline.pipeline.report.review import Review
-from fareline.pipeline.report.sheet import Sheet
+from fareline.pipeline.report.featured_plan import FeaturedPlan
+from fareline.pipeline.report.map_frame import MapFrame
+from fareline.pipeline.results.folder.read import read_results
 from support.feeds import small_town
 
 HOSTILE = "<script>alert(1)</script> \"'& {{ 7*7 }} $x^$"
@@ -47,11 +47,11 @@ def test_names_stay_text(tmp_path, report):
 def test_a_town_on_the_180th_meridian_is_drawn_like_any_other(town, tmp_path):
     feed = small_town(lon=179.97).write(tmp_path / "t.zip")
     there, here = (
-        Sheet(Review(results).tables.segments, whole_page=False)
+        MapFrame(FeaturedPlan(results).tables.segments, whole_page=False)
         for results in (fareline.assign(feed), town)
     )
     assert there.hop_starts == pytest.approx(here.hop_starts, abs=2)
-    # The town is 6 km wide, and fills the sheet but for its margins.
+    # The town is 6 km wide, and fills the frame but for its margins.
     assert there.scale_bar.share_of_width / there.scale_bar.km == pytest.approx(1 / 6.5, rel=0.02)
 
 

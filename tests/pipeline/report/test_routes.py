@@ -3,14 +3,14 @@ from dataclasses import replace
 import pytest
 
 import fareline
-from fareline.pipeline.report.review import Review
+from fareline.pipeline.report.featured_plan import FeaturedPlan
 from fareline.pipeline.report.routes import rank_routes
 from fareline.pipeline.report.steps import step_chart
 from support.feeds import FeedBuilder, small_town
 
 
 def ranking(results):
-    return rank_routes(Review(results))
+    return rank_routes(FeaturedPlan(results))
 
 
 def test_routes_are_ranked_and_flagged(town_feed):

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from fareline.engine.errors import InputError
+from fareline.common.errors import InputError
 from fareline.pipeline.settings.study import Study
 from fareline.pipeline.supply.route_settings import merge_route_settings
 from support.feed_cases import by_route, route_of_lines

@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from fareline.engine.errors import InputError
+from fareline.common.errors import InputError
 
 # A to E takes both routes.
 DEMAND = "origin,destination,trips\nA,D,10\nA,E,10"

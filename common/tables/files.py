@@ -1,0 +1,158 @@
+"""Turns each kind of file that holds a table into delimited text, so that one reader serves all."""
+
+import csv
+import io
+import math
+import warnings
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import pandas as pd
+
+from ..errors import InputError
+from .delimited import MAX_CELLS, decode
+
+WORKBOOKS = {".xlsx", ".xlsm"}
+VECTORS = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".kmz", ".gdb"}
+VECTORS |= {".sqlite", ".tab", ".mif", ".zip", ".ods"}
+
+
+def table_text(path: Path, sheet: str | None, warn: Callable[[str], None] | None) -> str:
+    """The table as text, with one line for each row of the file."""
+    check_exists(path)
+    if path.suffix.lower() in WORKBOOKS:
+        return _as_text(_worksheet_rows(path, sheet or _first_table(path, warn)))
+    if path.suffix.lower() == ".xls":
+        raise InputError(f"{path.name} is in Excel's old format; save it as xlsx or CSV.")
+    if is_vector(path):
+        layer = read_layer(path, sheet, geometry=False)
+        return _as_text([list(layer.columns), *layer.itertuples(index=False)])
+    try:
+        content, encoding = decode(path.read_bytes(), path.name)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if warn and not encoding.startswith("utf"):
+        warn(f"{path.name} is not Unicode and was read as {encoding}; UTF-8 leaves no doubt.")
+    return content
+
+
+def check_exists(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path} does not exist.")
+
+
+def is_vector(path: Path) -> bool:
+    return path.suffix.lower() in VECTORS
+
+
+def read_layer(path: Path, layer: str | None, geometry: bool) -> pd.DataFrame:
+    """The only layer of a vector file, or the one named."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    check_exists(path)
+    try:
+        with warnings.catch_warnings():
+            # GDAL remarks on heights, measures and field types, none of which are used.
+            warnings.simplefilter("ignore")
+            names = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
+            if layer is None and len(names) > 1:
+                raise InputError(
+                    f"{path.name} has several layers ({', '.join(names)}); name one with "
+                    "zones_layer or demand_sheet, or save it by itself."
+                )
+            chosen = choose_sheet(names, layer, path, "layer")
+            features = pyogrio.read_dataframe(
+                path, layer=chosen, read_geometry=geometry, fid_as_index=True
+            )
+            # QGIS offers a GeoPackage's key as one of its fields, so it may be chosen as an id.
+            if geometry and (key := pyogrio.read_info(path, layer=chosen)["fid_column"]):
+                features[key] = features.get(key, features.index)
+            return features
+    except (DataSourceError, DataLayerError, UnicodeError):
+        raise InputError(f"{path.name} cannot be read as a vector file.") from None
+
+
+def choose_sheet(names: Sequence[str], wanted: str | None, path: Path, noun: str) -> str:
+    """The sheet, layer or matrix called `wanted`; by default the first."""
+    for name in sorted(names, key=lambda name: name != wanted):
+        if wanted is None or name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if not names:
+        raise InputError(f"{path.name} holds no {noun}.")
+    raise InputError(f"{path.name} has no {noun} called {wanted!r}; it has {', '.join(names)}.")
+
+
+def sheet_names(path: Path) -> list[str]:
+    """A workbook's sheets that hold a table rather than notes, hidden ones last."""
+    if path.suffix.lower() not in WORKBOOKS:
+        return []
+    with _worksheets(path) as sheets:
+        return [name for name, sheet in sheets.items() if _holds_table(sheet)]
+
+
+def cell_text(value: Any) -> str:
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return " ".join(str(value).split())
+
+
+@contextmanager
+def _worksheets(path: Path) -> Iterator[dict[str, Any]]:
+    import openpyxl
+
+    check_exists(path)
+    try:
+        with warnings.catch_warnings(), path.open("rb") as file:
+            # openpyxl remarks on styles and extensions that it does not keep.
+            warnings.simplefilter("ignore")
+            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+            sheets.sort(key=lambda sheet: sheet.sheet_state != "visible")
+            for sheet in sheets:
+                # Some programs state a wrong size, which would cut the table short.
+                sheet.reset_dimensions()
+            yield {sheet.title: sheet for sheet in sheets}
+    except (BadZipFile, KeyError, OSError, SyntaxError, ValueError, zlib.error):
+        raise InputError(f"{path.name} cannot be read as an xlsx workbook.") from None
+
+
+def _holds_table(sheet: Any) -> bool:
+    rows = islice(sheet.iter_rows(values_only=True), 50)
+    return sum(len(row) - row.count(None) > 1 for row in rows) > 1
+
+
+def _first_table(path: Path, warn: Callable[[str], None] | None) -> str | None:
+    names = sheet_names(path)
+    if warn and len(names) > 1:
+        warn(f"{path.name} has {len(names)} sheets of tables; only {names[0]} is read.")
+    return names[0] if names else None
+
+
+def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
+    with _worksheets(path) as sheets:
+        worksheet = sheets[choose_sheet(list(sheets), sheet, path, "sheet")]
+        return _limited(worksheet.iter_rows(values_only=True), path)
+
+
+def _limited(rows: Iterable[tuple[Any, ...]], path: Path) -> list[tuple[Any, ...]]:
+    kept, cells = [], 0
+    for row in rows:
+        kept.append(row)
+        cells += len(row)
+        if cells > MAX_CELLS:
+            raise InputError(f"{path.name} is too large: the limit is {MAX_CELLS:,} cells.")
+    return kept
+
+
+def _as_text(rows: Iterable[Iterable[Any]]) -> str:
+    content = io.StringIO()
+    # Closing blank cells give every line a tab, so that no other delimiter can win.
+    csv.writer(content, delimiter="\t").writerows([*map(cell_text, row), "", ""] for row in rows)
+    return content.getvalue()

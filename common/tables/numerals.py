@@ -1,0 +1,111 @@
+"""From text to numbers, however a spreadsheet wrote them. Callers reach this through `text`."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import InputError
+
+_EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
+_ONE_MARK = re.compile(rf"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+){_EXPONENT}")
+
+
+def _notation(point: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{point}][0-9]*)?|[{point}][0-9]+){_EXPONENT}")
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+
+
+def parse_numbers(
+    cells: pd.Series, name: str, *, delimiter: str = ",", thousands: bool = True
+) -> Floats:
+    """Finite numbers, with NaN for blank cells. Anything else is an error.
+
+    All the cells together decide whether a comma or a point marks decimals. Where none of them
+    settles it, `1,234` is refused as ambiguous, and so is `1.234` in a file of semicolons.
+
+    Args:
+        cells: text, indexed by row number (which may repeat) and named for its column.
+        name: the file, for messages.
+        delimiter: the file's delimiter.
+        thousands: False where thousands are never marked, as in coordinates.
+    """
+    codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
+    try:
+        values = _values(distinct.tolist(), delimiter, thousands)
+    except _UnreadableError as error:
+        cell, cause = error.args
+        row = cells.index[np.argmax(cells.to_numpy(dtype=object) == cell)]
+        column = "" if cells.name is None else f"{cells.name} "
+        raise InputError(f"{name}, row {row}: {column}{cell[:40]!r} {cause}.") from None
+    # A missing cell has code -1.
+    return np.asarray(np.append(values, np.nan)[codes])
+
+
+class _UnreadableError(Exception):
+    """A cell and what is wrong with it."""
+
+
+def _values(cells: list[str], delimiter: str, thousands: bool) -> Floats:
+    may_group_with_points = thousands and delimiter == ";"
+    values = None if may_group_with_points else _plain_values(cells)
+    if values is None:
+        tidy = {cell: _tidy(cell) for cell in cells if cell}
+        plain = _without_groups(tidy, delimiter) if thousands else _with_points(tidy)
+        values = np.array([float(plain.get(cell, "nan")) for cell in cells])
+    if np.isinf(values).any():
+        raise _UnreadableError(cells[np.argmax(np.isinf(values))], "is too large a number")
+    return values
+
+
+def _plain_values(cells: list[str]) -> Floats | None:
+    """The quick way, for columns that need no interpreting."""
+    if re.search(r"[^0-9.eE+-]", "".join(cells)):
+        return None
+    try:
+        return np.array([float(cell or "nan") for cell in cells])
+    except ValueError:
+        return None
+
+
+def _tidy(cell: str) -> str:
+    """Plain forms of full-width digits, fixed spaces and the typographic minus."""
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
+
+
+def _with_points(tidy: dict[str, str]) -> dict[str, str]:
+    for cell, text in tidy.items():
+        if not _ONE_MARK.fullmatch(text):
+            raise _UnreadableError(cell, "is not a number")
+    return {cell: text.replace(",", ".") for cell, text in tidy.items()}
+
+
+def _without_groups(tidy: dict[str, str], delimiter: str) -> dict[str, str]:
+    point = _decimal_mark(tidy, delimiter)
+    return {
+        cell: re.sub(rf"[^0-9eE+{point}-]", "", text).replace(",", ".")
+        for cell, text in tidy.items()
+    }
+
+
+def _decimal_mark(tidy: dict[str, str], delimiter: str) -> str:
+    possible = set(_NOTATIONS)
+    for cell, text in tidy.items():
+        fitting = {point for point, notation in _NOTATIONS.items() if notation.fullmatch(text)}
+        if not fitting:
+            raise _UnreadableError(cell, "is not a number")
+        possible &= fitting
+        if not possible:
+            raise _UnreadableError(cell, "marks its decimals differently from earlier rows")
+    if len(possible) == 1:
+        return possible.pop()
+    for cell, text in tidy.items():
+        if "," in text or ("." in text and delimiter == ";"):
+            whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".") + "0"
+            raise _UnreadableError(cell, f"is ambiguous; write {whole} or {decimal}")
+    return "."

@@ -1,0 +1,4 @@
+"""Riders' equilibrium under a plan, and its derivatives.
+
+Read `links`, `costs`, `choices`, `loading`, `model` and `gradient`, in that order.
+"""

@@ -1,0 +1,72 @@
+"""How riders weigh time and money, and which choices they consider."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Floats
+
+# Beyond about this wait, riders increasingly time their arrival at the stop.
+TAPER_MINUTES = 10.0
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The switches that tell the paper's model from the one for real networks.
+
+    Attributes:
+        prune_slow_lines: a link holds only the lines that lower its wait plus ride.
+        prune_alighting: riders head for places nearer in generalised cost, not ride time,
+            and leave each line at the best stop only.
+        regular_headways: the wait is half the headway, tapered, not the whole of it.
+        on_board_crowding: crowding is the load on board, not the competing links of eq. 3.
+        walking: riders walk to, from and between stops, and mind transfers.
+    """
+
+    prune_slow_lines: bool
+    prune_alighting: bool
+    regular_headways: bool
+    on_board_crowding: bool
+    walking: bool
+
+
+PAPER = Rules(False, False, False, False, False)
+PLANNING = Rules(True, True, True, True, True)
+PRESETS = {"paper": PAPER, "planning": PLANNING}
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """Riders' tastes. Values of time are money a minute.
+
+    Attributes:
+        theta: the logit scale θ, per unit of money.
+        transfer_penalty: money per transfer.
+        crowding_minutes: ϖ of eq. 3, the extra wait felt when load equals capacity.
+        crowding_power: n of eq. 3.
+        transfer_discount: the share taken off the boarding fare after a trip's first ride.
+        fare_yield: the share of the posted fare that the average rider pays.
+    """
+
+    rules: Rules
+    theta: float
+    value_of_ride: float
+    value_of_wait: float
+    value_of_walk: float = 0.0
+    transfer_penalty: float = 0.0
+    crowding_minutes: float = 10.0
+    crowding_power: float = 1.0
+    transfer_discount: float = 0.0
+    fare_yield: float = 1.0
+
+    def wait_minutes(self, frequency: Floats) -> Floats:
+        """The mean wait for the first vehicle of a service with this many an hour."""
+        if not self.rules.regular_headways:
+            return 60 / frequency
+        return np.asarray(TAPER_MINUTES * np.arcsinh(30 / TAPER_MINUTES / frequency))
+
+    def wait_slope(self, frequency: Floats) -> Floats:
+        """The derivative of `wait_minutes`."""
+        if not self.rules.regular_headways:
+            return -60 / frequency**2
+        return np.asarray(-30 / (frequency * np.hypot(frequency, 30 / TAPER_MINUTES)))

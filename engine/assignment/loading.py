@@ -1,0 +1,221 @@
+"""Logit loading with elastic demand and no list of paths (eqs. 10-16), and its derivative.
+
+For one destination, give each choice the weight w = exp(−θ × cost). Two passes then do all:
+
+    onward[i]  the summed weight of the paths from node i to the destination (backward pass)
+    arrived[i] the flow through node i, divided by onward[i] (forward pass)
+
+The logsum cost from i is −ln(onward[i]) / θ, and a choice from i to j carries
+arrived[i] × w × onward[j]. Neither pass branches or divides, which is what makes them fast.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Bools, Floats, Ints
+from ..threads import in_parallel, kernel
+from .demand import Demand
+from .links import Links
+
+# Below this, a sum of weights is too near to underflow to be trusted.
+TINY = 1e-200
+
+
+class Sets(NamedTuple):
+    """For each destination node: its choices, farthest tail first, and its pairs of zones."""
+
+    destination: Ints
+    first_choice: Ints
+    link: Ints
+    first_pair: Ints
+    origin: Ints
+    connected: Bools
+
+
+class Loading(NamedTuple):
+    """Riders an hour on each link; trips an hour and logsum cost of each pair."""
+
+    flow: Floats
+    trips: Floats
+    logsum: Floats
+
+
+class _Graph(NamedTuple):
+    node_count: int
+    ends: Ints
+    cost: Floats
+    weight: Floats
+    theta: float
+
+
+class _Scratch(NamedTuple):
+    """One destination's choices side by side, and the shift applied to each node's costs."""
+
+    tail: Ints
+    head: Ints
+    weight: Floats
+    shift: Floats
+
+
+class Loader:
+    """Loads demand onto fixed choice sets, splitting the destinations between threads."""
+
+    def __init__(self, links: Links, sets: Sets, theta: float, threads: int) -> None:
+        self.sets = sets
+        self._theta, self._node_count = theta, links.nodes.count
+        self._ends = np.column_stack([links.tail, links.head])
+        even_shares = np.linspace(0, len(sets.link), threads + 1)[1:-1]
+        cuts = np.searchsorted(sets.first_choice, even_shares).tolist()
+        self._parts = list(pairwise([0, *cuts, len(sets.destination)]))
+
+    def load(self, cost: Floats, demand: Demand) -> Loading:
+        graph, curves = self._graph(cost), (demand.base, demand.slope, demand.exponential)
+        trips, logsum = np.zeros(len(demand.base)), np.full(len(demand.base), np.inf)
+        flow, *others = in_parallel(
+            lambda part: _load(graph, self.sets, part, curves, trips, logsum), self._parts
+        )
+        return Loading(sum(others, flow), trips, logsum)
+
+    def differentiate(
+        self, cost: Floats, trips: Floats, trips_slope: Floats, d_cost: Floats, d_trips: Floats
+    ) -> tuple[Floats, Floats]:
+        """How flows and logsums move when link costs move by `d_cost` and `d_trips` are added.
+
+        Flows are the gradient of riders' surplus, so their Jacobian by link costs is symmetric,
+        and this also serves for its transpose.
+        """
+        graph, pairs = self._graph(cost), (trips, trips_slope, d_trips)
+        d_logsum = np.zeros(len(trips))
+        d_flow, *others = in_parallel(
+            lambda part: _differentiate(graph, self.sets, part, d_cost, pairs, d_logsum),
+            self._parts,
+        )
+        return sum(others, d_flow), d_logsum
+
+    def _graph(self, cost: Floats) -> _Graph:
+        weight = np.exp(-self._theta * cost)
+        return _Graph(self._node_count, self._ends, cost, weight, float(self._theta))
+
+
+@kernel
+def _load(
+    graph: _Graph,
+    sets: Sets,
+    part: tuple[int, int],
+    curves: tuple[Floats, Floats, bool],
+    trips: Floats,
+    logsum: Floats,
+) -> Floats:
+    base, slope, exponential = curves
+    flow = np.zeros(len(graph.cost))
+    scratch = _new_scratch(graph, sets)
+    tail, head, weight, shift = scratch
+    onward, arrived = np.empty(graph.node_count), np.empty(graph.node_count)
+    for d in range(*part):
+        link = _backward_pass(graph, sets, d, scratch, onward)
+        arrived[:] = 0.0
+        for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
+            if sets.connected[pair]:
+                origin = sets.origin[pair]
+                cost = logsum[pair] = shift[origin] - np.log(onward[origin]) / graph.theta
+                if exponential:
+                    trips[pair] = base[pair] * np.exp(-slope[pair] * cost)
+                else:
+                    trips[pair] = max(0.0, base[pair] - slope[pair] * cost)
+                arrived[origin] += trips[pair] / onward[origin]
+        for k in range(len(link)):
+            passed = arrived[tail[k]] * weight[k]
+            arrived[head[k]] += passed
+            flow[link[k]] += passed * onward[head[k]]
+    return flow
+
+
+@kernel
+def _differentiate(
+    graph: _Graph,
+    sets: Sets,
+    part: tuple[int, int],
+    d_cost: Floats,
+    pairs: tuple[Floats, Floats, Floats],
+    d_logsum: Floats,
+) -> Floats:
+    """`_load` line by line under the product rule (eqs. 27-29)."""
+    trips, trips_slope, d_trips = pairs
+    d_flow = np.zeros(len(graph.cost))
+    scratch = _new_scratch(graph, sets)
+    tail, head, weight, _ = scratch
+    d_weight = np.empty_like(weight)
+    onward, arrived = np.empty(graph.node_count), np.empty(graph.node_count)
+    d_onward, d_arrived = np.empty_like(onward), np.empty_like(arrived)
+    for d in range(*part):
+        link = _backward_pass(graph, sets, d, scratch, onward)
+        d_onward[:], arrived[:], d_arrived[:] = 0.0, 0.0, 0.0
+        for k in range(len(link) - 1, -1, -1):
+            d_weight[k] = -graph.theta * d_cost[link[k]] * weight[k]
+            d_onward[tail[k]] += d_weight[k] * onward[head[k]] + weight[k] * d_onward[head[k]]
+        for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
+            if sets.connected[pair]:
+                origin = sets.origin[pair]
+                growth = d_onward[origin] / onward[origin]
+                d_logsum[pair] = -growth / graph.theta
+                more_trips = d_trips[pair] + trips_slope[pair] * d_logsum[pair]
+                arrived[origin] += trips[pair] / onward[origin]
+                d_arrived[origin] += (more_trips - trips[pair] * growth) / onward[origin]
+        for k in range(len(link)):
+            passed = arrived[tail[k]] * weight[k]
+            d_passed = d_arrived[tail[k]] * weight[k] + arrived[tail[k]] * d_weight[k]
+            arrived[head[k]] += passed
+            d_arrived[head[k]] += d_passed
+            d_flow[link[k]] += d_passed * onward[head[k]] + passed * d_onward[head[k]]
+    return d_flow
+
+
+@kernel
+def _new_scratch(graph: _Graph, sets: Sets) -> _Scratch:
+    longest = np.diff(sets.first_choice).max()
+    tail, head = np.empty(longest, np.uint32), np.empty(longest, np.uint32)
+    return _Scratch(tail, head, np.empty(longest), np.empty(graph.node_count))
+
+
+@kernel
+def _backward_pass(graph: _Graph, sets: Sets, d: int, scratch: _Scratch, onward: Floats) -> Ints:
+    """Fill `scratch` and `onward` for destination `d`, and return its choices."""
+    link = sets.link[sets.first_choice[d] : sets.first_choice[d + 1]]
+    tail, head, weight, shift = scratch
+    for k in range(len(link)):
+        tail[k], head[k] = graph.ends[link[k], 0], graph.ends[link[k], 1]
+        weight[k] = graph.weight[link[k]]
+    _sum_paths(scratch, len(link), sets.destination[d], onward)
+
+    underflowed = False
+    for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
+        shift[sets.origin[pair]] = 0.0
+        underflowed |= sets.connected[pair] and onward[sets.origin[pair]] < TINY
+    if underflowed:
+        _weigh_against_cheapest(graph, link, sets.destination[d], scratch)
+        _sum_paths(scratch, len(link), sets.destination[d], onward)
+    return link
+
+
+@kernel
+def _sum_paths(scratch: _Scratch, count: int, destination: int, onward: Floats) -> None:
+    tail, head, weight, _ = scratch
+    onward[:] = 0.0
+    onward[destination] = 1.0
+    for k in range(count - 1, -1, -1):
+        onward[tail[k]] += weight[k] * onward[head[k]]
+
+
+@kernel
+def _weigh_against_cheapest(graph: _Graph, link: Ints, destination: int, scratch: _Scratch) -> None:
+    """Weigh each choice by its detour, so that the cheapest path weighs 1 however large θ is."""
+    tail, head, weight, cheapest = scratch
+    cheapest[:] = np.inf
+    cheapest[destination] = 0.0
+    for k in range(len(link) - 1, -1, -1):
+        cheapest[tail[k]] = min(cheapest[tail[k]], graph.cost[link[k]] + cheapest[head[k]])
+    for k in range(len(link)):
+        detour = graph.cost[link[k]] + cheapest[head[k]] - cheapest[tail[k]]
+        weight[k] = np.exp(-graph.theta * detour)

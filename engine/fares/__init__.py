@@ -1,0 +1,1 @@
+"""Fare structures."""

@@ -1,0 +1,116 @@
+"""What gradients say each move would do, and which moves to make together."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from ....common.arrays import Bools, Floats, ratio
+from ...assignment.equilibrium import Assignment
+from ...assignment.gradient import Criterion, gradient
+from ...plan import PlanVector
+from ..decisions import Decisions
+from ..optimiser import Optimiser, Solution
+from .moves import Move
+
+Neighbours = Callable[[Assignment, PlanVector, PlanVector], list[Move]]
+
+LEAST_GAIN = 1e-6
+# Pairs are drawn from this many of the most promising moves.
+PAIRED_MOVES = 100
+
+
+def local_model(
+    optimiser: Optimiser, decisions: Decisions, at: Solution
+) -> tuple[PlanVector, PlanVector]:
+    """The slope and curvature of the score, with limits at their prices."""
+    assignment = at.assignment
+    slope = _slope(assignment, optimiser.goal.lagrangian(at.prices, assignment))
+    return slope, decisions.curvature(assignment)
+
+
+class MoveEstimates:
+    """Each move's gain in score, and how much of the room within each limit it uses."""
+
+    def __init__(
+        self, optimiser: Optimiser, decisions: Decisions, at: Solution, neighbours: Neighbours
+    ) -> None:
+        goal, assignment = optimiser.goal, at.assignment
+        priced_slope, curvature = local_model(optimiser, decisions, at)
+        self.moves = neighbours(assignment, priced_slope, curvature)
+        changes = [move.change(assignment.plan) for move in self.moves]
+
+        def along_moves(vector: PlanVector, power: int = 1) -> Floats:
+            pairs = zip(self.moves, changes, strict=True)
+            return np.array([move.select(vector) @ change**power for move, change in pairs])
+
+        score_slope = priced_slope
+        if goal.limits:
+            score_slope = _slope(assignment, Criterion().plus(1 / goal.scale, goal.objective))
+        bend = along_moves(curvature, 2) / 2
+        self._gain = along_moves(score_slope) - bend
+        self._priced_gain = along_moves(priced_slope) - bend if goal.limits else self._gain
+        self._room = np.zeros(len(goal.limits))
+        self._use = np.zeros((len(goal.limits), len(self.moves)))
+        for row, limit in enumerate(goal.limits):
+            excess = limit.excess(assignment)
+            # Of a limit on many hops, follow those that break it, or else the nearest to it.
+            watched = (excess >= min(excess.max(), 0.0)).astype(float)
+            self._use[row] = along_moves(_slope(assignment, limit.weighted(watched, assignment)))
+            self._room[row] = -float(watched @ excess) * (1.1 if excess.max() > 0 else 0.9)
+        numbers: dict[object, int] = {}
+        self._unit = np.array([numbers.setdefault(m.unit, len(numbers)) for m in self.moves], int)
+
+    def batch(self, most: int, failed: set[object]) -> list[Move]:
+        """A greedy knapsack, with one move for each unit.
+
+        It takes up to `most` moves that pay at the limits' prices, mends whatever limit they
+        break, and spends the room that is left. If that trade is a loss, it only spends.
+        """
+        allowed = np.array([move.key not in failed for move in self.moves], bool)
+        for trades in (most, 0):
+            chosen = self._fill(allowed.copy(), trades, most)
+            if (self._room < 0).any() or self._gain[chosen].sum() > LEAST_GAIN:
+                return [self.moves[index] for index in chosen]
+        return []
+
+    def singles_then_pairs(self, most: int) -> list[list[Move]]:
+        """Up to `most` small batches, the most promising first."""
+
+        def promise(batch: tuple[int, ...]) -> float:
+            breach = np.maximum(self._use[:, batch].sum(axis=1) - self._room, 0.0).sum()
+            return float(self._gain[list(batch)].sum() - breach)
+
+        singles = sorted(((i,) for i in range(len(self.moves))), key=promise, reverse=True)
+        likeliest = [index for (index,) in singles[:PAIRED_MOVES]]
+        pairs = [(a, b) for a, b in combinations(likeliest, 2) if self._unit[a] != self._unit[b]]
+        batches = [*singles, *sorted(pairs, key=promise, reverse=True)[: most // 4]]
+        return [[self.moves[index] for index in batch] for batch in batches[:most]]
+
+    def _fill(self, free: Bools, trades: int, most: int) -> list[int]:
+        chosen: list[int] = []
+        room = self._room.copy()
+
+        def take_best(merit: Floats, eligible: Bools) -> bool:
+            candidates = np.flatnonzero(free & eligible)
+            if len(candidates):
+                chosen.append(best := int(candidates[merit[candidates].argmax()]))
+                free[self._unit == self._unit[best]] = False
+                room[:] -= self._use[:, best]
+            return len(candidates) > 0
+
+        while len(chosen) < trades and take_best(self._priced_gain, self._priced_gain > 0):
+            pass
+        while (breach := np.maximum(-room, 0.0).sum()) > 0:
+            relief = breach - np.maximum(self._use - room[:, None], 0.0).sum(axis=0)
+            if not take_best(ratio(self._gain, relief), relief > 0):
+                break
+        while len(chosen) < most:
+            fits = (self._use <= np.maximum(room, 0.0)[:, None]).all(axis=0)
+            if not take_best(self._priced_gain, fits & (self._gain > 0)):
+                break
+        return chosen
+
+
+def _slope(at: Assignment, criterion: Criterion) -> PlanVector:
+    return gradient(at, criterion, tolerance=1e-3).grad_plan

@@ -1,0 +1,40 @@
+"""The round headways that a route may run at."""
+
+from typing import Literal
+
+import numpy as np
+
+from ....common.arrays import Floats, Ints, sum_by
+from ...conflicts import RouteInfeasibleError
+
+Headways = Literal["whole"] | tuple[float, ...]
+
+LONGEST_WHOLE_MINUTES = 1440
+
+
+def frequency_options(
+    today: Floats, direction: Ints, least: float, most: float, headways: Headways
+) -> Floats:
+    """Frequencies of one route's lines (columns) for each round headway (rows), rising.
+
+    The busier direction takes each allowed headway in turn. The other keeps in proportion as
+    nearly as an allowed headway can. Both stay within `least` and `most` times today's.
+    """
+    minutes = np.arange(1, LONGEST_WHOLE_MINUTES + 1) if headways == "whole" else headways
+    allowed = np.unique(60 / np.asarray(minutes, float))
+    directions, direction = np.unique(direction, return_inverse=True)
+    totals = sum_by(direction, today, direction.max() + 1)
+    factors = []
+    for number, total in zip(directions, totals, strict=True):
+        factor = allowed / total
+        factors.append(factor[(factor > least * (1 - 1e-9)) & (factor < most * (1 + 1e-9))])
+        if not len(factors[-1]):
+            raise RouteInfeasibleError(
+                f"its bounds need a headway of {60 / total / most:.3g} to "
+                f"{60 / total / least:.3g} minutes, and headways allows none. "
+                "Allow one, or set the route's lock_frequency.",
+                int(number),
+            )
+    leading = factors[int(totals.argmax())]
+    nearest = [own[np.abs(np.log(own / leading[:, None])).argmin(axis=1)] for own in factors]
+    return np.asarray(today * np.column_stack(nearest)[:, direction])

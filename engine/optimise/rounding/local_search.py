@@ -1,0 +1,54 @@
+"""Improves a round-number plan move by move, judging every step at equilibrium."""
+
+from dataclasses import replace
+
+from ...assignment.equilibrium import Assignment
+from ..decisions import Decisions
+from ..optimiser import Optimiser, Solution
+from .estimates import MoveEstimates, Neighbours
+from .moves import Move, apply
+
+
+def improve_in_batches(
+    optimiser: Optimiser, decisions: Decisions, start: Solution, neighbours: Neighbours, budget: int
+) -> Solution:
+    """Make many moves at once, as gradients advise. Halve the batch whenever that fails."""
+    goal, best = optimiser.goal, start
+    estimates: MoveEstimates | None = None
+    failed: set[object] = set()
+    most = len(decisions.usual)
+    for _ in range(budget):
+        estimates = estimates or MoveEstimates(optimiser, decisions, best, neighbours)
+        if not (batch := estimates.batch(most, failed)):
+            break
+        trial = _evaluate(optimiser, best.assignment, batch)
+        if goal.rank(trial) > goal.rank(best.assignment):
+            best, estimates, most = replace(best, assignment=trial), None, 2 * most
+        elif min(most, len(batch)) > 1:
+            most = min(most, len(batch)) // 2
+        else:
+            failed.add(batch[0].key)
+    return best
+
+
+def improve_thoroughly(
+    optimiser: Optimiser, decisions: Decisions, start: Solution, neighbours: Neighbours, budget: int
+) -> Solution:
+    """Try every move, then pairs of moves, the most promising first, until none helps."""
+    goal, best = optimiser.goal, start
+    while budget > 0:
+        estimates = MoveEstimates(optimiser, decisions, best, neighbours)
+        for batch in estimates.singles_then_pairs(budget):
+            budget -= 1
+            trial = _evaluate(optimiser, best.assignment, batch)
+            violation, score = goal.rank(best.assignment)
+            if goal.rank(trial) > (violation, score + 1e-9):
+                best = replace(best, assignment=trial)
+                break
+        else:
+            break
+    return best
+
+
+def _evaluate(optimiser: Optimiser, at: Assignment, batch: list[Move]) -> Assignment:
+    return optimiser.count(optimiser.model.assign(apply(at.plan, batch), near=at))

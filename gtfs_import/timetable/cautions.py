@@ -1,0 +1,93 @@
+"""Warnings about a timetable that is usable but may surprise."""
+
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from ...common.wording import counted, examples
+from ..feed import Feed
+from ..geometry.hops import DETOUR, Hops
+from ..schedule.screening import furthest_metres
+from ..schedule.trip_groups import TripGroup
+from . import Direction, Pattern
+
+
+def disconnected_parts(
+    trip_groups: Sequence[TripGroup], stops: pd.DataFrame, routes: pd.DataFrame, walks: pd.DataFrame
+) -> list[str]:
+    group = stops["group"].to_numpy()
+    graph = nx.Graph()
+    graph.add_edges_from(walks[["from_group", "to_group"]].to_numpy().tolist())
+    for trips in trip_groups:
+        nx.add_path(graph, group[trips.stops].tolist())
+    parts = list(nx.connected_components(graph))
+    if len(parts) == 1:
+        return []
+    largest = max(parts, key=len)
+    apart = [trips.route for trips in trip_groups if group[trips.stops[0]] not in largest]
+    sentence = (
+        f"The network has {len(parts)} disconnected parts, with no ride or walk between them; "
+        "outside the largest it has {}"
+    )
+    return counted(sentence, "route", routes["route_id"].iloc[apart])
+
+
+def missing_shapes(
+    trip_groups: Sequence[TripGroup], hops: Sequence[Hops], routes: pd.DataFrame
+) -> list[str]:
+    shapeless = [
+        trips.route for trips, its in zip(trip_groups, hops, strict=True) if not its.on_shape
+    ]
+    sentence = f"Lengths are {DETOUR} times the straight line on {{}} with no shape that fits"
+    return counted(sentence, "route", routes["route_id"].iloc[shapeless])
+
+
+def odd_times(trip_groups: Sequence[TripGroup]) -> list[str]:
+    backwards = [
+        trips.trip_ids[trip]
+        for trips in trip_groups
+        for trip in np.flatnonzero(
+            (trips.times < np.fmax.accumulate(trips.times, axis=1)).any(axis=1)
+        )
+    ]
+    timeless = [
+        trips.trip_ids[trip]
+        for trips in trip_groups
+        for trip in np.flatnonzero(trips.times[:, -1] == 0)
+    ]
+    return [
+        *counted("Times that run backwards were interpolated on {}", "trip", backwards),
+        *counted("The feed allows no running time at all for {}", "trip", timeless),
+    ]
+
+
+def hasty_hops(
+    patterns: Sequence[Pattern],
+    directions: Sequence[Direction],
+    stops: pd.DataFrame,
+    routes: pd.DataFrame,
+) -> list[str]:
+    """One misplaced stop or mistyped time need not make its whole trip impossible."""
+    modes, ids = routes["mode"].tolist(), stops["stop_id"].tolist()
+    hops = []
+    for pattern in patterns:
+        mode = modes[directions[pattern.direction].route]
+        for hop in np.flatnonzero(1000 * pattern.km > furthest_metres(mode, 60 * pattern.minutes)):
+            hops.append(f"{ids[pattern.stops[hop]]} to {ids[pattern.stops[hop + 1]]}")
+    return counted("Kept {} at an impossible speed; check the positions and times", "hop", hops)
+
+
+def unknown_modes(routes: pd.DataFrame) -> list[str]:
+    unknown = routes["route_id"][routes["mode"] == "other"]
+    return counted("The route_type of {} is blank or not a known transit mode", "route", unknown)
+
+
+def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:
+    zones = {
+        zone for feed in feeds for zone in feed.table("agency", "agency_timezone").to_numpy().flat
+    } - {""}
+    if len(zones) < 2:
+        return []
+    return [f"The time zones differ ({examples(sorted(zones))}); times are taken as written."]

@@ -1,0 +1,45 @@
+"""The figures that `fareline inspect` prints."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..feed import Feed
+from ..schedule.calendars import read_calendar
+from . import Timetable
+
+
+def describe(feeds: Sequence[Feed], timetable: Timetable) -> dict[str, Any]:
+    """A summary that is ready for JSON.
+
+    Counts and totals are of the trips that leave their first stop within the window, over their
+    whole length. `first_date` and `last_date` are the first and last days that have any trip.
+    """
+    patterns, routes = timetable.patterns, timetable.routes
+    days = [day for feed in feeds for day in _first_and_last_day(feed)]
+    names = routes["short_name"].str.cat(routes["long_name"], sep=" ").str.strip()
+    listed = routes.assign(name=names.where(names != "", routes["route_id"]))
+    return {
+        "date": timetable.date.isoformat(),
+        "window": str(timetable.window),
+        "routes": len(routes),
+        "stops": len(timetable.stops),
+        "departures": sum(p.departures for p in patterns),
+        "vehicle_hours": round(
+            sum(p.departures * float(p.minutes.sum()) for p in patterns) / 60, 2
+        ),
+        "vehicle_km": round(sum(p.departures * float(p.km.sum()) for p in patterns), 2),
+        "warnings": list(timetable.warnings),
+        "first_date": min(days, default=timetable.date).isoformat(),
+        "last_date": max(days, default=timetable.date).isoformat(),
+        "agencies": routes[["agency_id", "agency_name"]].drop_duplicates().to_dict("records"),
+        "route_list": listed[["route_id", "name", "mode", "agency_id"]].to_dict("records"),
+    }
+
+
+def _first_and_last_day(feed: Feed) -> list[dt.date]:
+    trips: pd.Series = feed.tables["trips"]["service_id"].value_counts()
+    days = read_calendar(feed).daily_totals(trips).index
+    return [dt.date.fromordinal(day) for day in (*days[:1], *days[-1:])]

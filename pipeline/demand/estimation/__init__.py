@@ -1,0 +1,1 @@
+"""Trips where no table gives them: a gravity model, and its fit to counts."""

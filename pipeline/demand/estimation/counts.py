@@ -1,0 +1,174 @@
+"""Turns the rows of a count table into sums over the model's calls."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ....common.wording import counted
+from ..context import Context
+from ..left_out import LeftOut
+from ..readers.count_file import CountTable
+from ..readers.places import AMBIGUOUS, UNKNOWN_STOP, Places
+from .count_places import counted_rows, find_places
+
+_UNKNOWN = {
+    "stop": UNKNOWN_STOP,
+    "route": "unknown route, or one with no service in the window",
+    "trip": "unknown trip",
+    "direction": "a direction_id other than 0 or 1",
+}
+_NO_CALL = {"boardings": "nothing picks up there", "alightings": "nothing sets down there"}
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Attributes:
+
+    table: a row for each count. Columns `kind` (boardings, alightings or load), `by` (stop or
+        route), `place`, `direction` (0, 1, or -1 for both) and `counted`, in riders an hour.
+    calls: counts × calls; the share of each call's riders that a count saw.
+    left_out: entries of `LeftOut`.
+    """
+
+    table: pd.DataFrame
+    calls: sparse.csr_array
+    left_out: list[dict[str, Any]]
+
+
+def place_counts(context: Context, table: CountTable) -> Counts:
+    places = find_places(context, table)
+    rows = counted_rows(context, table, places)
+    labels, calls = table.labels.loc[rows], _describe_calls(context)
+    repeats = rows[labels.duplicated()]
+    sentence = f"Added {{}} of {table.file} to an earlier one for the same place"
+    context.notes.warn(*counted(sentence, "row", repeats))
+    riders = table.riders.loc[rows] * _scale(context, "trip" in places)
+    seen = _calls_of_rows(labels, places, calls)
+
+    parts, entries = [], []
+    for kind, amounts in riders.items():
+        seen_here = seen[seen[kind] & seen["row"].isin(amounts.dropna().index)]
+        if kind in _NO_CALL:
+            left_out = _account(table.file, labels, places, amounts, seen_here["row"])
+            context.notes.warn(*left_out.warnings)
+            entries += left_out.entries
+            if kind == "boardings" and not amounts[seen_here["row"].unique()].any():
+                raise left_out.nothing_placed("Check the ids, demand_lookup, the date and window.")
+        for by in _totals_by(places, kind):
+            parts.append(_sum_by(by, seen_here, labels, amounts, len(calls)))
+    frames, matrices = zip(*parts, strict=True)
+    return Counts(pd.concat(frames, ignore_index=True), sparse.vstack(matrices, "csr"), entries)
+
+
+def _scale(context: Context, by_trip: bool) -> float:
+    """Counts by trip are of the whole window."""
+    scale = context.study.counts_scale
+    if by_trip:
+        return scale / context.service.timetable.window.hours
+    if scale == 1:
+        context.notes.assume("counts_scale", "With no scale given, counts are riders an hour.")
+    return scale
+
+
+def _totals_by(places: dict[str, Places], kind: str) -> list[str]:
+    """Riders take the first vehicle, so no demand can set one route's share of a stop."""
+    if "stop" not in places:
+        return ["route"] if kind == "boardings" else []
+    return ["stop", "route"] if "route" in places and kind == "boardings" else ["stop"]
+
+
+def _describe_calls(context: Context) -> pd.DataFrame:
+    """Each call's stop, route, pattern (as `trip`) and direction, and what can be counted there."""
+    timetable = context.service.timetable
+    patterns = timetable.patterns
+    pattern = np.repeat(np.arange(len(patterns)), [len(one.stops) for one in patterns])
+    directions = [timetable.directions[one.direction] for one in patterns]
+    route = np.array([direction.route for direction in directions])[pattern]
+    goes_on, came = np.diff(pattern, append=-1) == 0, np.diff(pattern, prepend=-1) == 0
+    columns = {
+        "call": np.arange(len(pattern)),
+        "stop": context.service.call_stop,
+        "route": route,
+        "route_id": timetable.routes["route_id"].to_numpy()[route],
+        "trip": pattern,
+        "direction": np.array([direction.direction for direction in directions])[pattern],
+        "trip_share": np.array([1 / len(one.trip_ids) for one in patterns])[pattern],
+        "boardings": goes_on & np.concatenate([one.can_board for one in patterns]),
+        "alightings": came & np.concatenate([one.can_alight for one in patterns]),
+        "load": goes_on,
+    }
+    return pd.DataFrame(columns)
+
+
+def _calls_of_rows(
+    labels: pd.DataFrame, places: dict[str, Places], calls: pd.DataFrame
+) -> pd.DataFrame:
+    """The calls that each `row` saw, with the `share` of their riders and its own `cell`.
+
+    Rows that mean the same thing, however spelled, have the same `cell` and `<key>_place`.
+    """
+    keys = list(places)
+    meant = pd.DataFrame({key: labels[key].map(places[key].rows) for key in keys}).dropna()
+    for key in keys:
+        meant[f"{key}_place"] = pd.factorize(
+            labels[key][meant.index] if key == "trip" else meant[key]
+        )[0]
+    meant["cell"] = meant.groupby([f"{key}_place" for key in keys]).ngroup()
+    for key in keys:
+        meant = meant.explode(key)
+    seen = meant.astype(np.intp).rename_axis("row").reset_index().merge(calls, on=keys)
+    seen["share"] = seen["trip_share"] if "trip" in places else 1.0
+    if not places.keys() & {"trip", "direction"}:
+        seen["direction"] = -1
+    return seen
+
+
+def _account(
+    file: str,
+    labels: pd.DataFrame,
+    places: dict[str, Places],
+    amounts: pd.Series,
+    placed: pd.Series,
+) -> LeftOut:
+    kind = str(amounts.name)
+    left_out = LeftOut(file, kind, float(amounts.sum()))
+    lost = ~labels.index.isin(placed)
+    for key, found in places.items():
+        unknown = lost & ~labels[key].isin(found.rows.keys())
+        ambiguous = labels[key].isin(found.ambiguous)
+        for cause, which in (
+            (_UNKNOWN[key], unknown & ~ambiguous),
+            (AMBIGUOUS, unknown & ambiguous),
+        ):
+            left_out.add(cause, amounts[which], labels[key][which])
+        lost = lost & ~unknown
+    left_out.add(_NO_CALL[kind], amounts[lost], labels[next(iter(places))][lost])
+    return left_out
+
+
+def _sum_by(
+    by: str, seen: pd.DataFrame, labels: pd.DataFrame, amounts: pd.Series, call_count: int
+) -> tuple[pd.DataFrame, sparse.csr_array]:
+    """The counts of each stop or route, by direction where that is known, and their calls."""
+    is_labelled = by in labels
+    place = seen[f"{by}_place"] if is_labelled else seen["route"]
+    seen = seen.assign(count=seen.groupby([place, seen["direction"]]).ngroup())
+    rows = seen.drop_duplicates("row")
+    table = pd.DataFrame(
+        {
+            "place": labels[by][rows["row"]].to_numpy() if is_labelled else rows["route_id"],
+            "direction": rows["direction"],
+            "counted": amounts[rows["row"]].to_numpy(),
+        }
+    )
+    table = table.groupby(rows["count"]).agg(
+        {"place": "first", "direction": "first", "counted": "sum"}
+    )
+    cells = seen.drop_duplicates(["cell", "call"])
+    calls = sparse.csr_array(
+        (cells["share"], (cells["count"], cells["call"])), shape=(len(table), call_count)
+    )
+    return table.assign(kind=amounts.name, by=by), calls

@@ -1,0 +1,83 @@
+"""The places where trips begin and end, and zones made of stops."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ....common.arrays import Floats, Ints, sum_by
+from ....gtfs_import.timetable import Timetable
+from .clusters import centres
+from .stop_groups import StopGroups
+
+MOST_BY_DEFAULT = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Connectors:
+    """Walks between zones and stop groups, in metres on foot."""
+
+    zone: Ints
+    group: Ints
+    metres: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """Attributes:
+
+    table: as `Case.zones`.
+    xy: the middle of each zone, in the timetable's metres.
+    """
+
+    table: gpd.GeoDataFrame
+    xy: Floats
+    connectors: Connectors
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def total(self, per_group: Floats) -> Floats:
+        """Add up over the stop groups that each zone reaches."""
+        return sum_by(self.connectors.zone, per_group[self.connectors.group], len(self))
+
+
+def usual_zone_count(groups: StopGroups) -> int:
+    """Work grows with the square of the zones, so they grow with the root of the stops."""
+    return min(len(groups), MOST_BY_DEFAULT, round(8.5 * len(groups) ** 0.5))
+
+
+def cluster_zones(
+    timetable: Timetable, groups: StopGroups, member: Ints, access_metres: float
+) -> Zones:
+    """The zones of which the stop groups are `member`s, each named after its busiest stop.
+
+    Riders live around the stops, not at the zone's middle. So the walk is half of `access_metres`
+    to a stop in the middle, and grows to all of it, but no more, towards the edge.
+    """
+    xy = centres(groups.xy, groups.service, member)
+    from_middle = np.linalg.norm(groups.xy - xy[member], axis=1)
+    metres = np.minimum(np.hypot(from_middle, access_metres / 2), access_metres)
+    busiest = pd.Series(groups.service).groupby(member).idxmax().to_numpy()
+    table = _named_after(timetable, groups.main_stop[busiest], xy)
+    return Zones(table, xy, Connectors(member, np.arange(len(groups)), metres))
+
+
+def stop_zones(timetable: Timetable, groups: StopGroups, places: Sequence[Sequence[int]]) -> Zones:
+    """A zone, with no walk, for each place: rows of the timetable's stops, the first its name."""
+    stop_group = timetable.stops["group"].to_numpy()
+    reached = [np.unique(stop_group[list(place)]) for place in places]
+    zone = np.repeat(np.arange(len(places)), [len(own) for own in reached])
+    group = np.concatenate(reached)
+    xy = centres(groups.xy[group], np.ones(len(group)), zone)
+    table = _named_after(timetable, np.array([place[0] for place in places]), xy)
+    return Zones(table, xy, Connectors(zone, group, np.zeros(len(zone))))
+
+
+def _named_after(timetable: Timetable, stop_rows: Ints, xy: Floats) -> gpd.GeoDataFrame:
+    stops = timetable.stops.iloc[stop_rows]
+    names = {"zone_id": stops["stop_id"].to_numpy(), "zone_name": stops["stop_name"].to_numpy()}
+    points = gpd.points_from_xy(xy[:, 0], xy[:, 1], crs=timetable.crs)
+    return gpd.GeoDataFrame(names, geometry=points).to_crs(4326)

@@ -1,0 +1,81 @@
+"""Joins the zones of a file to the stops, and merges them where there are too many."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+from scipy.spatial import KDTree
+
+from ....common.arrays import Floats, Ints
+from ....common.errors import InputError
+from ....common.size import check_size
+from ....gtfs_import.geometry.walks import WALK_DETOUR
+from . import Connectors, Zones
+from .clusters import centres, cluster
+from .stop_groups import StopGroups
+
+MAX_WALKS = 20_000_000
+# Zones often end at the middle of the road that their stops are on.
+_ACROSS_THE_ROAD_METRES = 50.0
+_WALKS_AT_ONCE = 200_000
+
+
+def connect_zones(
+    table: gpd.GeoDataFrame, crs: CRS, groups: StopGroups, access_metres: float, file: str
+) -> Zones:
+    """The zones that reach a stop, keeping their index in `table`.
+
+    A zone reaches every stop inside it, and each line's nearest stop within `access_metres` of
+    its middle. No walk counts as longer than that, since people near a stop are the ones who ride.
+    """
+    shapes = table.geometry.to_crs(crs).to_numpy()
+    # Places on the far side of the Earth have no finite coordinates.
+    on_map = np.flatnonzero(np.isfinite(shapely.bounds(shapes)).all(axis=1))
+    xy = shapely.get_coordinates(shapely.centroid(shapes[on_map]))
+    stops = shapely.STRtree(shapely.points(groups.xy))
+    inside = stops.query(shapes[on_map], "dwithin", min(_ACROSS_THE_ROAD_METRES, access_metres))
+    zone, group = np.unique(np.hstack([inside, _nearest(xy, groups, access_metres)]), axis=1)
+    if not len(zone):
+        raise InputError(
+            f"No zone of {file} is within {access_metres:g} m of a stop; check its coordinates, "
+            "zones_crs and access_metres."
+        )
+    straight = np.minimum(np.linalg.norm(xy[zone] - groups.xy[group], axis=1), access_metres)
+    kept, zone = np.unique(zone, return_inverse=True)
+    return Zones(
+        table.iloc[on_map[kept]], xy[kept], Connectors(zone, group, WALK_DETOUR * straight)
+    )
+
+
+def merge_zones(zones: Zones, weight: Floats, count: int) -> Zones:
+    """Merge neighbours. Each new zone takes the id of its weightiest part, and its mean walks."""
+    member = cluster(zones.xy, weight, count)
+    table = zones.table.reset_index(drop=True).assign(member=member)
+    table.geometry = table.geometry.make_valid()
+    how = dict.fromkeys(table.columns.drop(["geometry", "member"]), "sum")
+    how |= {"zone_id": "first", "zone_name": "first"}
+    merged = table.iloc[np.argsort(-weight, kind="stable")].dissolve("member", aggfunc=how)
+    walks = zones.connectors
+    metres = pd.Series(walks.metres).groupby([member[walks.zone], walks.group]).mean()
+    zone, group = (metres.index.get_level_values(level).to_numpy(copy=True) for level in (0, 1))
+    connectors = Connectors(zone, group, metres.to_numpy())
+    return Zones(merged[zones.table.columns], centres(zones.xy, weight, member), connectors)
+
+
+def _nearest(xy: Floats, groups: StopGroups, metres: float) -> Ints:
+    """Zones, above the groups within `metres` that are their nearest on some line."""
+    stops = KDTree(groups.xy)
+    in_reach = stops.query_ball_point(xy, metres, return_length=True)
+    remedy = "Lower access_metres, or use larger zones."
+    check_size(in_reach.sum(), MAX_WALKS, "walks between zones and stops", remedy)
+    found = [np.empty((2, 0), np.intp)]
+    batch = np.cumsum(in_reach) // _WALKS_AT_ONCE
+    for number in np.unique(batch[in_reach > 0]):
+        zones = np.flatnonzero(batch == number)
+        near = KDTree(xy[zones]).sparse_distance_matrix(stops, metres, output_type="ndarray")
+        walks = pd.DataFrame({"zone": zones[near["i"]], "group": near["j"], "metres": near["v"]})
+        walks = walks.sort_values(["metres", "group"]).merge(groups.served, on="group")
+        walks = walks.drop_duplicates(["zone", "way"])[["zone", "group"]]
+        found.append(walks.drop_duplicates().to_numpy().T)
+    return np.hstack(found)

@@ -1,1 +1,0 @@
-"""The results folder: writing it whole, styling its layers, and reading it back."""

@@ -1,0 +1,118 @@
+"""The network laid out on paper, in tenths of a millimetre from the bottom left corner."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import IdentityTransform
+from pyproj import Proj
+
+from ...common.arrays import Bools, Floats, Ints
+from ...common.earth import local_crs, project
+from ..results.maps.classes import round_number
+
+# The room for one of two maps on a page: above each other, or side by side.
+_HALF_PAGES = np.array([[1800, 1030], [880, 1900]])
+_WHOLE_PAGE = np.array([[1800, 2150]])
+_MARGIN = 70
+_LEAST_SIDE = 400
+_WIDEST_LINE, _BOLD_LINE, _THINNEST_LINE = 7.0, 5.0, 1.5
+_MOST_INK = 0.05
+_MOST_LANES = 4
+
+
+class ScaleBar(NamedTuple):
+    km: float
+    share_of_width: float
+
+
+class MapFrame:
+    """The hops of `segments`, each to the right of its street, so that both directions show."""
+
+    def __init__(self, segments: pd.DataFrame, whole_page: bool) -> None:
+        self._street = segments.groupby(["from_stop_id", "to_stop_id"]).ngroup().to_numpy()
+        lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
+        self._projection = Proj(local_crs(*lonlat[:: len(lonlat) // 1000 + 1].T))
+        metres = project(self._projection, *lonlat.T)
+        self._fit(
+            metres.min(axis=0), metres.max(axis=0), _WHOLE_PAGE if whole_page else _HALF_PAGES
+        )
+        lines = shapely.simplify(
+            shapely.linestrings(self._on_paper(metres), indices=hop), 1, preserve_topology=False
+        )
+        inked = shapely.length(lines[np.unique(self._street, return_index=True)[1]]).sum()
+        room = _MOST_INK * self.width * self.height / max(inked, 1)
+        self.line_width = float(np.clip(room, _THINNEST_LINE, _WIDEST_LINE))
+        # Routes that share a hop lie side by side, as far as there is room.
+        lanes = int(np.clip(2 * room / _WIDEST_LINE, 1, _MOST_LANES))
+        self._lane = pd.Series(self._street).groupby(self._street).cumcount().to_numpy() % lanes
+        xy, self._hop = shapely.get_coordinates(lines, return_index=True)
+        shift = (self._lane[self._hop] + 0.5) * self.line_width
+        self._xy = np.round(xy + shift[:, None] * _rightwards(xy, self._hop))
+        self.hop_starts = self._xy[np.searchsorted(self._hop, np.arange(len(segments)))]
+
+    @property
+    def scale_bar(self) -> ScaleBar:
+        km = round_number(self.width / self._per_metre / 6000)
+        return ScaleBar(km, 1000 * km * self._per_metre / self.width)
+
+    def place(self, lonlat: Floats) -> Floats:
+        return self._on_paper(project(self._projection, *lonlat.T))
+
+    def blank(self) -> Figure:
+        """A figure with a point for each unit, which keeps the SVG's numbers short."""
+        return Figure(figsize=(self.width / 72, self.height / 72), dpi=72)
+
+    def draw_hops(
+        self, figure: Figure, layers: Sequence[tuple[Bools, str]], bold: bool = False
+    ) -> None:
+        """Each layer is some hops and their colour. Later layers cover earlier ones."""
+        width = max(self.line_width, _BOLD_LINE) if bold else self.line_width
+        slot = self._street * _MOST_LANES + self._lane
+        for chosen, colour in layers:
+            hops = np.flatnonzero(chosen)
+            distinct = hops[np.unique(slot[hops], return_index=True)[1]]
+            if len(distinct):
+                look = {"capstyle": "round", "joinstyle": "round", "fill": False, "snap": False}
+                line = PathPatch(self._path(distinct), ec=colour, lw=width, **look)
+                line.set_transform(IdentityTransform())
+                figure.add_artist(line)
+
+    def draw_dots(self, figure: Figure, xy: Floats, size: float, fill: str, edge: str) -> None:
+        dots = Line2D(*np.unique(xy.round(), axis=0).T, linestyle="", marker="o", markersize=size)
+        dots.set(mfc=fill, mec=edge, mew=min(size / 5, 2), transform=IdentityTransform())
+        figure.add_artist(dots)
+
+    def _path(self, hops: Ints) -> Path:
+        vertices = np.isin(self._hop, hops)
+        starts = np.diff(self._hop[vertices], prepend=-1) != 0
+        return Path(self._xy[vertices], np.where(starts, Path.MOVETO, Path.LINETO))
+
+    def _fit(self, low: Floats, high: Floats, frames: Ints) -> None:
+        extent = np.maximum(high - low, 1.0)
+        scales = ((frames - 2 * _MARGIN) / extent).min(axis=1)
+        self.is_upright = bool(scales.argmax())
+        self._per_metre, self._middle = float(scales.max()), (low + high) / 2
+        self.width = int(frames[scales.argmax(), 0])
+        self.height = max(round(extent[1] * self._per_metre) + 2 * _MARGIN, _LEAST_SIDE)
+
+    def _on_paper(self, metres: Floats) -> Floats:
+        centre = np.array([self.width, self.height]) / 2
+        return np.asarray((metres - self._middle) * self._per_metre + centre)
+
+
+def _rightwards(xy: Floats, line: Ints) -> Floats:
+    """At each vertex, the unit vector to the right of the direction of travel."""
+    steps = _unit(np.diff(xy, axis=0)) * (np.diff(line) == 0)[:, None]
+    ahead = _unit(np.pad(steps, ((1, 0), (0, 0))) + np.pad(steps, ((0, 1), (0, 0))))
+    return np.column_stack([ahead[:, 1], -ahead[:, 0]])
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.hypot(*vectors.T), 1e-9)[:, None])

@@ -1,0 +1,46 @@
+"""What a run produces. docs/outputs.md describes every figure and column."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..settings.study import Study
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class PlanTables:
+    """One plan beside today.
+
+    For a feed, all but `pairs` and `plan` are GeoDataFrames in longitude and latitude.
+
+    Attributes:
+        plan: the plan table, which `--plan` evaluates again.
+        network: for a network file, that file's content carrying this plan.
+    """
+
+    routes: pd.DataFrame
+    fare_stops: pd.DataFrame
+    segments: pd.DataFrame
+    stops: pd.DataFrame
+    zones: pd.DataFrame
+    pairs: pd.DataFrame
+    plan: pd.DataFrame
+    network: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The content of `summary.json`, the study as resolved, and each plan's tables by name."""
+
+    summary: dict[str, Any]
+    study: Study
+    plans: dict[str, PlanTables]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every plan asked for was found, and converged."""
+        converged = all(plan["converged"] for plan in self.summary["plans"].values())
+        return converged and not self.summary["infeasible"]

@@ -1,0 +1,72 @@
+"""From a results folder back to `Results`."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ....common.errors import InputError
+from ...settings.file import read_study
+from .. import FORMAT, PlanTables, Results
+from ..maps.drawing import DRAWING_COLUMNS
+from ..maps.geopackage import LAYERS
+from . import recover
+from .archive import read_archive
+from .ownership import SUMMARY
+from .write import ARCHIVE, STUDY
+
+_DAMAGE = (OSError, EOFError, ValueError, KeyError, TypeError, BadZipFile)
+
+
+def read_results(folder: Path) -> Results:
+    """Everything that `write_results` wrote."""
+    recover(folder)
+    summary = _read_summary(folder)
+    with _reading(folder / ARCHIVE) as path:
+        archive = read_archive(path)
+        archived = {name: archive[name] for name in summary["plans"]}
+    plans = {name: _read_plan(folder, name, tables) for name, tables in archived.items()}
+    return Results(summary, read_study(folder / STUDY), plans)
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    if not (folder / SUMMARY).is_file():
+        raise InputError(f"{folder} holds no results: it has no {SUMMARY}.")
+    with _reading(folder / SUMMARY) as path:
+        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+        if summary["format"] > FORMAT:
+            raise InputError(
+                f"{folder} was written by a newer Fareline, in format {summary['format']}; "
+                f"this one reads format {FORMAT}. Upgrade Fareline to open it."
+            )
+        if any(Path(name).name != name for name in summary["plans"]):
+            raise ValueError("a plan's name is a path")
+    return summary
+
+
+def _read_plan(folder: Path, name: str, archived: dict[str, pd.DataFrame]) -> PlanTables:
+    if "routes" in archived:
+        with _reading(folder / f"{name}.json") as path:
+            return PlanTables(**archived, network=json.loads(path.read_text(encoding="utf-8")))
+    with _reading(folder / f"{name}.gpkg") as path:
+        layers = {layer: pyogrio.read_dataframe(path, layer=layer) for layer in LAYERS}
+    layers = {
+        layer: table.drop(columns=list(DRAWING_COLUMNS), errors="ignore")
+        for layer, table in layers.items()
+    }
+    return PlanTables(**archived, **layers)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Path]:
+    try:
+        yield path
+    except (*_DAMAGE, DataLayerError, DataSourceError):
+        state = "damaged" if path.exists() else "missing"
+        raise InputError(f"{path} is {state}; run the study again.") from None

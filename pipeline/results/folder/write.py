@@ -1,0 +1,62 @@
+"""From `Results` to the files that docs/outputs.md describes."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+from ....common.tables.cells import write_csv
+from ...settings.file import write_study
+from .. import Results
+from ..maps.geopackage import LAYERS, write_geopackage
+from ..maps.styles import PLAN_STYLES, map_layers, render_styles, results_legend
+from .archive import write_archive
+from .ownership import SUMMARY
+
+STUDY = "study.toml"
+ARCHIVE = "tables.npz"
+
+
+def write_results(results: Results, staging: Path, final_folder: Path) -> None:
+    """Write into `staging` what will be read from `final_folder`."""
+    if not results.study.is_network_file:
+        write_maps(results, staging, ".gpkg")
+    archived = {}
+    for name, tables in results.plans.items():
+        # The plan table is archived too, because its CSV is there to be edited.
+        archived[name] = {"pairs": tables.pairs, "plan": tables.plan}
+        if tables.network is not None:
+            _write_json(tables.network, staging / f"{name}.json")
+            archived[name] |= {layer: getattr(tables, layer) for layer in LAYERS}
+        write_csv(tables.plan, staging / f"{name}.plan.csv")
+    write_archive(archived, staging / ARCHIVE)
+    write_study(results.study, staging / STUDY, final_folder)
+    _write_json(results.summary, staging / SUMMARY)
+
+
+def write_maps(results: Results, folder: Path, suffix: str, crs: CRS | None = None) -> None:
+    """A styled GeoPackage for each plan, by default in longitude and latitude."""
+    legend = results_legend(results)
+    for name, tables in results.plans.items():
+        layers = map_layers(tables, results.summary["currency"], crs)
+        styles = render_styles(layers, PLAN_STYLES, legend)
+        write_geopackage(layers, styles, folder / f"{name}{suffix}")
+
+
+def _write_json(content: dict[str, Any], path: Path) -> None:
+    text = json.dumps(_plain(content), indent=2, ensure_ascii=False, default=str)
+    path.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+
+
+def _plain(value: Any) -> Any:
+    """Without numpy's types, and with null for NaN, which JSON lacks."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""The map layers: their geometry, classes and styles."""

@@ -1,0 +1,76 @@
+"""From a run to its results: `summary.json`, and each plan's tables."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ... import __version__
+from ...common.checksum import sha256
+from ...engine.assignment.calibration import elasticities
+from ...engine.optimise.goal import OBJECTIVES
+from ...engine.threads import one_blas_thread
+from ..runs.advice import cautions
+from ..runs.case import Case
+from ..runs.figures import Comparison, search_figures, totals
+from ..runs.run import Run
+from . import FORMAT, Results
+from .tables import Tabulator
+
+
+def summarise(run: Run) -> dict[str, Any]:
+    """The content of `summary.json`."""
+    study, case = run.study, run.case
+    objective = OBJECTIVES[study.objective]
+    comparison = Comparison(case, objective, study.elasticity_range)
+    plans = {}
+    for name, plan in run.plans.items():
+        plans[name] = totals(plan, case.today)
+        if plan is not case.today:
+            plans[name] |= comparison.figures(plan)
+        if name in run.optima:
+            plans[name] |= search_figures(run.optima[name], case.today, objective)
+    if not comparison.converged:
+        run.notes.warn("An equilibrium behind a plan's `gain` or `range` did not converge.")
+    timetable = case.timetable
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "command": "optimize" if run.optima else "assign",
+        "currency": case.currency,
+        "date": timetable and timetable.date.isoformat(),
+        "window": timetable and str(timetable.window),
+        "agencies": _own_agencies(case),
+        "objective": study.objective,
+        "recommended": _recommended(run, plans),
+        "assumed": run.notes.assumed,
+        "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)],
+        "infeasible": run.infeasible,
+        "elasticities": asdict(elasticities(case.today)),
+        "demand": case.demand_report,
+        "inputs": [{"path": str(path), "sha256": sha256(path)} for path in study.files],
+        "plans": plans,
+    }
+
+
+def results_of(run: Run) -> Results:
+    with one_blas_thread():
+        summary, tabulator = summarise(run), Tabulator(run.case)
+        tables = {
+            name: tabulator.tables(name, plan, run.optima.get(name))
+            for name, plan in run.plans.items()
+        }
+    return Results(summary, run.notes.resolved_study(), tables)
+
+
+def _own_agencies(case: Case) -> list[str]:
+    if not case.timetable:
+        return []
+    owned = case.directions["route_id"].iloc[case.model.network.direction[case.model.network.owned]]
+    routes = case.timetable.routes
+    return list(filter(None, routes.loc[routes["route_id"].isin(owned), "agency_name"].unique()))
+
+
+def _recommended(run: Run, plans: dict[str, dict[str, Any]]) -> str | None:
+    """The best plan, or a simpler one that gains 99.9% as much."""
+    gains = {name: plans[name]["gain"]["total"] for name in run.optima}
+    best = max(gains.values(), default=0.0)
+    return next((name for name, gain in gains.items() if gain >= best - 1e-3 * abs(best)), None)

@@ -1,0 +1,84 @@
+"""The `routes` table: a row for each route and direction."""
+
+import numpy as np
+import pandas as pd
+
+from ....common.arrays import Bools, Floats, max_by, ratio
+from ....engine.assignment.equilibrium import Assignment
+from .fares import PostedFares
+from .layout import Columns, Layout, beside_today
+
+
+def routes_table(
+    layout: Layout,
+    plan: Assignment,
+    fares: PostedFares,
+    fares_today: PostedFares,
+    lines_at_bounds: dict[str, Bools],
+) -> pd.DataFrame:
+    network, today = layout.network, layout.case.today
+    service = beside_today(_service(plan), _service(today))
+    by_km = fares.structure == "distance"
+
+    def mean_run(per_line: Floats) -> Floats:
+        weight = np.maximum(today.plan.frequency, 1e-9)
+        return network.by_direction(weight * per_line) / network.by_direction(weight)
+
+    def of_distance_fare(per_line: Floats) -> Floats:
+        return np.where(by_km & np.isfinite(per_line[fares.line]), per_line[fares.line], np.nan)
+
+    held = {name: network.by_direction(lines * 1.0) > 0 for name, lines in lines_at_bounds.items()}
+    return layout.routes.assign(
+        owned=network.owned[fares.line],
+        **service,
+        frequency_change=100 * (ratio(service["frequency"], service["frequency_today"], 1.0) - 1),
+        length_km=mean_run(network.km),
+        run_minutes=mean_run(network.calls.minutes[network.first_call[1:] - 1]),
+        fare_structure=fares.structure,
+        **beside_today(_fare_range(fares), _fare_range(fares_today)),
+        fare_per_km=of_distance_fare(plan.plan.fare_per_km),
+        boarding_charge=of_distance_fare(plan.plan.boarding_fare[network.first_call[:-1]]),
+        fare_cap=of_distance_fare(plan.plan.fare_cap),
+        sections=fares.sections,
+        **beside_today(_performance(layout, plan), _performance(layout, today)),
+        at_bound=[
+            ", ".join(name for name in held if held[name][row]) for row in range(len(fares.line))
+        ],
+    )
+
+
+def _service(plan: Assignment) -> Columns:
+    frequency = plan.network.by_direction(plan.plan.frequency)
+    return {
+        "frequency": frequency,
+        "headway": ratio(np.full(len(frequency), 60.0), frequency, np.nan),
+    }
+
+
+def _fare_range(fares: PostedFares) -> Columns:
+    return {"fare_min": fares.lowest, "fare_max": fares.highest}
+
+
+def _performance(layout: Layout, plan: Assignment) -> Columns:
+    network, frequency = plan.network, plan.plan.frequency
+    boardings, revenue, cost, fleet = map(
+        network.by_direction,
+        (
+            plan.by_line(1.0),
+            plan.line_revenue,
+            frequency * network.cost_per_departure,
+            frequency * network.hours_per_departure,
+        ),
+    )
+    route_fleet = pd.Series(fleet).groupby(layout.routes["route_id"]).transform("sum")
+    call_direction = network.direction[network.calls.line]
+    return {
+        "average_fare": ratio(revenue, boardings, np.nan),
+        "boardings": boardings,
+        "revenue": revenue,
+        "operating_cost": cost,
+        "profit": revenue - cost,
+        "fleet": fleet,
+        "route_fleet": np.ceil(route_fleet.to_numpy() - 1e-6).astype(int),
+        "load_factor": max_by(call_direction, plan.call_load_factor, network.direction_count),
+    }

@@ -1,0 +1,180 @@
+"""From a network file to a case. The study's settings override the file's."""
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import InputError
+from ...common.wording import counted
+from ...engine.assignment.behaviour import PRESETS, Behaviour
+from ...engine.assignment.calibration import scale_elasticity
+from ...engine.assignment.demand import Demand
+from ...engine.assignment.model import Model, Solver
+from ...engine.network.lines import Line, Network, Walks
+from ..settings.demand import DemandSettings
+from ..settings.notes import Notes
+from ..settings.operator import RouteSettings
+from ..settings.service import ServiceSettings
+from ..settings.study import Study
+from ..supply.network_file import NetworkFile, Route
+from ..supply.route_settings import merge_route_settings
+from .case import Case
+
+_FOR_FEEDS_ONLY = {
+    *ServiceSettings.model_fields,
+    *DemandSettings.model_fields,
+    *("today_fare", "journey_fares", "optimize_agencies", "own_agencies", "modes"),
+    *("walk_weight", "walk_kmh"),
+} - {"source", "demand_scale", "fare_elasticity"}
+
+
+def build_network_case(study: Study, file: NetworkFile, solver: Solver, notes: Notes) -> Case:
+    for key in sorted(_FOR_FEEDS_ONLY):
+        if getattr(study, key) != Study.model_fields[key].default:
+            raise InputError(f"{key} applies to GTFS feeds, and {study.source.name} is not one.")
+    file = _overridden(file, study, notes)
+    directions = _directions(file, study)
+    settings = merge_route_settings(study, directions, notes)
+    if any(route.fare is not None for route in settings.values()):
+        raise InputError("A network file holds its own fares: change them there, or use what_if.")
+
+    number = {stop: index for index, stop in enumerate(file.stops)}
+    stops = np.arange(len(number))
+    lines = tuple(
+        _line(index, route, number, settings[route.id], file.parameters.cost_per_km)
+        for index, route in enumerate(file.routes)
+    )
+    network = Network(lines, len(stops), len(stops), Walks(stops, stops, np.zeros(len(stops))))
+    behaviour = _behaviour(file, study, notes)
+    model = Model(network, behaviour, _demand(file, number), file.plan, solver)
+    _note_stranded(model, file, notes)
+    if study.fare_elasticity is not None:
+        model = _with_elasticity(model, study.fare_elasticity)
+    today = model.assign(model.today)
+    return Case(
+        model=model,
+        today=today,
+        directions=directions,
+        stops=pd.DataFrame({"stop_id": file.stops, "stop_name": file.stops}),
+        position_stop=network.calls.stop,
+        zones=pd.DataFrame({"zone_id": file.stops, "zone_name": file.stops}),
+        route_settings=settings,
+        typical_fare=today.revenue / (today.boardings or 1.0) or file.bounds.fare[1] or 1.0,
+        network_file=file,
+    )
+
+
+def _overridden(file: NetworkFile, study: Study, notes: Notes) -> NetworkFile:
+    given = file.parameters
+    same_name = ("theta", "crowding_minutes", "crowding_power", "cost_per_km")
+    parameters = {key: notes.resolve(key, getattr(given, key)) for key in same_name}
+    if study.value_of_time is not None or study.wait_weight is not None:
+        wait_weight = notes.resolve("wait_weight", given.value_of_wait / given.value_of_ride)
+        per_minute = notes.resolve("value_of_time", 60 * given.value_of_ride) / 60
+        parameters |= {"value_of_ride": per_minute, "value_of_wait": wait_weight * per_minute}
+    bounds = {key: notes.resolve(f"{key}_bounds", value) for key, value in file.bounds}
+    scale = study.demand_scale
+    demand = [
+        pair.model_copy(update={"base": scale * pair.base, "slope": scale * pair.slope})
+        for pair in file.demand
+    ]
+    return file.model_copy(
+        update={
+            "parameters": given.model_copy(update=parameters),
+            "bounds": file.bounds.model_copy(update=bounds),
+            "demand": demand,
+        }
+    )
+
+
+def _directions(file: NetworkFile, study: Study) -> pd.DataFrame:
+    ids = [route.id for route in file.routes]
+    for unknown in sorted(set(study.optimize_routes) - set(ids)):
+        raise InputError(f"optimize_routes names {unknown!r}, which is not a route.")
+    return pd.DataFrame(
+        {
+            "route_id": ids,
+            "direction": 0,
+            "variant": 0,
+            "route_name": ids,
+            "headsign": [route.stops[-1] for route in file.routes],
+            "agency_id": "",
+            "mode": "bus",
+            "colour": "",
+            "optimised": [
+                route.frequency > 0 and route.id in (study.optimize_routes or ids)
+                for route in file.routes
+            ],
+        }
+    )
+
+
+def _line(
+    index: int, route: Route, number: dict[str, int], settings: RouteSettings, cost_per_km: float
+) -> Line:
+    hours = (sum(route.minutes) + (settings.layover_minutes or 0.0)) / 60
+    per_km = cost_per_km if settings.cost_per_km is None else settings.cost_per_km
+    calls = len(route.stops)
+    return Line(
+        stops=np.array([number[stop] for stop in route.stops]),
+        minutes=np.array(route.minutes),
+        km=np.array(route.km),
+        capacity=settings.capacity or route.capacity,
+        cost_per_departure=per_km * sum(route.km) + (settings.cost_per_hour or 0.0) * hours,
+        hours_per_departure=hours,
+        route=index,
+        direction=index,
+        positions=np.arange(calls),
+        can_board=np.ones(calls, bool),
+        can_alight=np.ones(calls, bool),
+    )
+
+
+def _behaviour(file: NetworkFile, study: Study, notes: Notes) -> Behaviour:
+    given, rules = file.parameters, PRESETS[notes.resolve("model", "paper")]
+    penalty = 0.0
+    if rules.walking:
+        penalty = notes.setting("transfer_penalty_minutes", 10.0, "a usual value")
+    return Behaviour(
+        rules=rules,
+        theta=given.theta,
+        value_of_ride=given.value_of_ride,
+        value_of_wait=given.value_of_wait,
+        transfer_penalty=penalty * given.value_of_ride,
+        crowding_minutes=given.crowding_minutes,
+        crowding_power=given.crowding_power,
+        transfer_discount=study.transfer_discount or 0.0,
+        fare_yield=study.fare_yield or 1.0,
+    )
+
+
+def _demand(file: NetworkFile, number: dict[str, int]) -> Demand:
+    pairs = sorted(file.demand, key=lambda pair: number[pair.destination])
+    pairs = [pair for pair in pairs if pair.origin != pair.destination]
+    if not pairs:
+        raise InputError("Every pair in the demand starts and ends at the same stop.")
+    return Demand(
+        origin=np.array([number[pair.origin] for pair in pairs]),
+        destination=np.array([number[pair.destination] for pair in pairs]),
+        base=np.array([pair.base for pair in pairs]),
+        slope=np.array([pair.slope for pair in pairs]),
+    )
+
+
+def _note_stranded(model: Model, file: NetworkFile, notes: Notes) -> None:
+    stops = file.stops
+    circular = (pair.origin for pair in file.demand if pair.origin == pair.destination)
+    notes.warn(*counted("Left out demand that starts and ends at {}", "stop", circular))
+    demand, connected = model.demand, model.choices.at(model.today.frequency).connected
+    if not connected.any():
+        raise InputError("No pair in the demand has a path from its origin to its destination.")
+    ends = zip(demand.origin[~connected], demand.destination[~connected], strict=True)
+    stranded = (f"{stops[origin]} to {stops[destination]}" for origin, destination in ends)
+    notes.warn(*counted("No trips are made by {} with no path", "pair", stranded))
+
+
+def _with_elasticity(model: Model, wanted: float) -> Model:
+    today = model.assign(model.today)
+    lost = float(model.demand.trips_slope(today.pair_trips) @ today.pair_fare)
+    if not lost:
+        raise InputError("fare_elasticity cannot be set: today's fares or slopes are all zero.")
+    return scale_elasticity(model, today, wanted * today.trips / lost)

@@ -1,0 +1,115 @@
+"""Plan tables: a plan as rows that a planner can edit, and back."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...common.tables import columns_of, read_numbers, read_table
+from ...common.tables.cells import unguard
+from ...engine.plan import Plan
+from ..settings.study import Study
+from .case import Case
+from .plan_editor import Fares, PlanEditor
+
+KEYS = ["route_id", "direction", "variant"]
+ROUTE_COLUMNS = ["frequency", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
+NUMBERS = ["direction", "variant", "sequence", "fare", "fare_factor", *ROUTE_COLUMNS]
+
+
+def read_plan(case: Case, path: Path) -> Plan:
+    """Today's plan, changed wherever the table has a figure."""
+    table = _read(path)
+    editor = PlanEditor(case, case.model.today)
+    try:
+        for (route, direction, variant), rows in table.groupby(KEYS, dropna=False, sort=False):
+            for index in editor.directions(route, direction, variant):
+                _apply(editor, index, rows)
+        return editor.plan()
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _read(path: Path) -> pd.DataFrame:
+    cells = read_table(path, expected=["route_id"])
+    if "route_id" not in cells:
+        raise InputError(f"{path.name} has no route_id column among {columns_of(cells)}.")
+    if not {"fare", "fare_factor", "fare_per_km", "frequency"} & set(cells):
+        raise InputError(f"{path.name} has no frequency or fare column among {columns_of(cells)}.")
+    table = pd.DataFrame(index=cells.index)
+    for column in ("route_id", "stop_id"):
+        table[column] = cells[column].map(unguard) if column in cells else ""
+    for column in NUMBERS:
+        table[column] = read_numbers(cells, column, thousands=False) if column in cells else np.nan
+    return table
+
+
+def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
+    route = rows["route_id"].iloc[0]
+    given: dict[str, float] = {}
+    for column in [*ROUTE_COLUMNS, "fare_factor"]:
+        values = rows[column].dropna().unique()
+        if len(values) > 1:
+            raise InputError(f"route {route} has more than one {column} in one direction.")
+        if len(values):
+            given[column] = float(values[0])
+    by_stop = rows.dropna(subset="fare")
+    if "frequency" in given:
+        editor.set_frequency(direction, given["frequency"])
+    if "fare_per_km" in given and len(by_stop):
+        raise InputError(f"route {route} has both a fare and a fare_per_km; clear one.")
+    if "fare_per_km" in given:
+        fares = Fares(given.get("boarding_charge", 0.0), given["fare_per_km"])
+        cap, step = given.get("fare_cap", np.inf), given.get("fare_step", 0.0)
+        editor.set_fares(direction, fares._replace(cap=cap, step=step))
+    elif len(by_stop):
+        editor.set_fares(direction, Fares(_ladder(editor, direction, by_stop)))
+    elif "fare_factor" in given:
+        editor.scale_fares(direction, given["fare_factor"])
+
+
+def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> Floats:
+    """The fare at each stop. A stop with none keeps the fare of the stop before."""
+    stops = editor.stop_ids(direction)
+    fares = np.full(len(stops), np.nan)
+    for row in rows.itertuples():
+        where = f"row {row.Index}: route {row.route_id}"
+        if np.isnan(row.sequence):
+            at = stops.index(row.stop_id) if row.stop_id in stops else -1 if row.stop_id else 0
+        else:
+            at = int(row.sequence) - 1
+        # A spreadsheet may have dropped an id's leading zeros.
+        if not 0 <= at < len(stops) or row.stop_id.lstrip("0") not in ("", stops[at].lstrip("0")):
+            raise InputError(
+                f"{where} does not call at that stop and sequence. "
+                "Was the table made for another day or window?"
+            )
+        if not np.isnan(fares[at]) and fares[at] != row.fare:
+            raise InputError(f"{where} has two fares at one stop.")
+        fares[at] = row.fare
+    if np.isnan(fares[0]):
+        raise InputError(f"route {rows['route_id'].iloc[0]} needs a fare at its first stop.")
+    return np.asarray(pd.Series(fares).ffill())
+
+
+def given_plans(study: Study, case: Case, taken: set[str]) -> dict[str, Plan]:
+    """Each plan table under its file's name, and `what_if`. No name in `taken` is used."""
+    plans: dict[str, Plan] = {}
+    for path in study.plan:
+        name = re.sub(r"[^\w-]+", "_", path.stem.removesuffix(".plan").lower())[:60]
+        while name in {*taken, *plans, "today", "what_if", "summary", "network"}:
+            name += "_table"
+        plans[name] = read_plan(case, path)
+    if study.what_if or study.what_if_base:
+        base = read_plan(case, study.what_if_base) if study.what_if_base else case.model.today
+        editor = PlanEditor(case, base)
+        try:
+            for route_id, change in study.what_if.items():
+                editor.change(route_id, change)
+            plans["what_if"] = editor.plan()
+        except InputError as error:
+            raise InputError(f"what_if: {error}") from None
+    return plans

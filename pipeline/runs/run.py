@@ -1,0 +1,77 @@
+"""Runs a study: today, the plans that it gives, and the best plans."""
+
+from dataclasses import dataclass, field
+
+from ...common.errors import InfeasibleError
+from ...common.progress import Progress
+from ...engine.assignment.equilibrium import Assignment
+from ...engine.conflicts import RouteInfeasibleError
+from ...engine.optimise.decisions import STRUCTURES, Structure
+from ...engine.optimise.search import Optimum, Options, Search
+from ...engine.threads import one_blas_thread
+from ..settings.notes import Notes
+from ..settings.study import Study
+from .case import Case
+from .plan_table import given_plans
+from .prepare import prepare
+from .problem import freedom_of, goal_of, round_numbers_of
+
+SEARCH_BEGINS, SEARCH_ENDS = 0.1, 0.85
+
+
+@dataclass
+class Run:
+    """A study's plans at equilibrium, by name."""
+
+    study: Study
+    case: Case
+    notes: Notes
+    plans: dict[str, Assignment]
+    optima: dict[str, Optimum] = field(default_factory=dict)
+    infeasible: dict[str, str] = field(default_factory=dict)
+
+
+def run_study(study: Study, optimising: bool, progress: Progress) -> Run:
+    notes = Notes(study)
+    with one_blas_thread():
+        case = prepare(study, notes, progress)
+        run = Run(study, case, notes, {"today": case.today})
+        structures = _structures(study) if optimising else {}
+        given = given_plans(study, case, set(structures))
+        if optimising:
+            _optimise(run, structures, progress)
+        if given:
+            progress.begin("Evaluating plans", SEARCH_ENDS)
+        run.plans |= {name: case.model.assign(plan) for name, plan in given.items()}
+    return run
+
+
+def _structures(study: Study) -> dict[str, Structure | None]:
+    if study.vary == "frequencies":
+        return {"frequencies": None}
+    return {name: name for name in STRUCTURES if study.fares in (name, "all")}
+
+
+def _optimise(run: Run, structures: dict[str, Structure | None], progress: Progress) -> None:
+    study, case = run.study, run.case
+    goal = goal_of(study, case)
+    today = goal.objective.of(case.today)
+
+    def watch(tried: Assignment) -> None:
+        progress.evaluated(name, goal.objective.of(tried) - today)
+
+    options = Options(
+        study.optimizer, study.effort, round_numbers_of(study, case, run.notes), watch
+    )
+    search = Search(case.model, case.today, goal, freedom_of(study, case, run.notes), options)
+    for done, (name, structure) in enumerate(structures.items(), 1):
+        until = SEARCH_BEGINS + (SEARCH_ENDS - SEARCH_BEGINS) * done / len(structures)
+        progress.begin(f"Optimising {name}{' fares' if structure else ''}", until)
+        try:
+            run.optima[name] = search.best(structure)
+            run.plans[name] = run.optima[name].assignment
+        except RouteInfeasibleError as conflict:
+            route_id = case.directions["route_id"].iloc[conflict.direction]
+            run.infeasible[name] = f"Route {route_id} has no plan: {conflict}"
+        except InfeasibleError as conflict:
+            run.infeasible[name] = str(conflict)

@@ -1,0 +1,56 @@
+"""Flow sensitivities by name of route and stop."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import ratio
+from ...common.errors import FarelineError, InputError
+from ...engine.assignment.equilibrium import Assignment
+from ...engine.assignment.gradient import flow_sensitivity
+from ...engine.plan import PlanVector
+from .case import Case
+from .plan_editor import PlanEditor
+
+
+def flow_sensitivities(
+    case: Case, at: Assignment, route_id: str, to: str, direction: int | None, stop_id: str | None
+) -> pd.DataFrame:
+    """A row for each ride link, named by the stops of its fastest line."""
+    network, links = at.network, at.choices.links
+    wanted = PlanEditor(case, at.plan).directions(
+        route_id, math.nan if direction is None else direction
+    )
+    lines = np.isin(network.direction, wanted)
+    call_stop = case.stops["stop_id"].to_numpy()[case.position_stop[network.calls.position]]
+
+    change = PlanVector.zeros(at.plan)
+    if to == "frequency":
+        total = network.by_direction(at.plan.frequency)[network.direction]
+        change.frequency[lines] = ratio(at.plan.frequency, total)[lines]
+    elif to == "fare_per_km":
+        change.fare_per_km[lines] = 1.0
+    elif to == "fare":
+        calls = lines[network.calls.line] & (stop_id is None or call_stop == stop_id)
+        if not calls.any():
+            raise InputError(f"Route {route_id} does not call at {stop_id!r}.")
+        change.boarding_fare[calls] = 1.0
+    else:
+        raise InputError(f"{to!r} is not a decision; use frequency, fare or fare_per_km.")
+    if to != "frequency" and at.journey_fare is not None:
+        raise InputError("One route's fare has no meaning with journey_fares; set it to false.")
+
+    sensitivity, outcome = flow_sensitivity(at, change)
+    if not (outcome.converged and at.outcome.converged):
+        raise FarelineError("The equilibrium or its derivative did not converge.")
+    fastest, ride_links = links.rides[links.first_ride], slice(links.ride_link_count)
+    return pd.DataFrame(
+        {
+            "from_stop": call_stop[fastest.board],
+            "to_stop": call_stop[fastest.alight],
+            "flow": at.link_flow[ride_links],
+            "cost": at.link_cost[ride_links],
+            "sensitivity": sensitivity,
+        }
+    )

@@ -1,0 +1,83 @@
+"""One point of a sweep: solving it, and keeping it on disk."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...common.checksum import sha256
+from ...common.errors import InputError
+from ...common.progress import Progress
+from ..settings.file import with_settings
+from ..settings.running import OutputSettings, SweepSettings
+from ..settings.study import Study
+from .advice import cautions
+from .figures import totals
+from .run import run_study
+
+Point = dict[str, Any]
+
+
+def solve_point(study: Study) -> Point:
+    """Limits that cannot be kept at one value are a finding of the sweep, not an error."""
+    run = run_study(study, True, Progress())
+    plans = {name: totals(plan, run.case.today) for name, plan in run.plans.items()}
+    for name, optimum in run.optima.items():
+        plans[name]["converged"] &= optimum.converged
+    return {
+        "plans": plans,
+        "infeasible": run.infeasible,
+        "currency": run.case.currency,
+        "assumed": run.notes.assumed,
+        "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, {})],
+    }
+
+
+class SavedPoints:
+    """Points filed under their settings, their inputs' content and Fareline's version."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._checksum = cache(sha256)
+
+    def load(self, study: Study) -> Point | None:
+        try:
+            point: Point = json.loads(self._path(study).read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            return None
+        return point
+
+    def require(self, study: Study) -> Point:
+        if (point := self.load(study)) is None:
+            raise InputError(f"{self._path(study)} went missing during the sweep; run it again.")
+        return point
+
+    def store(self, study: Study, point: Point) -> None:
+        path = self._path(study)
+        unfinished = path.with_suffix(".part")
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            unfinished.write_text(json.dumps(point, indent=1), encoding="utf-8")
+            unfinished.replace(path)
+        except OSError as error:
+            raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+    def _path(self, study: Study) -> Path:
+        by_content = study.with_paths(lambda path: Path(self._checksum(path)))
+        identity = __version__ + by_content.model_dump_json(exclude={"threads"})
+        return self._folder / f"{hashlib.sha256(identity.encode()).hexdigest()[:16]}.json"
+
+
+def _studies(study: Study) -> dict[Any, Study]:
+    """One study for each value, all checked before any is run."""
+    if not study.over or not study.values:
+        raise InputError("A sweep needs a setting and its values: --over theta --values 0.1,0.2.")
+    key = study.over.replace("-", "_")
+    beside_the_point = {*SweepSettings.model_fields, *OutputSettings.model_fields}
+    if key in beside_the_point:
+        raise InputError(f"{key} does not change the plans, so there is nothing to sweep.")
+    given = study.model_dump(exclude_unset=True, exclude=beside_the_point)
+    studies = (with_settings(given, {key: value}) for value in study.values)
+    return {getattr(point, key): point for point in studies}

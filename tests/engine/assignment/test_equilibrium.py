@@ -1,0 +1,155 @@
+"""What must hold at any equilibrium, and the rules of the `planning` preset."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from fareline.common.errors import InputError
+from fareline.engine.assignment import choices
+from fareline.engine.assignment.model import Model
+from fareline.engine.network.lines import Walks
+from support.networks import by_link, case_of, crossing, network, random_network, route
+
+
+@settings(max_examples=60)
+@given(
+    seed=st.integers(0, 10_000),
+    preset=st.sampled_from(["paper", "planning"]),
+    theta=st.sampled_from([0.02, 0.3, 5, 30]),
+    power=st.sampled_from([0.5, 1, 2, 4]),
+    discount=st.sampled_from([0, 0.5, 1]),
+)
+def test_riders_are_conserved(seed, preset, theta, power, discount):
+    content = random_network(seed, theta=theta, crowding_power=power)
+    case = case_of(content, model=preset, transfer_discount=discount)
+    model = case.model
+    today, stop, count = (
+        model.assign(model.today, tolerance=1e-10),
+        model.network.calls.stop,
+        len(case.stops),
+    )
+    assert today.outcome.converged
+    assert (today.link_flow >= 0).all()
+    on_less_off = np.bincount(stop, today.call_boardings - today.call_alightings, count)
+    starting, ending = (
+        np.bincount(zone, today.pair_trips, count)
+        for zone in (model.demand.origin, model.demand.destination)
+    )
+    assert on_less_off == approx(starting - ending, abs=1e-7)
+    assert today.revenue == approx(today.pair_trips @ today.pair_fare)
+
+
+def long_line():
+    stops = [f"s{number}" for number in range(40)]
+    demand = {(a, b): (5.0, 0.01) for i, a in enumerate(stops) for b in stops[i + 1 :]}
+    return network([route("1", stops, 1.5, 12, fare=5)], demand, crowding_minutes=1)
+
+
+def test_planning_riders_stay_on_a_long_line():
+    today = case_of(long_line(), model="planning").today
+    assert today.per_trip(today.choices.links.padded(np.ones(len(today.crowding)))) == approx(1.0)
+    assert today.boardings == approx(today.trips, 1e-12)
+
+
+def test_the_papers_riders_get_off_and_pay_again():
+    today = case_of(long_line()).today
+    assert today.boardings > 1.2 * today.trips
+
+
+@pytest.mark.parametrize(("slow_minutes", "share"), [(12, 0.5), (40, 0.0)])
+def test_a_slow_line_is_taken_only_if_it_saves_enough_waiting(slow_minutes, share):
+    routes = [route("fast", "AB", 10), route("slow", "AB", slow_minutes)]
+    today = case_of(network(routes, {"AB": (100, 0)}), model="planning").today
+    assert today.by_line(1.0) == approx([100 * (1 - share), 100 * share])
+
+
+def test_the_wait_is_half_a_short_headway_and_less_of_a_long_one():
+    waits = case_of(crossing(), model="planning").model.behaviour.wait_minutes(np.array([30, 1.0]))
+    assert waits[0] == approx(1.0, 0.01)
+    assert 10 < waits[1] < 20
+
+
+def test_crowding_is_the_load_on_board():
+    content = network([route("1", "ABC")], {"AC": (300, 0), "BC": (60, 0), "AB": (90, 0)})
+    case = case_of(content, model="planning")
+    assert by_link(case, case.today, case.today.link_load) == approx(
+        {("A", "B"): 390, ("A", "C"): 390, ("B", "C"): 360}
+    )
+
+
+@pytest.mark.parametrize("preset", ["paper", "planning"])
+@pytest.mark.parametrize(("discount", "fare"), [(0, 16), (0.5, 12), (1, 8)])
+def test_a_transfer_discount_spares_the_second_fare_only(preset, discount, fare):
+    content = network([route("1", "AB"), route("2", "BC")], {"AC": (10, 0), "BC": (1, 0)})
+    today = case_of(content, model=preset, transfer_discount=discount).today
+    assert today.revenue == approx(10 * fare + 8)
+
+
+@pytest.mark.parametrize(("walks", "connected"), [([(1, 3)], True), ([(1, 2), (2, 3)], False)])
+def test_one_walk_may_lie_between_rides_but_not_two(walks, connected):
+    routes = [route("1", "AB"), route("2", "XC"), route("3", "CD")]
+    case = case_of(network(routes, {"AD": (10, 0), "AB": (1, 0)}), model="planning")
+    model = case.model
+    lines = list(model.network.lines)
+    lines[1] = replace(lines[1], can_board=np.array([False, False]))
+    start, stop = np.array(walks).T
+    walked = replace(
+        model.network, lines=tuple(lines), transfers=Walks(start, stop, start * 0 + 3.0)
+    )
+    today = Model(walked, model.behaviour, model.demand, model.today).assign(model.today)
+    assert today.trips == approx(1 + 10 * connected)
+
+
+def test_hops_of_no_time_still_carry_riders():
+    today = case_of(network([route("1", "ABC", [0, 0])], {"AC": (10, 0)})).today
+    assert today.trips == approx(10)
+
+
+@pytest.mark.parametrize("preset", ["paper", "planning"])
+def test_thread_counts_agree_to_rounding(preset, monkeypatch):
+    monkeypatch.setattr(choices, "LINKS_PER_THREAD", 1)
+    model = case_of(random_network(3, routes=8, stops=14, longest=8), model=preset).model
+    one, three = (
+        Model(
+            model.network,
+            model.behaviour,
+            model.demand,
+            model.today,
+            replace(model.solver, threads=n),
+        )
+        .assign(model.today)
+        .link_flow
+        for n in (1, 3)
+    )
+    assert three == approx(one, rel=1e-10)
+
+
+def test_running_out_of_iterations_is_said():
+    assert not case_of(crossing(), max_iterations=2).today.outcome.converged
+
+
+@pytest.mark.parametrize(
+    ("stops", "preset", "remedy"),
+    [(400, "paper", "planning"), (7000, "planning", "shorter window")],
+)
+def test_a_study_too_large_is_refused_with_a_remedy(stops, preset, remedy):
+    content = network([route("1", map(str, range(stops)))], {("0", "1"): (1, 0)})
+    with pytest.raises(InputError, match=f"too large.*{remedy}"):
+        case_of(content, model=preset)
+
+
+@pytest.mark.parametrize("limit", ["MAX_ZONES_TIMES_LINKS", "MAX_CHOICES"])
+def test_too_many_zones_for_the_links_are_refused(limit, monkeypatch):
+    monkeypatch.setattr(choices, limit, 10)
+    with pytest.raises(InputError, match="fewer zones"):
+        case_of(crossing())
+
+
+def test_a_study_too_large_for_this_machine_is_refused(monkeypatch):
+    monkeypatch.setattr("fareline.common.size.usable_memory", lambda: 1000)
+    with pytest.raises(InputError, match=r"GB of memory.*fewer zones"):
+        case_of(crossing())

@@ -1,0 +1,135 @@
+"""Derivatives against central differences."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from fareline.engine.assignment.calibration import elasticities
+from fareline.engine.assignment.gradient import Criterion, flow_sensitivity, gradient
+from fareline.engine.assignment.model import Model
+from fareline.engine.fares.bounds import FareBounds
+from fareline.engine.optimise.decisions import STRUCTURES, decide
+from fareline.engine.optimise.goal import OBJECTIVES, set_goal
+from fareline.engine.plan import Plan, PlanVector
+from fareline.pipeline.runs.problem import freedom_of
+from fareline.pipeline.settings.notes import Notes
+from fareline.pipeline.settings.study import Study
+from support.networks import case_of, crossing
+
+PRESETS = ["paper", "planning"]
+STEP = 1e-4
+
+
+def check_gradient(case, structure, criterion, model=None, **settings):
+    model, study = model or case.model, Study(source=Path("n.json"), **settings)
+    bounds = FareBounds(freedom_of(study, case, Notes(study)), case.today, model.choices.rides)
+    decisions = decide(model.network, model.today, bounds, structure)
+    x = decisions.usual + np.random.default_rng(0).uniform(0, 0.2, len(decisions.usual))
+    at = model.assign(decisions.plan(x))
+
+    def value(x):
+        return criterion.of(model.assign(decisions.plan(x), at.choices))
+
+    differences = np.array(
+        [(value(x + h) - value(x - h)) / (2 * STEP) for h in STEP * np.eye(len(x))]
+    )
+    found = gradient(at, criterion)
+    assert found.outcome.converged
+    exact = decisions.gradient(at.plan, found.grad_plan)
+    assert differences.any()
+    assert exact == approx(differences, rel=1e-6, abs=1e-7 * np.abs(differences).max())
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("preset", PRESETS)
+def test_objectives(preset, structure, objective):
+    check_gradient(
+        case_of(crossing(crowding_power=2), model=preset), structure, OBJECTIVES[objective]
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["max_subsidy", "min_profit", "max_fleet", "min_trips", "max_load"]
+)
+@pytest.mark.parametrize("preset", PRESETS)
+def test_limits(preset, name):
+    case = case_of(crossing(), model=preset)
+    (limit,) = set_goal(case.today, **{name: 1.0}).limits
+    weights = np.random.default_rng(1).random(len(limit.excess(case.today)))
+    criterion = limit.weighted(weights, case.today)
+    other = case.model.assign(replace(case.model.today, frequency=np.array([7.0, 5.0, 4.0])))
+    moved = weights @ (limit.excess(other) - limit.excess(case.today))
+    assert criterion.of(other) - criterion.of(case.today) == approx(moved)
+    check_gradient(case, "sectional", criterion)
+
+
+@pytest.mark.parametrize("discount", [0.4, 1.0])
+@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("preset", PRESETS)
+def test_transfer_discounts_yield_and_caps(preset, structure, discount):
+    case = case_of(crossing(), model=preset, transfer_discount=discount, fare_yield=0.8)
+    check_gradient(case, structure, OBJECTIVES["welfare"], boarding_charge=2, distance_cap=11)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_exponential_demand_and_another_operator(preset):
+    case = case_of(crossing(crowding_power=0.7), model=preset)
+    model, lines = case.model, case.model.network.lines
+    demand = replace(model.demand, slope=model.demand.slope / 150, exponential=True)
+    network = replace(model.network, lines=(*lines[:2], replace(lines[2], owned=False)))
+    rival = Model(network, model.behaviour, demand, model.today, model.solver)
+    check_gradient(case, "sectional", Criterion(profit=1, surplus=0.5, fleet=30), rival)
+
+
+def with_journey_fares(case):
+    model = case.model
+    demand = replace(model.demand, journey_fare=np.linspace(4, 11, len(model.demand.base)))
+    today = Plan.with_fare_tables(model.today.frequency, len(model.today.boarding_fare))
+    return Model(model.network, model.behaviour, demand, today, model.solver)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_frequencies_under_journey_fares(preset):
+    case = case_of(crossing(), model=preset)
+    check_gradient(case, None, OBJECTIVES["welfare"], with_journey_fares(case))
+
+
+@pytest.mark.parametrize("part", ["frequency", "boarding_fare", "fare_per_km"])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_flow_sensitivities(preset, part):
+    case = case_of(crossing(crowding_power=2), model=preset)
+    model, today, change = case.model, case.today, PlanVector.zeros(case.model.today)
+    getattr(change, part)[1] = 1.0
+
+    def flows(step):
+        moved = getattr(today.plan, part) + step * getattr(change, part)
+        return model.assign(replace(today.plan, **{part: moved}), today.choices).link_flow
+
+    sensitivity, outcome = flow_sensitivity(today, change)
+    differences = (flows(STEP) - flows(-STEP))[: len(sensitivity)] / (2 * STEP)
+    assert outcome.converged
+    assert np.abs(differences).max() > 1
+    assert sensitivity == approx(differences, rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("journeys", [False, True])
+def test_elasticities_are_those_that_the_model_shows(journeys):
+    case = case_of(crossing(), model="planning")
+    model = with_journey_fares(case) if journeys else case.model
+    today = model.assign(model.today)
+
+    def elasticity(*parts):
+        plans = (
+            replace(model.today, **{part: getattr(model.today, part) * factor for part in parts})
+            for factor in (1 + STEP, 1 - STEP)
+        )
+        more, less = (model.assign(plan, today.choices).trips for plan in plans)
+        return (more - less) / (2 * STEP * today.trips)
+
+    shown = elasticities(today)
+    assert shown.fare == approx(elasticity("boarding_fare", "table_factor"), 1e-5)
+    assert shown.service == approx(elasticity("frequency"), 1e-5)
