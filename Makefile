@@ -19,17 +19,18 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy takes a package's name from its folder, and a clone may be called anything.
+# mypy and import-linter take a package's name from its folder, and a clone may be called anything.
 types: $(VENV)/.dev
 	mkdir -p $(VENV)/typing && ln -sfn "$(CURDIR)" $(VENV)/typing/fareline
 	cd $(VENV)/typing && ../bin/mypy --config-file fareline/pyproject.toml -p fareline
+	cd $(VENV)/typing && ../bin/lint-imports --no-cache --no-logo --config fareline/pyproject.toml
 
 # The peer brings many packages of its own, so it gets its own environment.
 bench: .venv-bench/.installed
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 
 docs: $(VENV)/.installed
-	$(BIN)/python tools/settings_page.py > docs/settings.md
+	$(BIN)/python tools/generate.py
 
 check-install:
 	PYTHON=$(PYTHON) .ci/check-install

@@ -10,6 +10,7 @@ from fareline.common.arrays import Ints
 from fareline.engine.assignment.behaviour import PLANNING, Behaviour
 from fareline.engine.assignment.demand import Demand
 from fareline.engine.assignment.model import Model, Solver
+from fareline.engine.fares import Fares
 from fareline.engine.network.lines import Line, Network, Walks
 from fareline.engine.plan import Plan
 
@@ -57,7 +58,7 @@ def grid_city(stops: int, zones: int, threads: int) -> Model:
         origin, destination, np.full(len(origin), stops / len(origin)), np.zeros(len(origin))
     )
     behaviour = Behaviour(PLANNING, 1.8, 1 / 12, 1 / 6, 1 / 6, transfer_penalty=10 / 12)
-    today = Plan.with_fare_tables(rng.uniform(3, 15, len(lines)), network.first_call[-1])
+    today = Plan(Fares.from_tables(network.first_position), rng.uniform(3, 15, len(lines)))
     return Model(network, behaviour, demand, today, Solver(threads=threads))
 
 

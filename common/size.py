@@ -10,9 +10,11 @@ from .errors import InputError
 BYTES_PER_PAIR, BYTES_PER_CHOICE = 200, 2
 
 
-def check_size(count: float, limit: int, what: str, remedy: str) -> None:
+def check_size(
+    count: float, limit: int, what: str, remedy: str, error: type[InputError] = InputError
+) -> None:
     if count > limit:
-        raise InputError(
+        raise error(
             f"The study is too large: about {count:,.0f} {what}, "
             f"where the limit is {limit:,}. {remedy}"
         )

@@ -1,11 +1,53 @@
-"""Why a search has no plan. These carry facts; the pipeline puts them in the study's words."""
+"""Why the engine cannot go on. These carry facts; the pipeline puts them in the study's words."""
 
-from ..common.errors import InfeasibleError
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ..common.errors import InfeasibleError, InputError
+
+
+class Obstacle(Enum):
+    CHARGE_ABOVE_HIGHEST_FARE = auto()
+    SHARED_FARE_BOUNDS_CLASH = auto()
+    RISE_BELOW_LOWEST_FARE = auto()
+    NO_ROUND_FARE = auto()
+    NO_ROUND_HEADWAY = auto()
 
 
 class RouteInfeasibleError(InfeasibleError):
-    """One route's bounds leave it no plan. The engine knows the route only by a direction."""
+    """One direction's bounds leave it no plan. `low` and `high` are those that hold no number."""
 
-    def __init__(self, message: str, direction: int) -> None:
-        super().__init__(message)
-        self.direction = direction
+    def __init__(self, obstacle: Obstacle, direction: int, low: float = 0, high: float = 0) -> None:
+        super().__init__(obstacle, direction, low, high)
+        self.obstacle, self.direction, self.low, self.high = obstacle, direction, low, high
+
+
+class Shortfall(NamedTuple):
+    """A limit, and the value of the plan that came nearest to keeping it."""
+
+    name: str
+    bound: float
+    nearest: float
+
+
+class LimitsInfeasibleError(InfeasibleError):
+    """No plan keeps these limits together.
+
+    Attributes:
+        with_rise: they could be kept if fares might rise further.
+        when_rounded: they could be kept without round numbers.
+    """
+
+    def __init__(
+        self, limits: list[Shortfall], with_rise: bool = False, when_rounded: bool = False
+    ) -> None:
+        super().__init__(limits, with_rise, when_rounded)
+        self.limits, self.with_rise, self.when_rounded = limits, with_rise, when_rounded
+
+
+class SplitJourneyFaresError(InputError):
+    """A plan changes only some routes' fares on a network that prices whole journeys."""
+
+
+class TooManyCompetingLinksError(InputError):
+    """The paper's crowding rule does not fit in memory."""

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, max_by, min_by, sum_by
+from ..common.arrays import Floats, Ints, group_starts, max_by, min_by, sum_by
+
+# In place of a ladder's number: no variable sets this entry.
+FIXED = -1
 
 
 class Span(NamedTuple):
@@ -20,13 +23,23 @@ class Span(NamedTuple):
         return Span(self.low[index], self.high[index], self.usual[index])
 
 
+class Ladder(NamedTuple):
+    """Some neighbouring variables, the entries that they set, and which of them sets each."""
+
+    variables: slice
+    entries: Ints
+    rung: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """Bounded variables in ladders.
+    """Bounded variables in ladders, along which none may exceed the one before.
+
+    Most ladders have a single rung. Sectional fares have a rung for each stop.
 
     Attributes:
         entries, variable: entry `entries[k]` is set by variable `variable[k]`.
-        first: where each ladder of variables begins, and where the last ends.
+        first: where each ladder begins, and where the last ends.
     """
 
     entries: Ints
@@ -38,20 +51,30 @@ class Variables:
         return len(self.span.low)
 
     @staticmethod
-    def of(label: Ints, span: Span, ladder: Ints | None = None) -> "Variables":
-        """One variable for each label that is not negative, within all its entries' bounds."""
-        entries = np.flatnonzero(label >= 0)
-        _, sample, variable = np.unique(label[entries], return_index=True, return_inverse=True)
+    def of(ladder: Ints, span: Span, rung: Ints | int = 0) -> "Variables":
+        """One variable for the entries on each rung of each ladder, within all their bounds."""
+        entries = np.flatnonzero(ladder != FIXED)
+        place = (ladder.astype(np.int64) << 32 | rung)[entries]
+        _, sample, variable = np.unique(place, return_index=True, return_inverse=True)
         count = len(sample)
         low = max_by(variable, span.low[entries], count)
         high = min_by(variable, span.high[entries], count)
-        first = np.arange(count + 1)
-        if ladder is not None:
-            first = np.append(np.flatnonzero(np.diff(ladder[entries][sample], prepend=-1)), count)
-            for start, end in pairwise(first):
-                low[start:end] = np.maximum.accumulate(low[start:end][::-1])[::-1]
-                high[start:end] = np.minimum.accumulate(high[start:end])
+        starts_ladder = np.diff(ladder[entries][sample], prepend=FIXED) != 0
+        first = np.append(np.flatnonzero(starts_ladder), count)
+        for start, end in pairwise(first):
+            # A rung is held up by the floors after it, and held down by the ceilings before it.
+            low[start:end] = np.maximum.accumulate(low[start:end][::-1])[::-1]
+            high[start:end] = np.minimum.accumulate(high[start:end])
         return Variables(entries, variable, Span(low, high, span.usual[entries][sample]), first)
+
+    def ladders(self) -> list[Ladder]:
+        order = np.argsort(self.variable, kind="stable")
+        starts = group_starts(self.variable, len(self))
+        found = []
+        for start, end in pairwise(self.first):
+            own = order[starts[start] : starts[end]]
+            found.append(Ladder(slice(start, end), self.entries[own], self.variable[own] - start))
+        return found
 
     def total(self, per_entry: Floats) -> Floats:
         return sum_by(self.variable, per_entry[self.entries], len(self))
@@ -65,5 +88,4 @@ class Variables:
         return written
 
 
-_EMPTY = Span(np.empty(0), np.empty(0), np.empty(0))
-NO_VARIABLES = Variables.of(np.empty(0, np.intp), _EMPTY)
+NO_VARIABLES = Variables.of(np.empty(0, np.intp), Span(np.empty(0), np.empty(0), np.empty(0)))

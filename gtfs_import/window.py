@@ -50,3 +50,6 @@ class Window:
 def _clock(seconds: int) -> str:
     clock = f"{seconds // HOUR:02}:{seconds // 60 % 60:02}"
     return f"{clock}:{seconds % 60:02}" if seconds % 60 else clock
+
+
+MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)

@@ -79,9 +79,13 @@ def sweep(
 
     The table's `attrs` hold `assumed` and `warnings`.
     """
-    from .results.sweep import run_sweep
+    from .results.sweep import write_sweep
+    from .runs.sweep import solve_sweep
 
-    return run_sweep(load_study(Path(source), settings), Path(output), Progress(progress))
+    study, folder = load_study(Path(source), settings), Path(output)
+    check_writable(folder)
+    points = solve_sweep(study, folder / "sweep_points", Progress(progress))
+    return write_sweep(study, points, folder)
 
 
 def export(results: Location, output: Location | None = None, **settings: Any) -> list[str]:

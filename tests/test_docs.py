@@ -17,9 +17,9 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-def test_the_settings_page_is_current():
-    page = runpy.run_path(str(ROOT / "tools" / "settings_page.py"))["page"]
-    assert text_of(ROOT / "docs" / "settings.md") == page(), "run `make docs`"
+def test_the_settings_page_and_the_plugins_catalogue_are_current():
+    for path, text in runpy.run_path(str(ROOT / "tools" / "generate.py"))["generated"]().items():
+        assert text_of(path) == text, "run `make docs`"
 
 
 def test_every_output_is_described(tmp_path):

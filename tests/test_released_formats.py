@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import fareline
+from fareline.pipeline.results.folder.read import read_results
 
 SAVED = sorted((Path(__file__).parent / "formats").iterdir())
 
@@ -18,6 +19,16 @@ def folder(request):
 
 def profit_saved_in(folder):
     return json.loads((folder / "summary.json").read_text())["plans"]["sectional"]["profit"]
+
+
+def test_every_table_opens(folder):
+    results = read_results(folder)
+    assert results.summary == json.loads((folder / "summary.json").read_text())
+    for name, tables in results.plans.items():
+        assert tables.routes["profit"].sum() == pytest.approx(
+            results.summary["plans"][name]["profit"]
+        )
+        assert tables.pairs["trips"].sum() == pytest.approx(results.summary["plans"][name]["trips"])
 
 
 def test_the_study_runs_again(folder):

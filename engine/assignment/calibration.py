@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import Floats, ratio
+from ...common.arrays import ratio
 from .equilibrium import Assignment
 from .gradient import Criterion, gradient
 from .model import Model
@@ -60,16 +60,6 @@ def elasticities(assignment: Assignment) -> Elasticities:
     trips = gradient(assignment, Criterion(trips=1.0), tolerance=1e-6)
     grad_fares = float(trips.grad_link_cost @ costs.mean(costs.fares.fare))
     if assignment.journey_fare is not None:
-        grad_fares = _by_journey_fares(assignment, trips.grad_link_cost)
+        grad_fares = float(trips.grad_journey_fare @ assignment.journey_fare)
     grad_service = float(trips.grad_plan.frequency @ assignment.plan.frequency)
     return Elasticities(grad_fares / assignment.trips, grad_service / assignment.trips)
-
-
-def _by_journey_fares(assignment: Assignment, grad_link_cost: Floats) -> float:
-    """Trips lost to the fares themselves, less those that the room left on board brings back."""
-    costs, choices = assignment.costs, assignment.choices
-    lost = assignment.demand.trips_slope(assignment.pair_trips) * assignment.pair_fare
-    relief = choices.crowding.load(costs.ride_flow(assignment.flow_of(lost)))
-    return float(
-        lost.sum() + grad_link_cost @ (costs.crowding_slope(assignment.link_load) * relief)
-    )

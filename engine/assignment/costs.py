@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...common.arrays import Floats, sum_by
-from ..fares.pricing import price_rides
 from ..network.lines import Network
 from ..plan import Plan, PlanVector
 from .behaviour import Behaviour
@@ -16,6 +15,7 @@ class LinkCosts:
     Attributes:
         frequency, capacity: vehicles and places an hour on each ride link.
         share: each ride's share of its link.
+        paid: the share of each ride's fare that a transfer discount leaves.
         fares: what each ride pays; nothing if not `rides_pay`.
         uncrowded: the cost of every link, walks included, before crowding.
     """
@@ -32,12 +32,8 @@ class LinkCosts:
         self.share = ride_frequency / self.frequency[ride_link]
 
         discount = behaviour.transfer_discount
-        self.fares = price_rides(
-            plan,
-            rides,
-            discount * links.discounted[ride_link] if discount else 0.0,
-            behaviour.fare_yield * rides_pay,
-        )
+        self.paid = 1 - discount * links.discounted[ride_link] if discount else 1.0
+        self.fares = plan.fares.price(rides, self.paid).times(behaviour.fare_yield * rides_pay)
         self._ride_cost = behaviour.value_of_ride * rides.minutes + self.fares.fare
         wait_cost = behaviour.value_of_wait * behaviour.wait_minutes(self.frequency)
         self.uncrowded = np.concatenate([self.mean(self._ride_cost) + wait_cost, links.walk_cost])
@@ -60,16 +56,18 @@ class LinkCosts:
         fullness = np.maximum(load / self.capacity, 1e-12)
         return self._cost_when_full * power * fullness ** (power - 1) / self.capacity
 
-    def change(self, change: PlanVector, crowding: Floats) -> tuple[Floats, Floats]:
+    def change(
+        self, d_frequency: Floats, d_fare: Floats, crowding: Floats
+    ) -> tuple[Floats, Floats]:
         """How ride links' costs, at fixed loads, and rides' shares move when the plan does."""
         links = self._links
-        ride_frequency = change.frequency[links.rides.line]
+        ride_frequency = d_frequency[links.rides.line]
         frequency = links.total(ride_frequency)
         capacity = links.total(ride_frequency * self._vehicle_capacity)
         share = ride_frequency - self.share * frequency[links.ride_link]
         share /= self.frequency[links.ride_link]
         grad_frequency, grad_capacity = self._service_slopes(crowding)
-        cost = links.total(share * self._ride_cost) + self.mean(self.fares.change(change))
+        cost = links.total(share * self._ride_cost) + self.mean(d_fare)
         return cost + grad_frequency * frequency + grad_capacity * capacity, share
 
     def gradient(
@@ -85,9 +83,10 @@ class LinkCosts:
             + grad_share / self.frequency[link]
             + grad_link_cost * grad_capacity[link] * self._vehicle_capacity
         )
+        grad_level = (grad_fare + grad_link_cost * self.share) * self.fares.slope
         return PlanVector(
             sum_by(line, grad_ride_frequency, len(self._plan.frequency)),
-            *self.fares.gradient(self._plan, grad_fare + grad_link_cost * self.share),
+            sum_by(self._links.rides.position, grad_level, len(self._plan.fare_level)),
         )
 
     @property

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ...common.arrays import Floats, Ints, group_starts, sum_by
 from ...common.size import check_size
+from ..conflicts import TooManyCompetingLinksError
 from ..network.lines import Network
 from ..network.rides import Rides
 from ..threads import kernel
@@ -88,7 +89,8 @@ def _competition(network: Network, links: Links) -> sparse.csr_array:
         float(rides_per_line @ rides_per_line) / 6,
         MAX_COMPETING_PAIRS,
         "pairs of competing links",
-        'The paper\'s crowding rule suits small networks: use model = "planning".',
+        "The paper's crowding rule suits small networks.",
+        TooManyCompetingLinksError,
     )
     by_line = np.argsort(rides.line, kind="stable")
     crowded, crowding = [], []

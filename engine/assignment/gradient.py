@@ -57,10 +57,13 @@ class Criterion:
 
 @dataclass(frozen=True, eq=False)
 class Gradient:
-    """A criterion's derivatives by the plan, and by a surcharge on each ride link (λ)."""
+    """A criterion's derivatives by the plan, by a surcharge on each ride link (λ), and by one on
+    each pair of zones.
+    """
 
     grad_plan: PlanVector
     grad_link_cost: Floats
+    grad_journey_fare: Floats
     outcome: Outcome
 
 
@@ -93,7 +96,7 @@ def gradient(
     def with_crowding(grad_link_cost: Floats) -> Floats:
         return grad_ride_flow + choices.crowding.transposed(crowding_slope * grad_link_cost)
 
-    grad_link_cost, outcome = _solve_response(
+    grad_link_cost, grad_trip, outcome = _solve_response(
         assignment, lambda x: costs.mean(with_crowding(x)), grad_pair_cost, tolerance, start
     )
     through_riders = costs.gradient(
@@ -102,20 +105,29 @@ def gradient(
         grad_share=assignment.link_flow[links.ride_link] * with_crowding(grad_link_cost),
         grad_fare=revenue_weight * assignment.ride_flow,
     )
-    grad_plan = PlanVector(
-        grad_frequency + through_riders.frequency,
-        through_riders.boarding_fare,
-        through_riders.fare_per_km,
+    grad_journey_fare = (
+        criterion.profit * assignment.pair_trips + grad_pair_cost + trips_slope * grad_trip
     )
-    return Gradient(grad_plan, grad_link_cost, outcome)
+    grad_level = through_riders.fare_level
+    if (
+        assignment.journey_fare is not None
+        and (today := assignment.demand.journey_fare) is not None
+    ):
+        # One factor scales every journey, so all positions share its derivative.
+        grad_factor = assignment.behaviour.fare_yield * float(grad_journey_fare @ today)
+        grad_level = np.full(len(grad_level), grad_factor / len(grad_level))
+    grad_plan = PlanVector(grad_frequency + through_riders.frequency, grad_level)
+    return Gradient(grad_plan, grad_link_cost, grad_journey_fare, outcome)
 
 
 def flow_sensitivity(
-    assignment: Assignment, change: PlanVector, tolerance: float = 1e-10
+    assignment: Assignment, d_frequency: Floats, d_fare: Floats, tolerance: float = 1e-10
 ) -> tuple[Floats, Outcome]:
-    """How each ride link's equilibrium flow moves per unit of `change` (eqs. 24-25)."""
+    """How each ride link's equilibrium flow moves (eqs. 24-25), per unit of a change to lines'
+    frequencies and rides' fares.
+    """
     costs, choices = assignment.costs, assignment.choices
-    d_cost, d_share = costs.change(change, assignment.crowding)
+    d_cost, d_share = costs.change(d_frequency, d_fare, assignment.crowding)
     reshared = d_share * assignment.link_flow[choices.links.ride_link]
     crowding_slope = costs.crowding_slope(assignment.link_load)
 
@@ -123,7 +135,8 @@ def flow_sensitivity(
         return d_cost + crowding_slope * choices.crowding.load(reshared + costs.ride_flow(d_flow))
 
     no_trips = np.zeros_like(assignment.pair_trips)
-    return _solve_response(assignment, total_d_cost, no_trips, tolerance, None)
+    d_flow, _, outcome = _solve_response(assignment, total_d_cost, no_trips, tolerance, None)
+    return d_flow, outcome
 
 
 def _solve_response(
@@ -132,22 +145,27 @@ def _solve_response(
     d_trips: Floats,
     tolerance: float,
     start: Floats | None,
-) -> tuple[Floats, Outcome]:
-    """Solve x = J × d_cost_at(x) + the flows of `d_trips`, on the ride links."""
+) -> tuple[Floats, Floats, Outcome]:
+    """Solve x = J × d_cost_at(x) + the flows of `d_trips`, on the ride links.
+
+    Also returns `d_cost_at(x)` summed along the mean trip of each pair.
+    """
     links, loader = assignment.choices.links, assignment.choices.loader
     trips = assignment.pair_trips
     trips_slope = assignment.demand.trips_slope(trips)
 
-    def step_at(x: Floats) -> Step[None]:
+    def step_at(x: Floats) -> Step[Floats]:
         d_cost = links.padded(d_cost_at(x))
-        d_flow, _ = loader.differentiate(assignment.link_cost, trips, trips_slope, d_cost, d_trips)
+        d_flow, d_logsum = loader.differentiate(
+            assignment.link_cost, trips, trips_slope, d_cost, d_trips
+        )
         response = d_flow[: links.ride_link_count]
         residual = response - x
         # Where terms cancel to nothing, rounding noise is all that is left to compare with.
         noise = 1e-5 * assignment.behaviour.theta * np.linalg.norm(d_cost * assignment.link_flow)
         scale = max(np.linalg.norm(response), noise, 1e-300)
-        return Step(residual, float(np.linalg.norm(residual) / scale), None)
+        return Step(residual, float(np.linalg.norm(residual) / scale), d_logsum)
 
     start = np.zeros(links.ride_link_count) if start is None else start
     x, step, outcome = solve(step_at, start, tolerance, MAX_ITERATIONS)
-    return x + step.residual, outcome
+    return x + step.residual, step.state, outcome

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import InputError
 from ..network.lines import Network
 from ..plan import Plan
 from ..threads import available_threads
@@ -112,15 +111,11 @@ class Model:
 
     def _journey_fare(self, plan: Plan) -> Floats | None:
         """What each pair pays for its whole trip, if the plan keeps today's journey fares."""
-        factors = np.unique(plan.table_factor[plan.frequency > 0])
-        if self.demand.journey_fare is None or not factors.any():
+        if self.demand.journey_fare is None:
             return None
-        if len(factors) > 1:
-            raise InputError(
-                "This network prices whole journeys, so fares can change on all routes or on "
-                "none. To price each ride by itself, set journey_fares = false."
-            )
-        return float(factors[0]) * self.behaviour.fare_yield * self.demand.journey_fare
+        running = np.unique(self.network.direction[plan.frequency > 0])
+        fares = plan.fares.price_journeys(self.demand.journey_fare, running)
+        return None if fares is None else self.behaviour.fare_yield * fares.fare
 
 
 def _first_guess(choices: Choices, costs: LinkCosts, near: Assignment | None) -> Floats:

@@ -1,59 +1,118 @@
-"""What each ride pays under a plan (eqs. 4-6), and how that responds to the plan."""
+"""A plan's fares, and what each ride pays under them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Floats, ratio, sum_by
+from ...common.arrays import Bools, Floats, Ints
+from ..conflicts import SplitJourneyFaresError
 from ..network.rides import Rides
-from ..plan import Plan, PlanVector
+from .scaled import SCALED
+from .structure import Amounts, Cells, FareStructure, Terms
 
 
 @dataclass(frozen=True, eq=False)
 class RideFares:
-    """The fare of each ride, and its derivatives by the ride's boarding fare and fare per km."""
+    """The fare of each ride, and its derivative by the level at the ride's position."""
 
-    rides: Rides
     fare: Floats
-    by_boarding_fare: Floats
-    by_fare_per_km: Floats
+    slope: Amounts
 
-    def change(self, change: PlanVector) -> Floats:
-        """How the fares move when the plan does (eqs. 34-36)."""
-        return (
-            self.by_boarding_fare * change.boarding_fare[self.rides.board]
-            + self.by_fare_per_km * change.fare_per_km[self.rides.line]
-        )
-
-    def gradient(self, plan: Plan, by_fare: Floats) -> tuple[Floats, Floats]:
-        """Turn a gradient by ride fare into those by boarding fare and by fare per km."""
-        return (
-            sum_by(self.rides.board, by_fare * self.by_boarding_fare, len(plan.boarding_fare)),
-            sum_by(self.rides.line, by_fare * self.by_fare_per_km, len(plan.fare_per_km)),
-        )
+    def times(self, factor: float) -> "RideFares":
+        return self if factor == 1 else RideFares(factor * self.fare, factor * self.slope)
 
 
-def price_rides(
-    plan: Plan, rides: Rides, discount: Floats | float = 0.0, fare_yield: float = 1.0
-) -> RideFares:
-    """Price rides; by default at the posted fare.
+@dataclass(frozen=True, eq=False)
+class Fares:
+    """The fares of every direction, whichever of its patterns run.
 
-    A transfer `discount` comes off the boarding fare, so that distance is paid on every ride.
-    Derivatives ignore the rounding to `fare_step`.
+    Attributes:
+        first_position: where each direction's stops begin, as in `Network`.
+        level: for each position. `structure`, `boarding_charge`, `cap` and `step` are for each
+            direction. `Terms` explains them.
     """
-    undiscounted = 1.0 - discount
-    fare = undiscounted * plan.boarding_fare[rides.board]
-    responds = np.full(len(rides), fare_yield)
-    if plan.fare_per_km.any():
-        fare += plan.fare_per_km[rides.line] * rides.km
-    if plan.fare_step.any():
-        step = plan.fare_step[rides.line]
-        steps = np.maximum(np.round(ratio(fare, step)), fare > 0)
-        fare = np.where(step > 0, steps * step, fare)
-    if np.isfinite(plan.fare_cap).any():
-        cap = plan.fare_cap[rides.line]
-        responds *= fare <= cap
-        fare = np.minimum(fare, cap)
-    if plan.table_factor.any():
-        fare += undiscounted * plan.table_factor[rides.line] * rides.table_fare
-    return RideFares(rides, fare_yield * fare, responds * undiscounted, responds * rides.km)
+
+    first_position: Ints
+    structure: tuple[FareStructure, ...]
+    level: Floats
+    boarding_charge: Floats
+    cap: Floats
+    step: Floats
+
+    @staticmethod
+    def of(first_position: Ints, directions: Sequence[tuple[FareStructure, Terms]]) -> "Fares":
+        structures, terms = zip(*directions, strict=True)
+        levels, *others = zip(*terms, strict=True)
+        level = np.concatenate(list(map(np.broadcast_to, levels, np.diff(first_position))))
+        return Fares(first_position, structures, level.astype(float), *np.array(others, float))
+
+    @staticmethod
+    def from_tables(first_position: Ints) -> "Fares":
+        """Every line charges what its `fare_table` says."""
+        return Fares.of(first_position, [(SCALED, Terms(1.0))] * (len(first_position) - 1))
+
+    def __getitem__(self, direction: int) -> tuple[FareStructure, Terms]:
+        start, end = self.first_position[direction : direction + 2]
+        others = (float(part[direction]) for part in (self.boarding_charge, self.cap, self.step))
+        return self.structure[direction], Terms(self.level[start:end], *others)
+
+    def cells(self, direction: int) -> Cells:
+        structure, terms = self[direction]
+        return structure.cells(terms)
+
+    def restructured(self, directions: Bools, structure: FareStructure, terms: Terms) -> "Fares":
+        """These directions take another structure, and all its terms but their level."""
+        return replace(
+            self,
+            structure=tuple(np.where(directions, np.array(structure), self._structure_array)),
+            boarding_charge=np.where(directions, terms.boarding_charge, self.boarding_charge),
+            cap=np.where(directions, terms.cap, self.cap),
+            step=np.where(directions, terms.step, self.step),
+        )
+
+    def price(self, rides: Rides, paid: Amounts = 1.0) -> RideFares:
+        """By default, the posted fares. `paid` is the share that a transfer discount leaves."""
+        if len(distinct := set(self.structure)) == 1:
+            return RideFares(*self._price(distinct.pop(), rides, slice(None), paid))
+        fare, slope = np.empty(len(rides)), np.empty(len(rides))
+        for structure in distinct:
+            own = (self._structure_array == structure)[self._direction][rides.position]
+            fare[own], slope[own] = self._price(structure, rides, own, paid)
+        return RideFares(fare, slope)
+
+    def price_journeys(self, today: Floats, running: Ints) -> RideFares | None:
+        """Whole journeys' fares, if the `running` directions all keep today's way of pricing."""
+        follows = [self.structure[direction].follows_today for direction in running]
+        if not any(follows):
+            return None
+        levels = self.level[self.first_position[running]]
+        if not all(follows) or np.ptp(levels):
+            raise SplitJourneyFaresError
+        structure, terms = self[running[0]]
+        terms = terms._replace(level=float(levels[0]))
+        return RideFares(*structure.price(terms, np.zeros(len(today)), today, 1.0))
+
+    def _price(
+        self, structure: FareStructure, rides: Rides, own: Bools | slice, paid: Amounts
+    ) -> tuple[Floats, Amounts]:
+        position = rides.position[own]
+
+        def of_rides(per_direction: Floats) -> Amounts:
+            # Most terms are the same everywhere, and a city has a million rides.
+            same = (per_direction == per_direction[0]).all()
+            return float(per_direction[0]) if same else per_direction[self._direction][position]
+
+        others = map(of_rides, (self.boarding_charge, self.cap, self.step))
+        paid = paid[own] if isinstance(paid, np.ndarray) else paid
+        terms = Terms(self.level[position], *others)
+        return structure.price(terms, rides.km[own], rides.table_fare[own], paid)
+
+    @cached_property
+    def _direction(self) -> Ints:
+        return np.repeat(np.arange(len(self.structure)), np.diff(self.first_position))
+
+    @cached_property
+    def _structure_array(self) -> np.ndarray:
+        return np.array(self.structure, object)

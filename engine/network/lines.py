@@ -93,6 +93,12 @@ class Network:
         return np.repeat(np.arange(self.direction_count), np.diff(self.first_position))
 
     @cached_property
+    def position_boardable(self) -> Bools:
+        """Where some line picks up."""
+        can_board = np.concatenate([[*line.can_board[:-1], False] for line in self.lines])
+        return np.isin(np.arange(self.first_position[-1]), self.calls.position[can_board])
+
+    @cached_property
     def calls(self) -> Calls:
         lines = self.lines
         return Calls(
@@ -114,6 +120,7 @@ class Network:
         return nearest
 
     def by_direction(self, per_line: Floats) -> Floats:
+        """Add up over the lines of each direction."""
         return sum_by(self.direction, per_line, self.direction_count)
 
     @property

@@ -17,6 +17,7 @@ class Rides:
 
     Attributes:
         board, alight: the calls at either end.
+        position: of the boarding call, among the positions that fares are keyed by.
         stop_pair: equal for rides that join the same two stops.
         table_fare: the fare in the line's `fare_table`, or 0 without one.
     """
@@ -24,6 +25,7 @@ class Rides:
     line: Ints
     board: Ints
     alight: Ints
+    position: Ints
     stop_pair: Ints
     minutes: Floats
     km: Floats
@@ -36,15 +38,18 @@ class Rides:
         return Rides(*(getattr(self, column.name)[which] for column in fields(self)))
 
 
+def check_ride_count(calls_per_line: Ints) -> None:
+    check_size(
+        float(calls_per_line @ (calls_per_line - 1)) / 2,
+        MAX_RIDES,
+        "stop-to-stop rides",
+        "Choose a shorter window, which has fewer stopping patterns, or cut the feed down.",
+    )
+
+
 def list_rides(network: Network) -> Rides:
     """All rides. A line that joins two stops in several ways gives only its fastest."""
-    call_counts = np.diff(network.first_call)
-    check_size(
-        float(call_counts @ (call_counts - 1)) / 2,
-        MAX_RIDES,
-        "rides from stop to stop",
-        "Choose a shorter window, which has fewer stopping patterns, or fewer feeds.",
-    )
+    check_ride_count(np.diff(network.first_call))
     board, alight, table_fare = map(
         np.concatenate,
         zip(*map(_rides_of, network.lines, network.first_call[:-1]), strict=True),
@@ -54,6 +59,7 @@ def list_rides(network: Network) -> Rides:
         line=calls.line[board],
         board=board,
         alight=alight,
+        position=calls.position[board],
         stop_pair=calls.stop[board] * network.stop_count + calls.stop[alight],
         minutes=calls.minutes[alight] - calls.minutes[board],
         km=calls.km[alight] - calls.km[board],

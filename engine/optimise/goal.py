@@ -85,23 +85,8 @@ class Goal:
         return criterion
 
 
-def set_goal(
-    today: Assignment, objective: Objective = "profit", **bounds: float | Literal["today"] | None
-) -> Goal:
-    """The limits are `max_subsidy`, `min_profit`, `max_fleet`, `min_trips` and `max_load`."""
-    money = max(today.revenue, today.operating_cost) or 1.0
-    trips = today.trips or 1.0
-    kinds = {
-        "max_subsidy": (Limit, Criterion(profit=-1.0), money),
-        "min_profit": (Limit, Criterion(profit=1.0), money),
-        "max_fleet": (Limit, Criterion(fleet=1.0), today.fleet or 1.0),
-        "min_trips": (Limit, Criterion(trips=1.0), trips),
-        "max_load": (LoadLimit, Criterion(), 1.0),
-    }
-    limits = []
-    for name, bound in bounds.items():
-        if bound is not None:
-            kind, criterion, scale = kinds[name]
-            value = criterion.of(today) if bound == "today" else bound
-            limits.append(kind(name, criterion, value, name.startswith("min"), scale))
-    return Goal(OBJECTIVES[objective], trips if objective == "ridership" else money, tuple(limits))
+def size_of(criterion: Criterion, today: Assignment) -> float:
+    """How large a change in `criterion` must be to count as large."""
+    if criterion.profit:
+        return max(today.revenue, today.operating_cost) or 1.0
+    return abs(criterion.of(today)) or 1.0

@@ -1,28 +1,27 @@
 """The upper-level problem: the best plan of each fare structure (section 2.6.2)."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from ...common.arrays import Bools
 from ...common.errors import InfeasibleError
 from ..assignment.equilibrium import Assignment
 from ..assignment.model import Model
-from ..fares.bounds import FareBounds, Freedom
+from ..conflicts import LimitsInfeasibleError
+from ..fares import FareStructure
+from ..plan import Plan
 from ..threads import one_blas_thread
-from .decisions import Decisions, Structure, decide
+from .decisions import DecisionBounds, Decisions
 from .goal import Goal
-from .limit_report import (
-    LimitReport,
-    explain_conflict,
-    explain_rounding,
-    report_limits,
-    report_rise,
-)
+from .limit_report import LimitReport, find_conflict, report_limits, report_rise, shortfalls
 from .optimiser import SMALL_NETWORK_CHOICES, Method, Optimiser, Precision, Solution
 from .refine import better, refine
 from .rounding import round_plan
 from .rounding.neighbourhood import RoundNumbers
 from .starts import priced_to_the_end, scattered_plans, scout, start_at
+
+Finder = Callable[[FareStructure], Solution]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,8 @@ class Optimum:
 
     Attributes:
         assignment: the plan at equilibrium, on its own choice sets.
+        limits: a report for each of the goal's limits.
+        rise: likewise for the ceiling on fare rises, if there is one.
         continuous: the optimum before rounding, if there was any.
     """
 
@@ -38,7 +39,8 @@ class Optimum:
     evaluations: int
     converged: bool
     limits: list[LimitReport]
-    lines_at_bounds: dict[str, Bools]
+    rise: LimitReport | None
+    directions_at_bounds: dict[str, Bools]
     continuous: Assignment | None = None
 
 
@@ -58,14 +60,14 @@ class Options:
 
 
 class Search:
-    """Finds each structure's optimum. Sectional fares start from flat, so cannot be worse."""
+    """Finds each structure's optimum. None is worse than a structure that it contains."""
 
     def __init__(
         self,
         model: Model,
         today: Assignment,
         goal: Goal,
-        freedom: Freedom,
+        bounds: DecisionBounds,
         options: Options | None = None,
     ) -> None:
         self._model, self._today, self._goal = model, today, goal
@@ -74,84 +76,93 @@ class Search:
         self._scouts = small and options.method == "lbfgs"
         precision = Precision.of(small, bool(goal.limits), options.effort)
         self._optimiser = Optimiser(model, goal, precision, options.method, options.watch)
-        self._bounds = FareBounds(freedom, today, model.choices.rides)
-        self._continuous: dict[Structure | None, Solution] = {}
-        self._rounded: dict[Structure | None, Solution] = {}
+        self._frequencies = Decisions.of_frequencies(bounds, today, model.choices.rides)
+        self._continuous: dict[FareStructure | None, Solution] = {}
+        self._rounded: dict[FareStructure | None, Solution] = {}
 
-    def best(self, structure: Structure | None) -> Optimum:
+    def best(self, structure: FareStructure | None) -> Optimum:
         """With None for the structure, fares stay as they are. Raises InfeasibleError."""
-        optimiser, evaluations_before = self._optimiser, self._optimiser.evaluations
+        optimiser, round_numbers = self._optimiser, self._options.round_numbers
+        evaluations_before, rise = optimiser.evaluations, None
         with one_blas_thread():
-            decisions = self._decisions(structure)
+            decisions = self._frequencies.with_fares(structure)
             continuous = self._continuous_best(structure)
             if self._goal.violation(continuous.assignment):
-                raise InfeasibleError(
-                    explain_conflict(optimiser, self._bounds, structure, continuous)
-                )
-            found = self._rounded_best(structure) if self._options.round_numbers else continuous
-            if self._goal.violation(found.assignment):
-                raise InfeasibleError(explain_rounding(self._goal, found.assignment))
-            limits = report_limits(self._goal, decisions, found.assignment, continuous)
-            if structure and self._bounds.freedom.max_rise is not None:
-                rise = report_rise(optimiser, self._bounds, structure, found.assignment, continuous)
-                limits.append(rise)
+                raise find_conflict(optimiser, decisions, continuous)
+            found = self._rounded_best(structure) if round_numbers else continuous
+            at = found.assignment
+            if self._goal.violation(at):
+                raise LimitsInfeasibleError(shortfalls(self._goal, at), when_rounded=True)
+            if structure and decisions.bounds.rules.max_rise is not None:
+                rise = report_rise(optimiser, decisions, at, continuous)
         return Optimum(
-            found.assignment,
-            optimiser.evaluations - evaluations_before,
-            found.converged and continuous.converged,
-            limits,
-            decisions.lines_at_bounds(found.assignment, self._options.round_numbers.fare_step),
-            continuous.assignment if self._options.round_numbers else None,
+            assignment=at,
+            evaluations=optimiser.evaluations - evaluations_before,
+            converged=found.converged and continuous.converged,
+            limits=report_limits(self._goal, decisions, at, continuous),
+            rise=rise,
+            directions_at_bounds=decisions.directions_at_bounds(at.plan, round_numbers.fare_step),
+            continuous=continuous.assignment if round_numbers else None,
         )
 
-    def _decisions(self, structure: Structure | None) -> Decisions:
-        return decide(self._model.network, self._model.today, self._bounds, structure)
-
-    def _continuous_best(self, structure: Structure | None) -> Solution:
+    def _continuous_best(self, structure: FareStructure | None) -> Solution:
         if structure not in self._continuous:
-            optimiser, decisions = self._optimiser, self._decisions(structure)
-            starts = self._starts(structure, decisions)
+            optimiser, decisions = self._optimiser, self._frequencies.with_fares(structure)
+            starts = self._starts(decisions)
             best_start = max(starts, key=self._rank)
             start = scout(optimiser, decisions, starts) if self._scouts else best_start
             found = refine(optimiser, decisions, start)
             self._continuous[structure] = better(optimiser, best_start, found)
         return self._continuous[structure]
 
-    def _rounded_best(self, structure: Structure | None) -> Solution:
+    def _rounded_best(self, structure: FareStructure | None) -> Solution:
         if structure not in self._rounded:
-            round_numbers = self._options.round_numbers
-            bounds = self._bounds.with_step(round_numbers.fare_step)
-            decisions = decide(self._model.network, self._model.today, bounds, structure)
+            optimiser, options = self._optimiser, self._options
+            in_coins = replace(self._frequencies.bounds, step=options.round_numbers.fare_step)
+            decisions = self._frequencies.with_fares(structure, in_coins)
             continuous = self._continuous_best(structure)
             found = [
-                round_plan(
-                    self._optimiser, decisions, round_numbers, continuous, self._options.effort
-                )
+                round_plan(optimiser, decisions, options.round_numbers, continuous, options.effort),
+                *self._of_contained(self._rounded_best, decisions),
             ]
-            if structure == "sectional":
-                found += self._if_feasible(self._rounded_best, "flat")
+            if structure and structure.follows_today and not options.round_numbers.headways:
+                today = start_at(optimiser, decisions, self._today, self._today_as(decisions))
+                found.append(replace(found[0], assignment=today.assignment))
             self._rounded[structure] = max(found, key=self._rank)
         return self._rounded[structure]
 
-    def _starts(self, structure: Structure | None, decisions: Decisions) -> list[Solution]:
+    def _starts(self, decisions: Decisions) -> list[Solution]:
         """Today's plan and the simpler structures' optima; for scouts, a few more."""
-        optimiser, starts, plans = self._optimiser, [], [decisions.plan(decisions.usual)]
-        if structure == "sectional":
-            for flat in self._if_feasible(self._continuous_best, "flat"):
-                starts.append(optimiser.unpriced(flat.assignment) if flat.stuck else flat)
-        if structure == "sectional" and self._scouts:
-            for distance in self._if_feasible(self._continuous_best, "distance"):
-                plans.append(priced_to_the_end(self._model.network, distance.assignment.plan))
+        optimiser, plans = self._optimiser, [self._today_as(decisions)]
+        starts = [
+            optimiser.unpriced(simpler.assignment) if simpler.stuck else simpler
+            for simpler in self._of_contained(self._continuous_best, decisions)
+        ]
         if self._scouts:
+            others = decisions.structure.resembles if decisions.structure else ()
+            for other in self._feasible(self._continuous_best, others):
+                plans.append(priced_to_the_end(decisions, other.assignment.plan))
             plans += scattered_plans(decisions, self._today, self._options.effort)
         return starts + [start_at(optimiser, decisions, self._today, plan) for plan in plans]
+
+    @staticmethod
+    def _today_as(decisions: Decisions) -> Plan:
+        return decisions.plan(decisions.usual)
+
+    def _of_contained(self, find: Finder, decisions: Decisions) -> Iterator[Solution]:
+        """The optima of the structures that this one contains, as plans of this one."""
+        for found in self._feasible(
+            find, decisions.structure.contains if decisions.structure else ()
+        ):
+            plan = found.assignment.plan
+            plan = decisions.base.changed(plan.frequency, plan.fare_level)
+            yield replace(found, assignment=replace(found.assignment, plan=plan))
 
     def _rank(self, found: Solution) -> tuple[float, float]:
         return self._goal.rank(found.assignment)
 
     @staticmethod
-    def _if_feasible(find: Callable[[Structure], Solution], structure: Structure) -> list[Solution]:
-        try:
-            return [find(structure)]
-        except InfeasibleError:
-            return []
+    def _feasible(find: Finder, structures: Iterable[FareStructure]) -> Iterator[Solution]:
+        for structure in structures:
+            with suppress(InfeasibleError):
+                yield find(structure)

@@ -1,11 +1,9 @@
 """Where a search begins. The problem has local optima, so on a small network it scouts first."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from ...common.arrays import max_by
 from ..assignment.equilibrium import Assignment
-from ..network.lines import Network
 from ..plan import Plan
 from .decisions import Decisions
 from .optimiser import Optimiser, Solution
@@ -30,12 +28,11 @@ def scattered_plans(decisions: Decisions, today: Assignment, effort: float) -> l
     return [decisions.plan(x) for x in vectors]
 
 
-def priced_to_the_end(network: Network, by_distance: Plan) -> Plan:
-    """The sectional fares that equal a distance fare to the last stop (proposition 2)."""
-    line = network.calls.line
-    to_end = by_distance.fare_per_km[line] * (network.km[line] - network.calls.km)
-    fares = np.minimum(by_distance.boarding_fare + to_end, by_distance.fare_cap[line])
-    return replace(by_distance, boarding_fare=fares)
+def priced_to_the_end(decisions: Decisions, plan: Plan) -> Plan:
+    """`plan` with each stop's dearest fare as its level, as in proposition 2."""
+    rides = decisions.bounds.rides
+    dearest = max_by(rides.position, plan.fares.price(rides).fare, len(plan.fare_level))
+    return plan.changed(fare_level=np.maximum(dearest, 0.0))
 
 
 def scout(optimiser: Optimiser, decisions: Decisions, starts: list[Solution]) -> Solution:

@@ -9,11 +9,10 @@ import pandas as pd
 from ...common.arrays import Ints
 from ...common.errors import InputError
 from ..feed.schema import WEEKDAYS
-from ..window import DAY, HOUR, Window
+from ..window import DAY, HOUR, MORNING_PEAK, Window
 from . import Schedule
 from .calendars import weekday_of
 
-MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
 _WHOLE_DAY = Window(0, DAY)
 # Tuesday to Thursday are the least likely to be special.
 _MIDWEEK = (1, 2, 3)

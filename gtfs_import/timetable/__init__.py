@@ -73,6 +73,7 @@ class Timetable:
             rail, monorail, ferry, cable, funicular or other) and `colour` (`#rrggbb` or blank).
         walks: walking transfers, one row each way. Columns `from_group`, `to_group`, `metres`
             (on foot, not straight) and `least_minutes` (from `transfers.txt`, else 0).
+        all_route_ids: of the feeds' routes, running or not, in each form that names one.
         assumed: what was chosen for the user, keyed by setting, each as a sentence.
         warnings: what was mended or left out, each as a sentence.
     """
@@ -85,5 +86,6 @@ class Timetable:
     directions: tuple[Direction, ...]
     patterns: tuple[Pattern, ...]
     walks: pd.DataFrame
+    all_route_ids: tuple[str, ...]
     assumed: dict[str, str]
     warnings: tuple[str, ...]

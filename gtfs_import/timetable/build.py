@@ -4,12 +4,13 @@ import datetime as dt
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 from pyproj import Proj
 
 from ...common.earth import local_crs, project
 from ...common.errors import InputError
-from ...engine.network.rides import MAX_RIDES
+from ...engine.network.rides import check_ride_count
 from ..feed import Feed
 from ..geometry.hops import Hops, measure_hops
 from ..geometry.shapes import read_shapes
@@ -17,10 +18,10 @@ from ..geometry.stop_groups import group_stops
 from ..geometry.walks import find_walks
 from ..schedule import Schedule, read_schedule
 from ..schedule.trip_groups import TripGroup, group_trips
-from ..schedule.typical_day import MORNING_PEAK, day_name, typical_date, usual_window, why_empty
-from ..window import Window
+from ..schedule.typical_day import day_name, typical_date, usual_window, why_empty
+from ..window import MORNING_PEAK, Window
 from . import Timetable, cautions
-from .joining import from_feed, join_feeds
+from .joining import all_route_ids, from_feed, join_feeds
 from .patterns import arrange
 
 
@@ -29,8 +30,8 @@ def build_timetable(
     *,
     date: dt.date | None = None,
     window: Window | None = None,
-    group_metres: float = 80,
-    walk_metres: float = 400,
+    group_metres: float,
+    walk_metres: float,
 ) -> Timetable:
     """The trips that leave their first stop within the window, as patterns between stop groups.
 
@@ -66,7 +67,17 @@ def build_timetable(
         *cautions.disconnected_parts(trip_groups, stops, routes, walks),
     ]
     return Timetable(
-        date, window, crs, stops, routes, directions, patterns, walks, assumed, tuple(warnings)
+        date,
+        window,
+        crs,
+        stops,
+        routes,
+        directions,
+        patterns,
+        walks,
+        all_route_ids(feeds),
+        assumed,
+        tuple(warnings),
     )
 
 
@@ -109,12 +120,7 @@ def _trip_groups(
     if not trip_groups:
         raise InputError(" ".join(idle))
     warnings += idle
-    rides = sum(math.comb(len(trips.stops), 2) for trips in trip_groups)
-    if rides > MAX_RIDES:
-        raise InputError(
-            f"The patterns of {window} offer {rides:,} stop-to-stop rides and the limit is "
-            f"{MAX_RIDES:,}; choose a shorter window, or cut the feed down to one region."
-        )
+    check_ride_count(np.array([len(trips.stops) for trips in trip_groups]))
     return trip_groups
 
 

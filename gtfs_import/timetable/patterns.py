@@ -21,7 +21,7 @@ _REFERENCES = 8
 def arrange(
     trip_groups: Sequence[TripGroup], hops: Sequence[Hops], stops: pd.DataFrame
 ) -> tuple[tuple[Direction, ...], tuple[Pattern, ...]]:
-    """`trip_groups` are sorted by route and then longest first, and `hops` has an entry for each."""
+    """`trip_groups` are sorted by route, then longest first, and `hops` has an entry for each."""
     hops_of = dict(zip(trip_groups, hops, strict=True))
     names = stops["stop_name"].tolist()
     directions: list[Direction] = []
@@ -71,7 +71,7 @@ def _headsign(trip_groups: Sequence[TripGroup], stop_names: list[str]) -> str:
 
 
 def infer_directions(trip_groups: Sequence[TripGroup], group: Ints, xy: Floats) -> list[int]:
-    """0 or 1 for each trip group of one route. `trip_groups` come longest first; `group` and `xy` are by stop."""
+    """0 or 1 for each trip group of one route, longest first. `group` and `xy` are by stop."""
     directions = [trips.direction for trips in trip_groups]
     settled = [number for number, way in enumerate(directions) if way != NO_DIRECTION]
     for number, trips in enumerate(trip_groups):

@@ -4,11 +4,12 @@ import argparse
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_origin
 
 from ... import __version__
 from ...common.errors import InputError
 from ..settings.base import Settings
+from ..settings.forms import describe
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.service import ServiceSettings
 from ..settings.study import SECTIONS, Study
@@ -98,23 +99,10 @@ def _add_settings(parser: argparse.ArgumentParser, section: type[Settings]) -> N
             how = {"action": "append", "metavar": "FILE"}
         elif get_origin(field.annotation) is dict:
             how = {"action": "append", "metavar": "NAME:KEY=VALUE"}
-        text = describe(section, key).replace("`", "").replace("%", "%%")
+        text = describe(field).replace("`", "").replace("%", "%%")
         group.add_argument(
             f"--{key.replace('_', '-')}", default=argparse.SUPPRESS, help=text, **how
         )
-
-
-def describe(section: type[Settings], key: str) -> str:
-    """A setting's description, with its choices and default where those are fixed."""
-    field = section.model_fields[key]
-    text, default = field.description or "", field.default
-    if get_origin(field.annotation) is Literal:
-        text += f" One of {', '.join(f'`{choice}`' for choice in get_args(field.annotation))}."
-    if isinstance(default, tuple):
-        default = ", ".join(map(str, default))
-    if default and not field.is_required():
-        text += f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
-    return text
 
 
 def _by_name(option: str, entries: list[str]) -> dict[str, dict[str, str]]:

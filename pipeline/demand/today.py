@@ -78,7 +78,7 @@ def _given_curves(context: Context, trips: Trips) -> tuple[Model, Assignment] | 
 
 def _pivoted(context: Context, model: Model, counts: Counts | None) -> tuple[Model, Assignment]:
     model, fixed = fit_to_counts(model, counts) if counts else (model, model.assign(model.today))
-    elasticity = context.notes.setting("fare_elasticity", -0.4, "a usual short-run value")
+    elasticity = context.notes.setting("fare_elasticity")
     model = pivot(model, fixed, elasticity, context.study.demand_curve == "exponential")
     return model, model.assign(model.today, near=fixed)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...common.tables.cells import write_csv
 from ..results import PlanTables, Results
-from ..results.maps.drawing import DIRECTION
+from ..settings.labels import DIRECTION_KEY
 
 
 def write_csv_tables(results: Results, staging: Path) -> None:
@@ -50,7 +50,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
 
 def _fare_table(tables: PlanTables) -> pd.DataFrame:
     """A row for each fare section, as it would be posted at a stop."""
-    stops = tables.fare_stops.groupby([*DIRECTION, "section"], sort=False, as_index=False)
+    stops = tables.fare_stops.groupby([*DIRECTION_KEY, "section"], sort=False, as_index=False)
     sections = stops.agg(
         first_stop_id=("stop_id", "first"),
         first_stop_name=("stop_name", "first"),
@@ -60,4 +60,4 @@ def _fare_table(tables: PlanTables) -> pd.DataFrame:
         fare_today=("fare_today", "max"),
     )
     terms = ["fare_structure", "fare_per_km", "boarding_charge", "fare_cap"]
-    return tables.routes[[*DIRECTION, "route_name", "headsign", *terms]].merge(sections)
+    return tables.routes[[*DIRECTION_KEY, "route_name", "headsign", *terms]].merge(sections)

@@ -12,7 +12,8 @@ import jinja2
 
 from ...common.resources import escaping_environment
 from ..results import Results
-from . import charts, comparison, formats, provenance, words
+from ..settings import labels
+from . import charts, comparison, formats, provenance
 from .fare_impact import fare_impact
 from .featured_plan import FeaturedPlan
 from .maps import draw_maps
@@ -61,6 +62,6 @@ def _templates() -> jinja2.Environment:
         "percent": formats.percent,
         "change": formats.change,
         "counted": formats.counted,
-        "plan_title": words.plan_title,
+        "plan_title": labels.plan_title,
     }
     return environment

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..results.tables.zones import NOTICEABLE
+from ..settings.labels import plan_title
 from .featured_plan import FeaturedPlan, Figures
 from .formats import percent, signed
 from .pictures import INK, LESS, MORE, MUTED, PLAN, as_image, house_style
-from .words import plan_title
 
 _PAGE_INCHES = 7.1
 _FARE_CHANGES = {

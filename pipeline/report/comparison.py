@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from . import words
+from ..settings import labels
 from .featured_plan import FeaturedPlan, Figures
 from .formats import NONE, fixed, number, percent, signed
 
@@ -28,14 +28,14 @@ class Limit(NamedTuple):
 def headline_rows(featured: FeaturedPlan) -> list[Row]:
     row, money = partial(_row, featured), featured.money
     rows = [
-        row("Trips", number, "trips"),
-        row(money.label("Revenue"), number, "revenue"),
-        row(money.label("Operating cost"), number, "operating_cost"),
-        row(money.label("Profit"), number, "profit"),
-        row("Cost recovery", percent, "cost_recovery"),
-        row("Fleet (vehicles in use)", _tenths, "fleet"),
-        row(money.label("Average fare"), money.fare, "average_fare"),
-        row("Average wait (minutes)", _tenths, "average_wait_minutes"),
+        _figure(featured, "trips", number),
+        _figure(featured, "revenue", number),
+        _figure(featured, "operating_cost", number),
+        _figure(featured, "profit", number),
+        _figure(featured, "cost_recovery", percent),
+        _figure(featured, "fleet", _tenths),
+        _figure(featured, "average_fare", money.fare),
+        _figure(featured, "average_wait_minutes", _tenths),
         _total_gain(featured),
     ]
     for side, factor in _factors(featured).items():
@@ -45,12 +45,11 @@ def headline_rows(featured: FeaturedPlan) -> list[Row]:
 
 
 def further_rows(featured: FeaturedPlan) -> list[Row]:
-    row = partial(_row, featured)
     return [
-        row("Boardings", number, "boardings"),
-        row("Vehicle-km", number, "vehicle_km"),
-        row("Load on the fullest hop", percent, "max_load_factor"),
-        row(featured.money.label("Change in riders’ surplus"), signed, "surplus_change"),
+        _figure(featured, "boardings", number),
+        _figure(featured, "vehicle_km", number),
+        _figure(featured, "max_load_factor", percent),
+        _figure(featured, "surplus_change", signed),
     ]
 
 
@@ -71,10 +70,9 @@ def gain_rows(featured: FeaturedPlan) -> list[Row]:
 
 
 def range_rows(featured: FeaturedPlan) -> list[Row]:
-    money = featured.money
-    labels = {"trips": "Trips", "revenue": money.label("Revenue"), "profit": money.label("Profit")}
     rows = []
-    for key, label in labels.items():
+    for key in ("trips", "revenue", "profit"):
+        label = _figure(featured, key, number).label
         for side, factor in _factors(featured).items():
             cells = _row(featured, "", number, "range", side, key).cells
             # Every elasticity is pivoted on today, whose figures therefore hold for all.
@@ -87,7 +85,7 @@ def limits(featured: FeaturedPlan) -> list[Limit]:
     for name, plan in featured.plans.items():
         for limit in plan.get("limits", []):
             shown = partial(percent, decimals=1) if _is_share(limit) else number
-            title = words.LIMITS[limit["name"]].capitalize()
+            title = labels.LIMITS[limit["name"]].title.capitalize()
             worth = worth_of_relaxing(featured, limit) if limit["binding"] else ""
             found.append(Limit(name, title, shown(limit["limit"]), shown(limit["value"]), worth))
     return found
@@ -99,14 +97,20 @@ def worth_of_relaxing(featured: FeaturedPlan, limit: Figures) -> str:
         price, step = price / 100, "percentage point"
     else:
         unit = featured.money.unit.removesuffix("s") or "unit of money"
-        step = {"max_fleet": "vehicle", "min_trips": "trip"}.get(limit["name"], unit)
+        step = labels.LIMITS[limit["name"]].unit or unit
     # Trips per yen of subsidy, for one, are far below a hundredth.
     amount = featured.gained(price) if price >= 0.1 else f"{price:.2g} {featured.gain_unit}".strip()
     return f"{amount} an hour per {step}"
 
 
 def _is_share(limit: Figures) -> bool:
-    return limit["name"] in ("max_load", "max_fare_rise")
+    return labels.LIMITS[limit["name"]].is_share
+
+
+def _figure(featured: FeaturedPlan, key: str, shown: Callable[[Any], str]) -> Row:
+    figure = labels.FIGURES[key]
+    title = featured.money.label(figure.title) if figure.is_money else figure.title
+    return _row(featured, title, shown, key)
 
 
 def _total_gain(featured: FeaturedPlan) -> Row:

@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, max_by
+from ..settings.labels import BY_BOARDING_STOP
 from .featured_plan import FeaturedPlan
 from .formats import NONE, Money, fixed, number
 from .steps import StepChart, step_chart
 
-# Under these structures a stop has no one fare, and the tables hold its dearest.
-BY_RIDE = ("distance", "table")
 _STOP_COLUMNS = (
     *("stop_name", "stop_id", "km", "fare", "fare_today"),
     *("load", "load_today", "capacity"),
@@ -96,7 +95,7 @@ def _direction(route: Any, stops: Stops, money: Money) -> Direction:
         service=_service(route),
         fares=_fare_table(route, stops, money),
         rule=_rule(route, money) if runs else "",
-        shows_dearest=route.fare_structure in BY_RIDE or route.structure_today in BY_RIDE,
+        shows_dearest=not {route.fare_structure, route.structure_today} <= set(BY_BOARDING_STOP),
         ladder=step_chart(edges, fares, route.top_fare),
         loads=step_chart(edges, loads, route.top_load),
     )
@@ -109,7 +108,7 @@ def _service(route: Any) -> str:
 
 
 def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
-    if route.fare_structure != "sectional" or not route.frequency:
+    if route.sections == 1 or not route.frequency:
         today = money.fares(route.fare_min_today, route.fare_max_today)
         fare = money.fares(route.fare_min, route.fare_max) if route.frequency else NONE
         return [FareRow("Any stop", "", today, fare)]
@@ -120,7 +119,7 @@ def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
         places = list(section)
         before = [stops["fare_today"][place] for place in places]
         today = money.fares(min(before), max(before))
-        if route.structure_today in BY_RIDE:
+        if route.structure_today not in BY_BOARDING_STOP:
             today = f"up to {money.fare(max(before))}"
         name = stops["stop_name"][places[0]] or stops["stop_id"][places[0]]
         rows.append(FareRow(name, fixed(stops["km"][places[0]], 1), today, fare))
@@ -128,10 +127,10 @@ def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
 
 
 def _rule(route: Any, money: Money) -> str:
-    if route.fare_structure == "table":
-        return "The fare depends on both stops."
-    if route.fare_structure != "distance":
+    if route.fare_structure in BY_BOARDING_STOP:
         return ""
+    if math.isnan(route.fare_per_km):
+        return "The fare depends on both stops."
     rule = f"{fixed(route.fare_per_km, money.fare_decimals + 2)} per km"
     if route.boarding_charge > 0:
         rule = f"{money.fare(route.boarding_charge)} plus {rule}"

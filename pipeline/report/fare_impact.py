@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats, ratio
-from ..results.maps.classes import round_number
+from ...common.round_numbers import round_below
 from ..results.tables.zones import NOTICEABLE
 from .featured_plan import FeaturedPlan
 
@@ -76,7 +76,7 @@ def _length_edges(km: Floats, trips: Floats) -> list[float]:
         return []
     shorter = np.array([trips[km < edge].sum() for edge in _ROUND_KM]) / trips.sum()
     edges: list[float] = _ROUND_KM[(shorter >= 0.02) & (shorter <= 0.98)].tolist()
-    return edges or [round_number(float(trips @ km / trips.sum()))]
+    return edges or [round_below(float(trips @ km / trips.sum()))]
 
 
 def _by_zone(zones: pd.DataFrame, totals: Floats) -> list[Riders]:

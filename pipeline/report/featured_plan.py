@@ -8,11 +8,11 @@ import pandas as pd
 
 from ...common.arrays import Ints
 from ..results import PlanTables, Results
+from ..settings.labels import DIRECTION_KEY, LIMITS
 from .formats import Money, fare_decimals, number
 
 Figures = dict[str, Any]
 
-_DIRECTION = ["route_id", "direction", "variant"]
 # A gain below this share of today's money, or trips, is within the search's own tolerance.
 _NEGLIGIBLE_GAIN = 1e-5
 
@@ -60,19 +60,10 @@ class FeaturedPlan:
     @cached_property
     def broken_today(self) -> list[str]:
         """The limits that plans had to keep and today's service does not."""
-        today = self.today
-        values = {
-            "max_subsidy": -today["profit"],
-            "min_profit": today["profit"],
-            "max_fleet": today["fleet"],
-            "min_trips": today["trips"],
-            "max_load": today["max_load_factor"],
-            "max_fare_rise": 0.0,
-        }
         return [
             limit["name"]
             for limit in self.plan.get("limits", [])
-            if not np.isclose(value := values[limit["name"]], limit["limit"], rtol=1e-7)
+            if not np.isclose(value := LIMITS[limit["name"]].of(self.today), limit["limit"], 1e-7)
             and (value > limit["limit"]) == limit["name"].startswith("max")
         ]
 
@@ -91,12 +82,12 @@ class FeaturedPlan:
     @cached_property
     def hop_direction(self) -> Ints:
         """For each segment, its row of `routes`."""
-        return _rows(self.tables.routes, self.tables.segments, _DIRECTION)
+        return _rows(self.tables.routes, self.tables.segments, DIRECTION_KEY)
 
     @cached_property
     def hop_stop(self) -> Ints:
         """For each segment, the row of `fare_stops` that it leaves."""
-        return _rows(self.tables.fare_stops, self.tables.segments, [*_DIRECTION, "sequence"])
+        return _rows(self.tables.fare_stops, self.tables.segments, [*DIRECTION_KEY, "sequence"])
 
 
 def _rows(table: pd.DataFrame, wanted: pd.DataFrame, key: list[str]) -> Ints:

@@ -15,7 +15,7 @@ from pyproj import Proj
 
 from ...common.arrays import Bools, Floats, Ints
 from ...common.earth import local_crs, project
-from ..results.maps.classes import round_number
+from ...common.round_numbers import round_below
 
 # The room for one of two maps on a page: above each other, or side by side.
 _HALF_PAGES = np.array([[1800, 1030], [880, 1900]])
@@ -59,7 +59,7 @@ class MapFrame:
 
     @property
     def scale_bar(self) -> ScaleBar:
-        km = round_number(self.width / self._per_metre / 6000)
+        km = round_below(self.width / self._per_metre / 6000)
         return ScaleBar(km, 1000 * km * self._per_metre / self.width)
 
     def place(self, lonlat: Floats) -> Floats:

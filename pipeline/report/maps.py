@@ -12,13 +12,12 @@ from matplotlib.figure import Figure
 from ...common.arrays import Bools, Floats
 from ..results.maps import classes
 from ..results.maps.classes import Band
-from .directions import BY_RIDE
+from ..settings.labels import BY_BOARDING_STOP, plan_title
 from .featured_plan import FeaturedPlan
 from .formats import Money
 from .map_frame import MapFrame
 from .map_labels import Label, route_labels
 from .pictures import INK, RULE, as_image, house_style
-from .words import plan_title
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")
 _PAYING_MORE = (
@@ -63,9 +62,11 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | N
         featured, frame, [] if crowded else route_labels(featured, frame, marked)
     )
     # Fare sections are worth seeing even where a simpler plan won.
-    for name in dict.fromkeys([featured.name, "sectional"]):
-        if name in featured.plans:
-            service.append(_fare_map(featured, frame, name, marked))
+    plans = featured.results.plans
+    searched = [name for name in reversed(featured.plans) if "search" in featured.plans[name]]
+    most_sections = sorted(searched, key=lambda name: -plans[name].routes["sections"].sum())[:1]
+    for name in dict.fromkeys([featured.name, *most_sections]):
+        service.append(_fare_map(featured, frame, name, marked))
     return Maps(frame, service, _zone_map(featured, frame))
 
 
@@ -105,7 +106,9 @@ def _fare_map(featured: FeaturedPlan, frame: MapFrame, name: str, marked: Bools)
     rings = frame.hop_starts[steps & shown]
     frame.draw_dots(figure, rings, max(2 * frame.line_width, 9), "white", INK)
 
-    by_ride = tables.routes["fare_structure"].isin(BY_RIDE).to_numpy()[featured.hop_direction]
+    by_ride = (
+        ~tables.routes["fare_structure"].isin(BY_BOARDING_STOP).to_numpy()[featured.hop_direction]
+    )
     notes = {
         "A ring marks the start of a new fare section.": len(rings),
         "Where the fare depends on the ride, the dearest is shown.": by_ride[shown].any(),

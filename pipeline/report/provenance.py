@@ -4,9 +4,8 @@ import re
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
-from ..settings.study import SECTIONS
+from ..settings.study import SECTIONS, setting_title
 from .featured_plan import FeaturedPlan
-from .words import setting_title
 
 _SETTING = re.compile(r"([a-z_]+) = (.+)", re.DOTALL)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from . import words
+from ..settings import labels
 from .comparison import worth_of_relaxing
 from .fare_impact import all_riders
 from .featured_plan import FeaturedPlan
@@ -55,12 +55,15 @@ def recommendation(featured: FeaturedPlan) -> list[str]:
 
 
 def _verdict(featured: FeaturedPlan) -> list[str]:
-    objective = words.OBJECTIVES[featured.objective]
+    objective = labels.OBJECTIVES[featured.objective].title
     verb = "raises" if featured.gain >= 0 else "lowers"
     effect = f"{verb} {objective} by {featured.gained(abs(featured.gain))} an hour"
     if "search" not in featured.plan:
-        return ["Nothing was optimised.", f"The plan “{words.plan_title(featured.name)}” {effect}."]
-    proposal = words.PROPOSALS[featured.name]
+        return [
+            "Nothing was optimised.",
+            f"The plan “{labels.plan_title(featured.name)}” {effect}.",
+        ]
+    proposal = labels.PLANS[featured.name].proposal
     if featured.study.vary == "both":
         proposal += " with new frequencies" if any(_routes_changed(featured)) else ""
     if not featured.is_recommended:
@@ -73,7 +76,7 @@ def _verdict(featured: FeaturedPlan) -> list[str]:
         verdict = f"On these provisional figures, the best plan is {proposal}."
     if featured.beats_today:
         return [verdict, f"Against today, it {effect}."]
-    broken = listed([words.LIMITS[name] for name in featured.broken_today])
+    broken = listed([labels.LIMITS[name].title for name in featured.broken_today])
     return [verdict, f"It {effect}, but today’s service breaks the {broken}."]
 
 
@@ -138,7 +141,7 @@ def _binding_limits(featured: FeaturedPlan) -> Iterator[str]:
     for limit in featured.plan.get("limits", []):
         if limit["binding"]:
             worth = worth_of_relaxing(featured, limit)
-            yield f"The {words.LIMITS[limit['name']]} binds: relaxing it is worth {worth}."
+            yield f"The {labels.LIMITS[limit['name']].title} binds: relaxing it is worth {worth}."
 
 
 def _rivals(featured: FeaturedPlan) -> Iterator[str]:
@@ -153,8 +156,8 @@ def _rivals(featured: FeaturedPlan) -> Iterator[str]:
             why = "was not held to the study’s limits and bounds"
             if "search" in plan:
                 why = "by too little to be worth its complexity"
-            yield f"“{words.plan_title(name)}” scores higher, but {why}."
+            yield f"“{labels.plan_title(name)}” scores higher, but {why}."
 
 
 def _titles(names: list[str]) -> str:
-    return listed([f"“{words.plan_title(name)}”" for name in names])
+    return listed([f"“{labels.plan_title(name)}”" for name in names])

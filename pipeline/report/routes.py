@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..settings.labels import BOUNDS
 from .directions import Direction, describe_directions
 from .featured_plan import FeaturedPlan
-from .words import BOUNDS
 
 # Up to this many routes all get a sheet on paper; in a larger network only the leading ones do.
 _ALL_SHEETS_UP_TO = 30

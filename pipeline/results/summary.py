@@ -4,7 +4,6 @@ from dataclasses import asdict
 from typing import Any
 
 from ... import __version__
-from ...common.checksum import sha256
 from ...engine.assignment.calibration import elasticities
 from ...engine.optimise.goal import OBJECTIVES
 from ...engine.threads import one_blas_thread
@@ -23,7 +22,7 @@ def summarise(run: Run) -> dict[str, Any]:
     comparison = Comparison(case, objective, study.elasticity_range)
     plans = {}
     for name, plan in run.plans.items():
-        plans[name] = totals(plan, case.today)
+        plans[name] = totals(run, name)
         if plan is not case.today:
             plans[name] |= comparison.figures(plan)
         if name in run.optima:
@@ -46,7 +45,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "infeasible": run.infeasible,
         "elasticities": asdict(elasticities(case.today)),
         "demand": case.demand_report,
-        "inputs": [{"path": str(path), "sha256": sha256(path)} for path in study.files],
+        "inputs": [{"path": str(path), "sha256": run.notes.checksum(path)} for path in study.files],
         "plans": plans,
     }
 
@@ -55,8 +54,7 @@ def results_of(run: Run) -> Results:
     with one_blas_thread():
         summary, tabulator = summarise(run), Tabulator(run.case)
         tables = {
-            name: tabulator.tables(name, plan, run.optima.get(name))
-            for name, plan in run.plans.items()
+            name: tabulator.tables(plan, run.optima.get(name)) for name, plan in run.plans.items()
         }
     return Results(summary, run.notes.resolved_study(), tables)
 

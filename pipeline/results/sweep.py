@@ -1,4 +1,4 @@
-"""Optimises again for each value of one setting, and picks up where an earlier sweep stopped."""
+"""A sweep's table and files."""
 
 import json
 from pathlib import Path
@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...common.progress import Progress
 from ...common.tables.cells import write_csv
-from ..runs.sweep import Point, SavedPoints, _studies, solve_point
+from ..runs.sweep import Point
 from ..settings.file import write_study
 from ..settings.study import Study
-from .folder import check_writable, replacing
+from .folder import replacing
+from .sweep_chart import draw_sweep
 
 FIGURES = [
     *("profit", "revenue", "operating_cost", "trips", "boardings", "fleet", "vehicle_km"),
@@ -19,25 +19,8 @@ FIGURES = [
 ]
 
 
-def run_sweep(study: Study, folder: Path, progress: Progress) -> pd.DataFrame:
-    studies = _studies(study)
-    check_writable(folder)
-    saved = SavedPoints(folder / "sweep_points")
-    pending = [point for point in studies.values() if saved.load(point) is None]
-    if study.dask and pending:
-        from ..runs.cluster import solve_on_cluster
-
-        solved = solve_on_cluster(pending, study.dask)
-    else:
-        solved = ((point, solve_point(point)) for point in pending)
-    for done in range(len(studies) - len(pending), len(studies)):
-        progress.begin(f"Optimising point {done + 1} of {len(studies)}", (done + 1) / len(studies))
-        saved.store(*next(solved))
-    solved.close()
-
-    table = _table(str(study.over), {value: saved.require(s) for value, s in studies.items()})
-    from .sweep_chart import draw_sweep
-
+def write_sweep(study: Study, points: dict[Any, Point], folder: Path) -> pd.DataFrame:
+    table = _table(str(study.over), points)
     with replacing(folder) as staging:
         write_csv(table, staging / "sweep.csv")
         draw_sweep(table, staging / "sweep.png")

@@ -1,5 +1,6 @@
 """A sweep's chart: three figures against the setting, and profit against ridership."""
 
+from itertools import cycle
 from pathlib import Path
 
 import pandas as pd
@@ -7,13 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-# Okabe and Ito's colours, with a marker each, since flat and sectional often coincide.
-LOOKS = {
-    "today": ("#666666", "x"),
-    "flat": ("#0072b2", "s"),
-    "distance": ("#009e73", "^"),
-    "sectional": ("#d55e00", "."),
-}
+# Okabe and Ito's colours, with a marker each, since two plans often coincide. Today comes first.
+LOOKS = [("#666666", "x"), ("#0072b2", "s"), ("#009e73", "^"), ("#d55e00", "."), ("#cc79a7", "o")]
 
 
 def draw_sweep(table: pd.DataFrame, path: Path) -> None:
@@ -40,8 +36,7 @@ def draw_sweep(table: pd.DataFrame, path: Path) -> None:
 
 
 def _draw_panel(axes: Axes, table: pd.DataFrame, across: str, up: str) -> None:
-    for plan, rows in table.groupby("plan", sort=False):
-        colour, marker = LOOKS.get(plan, ("#cc79a7", "o"))
+    for (plan, rows), (colour, marker) in zip(table.groupby("plan", sort=False), cycle(LOOKS)):
         style = "--" if plan == "today" else "-"
         axes.plot(rows[across], rows[up], style, color=colour, marker=marker, label=f" {plan}")
         doubtful = rows[~rows["converged"].astype(bool) & rows[up].notna()]

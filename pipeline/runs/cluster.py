@@ -1,25 +1,26 @@
-"""Solves a sweep's points on a Dask cluster, whose workers need share no files with us."""
+"""Solves studies on a Dask cluster, whose workers need share no files with us."""
 
 import tempfile
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from glob import escape
 from pathlib import Path
+from typing import TypeVar
 
 from ...common.checksum import feed_files
 from ...common.errors import InputError
 from ..settings.study import Study
-from .sweep import Point, solve_point
 
 CONNECT_SECONDS = 15
 
 # For each input: the content of its files, by their names relative to its parent folder.
 Parcel = dict[str, dict[str, bytes]]
+Answer = TypeVar("Answer")
 
 
 def solve_on_cluster(
-    studies: list[Study], address: str
-) -> Generator[tuple[Study, Point], None, None]:
-    """Yield points as they finish."""
+    solve: Callable[[Study], Answer], studies: list[Study], address: str
+) -> Generator[tuple[Study, Answer], None, None]:
+    """Yield answers as they finish."""
     try:
         from distributed import Client, as_completed
     except ImportError:
@@ -31,7 +32,7 @@ def solve_on_cluster(
     with client:
         inputs = {path for study in studies for path in study.files}
         (parcel,) = client.scatter([{str(path): _contents(path) for path in inputs}], hash=False)
-        futures = {client.submit(_solve_sent, s, parcel, pure=False): s for s in studies}
+        futures = {client.submit(_solve_sent, solve, s, parcel, pure=False): s for s in studies}
         for future in as_completed(futures, loop=client.loop):
             yield futures[future], future.result()
 
@@ -45,11 +46,11 @@ def _contents(path: Path) -> dict[str, bytes]:
     return {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files}
 
 
-def _solve_sent(study: Study, parcel: Parcel) -> Point:
+def _solve_sent(solve: Callable[[Study], Answer], study: Study, parcel: Parcel) -> Answer:
     with tempfile.TemporaryDirectory() as scratch:
         folders = {path: Path(scratch, str(number)) for number, path in enumerate(parcel)}
         for path, files in parcel.items():
             for name, content in files.items():
                 (folders[path] / name).parent.mkdir(parents=True, exist_ok=True)
                 (folders[path] / name).write_bytes(content)
-        return solve_point(study.with_paths(lambda path: folders[str(path)] / path.name))
+        return solve(study.with_paths(lambda path: folders[str(path)] / path.name))

@@ -8,12 +8,14 @@ from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.gradient import Criterion
 from ...engine.optimise.search import Optimum
 from .case import Case
+from .run import Run
 
 # Side figures are shown to four or five digits, so their equilibria need not be as tight.
 SIDE_TOLERANCE = 1e-6
 
 
-def totals(plan: Assignment, today: Assignment) -> dict[str, Any]:
+def totals(run: Run, name: str) -> dict[str, Any]:
+    plan, today = run.plans[name], run.case.today
     network, costs = plan.network, plan.costs
     riders = plan.link_flow[: len(costs.frequency)]
     waiting = float(riders @ plan.behaviour.wait_minutes(costs.frequency))
@@ -31,16 +33,16 @@ def totals(plan: Assignment, today: Assignment) -> dict[str, Any]:
         "average_wait_minutes": waiting / trips,
         "max_load_factor": float((plan.call_load_factor * network.owned[network.calls.line]).max()),
         "surplus_change": plan.surplus - today.surplus,
-        "converged": plan.outcome.converged,
+        "converged": run.converged(name),
         "equilibrium": {"iterations": plan.outcome.iterations, "error": plan.outcome.error},
     }
 
 
 def search_figures(optimum: Optimum, today: Assignment, objective: Criterion) -> dict[str, Any]:
+    rise = [replace(optimum.rise, name="max_fare_rise")] if optimum.rise else []
     figures: dict[str, Any] = {
-        "converged": optimum.converged and optimum.assignment.outcome.converged,
         "search": {"evaluations": optimum.evaluations, "converged": optimum.converged},
-        "limits": [asdict(limit) for limit in optimum.limits],
+        "limits": [asdict(limit) for limit in optimum.limits + rise],
     }
     if optimum.continuous is not None:
         # The search on round numbers may pass the continuous one, which stopped within tolerance.

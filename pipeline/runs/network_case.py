@@ -9,6 +9,7 @@ from ...engine.assignment.behaviour import PRESETS, Behaviour
 from ...engine.assignment.calibration import scale_elasticity
 from ...engine.assignment.demand import Demand
 from ...engine.assignment.model import Model, Solver
+from ...engine.fares import FLAT, STRUCTURES
 from ...engine.network.lines import Line, Network, Walks
 from ..settings.demand import DemandSettings
 from ..settings.notes import Notes
@@ -36,6 +37,12 @@ def build_network_case(study: Study, file: NetworkFile, solver: Solver, notes: N
     settings = merge_route_settings(study, directions, notes)
     if any(route.fare is not None for route in settings.values()):
         raise InputError("A network file holds its own fares: change them there, or use what_if.")
+    by_km = any(route.fare_per_km for route in file.routes)
+    if by_km and study.transfer_discount and STRUCTURES.get(study.fares, FLAT).follows_today:
+        raise InputError(
+            "A transfer_discount spares the file's fare_per_km, and would not spare a multiple of "
+            "it; optimise distance fares instead."
+        )
 
     number = {stop: index for index, stop in enumerate(file.stops)}
     stops = np.arange(len(number))
@@ -113,7 +120,7 @@ def _line(
 ) -> Line:
     hours = (sum(route.minutes) + (settings.layover_minutes or 0.0)) / 60
     per_km = cost_per_km if settings.cost_per_km is None else settings.cost_per_km
-    calls = len(route.stops)
+    calls, (structure, terms) = len(route.stops), route.fares
     return Line(
         stops=np.array([number[stop] for stop in route.stops]),
         minutes=np.array(route.minutes),
@@ -126,6 +133,7 @@ def _line(
         positions=np.arange(calls),
         can_board=np.ones(calls, bool),
         can_alight=np.ones(calls, bool),
+        fare_table=structure.table(terms, np.cumsum([0.0, *route.km])),
     )
 
 
@@ -133,7 +141,7 @@ def _behaviour(file: NetworkFile, study: Study, notes: Notes) -> Behaviour:
     given, rules = file.parameters, PRESETS[notes.resolve("model", "paper")]
     penalty = 0.0
     if rules.walking:
-        penalty = notes.setting("transfer_penalty_minutes", 10.0, "a usual value")
+        penalty = notes.setting("transfer_penalty_minutes")
     return Behaviour(
         rules=rules,
         theta=given.theta,

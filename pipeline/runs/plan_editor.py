@@ -1,38 +1,30 @@
 """Changes a plan route by route, for plan tables and what-ifs."""
 
 import math
-from copy import deepcopy
-from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Ints
 from ...common.errors import InputError
+from ...engine.fares import FLAT, Fares, FareStructure, Terms
 from ...engine.plan import Plan
 from ..settings.planning import RouteChange
 from .case import Case
-
-
-class Fares(NamedTuple):
-    """A direction's fares. `boarding` is one fare, or one for each stop."""
-
-    boarding: Floats | float
-    per_km: float = 0.0
-    cap: float = math.inf
-    step: float = 0.0
 
 
 class PlanEditor:
     """Edits a copy of a plan. Directions are the engine's numbers."""
 
     def __init__(self, case: Case, plan: Plan) -> None:
-        self._case, self._network, self._plan = case, case.model.network, deepcopy(plan)
+        self._case, self._network = case, case.model.network
+        self._frequency = plan.frequency.copy()
+        self._fares = [plan.fares[direction] for direction in range(len(case.directions))]
         self._by_route = case.directions.groupby("route_id").indices
 
     def plan(self) -> Plan:
-        if not self._plan.frequency.any():
+        if not self._frequency.any():
             raise InputError("every route is closed.")
-        return self._plan
+        return Plan(Fares.of(self._network.first_position, self._fares), self._frequency)
 
     def directions(
         self, route_id: str, direction: float = math.nan, variant: float = math.nan
@@ -57,24 +49,16 @@ class PlanEditor:
         lines = self._network.direction == direction
         today = self._case.model.today.frequency[lines]
         total = self._network.by_direction(self._case.model.today.frequency)[direction]
-        self._plan.frequency[lines] = today * (frequency / total) if total else frequency
+        self._frequency[lines] = today * (frequency / total) if total else frequency
 
-    def set_fares(self, direction: int, fares: Fares) -> None:
-        plan, network = self._plan, self._network
-        lines = network.direction == direction
-        calls = lines[network.calls.line]
-        start, end = network.first_position[direction : direction + 2]
-        by_stop = np.broadcast_to(fares.boarding, end - start)
-        plan.boarding_fare[calls] = by_stop[network.calls.position[calls] - start]
-        plan.fare_per_km[lines], plan.fare_cap[lines] = fares.per_km, fares.cap
-        plan.fare_step[lines], plan.table_factor[lines] = fares.step, 0.0
+    def set_fares(self, direction: int, structure: FareStructure, terms: Terms) -> None:
+        self._fares[direction] = structure, terms
 
-    def scale_fares(self, direction: int, factor: float) -> None:
-        plan, lines = self._plan, self._network.direction == direction
-        plan.boarding_fare[lines[self._network.calls.line]] *= factor
-        plan.fare_cap[lines & np.isfinite(plan.fare_cap)] *= factor
-        for per_line in plan.fare_per_km, plan.fare_step, plan.table_factor:
-            per_line[lines] *= factor
+    def scale_fares(self, direction: int, factor: float, step: float = 0.0) -> None:
+        """Keep the structure. With a `step`, the new fares are rounded to it."""
+        structure, terms = self._fares[direction]
+        terms = terms.times(factor)
+        self._fares[direction] = structure, terms._replace(step=step or terms.step)
 
     def change(self, route_id: str, change: RouteChange) -> None:
         directions = self.directions(route_id)
@@ -90,6 +74,6 @@ class PlanEditor:
                 share = frequency / busiest if busiest else 1.0
                 self.set_frequency(direction, change.frequency * share)
             if change.fare is not None:
-                self.set_fares(direction, Fares(change.fare))
+                self.set_fares(direction, FLAT, Terms(change.fare))
             if change.fare_factor is not None:
                 self.scale_fares(direction, change.fare_factor)

@@ -1,4 +1,4 @@
-"""Plan tables: a plan as rows that a planner can edit, and back."""
+"""The plans that a study gives: tables that a planner can edit, and what-ifs."""
 
 import re
 from pathlib import Path
@@ -10,14 +10,19 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.tables import columns_of, read_numbers, read_table
 from ...common.tables.cells import unguard
+from ...engine.fares import structure_in
+from ...engine.fares.structure import Amounts
 from ...engine.plan import Plan
+from ..settings.labels import DIRECTION_KEY
 from ..settings.study import Study
 from .case import Case
-from .plan_editor import Fares, PlanEditor
+from .plan_editor import PlanEditor
 
-KEYS = ["route_id", "direction", "variant"]
-ROUTE_COLUMNS = ["frequency", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
-NUMBERS = ["direction", "variant", "sequence", "fare", "fare_factor", *ROUTE_COLUMNS]
+# Figures of a whole direction, which stand in its first row.
+DIRECTION_COLUMNS = [
+    *("frequency", "fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"),
+]
+NUMBERS = ["direction", "variant", "sequence", "fare", *DIRECTION_COLUMNS]
 
 
 def read_plan(case: Case, path: Path) -> Plan:
@@ -25,7 +30,9 @@ def read_plan(case: Case, path: Path) -> Plan:
     table = _read(path)
     editor = PlanEditor(case, case.model.today)
     try:
-        for (route, direction, variant), rows in table.groupby(KEYS, dropna=False, sort=False):
+        for (route, direction, variant), rows in table.groupby(
+            DIRECTION_KEY, dropna=False, sort=False
+        ):
             for index in editor.directions(route, direction, variant):
                 _apply(editor, index, rows)
         return editor.plan()
@@ -49,8 +56,8 @@ def _read(path: Path) -> pd.DataFrame:
 
 def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
     route = rows["route_id"].iloc[0]
-    given: dict[str, float] = {}
-    for column in [*ROUTE_COLUMNS, "fare_factor"]:
+    given: dict[str, Amounts] = {}
+    for column in DIRECTION_COLUMNS:
         values = rows[column].dropna().unique()
         if len(values) > 1:
             raise InputError(f"route {route} has more than one {column} in one direction.")
@@ -58,17 +65,16 @@ def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
             given[column] = float(values[0])
     by_stop = rows.dropna(subset="fare")
     if "frequency" in given:
-        editor.set_frequency(direction, given["frequency"])
+        editor.set_frequency(direction, float(given["frequency"]))
     if "fare_per_km" in given and len(by_stop):
         raise InputError(f"route {route} has both a fare and a fare_per_km; clear one.")
-    if "fare_per_km" in given:
-        fares = Fares(given.get("boarding_charge", 0.0), given["fare_per_km"])
-        cap, step = given.get("fare_cap", np.inf), given.get("fare_step", 0.0)
-        editor.set_fares(direction, fares._replace(cap=cap, step=step))
-    elif len(by_stop):
-        editor.set_fares(direction, Fares(_ladder(editor, direction, by_stop)))
-    elif "fare_factor" in given:
-        editor.scale_fares(direction, given["fare_factor"])
+    if len(by_stop):
+        given["fare"] = _ladder(editor, direction, by_stop)
+    structure, terms = structure_in(given)
+    if structure.follows_today:
+        editor.scale_fares(direction, float(terms.level), float(terms.step))
+    else:
+        editor.set_fares(direction, structure, terms)
 
 
 def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> Floats:

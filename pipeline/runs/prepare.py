@@ -22,10 +22,10 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
     from .feed_case import build_feed_case
 
     progress.begin("Reading the feed", 0.05)
-    imported = import_feeds(study)
+    imported = import_feeds(study, notes.checksum)
     timetable = imported.timetable
     for key, value in {"date": timetable.date, "window": str(timetable.window)}.items():
-        notes.setting(key, value, "chosen from the feed")
+        notes.setting(key, value)
     notes.warn(*timetable.warnings, *imported.fares.warnings)
     progress.begin("Modelling today's riders", 0.1)
     return build_feed_case(study, timetable, imported.fares, solver, notes)

@@ -1,16 +1,20 @@
-"""The optimiser's brief: the study's objective, limits and bounds in the engine's terms."""
+"""The study's objective, limits and bounds in the engine's terms."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats, Ints, ratio
 from ...common.errors import InputError
-from ...engine.fares.bounds import Freedom
-from ...engine.fares.pricing import price_rides
-from ...engine.optimise.goal import Goal, set_goal
+from ...common.round_numbers import COINS, round_below
+from ...engine.assignment.equilibrium import Assignment
+from ...engine.assignment.gradient import Criterion
+from ...engine.fares.bounds import FareRules
+from ...engine.optimise.decisions import DecisionBounds
+from ...engine.optimise.goal import OBJECTIVES, Goal, Limit, LoadLimit, size_of
 from ...engine.optimise.rounding.neighbourhood import RoundNumbers
+from ...engine.variables import FIXED
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -18,54 +22,69 @@ from .case import Case
 
 # A search on log frequencies cannot reach zero; this is one vehicle in about six weeks.
 LEAST_FREQUENCY = 1e-3
-NEAR_TODAY = "elasticities hold only near today"
 
 
-def goal_of(study: Study, case: Case) -> Goal:
-    limits = ("max_subsidy", "min_profit", "max_fleet", "min_trips", "max_load")
-    return set_goal(case.today, study.objective, **{key: getattr(study, key) for key in limits})
+class LimitKind(NamedTuple):
+    criterion: Criterion
+    is_floor: bool = False
+    limit: type[Limit] = Limit
+
+
+# By study key.
+LIMITS = {
+    "max_subsidy": LimitKind(Criterion(profit=-1.0)),
+    "min_profit": LimitKind(Criterion(profit=1.0), is_floor=True),
+    "max_fleet": LimitKind(Criterion(fleet=1.0)),
+    "min_trips": LimitKind(Criterion(trips=1.0), is_floor=True),
+    "max_load": LimitKind(Criterion(), limit=LoadLimit),
+}
+
+
+def goal_of(study: Study, today: Assignment) -> Goal:
+    limits = []
+    for key, (criterion, is_floor, limit) in LIMITS.items():
+        if (bound := getattr(study, key)) is not None:
+            bound = criterion.of(today) if bound == "today" else bound
+            limits.append(limit(key, criterion, bound, is_floor, size_of(criterion, today)))
+    objective = OBJECTIVES[study.objective]
+    return Goal(objective, size_of(objective, today), tuple(limits))
 
 
 def round_numbers_of(study: Study, case: Case, notes: Notes) -> RoundNumbers:
     step = study.fare_step or 0.0
     if step == "auto":
         # No coarser than the cheapest fare, whose bounds must hold a multiple of it too.
-        fares = price_rides(case.model.today, case.model.choices.rides).fare
-        step = round_step(float(fares[fares > 0].min(initial=case.typical_fare / 15)))
+        fares = case.model.today.fares.price(case.model.choices.rides).fare
+        step = round_below(float(fares[fares > 0].min(initial=case.typical_fare / 15)), COINS)
         notes.assume("fare_step", f"fare_step = {step:g} (suits today's fares)")
     return RoundNumbers(study.max_sections, step, study.headways)
 
 
-def round_step(most: float) -> float:
-    """The largest of 0.01, 0.05, 0.1, 0.5, 1 and so on that is no more than `most`."""
-    power = 10.0 ** math.floor(math.log10(most) + 1e-9)
-    return 5 * power if 5 * power <= most * (1 + 1e-9) else power
-
-
-def freedom_of(study: Study, case: Case, notes: Notes) -> Freedom:
+def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
     routes = _settings_by_direction(study, case)
     file = case.network_file
     multiples = None
     if file:
         routes = routes.fillna({"min_fare": file.bounds.fare[0], "max_fare": file.bounds.fare[1]})
     elif study.vary != "frequencies":
-        basis = f"times today's mean fare on the route or at the stop; {NEAR_TODAY}"
-        multiples = notes.setting("fare_bounds", (0.5, 1.5), basis)
+        multiples = notes.setting("fare_bounds")
     for kind in ("fare", "frequency"):
         for route in routes.loc[routes[f"min_{kind}"] > routes[f"max_{kind}"], "route_id"]:
             raise InputError(f"The lowest {kind} allowed on route {route} is above the highest.")
     if study.distance_cap is not None and study.boarding_charge > study.distance_cap:
         raise InputError("boarding_charge is above distance_cap.")
-    return Freedom(
-        *_frequency_factors(study, case, routes, notes),
-        fare_group=_fare_groups(study, routes),
-        least_fare=routes["min_fare"].to_numpy(float),
-        most_fare=routes["max_fare"].to_numpy(float),
-        fare_multiples=multiples,
+    factors = _frequency_factors(study, case, routes, notes)
+    fares = FareRules(
+        group=_fare_groups(study, routes, routes.index),
+        route_group=_fare_groups(study, routes, routes["route_id"]),
+        least=routes["min_fare"].fillna(-np.inf).to_numpy(float),
+        most=routes["max_fare"].fillna(np.inf).to_numpy(float),
+        multiples=multiples,
         max_rise=study.max_fare_rise,
         boarding_charge=study.boarding_charge,
         distance_cap=study.distance_cap,
     )
+    return DecisionBounds(*factors, fares)
 
 
 def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
@@ -97,7 +116,7 @@ def _frequency_factors(
     elif study.vary == "fares":
         low = high = 1.0
     else:
-        low, high = notes.setting("frequency_bounds", (0.5, 2.0), f"times today's; {NEAR_TODAY}")
+        low, high = notes.setting("frequency_bounds")
     # A route's own bounds displace the general ones, and push them aside if they must.
     low = np.where(np.isnan(least), np.fmin(low, most), least)
     high = np.where(np.isnan(most), np.fmax(high, least), most)
@@ -105,8 +124,9 @@ def _frequency_factors(
     return low, high
 
 
-def _fare_groups(study: Study, routes: pd.DataFrame) -> Ints:
-    alone = pd.Series([f"direction {row}" for row in range(len(routes))])
+def _fare_groups(study: Study, routes: pd.DataFrame, unit: pd.Series | pd.Index) -> Ints:
+    """Directions that name no group share a fare only with those of the same `unit`."""
+    alone = pd.Series([f"unit {name}" for name in unit])
     named = ("group " + routes["fare_group"].astype("string")).fillna(alone)
     group = np.zeros(len(routes), int) if study.single_fare else pd.factorize(named)[0]
-    return np.where(routes["lock_fare"], -1, group)
+    return np.where(routes["lock_fare"], FIXED, group)

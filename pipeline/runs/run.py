@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass, field
 
-from ...common.errors import InfeasibleError
 from ...common.progress import Progress
 from ...engine.assignment.equilibrium import Assignment
-from ...engine.conflicts import RouteInfeasibleError
-from ...engine.optimise.decisions import STRUCTURES, Structure
+from ...engine.conflicts import LimitsInfeasibleError, RouteInfeasibleError
+from ...engine.fares import STRUCTURES, FareStructure
 from ...engine.optimise.search import Optimum, Options, Search
 from ...engine.threads import one_blas_thread
 from ..settings.notes import Notes
+from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
+from .advice import advising, explain_limits, explain_route
 from .case import Case
 from .plan_table import given_plans
 from .prepare import prepare
-from .problem import freedom_of, goal_of, round_numbers_of
+from .problem import bounds_of, goal_of, round_numbers_of
 
 SEARCH_BEGINS, SEARCH_ENDS = 0.1, 0.85
 
@@ -30,10 +31,15 @@ class Run:
     optima: dict[str, Optimum] = field(default_factory=dict)
     infeasible: dict[str, str] = field(default_factory=dict)
 
+    def converged(self, name: str) -> bool:
+        """Whether a plan's equilibrium converged, and any search for it too."""
+        searched = self.optima[name].converged if name in self.optima else True
+        return searched and self.plans[name].outcome.converged
+
 
 def run_study(study: Study, optimising: bool, progress: Progress) -> Run:
     notes = Notes(study)
-    with one_blas_thread():
+    with one_blas_thread(), advising():
         case = prepare(study, notes, progress)
         run = Run(study, case, notes, {"today": case.today})
         structures = _structures(study) if optimising else {}
@@ -46,24 +52,24 @@ def run_study(study: Study, optimising: bool, progress: Progress) -> Run:
     return run
 
 
-def _structures(study: Study) -> dict[str, Structure | None]:
+def _structures(study: Study) -> dict[str, FareStructure | None]:
     if study.vary == "frequencies":
         return {"frequencies": None}
-    return {name: name for name in STRUCTURES if study.fares in (name, "all")}
+    names = PAPERS_STRUCTURES if study.fares == "all" else [study.fares]
+    return {name: STRUCTURES[name] for name in names}
 
 
-def _optimise(run: Run, structures: dict[str, Structure | None], progress: Progress) -> None:
+def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: Progress) -> None:
     study, case = run.study, run.case
-    goal = goal_of(study, case)
+    goal = goal_of(study, case.today)
     today = goal.objective.of(case.today)
 
     def watch(tried: Assignment) -> None:
         progress.evaluated(name, goal.objective.of(tried) - today)
 
-    options = Options(
-        study.optimizer, study.effort, round_numbers_of(study, case, run.notes), watch
-    )
-    search = Search(case.model, case.today, goal, freedom_of(study, case, run.notes), options)
+    round_numbers = round_numbers_of(study, case, run.notes)
+    options = Options(study.optimizer, study.effort, round_numbers, watch)
+    search = Search(case.model, case.today, goal, bounds_of(study, case, run.notes), options)
     for done, (name, structure) in enumerate(structures.items(), 1):
         until = SEARCH_BEGINS + (SEARCH_ENDS - SEARCH_BEGINS) * done / len(structures)
         progress.begin(f"Optimising {name}{' fares' if structure else ''}", until)
@@ -72,6 +78,6 @@ def _optimise(run: Run, structures: dict[str, Structure | None], progress: Progr
             run.plans[name] = run.optima[name].assignment
         except RouteInfeasibleError as conflict:
             route_id = case.directions["route_id"].iloc[conflict.direction]
-            run.infeasible[name] = f"Route {route_id} has no plan: {conflict}"
-        except InfeasibleError as conflict:
-            run.infeasible[name] = str(conflict)
+            run.infeasible[name] = explain_route(conflict, route_id, round_numbers.fare_step)
+        except LimitsInfeasibleError as conflict:
+            run.infeasible[name] = explain_limits(conflict, study)

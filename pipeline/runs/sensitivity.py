@@ -9,7 +9,6 @@ from ...common.arrays import ratio
 from ...common.errors import FarelineError, InputError
 from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.gradient import flow_sensitivity
-from ...engine.plan import PlanVector
 from .case import Case
 from .plan_editor import PlanEditor
 
@@ -25,23 +24,26 @@ def flow_sensitivities(
     lines = np.isin(network.direction, wanted)
     call_stop = case.stops["stop_id"].to_numpy()[case.position_stop[network.calls.position]]
 
-    change = PlanVector.zeros(at.plan)
+    rides, fare_yield = links.rides, at.behaviour.fare_yield
+    cap = at.plan.fares.cap[network.direction[rides.line]]
+    responds = fare_yield * ((at.costs.fares.slope != 0) | (at.costs.fares.fare < fare_yield * cap))
+    d_frequency, d_fare = np.zeros(len(lines)), np.zeros(len(rides))
     if to == "frequency":
         total = network.by_direction(at.plan.frequency)[network.direction]
-        change.frequency[lines] = ratio(at.plan.frequency, total)[lines]
+        d_frequency = lines * ratio(at.plan.frequency, total)
     elif to == "fare_per_km":
-        change.fare_per_km[lines] = 1.0
+        d_fare = responds * lines[rides.line] * rides.km
     elif to == "fare":
         calls = lines[network.calls.line] & (stop_id is None or call_stop == stop_id)
         if not calls.any():
             raise InputError(f"Route {route_id} does not call at {stop_id!r}.")
-        change.boarding_fare[calls] = 1.0
+        d_fare = responds * at.costs.paid * calls[rides.board]
     else:
         raise InputError(f"{to!r} is not a decision; use frequency, fare or fare_per_km.")
     if to != "frequency" and at.journey_fare is not None:
         raise InputError("One route's fare has no meaning with journey_fares; set it to false.")
 
-    sensitivity, outcome = flow_sensitivity(at, change)
+    sensitivity, outcome = flow_sensitivity(at, d_frequency, d_fare)
     if not (outcome.converged and at.outcome.converged):
         raise FarelineError("The equilibrium or its derivative did not converge.")
     fastest, ride_links = links.rides[links.first_ride], slice(links.ride_link_count)

@@ -1,4 +1,4 @@
-"""One point of a sweep: solving it, and keeping it on disk."""
+"""Optimises again for each value of one setting, and picks up where an earlier sweep stopped."""
 
 import hashlib
 import json
@@ -14,20 +14,33 @@ from ..settings.file import with_settings
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.study import Study
 from .advice import cautions
+from .cluster import solve_on_cluster
 from .figures import totals
 from .run import run_study
 
 Point = dict[str, Any]
 
 
+def solve_sweep(study: Study, folder: Path, progress: Progress) -> dict[Any, Point]:
+    """A point for each value. Each is saved in `folder` as it finishes."""
+    studies, saved = _studies(study), SavedPoints(folder)
+    pending = [point for point in studies.values() if saved.load(point) is None]
+    if study.dask and pending:
+        solved = solve_on_cluster(solve_point, pending, study.dask)
+    else:
+        solved = ((point, solve_point(point)) for point in pending)
+    for done in range(len(studies) - len(pending), len(studies)):
+        progress.begin(f"Optimising point {done + 1} of {len(studies)}", (done + 1) / len(studies))
+        saved.store(*next(solved))
+    solved.close()
+    return {value: saved.require(point) for value, point in studies.items()}
+
+
 def solve_point(study: Study) -> Point:
     """Limits that cannot be kept at one value are a finding of the sweep, not an error."""
     run = run_study(study, True, Progress())
-    plans = {name: totals(plan, run.case.today) for name, plan in run.plans.items()}
-    for name, optimum in run.optima.items():
-        plans[name]["converged"] &= optimum.converged
     return {
-        "plans": plans,
+        "plans": {name: totals(run, name) for name in run.plans},
         "infeasible": run.infeasible,
         "currency": run.case.currency,
         "assumed": run.notes.assumed,

@@ -1,8 +1,11 @@
 """What all groups of settings share."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic.fields import FieldInfo
 
 # Far beyond any real figure in any currency, and small enough that products stay finite.
 HUGE = 1e15
@@ -20,9 +23,61 @@ class Settings(BaseModel):
     )
 
 
-def about(description: str, default: Any = None) -> Any:
-    """A setting. Its description serves the command line's help and docs/settings.md."""
-    return Field(default, description=description)
+@dataclass(frozen=True, eq=False)
+class About:
+    """All that is said of a setting, wherever it is shown.
+
+    Attributes:
+        assumed, basis: the value that a run takes, and reports, if none is given; and why.
+        otherwise: what happens if none is given, in a few words. `{}` stands for `assumed`.
+        options: a label for each choice, the default first. Processing numbers them in order.
+        words: labels for the words that may stand in for a number.
+        of: the table that it describes or names a column of, or the feed's `routes` or `agencies`.
+        patterns: the files that a dialog offers.
+        as_number: where a number may be given in place of a file, what is said of that.
+    """
+
+    label: str
+    help: str
+    unit: str = ""
+    assumed: Any = None
+    basis: str = ""
+    otherwise: str = ""
+    options: Mapping[Any, str] = field(default_factory=dict)
+    words: Mapping[str, str] = field(default_factory=dict)
+    of: str = ""
+    patterns: str = "*.csv *.txt *.xlsx"
+    as_number: "About | None" = None
+
+
+def about(label: str, help: str, default: Any = None, **more: Any) -> Any:
+    """A setting. Its study key is the name that it is given, and `more` is for `About`."""
+    setting = Field(default, union_mode="left_to_right") if "as_number" in more else Field(default)
+    setting.metadata.append(About(label, help, **more))
+    return setting
+
+
+def about_of(setting: FieldInfo) -> About:
+    return next(item for item in setting.metadata if isinstance(item, About))
+
+
+def default_in_words(setting: FieldInfo) -> str:
+    """Empty for a setting that is off, or needs no default."""
+    said = about_of(setting)
+    value = setting.default if said.assumed is None else said.assumed
+    if said.otherwise:
+        return said.otherwise.format(shown(value))
+    return (
+        shown(value)
+        if (value and isinstance(value, str | tuple)) or type(value) in (int, float)
+        else ""
+    )
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return " to ".join(map(shown, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _not_a_switch(value: Any) -> Any:

@@ -11,22 +11,59 @@ class RiderSettings(Settings):
     """Riders"""
 
     model: Literal["paper", "planning"] | None = about(
-        "The preset. Default: `planning` for a feed, `paper` for a network file."
+        "Model",
+        "`planning` suits real networks, and `paper` is Sun and Szeto's model as published.",
+        otherwise="`planning` for a feed, `paper` for a network file",
+        options={None: "as suits the source", "planning": "planning", "paper": "paper"},
     )
     theta: Positive | None = about(
-        "How sharply riders prefer the cheaper path: per generalised minute for a feed "
-        "(default 0.15), per unit of money for a network file."
+        "Route-choice sensitivity",
+        "θ: how sharply riders prefer the cheaper path. It is per generalised minute for a feed, "
+        "and per unit of money for a network file.",
+        unit="per min",
+        assumed=0.15,
+        basis="per generalised minute; 0.1 to 0.2 is usual",
     )
-    value_of_time: Positive | None = about("Money per hour of riding. Default: 5 typical fares.")
-    wait_weight: NonNegative | None = about("Ride minutes per minute of waiting. Default: 2.")
-    walk_weight: NonNegative | None = about("Ride minutes per minute of walking. Default: 2.")
+    value_of_time: Positive | None = about(
+        "Value of time",
+        "What riders would pay to save an hour of riding.",
+        unit="money/h",
+        assumed=5.0,
+        otherwise="{} typical fares",
+    )
+    wait_weight: NonNegative | None = about(
+        "Weight of waiting",
+        "Minutes of riding that feel like one of waiting.",
+        unit="×",
+        assumed=2.0,
+        basis="1.5 to 2 is usual",
+    )
+    walk_weight: NonNegative | None = about(
+        "Weight of walking",
+        "Minutes of riding that feel like one of walking.",
+        unit="×",
+        assumed=2.0,
+        basis="1.5 to 2 is usual",
+    )
     transfer_penalty_minutes: NonNegative | None = about(
-        "Ride minutes that a transfer is felt to add. Default: 10."
+        "Transfer penalty",
+        "Minutes of riding that a transfer is felt to add.",
+        unit="min",
+        assumed=10.0,
+        basis="3 to 18 is usual",
     )
     crowding_minutes: NonNegative | None = about(
-        "The extra wait felt when vehicles are full; 0 for no crowding. Default: 10."
+        "Crowding penalty",
+        "The extra wait felt when vehicles are full. 0 turns crowding off.",
+        unit="min",
+        assumed=10.0,
+        basis="a placeholder",
     )
     crowding_power: Annotated[Positive, Field(le=10)] | None = about(
-        "How steeply crowding grows with load. Default: 2 under `planning`, 1 under `paper`."
+        "Crowding steepness",
+        "Crowding grows with the load to this power.",
+        unit="power",
+        assumed=2.0,
+        otherwise="{}, or 1 as in the paper",
     )
-    walk_kmh: Positive = about("Walking speed.", 4.8)
+    walk_kmh: Positive = about("Walking speed", "How fast riders walk.", 4.8, unit="km/h")

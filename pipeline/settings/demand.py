@@ -1,68 +1,155 @@
 """Where today's trips come from."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from .base import Count, Names, Number, Positive, Settings, Share, about
+from .base import About, Count, Names, Number, Positive, Settings, Share, about
+
+
+def _column(table: str, label: str, help: str) -> Any:
+    return about(label, help, otherwise="detected", of=table)
 
 
 class DemandSettings(Settings):
     """Demand"""
 
-    demand: Path | None = about("An origin-destination table: CSV, xlsx or OMX.")
-    demand_scale: Positive = about("Multiplies the table to give trips an hour.", 1.0)
+    demand: Path | None = about(
+        "Trip table",
+        "Trips between stops or zones, as a long or a square table: CSV, xlsx or OMX.",
+        patterns="*.csv *.txt *.xlsx *.omx",
+    )
+    demand_scale: Positive = about(
+        "Scale of the table",
+        "Multiplies the table to give trips an hour, such as 0.1 for a day's.",
+        1.0,
+        unit="×",
+    )
     demand_rows: Literal["origins", "destinations"] | None = about(
-        "What the rows of a square table are. Default: what the table says, else origins."
+        "Rows are",
+        "What the rows of a square table are.",
+        assumed="origins",
+        basis="the table does not say",
+        otherwise="as the table says, or else {}",
+        options={None: "as the table says", "origins": "origins", "destinations": "destinations"},
+        of="demand",
     )
-    demand_sheet: str | None = about("The sheet or OMX matrix to read. Default: the first.")
-    demand_lookup: Path | None = about("A table that translates the ids used by demand or counts.")
+    demand_sheet: str | None = about(
+        "Sheet", "The worksheet or OMX matrix to read.", otherwise="the first", of="demand"
+    )
+    demand_lookup: Path | None = about(
+        "Id lookup", "A table that translates the ids of the trip table or counts into the feed's."
+    )
     stop_key: Literal["stop_id", "stop_code", "stop_name"] | None = about(
-        "How demand and counts name stops. Default: whichever fits."
+        "Stops named by",
+        "How the trip table and counts name stops.",
+        otherwise="whichever fits",
+        options={None: "whichever fits", "stop_id": "id", "stop_code": "code", "stop_name": "name"},
     )
-    origin_field: str | None = about(
-        "The origin column of a long table, or the lookup of an OMX file. Default: detected."
+    origin_field: str | None = _column(
+        "demand", "Origin", "The origin column of a long table, or the lookup of an OMX file."
     )
-    destination_field: str | None = about("Its destination column. Default: detected.")
-    trips_field: str | None = about("Its trips column. Default: detected.")
+    destination_field: str | None = _column(
+        "demand", "Destination", "The destination column of a long table."
+    )
+    trips_field: str | None = _column("demand", "Trips", "The trips column of a long table.")
 
-    zones: Count | Path | None = Field(
-        None,
-        union_mode="left_to_right",
-        description="How many zones to cluster the stops into, or a file of zones or grid cells.",
+    zones: Count | Path | None = about(
+        "Zones",
+        "A file of zones or grid cells, with population and jobs, in any CRS.",
+        basis="clusters of stops",
+        patterns="*.gpkg *.shp *.geojson *.json *.fgb *.csv *.zip",
+        as_number=About(
+            "Or cluster stops into",
+            "A number clusters the stops into that many zones. Fewer run faster.",
+            unit="zones",
+            otherwise="automatic",
+        ),
     )
-    zones_layer: str | None = about("The layer of the zones file. Default: the only one.")
-    zones_crs: str | None = about("The zones' CRS, where the file names none.")
-    zone_id_field: str | None = about("The zones' id column. Default: detected.")
-    population_field: str | None = about("The zones' population column. Default: detected.")
-    jobs_field: str | None = about("The zones' jobs column. Default: detected.")
-    group_fields: Names = about("Zone columns that count population groups, for the report.", ())
-    access_metres: Positive = about("How far from a zone its stops may be.", 800.0)
+    zones_layer: str | None = about(
+        "Layer in the file",
+        "The layer of a zones file that has several.",
+        otherwise="the only one",
+        of="zones",
+    )
+    zones_crs: str | None = about(
+        "CRS of the file",
+        "The zones' CRS, such as `EPSG:31982`, where the file names none.",
+        otherwise="as the file says",
+        of="zones",
+    )
+    zone_id_field: str | None = _column(
+        "zones", "Zone id", "The zones' column of the ids that the trip table uses."
+    )
+    population_field: str | None = _column("zones", "Population", "The zones' column of residents.")
+    jobs_field: str | None = _column("zones", "Jobs", "The zones' column of jobs.")
+    group_fields: Names = about(
+        "Population groups",
+        "Zone columns that count groups of people, for the report on who gains.",
+        (),
+        of="zones",
+    )
+    access_metres: Positive = about(
+        "Walk to a stop", "How far from a zone its stops may be.", 800.0, unit="m"
+    )
     max_zones: Count = about(
-        "The most zones of a gravity model or a fit to counts; more are merged.", 1500
+        "Most zones",
+        "A finer grid, or more counted stops, are merged into this many zones.",
+        1500,
+        unit="zones",
     )
 
-    counts: Path | None = about("Boardings, and perhaps alightings, by stop or by route.")
-    counts_scale: Positive = about("Multiplies the counts to give riders an hour.", 1.0)
-    counts_place_field: str | None = about("The counts' stop or route column. Default: detected.")
-    counts_trip_field: str | None = about(
-        "The counts' `trip_id` column, or `none` to add up all rows. Default: detected."
+    counts: Path | None = about(
+        "Counts", "Boardings, and perhaps alightings, by stop or route. Demand is fitted to them."
     )
-    boardings_field: str | None = about("The boardings column. Default: detected.")
-    alightings_field: str | None = about("The alightings column. Default: detected.")
+    counts_scale: Positive = about(
+        "Scale of the counts", "Multiplies the counts to give riders an hour.", 1.0, unit="×"
+    )
+    counts_place_field: str | None = _column(
+        "counts", "Stop or route", "The column that says where riders were counted."
+    )
+    counts_trip_field: str | None = _column(
+        "counts", "Trip id", "The counts' column of trip ids, or `none` to add up all rows."
+    )
+    boardings_field: str | None = _column("counts", "Boardings", "The column of boardings.")
+    alightings_field: str | None = _column("counts", "Alightings", "The column of alightings.")
 
-    ridership: Positive | None = about("Known trips an hour, to which a gravity model is scaled.")
+    ridership: Positive | None = about(
+        "Known ridership",
+        "Trips an hour in the window. Without a trip table, demand is scaled to this.",
+        unit="trips/h",
+        otherwise="assumed",
+    )
     boardings_per_vehicle_hour: Positive | None = about(
-        "Scales the gravity model where nothing else does. Default: 30."
+        "Boardings per vehicle-hour",
+        "Sets the level of demand where nothing else does.",
+        unit="riders",
+        assumed=30.0,
+        basis="a placeholder",
     )
     gravity_minutes: Positive | None = about(
-        "The generalised minutes over which a place's pull falls to 37%. Default: 30."
+        "Reach of a trip",
+        "For guessed demand: the generalised minutes over which a place's pull falls to 37%.",
+        unit="min",
+        assumed=30.0,
+        basis="a placeholder",
     )
     homebound_share: Share | None = about(
-        "The share of trips from jobs back to homes. Default: 0 before noon, else 0.5."
+        "Homebound trips",
+        "The share of trips that run from jobs back to homes.",
+        unit="%",
+        assumed=0.5,
+        basis="trips run both ways",
+        otherwise="none before noon, else half",
     )
-    demand_curve: Literal["linear", "exponential"] = about("How trips fall with cost.", "linear")
+    demand_curve: Literal["linear", "exponential"] = about(
+        "Demand curve", "How trips fall as their cost rises.", "linear"
+    )
     fare_elasticity: Annotated[Number, Field(ge=-5, le=0)] | None = about(
-        "Per cent change in trips when all fares rise by 1%. Default: -0.4."
+        "Fare elasticity",
+        "The per cent change in trips when all fares rise by 1%. It is negative.",
+        unit="% per %",
+        assumed=-0.4,
+        basis="a usual short-run value",
     )

@@ -1,8 +1,11 @@
 """What a run assumed and what it warns of, gathered as it goes."""
 
+from functools import cache
 from typing import Any, TypeVar
 
-from .study import Study
+from ...common.checksum import sha256
+from .base import shown
+from .study import Study, about_key
 
 Value = TypeVar("Value")
 
@@ -16,18 +19,24 @@ class Notes:
         self._assumed_values: dict[str, Any] = {}
         self._assumed: dict[str, str] = {}
         self.warnings: list[str] = []
+        # A feed is hashed once, for the cache and for the record of inputs.
+        self.checksum = cache(sha256)
 
     @property
     def assumed(self) -> list[str]:
         return list(self._assumed.values())
 
-    def setting(self, key: str, default: Value, basis: str) -> Value:
-        """The study's value for `key`, or else `default`, which is then noted as assumed."""
-        given = getattr(self._study, key)
-        value = default if given is None else given
-        if given is None:
-            self._resolved[key] = self._assumed_values[key] = value
-            self.assume(key, f"{key} = {_shown(value)} ({basis})")
+    def setting(self, key: str, default: Any = None, basis: str = "") -> Any:
+        """The study's value for `key`, or else one that is then noted as assumed.
+
+        That value and its basis are the setting's own, unless others are given here.
+        """
+        if (given := getattr(self._study, key)) is not None:
+            return given
+        said = about_key(key)
+        value = said.assumed if default is None else default
+        self._resolved[key] = self._assumed_values[key] = value
+        self.assume(key, f"{key} = {shown(value)} ({basis or said.basis})")
         return value
 
     def resolve(self, key: str, value: Value) -> Value:
@@ -45,9 +54,3 @@ class Notes:
 
     def resolved_study(self) -> Study:
         return self._study.model_copy(update={**self._resolved, "assumed": self._assumed_values})
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, tuple):
-        return " to ".join(map(_shown, value))
-    return f"{value:g}" if isinstance(value, float) else str(value)

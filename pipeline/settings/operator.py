@@ -1,5 +1,6 @@
 """What the operator charges and spends today, and which routes are theirs to change."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,53 +8,108 @@ from pydantic import Field
 
 from .base import Names, NonNegative, Positive, Settings, Share, about
 
+# These can be set for the whole study, and for a mode or route.
+_cost_per_hour = partial(
+    about,
+    "Cost per vehicle-hour",
+    "The operating cost of a vehicle-hour, in the currency of the fares.",
+    unit="money/h",
+)
+_cost_per_km = partial(
+    about,
+    "Cost per km",
+    "The operating cost of a vehicle-km. It adds to the cost per hour.",
+    unit="money/km",
+)
+_capacity = partial(about, "Capacity", "Riders per vehicle, seated and standing.", unit="riders")
+_layover = partial(about, "Layover", "The time that a vehicle stands after each run.", unit="min")
+
 
 class RouteSettings(Settings):
     """Settings of one route or mode"""
 
-    cost_per_km: NonNegative | None = about("Operating cost per vehicle-km.")
-    cost_per_hour: NonNegative | None = about("Operating cost per vehicle-hour.")
-    capacity: Positive | None = about("Riders per vehicle.")
-    layover_minutes: NonNegative | None = about("Time that a vehicle stands after each run.")
-    fare: NonNegative | None = about("Today's flat fare, in place of the feed's.")
-    min_fare: NonNegative | None = about("The lowest fare that a plan may set, in money.")
-    max_fare: NonNegative | None = about("The highest fare that a plan may set, in money.")
-    min_frequency: NonNegative | None = about("Fewest vehicles an hour in the busier direction.")
-    max_frequency: Positive | None = about("Most vehicles an hour in the busier direction.")
-    lock_fare: bool | None = about("Keep today's fares.")
-    lock_frequency: bool | None = about("Keep today's frequency.")
-    fare_group: str | None = about("Routes that name the same group share one fare.")
+    lock_fare: bool | None = about("Lock fare", "Keep today's fares.")
+    lock_frequency: bool | None = about("Lock frequency", "Keep today's frequency.")
+    min_fare: NonNegative | None = about(
+        "Lowest fare", "The lowest fare that a plan may set.", unit="money"
+    )
+    max_fare: NonNegative | None = about(
+        "Highest fare", "The highest fare that a plan may set.", unit="money"
+    )
+    min_frequency: NonNegative | None = about(
+        "Lowest frequency", "The fewest vehicles an hour in the busier direction.", unit="veh/h"
+    )
+    max_frequency: Positive | None = about(
+        "Highest frequency", "The most vehicles an hour in the busier direction.", unit="veh/h"
+    )
+    fare_group: str | None = about("Fare group", "Routes that name the same group share one fare.")
+    fare: NonNegative | None = about(
+        "Today's fare", "Today's flat fare, in place of the feed's.", unit="money"
+    )
+    cost_per_hour: NonNegative | None = _cost_per_hour()
+    cost_per_km: NonNegative | None = _cost_per_km()
+    capacity: Positive | None = _capacity()
+    layover_minutes: NonNegative | None = _layover()
 
 
 class OperatorSettings(Settings):
     """Today's fares, costs and scope"""
 
     today_fare: NonNegative | None = about(
-        "The fare of rides for which the feed gives none. Default: the feed's typical fare, or 1."
+        "Missing fares",
+        "The fare of rides for which the feed gives none.",
+        unit="money",
+        otherwise="the typical fare, or 1",
     )
     transfer_discount: Share | None = about(
-        "The share taken off the fare after a transfer: 0 full fare, 1 free. "
-        "Default: what the feed says, else 0."
+        "Transfer discount",
+        "The share taken off the fare after a transfer, from none to all of it.",
+        unit="%",
+        assumed=0.0,
+        basis="every ride pays in full",
+        otherwise="as the feed says, or else {}",
     )
     journey_fares: bool | None = about(
-        "Whether today's fare is paid once, by first and last stop. Default: what the feed says."
+        "Fares are paid",
+        "Whether today's fare is paid once, by first and last stop.",
+        otherwise="as the feed says",
+        options={None: "as the feed says", False: "for each ride", True: "once a journey"},
     )
     fare_yield: Annotated[Positive, Field(le=1)] | None = about(
-        "The share of the posted fare paid on average, after passes and concessions. Default: 1."
+        "Share of the fare paid",
+        "The share of the posted fare paid on average, after passes and concessions.",
+        unit="%",
+        assumed=1.0,
+        basis="every rider pays the posted fare",
     )
-    cost_per_km: NonNegative | None = about("Operating cost per vehicle-km.")
-    cost_per_hour: NonNegative | None = about(
-        "Operating cost per vehicle-hour. Default, if no cost is given: 40 typical fares."
+    cost_per_km: NonNegative | None = _cost_per_km(otherwise="none")
+    cost_per_hour: NonNegative | None = _cost_per_hour(assumed=40.0, otherwise="{} typical fares")
+    capacity: Positive | None = _capacity(otherwise="by mode")
+    layover_minutes: NonNegative | None = _layover(assumed=0.0)
+    route_table: Path | None = about(
+        "Table by route",
+        "Costs, capacities, fares and bounds by `route_id` or `mode`, in CSV or xlsx.",
     )
-    capacity: Positive | None = about("Riders per vehicle. Default: by mode, 80 for a bus.")
-    layover_minutes: NonNegative | None = about(
-        "Time that a vehicle stands after each run. Default: 0."
+    routes: dict[str, RouteSettings] = about("By route", "Settings by route id.", {})
+    modes: dict[str, RouteSettings] = about("By mode", "Settings by mode.", {})
+    optimize_routes: Names = about(
+        "Routes to optimise",
+        "The routes that plans may change. The others stay as they are, and compete for riders.",
+        (),
+        otherwise="all",
+        of="routes",
     )
-    route_table: Path | None = about("A CSV or xlsx table of settings by `route_id` or `mode`.")
-    routes: dict[str, RouteSettings] = about("Settings by route id.", {})
-    modes: dict[str, RouteSettings] = about("Settings by mode.", {})
-    optimize_routes: Names = about("The routes that plans may change. Default: all.", ())
-    optimize_agencies: Names = about("The agencies whose routes plans may change.", ())
+    optimize_agencies: Names = about(
+        "Agencies to optimise",
+        "The agencies whose routes plans may change.",
+        (),
+        otherwise="all",
+        of="agencies",
+    )
     own_agencies: Names = about(
-        "The agencies whose profit counts. Default: those with a route that may change.", ()
+        "Count the profit of",
+        "The agencies whose revenue, cost and fleet are yours.",
+        (),
+        otherwise="those optimised",
+        of="agencies",
     )

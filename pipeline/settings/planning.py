@@ -1,74 +1,166 @@
 """What plans aim for, and what they must keep to."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
 from .base import CommaSeparated, Count, NonNegative, Number, Positive, Range, Settings, about
+from .labels import FARE_STRUCTURES
 
 Today = Literal["today"]
+PAPERS_STRUCTURES = ("flat", "distance", "sectional")
+
+_NEAR_TODAY = "elasticities hold only near today"
+_limit = partial(about, otherwise="no limit", words={"today": "as today"})
+
+if TYPE_CHECKING:
+    StructureName = str
+else:
+    StructureName = Literal[(*FARE_STRUCTURES, "all")]
 
 
 class GoalSettings(Settings):
     """Objective and limits"""
 
-    fares: Literal["flat", "distance", "sectional", "all"] = about(
-        "The fare structures to optimise.", "all"
+    fares: StructureName = about(
+        "Fare structure",
+        "The fare structure to optimise. `all` compares flat, distance and sectional fares.",
+        "all",
+        options={"all": "compare all three"}
+        | {name: label.short.lower() for name, label in FARE_STRUCTURES.items()},
     )
     objective: Literal["profit", "welfare", "ridership"] = about(
-        "What to maximise. Welfare is profit plus riders' surplus.", "profit"
+        "Maximise",
+        "Welfare is profit plus riders' surplus. For ridership, set a subsidy limit too.",
+        "profit",
     )
-    vary: Literal["both", "fares", "frequencies"] = about("What plans may change.", "both")
-    max_subsidy: NonNegative | Today | None = about("The most loss an hour, or `today`.")
-    min_profit: Number | Today | None = about("The least profit an hour, or `today`.")
-    max_fleet: Positive | Today | None = about("The most vehicles in use, or `today`.")
-    min_trips: Positive | Today | None = about("The fewest trips an hour, or `today`.")
-    max_load: Positive | None = about("The most riders on board on any hop, ÷ capacity.")
-    max_fare_rise: NonNegative | None = about("The most that any fare may rise: 0.1 is 10%.")
+    vary: Literal["both", "fares", "frequencies"] = about(
+        "Change",
+        "What plans may change.",
+        "both",
+        options={
+            "both": "fares and frequencies",
+            "fares": "fares only",
+            "frequencies": "frequencies only",
+        },
+    )
+    max_subsidy: NonNegative | Today | None = _limit(
+        "Most subsidy", "The largest loss that a plan may make.", unit="money/h"
+    )
+    min_profit: Number | Today | None = _limit(
+        "Least profit", "The least profit that a plan may make.", unit="money/h"
+    )
+    max_fleet: Positive | Today | None = _limit(
+        "Largest fleet", "The most vehicles in use at once.", unit="vehicles"
+    )
+    min_trips: Positive | Today | None = _limit(
+        "Fewest trips", "Ridership may not fall below this.", unit="trips/h"
+    )
+    max_load: Positive | None = about(
+        "Highest load",
+        "The most riders on board on any hop, as a share of capacity.",
+        unit="%",
+        otherwise="no limit",
+    )
+    max_fare_rise: NonNegative | None = about(
+        "Largest fare rise",
+        "The most that any ride's fare may rise.",
+        unit="%",
+        otherwise="no limit",
+    )
     fare_bounds: Range | None = about(
-        "The lowest and highest fare: multiples of today's for a feed (default 0.5, 1.5), "
-        "money for a network file."
+        "Range of fares",
+        "The lowest and highest fare. For a network file they are in money.",
+        unit="× today",
+        assumed=(0.5, 1.5),
+        basis=f"times today's mean fare on the route or at the stop; {_NEAR_TODAY}",
     )
     frequency_bounds: Range | None = about(
-        "The lowest and highest frequency: multiples of today's for a feed (default 0.5, 2), "
-        "vehicles an hour for a network file."
+        "Range of frequencies",
+        "The lowest and highest frequency. For a network file they are vehicles an hour.",
+        unit="× today",
+        assumed=(0.5, 2.0),
+        basis=f"times today's; {_NEAR_TODAY}",
     )
-    min_fare: NonNegative | None = about("The lowest fare in money, in place of `fare_bounds`.")
-    max_fare: NonNegative | None = about("The highest fare in money, in place of `fare_bounds`.")
-    single_fare: bool = about("All routes that may change share one fare.", False)
-    boarding_charge: NonNegative = about("The fixed part of a distance fare.", 0.0)
+    min_fare: NonNegative | None = about(
+        "Lowest fare",
+        "The lowest fare, in place of the multiple of today's.",
+        unit="money",
+        otherwise="by the range",
+    )
+    max_fare: NonNegative | None = about(
+        "Highest fare",
+        "The highest fare, in place of the multiple of today's.",
+        unit="money",
+        otherwise="by the range",
+    )
+    single_fare: bool = about(
+        "One fare for all routes", "All routes that may change share one fare.", False
+    )
+    boarding_charge: NonNegative = about(
+        "Boarding charge", "The fixed part of a distance fare.", 0.0, unit="money"
+    )
     distance_cap: Positive | None = about(
-        "The most that a ride costs under distance fares. Default for a feed: the upper bound."
+        "Distance fare cap",
+        "The most that a ride costs under distance fares.",
+        unit="money",
+        otherwise="the highest fare",
     )
 
 
 class RoundingSettings(Settings):
     """Round numbers"""
 
-    max_sections: Count | None = about("The most fare sections per route and direction.")
+    max_sections: Count | None = about(
+        "Fare sections",
+        "The most sections per route and direction. Fareline places the breaks.",
+        unit="at most",
+        otherwise="any number",
+    )
     fare_step: Positive | Literal["auto"] | None = about(
-        "Fares are multiples of this. `auto` picks a step that suits today's fares."
+        "Fare step",
+        "Fares are multiples of this, such as 0.10.",
+        unit="money",
+        otherwise="any fare",
+        words={"auto": "to suit the fare"},
     )
     headways: (
         Literal["whole"]
         | Annotated[tuple[Positive, ...], CommaSeparated, Field(min_length=1)]
         | None
-    ) = about("`whole` for whole minutes, or a list of the headways allowed, in minutes.")
+    ) = about(
+        "Headways",
+        "A list of the headways allowed, such as 10, 15, 20 and 30.",
+        unit="min",
+        otherwise="any headway",
+        words={"whole": "whole minutes"},
+    )
 
 
 class RouteChange(Settings):
     """A what-if change to one route"""
 
-    frequency: Positive | None = about("Vehicles an hour in the busier direction.")
-    fare: NonNegative | None = about("A flat fare.")
-    fare_factor: NonNegative | None = about("Multiplies every fare of the route.")
-    closed: bool = about("The route does not run.", False)
+    frequency: Positive | None = about(
+        "Frequency", "The new frequency in the busier direction.", unit="veh/h"
+    )
+    fare: NonNegative | None = about(
+        "Flat fare", "A flat fare in place of the route's fares.", unit="money"
+    )
+    fare_factor: NonNegative | None = about(
+        "Fare factor", "Multiplies every fare of the route: 1.1 is 10% more.", unit="×"
+    )
+    closed: bool = about("Closed", "The route does not run.", False)
 
 
 class WhatIfSettings(Settings):
     """What-if"""
 
-    plan: tuple[Path, ...] = about("Plan tables to evaluate beside today.", ())
-    what_if: dict[str, RouteChange] = about("Changes by route id, evaluated as `what_if`.", {})
-    what_if_base: Path | None = about("The plan table that `what_if` changes. Default: today.")
+    plan: tuple[Path, ...] = about("Plan tables", "Plan tables to evaluate beside today.", ())
+    what_if: dict[str, RouteChange] = about(
+        "What-if", "Changes by route id, evaluated as `what_if`.", {}
+    )
+    what_if_base: Path | None = about(
+        "Start from", "The plan table that `what_if` changes.", otherwise="today"
+    )

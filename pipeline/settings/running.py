@@ -13,34 +13,75 @@ class SolverSettings(Settings):
     """Solver"""
 
     equilibrium: Literal["anderson", "sram"] = about(
-        "Anderson acceleration, or the paper's c-SRAM alone.", "anderson"
+        "Equilibrium method",
+        "Anderson acceleration, or the paper's slower averaging (c-SRAM).",
+        "anderson",
+        options={"anderson": "accelerated", "sram": "the paper's averaging"},
     )
     optimizer: Literal["lbfgs", "descent"] = about(
-        "Quasi-Newton search, or the paper's projected descent.", "lbfgs"
+        "Search method",
+        "Quasi-Newton search, or the paper's slower projected descent.",
+        "lbfgs",
+        options={"lbfgs": "quasi-Newton", "descent": "the paper's descent"},
     )
     tolerance: Annotated[Positive, Field(le=0.01)] = about(
-        "The largest relative error in any link's cost at a reported equilibrium.", 1e-10
+        "Tolerance",
+        "The largest relative error in any link's cost at a reported equilibrium.",
+        1e-10,
     )
-    max_iterations: Count = about("The most loadings for one equilibrium.", 5000)
+    max_iterations: Count = about(
+        "Longest equilibrium",
+        "Raise this if an equilibrium does not converge.",
+        5000,
+        unit="loadings",
+    )
     effort: Annotated[Positive, Field(le=1000)] = about(
-        "Multiplies how long the search goes on.", 1.0
+        "Effort", "Multiplies how long the search goes on.", 1.0, unit="×"
     )
-    threads: Annotated[Count, Field(le=256)] | None = about("Default: one for each core.")
+    threads: Annotated[Count, Field(le=256)] | None = about(
+        "Threads", "How many processor cores the engine uses.", unit="cores", otherwise="all"
+    )
 
 
 class SweepSettings(Settings):
     """Sweep"""
 
-    over: str | None = about("The setting that `fareline sweep` varies, such as `cost_per_hour`.")
-    values: Annotated[tuple[float | str, ...], CommaSeparated] = about("Its values.", ())
-    dask: str | None = about("The address of a Dask scheduler to run them on. Default: here.")
+    over: str | None = about(
+        "Setting to sweep",
+        "A sweep optimises again for each value of this study key, such as `cost_per_hour`.",
+    )
+    values: Annotated[tuple[float | str, ...], CommaSeparated] = about(
+        "Values", "The values to try, in the setting's own unit.", ()
+    )
+    dask: str | None = about(
+        "Dask scheduler",
+        "The address of a cluster to send the study to. The engine needs its `dask` extra.",
+        otherwise="this computer",
+    )
 
 
 class OutputSettings(Settings):
     """Output"""
 
-    export: Annotated[tuple[Export, ...], CommaSeparated] = about("Further formats to write.", ())
-    export_crs: str | None = about("The CRS of exports, such as `EPSG:28355`. Default: WGS 84.")
+    export: Annotated[tuple[Export, ...], CommaSeparated] = about(
+        "Formats",
+        "Further formats to write.",
+        (),
+        options={
+            "gpkg": "GeoPackage",
+            "shp": "Shapefiles",
+            "xlsx": "Workbook",
+            "csv": "CSV tables",
+            "gtfs": "GTFS feed",
+        },
+    )
+    export_crs: str | None = about(
+        "CRS", "The CRS of exports, such as `EPSG:28355`.", otherwise="WGS 84"
+    )
     elasticity_range: Range = about(
-        "Each plan is also evaluated with elasticities these multiples as large.", (0.5, 1.5)
+        "Elasticity range",
+        "Each plan is also evaluated at these multiples of the elasticity, to give its gain a "
+        "range.",
+        (0.5, 1.5),
+        unit="× given",
     )

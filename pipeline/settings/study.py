@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from .base import Settings, about
+from .base import About, Settings, about, about_of
 from .behaviour import RiderSettings
 from .demand import DemandSettings
 from .operator import OperatorSettings
@@ -32,7 +32,9 @@ class Study(
     """What to study and how. docs/settings.md describes each key."""
 
     assumed: dict[str, Any] = about(
-        "The values that an earlier run assumed. A setting that still has one is still assumed.", {}
+        "Assumed",
+        "The values that an earlier run assumed. A setting that still has one is still assumed.",
+        {},
     )
 
     @property
@@ -73,3 +75,15 @@ class Study(
 
 # In the order of the docs, the help and a written study file.
 SECTIONS: tuple[type[Settings], ...] = Study.__bases__
+
+
+def about_key(key: str) -> About:
+    return about_of(Study.model_fields[key])
+
+
+def setting_title(key: str) -> str:
+    """With its unit, where the number alone would puzzle."""
+    if key not in Study.model_fields:
+        return key.replace("_", " ").capitalize()
+    said = about_key(key)
+    return f"{said.label}, in minutes" if said.unit == "min" else said.label

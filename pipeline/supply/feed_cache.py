@@ -4,6 +4,7 @@ import hashlib
 import os
 import pickle  # nosec B403
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -32,12 +33,12 @@ class Imported:
     overview: dict[str, Any]
 
 
-def import_feeds(study: Study) -> Imported:
+def import_feeds(study: Study, checksum: Callable[[Path], str] = sha256) -> Imported:
     """The cache is only ever a short cut: whatever goes wrong with it, the feeds are read."""
     folder = Path(os.environ.get("FARELINE_CACHE") or platformdirs.user_cache_dir("fareline"))
     entry = None
     with suppress(Exception):
-        entry = folder / _key(study)
+        entry = folder / _key(study, checksum)
         # Only this user's own runs write to the cache.
         cached: Imported = pickle.loads(entry.read_bytes())  # nosec B301
         return cached
@@ -63,9 +64,9 @@ def _import(study: Study) -> Imported:
     return Imported(timetable, read_fares(feeds, timetable), describe(feeds, timetable))
 
 
-def _key(study: Study) -> str:
+def _key(study: Study, checksum: Callable[[Path], str]) -> str:
     """Covers the feeds' content, the settings, and the code that imports and unpickles."""
-    feeds = [(path.name, sha256(path)) for path in (study.source, *study.extra_feeds)]
+    feeds = [(path.name, checksum(path)) for path in (study.source, *study.extra_feeds)]
     keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds"})
     folders = (Path(package.__path__[0]) for package in (common, gtfs_import))
     code = [sha256(file) for folder in folders for file in sorted(folder.rglob("*.py"))]

@@ -10,8 +10,12 @@ import pandas as pd
 from ...common.arrays import Floats
 from ...engine.network.lines import Line
 from ...gtfs_import.timetable import Timetable
+from ..settings.labels import DIRECTION_KEY
 from .scope import Scope
 from .vehicles import Vehicle
+
+# The values of `DIRECTION_KEY`.
+Key = tuple[str, int, int]
 
 
 def split_by_pattern(timetable: Timetable) -> Timetable:
@@ -59,21 +63,27 @@ def build_lines(
     return tuple(lines)
 
 
+def direction_keys(timetable: Timetable, split: bool) -> list[Key]:
+    """Where directions are `split` by pattern, variants count from 1."""
+    route_ids = timetable.routes["route_id"].tolist()
+    variants: Counter[tuple[str, int]] = Counter()
+    keys = []
+    for direction in timetable.directions:
+        way = route_ids[direction.route], direction.direction
+        variants[way] += split
+        keys.append((*way, variants[way]))
+    return keys
+
+
 def describe_directions(timetable: Timetable, scope: Scope, split: bool) -> pd.DataFrame:
     """The table that `Case.directions` documents."""
     rows = [direction.route for direction in timetable.directions]
     routes = timetable.routes.iloc[rows].reset_index(drop=True)
     names = routes["short_name"].where(routes["short_name"] != "", routes["long_name"])
-    seen: Counter[tuple[int, int]] = Counter()
-    variants = []
-    for direction in timetable.directions:
-        seen[direction.route, direction.direction] += split
-        variants.append(seen[direction.route, direction.direction])
+    keys = pd.DataFrame(direction_keys(timetable, split), columns=DIRECTION_KEY)
     return pd.DataFrame(
         {
-            "route_id": routes["route_id"],
-            "direction": [direction.direction for direction in timetable.directions],
-            "variant": variants,
+            **keys,
             "route_name": names.where(names != "", routes["route_id"]),
             "headsign": [direction.headsign for direction in timetable.directions],
             "agency_id": routes["agency_id"],

@@ -10,7 +10,7 @@ from pydantic import Field, StringConstraints, model_validator
 
 from ...common.errors import InputError
 from ...common.tables.encoding import read_text
-from ...engine.assignment.model import Model
+from ...engine.fares import DISTANCE, FLAT, SECTIONAL, Fares, FareStructure, Terms
 from ...engine.plan import Plan
 from ..settings.base import NonNegative, Positive, Range, Settings
 from ..settings.validation import validated
@@ -61,10 +61,13 @@ class Route(Settings):
         return self
 
     @property
-    def boarding_fares(self) -> list[float]:
+    def fares(self) -> tuple[FareStructure, Terms]:
+        limits = (np.inf if self.fare_cap is None else self.fare_cap), self.fare_step
         if self.stop_fares is not None:
-            return [*self.stop_fares, self.stop_fares[-1]]
-        return [self.boarding_charge if self.fare is None else self.fare] * len(self.stops)
+            return SECTIONAL, Terms(np.append(self.stop_fares, self.stop_fares[-1]), 0.0, *limits)
+        if self.fare is not None:
+            return FLAT, Terms(self.fare, 0.0, *limits)
+        return DISTANCE, Terms(self.fare_per_km or 0.0, self.boarding_charge, *limits)
 
 
 class Pair(Settings):
@@ -101,25 +104,18 @@ class NetworkFile(Settings):
 
     @property
     def plan(self) -> Plan:
-        routes = self.routes
-        return Plan(
-            frequency=np.array([route.frequency for route in routes]),
-            boarding_fare=np.concatenate([route.boarding_fares for route in routes]),
-            fare_per_km=np.array([route.fare_per_km or 0.0 for route in routes]),
-            fare_cap=np.array([np.inf if r.fare_cap is None else r.fare_cap for r in routes]),
-            fare_step=np.array([route.fare_step for route in routes]),
-            table_factor=np.zeros(len(routes)),
-        )
+        first_position = np.cumsum([0, *(len(route.stops) for route in self.routes)])
+        fares = Fares.of(first_position, [route.fares for route in self.routes])
+        return Plan(fares, np.array([route.frequency for route in self.routes]))
 
-    def carrying(self, model: Model, plan: Plan, structure: str | None) -> dict[str, Any]:
+    def carrying(self, plan: Plan) -> dict[str, Any]:
         """This file's content with `plan` in place of its own."""
         content = self.model_dump(mode="json", exclude_none=True)
-        fares = np.split(plan.boarding_fare, model.network.first_call[1:-1])
-        for line, route in enumerate(content["routes"]):
+        for line, (route, written) in enumerate(zip(self.routes, content["routes"], strict=True)):
             for key in FARE_KEYS:
-                route.pop(key, None)
-            route["frequency"] = float(plan.frequency[line])
-            route |= _fare_keys(plan, line, fares[line][:-1].tolist(), structure)
+                written.pop(key, None)
+            written["frequency"] = float(plan.frequency[line])
+            written |= _fare_keys(route, *plan.fares[line])
         return content
 
 
@@ -131,16 +127,13 @@ def read_network_file(path: Path) -> NetworkFile:
     return validated(NetworkFile, content, path.name)
 
 
-def _fare_keys(plan: Plan, line: int, fares: list[float], structure: str | None) -> dict[str, Any]:
-    is_flat = len(set(fares)) == 1
-    if plan.fare_per_km[line] or (structure == "distance" and not any(fares)):
-        extras = {
-            "boarding_charge": fares[0],
-            "fare_cap": float(plan.fare_cap[line]),
-            "fare_step": float(plan.fare_step[line]),
-        }
-        in_use = {k: v for k, v in extras.items() if v != (np.inf if k == "fare_cap" else 0)}
-        return {"fare_per_km": float(plan.fare_per_km[line]), **in_use}
-    if is_flat and structure != "sectional":
-        return {"fare": min(fares[0], float(plan.fare_cap[line]))}
-    return {"stop_fares": fares}
+def _fare_keys(route: Route, structure: FareStructure, terms: Terms) -> dict[str, Any]:
+    """The keys are a plan table's columns, but the file has no fares of today to multiply."""
+    if structure.follows_today:
+        factor, step = float(np.max(terms.level)), terms.step
+        structure, terms = route.fares
+        terms = terms.times(factor)._replace(step=step) if factor != 1 else terms
+    keys: dict[str, Any] = {k: np.asarray(v).tolist() for k, v in structure.cells(terms).items()}
+    if isinstance(keys.get("fare"), list):
+        keys["stop_fares"] = keys.pop("fare")[:-1]
+    return {key: value for key, value in keys.items() if value or key != "boarding_charge"}

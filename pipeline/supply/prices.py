@@ -121,5 +121,5 @@ def _prices_journeys(
 
 def _transfer_discount(fares: TodayFares, notes: Notes) -> float:
     if fares.transfer_discount is None:
-        return notes.setting("transfer_discount", 0.0, "every ride pays in full")
+        return float(notes.setting("transfer_discount"))
     return notes.resolve("transfer_discount", fares.transfer_discount)

@@ -1,6 +1,6 @@
 """Each route's settings: the study's, then its mode's, then its own."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -20,13 +20,13 @@ def merge_route_settings(
     study: Study,
     routes: pd.DataFrame,
     notes: Notes | None = None,
-    all_route_ids: Callable[[], Collection[str]] = tuple,
+    all_route_ids: Collection[str] = (),
 ) -> dict[str, RouteSettings]:
     """The settings of each route, by id. The study file wins over the route table.
 
     Args:
         routes: columns `route_id` and `mode`.
-        all_route_ids: gives the source's routes, running or not. Settings of a route that does
+        all_route_ids: the source's routes, running or not. Settings of a route that does
             not run are passed over with a warning; those of an unknown one are an error.
     """
     warn = notes.warn if notes else lambda *_: None
@@ -45,7 +45,7 @@ def merge_route_settings(
         for route in found.get(entry.name, ()):
             merged[route].update(entry.values)
     if absent := [one for one in by_route if one.name not in found and not is_total(one.name)]:
-        _check_idle(absent, ids, all_route_ids())
+        _check_idle(absent, ids, all_route_ids)
         sentence = "Passed over the settings of {} with no trips in the window"
         warn(*counted(sentence, "route", (entry.name for entry in absent)))
     return {route: RouteSettings(**values) for route, values in zip(ids, merged, strict=True)}

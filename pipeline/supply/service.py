@@ -1,19 +1,18 @@
 """Today's service: everything that a model needs but its zones and trips."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats, Ints
 from ...engine.assignment.behaviour import Behaviour
+from ...engine.fares import Fares
 from ...engine.network.lines import Line, Network, Walks
 from ...engine.plan import Plan
 from ...gtfs_import.fares import TodayFares
-from ...gtfs_import.feed import read_feed
 from ...gtfs_import.timetable import Timetable
-from ...gtfs_import.timetable.joining import feed_names
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -40,7 +39,10 @@ class Service:
     @cached_property
     def today(self) -> Plan:
         departures = np.array([pattern.departures for pattern in self.timetable.patterns])
-        return Plan.with_fare_tables(departures / self.timetable.window.hours, len(self.call_stop))
+        fares = Fares.from_tables(
+            np.cumsum([0, *(len(d.stops) for d in self.timetable.directions)])
+        )
+        return Plan(fares, departures / self.timetable.window.hours)
 
     @cached_property
     def call_stop(self) -> Ints:
@@ -76,7 +78,7 @@ def build_service(study: Study, timetable: Timetable, fares: TodayFares, notes: 
     if split:
         timetable = split_by_pattern(timetable)
     routes = timetable.routes
-    settings = merge_route_settings(study, routes, notes, partial(_all_route_ids, study))
+    settings = merge_route_settings(study, routes, notes, timetable.all_route_ids)
     scope = choose_scope(study, routes, notes)
     prices = settle_prices(study, timetable, fares, list(settings.values()), scope, notes)
     vehicles = choose_vehicles(routes, settings, scope.owned, prices.typical, notes)
@@ -89,14 +91,3 @@ def build_service(study: Study, timetable: Timetable, fares: TodayFares, notes: 
         route_settings=settings,
         walk_kmh=study.walk_kmh,
     )
-
-
-def _all_route_ids(study: Study) -> list[str]:
-    """Read from the feeds again, since a timetable holds only the routes that run.
-
-    An id that several feeds have must come with its feed's name.
-    """
-    feeds = [read_feed(path, study.encoding) for path in (study.source, *study.extra_feeds)]
-    ids = [feed.table("routes")["route_id"] for feed in feeds]
-    qualified = [f"{name}:" + own for name, own in zip(feed_names(feeds), ids, strict=True)]
-    return list(pd.concat([pd.concat(ids).drop_duplicates(keep=False), *qualified]))

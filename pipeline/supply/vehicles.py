@@ -9,8 +9,8 @@ from ...common.arrays import Bools
 from ...common.wording import count, examples
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
+from ..settings.study import about_key
 
-FARES_PER_VEHICLE_HOUR = 40.0
 # Riders per vehicle or train, seated and standing.
 CAPACITY = {
     "bus": 80.0,
@@ -52,16 +52,17 @@ def choose_vehicles(
 ) -> list[Vehicle]:
     """A vehicle for each row of `routes`. Other operators' costs count nowhere, so need no note."""
     given = [settings[route] for route in routes["route_id"]]
-    placeholder = FARES_PER_VEHICLE_HOUR * typical_fare
+    fares = about_key("cost_per_hour").assumed
+    placeholder = fares * typical_fare
     uncosted = [one.cost_per_km is None and one.cost_per_hour is None for one in given]
     if (owned & uncosted).any():
         which = _which(routes, owned & uncosted, owned)
-        basis = f"a placeholder cost of {FARES_PER_VEHICLE_HOUR:g} typical fares{which}"
+        basis = f"a placeholder cost of {fares:g} typical fares{which}"
         placeholder = notes.setting("cost_per_hour", placeholder, basis)
     _note_missing_rates(routes, given, owned & np.logical_not(uncosted), notes)
     if (unrested := owned & [one.layover_minutes is None for one in given]).any():
         which = _which(routes, unrested, owned)
-        notes.setting("layover_minutes", 0.0, f"vehicles turn straight round{which}")
+        notes.setting("layover_minutes", basis=f"vehicles turn straight round{which}")
     if modes := sorted(set(routes["mode"][[one.capacity is None for one in given]])):
         by_mode = ", ".join(f"{mode} {CAPACITY[mode]:g}" for mode in modes)
         notes.assume("capacity", f"capacity = {by_mode} (usual riders per vehicle)")

@@ -8,26 +8,19 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetIte
 
 from ..results import figures, wording
 from ..results.run import Results
+from ..study.catalogue import FIGURES
 from ..text import tooltip, tr
 
 ROWS = (
-    ("profit", tr("Profit"), figures.amount),
-    ("revenue", tr("Revenue"), figures.amount),
-    ("operating_cost", tr("Cost"), figures.amount),
-    ("cost_recovery", tr("Cost recovery"), figures.percent),
-    ("surplus_change", tr("Riders' gain"), figures.signed),
-    ("trips", tr("Trips"), figures.amount),
-    ("fleet", tr("Vehicles"), figures.tenths),
-    ("average_fare", tr("Mean fare"), figures.fare),
-    ("average_wait_minutes", tr("Wait, min"), figures.tenths),
-    ("max_load_factor", tr("Highest load"), figures.percent),
+    *("profit", "revenue", "operating_cost", "cost_recovery", "surplus_change", "trips"),
+    *("fleet", "average_fare", "average_wait_minutes", "max_load_factor"),
 )
 
 
 class Comparison(QTableWidget):
     def __init__(self) -> None:
         super().__init__(len(ROWS), 0)
-        self.setVerticalHeaderLabels([label for _, label, _ in ROWS])
+        self.setVerticalHeaderLabels([FIGURES[key] for key in ROWS])
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectColumns)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -53,8 +46,8 @@ class Comparison(QTableWidget):
             if not plan["converged"]:
                 heading.setToolTip(tooltip(tr("Did not converge.")))
             self.setHorizontalHeaderItem(column, heading)
-            for row, (key, _, written) in enumerate(ROWS):
-                cell = QTableWidgetItem(written(plan.get(key)))
+            for row, key in enumerate(ROWS):
+                cell = QTableWidgetItem(figures.total(key, plan.get(key)))
                 cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 self.setItem(row, column, cell)
         self._fit()

@@ -8,8 +8,7 @@ from ..forms.by_route import ByRouteDialog, ByRouteTable
 from ..forms.parts import Page, button
 from ..forms.section import Section
 from ..session import Session
-from ..study.catalogue import operator, planning
-from ..study.catalogue.by_route import ROUTE_SETTINGS
+from ..study.catalogue import GROUPS, ROUTE_SETTINGS
 from ..text import tr
 
 HINT = tr("An empty cell takes the setting for the whole network.")
@@ -20,14 +19,14 @@ class CostsPage(Page):
         super().__init__()
         self.study, self.feed = session.study, session.feed
         section = partial(Section, study=self.study, feed=self.feed)
-        scope = section(operator.SCOPE, folded=True)
+        scope = section(GROUPS["scope"], folded=True)
         for key, label in (("routes", tr("By route")), ("modes", tr("By mode"))):
             edit = button(tr("Locks, bounds and costs…"), HINT, partial(self._edit, key, label))
             edit.setObjectName(key)
             scope.add_button(key, label, edit)
-        self.add(section(operator.COSTS), section(planning.LIMITS))
-        self.add(section(planning.MORE_LIMITS, folded=True), scope)
-        self.add(section(operator.FARES_TODAY, folded=True))
+        self.add(section(GROUPS["costs"]), section(GROUPS["limits"]))
+        self.add(section(GROUPS["more_limits"], folded=True), scope)
+        self.add(section(GROUPS["fares_today"], folded=True))
 
     def _edit(self, key: str, title: str) -> None:
         table = ByRouteTable(self.feed.findings.names(key), ROUTE_SETTINGS, self.study.get(key, {}))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..forms.parts import CAUTION, Note, Page
 from ..forms.section import Section
 from ..session import Session
-from ..study.catalogue import demand, riders
+from ..study.catalogue import GROUPS
 from ..text import tr
 
 NO_DATA = tr(
@@ -19,8 +19,8 @@ class DemandPage(Page):
         super().__init__()
         self.study, feed = session.study, session.feed
         self.caution = Note(style=CAUTION)
-        self.add(self.caution, Section(demand.LEVEL, self.study, feed))
-        for group in (demand.TRIPS, demand.ZONES, demand.COUNTS, riders.BEHAVIOUR):
+        self.add(self.caution, Section(GROUPS["level"], self.study, feed))
+        for group in (GROUPS["trips"], GROUPS["zones"], GROUPS["counts"], GROUPS["behaviour"]):
             self.add(Section(group, self.study, feed, folded=True))
         self.study.changed.connect(self._refresh)
         self._refresh()

@@ -14,7 +14,7 @@ from ..forms.section import Box
 from ..results.projection import crs_text
 from ..runtime.engine import Outcome
 from ..session import Session
-from ..study.catalogue.index import EXPORT_FORMATS
+from ..study.catalogue import EXPORT_FORMATS
 from ..text import tr
 from .atlas_box import AtlasBox
 

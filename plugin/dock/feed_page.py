@@ -16,7 +16,7 @@ from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, row
 from ..forms.section import Box, Section, make_field
 from ..results.figures import amount, whole
 from ..session import Session
-from ..study.catalogue import service
+from ..study.catalogue import BY_KEY, GROUPS
 from ..study.feed import Findings
 from ..text import tooltip, tr
 from .feed_reader import FeedReader
@@ -37,12 +37,12 @@ class FeedPage(Page):
         folder = button(tr("Folder…"), tr("A feed that has been unzipped."), self._choose_folder)
         self.sample = button(tr("Sample town"), tr("An invented town to try."), session.open_sample)
         self.found, self.error, self.warnings = Note(), Note(style=ALARM), Note(style=CAUTION)
-        when = Box(tr("Service studied"))
-        when.add(service.DATE.label, DayField(study, feed))
-        when.add(service.WINDOW.label, make_field(service.WINDOW, study, feed))
+        when = Box(GROUPS["when"].title)
+        when.add(BY_KEY["date"].label, DayField(study, feed))
+        when.add(BY_KEY["window"].label, make_field(BY_KEY["window"], study, feed))
         self.add(self.source, row(self.choose, folder, self.sample), when)
         self.add(self.found, self.error, self.warnings)
-        self.add(MoreFeeds(study), Section(service.READING, study, feed, folded=True))
+        self.add(MoreFeeds(study), Section(GROUPS["reading"], study, feed, folded=True))
         study.changed.connect(self._show_source)
         feed.changed.connect(self._show_findings)
         self.reader.busy_changed.connect(self._show_reading)

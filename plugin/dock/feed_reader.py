@@ -12,7 +12,7 @@ from .. import jobs
 from ..runtime.installation import Installation, State
 from ..runtime.tasks import Worker
 from ..session import Session
-from ..study.catalogue.service import SERVICE_KEYS
+from ..study.catalogue import SERVICE_KEYS
 from ..study.draft import Draft
 from ..study.feed import Findings
 from ..text import tr

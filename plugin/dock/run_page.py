@@ -10,11 +10,10 @@ from ..forms.parts import Page
 from ..forms.section import Section
 from ..results import folders
 from ..results.chart import BLUE, GREEN, PURPLE, VERMILION, Chart, Point, Series
-from ..results.wording import OBJECTIVES, plan_name
+from ..results.wording import plan_name
 from ..runtime.progress import Progress
 from ..session import Session
-from ..study.catalogue import planning
-from ..study.catalogue.search import SEARCH
+from ..study.catalogue import GROUPS, OBJECTIVES
 from ..text import tooltip, tr
 from .chart_view import ChartView
 from .sweep import SweepBox
@@ -32,10 +31,10 @@ class RunPage(Page):
         self._points: dict[str, list[Point]] = {}
         self._title = ""
         self.sweep = SweepBox(session)
-        search = Section(SEARCH, study, feed, folded=True)
+        search = Section(GROUPS["search"], study, feed, folded=True)
         search.add(tr("Results folder"), _results_folder())
-        self.add(self.curve, Section(planning.GOAL, study, feed))
-        self.add(Section(planning.ROUNDING, study, feed), self.sweep, search)
+        self.add(self.curve, Section(GROUPS["goal"], study, feed))
+        self.add(Section(GROUPS["rounding"], study, feed), self.sweep, search)
         session.runner.busy_changed.connect(self._start_afresh)
         session.runner.progressed.connect(self._extend_curve)
 

@@ -26,17 +26,33 @@ from ..results.folders import results_root
 from ..results.sweep import Sweep, converged
 from ..results.wording import plan_name
 from ..session import Session
-from ..study.catalogue.sweep import OVER, SWEEP
+from ..study.catalogue import BY_KEY, FIGURES, GROUPS
+from ..study.kinds import Choice, Group, Number
 from ..text import tooltip, tr
 
-FIGURES = (
-    ("profit", tr("Profit"), figures.amount),
-    ("revenue", tr("Revenue"), figures.amount),
-    ("operating_cost", tr("Cost"), figures.amount),
-    ("trips", tr("Trips"), figures.amount),
-    ("fleet", tr("Vehicles"), figures.tenths),
-    ("average_fare", tr("Mean fare"), figures.fare),
+COLUMNS = ("profit", "revenue", "operating_cost", "trips", "fleet", "average_fare")
+# Any study key can be swept. These are the ones that the dock offers.
+SWEEPABLE = (
+    *("cost_per_hour", "cost_per_km", "fare_elasticity", "theta", "value_of_time", "max_fare"),
+    *("distance_cap", "max_subsidy", "max_fleet", "min_trips", "capacity", "demand_scale"),
+    *("ridership", "max_sections", "max_fare_rise"),
 )
+
+
+def _option(key: str) -> str:
+    setting = BY_KEY[key]
+    is_share = isinstance(setting, Number) and setting.percent
+    return tr("{} (0.1 is 10%)").format(setting.label) if is_share else setting.label
+
+
+_ANY_KEY, *_OTHERS = GROUPS["sweep"].settings
+OVER = Choice(
+    _ANY_KEY.key,
+    _ANY_KEY.label,
+    _ANY_KEY.help,
+    {None: tr("choose one"), **{key: _option(key) for key in SWEEPABLE}},
+)
+SWEEP = Group(GROUPS["sweep"].title, (OVER, *_OTHERS))
 
 
 class SweepBox(Section):
@@ -105,14 +121,14 @@ class _Picture(QWidget):
 
 
 def _table(sweep: Sweep, setting: str) -> QTableWidget:
-    headings = [setting, tr("Plan"), *(title for _, title, _ in FIGURES), tr("Note")]
+    headings = [setting, tr("Plan"), *(FIGURES[key] for key in COLUMNS), tr("Note")]
     table = QTableWidget(len(sweep.rows), len(headings))
     table.setHorizontalHeaderLabels(headings)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
     table.setAlternatingRowColors(True)
     table.verticalHeader().hide()
     for index, row in enumerate(sweep.rows):
-        numbers = (written(float(row[key]) if row[key] else None) for key, _, written in FIGURES)
+        numbers = (figures.total(key, float(row[key]) if row[key] else None) for key in COLUMNS)
         note = row["note"] or ("" if converged(row) else tr("Did not converge."))
         for column, text in enumerate([row["value"], plan_name(row["plan"]), *numbers, note]):
             cell = QTableWidgetItem(text)

@@ -19,7 +19,7 @@ from ..results.run import Results, Row
 from ..results.wording import plan_name
 from ..session import Session
 from ..study import numerals
-from ..study.catalogue.by_route import ROUTE_CHANGES
+from ..study.catalogue import ROUTE_CHANGES
 from ..study.kinds import Number
 from ..text import natural_order, tr
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import QDate, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QDateEdit
 
-from ..study.catalogue.service import DATE
+from ..study.catalogue import BY_KEY
 from ..study.feed import Feed
 from ..study.model import Study
 from ..text import tr
 from .field import Field
 
+DATE = BY_KEY["date"]
 ISO = Qt.DateFormat.ISODate
 
 

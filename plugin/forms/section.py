@@ -27,7 +27,7 @@ FIELDS: dict[type[kinds.Setting], Callable[..., Field]] = {
     kinds.Column: ColumnField,
     kinds.Columns: ColumnsField,
 }
-LABEL_COLUMN = "Agencies to optimise"
+LABEL_COLUMN = "Route-choice sensitivity"
 
 
 def make_field(setting: kinds.Setting, study: Study, feed: Feed) -> Field:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterFile
 
-from ..study.catalogue.index import TODAY_GROUPS
+from ..study.catalogue import TODAY_GROUPS
 from ..text import tr
 from .base import Call, Values
 from .plans import PlansAlgorithm

@@ -10,7 +10,7 @@ from qgis.core import (
 
 from ..jobs import export_options
 from ..results.projection import crs_text
-from ..study.catalogue.index import EXPORT_FORMATS
+from ..study.catalogue import EXPORT_FORMATS
 from ..text import tr
 from .base import Algorithm, Call, Values
 

@@ -10,7 +10,7 @@ from qgis.core import (
 
 from .. import jobs
 from ..results.run import layer_source
-from ..study.catalogue.service import READING
+from ..study.catalogue import GROUPS
 from ..text import tr
 from .base import Call, Values
 from .study_algorithm import StudyAlgorithm
@@ -35,7 +35,7 @@ class ImportGtfs(StudyAlgorithm):
     )
 
     def initAlgorithm(self, config: Values | None = None) -> None:
-        self.add_study([READING])
+        self.add_study([GROUPS["reading"]])
         self.addParameter(QgsProcessingParameterBoolean("ADD_LAYERS", tr("Add to the map"), True))
         self.add_output_folder()
         for key, title in COUNTS.items():

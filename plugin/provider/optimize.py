@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputHtml
 
-from ..study.catalogue.index import PLAN_GROUPS, TODAY_GROUPS
+from ..study.catalogue import PLAN_GROUPS, TODAY_GROUPS
 from ..text import tr
 from .base import Call, Values
 from .plans import PlansAlgorithm

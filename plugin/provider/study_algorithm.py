@@ -13,8 +13,7 @@ from qgis.core import (
 
 from .. import jobs
 from ..runtime.engine import Outcome
-from ..study.catalogue import service
-from ..study.catalogue.index import TABLES, describers
+from ..study.catalogue import GROUPS, TABLES
 from ..study.draft import Draft
 from ..study.kinds import Group, Setting
 from ..study.snapshot import Snapshot
@@ -36,7 +35,7 @@ class StudyAlgorithm(Algorithm):
         title = tr("GTFS feed or study file")
         self.addParameter(QgsProcessingParameterFile("INPUT", title, fileFilter=patterns))
         self._settings: list[Setting] = []
-        for group in (Group("", (service.DATE, service.WINDOW)), *groups):
+        for group in (GROUPS["when"], *groups):
             for setting in group.settings:
                 self._settings.append(setting)
                 advanced = parameter_name(setting) not in PROMINENT
@@ -62,7 +61,7 @@ class StudyAlgorithm(Algorithm):
             settings = jobs.read_study(source, self.installation.engine(), call.watcher)
         given = self._given(call)
         layers = {key: value for key, value in given.items() if isinstance(value, Snapshot)}
-        stale = {old for key in given if key in TABLES for old in describers(TABLES[key])}
+        stale = {old for key in given if key in TABLES for old in TABLES[key].describers}
         kept = {key: value for key, value in settings.items() if key not in stale}
         return Draft({**kept, **given}, layers)
 

@@ -6,14 +6,10 @@ from qgis.core import QgsProcessingOutputFile
 
 from ..errors import Problem
 from ..results import sweep
-from ..study.catalogue.index import PLAN_GROUPS, TODAY_GROUPS
-from ..study.catalogue.sweep import DASK, OVER, VALUES
-from ..study.kinds import Group, Text
+from ..study.catalogue import GROUPS, PLAN_GROUPS, TODAY_GROUPS
 from ..text import tr
 from .base import Call, Values
 from .study_algorithm import StudyAlgorithm
-
-ANY_KEY = Text(OVER.key, tr("Setting to sweep"), tr("A study key, such as cost_per_hour."))
 
 
 class Sweep(StudyAlgorithm):
@@ -25,7 +21,7 @@ class Sweep(StudyAlgorithm):
     )
 
     def initAlgorithm(self, config: Values | None = None) -> None:
-        self.add_study([Group(self.TITLE, (ANY_KEY, VALUES, DASK)), *TODAY_GROUPS, *PLAN_GROUPS])
+        self.add_study([GROUPS["sweep"], *TODAY_GROUPS, *PLAN_GROUPS])
         self.add_output_folder()
         self.addOutput(QgsProcessingOutputFile("TABLE", tr("Table")))
         self.addOutput(QgsProcessingOutputFile("CHART", tr("Chart")))

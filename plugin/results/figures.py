@@ -55,3 +55,16 @@ def percent(share: float | None) -> str:
 
 def signed(value: float | None) -> str:
     return ("+" if (value or 0) >= NEGLIGIBLE else "") + amount(value)
+
+
+def total(key: str, value: float | None) -> str:
+    """One of a plan's totals, by its key in `summary.json`."""
+    written = {
+        "cost_recovery": percent,
+        "max_load_factor": percent,
+        "surplus_change": signed,
+        "fleet": tenths,
+        "average_wait_minutes": tenths,
+        "average_fare": fare,
+    }
+    return written.get(key, amount)(value)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from qgis.PyQt.QtCore import Qt
 
+from ..study.catalogue import BY_BOARDING_STOP, DIRECTION_KEY
 from ..text import tr
 from .chart import BLUE, GREY, Chart, Point, Series
 from .run import Results, Row
@@ -28,7 +29,7 @@ class Profile:
 
     @property
     def pays_by_boarding_stop(self) -> bool:
-        return self.route["fare_structure"] in ("flat", "sectional")
+        return self.route["fare_structure"] in BY_BOARDING_STOP
 
     def fare_ladder(self, colour: str = BLUE) -> Chart:
         title = tr("Fare, {}") if self.pays_by_boarding_stop else tr("Dearest fare, {}")
@@ -54,8 +55,8 @@ class Profile:
         return [*points, (self.end_km, points[-1][1])] if points else []
 
 
-def direction_key(row: Row) -> tuple[str, int, int]:
-    return row["route_id"], row["direction"], row["variant"]
+def direction_key(row: Row) -> tuple[object, ...]:
+    return tuple(row[column] for column in DIRECTION_KEY)
 
 
 def read_profiles(results: Results, plan: str, route_id: str | None = None) -> list[Profile]:

@@ -2,35 +2,10 @@
 
 from __future__ import annotations
 
-from ..study.catalogue.index import BY_KEY
+from ..study.catalogue import BOUNDS, BY_KEY, OBJECTIVES, PLAN_NAMES, RELAXATIONS
 from ..text import tr
 from .figures import NEGLIGIBLE, amount, percent, signed
 from .run import Results, Row
-
-PLAN_NAMES = {
-    "today": tr("Today"),
-    "flat": tr("Flat"),
-    "distance": tr("Distance"),
-    "sectional": tr("Sectional"),
-    "frequencies": tr("Frequencies"),
-    "what_if": tr("What-if"),
-}
-OBJECTIVES = {"profit": tr("Profit"), "welfare": tr("Welfare"), "ridership": tr("Ridership")}
-BOUNDS = {
-    "min_frequency": tr("lowest frequency"),
-    "max_frequency": tr("highest frequency"),
-    "min_fare": tr("lowest fare"),
-    "max_fare": tr("highest fare"),
-}
-# For each limit: one step of relaxing it, and that step in the limit's own unit.
-RELAXATIONS = {
-    "max_subsidy": (tr("Each further unit of subsidy"), 1.0),
-    "min_profit": (tr("Each unit of profit given up"), 1.0),
-    "max_fleet": (tr("One more vehicle"), 1.0),
-    "min_trips": (tr("One trip fewer"), 1.0),
-    "max_load": (tr("One percentage point more"), 0.01),
-    "max_fare_rise": (tr("One percentage point more"), 0.01),
-}
 
 
 def plan_name(plan: str) -> str:

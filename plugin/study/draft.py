@@ -14,7 +14,7 @@ from ..errors import Problem
 from ..runtime.progress import Progress, Watcher
 from ..text import tr
 from . import toml
-from .catalogue.index import PATH_KEYS
+from .catalogue import PATH_KEYS
 from .snapshot import Snapshot
 
 

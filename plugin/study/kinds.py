@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,7 +40,7 @@ class Numbers(Number):
 @dataclass(frozen=True)
 class Bounds(Setting):
     unit: str
-    default: tuple[float, float]
+    default: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Table(Setting):
 
     patterns: str = "*.csv *.txt *.xlsx"
     spatial: bool = False
-    describers: tuple[str, ...] = ()
+    describers: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

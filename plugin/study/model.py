@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..errors import Problem
 from ..text import tr
-from .catalogue.index import TABLES, describers
+from .catalogue import TABLES
 from .draft import Draft
 from .snapshot import Snapshot
 
@@ -86,7 +86,7 @@ class Study(QObject):
 
     def choose_table(self, key: str, table: QgsVectorLayer | Path | None) -> None:
         file = str(table) if isinstance(table, Path) else None
-        self.update({**dict.fromkeys(describers(TABLES[key])), key: file})
+        self.update({**dict.fromkeys(TABLES[key].describers), key: file})
         if isinstance(table, QgsVectorLayer):
             self.layers[key] = table.id()
             self.changed.emit([key])

@@ -6,7 +6,7 @@ from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.feed import read_feed
 from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.gtfs_import.window import Window
-from support.feeds import WEDNESDAY, FeedBuilder, small_town
+from support.feeds import WEDNESDAY, FeedBuilder, distances, small_town
 
 
 class Loaded:
@@ -15,7 +15,9 @@ class Loaded:
     def __init__(self, paths, date=WEDNESDAY, window="07:00-09:00", encoding=None, **options):
         self.feeds = [read_feed(path, encoding) for path in paths]
         window = window and Window.parse(window)
-        self.timetable = build_timetable(self.feeds, date=date, window=window, **options)
+        self.timetable = build_timetable(
+            self.feeds, date=date, window=window, **distances(**options)
+        )
         self.patterns = self.timetable.patterns
         self.stops = self.timetable.stops.set_index("stop_id")
         self.departures = sum(pattern.departures for pattern in self.patterns)

@@ -21,7 +21,8 @@ from user import (
     wait_for_engine,
 )
 
-from fareline.plugin.study.catalogue import by_route, index, service, sweep
+from fareline.plugin.dock import sweep
+from fareline.plugin.study import catalogue
 from fareline.plugin.study.kinds import Choice
 from support.shared import shared
 
@@ -47,14 +48,16 @@ print(json.dumps(Study.model_json_schema()))
 def test_every_field_is_a_setting_of_the_engine(command_line):
     schema = json.loads(command_line("-c", SCHEMA))
     keys, tables = schema["properties"], schema["$defs"]
-    for setting in [*index.SETTINGS, service.DATE, service.WINDOW, *sweep.SWEEP.settings]:
+    for setting in catalogue.SETTINGS:
         assert setting.key in keys and setting.help
-        if isinstance(setting, Choice) and setting is not sweep.OVER:
+        if isinstance(setting, Choice):
             assert next(iter(setting.options)) == keys[setting.key]["default"]
     assert set(sweep.OVER.options) - {None} <= set(keys)
-    assert {s.key for s in by_route.ROUTE_SETTINGS} == set(tables["RouteSettings"]["properties"])
-    assert {s.key for s in by_route.ROUTE_CHANGES} == set(tables["RouteChange"]["properties"])
-    assert {key for key, one in keys.items() if '"path"' in json.dumps(one)} == set(index.PATH_KEYS)
+    assert {s.key for s in catalogue.ROUTE_SETTINGS} == set(tables["RouteSettings"]["properties"])
+    assert {s.key for s in catalogue.ROUTE_CHANGES} == set(tables["RouteChange"]["properties"])
+    assert {key for key, one in keys.items() if '"path"' in json.dumps(one)} == set(
+        catalogue.PATH_KEYS
+    )
 
 
 def test_round_numbers_are_on_in_a_new_study(panel):

@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fareline.engine.fares.pricing import price_rides
 from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.fares.pricing import possible_rides
 from fareline.gtfs_import.feed import read_feed
 from fareline.gtfs_import.schedule import read_schedule
 from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.gtfs_import.window import Window
+from support.feeds import distances
 
 
 def assert_imports_as_planned(run, results, name, *paths):
     studied = run.case.timetable
     feeds = [read_feed(path) for path in paths]
-    timetable = build_timetable(feeds, date=studied.date, window=studied.window)
+    timetable = build_timetable(feeds, date=studied.date, window=studied.window, **distances())
 
     planned = results.plans[name].routes.groupby("route_id")["frequency"].sum()
     departures = Counter()
@@ -74,7 +74,7 @@ def _engine_fares(run, name):
     routes = [_route(timetable, pattern) for pattern in timetable.patterns]
     calls = np.concatenate([pattern.stops for pattern in timetable.patterns])
     stops = timetable.stops["stop_id"].to_numpy()[calls]
-    fares = price_rides(run.plans[name].plan, rides).fare
+    fares = run.plans[name].plan.fares.price(rides).fare
     return {
         (routes[rides.line[n]], stops[rides.board[n]], stops[rides.alight[n]]): fares[n]
         for n in np.argsort(-fares)

@@ -10,14 +10,14 @@ from fareline.gtfs_import.window import Window
 from fareline.pipeline.runs.feed_case import build_feed_case
 from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
-from support.feeds import WEDNESDAY, small_town
+from support.feeds import WEDNESDAY, distances, small_town
 
 
 def case_of(study):
     """The case and its notes."""
     feeds = [read_feed(path) for path in (study.source, *study.extra_feeds)]
     window = study.window and Window.parse(study.window)
-    timetable = build_timetable(feeds, date=study.date, window=window)
+    timetable = build_timetable(feeds, date=study.date, window=window, **distances())
     notes = Notes(study)
     return build_feed_case(study, timetable, read_fares(feeds, timetable), Solver(), notes), notes
 

@@ -14,8 +14,16 @@ import zipfile
 
 from pyproj import Geod
 
+from fareline.pipeline.settings.study import Study
+
 WEDNESDAY = dt.date(2026, 3, 11)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def distances(**given):
+    """The arguments of `build_timetable` that a study would supply."""
+    keys = ("group_metres", "walk_metres")
+    return {key: Study.model_fields[key].default for key in keys} | given
 
 
 def clock(minutes):

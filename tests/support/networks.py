@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fareline.engine.assignment.model import Solver
+from fareline.pipeline.runs.advice import advising
 from fareline.pipeline.runs.network_case import build_network_case
 from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
@@ -105,7 +106,8 @@ def random_network(seed, routes=4, stops=7, longest=5, **changes):
 def case_of(content, **settings):
     study = Study(source=Path("network.json"), **settings)
     solver = Solver(study.equilibrium, 1e-13, study.max_iterations)
-    return build_network_case(study, NetworkFile(**content), solver, Notes(study))
+    with advising():
+        return build_network_case(study, NetworkFile(**content), solver, Notes(study))
 
 
 def saved(content, folder, name="network.json"):

@@ -11,7 +11,7 @@ from ..refine import refine
 from .estimates import Neighbours, local_model
 from .local_search import improve_in_batches, improve_thoroughly
 from .moves import Move, apply
-from .neighbourhood import Fare, Headway, RoundNumbers
+from .neighbourhood import FareMoves, HeadwayMoves, RoundNumbers
 
 BATCHES = 20
 # Moves tried one by one on a small network: this many ÷ its choices, up to the most.
@@ -43,14 +43,16 @@ def round_plan(
 
     headway = None
     if round_numbers.headways:
-        headway = Headway(decisions, optimiser.model.network.direction, round_numbers.headways)
+        headway = HeadwayMoves(decisions, optimiser.model.network.direction, round_numbers.headways)
         found = moved(apply(found.assignment.plan, headway.nearest(found.assignment)))
         found = searched(lambda at, *_: headway.moves(at, goal))
         found = refine(optimiser, decisions.holding_frequencies(found.assignment.plan), found)
 
-    if not round_numbers.fare_step and not (round_numbers.max_sections and decisions.has_ladders):
+    has_sections = round_numbers.max_sections and decisions.has_ladders
+    if not decisions.structure or not (round_numbers.fare_step or has_sections):
         return found
-    fare = Fare(decisions, optimiser.model.network, round_numbers)
+    max_sections = round_numbers.max_sections or len(decisions.levels)
+    fare = FareMoves(decisions.structure.rounding(decisions.levels, decisions.bounds, max_sections))
 
     def neighbours(at: Assignment, slope: PlanVector, curvature: PlanVector) -> list[Move]:
         # Moving a headway means new choice sets, which a large network pays for only at need.

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ....common.arrays import Floats, Ints, sum_by
-from ...conflicts import RouteInfeasibleError
+from ...conflicts import Obstacle, RouteInfeasibleError
 
 Headways = Literal["whole"] | tuple[float, ...]
 
@@ -29,12 +29,8 @@ def frequency_options(
         factor = allowed / total
         factors.append(factor[(factor > least * (1 - 1e-9)) & (factor < most * (1 + 1e-9))])
         if not len(factors[-1]):
-            raise RouteInfeasibleError(
-                f"its bounds need a headway of {60 / total / most:.3g} to "
-                f"{60 / total / least:.3g} minutes, and headways allows none. "
-                "Allow one, or set the route's lock_frequency.",
-                int(number),
-            )
+            shortest, longest = 60 / total / most, 60 / total / least
+            raise RouteInfeasibleError(Obstacle.NO_ROUND_HEADWAY, int(number), shortest, longest)
     leading = factors[int(totals.argmax())]
     nearest = [own[np.abs(np.log(own / leading[:, None])).argmin(axis=1)] for own in factors]
     return np.asarray(today * np.column_stack(nearest)[:, direction])

@@ -5,16 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....common.arrays import Floats, Ints, max_by
-from ....common.round_numbers import step_down, step_up
 from ...assignment.equilibrium import Assignment
-from ...conflicts import RouteInfeasibleError
-from ...fares.ladder import fit_sections, pool_violators
-from ...network.lines import Network
+from ...fares.rounding import Rounding
 from ...plan import Plan, PlanVector
 from ..decisions import Decisions
 from ..goal import Goal, LoadLimit
 from .headways import Headways, frequency_options
-from .moves import RATE_FACTORS, Move, neighbouring_ladders, units
+from .moves import Move
 
 
 @dataclass(frozen=True)
@@ -29,13 +26,13 @@ class RoundNumbers:
         return bool(self.max_sections or self.fare_step or self.headways)
 
 
-class Headway:
+class HeadwayMoves:
     """Moves each route between its round headways."""
 
     def __init__(self, decisions: Decisions, direction: Ints, headways: Headways) -> None:
         span, today = decisions.factors.span, decisions.today.frequency
         self._routes = []
-        for route, lines, _ in units(decisions.factors):
+        for route, lines, _ in decisions.factors.ladders():
             least, most = np.exp([span.low[route.start], span.high[route.start]])
             options = frequency_options(today[lines], direction[lines], least, most, headways)
             self._routes.append((lines, options))
@@ -62,54 +59,20 @@ class Headway:
         return moves
 
 
-class Fare:
-    """Moves each ladder between round fares, and each distance fare a little."""
+class FareMoves:
+    """Moves fares between those that their structure can post."""
 
-    def __init__(self, decisions: Decisions, network: Network, round_numbers: RoundNumbers) -> None:
-        self._decisions, self._step = decisions, round_numbers.fare_step
-        self._most = round_numbers.max_sections or len(decisions.fares)
-        self._ladders, self._rates = units(decisions.fares), units(decisions.rates)
-        span = decisions.fares.span
-        self._low, self._high = step_up(span.low, self._step), step_down(span.high, self._step)
-        if (self._low > self._high).any():
-            worst = int(np.argmax(self._low - self._high))
-            call = decisions.fares.entries[decisions.fares.variable == worst][0]
-            raise RouteInfeasibleError(
-                f"no multiple of fare_step = {self._step:g} lies within its fare bounds, "
-                f"{span.low[worst]:g} to {span.high[worst]:g}.",
-                int(network.direction[network.calls.line[call]]),
-            )
+    def __init__(self, rounding: Rounding) -> None:
+        self._rounding = rounding
 
     def nearest(self, plan: Plan, slope: PlanVector, curvature: PlanVector) -> list[Move]:
-        """The round ladders that do best if the score is a parabola in each fare."""
-        fares = self._decisions.fares
-        weight = fares.total(curvature.boarding_fare)
-        peak = fares.read(plan.boarding_fare) + fares.total(slope.boarding_fare) / weight
-        unbounded = np.full(len(peak), np.inf)
-        value, start = pool_violators(peak, weight, -unbounded, unbounded, fares.first)
-        target = np.repeat(value, np.diff(np.append(start, len(peak))))
-        moves = []
-        for own, calls, rung in self._ladders:
-            low, high = self._low[own], self._high[own]
-            ladder = fit_sections(target[own], weight[own], low, high, self._most, self._step)
-            moves.append(Move("boarding_fare", calls, np.round(ladder, 10)[rung]))
-        return moves
+        found = self._rounding.nearest(plan.fare_level, slope.fare_level, curvature.fare_level)
+        return [Move("fare_level", *levels) for levels in found]
 
     def moves(self, plan: Plan, slope: PlanVector, curvature: PlanVector) -> list[Move]:
         moves = [m for m in self.nearest(plan, slope, curvature) if m.change(plan).any()]
-        fares = self._decisions.fares.read(plan.boarding_fare)
-        for own, calls, rung in self._ladders:
-            low, high = self._low[own], self._high[own]
-            ladders = neighbouring_ladders(fares[own], low, high, self._step, self._most)
-            moves += [Move("boarding_fare", calls, ladder[rung]) for ladder in ladders]
-        span = self._decisions.rates.span
-        for own, lines, _ in self._rates if self._step else []:
-            rate = plan.fare_per_km[lines[0]]
-            rates = np.unique(np.clip(rate * np.array(RATE_FACTORS), span.low[own], span.high[own]))
-            moves += [
-                Move("fare_per_km", lines, np.full(len(lines), r)) for r in rates if r != rate
-            ]
-        return moves
+        neighbours = self._rounding.neighbours(plan.fare_level)
+        return moves + [Move("fare_level", *levels) for levels in neighbours]
 
 
 def _nearest_row(options: Floats, frequency: Floats) -> int:

@@ -24,7 +24,7 @@ def estimate_trips(context: Context, counted_stops: bool) -> Trips:
     zones = _zones_of_file(context, path) if path else _zones_of_stops(context, counted_stops)
     masses, basis = _masses(context, zones)
     model, empty = _empty_model(context, zones, masses)
-    shares = gravity_shares(empty, masses, notes.setting("gravity_minutes", 30.0, "a placeholder"))
+    shares = gravity_shares(empty, masses, notes.setting("gravity_minutes"))
     description = f"a gravity model over {len(zones):,} zones, weighted by {basis}"
     if study.counts:
         status = "Where the counts leave it open, the demand is a placeholder"
@@ -41,7 +41,7 @@ def estimate_trips(context: Context, counted_stops: bool) -> Trips:
 def _zones_of_stops(context: Context, counted_stops: bool) -> Zones:
     study, groups = context.study, context.groups
     usual = min(study.max_zones, len(groups) if counted_stops else usual_zone_count(groups))
-    count = context.notes.setting("zones", usual, "clusters of stops")
+    count = context.notes.setting("zones", usual)
     if count < 2:
         raise InputError("Trips need at least two zones; raise zones or max_zones.")
     if count > len(groups):
@@ -86,7 +86,7 @@ def _masses(context: Context, zones: Zones) -> tuple[Masses, str]:
     homebound = 0.0
     if len(given) == 2:
         morning = context.service.timetable.window.start < 12 * HOUR
-        usual = (0.0, "mornings lead to work") if morning else (0.5, "trips run both ways")
+        usual = (0.0, "mornings lead to work") if morning else ()
         homebound = context.notes.setting("homebound_share", *usual)
     homes, activities = table[given[0]].to_numpy(), table[given[-1]].to_numpy()
     return Masses(homes, activities, homebound), " and ".join(given)
@@ -110,6 +110,6 @@ def _total(context: Context, empty: Assignment, shares: Floats) -> float:
         return 1.0
     if study.ridership:
         return study.ridership
-    rate = context.notes.setting("boardings_per_vehicle_hour", 30.0, "a placeholder")
+    rate: float = context.notes.setting("boardings_per_vehicle_hour")
     boardings_per_trip = np.sum(empty.flow_of(shares)[: empty.choices.links.ride_link_count])
     return rate * context.service.vehicle_hours / float(boardings_per_trip)

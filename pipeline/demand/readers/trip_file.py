@@ -92,5 +92,5 @@ def _oriented(matrix: Matrix, stated: str | None, path: Path, notes: Notes) -> T
         if rows != stated:
             notes.warn(f"demand_rows is {rows}, though {path.name} says its rows are {stated}.")
     else:
-        rows = notes.setting("demand_rows", "origins", "the table does not say")
+        rows = notes.setting("demand_rows")
     return matrix.as_table(path.name, rows == "origins")

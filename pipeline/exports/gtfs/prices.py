@@ -7,11 +7,14 @@ import pandas as pd
 
 from ....common.arrays import Floats
 from ....common.wording import counted
+from ....engine.fares import SCALED, Terms, structure_in
+from ....engine.fares.structure import Amounts
 from ....gtfs_import.timetable import Pattern
 from ...results import PlanTables
-from ...results.maps.drawing import DIRECTION
+from ...settings.labels import DIRECTION_KEY
+from ...supply.lines import Key
 from .rides import RIDE, list_rides
-from .source import Key, Source
+from .source import Source
 
 _TERMS = ["fare", "fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
 _DECIMALS = 6
@@ -69,9 +72,9 @@ def _extended(rides: pd.DataFrame) -> pd.Series:
 
 def _planned_rides(source: Source, plan: PlanTables, gap_fare: float | None) -> pd.DataFrame:
     """A row for each ride of each pattern that was studied."""
-    by_terms, by_table = [], []
+    by_terms, by_table, steps = [], [], []
     for patterns, rows, route in _directions(source, plan):
-        factor = rows["fare_factor"].iloc[0]
+        factor, step = rows[["fare_factor", "fare_step"]].iloc[0]
         for pattern in patterns:
             calls = (len(pattern.stops),) * 2
             if np.isnan(factor):
@@ -81,12 +84,15 @@ def _planned_rides(source: Source, plan: PlanTables, gap_fare: float | None) -> 
                 by_terms.append((pattern, np.full(calls, route.fare_max)))
             else:
                 by_table.append((pattern, np.full(calls, factor)))
+                steps.append((pattern, np.full(calls, np.nan_to_num(step))))
     parts = [list_rides(source.timetable, by_terms)] if by_terms else []
     if by_table:
         scaled = list_rides(source.timetable, by_table)
         published = scaled[RIDE].merge(source.rides, how="left", on=RIDE)["price"]
-        scaled["price"] *= published if gap_fare is None else published.fillna(gap_fare)
-        parts.append(scaled)
+        today = (published if gap_fare is None else published.fillna(gap_fare)).to_numpy()
+        coins = list_rides(source.timetable, steps)["price"].to_numpy()
+        terms = Terms(scaled["price"].to_numpy(), step=coins)
+        parts.append(scaled.assign(price=SCALED.price(terms, np.zeros(len(today)), today, 1.0)[0]))
     return pd.concat(parts).round({"price": _DECIMALS})
 
 
@@ -94,7 +100,7 @@ def _directions(
     source: Source, plan: PlanTables
 ) -> Iterator[tuple[list[Pattern], pd.DataFrame, pd.Series]]:
     """Each direction's patterns, its rows of the plan table, and its row of `routes`."""
-    rows: dict[Key, pd.DataFrame] = dict(iter(plan.plan.groupby(DIRECTION)))
+    rows: dict[Key, pd.DataFrame] = dict(iter(plan.plan.groupby(DIRECTION_KEY)))
     for route in plan.routes.itertuples():
         key = (route.route_id, route.direction, route.variant)
         if key in source.patterns:
@@ -102,13 +108,11 @@ def _directions(
 
 
 def _fares(pattern: Pattern, rows: pd.DataFrame) -> Floats:
-    """From call to call, as `engine.fares.price_rides` posts them."""
-    terms = rows.iloc[0]
-    if np.isnan(terms["fare_per_km"]):
-        on_boarding = np.append(rows["fare"], np.nan)[pattern.positions]
-        return np.tile(on_boarding[:, None], len(on_boarding))
-    km = np.append(0, np.cumsum(pattern.km))
-    fares = terms["boarding_charge"] + terms["fare_per_km"] * (km - km[:, None])
-    if (step := terms["fare_step"]) > 0:
-        fares = np.maximum(np.round(fares / step), fares > 0) * step
-    return np.asarray(np.fmin(fares, terms["fare_cap"]).round(_DISTANCE_DECIMALS))
+    """From call to call, as the direction's rows of the plan table say."""
+    cells: dict[str, Amounts] = dict(rows[_TERMS].iloc[0].dropna())
+    if "fare" in cells:
+        # The table has no row for the last stop.
+        cells["fare"] = np.append(rows["fare"], rows["fare"].iloc[-1])[pattern.positions]
+    structure, terms = structure_in(cells)
+    fares = structure.table(terms, np.append(0, np.cumsum(pattern.km)))
+    return fares if "fare" in cells else fares.round(_DISTANCE_DECIMALS)

@@ -11,7 +11,7 @@ from ....common.wording import counted
 from ....gtfs_import.timetable import Pattern
 from ....gtfs_import.window import DAY, Window
 from ...results import PlanTables
-from ...results.maps.drawing import DIRECTION
+from ...settings.labels import DIRECTION_KEY
 from .edits import TripEdits
 from .source import Source
 
@@ -23,7 +23,7 @@ def service_tables(
 ) -> dict[str, pd.DataFrame]:
     """The tables that change. A direction that keeps its number of departures is left alone."""
     window = source.timetable.window
-    frequencies = plan.routes.set_index(DIRECTION)["frequency"].to_dict()
+    frequencies = plan.routes.set_index(DIRECTION_KEY)["frequency"].to_dict()
     edits = TripEdits(source.feed)
     rounded, thinned = [], []
     for key, patterns in source.patterns.items():

@@ -1,7 +1,6 @@
 """The feeds behind a set of results, read again and matched to the results' routes."""
 
 import datetime as dt
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,12 +15,9 @@ from ....gtfs_import.timetable import Pattern, Timetable
 from ....gtfs_import.timetable.build import build_timetable
 from ....gtfs_import.window import Window
 from ...results import Results
-from ...results.maps.drawing import DIRECTION
-from ...supply.lines import split_by_pattern
+from ...settings.labels import DIRECTION_KEY
+from ...supply.lines import Key, direction_keys, split_by_pattern
 from .rides import published_rides
-
-# The `route_id`, `direction` and `variant` of a row of the results.
-Key = tuple[str, int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +61,7 @@ def read_sources(results: Results) -> list[Source]:
     )
     timetable, keys = _keyed(timetable, split=study.model == "paper")
     routes = results.plans["today"].routes
-    if set(keys) != set(routes[DIRECTION].itertuples(index=False, name=None)):
+    if set(keys) != set(routes[DIRECTION_KEY].itertuples(index=False, name=None)):
         raise InputError("The feed no longer gives the routes of these results; run them again.")
 
     sources = [Source(feed, timetable, {}) for feed in feeds]
@@ -90,11 +86,4 @@ def _keyed(timetable: Timetable, split: bool) -> tuple[Timetable, list[Key]]:
     """The timetable as the study saw it, and the key of each of its directions."""
     if split:
         timetable = split_by_pattern(timetable)
-    route_ids = timetable.routes["route_id"].tolist()
-    variants: Counter[tuple[str, int]] = Counter()
-    keys = []
-    for direction in timetable.directions:
-        way = route_ids[direction.route], direction.direction
-        variants[way] += split
-        keys.append((*way, variants[way]))
-    return timetable, keys
+    return timetable, direction_keys(timetable, split)

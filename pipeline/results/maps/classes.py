@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....common.arrays import Floats, Ints
+from ....common.round_numbers import round_below
 
 CLOSED_COLOUR = "#8c8c8c"
 # Values are classed as they are shown, so that 3.999999 vehicles an hour counts as 4.
@@ -85,13 +86,13 @@ def trip_change_bands(changes: Iterable[ArrayLike]) -> tuple[Band, ...]:
     """Classes of change in per cent, of which the outer two begin near the median change."""
     sizes = _positive(np.nan_to_num(np.abs(change), posinf=0) for change in changes)
     large = max(5 * round(float(np.median(sizes)) / 5), 5)
-    return change_bands(round_number(large / 5), large)
+    return change_bands(round_below(large / 5), large)
 
 
 def boarding_bands(boardings: Iterable[ArrayLike]) -> tuple[Band, ...]:
     """Five classes of boardings an hour, each about three times the last."""
-    top = round_number(float(np.quantile(_positive(boardings), 0.99)))
-    breaks = sorted({max(round_number(top / 3**step), 0.1) for step in range(4)})
+    top = round_below(float(np.quantile(_positive(boardings), 0.99)))
+    breaks = sorted({max(round_below(top / 3**step), 0.1) for step in range(4)})
     labels = [
         f"Under {breaks[0]:,g}",
         *(f"{low:,g}–{high:,g}" for low, high in pairwise(breaks)),
@@ -101,15 +102,6 @@ def boarding_bands(boardings: Iterable[ArrayLike]) -> tuple[Band, ...]:
         Band(low, high, "#1f7a8c", f"{label} boardings an hour")
         for (low, high), label in zip(pairwise([0, *breaks, math.inf]), labels, strict=True)
     )
-
-
-def round_number(value: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no more than `value`."""
-    power = math.floor(math.log10(value))
-    candidates = (
-        float(f"{digit}e{exponent}") for digit in (1, 2, 5) for exponent in (power - 1, power)
-    )
-    return max(number for number in candidates if number <= value)
 
 
 def _positive(columns: Iterable[ArrayLike]) -> Floats:

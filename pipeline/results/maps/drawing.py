@@ -6,11 +6,11 @@ import pandas as pd
 import shapely
 
 from ....common.arrays import Floats
+from ...settings.labels import BY_BOARDING_STOP, DIRECTION_KEY
 from .geometry import in_metres
 from .lanes import lay_lanes
 
 DRAWING_COLUMNS = ("lanes", "label", "label_scale", "load_inside")
-DIRECTION = ["route_id", "direction", "variant"]
 
 _SYMBOLS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "KRW": "₩", "USD": "$"}
 _SYMBOLS |= {"AUD": "A$", "BRL": "R$", "CAD": "C$", "HKD": "HK$", "MXN": "MX$", "NZD": "NZ$"}
@@ -49,11 +49,11 @@ def with_fare_labels(
 ) -> gpd.GeoDataFrame:
     """Adds `label` where a section starts, and `label_scale`, up to which there is room for it."""
     stops = stops.reset_index(drop=True)
-    of_route = stops[DIRECTION].merge(routes, how="left", on=DIRECTION)
+    of_route = stops[DIRECTION_KEY].merge(routes, how="left", on=DIRECTION_KEY)
     shown = stops["section_start"].astype(bool) & stops["fare"].notna()
     shown &= of_route["frequency"] > 0
     starts = stops[shown]
-    varies = of_route["fare_structure"][shown].isin(["distance", "table"])
+    varies = ~of_route["fare_structure"][shown].isin(BY_BOARDING_STOP)
     decimals = _decimals(starts["fare"].to_numpy())
     symbol = _SYMBOLS.get(currency, f"{currency} ") if currency else ""
     labels = [
@@ -82,7 +82,7 @@ def _shortened(name: str) -> str:
 
 def _arrows(stops: gpd.GeoDataFrame, segments: gpd.GeoDataFrame) -> list[str]:
     """Which way vehicles leave each stop, since both directions often share its place."""
-    key = [*DIRECTION, "sequence"]
+    key = [*DIRECTION_KEY, "sequence"]
     hops = stops[key].merge(segments.drop_duplicates(key), how="left", on=key)
     lines = hops[segments.geometry.name].to_numpy()
     start, end = (shapely.get_point(lines, which) for which in (0, -1))

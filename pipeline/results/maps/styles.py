@@ -13,6 +13,7 @@ import shapely
 from pyproj import CRS
 
 from ....common.resources import escaping_environment
+from ....common.round_numbers import round_below
 from .. import PlanTables, Results
 from . import classes
 from .classes import Band
@@ -74,7 +75,7 @@ def results_legend(results: Results) -> Legend:
         trip_change=classes.trip_change_bands(
             100 * (plan.zones["trips"] / plan.zones["trips_today"] - 1) for plan in plans
         ),
-        riders_per_mm=classes.round_number(max(2 * fullest / _WIDEST_BAND_MM, 1)),
+        riders_per_mm=round_below(max(2 * fullest / _WIDEST_BAND_MM, 1)),
         has_closed_routes=any((plan.routes["frequency"] == 0).any() for plan in plans),
     )
 

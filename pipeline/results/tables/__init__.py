@@ -22,20 +22,22 @@ class Tabulator:
     def __init__(self, case: Case) -> None:
         self._case, self._layout = case, Layout(case)
 
-    def tables(self, name: str, plan: Assignment, optimum: Optimum | None) -> PlanTables:
+    def tables(self, plan: Assignment, optimum: Optimum | None) -> PlanTables:
         case, layout = self._case, self._layout
         fares = self._fares_today if plan is case.today else PostedFares(case.model, plan.plan)
         both = fares, self._fares_today
         file = case.network_file
         return PlanTables(
-            routes=routes_table(layout, plan, *both, optimum.lines_at_bounds if optimum else {}),
+            routes=routes_table(
+                layout, plan, *both, optimum.directions_at_bounds if optimum else {}
+            ),
             fare_stops=fare_stops_table(layout, plan, *both),
             segments=segments_table(layout, plan),
             stops=stops_table(layout, plan),
             zones=zones_table(case, plan),
             pairs=self._pairs(plan),
             plan=to_table(case, plan.plan),
-            network=file.carrying(case.model, plan.plan, name) if file else None,
+            network=file.carrying(plan.plan) if file else None,
         )
 
     def _pairs(self, plan: Assignment) -> pd.DataFrame:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from ....common.arrays import Bools, Floats, max_by, min_by
 from ....engine.assignment.model import Model
-from ....engine.fares.pricing import price_rides
 from ....engine.plan import Plan
+from ...runs.plan_table import DIRECTION_COLUMNS
 
 
 class PostedFares:
@@ -14,37 +14,39 @@ class PostedFares:
 
     Attributes:
         at_stop, section: by position.
-        lowest, highest, structure, sections, line: by direction; `line` is any one of its lines.
+        lowest, highest, structure, sections: by direction.
+        terms: by direction, the columns of a plan table that are not by stop.
     """
 
     def __init__(self, model: Model, plan: Plan) -> None:
         network, rides = model.network, model.choices.rides
         direction, position = network.position_direction, network.calls.position
-        fare = price_rides(plan, rides).fare
+        fare = plan.fares.price(rides).fare
         dearest = max_by(position[rides.board], fare, len(direction))
         cheapest = min_by(position[rides.board], fare, len(direction))
 
         def by_direction(flags: Bools) -> Bools:
             return np.bincount(direction, flags, network.direction_count) > 0
 
-        self.line = np.unique(network.direction, return_index=True)[1]
         self.lowest = _finite(min_by(direction, cheapest, network.direction_count))
         self.highest = _finite(max_by(direction, dearest, network.direction_count))
-        by_km = plan.fare_per_km[self.line] > 0
-        by_both_stops = by_direction(dearest > cheapest)
+        cells = (plan.fares.cells(number) for number in range(network.direction_count))
+        self.terms = pd.DataFrame(cells, columns=DIRECTION_COLUMNS, dtype=float)
+        depends_on_ride = (
+            by_direction(dearest > cheapest) | self.terms["fare_per_km"].gt(0).to_numpy()
+        )
 
         # A stop where nobody may board shows the fare of the stop before.
         filled = pd.Series(_finite(dearest)).groupby(direction).ffill().groupby(direction).bfill()
         self.at_stop = np.round(filled.to_numpy(), 10)
         changes = np.abs(np.diff(self.at_stop, prepend=np.nan)) > 0
-        changes &= ~(by_km | by_both_stops)[direction]
+        changes &= ~depends_on_ride[direction]
         changes[network.first_position[:-1]] = True
         self.section_start = changes
         self.section = pd.Series(changes).groupby(direction).cumsum().to_numpy()
         self.sections = self.section[network.first_position[1:] - 1]
-        self.structure = np.select(
-            [by_km, by_both_stops, self.sections > 1], ["distance", "table", "sectional"], "flat"
-        )
+        forms = zip(plan.fares.structure, depends_on_ride, self.sections, strict=True)
+        self.structure = np.array([structure.posted_as(*form) for structure, *form in forms])
 
 
 def _finite(values: Floats) -> Floats:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ....common.arrays import Floats, Ints, sum_by
 from ...runs.case import Case
+from ...settings.labels import DIRECTION_KEY
 
 Columns = dict[str, Any]
-ROUTE_KEYS = ["route_id", "direction", "variant", "route_name"]
+ROUTE_KEYS = [*DIRECTION_KEY, "route_name"]
 
 
 class Layout:

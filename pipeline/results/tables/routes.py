@@ -14,35 +14,29 @@ def routes_table(
     plan: Assignment,
     fares: PostedFares,
     fares_today: PostedFares,
-    lines_at_bounds: dict[str, Bools],
+    held: dict[str, Bools],
 ) -> pd.DataFrame:
     network, today = layout.network, layout.case.today
     service = beside_today(_service(plan), _service(today))
-    by_km = fares.structure == "distance"
 
     def mean_run(per_line: Floats) -> Floats:
         weight = np.maximum(today.plan.frequency, 1e-9)
         return network.by_direction(weight * per_line) / network.by_direction(weight)
 
-    def of_distance_fare(per_line: Floats) -> Floats:
-        return np.where(by_km & np.isfinite(per_line[fares.line]), per_line[fares.line], np.nan)
-
-    held = {name: network.by_direction(lines * 1.0) > 0 for name, lines in lines_at_bounds.items()}
     return layout.routes.assign(
-        owned=network.owned[fares.line],
+        owned=network.by_direction(network.owned * 1.0) > 0,
         **service,
         frequency_change=100 * (ratio(service["frequency"], service["frequency_today"], 1.0) - 1),
         length_km=mean_run(network.km),
         run_minutes=mean_run(network.calls.minutes[network.first_call[1:] - 1]),
         fare_structure=fares.structure,
         **beside_today(_fare_range(fares), _fare_range(fares_today)),
-        fare_per_km=of_distance_fare(plan.plan.fare_per_km),
-        boarding_charge=of_distance_fare(plan.plan.boarding_fare[network.first_call[:-1]]),
-        fare_cap=of_distance_fare(plan.plan.fare_cap),
+        **fares.terms[["fare_per_km", "boarding_charge", "fare_cap"]],
         sections=fares.sections,
         **beside_today(_performance(layout, plan), _performance(layout, today)),
         at_bound=[
-            ", ".join(name for name in held if held[name][row]) for row in range(len(fares.line))
+            ", ".join(name for name in held if held[name][row])
+            for row in range(network.direction_count)
         ],
     )
 

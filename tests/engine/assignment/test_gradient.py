@@ -10,11 +10,11 @@ from pytest import approx
 from fareline.engine.assignment.calibration import elasticities
 from fareline.engine.assignment.gradient import Criterion, flow_sensitivity, gradient
 from fareline.engine.assignment.model import Model
-from fareline.engine.fares.bounds import FareBounds
-from fareline.engine.optimise.decisions import STRUCTURES, decide
-from fareline.engine.optimise.goal import OBJECTIVES, set_goal
-from fareline.engine.plan import Plan, PlanVector
-from fareline.pipeline.runs.problem import freedom_of
+from fareline.engine.fares import STRUCTURES, Fares
+from fareline.engine.optimise.decisions import Decisions
+from fareline.engine.optimise.goal import OBJECTIVES
+from fareline.engine.plan import Plan
+from fareline.pipeline.runs.problem import bounds_of, goal_of
 from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
 from support.networks import case_of, crossing
@@ -25,8 +25,9 @@ STEP = 1e-4
 
 def check_gradient(case, structure, criterion, model=None, **settings):
     model, study = model or case.model, Study(source=Path("n.json"), **settings)
-    bounds = FareBounds(freedom_of(study, case, Notes(study)), case.today, model.choices.rides)
-    decisions = decide(model.network, model.today, bounds, structure)
+    bounds, today = bounds_of(study, case, Notes(study)), model.assign(model.today)
+    decisions = Decisions.of_frequencies(bounds, today, model.choices.rides)
+    decisions = decisions.with_fares(STRUCTURES.get(structure))
     x = decisions.usual + np.random.default_rng(0).uniform(0, 0.2, len(decisions.usual))
     at = model.assign(decisions.plan(x))
 
@@ -58,7 +59,7 @@ def test_objectives(preset, structure, objective):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_limits(preset, name):
     case = case_of(crossing(), model=preset)
-    (limit,) = set_goal(case.today, **{name: 1.0}).limits
+    (limit,) = goal_of(Study(source=Path("n.json"), **{name: 1.0}), case.today).limits
     weights = np.random.default_rng(1).random(len(limit.excess(case.today)))
     criterion = limit.weighted(weights, case.today)
     other = case.model.assign(replace(case.model.today, frequency=np.array([7.0, 5.0, 4.0])))
@@ -88,28 +89,38 @@ def test_exponential_demand_and_another_operator(preset):
 def with_journey_fares(case):
     model = case.model
     demand = replace(model.demand, journey_fare=np.linspace(4, 11, len(model.demand.base)))
-    today = Plan.with_fare_tables(model.today.frequency, len(model.today.boarding_fare))
+    today = Plan(Fares.from_tables(model.network.first_position), model.today.frequency)
     return Model(model.network, model.behaviour, demand, today, model.solver)
 
 
+@pytest.mark.parametrize("structure", [None, "scaled"])
 @pytest.mark.parametrize("preset", PRESETS)
-def test_frequencies_under_journey_fares(preset):
+def test_under_journey_fares(preset, structure):
     case = case_of(crossing(), model=preset)
-    check_gradient(case, None, OBJECTIVES["welfare"], with_journey_fares(case))
+    check_gradient(case, structure, OBJECTIVES["welfare"], with_journey_fares(case))
 
 
 @pytest.mark.parametrize("part", ["frequency", "boarding_fare", "fare_per_km"])
 @pytest.mark.parametrize("preset", PRESETS)
 def test_flow_sensitivities(preset, part):
-    case = case_of(crossing(crowding_power=2), model=preset)
-    model, today, change = case.model, case.today, PlanVector.zeros(case.model.today)
-    getattr(change, part)[1] = 1.0
+    content = crossing(crowding_power=2)
+    if part == "fare_per_km":
+        content["routes"][1] |= {"fare": None, "fare_per_km": 0.2, "boarding_charge": 7}
+    case = case_of(content, model=preset)
+    model, today, rides = case.model, case.today, case.today.rides
+    d_frequency, d_level = np.zeros(3), np.zeros(len(today.plan.fare_level))
+    if part == "frequency":
+        d_frequency[1] = 1.0
+    else:
+        d_level[1 if part == "boarding_fare" else model.network.position_direction == 1] = 1.0
 
     def flows(step):
-        moved = getattr(today.plan, part) + step * getattr(change, part)
-        return model.assign(replace(today.plan, **{part: moved}), today.choices).link_flow
+        plan = today.plan
+        plan = plan.changed(plan.frequency + step * d_frequency, plan.fare_level + step * d_level)
+        return model.assign(plan, today.choices).link_flow
 
-    sensitivity, outcome = flow_sensitivity(today, change)
+    d_fare = d_level[rides.position] * (rides.km if part == "fare_per_km" else 1.0)
+    sensitivity, outcome = flow_sensitivity(today, d_frequency, d_fare)
     differences = (flows(STEP) - flows(-STEP))[: len(sensitivity)] / (2 * STEP)
     assert outcome.converged
     assert np.abs(differences).max() > 1
@@ -122,14 +133,14 @@ def test_elasticities_are_those_that_the_model_shows(journeys):
     model = with_journey_fares(case) if journeys else case.model
     today = model.assign(model.today)
 
-    def elasticity(*parts):
+    def elasticity(part):
         plans = (
-            replace(model.today, **{part: getattr(model.today, part) * factor for part in parts})
+            model.today.changed(**{part: getattr(model.today, part) * factor})
             for factor in (1 + STEP, 1 - STEP)
         )
         more, less = (model.assign(plan, today.choices).trips for plan in plans)
         return (more - less) / (2 * STEP * today.trips)
 
     shown = elasticities(today)
-    assert shown.fare == approx(elasticity("boarding_fare", "table_factor"), 1e-5)
+    assert shown.fare == approx(elasticity("fare_level"), 1e-5)
     assert shown.service == approx(elasticity("frequency"), 1e-5)

@@ -140,8 +140,8 @@ def test_too_many_stops_on_a_trip_are_refused(load, street):
 
 
 def test_too_many_rides_are_refused(load, town, monkeypatch):
-    monkeypatch.setattr("fareline.gtfs_import.timetable.build.MAX_RIDES", 17)
-    with pytest.raises(InputError, match=r"18 stop-to-stop rides .* shorter window"):
+    monkeypatch.setattr("fareline.engine.network.rides.MAX_RIDES", 17)
+    with pytest.raises(InputError, match=r"18 stop-to-stop rides.* shorter window"):
         load(town)
 
 

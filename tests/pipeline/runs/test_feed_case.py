@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -43,7 +42,7 @@ def test_today_is_the_elastic_models_equilibrium(town, curve, preset):
 def test_fares_up_one_per_cent_lower_trips_by_the_elasticity(town, curve, stated):
     case = town.case(demand_curve=curve, fare_elasticity=stated, fare_yield=0.8)
     today = case.model.today
-    dearer = replace(today, table_factor=1.01 * today.table_factor)
+    dearer = today.changed(fare_level=1.01 * today.fare_level)
     assert 100 * (case.model.assign(dearer).trips / case.today.trips - 1) == pytest.approx(
         stated, abs=0.02
     )

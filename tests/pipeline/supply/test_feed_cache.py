@@ -31,3 +31,12 @@ def test_a_damaged_cache_is_passed_over(tmp_path, reads):
     for file in (tmp_path / "cache").iterdir():
         file.write_bytes(file.read_bytes()[:100])
     assert fareline.inspect(path) == first and len(reads) == 2
+
+
+def test_an_entry_from_another_layout_is_ignored(reads, tmp_path):
+    study = Study(source=small_town().write(tmp_path / "town.zip"))
+    feed_cache.import_feeds(study)
+    (entry,) = (tmp_path / "cache").glob("*.feed")
+    entry.write_bytes(b"cfareline.pipeline.feed_cache\nImported\n.")
+    assert feed_cache.import_feeds(study).overview["routes"] == 2
+    assert len(reads) == 2

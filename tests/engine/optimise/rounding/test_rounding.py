@@ -1,6 +1,5 @@
 """Round-number plans against every plan that there is."""
 
-from dataclasses import replace
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -28,7 +27,7 @@ def every_plan(content):
     ]
     for headways, fares in product(product(HEADWAYS, repeat=len(ladders)), product(*ladders)):
         frequency, boarding_fare = 60 / np.array(headways), np.concatenate(fares).astype(float)
-        plan = replace(model.today, frequency=frequency, boarding_fare=boarding_fare)
+        plan = model.today.changed(frequency, boarding_fare)
         found = model.assign(plan, tolerance=1e-8)
         yield found.profit, found.trips, found.fleet
 

@@ -14,7 +14,7 @@ from support.exported_feeds import (
     fares_by_ride,
     validator_errors,
 )
-from support.feeds import WEDNESDAY, small_town
+from support.feeds import WEDNESDAY, distances, small_town
 from support.outputs import SAMPLE_TOWN, optimised, solve
 from support.shared import shared
 
@@ -38,7 +38,9 @@ def export(source, folder, changes, **settings):
 
 def fares_of(path, window):
     feeds = [read_feed(path)]
-    return fares_by_ride(feeds, build_timetable(feeds, date=WEDNESDAY, window=Window.parse(window)))
+    return fares_by_ride(
+        feeds, build_timetable(feeds, date=WEDNESDAY, window=Window.parse(window), **distances())
+    )
 
 
 @pytest.mark.parametrize("feed", ["sample town", "cairns", "hk-tin-shui-wai-2022"])
@@ -76,7 +78,7 @@ def test_new_trips_are_evenly_spaced_with_todays_running_times(tmp_path):
     )
     times = {seconds for route, seconds in departures_of(path, WEDNESDAY, PEAK) if route == "1"}
     assert times == set(range(7 * 3600, 9 * 3600, 600))
-    timetable = build_timetable([read_feed(path)], date=WEDNESDAY)
+    timetable = build_timetable([read_feed(path)], date=WEDNESDAY, **distances())
     assert list(timetable.patterns[0].minutes) == [6, 6, 6]
     assert warnings == ""
 
@@ -97,7 +99,7 @@ def test_alternating_patterns_both_survive_halving(tmp_path):
     for start in range(427, 540, 15):
         town.trip("1", "ABCE", start, direction_id=0)
     path, _ = export(town.write(tmp_path / "town.zip"), tmp_path, {"1": {"frequency": 4}})
-    patterns = build_timetable([read_feed(path)], date=WEDNESDAY).patterns
+    patterns = build_timetable([read_feed(path)], date=WEDNESDAY, **distances()).patterns
     assert [pattern.departures for pattern in patterns if pattern.direction == 0] == [4, 4]
 
 

@@ -8,11 +8,13 @@ from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.pipeline.results.maps.geometry import direction_geometries
 from fareline.pipeline.results.maps.lanes import LANES, lay_lanes
 from fareline.pipeline.results.maps.network import write_network
-from support.feeds import WEDNESDAY, small_town
+from support.feeds import WEDNESDAY, distances, small_town
 
 
 def timetable_of(town, folder):
-    return build_timetable([read_feed(town.write(folder / "town.zip"))], date=WEDNESDAY)
+    return build_timetable(
+        [read_feed(town.write(folder / "town.zip"))], date=WEDNESDAY, **distances()
+    )
 
 
 def line(*kilometres):

@@ -1,7 +1,10 @@
-"""Prints docs/settings.md from the settings' own descriptions: `make docs`."""
+"""Writes the files that follow from pipeline/settings: `make docs`."""
 
-from fareline.pipeline.cli.arguments import describe
+import json
+from pathlib import Path
+
 from fareline.pipeline.settings.base import Settings
+from fareline.pipeline.settings.forms import catalogue, describe
 from fareline.pipeline.settings.operator import RouteSettings
 from fareline.pipeline.settings.planning import RouteChange
 from fareline.pipeline.settings.study import SECTIONS
@@ -33,10 +36,17 @@ def page() -> str:
     parts = [INTRODUCTION]
     sections: list[type[Settings]] = [*SECTIONS, RouteSettings, RouteChange]
     for section in sections:
-        rows = "".join(f"| `{key}` | {describe(section, key)} |\n" for key in section.model_fields)
+        rows = "".join(f"| `{k}` | {describe(one)} |\n" for k, one in section.model_fields.items())
         parts.append(f"## {section.__doc__}\n\n| key | meaning |\n|---|---|\n{rows}")
     return "\n".join(parts)
 
 
+def generated() -> dict[Path, str]:
+    root = Path(__file__).resolve().parents[1]
+    plugin = json.dumps(catalogue(), indent=1, ensure_ascii=False) + "\n"
+    return {root / "docs/settings.md": page(), root / "plugin/study/catalogue.json": plugin}
+
+
 if __name__ == "__main__":
-    print(page(), end="")
+    for path, text in generated().items():
+        path.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,103 @@
+"""The words for what results hold. The report, the command line and the dock all use these."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+# The columns that name a direction of a route, in every table.
+DIRECTION_KEY = ["route_id", "direction", "variant"]
+# Under any other `fare_structure` a stop has no one fare, and the tables hold its dearest.
+BY_BOARDING_STOP = ("flat", "sectional")
+
+
+class PlanLabel(NamedTuple):
+    """`proposal` completes the sentence "The best plan is"."""
+
+    short: str
+    title: str
+    proposal: str = ""
+
+
+class Label(NamedTuple):
+    short: str
+    title: str
+    is_money: bool = False
+
+
+class LimitLabel(NamedTuple):
+    """Attributes:
+
+    relaxing: one step of relaxing the limit, as the subject of a sentence.
+    figure, sign: the total of a plan that it limits, if any.
+    unit: what it counts, if that is neither money nor a share.
+    """
+
+    title: str
+    relaxing: str
+    figure: str = ""
+    sign: int = 1
+    unit: str = ""
+    is_share: bool = False
+
+    def of(self, totals: Mapping[str, float]) -> float:
+        return self.sign * totals.get(self.figure, 0.0)
+
+
+FARE_STRUCTURES = {
+    "flat": PlanLabel(
+        "Flat", "Flat fares", "flat fares (one price for any ride in a route’s direction)"
+    ),
+    "distance": PlanLabel("Distance", "Distance fares", "distance fares (a price per kilometre)"),
+    "sectional": PlanLabel(
+        "Sectional",
+        "Sectional fares",
+        "sectional fares (a price by boarding stop, falling along the route)",
+    ),
+    "scaled": PlanLabel(
+        "Scaled", "Scaled fares", "scaled fares (today’s fare table, raised or lowered as a whole)"
+    ),
+}
+PLANS = {
+    "today": PlanLabel("Today", "Today"),
+    **FARE_STRUCTURES,
+    "frequencies": PlanLabel("Frequencies", "New frequencies", "new frequencies at today’s fares"),
+    "what_if": PlanLabel("What-if", "What-if"),
+}
+OBJECTIVES = {
+    "profit": Label("Profit", "profit"),
+    "welfare": Label("Welfare", "welfare (profit plus riders’ surplus)"),
+    "ridership": Label("Ridership", "ridership"),
+}
+FIGURES = {
+    "trips": Label("Trips", "Trips"),
+    "boardings": Label("Boardings", "Boardings"),
+    "revenue": Label("Revenue", "Revenue", is_money=True),
+    "operating_cost": Label("Cost", "Operating cost", is_money=True),
+    "profit": Label("Profit", "Profit", is_money=True),
+    "cost_recovery": Label("Cost recovery", "Cost recovery"),
+    "surplus_change": Label("Riders' gain", "Change in riders’ surplus", is_money=True),
+    "fleet": Label("Vehicles", "Fleet (vehicles in use)"),
+    "vehicle_km": Label("Vehicle-km", "Vehicle-km"),
+    "average_fare": Label("Mean fare", "Average fare", is_money=True),
+    "average_wait_minutes": Label("Wait, min", "Average wait (minutes)"),
+    "max_load_factor": Label("Highest load", "Load on the fullest hop"),
+}
+BOUNDS = {
+    "min_frequency": "lowest frequency",
+    "max_frequency": "highest frequency",
+    "min_fare": "lowest fare",
+    "max_fare": "highest fare",
+}
+_ONE_POINT = "One percentage point more"
+LIMITS = {
+    "max_subsidy": LimitLabel("ceiling on subsidy", "Each further unit of subsidy", "profit", -1),
+    "min_profit": LimitLabel("floor on profit", "Each unit of profit given up", "profit"),
+    "max_fleet": LimitLabel("ceiling on the fleet", "One more vehicle", "fleet", unit="vehicle"),
+    "min_trips": LimitLabel("floor on trips", "One trip fewer", "trips", unit="trip"),
+    "max_load": LimitLabel("ceiling on loads", _ONE_POINT, "max_load_factor", is_share=True),
+    "max_fare_rise": LimitLabel("ceiling on fare rises", _ONE_POINT, is_share=True),
+}
+
+
+def plan_title(name: str) -> str:
+    """A plan table keeps the name of its file."""
+    return PLANS[name].title if name in PLANS else name

@@ -1,0 +1,67 @@
+"""The settings that the plugin shows, and the words for results.
+
+They come from `catalogue.json`, which `make docs` writes from the engine's own settings.
+"""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ..text import tr
+from . import kinds
+from .kinds import Group, Setting, Table
+
+_CONTENT = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
+
+
+def _setting(entry: dict[str, Any]) -> Any:
+    values = dict(entry)
+    for name in ("label", "help", "unit", "default"):
+        if isinstance(values.get(name), str):
+            values[name] = tr(values[name])
+    for name in values.keys() & {"options", "words"}:
+        values[name] = _translated(values[name])
+    return getattr(kinds, values.pop("kind"))(**values)
+
+
+def _translated(labels: Any) -> dict[Any, str]:
+    return {key: tr(label) for key, label in dict(labels).items()}
+
+
+GROUPS = {
+    name: Group(tr(box["title"]), tuple(map(_setting, box["settings"])))
+    for name, box in _CONTENT["boxes"].items()
+}
+# What only an optimisation needs, and what describes today.
+PLAN_GROUPS = tuple(
+    GROUPS[name] for name in ("goal", "limits", "more_limits", "rounding", "search")
+)
+TODAY_GROUPS = tuple(
+    group
+    for name, group in GROUPS.items()
+    if group not in PLAN_GROUPS and name not in ("when", "sweep")
+)
+SETTINGS = [setting for group in GROUPS.values() for setting in group.settings]
+# Of a key with two fields, the first.
+BY_KEY: dict[str, Setting] = {setting.key: setting for setting in reversed(SETTINGS)}
+TABLES = {setting.key: setting for setting in SETTINGS if isinstance(setting, Table)}
+ROUTE_SETTINGS = tuple(map(_setting, _CONTENT["route_settings"]))
+ROUTE_CHANGES = tuple(map(_setting, _CONTENT["route_changes"]))
+PATH_KEYS: list[str] = _CONTENT["path_keys"]
+# Changing any of these changes what `inspect` finds.
+SERVICE_KEYS = ("source", "extra_feeds", "date", "window", "encoding")
+
+EXPORT_FORMATS = _translated(_CONTENT["export_formats"])
+PLAN_NAMES = _translated(_CONTENT["plans"])
+OBJECTIVES = _translated(_CONTENT["objectives"])
+FIGURES = _translated(_CONTENT["figures"])
+BOUNDS = _translated(_CONTENT["bounds"])
+# For each limit: one step of relaxing it, and that step in the limit's own unit.
+RELAXATIONS = {
+    key: (tr(words), 0.01 if is_share else 1.0)
+    for key, (words, is_share) in _CONTENT["limits"].items()
+}
+DIRECTION_KEY: list[str] = _CONTENT["direction_key"]
+BY_BOARDING_STOP: list[str] = _CONTENT["by_boarding_stop"]
