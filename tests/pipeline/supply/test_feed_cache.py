@@ -34,9 +34,9 @@ def test_a_damaged_cache_is_passed_over(tmp_path, reads):
 
 
 def test_an_entry_from_another_layout_is_ignored(reads, tmp_path):
-    study = Study(source=small_town().write(tmp_path / "town.zip"))
-    feed_cache.import_feeds(study)
+    path = small_town().write(tmp_path / "town.zip")
+    fareline.inspect(path)
     (entry,) = (tmp_path / "cache").glob("*.feed")
     entry.write_bytes(b"cfareline.pipeline.feed_cache\nImported\n.")
-    assert feed_cache.import_feeds(study).overview["routes"] == 2
+    assert fareline.inspect(path)["routes"] == 2
     assert len(reads) == 2
