@@ -65,7 +65,7 @@ class Bench:
     @cached_property
     def a(self) -> float:
         """Seconds for one uncongested pass of the peer on Mexico City."""
-        return seconds(optimal_strategies(self.mexico.today, self.threads), 3)
+        return seconds(optimal_strategies(self.mexico.today.periods[0], self.threads), 3)
 
     def command(self, *arguments: object, warm: bool = False) -> Cost:
         """Run the command line, from the zip itself unless `warm`."""

@@ -9,10 +9,10 @@ from scipy.spatial import KDTree
 from fareline.common.arrays import Ints
 from fareline.engine.assignment.behaviour import PLANNING, Behaviour
 from fareline.engine.assignment.demand import Demand
-from fareline.engine.assignment.model import Model, Solver
+from fareline.engine.assignment.model import Model, RiderClass, Solver
 from fareline.engine.fares import Fares
 from fareline.engine.network.lines import Line, Network, Walks
-from fareline.engine.plan import Plan
+from fareline.engine.plan import PeriodPlan
 
 from .bench import Bench, Row, seconds
 
@@ -58,8 +58,8 @@ def grid_city(stops: int, zones: int, threads: int) -> Model:
         origin, destination, np.full(len(origin), stops / len(origin)), np.zeros(len(origin))
     )
     behaviour = Behaviour(PLANNING, 1.8, 1 / 12, 1 / 6, 1 / 6, transfer_penalty=10 / 12)
-    today = Plan(Fares.from_tables(network.first_position), rng.uniform(3, 15, len(lines)))
-    return Model(network, behaviour, demand, today, Solver(threads=threads))
+    today = PeriodPlan(Fares.from_tables(network.first_position), rng.uniform(3, 15, len(lines)))
+    return Model(network, [RiderClass(behaviour, demand)], today, Solver(threads=threads))
 
 
 def _line(stops: Ints, number: int, rng: np.random.Generator) -> Line:
@@ -82,7 +82,7 @@ def _line(stops: Ints, number: int, rng: np.random.Generator) -> Line:
 def _measure(model: Model) -> tuple[float, float]:
     """Seconds per loading, and the peak gigabytes to build choice sets and find an equilibrium."""
     tracemalloc.start()
-    today = model.assign(model.today, tolerance=1e-6)
+    today = model.assign(model.today, tolerance=1e-6).riders
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return seconds(lambda: today.choices.loader.load(today.link_cost, model.demand)), peak / 2**30

@@ -19,11 +19,11 @@ from .bench import Bench, Row, seconds
 def city(bench: Bench) -> Iterator[Row]:
     """The engine on Mexico City with 500 zones."""
     model, today = bench.mexico.model, bench.mexico.today
+    hour, riders = model.periods[0], today.periods[0].riders
     yield "one pass of the peer", f"{bench.a:.3g} s", "A"
 
     def rebuilt(threads: int) -> Model:
-        solver = replace(model.solver, threads=threads)
-        return Model(model.network, model.behaviour, model.demand, model.today, solver)
+        return Model(hour.network, hour.classes, hour.today, replace(hour.solver, threads=threads))
 
     cold = seconds(lambda: model.assign(model.today, today.choices, tolerance=1e-6))
     yield bench.in_a("congested elastic equilibrium from cold, to 1e-6", cold)
@@ -32,16 +32,16 @@ def city(bench: Bench) -> Iterator[Row]:
     nearby = model.assign(
         replace(model.today, frequency=1.02 * model.today.frequency), today.choices
     )
-    guess = gradient(nearby, profit, 1e-6).grad_link_cost
+    guess = gradient(nearby, profit, 1e-6)
     warm = seconds(lambda: gradient(today, profit, 1e-6, guess))
     yield "gradient to 1e-6, warm from 2% away", f"{warm:.3g} s", f"{warm / cold:.2f} equilibria"
 
-    building = seconds(lambda: rebuilt(bench.threads).choices.at(model.today.frequency), 3)
+    building = seconds(lambda: rebuilt(bench.threads).choices(hour.today), 3)
     yield bench.in_a("building links and choice sets", building)
 
-    loaders = rebuilt(1).choices.at(model.today.frequency).loader, today.choices.loader
+    loaders = rebuilt(1).choices(hour.today)[0].loader, riders.choices.loader
     one, several = (
-        seconds(lambda: loader.load(today.link_cost, model.demand), 101)  # noqa: B023
+        seconds(lambda: loader.load(riders.link_cost, riders.demand), 101)  # noqa: B023
         for loader in loaders
     )
     yield (

@@ -15,7 +15,7 @@ def optimal_strategies(today: Assignment, threads: int) -> Callable[[], None]:
     The graph is the leanest that the model allows: a node for each stop group, each call and
     each end of a zone, with boarding, riding, alighting, walking and connector edges.
     """
-    network, demand, calls = today.network, today.demand, today.network.calls
+    network, demand, calls = today.network, today.riders.demand, today.network.calls
     call = network.stop_count + np.arange(len(calls.line))
     origin = call[-1] + 1 + np.arange(network.zone_count)
     destination = origin + network.zone_count

@@ -1,5 +1,6 @@
-"""The hours of the day that a study covers. Standard library only, so that --help stays quick."""
+"""The days and hours that a study covers. Standard library only, so that --help stays quick."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass
 
@@ -53,3 +54,41 @@ def _clock(seconds: int) -> str:
 
 
 MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
+
+# The days of the week that each type of day stands for, from 0 for Monday.
+DAY_TYPES = {"weekday": (0, 1, 2, 3, 4), "saturday": (5,), "sunday": (6,)}
+WEEK = "week"
+
+
+@dataclass(frozen=True)
+class Period:
+    """A window of one date, which stands for that window on `days_per_year` days like it."""
+
+    name: str
+    date: dt.date
+    window: Window
+    days_per_year: float
+    off_peak: bool = False
+
+    @property
+    def day_type(self) -> str:
+        return day_type_of(self.date)
+
+    @property
+    def hours_per_year(self) -> float:
+        return self.days_per_year * self.window.hours
+
+
+@dataclass(frozen=True)
+class PeriodRequest:
+    """A period as a user defines it. `day` is a date, or a type of day or the name of one."""
+
+    name: str
+    day: dt.date | str | None = None
+    window: Window | None = None
+    days_per_year: float | None = None
+    off_peak: bool = False
+
+
+def day_type_of(date: dt.date) -> str:
+    return next(name for name, days in DAY_TYPES.items() if date.weekday() in days)

@@ -61,14 +61,16 @@ def inspect(source: Location, output: Location | None = None, **settings: Any) -
         raise InputError(f"inspect reads GTFS feeds, and {study.source.name} is a network file.")
     imported = import_feeds(study)
     if output is not None:
+        from ..gtfs_import.timetable import busiest
         from .results.maps.network import write_network
 
         with replacing(Path(output)) as staging:
-            write_network(imported.timetable, staging / "network.gpkg")
+            write_network(busiest(imported.timetables), staging / "network.gpkg")
     return imported.overview | {
-        "currency": imported.fares.currency,
-        "assumed": list(imported.timetable.assumed.values()),
-        "warnings": [*imported.overview["warnings"], *imported.fares.warnings],
+        "currency": imported.fares[0].currency,
+        "rider_categories": imported.fares[0].categories,
+        "assumed": list(imported.timetables[0].assumed.values()),
+        "warnings": imported.warnings,
     }
 
 

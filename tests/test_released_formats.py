@@ -31,14 +31,29 @@ def test_every_table_opens(folder):
         assert tables.pairs["trips"].sum() == pytest.approx(results.summary["plans"][name]["trips"])
 
 
+def again(folder):
+    """The settings that repeat the saved run, and the profit that they must give.
+
+    Two corrections move a feed's figures. Its vehicles had no layover, which can be set as it was.
+    And riders from B to C boarded either route whatever its fare, which was worth 0.1%.
+    """
+    if folder.name == "1-feed":
+        return {"layover_share": 0}, 1.000966 * profit_saved_in(folder)
+    return {}, profit_saved_in(folder)
+
+
 def test_the_study_runs_again(folder):
-    plans = fareline.optimize(folder / "study.toml").summary["plans"]
-    assert plans["sectional"]["profit"] == pytest.approx(profit_saved_in(folder), 1e-4)
+    settings, profit = again(folder)
+    plans = fareline.optimize(folder / "study.toml", **settings).summary["plans"]
+    assert plans["sectional"]["profit"] == pytest.approx(profit, 1e-4)
 
 
 def test_the_plan_table_evaluates_again(folder):
-    results = fareline.assign(folder / "study.toml", plan=[folder / "sectional.plan.csv"])
-    assert results.summary["plans"]["sectional"]["profit"] == pytest.approx(profit_saved_in(folder))
+    settings, profit = again(folder)
+    results = fareline.assign(
+        folder / "study.toml", plan=[folder / "sectional.plan.csv"], **settings
+    )
+    assert results.summary["plans"]["sectional"]["profit"] == pytest.approx(profit)
 
 
 def test_the_results_export(folder, tmp_path):

@@ -4,9 +4,7 @@ import json
 from pathlib import Path
 
 from fareline.pipeline.settings.base import Settings
-from fareline.pipeline.settings.forms import catalogue, describe
-from fareline.pipeline.settings.operator import RouteSettings
-from fareline.pipeline.settings.planning import RouteChange
+from fareline.pipeline.settings.forms import TABLES, catalogue, describe
 from fareline.pipeline.settings.study import SECTIONS
 
 INTRODUCTION = """\
@@ -25,8 +23,9 @@ Each setting is a key of the study file, an [option](command-line.md) and a
     lock_fare = true
 
 Every run writes `study.toml` with each setting as it was resolved. Its `[assumed]` table records
-the values that Fareline chose. A setting that still has that value is worked out again and still
-reported as assumed; change it, or delete its line from `[assumed]`, to make it your own.
+the values that Fareline chose, and `[from_source]` those that it read from the feed or network
+file. A setting that still has that value is worked out again on the next run. Change it, or delete
+its line from that table, to make it your own.
 
 This page is written by `make docs`.
 """
@@ -34,7 +33,7 @@ This page is written by `make docs`.
 
 def page() -> str:
     parts = [INTRODUCTION]
-    sections: list[type[Settings]] = [*SECTIONS, RouteSettings, RouteChange]
+    sections: list[type[Settings]] = [*SECTIONS, *TABLES.values()]
     for section in sections:
         rows = "".join(f"| `{k}` | {describe(one)} |\n" for k, one in section.model_fields.items())
         parts.append(f"## {section.__doc__}\n\n| key | meaning |\n|---|---|\n{rows}")

@@ -1,6 +1,6 @@
 """How riders weigh time and money, and which choices they consider."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class Rules:
     """The switches that tell the paper's model from the one for real networks.
 
     Attributes:
-        prune_slow_lines: a link holds only the lines that lower its wait plus ride.
+        weighs_vehicles: riders let a vehicle pass if its ride and fare cost more than waiting on.
         prune_alighting: riders head for places nearer in generalised cost, not ride time,
             and leave each line at the best stop only.
         regular_headways: the wait is half the headway, tapered, not the whole of it.
@@ -23,7 +23,7 @@ class Rules:
         walking: riders walk to, from and between stops, and mind transfers.
     """
 
-    prune_slow_lines: bool
+    weighs_vehicles: bool
     prune_alighting: bool
     regular_headways: bool
     on_board_crowding: bool
@@ -44,8 +44,7 @@ class Behaviour:
         transfer_penalty: money per transfer.
         crowding_minutes: ϖ of eq. 3, the extra wait felt when load equals capacity.
         crowding_power: n of eq. 3.
-        transfer_discount: the share taken off the boarding fare after a trip's first ride.
-        fare_yield: the share of the posted fare that the average rider pays.
+        fare_yield: the share of the posted fare that these riders pay.
     """
 
     rules: Rules
@@ -56,8 +55,17 @@ class Behaviour:
     transfer_penalty: float = 0.0
     crowding_minutes: float = 10.0
     crowding_power: float = 1.0
-    transfer_discount: float = 0.0
     fare_yield: float = 1.0
+
+    @property
+    def cost_when_full(self) -> float:
+        return self.value_of_wait * self.crowding_minutes
+
+    def with_value_of_time(self, factor: float) -> "Behaviour":
+        """Riders who value all time `factor` times as highly, and judge minutes as sharply."""
+        names = ("value_of_ride", "value_of_wait", "value_of_walk", "transfer_penalty")
+        values = {name: factor * getattr(self, name) for name in names}
+        return replace(self, theta=self.theta / factor, **values)
 
     def wait_minutes(self, frequency: Floats) -> Floats:
         """The mean wait for the first vehicle of a service with this many an hour."""

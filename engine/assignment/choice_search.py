@@ -30,34 +30,43 @@ class Graph(NamedTuple):
     leaving_length: Floats
 
 
-def index_graph(links: Links, length: Floats, bundle_by_call: bool) -> Graph:
-    """With `bundle_by_call`, the links that board a line at one call form a bundle."""
-    length = np.maximum(length, SHORTEST)
-    entering = np.argsort(links.head, kind="stable")
+class GraphIndex:
+    """The order of a `Graph`, which is the same whatever its links' lengths.
 
-    leaving = bundle = np.arange(len(links))
-    if bundle_by_call:
-        walks = leaving[links.ride_link_count :]
-        leaving = np.concatenate([links.ride_link, walks])
-        bundle = np.concatenate([links.rides.board, walks])
-    tail = links.tail[leaving]
-    key = tail.astype(np.int64) << 32 | bundle
-    order = np.argsort(key, kind="stable")
-    leaving = leaving[order]
-    bundle_start = np.flatnonzero(np.diff(key[order], prepend=-1))
-    first_leaving = np.append(bundle_start, len(leaving))
-    # Of equally good links the first wins, so that rounding never decides where riders get off.
-    handicap = TIE * (np.arange(len(leaving)) - np.repeat(bundle_start, np.diff(first_leaving)))
-    return Graph(
-        first_entering=group_starts(links.head, links.nodes.count).astype(np.uint32),
-        entering_tail=links.tail[entering],
-        entering_length=length[entering],
-        first_bundle=group_starts(tail[order][bundle_start], links.nodes.count).astype(np.uint32),
-        first_leaving=first_leaving.astype(np.uint32),
-        leaving_link=leaving.astype(np.uint32),
-        leaving_head=links.head[leaving],
-        leaving_length=length[leaving] + handicap,
-    )
+    With `bundle_by_call`, the links that board a line at one call form a bundle.
+    """
+
+    def __init__(self, links: Links, bundle_by_call: bool) -> None:
+        self._entering = np.argsort(links.head, kind="stable")
+        leaving = bundle = np.arange(len(links))
+        if bundle_by_call:
+            walks = leaving[links.ride_link_count :]
+            leaving = np.concatenate([links.ride_link, walks])
+            bundle = np.concatenate([links.rides.board, walks])
+        tail = links.tail[leaving]
+        key = tail.astype(np.int64) << 32 | bundle
+        order = np.argsort(key, kind="stable")
+        leaving, nodes = leaving[order], links.nodes.total
+        bundle_start = np.flatnonzero(np.diff(key[order], prepend=-1))
+        first_leaving = np.append(bundle_start, len(leaving))
+        # Of equally good links the first wins, so that rounding never decides where riders get off.
+        place_in_bundle = np.arange(len(leaving)) - np.repeat(bundle_start, np.diff(first_leaving))
+        self._handicap, self.bundle_count = TIE * place_in_bundle, len(bundle_start)
+        self._unmeasured = Graph(
+            first_entering=group_starts(links.head, nodes).astype(np.uint32),
+            entering_tail=links.tail[self._entering],
+            entering_length=np.empty(0),
+            first_bundle=group_starts(tail[order][bundle_start], nodes).astype(np.uint32),
+            first_leaving=first_leaving.astype(np.uint32),
+            leaving_link=leaving.astype(np.uint32),
+            leaving_head=links.head[leaving],
+            leaving_length=np.empty(0),
+        )
+
+    def graph(self, length: Floats) -> Graph:
+        length, graph = np.maximum(length, SHORTEST), self._unmeasured
+        leaving = length[graph.leaving_link] + self._handicap
+        return graph._replace(entering_length=length[self._entering], leaving_length=leaving)
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Choice sets: the links that riders consider towards each destination (assumption A11)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from ...common.arrays import Bools, Floats, Ints
 from ...common.size import check_memory, check_size
 from ..network.lines import Network
 from ..network.rides import Rides, list_rides
-from ..plan import Plan
+from ..network.tickets import PAY_EVERY_RIDE
+from ..plan import PeriodPlan
 from ..threads import in_parallel
-from .behaviour import Behaviour
-from .choice_search import find_choices, index_graph
+from .behaviour import Behaviour, Rules
+from .choice_search import GraphIndex, find_choices
 from .costs import LinkCosts
 from .crowding import CompetingLinks, Crowding, OnBoard
 from .demand import Demand
@@ -43,36 +45,66 @@ class Choices:
         return len(self.loader.sets.link)
 
 
-class ChoiceBuilder:
-    """Builds the choice sets for given frequencies, and remembers the latest.
+class _Candidates(NamedTuple):
+    """Every link of the lines that run, before any is chosen."""
 
-    Sets are judged at today's fares: by assumption A10, fares do not change them.
-    """
+    links: Links
+    graph_index: GraphIndex
+    competing: CompetingLinks | None
 
-    def __init__(
-        self, network: Network, behaviour: Behaviour, demand: Demand, today: Plan, threads: int
-    ) -> None:
-        self._network, self._behaviour, self._demand = network, behaviour, demand
-        self._today, self._threads = today, threads
-        self._built: dict[bytes, Choices] = {}
+
+class LinkBuilder:
+    """Builds one network's links, which change only when a line closes."""
+
+    def __init__(self, network: Network, rules: Rules) -> None:
+        self.network, self._rules = network, rules
+        self._built: dict[bool, tuple[bytes, _Candidates]] = {}
 
     @cached_property
     def rides(self) -> Rides:
-        return list_rides(self._network)
+        return list_rides(self.network)
 
-    def at(self, frequency: Floats) -> Choices:
-        rules = self._behaviour.rules
-        frequency_matters = rules.prune_slow_lines or rules.prune_alighting
-        key = (frequency if frequency_matters else frequency > 0).tobytes()
+    def at(self, frequency: Floats, rides_pay: bool) -> _Candidates:
+        # Tickets mean nothing to those who do not pay by the ride, but the paper's crowding
+        # needs every class on the same links.
+        with_tickets = rides_pay or not self._rules.on_board_crowding
+        running = frequency > 0
+        if self._built.get(with_tickets, (None,))[0] != running.tobytes():
+            self._built[with_tickets] = running.tobytes(), self._build(running, with_tickets)
+        return self._built[with_tickets][1]
+
+    def _build(self, running: Bools, with_tickets: bool) -> _Candidates:
+        network, rules, rides = self.network, self._rules, self.rides
+        if not (is_open := running[rides.line] & running[network.calls.line[rides.alight]]).all():
+            rides = rides[is_open]
+        tickets = network.tickets if with_tickets else PAY_EVERY_RIDE
+        links = build_links(network, rides, tickets, rules.walking)
+        competing = None if rules.on_board_crowding else CompetingLinks(network, links)
+        return _Candidates(links, GraphIndex(links, rules.prune_alighting), competing)
+
+
+class ChoiceBuilder:
+    """Builds one class's choice sets for a plan's own fares and frequencies; keeps the latest."""
+
+    def __init__(
+        self, links: LinkBuilder, behaviour: Behaviour, demand: Demand, threads: int
+    ) -> None:
+        self._links, self._network = links, links.network
+        self._behaviour, self._demand, self._threads = behaviour, demand, threads
+        self._built: dict[object, Choices] = {}
+
+    def at(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
+        key: object = (plan.frequency > 0).tobytes()
+        if self._behaviour.rules.prune_alighting:
+            key = plan.frequency.tobytes(), rides_pay and plan.fares.key
         if key not in self._built:
-            self._built = dict(list(self._built.items())[-1:]) | {key: self._build(frequency)}
+            built = self._build(plan, rides_pay)
+            self._built = dict(list(self._built.items())[-1:]) | {key: built}
         return self._built[key]
 
-    def _build(self, frequency: Floats) -> Choices:
-        network, rules = self._network, self._behaviour.rules
-        links = build_links(network, self.rides, self._behaviour, frequency)
-        competing = None if rules.on_board_crowding else CompetingLinks(network, links)
-        sets = self._search(links, self._lengths(links, frequency))
+    def _build(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
+        links, index, competing = self._links.at(plan.frequency, rides_pay)
+        sets = self._search(links, index, self._lengths(links, plan, rides_pay))
         if competing:
             return Choices(links, competing, self._loader(links, sets))
 
@@ -81,7 +113,7 @@ class ChoiceBuilder:
         chosen[sets.link] = True
         links = links.only(chosen)
         sets = sets._replace(link=(np.cumsum(chosen) - 1).astype(np.uint32)[sets.link])
-        return Choices(links, OnBoard(network, links), self._loader(links, sets))
+        return Choices(links, OnBoard(self._network, links.rides), self._loader(links, sets))
 
     def _loader(self, links: Links, sets: Sets) -> Loader:
         threads = self._threads_for(len(sets.link))
@@ -90,22 +122,19 @@ class ChoiceBuilder:
     def _threads_for(self, work: int) -> int:
         return max(1, min(self._threads, work // LINKS_PER_THREAD))
 
-    def _lengths(self, links: Links, frequency: Floats) -> Floats:
+    def _lengths(self, links: Links, plan: PeriodPlan, rides_pay: bool) -> Floats:
         """What "nearer" is measured in: generalised cost, or minutes on the fastest line."""
         if not self._behaviour.rules.prune_alighting:
             return np.concatenate([links.rides.minutes[links.first_ride], links.walk_minutes])
-        plan = replace(self._today, frequency=frequency)
-        rides_pay = self._demand.journey_fare is None
-        return LinkCosts(self._network, links, self._behaviour, plan, rides_pay).uncrowded
+        return LinkCosts(links, self._behaviour, plan, rides_pay).uncrowded
 
-    def _search(self, links: Links, length: Floats) -> Sets:
+    def _search(self, links: Links, index: GraphIndex, length: Floats) -> Sets:
         demand, nodes = self._demand, links.nodes
         zones, first_pair = np.unique(demand.destination, return_index=True)
         first_pair = np.append(first_pair, len(demand.destination))
         remedy = "Use fewer zones."
         check_size(len(zones) * len(links), MAX_ZONES_TIMES_LINKS, "zones × links", remedy)
-        graph = index_graph(links, length, self._behaviour.rules.prune_alighting)
-        likely_choices = len(zones) * len(graph.first_leaving) / 2
+        graph, likely_choices = index.graph(length), len(zones) * index.bundle_count / 2
         check_size(likely_choices, MAX_CHOICES, "choices", remedy)
         check_memory(len(demand.origin), likely_choices, remedy)
         origin = nodes.origin + demand.origin.astype(np.intp)

@@ -1,4 +1,9 @@
-"""The riders with whom a link's riders compete for room. Linear in the flows of rides."""
+"""How full riders find their vehicles: the third term of eq. 3.
+
+Crowding is felt at **places**. Under `planning` a place is a call, and its load is the riders on
+board on leaving it. In the paper it is a link, and its load is that of the competing links. Either
+way loads are linear in the flows of rides, and all classes of rider add to the same places.
+"""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -6,7 +11,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Floats, Ints, group_starts, sum_by
+from ...common.arrays import Bools, Floats, Ints, group_starts, sum_by
 from ...common.size import check_size
 from ..conflicts import TooManyCompetingLinksError
 from ..network.lines import Network
@@ -18,67 +23,107 @@ MAX_COMPETING_PAIRS = 100_000_000
 
 
 class Crowding(Protocol):
-    def load(self, ride_flow: Floats) -> Floats:
-        """The riders an hour that crowd each ride link."""
+    @property
+    def place(self) -> Ints:
+        """Where each ride feels crowding."""
 
-    def transposed(self, per_link: Floats) -> Floats:
+    def load(self, ride_flow: Floats) -> Floats:
+        """The riders an hour that crowd each place."""
+
+    def load_transposed(self, per_place: Floats) -> Floats:
         """Turn a gradient by `load` into one by the flow of each ride."""
+
+    def capacity(self, frequency: Floats) -> Floats:
+        """The room an hour at each place, given each line's frequency."""
+
+    def capacity_transposed(self, per_place: Floats) -> Floats:
+        """Turn a gradient by `capacity` into one by the frequency of each line."""
 
 
 @dataclass(frozen=True, eq=False)
 class OnBoard:
-    """Riders on a link's lines as they leave its first stop."""
+    """Riders on a vehicle as it leaves the stop where the ride begins."""
 
     network: Network
-    links: Links
+    rides: Rides
+
+    @property
+    def place(self) -> Ints:
+        return self.rides.board
 
     def load(self, ride_flow: Floats) -> Floats:
-        rides = self.links.rides
-        return self.links.total(on_board(self.network, rides, ride_flow)[rides.board])
+        network, rides = self.network, self.rides
+        ends = rides.board, rides.alight, rides.runs_on
+        return _running_load(network.first_call, network.calls.line, *ends, ride_flow)
 
-    def transposed(self, per_link: Floats) -> Floats:
-        rides, calls = self.links.rides, len(self.network.calls.line)
-        return along_rides(rides, sum_by(rides.board, per_link[self.links.ride_link], calls))
+    def load_transposed(self, per_place: Floats) -> Floats:
+        network, rides = self.network, self.rides
+        ends = rides.board, rides.alight, rides.runs_on
+        return _along_rides(network.first_call, network.calls.line, *ends, per_place)
+
+    def capacity(self, frequency: Floats) -> Floats:
+        return (frequency * self.network.capacity)[self.network.calls.line]
+
+    def capacity_transposed(self, per_place: Floats) -> Floats:
+        network = self.network
+        return network.capacity * sum_by(network.calls.line, per_place, len(network.lines))
 
 
 class CompetingLinks:
     """A link's own flow and that of its competing links: v + v̄ of eq. 3."""
 
     def __init__(self, network: Network, links: Links) -> None:
-        self._links = links
+        self._network, self._links, self.place = network, links, links.ride_link
         self._competes = _competition(network, links)
         self._competed = self._competes.T
 
     def load(self, ride_flow: Floats) -> Floats:
         return np.asarray(self._competes @ self._links.total(ride_flow))
 
-    def transposed(self, per_link: Floats) -> Floats:
-        return np.asarray(self._competed @ per_link)[self._links.ride_link]
+    def load_transposed(self, per_place: Floats) -> Floats:
+        return np.asarray(self._competed @ per_place)[self.place]
 
+    def capacity(self, frequency: Floats) -> Floats:
+        return self._links.total((frequency * self._network.capacity)[self._links.rides.line])
 
-def on_board(network: Network, rides: Rides, ride_flow: Floats) -> Floats:
-    """Riders an hour on board on leaving each call."""
-    return _running_load(network.first_call, rides.board, rides.alight, ride_flow)
-
-
-def along_rides(rides: Rides, per_call: Floats) -> Floats:
-    """Add up over the calls that each ride leaves: the transpose of `on_board`."""
-    before = np.cumsum(per_call) - per_call
-    return before[rides.alight] - before[rides.board]
+    def capacity_transposed(self, per_place: Floats) -> Floats:
+        room = self._network.capacity
+        return room * sum_by(self._links.rides.line, per_place[self.place], len(room))
 
 
 @kernel
-def _running_load(first_call: Ints, board: Ints, alight: Ints, ride_flow: Floats) -> Floats:
+def _running_load(
+    first_call: Ints, call_line: Ints, board: Ints, alight: Ints, runs_on: Bools, flow: Floats
+) -> Floats:
     load = np.zeros(first_call[-1])
     for ride in range(len(board)):
-        load[board[ride]] += ride_flow[ride]
-        load[alight[ride]] -= ride_flow[ride]
+        load[board[ride]] += flow[ride]
+        load[alight[ride]] -= flow[ride]
+        if runs_on[ride]:
+            load[first_call[call_line[alight[ride]]]] += flow[ride]
     for line in range(len(first_call) - 1):
         last = first_call[line + 1] - 1
         for call in range(first_call[line] + 1, last):
             load[call] += load[call - 1]
         load[last] = 0.0
     return load
+
+
+@kernel
+def _along_rides(
+    first_call: Ints, call_line: Ints, board: Ints, alight: Ints, runs_on: Bools, per_call: Floats
+) -> Floats:
+    """Add up over the calls that each ride leaves."""
+    before = np.zeros(len(per_call))
+    for line in range(len(first_call) - 1):
+        for call in range(first_call[line] + 1, first_call[line + 1]):
+            before[call] = before[call - 1] + per_call[call - 1]
+    total = np.empty(len(board))
+    for ride in range(len(board)):
+        total[ride] = before[alight[ride]] - before[board[ride]]
+        if runs_on[ride]:
+            total[ride] += before[first_call[call_line[board[ride]] + 1] - 1]
+    return total
 
 
 def _competition(network: Network, links: Links) -> sparse.csr_array:

@@ -48,6 +48,7 @@ def solve(
         history = _History(len(x)) if method == "anderson" else None
         best_x, best, since_best = x, step, 0
         beta, iterations = 1.0, 1
+        # An error that is not a number ends the loop too, and counts as not converged.
         while step.error > tolerance and iterations < max_iterations:
             averaged = x + step.residual / beta
             accelerated = history is not None and history.size > 0

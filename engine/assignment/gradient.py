@@ -1,171 +1,294 @@
 """Exact derivatives through the equilibrium, with no matrix formed or inverted.
 
 Write J for the Jacobian of link flows by link costs, and G for that of costs by flows.
-Eqs. 24-25 give flows' response to one decision: dv = J(dc + G dv). The gradient of one criterion
+Eqs. 24-25 give flows' response to one decision: dv = J(dc + G dv). The gradient of one figure
 by all decisions is the transposed problem, λ = J(a + Gᵀλ), since J is symmetric. Here a is the
-criterion's direct gradient by flows, and λ what a unit of cost on each link does to it.
+figure's direct gradient by flows, and λ what a unit of cost on each link does to it. G passes
+through the crowding at each place, so that is what both problems solve for.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...common.arrays import Floats, ratio, sum_by
 from ..plan import PlanVector
-from .crowding import along_rides
-from .equilibrium import Assignment
+from .crowding import OnBoard
+from .equilibrium import Assignment, Flows
 from .fixed_point import Outcome, Step, solve
+from .year import Year
 
 MAX_ITERATIONS = 5000
+Weights = Floats | float
+State = TypeVar("State")
 
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """A weighted sum of an assignment's figures. Every objective and limit is one.
+    """A weighted sum of a year's figures. Every objective and limit is one.
 
     Attributes:
-        load_factor: a weight for each call's riders on board ÷ capacity.
+        trips, paid: one weight, or one for each class. `paid` is what riders pay to anyone.
+        fleet: one weight for the sum of the periods' fleets, or one for each.
+        load_factor: a weight for each call's riders on board ÷ capacity, in each period (rows).
     """
 
     profit: float = 0.0
-    trips: float = 0.0
+    trips: Weights = 0.0
+    paid: Weights = 0.0
     surplus: float = 0.0
-    fleet: float = 0.0
-    load_factor: Floats | None = None
+    fleet: Weights = 0.0
+    load_factor: Weights = 0.0
 
-    def of(self, assignment: Assignment) -> float:
-        value = self.profit * assignment.profit + self.trips * assignment.trips
+    def of(self, year: Year) -> float:
+        value = self.profit * year.profit + np.sum(self.fleet * year.fleets)
+        if np.any(self.trips):
+            value += np.sum(self.trips * year.by_class(lambda flows: flows.trips))
+        if np.any(self.paid):
+            value += np.sum(self.paid * year.by_class(lambda flows: flows.paid))
         if self.surplus:
-            value += self.surplus * assignment.surplus
-        if self.load_factor is not None:
-            value += float(self.load_factor @ assignment.call_load_factor)
-        return value + self.fleet * assignment.fleet
+            value += self.surplus * year.surplus
+        if np.any(self.load_factor):
+            value += np.sum(self.load_factor * year.stacked(lambda at: at.call_load_factor))
+        return float(value)
 
     def plus(self, weight: float, other: "Criterion") -> "Criterion":
-        load_factor = self.load_factor
-        if other.load_factor is not None:
-            load_factor = weight * other.load_factor + (0 if load_factor is None else load_factor)
-        return Criterion(
-            self.profit + weight * other.profit,
-            self.trips + weight * other.trips,
-            self.surplus + weight * other.surplus,
-            self.fleet + weight * other.fleet,
-            load_factor,
-        )
+        names = (field.name for field in fields(self))
+        return Criterion(*(getattr(self, name) + weight * getattr(other, name) for name in names))
 
 
 @dataclass(frozen=True, eq=False)
 class Gradient:
-    """A criterion's derivatives by the plan, by a surcharge on each ride link (λ), and by one on
-    each pair of zones.
+    """A criterion's derivatives.
+
+    Attributes:
+        grad_fare_scale: by a factor on every fare and pass at once.
+        grad_squeeze: for each period, by the crowding that riders expect at each place.
     """
 
     grad_plan: PlanVector
-    grad_link_cost: Floats
-    grad_journey_fare: Floats
-    outcome: Outcome
+    grad_fare_scale: float
+    grad_squeeze: tuple[Floats, ...]
+    converged: bool
+
+    def correction(self, year: Year) -> float:
+        """What the criterion would gain, to first order, if the equilibria were exact."""
+        pairs = zip(self.grad_squeeze, year.periods, strict=True)
+        return sum(float(grad @ period.residual) for grad, period in pairs)
 
 
 def gradient(
-    assignment: Assignment,
+    year: Year,
     criterion: Criterion,
     tolerance: float = 1e-10,
-    start: Floats | None = None,
+    near: Gradient | None = None,
+    peak: Floats | None = None,
 ) -> Gradient:
-    """Differentiate `criterion` by every fare and frequency. `start` is a guess at λ."""
-    network, costs, choices = assignment.network, assignment.costs, assignment.choices
-    links, rides = choices.links, assignment.rides
-    revenue_weight = (criterion.profit * network.owned)[rides.line]
-    grad_ride_flow = revenue_weight * costs.fares.fare
-    per_departure = criterion.fleet * network.hours_per_departure
-    per_departure -= criterion.profit * network.cost_per_departure
-    grad_frequency = np.where(network.owned, per_departure, 0.0)
-    if criterion.load_factor is not None:
-        grad_ride_flow += along_rides(rides, ratio(criterion.load_factor, assignment.call_capacity))
-        weighted = criterion.load_factor * assignment.call_load_factor
-        by_line = sum_by(network.calls.line, weighted, len(network.lines))
-        grad_frequency -= ratio(by_line, assignment.plan.frequency)
+    """Differentiate `criterion` by every fare and frequency.
 
-    journey_fare = 0.0 if assignment.journey_fare is None else assignment.journey_fare
-    grad_trips = criterion.trips + criterion.profit * journey_fare
-    trips_slope = assignment.demand.trips_slope(assignment.pair_trips)
-    grad_pair_cost = grad_trips * trips_slope - criterion.surplus * assignment.pair_trips
-    crowding_slope = costs.crowding_slope(assignment.link_load)
+    Args:
+        near: a gradient to start from.
+        peak: each period's part in the peak fleet; by default all of it is the busiest's.
+    """
+    model, plan, network = year.model, year.plan, year.network
+    if peak is None:
+        peak = 1.0 * (np.arange(len(year.periods)) == year.fleets.argmax())
+    grad_fleet = criterion.fleet - criterion.profit * model.cost_per_vehicle * peak
+    grad_load_factor = np.broadcast_to(criterion.load_factor, (len(peak), len(network.calls.line)))
+    total = PlanVector(*(np.zeros(getattr(plan, name).shape) for name in PlanVector._fields))
+    found, grad_fare_scale = [], 0.0
+    for number, period in enumerate(year.periods):
+        hourly = Criterion().plus(model.weights[number], criterion)
+        start = near.grad_squeeze[number] if near else None
+        own = _period_gradient(period, hourly, grad_load_factor[number], tolerance, start)
+        vehicles = grad_fleet[number] * network.owned * period.network.hours_per_departure
+        total.frequency[number] = own.frequency + vehicles
+        factor = plan.off_peak if model.off_peak[number] else np.ones(len(plan.off_peak))
+        total.fare_level[:] += own.fare_level * factor[network.position_direction]
+        total.off_peak[:] += model.off_peak[number] * ratio(own.fare_scale, factor)
+        total.pass_price[:] += own.pass_price
+        grad_fare_scale += own.fare_scale.sum() + own.pass_price @ plan.pass_price
+        found.append(own)
+    converged = all(own.outcome.converged for own in found)
+    return Gradient(total, float(grad_fare_scale), tuple(own.squeeze for own in found), converged)
 
-    def with_crowding(grad_link_cost: Floats) -> Floats:
-        return grad_ride_flow + choices.crowding.transposed(crowding_slope * grad_link_cost)
 
-    grad_link_cost, grad_trip, outcome = _solve_response(
-        assignment, lambda x: costs.mean(with_crowding(x)), grad_pair_cost, tolerance, start
+class _PeriodGradient(NamedTuple):
+    """`fare_scale` is by a factor on the fares of each direction."""
+
+    frequency: Floats
+    fare_level: Floats
+    fare_scale: Floats
+    pass_price: Floats
+    squeeze: Floats
+    outcome: Outcome
+
+
+class _Adjoint:
+    """One class's part of the transposed problem."""
+
+    def __init__(self, flows: Flows, criterion: Criterion, number: int, grad_load: Floats) -> None:
+        def weight(weights: Weights) -> float:
+            return float(weights[number] if isinstance(weights, np.ndarray) else weights)
+
+        self.flows, network, rides = flows, flows.network, flows.rides
+        self.per_fare = (criterion.profit * network.owned + weight(criterion.paid))[rides.line]
+        self._per_journey_fare = criterion.profit + weight(criterion.paid)
+        self._direct = self.per_fare * flows.costs.fares.fare
+        if grad_load.any():
+            self._direct += OnBoard(network, rides).load_transposed(grad_load)
+        journey_fare = 0.0 if flows.journey_fare is None else flows.journey_fare
+        grad_trips = weight(criterion.trips) + self._per_journey_fare * journey_fare
+        self._trips_slope = flows.demand.trips_slope(flows.pair_trips)
+        self._grad_pair_cost = grad_trips * self._trips_slope - criterion.surplus * flows.pair_trips
+
+    def at(self, grad_place_load: Floats) -> "_Prices":
+        flows, links = self.flows, self.flows.choices.links
+        grad_ride_flow = self._direct + flows.choices.crowding.load_transposed(grad_place_load)
+        per_link = links.padded(flows.costs.mean(grad_ride_flow))
+        grad_link_cost, per_trip = flows.choices.loader.differentiate(
+            flows.link_cost, flows.pair_trips, self._trips_slope, per_link, self._grad_pair_cost
+        )
+        grad_journey_fare = self._per_journey_fare * flows.pair_trips + self._grad_pair_cost
+        grad_journey_fare += self._trips_slope * per_trip
+        size = float(np.linalg.norm(per_link * flows.link_flow))
+        return _Prices(
+            grad_ride_flow, grad_link_cost[: links.ride_link_count], grad_journey_fare, size
+        )
+
+
+class _Prices(NamedTuple):
+    """Gradients by each ride's flow, each ride link's cost (λ) and each pair's journey fare.
+
+    `size` is that of the terms which λ is made of.
+    """
+
+    ride_flow: Floats
+    link_cost: Floats
+    journey_fare: Floats
+    size: float
+
+
+def _period_gradient(
+    at: Assignment,
+    criterion: Criterion,
+    grad_load_factor: Floats,
+    tolerance: float,
+    start: Floats | None,
+) -> _PeriodGradient:
+    """Of all of `criterion` but its fleet and load factors, which have weights of their own."""
+    network, grad_load = at.network, ratio(grad_load_factor, at.call_capacity)
+    adjoints = [_Adjoint(flows, criterion, n, grad_load) for n, flows in enumerate(at.classes)]
+    load_slope, capacity_slope = _squeeze_slopes(at)
+
+    def respond(grad_squeeze: Floats) -> tuple[Floats, float, list[_Prices]]:
+        prices = [adjoint.at(load_slope * grad_squeeze) for adjoint in adjoints]
+        felt, noise = np.zeros(len(grad_squeeze)), 0.0
+        for flows, own in zip(at.classes, prices, strict=True):
+            full, place = flows.behaviour.cost_when_full, flows.choices.crowding.place
+            felt += full * sum_by(place, flows.costs.ride_flow(own.link_cost), len(felt))
+            noise += 1e-5 * full * flows.behaviour.theta * own.size
+        return felt, noise, prices
+
+    is_guess = start is not None and len(start) == len(at.load)
+    first = start if start is not None and is_guess else np.zeros(len(at.load))
+    grad_squeeze, prices, outcome = _solve_linear(respond, first, tolerance)
+
+    grad_frequency = at.classes[0].choices.crowding.capacity_transposed(
+        capacity_slope * grad_squeeze
     )
-    through_riders = costs.gradient(
-        assignment.crowding,
-        grad_cost=grad_link_cost,
-        grad_share=assignment.link_flow[links.ride_link] * with_crowding(grad_link_cost),
-        grad_fare=revenue_weight * assignment.ride_flow,
+    grad_frequency -= criterion.profit * network.owned * network.cost_per_departure
+    if grad_load.any():
+        loads = OnBoard(network, at.classes[0].rides)
+        grad_frequency -= loads.capacity_transposed(grad_load * at.call_load_factor)
+    found = _PeriodGradient(
+        frequency=grad_frequency,
+        fare_level=np.zeros(len(at.plan.fares.level)),
+        fare_scale=np.zeros(network.direction_count),
+        pass_price=np.zeros(len(at.classes)),
+        squeeze=grad_squeeze,
+        outcome=outcome,
     )
-    grad_journey_fare = (
-        criterion.profit * assignment.pair_trips + grad_pair_cost + trips_slope * grad_trip
-    )
-    grad_level = through_riders.fare_level
-    if (
-        assignment.journey_fare is not None
-        and (today := assignment.demand.journey_fare) is not None
-    ):
-        # One factor scales every journey, so all positions share its derivative.
-        grad_factor = assignment.behaviour.fare_yield * float(grad_journey_fare @ today)
-        grad_level = np.full(len(grad_level), grad_factor / len(grad_level))
-    grad_plan = PlanVector(grad_frequency + through_riders.frequency, grad_level)
-    return Gradient(grad_plan, grad_link_cost, grad_journey_fare, outcome)
+    for number, (adjoint, own) in enumerate(zip(adjoints, prices, strict=True)):
+        _add_class(found, number, adjoint, own, at.squeeze)
+    return found
+
+
+def _add_class(
+    total: _PeriodGradient, number: int, adjoint: _Adjoint, prices: _Prices, squeeze: Floats
+) -> None:
+    flows = adjoint.flows
+    network, rides, link = flows.network, flows.rides, flows.choices.links.ride_link
+    crowding = flows.behaviour.cost_when_full * squeeze[flows.choices.crowding.place]
+    grad_share = flows.link_flow[link] * prices.ride_flow + prices.link_cost[link] * crowding
+    grad_cost, grad_frequency = flows.costs.boarding.gradient(prices.link_cost, grad_share)
+    total.frequency[:] += sum_by(rides.line, grad_frequency * rides.portion, len(network.lines))
+    if flows.journey_fare is None:
+        grad_fare, fares = grad_cost + adjoint.per_fare * flows.ride_flow, flows.costs.fares
+        total.fare_level[:] += sum_by(
+            rides.position, grad_fare * fares.slope, len(total.fare_level)
+        )
+        by_line = sum_by(rides.line, grad_fare * fares.fare, len(network.lines))
+        total.fare_scale[:] += network.by_direction(by_line)
+    elif flows.holds_pass:
+        total.pass_price[number] += prices.journey_fare.sum()
+    elif (today := flows.demand.journey_fare) is not None:
+        # One factor scales every journey, so all directions share its derivative.
+        grad_factor = flows.behaviour.fare_yield * (prices.journey_fare @ today)
+        total.fare_level[:] += grad_factor / len(total.fare_level)
+        total.fare_scale[:] += prices.journey_fare @ flows.journey_fare / len(total.fare_scale)
 
 
 def flow_sensitivity(
-    assignment: Assignment, d_frequency: Floats, d_fare: Floats, tolerance: float = 1e-10
+    at: Assignment, d_frequency: Floats, d_fare: Floats, tolerance: float = 1e-10
 ) -> tuple[Floats, Outcome]:
     """How each ride link's equilibrium flow moves (eqs. 24-25), per unit of a change to lines'
-    frequencies and rides' fares.
+    frequencies and rides' fares. There must be one class of riders.
     """
-    costs, choices = assignment.costs, assignment.choices
-    d_cost, d_share = costs.change(d_frequency, d_fare, assignment.crowding)
-    reshared = d_share * assignment.link_flow[choices.links.ride_link]
-    crowding_slope = costs.crowding_slope(assignment.link_load)
+    flows = at.riders
+    costs, links, crowding = flows.costs, flows.choices.links, flows.choices.crowding
+    full, (load_slope, capacity_slope) = flows.behaviour.cost_when_full, _squeeze_slopes(at)
+    d_ride_frequency = d_frequency[links.rides.line] * links.rides.portion
+    d_cost, d_share = costs.boarding.change(d_fare, d_ride_frequency)
+    d_cost += full * links.total(d_share * at.squeeze[crowding.place])
+    reshared = d_share * flows.link_flow[links.ride_link]
+    from_capacity = capacity_slope * crowding.capacity(d_frequency)
+    trips, trips_slope = flows.pair_trips, flows.demand.trips_slope(flows.pair_trips)
 
-    def total_d_cost(d_flow: Floats) -> Floats:
-        return d_cost + crowding_slope * choices.crowding.load(reshared + costs.ride_flow(d_flow))
+    def respond(d_squeeze: Floats) -> tuple[Floats, float, Floats]:
+        per_link = links.padded(d_cost + full * costs.mean(d_squeeze[crowding.place]))
+        d_flow, _ = flows.choices.loader.differentiate(
+            flows.link_cost, trips, trips_slope, per_link, np.zeros(len(trips))
+        )
+        from_load = load_slope * crowding.load(reshared + costs.ride_flow(d_flow))
+        noise = 1e-5 * flows.behaviour.theta * float(np.abs(per_link).max() * at.squeeze.max())
+        return from_load + from_capacity, noise, d_flow[: links.ride_link_count]
 
-    no_trips = np.zeros_like(assignment.pair_trips)
-    d_flow, _, outcome = _solve_response(assignment, total_d_cost, no_trips, tolerance, None)
+    _, d_flow, outcome = _solve_linear(respond, np.zeros(len(at.load)), tolerance)
     return d_flow, outcome
 
 
-def _solve_response(
-    assignment: Assignment,
-    d_cost_at: Callable[[Floats], Floats],
-    d_trips: Floats,
-    tolerance: float,
-    start: Floats | None,
-) -> tuple[Floats, Floats, Outcome]:
-    """Solve x = J × d_cost_at(x) + the flows of `d_trips`, on the ride links.
+def _squeeze_slopes(at: Assignment) -> tuple[Floats, Floats]:
+    """Derivatives of (load ÷ capacity)ⁿ by each. The floor keeps them finite for n below one."""
+    power = at.classes[0].behaviour.crowding_power
+    fullness = np.maximum(ratio(at.load, at.capacity), 1e-12)
+    by_load = ratio(power * fullness ** (power - 1), at.capacity)
+    return by_load, -by_load * fullness
 
-    Also returns `d_cost_at(x)` summed along the mean trip of each pair.
-    """
-    links, loader = assignment.choices.links, assignment.choices.loader
-    trips = assignment.pair_trips
-    trips_slope = assignment.demand.trips_slope(trips)
 
-    def step_at(x: Floats) -> Step[Floats]:
-        d_cost = links.padded(d_cost_at(x))
-        d_flow, d_logsum = loader.differentiate(
-            assignment.link_cost, trips, trips_slope, d_cost, d_trips
-        )
-        response = d_flow[: links.ride_link_count]
+def _solve_linear(
+    respond: Callable[[Floats], tuple[Floats, float, State]], start: Floats, tolerance: float
+) -> tuple[Floats, State, Outcome]:
+    """Solve x = respond(x), which also gives the size of its rounding noise and its workings."""
+
+    def step_at(x: Floats) -> Step[State]:
+        response, noise, state = respond(x)
         residual = response - x
         # Where terms cancel to nothing, rounding noise is all that is left to compare with.
-        noise = 1e-5 * assignment.behaviour.theta * np.linalg.norm(d_cost * assignment.link_flow)
-        scale = max(np.linalg.norm(response), noise, 1e-300)
-        return Step(residual, float(np.linalg.norm(residual) / scale), d_logsum)
+        scale = max(float(np.linalg.norm(response)), noise, 1e-300)
+        return Step(residual, float(np.linalg.norm(residual)) / scale, state)
 
-    start = np.zeros(links.ride_link_count) if start is None else start
     x, step, outcome = solve(step_at, start, tolerance, MAX_ITERATIONS)
     return x + step.residual, step.state, outcome

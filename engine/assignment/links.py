@@ -1,38 +1,38 @@
-"""The graph that riders cross: attractive-line links (section 2.1) and walks."""
+"""The graph that riders cross: attractive-line links (section 2.1) and walks.
+
+A node is a stop and the ticket held there, so that each link knows what its rides pay. With
+walking there are two such nodes, for having got off and for waiting, so that at most one walk lies
+between two rides.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Bools, Floats, Ints, sum_by
+from ...common.size import check_size
 from ..network.lines import Network, Walks
-from ..network.rides import Rides
+from ..network.rides import MAX_RIDES, Rides
+from ..network.tickets import NO_TICKET, Tickets
 from .behaviour import Behaviour
 
+ABSENT = -1
 
-@dataclass(frozen=True)
-class Nodes:
-    """Node numbers come in blocks; each attribute is the first number of a block.
 
-    A stop's own number stands for having got off there. With walking, waiting at the stop is a
-    second node, so that at most one walk lies between two rides. With a transfer discount,
-    waiting for a trip's first ride is a third, so that links know which fare applies.
+class Nodes(NamedTuple):
+    """Attributes:
+
+    alighted, waiting: the node of each ticket (rows) and stop, or `ABSENT`.
+    origin, destination: the first of a block of nodes, one for each zone.
     """
 
-    waiting: int
-    first_waiting: int
+    alighted: Ints
+    waiting: Ints
     origin: int
     destination: int
-    count: int
-
-    @staticmethod
-    def of(network: Network, behaviour: Behaviour) -> "Nodes":
-        stops, zones = network.stop_count, network.zone_count
-        waiting = stops if behaviour.rules.walking else 0
-        first_waiting = waiting + (stops if behaviour.transfer_discount else 0)
-        origin = first_waiting + stops
-        return Nodes(waiting, first_waiting, origin, origin + zones, origin + 2 * zones)
+    total: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +40,9 @@ class Links:
     """Ride links, then walk links.
 
     Attributes:
-        rides: the rides of each ride link's attractive lines, link after link.
-        ride_link: the link of each of those rides.
-        discounted: the ride links that follow a transfer and pay the discounted fare.
-        walk_minutes, walk_cost: of each walk link; the cost includes any transfer penalty.
+        rides: the rides of each ride link, link after link.
+        ride_link, paid: the link of each of those rides, and the share of its fare that it pays.
+        walk_minutes, is_transfer: of each walk link.
     """
 
     nodes: Nodes
@@ -51,20 +50,24 @@ class Links:
     head: Ints
     rides: Rides
     ride_link: Ints
-    discounted: Bools
+    paid: Floats
     walk_minutes: Floats
-    walk_cost: Floats
+    is_transfer: Bools
 
     def __len__(self) -> int:
         return len(self.tail)
 
     @property
     def ride_link_count(self) -> int:
-        return len(self.discounted)
+        return len(self.tail) - len(self.walk_minutes)
 
     @cached_property
     def first_ride(self) -> Ints:
         return np.flatnonzero(np.diff(self.ride_link, prepend=-1))
+
+    def walk_cost(self, behaviour: Behaviour) -> Floats:
+        walking = behaviour.value_of_walk * self.walk_minutes
+        return walking + behaviour.transfer_penalty * self.is_transfer
 
     def total(self, per_ride: Floats) -> Floats:
         """Add up over the rides of each ride link."""
@@ -72,96 +75,122 @@ class Links:
 
     def padded(self, per_ride_link: Floats) -> Floats:
         """Extend to all links, with zero for the walks."""
-        return np.concatenate([per_ride_link, np.zeros(len(self.walk_cost))])
+        return np.concatenate([per_ride_link, np.zeros(len(self.walk_minutes))])
 
     def only(self, kept: Bools) -> "Links":
         """These links alone, numbered anew in the same order."""
-        kept_ride_links, kept_walks = np.split(kept, [self.ride_link_count])
-        kept_rides = kept[self.ride_link]
+        kept_walks, kept_rides = kept[self.ride_link_count :], np.flatnonzero(kept[self.ride_link])
         return replace(
             self,
             tail=self.tail[kept],
             head=self.head[kept],
             rides=self.rides[kept_rides],
             ride_link=(np.cumsum(kept) - 1)[self.ride_link[kept_rides]],
-            discounted=self.discounted[kept_ride_links],
+            paid=self.paid[kept_rides],
             walk_minutes=self.walk_minutes[kept_walks],
-            walk_cost=self.walk_cost[kept_walks],
+            is_transfer=self.is_transfer[kept_walks],
         )
 
 
-def build_links(network: Network, rides: Rides, behaviour: Behaviour, frequency: Floats) -> Links:
-    """Merge the lines that join the same two stops, and add the walks."""
-    nodes = Nodes.of(network, behaviour)
-    if not frequency.all():
-        rides = rides[frequency[rides.line] > 0]
-    if behaviour.rules.prune_slow_lines:
-        rides = rides[_attractive(rides, behaviour, frequency)]
+def build_links(network: Network, rides: Rides, tickets: Tickets, walking: bool) -> Links:
+    """Merge the rides that join the same two nodes, and add the walks."""
+    if tickets.paid.shape[1] == 1:
+        rides = replace(rides, leg=np.zeros(len(rides), np.int32))
+    changes = _changes(network, walking)
+    nodes = _number_nodes(network, rides, tickets, changes, walking)
+    ride, ticket = _rides_by_ticket(network, rides, tickets, nodes)
+    rides = rides[ride]
+    from_stop, to_stop = np.divmod(rides.stop_pair, network.stop_count)
+    tail = nodes.waiting[ticket, from_stop]
+    head = nodes.alighted[tickets.after[ticket, rides.leg], to_stop]
+    starts_link = (np.diff(tail, prepend=ABSENT) != 0) | (np.diff(head, prepend=ABSENT) != 0)
 
-    starts_link = np.diff(rides.stop_pair, prepend=-1) != 0
-    ride_link = np.cumsum(starts_link) - 1
-    from_stop, head = np.divmod(rides.stop_pair[starts_link], network.stop_count)
-    tail = nodes.first_waiting + from_stop
-    discounted = np.zeros(len(tail), bool)
-    if behaviour.transfer_discount:
-        rides = rides[np.tile(np.arange(len(rides)), 2)]
-        ride_link = np.concatenate([ride_link, ride_link + len(tail)])
-        tail, head = np.concatenate([tail, nodes.waiting + from_stop]), np.tile(head, 2)
-        discounted = np.concatenate([discounted, ~discounted])
-
-    walk_tail, walk_head, walk_minutes = _walk_links(network, nodes, behaviour.rules.walking)
-    is_transfer = (walk_tail < nodes.origin) & (walk_head < nodes.origin)
+    walk_tail, walk_head, walk_minutes = _walk_links(network, nodes, changes, walking)
     return Links(
         nodes=nodes,
-        tail=np.concatenate([tail, walk_tail]).astype(np.uint32),
-        head=np.concatenate([head, walk_head]).astype(np.uint32),
+        tail=np.concatenate([tail[starts_link], walk_tail]).astype(np.uint32),
+        head=np.concatenate([head[starts_link], walk_head]).astype(np.uint32),
         rides=rides,
-        ride_link=ride_link,
-        discounted=discounted,
+        ride_link=np.cumsum(starts_link) - 1,
+        paid=tickets.paid[ticket, rides.leg],
         walk_minutes=walk_minutes,
-        walk_cost=behaviour.value_of_walk * walk_minutes + behaviour.transfer_penalty * is_transfer,
+        is_transfer=(walk_tail < nodes.origin) & (walk_head < nodes.origin),
     )
 
 
-def _attractive(rides: Rides, behaviour: Behaviour, frequency: Floats) -> Bools:
-    """Take lines fastest first while that lowers wait plus ride (Chriqui and Robillard)."""
-    taken: Bools = np.diff(rides.stop_pair, prepend=-1) != 0
-    has_slower = np.append(~taken[1:], False)
-    latest = np.flatnonzero(taken & has_slower)
-    combined = frequency[rides.line[latest]]
-    mean_ride = rides.minutes[latest]
-
-    def cost(combined: Floats, mean_ride: Floats) -> Floats:
-        wait = behaviour.wait_minutes(combined)
-        return behaviour.value_of_wait * wait + behaviour.value_of_ride * mean_ride
-
-    # Each round offers every undecided stop pair its next fastest line.
-    while len(latest):
-        offered = latest + 1
-        added = frequency[rides.line[offered]]
-        more = combined + added
-        slower = mean_ride + added / more * (rides.minutes[offered] - mean_ride)
-        taken[offered] = cost(more, slower) < cost(combined, mean_ride)
-        undecided = taken[offered] & has_slower[offered]
-        latest, combined, mean_ride = offered[undecided], more[undecided], slower[undecided]
-    return taken
+def _changes(network: Network, walking: bool) -> Walks:
+    """From where riders get off to where they may wait next."""
+    here = np.setdiff1d(np.arange(network.stop_count), network.barred_stops)
+    walks = network.transfers if walking else Walks()
+    return Walks(
+        np.concatenate([here, walks.start]),
+        np.concatenate([here, walks.stop]),
+        np.concatenate([np.zeros(len(here)), walks.minutes]),
+    )
 
 
-def _walk_links(network: Network, nodes: Nodes, walking: bool) -> tuple[Ints, Ints, Floats]:
-    """Tail, head and minutes of access, egress and transfer links."""
+def _number_nodes(
+    network: Network, rides: Rides, tickets: Tickets, changes: Walks, walking: bool
+) -> Nodes:
+    """Only the tickets that can be held at a stop get a node there."""
+    from_stop, to_stop = np.divmod(rides.stop_pair, network.stop_count)
+    alighted, waiting, followed = np.zeros((3, len(tickets), network.stop_count), bool)
+    waiting[NO_TICKET] = True
+    while (fresh := waiting & ~followed).any():
+        followed |= fresh
+        for ticket in np.flatnonzero(fresh.any(axis=1)):
+            taken = fresh[ticket, from_stop]
+            alighted[tickets.after[ticket, rides.leg[taken]], to_stop[taken]] = True
+        held, change = np.nonzero(alighted[:, changes.start])
+        waiting[held, changes.stop[change]] = True
+
+    def numbered(exists: Bools, first: int) -> Ints:
+        return np.where(exists, first + np.cumsum(exists).reshape(exists.shape) - 1, ABSENT)
+
+    # Without walking, getting off is waiting, unless riders may not change there.
+    apart = (
+        alighted if walking else alighted & np.isin(range(network.stop_count), network.barred_stops)
+    )
+    waiting_node = numbered(waiting, int(apart.sum()))
+    alighted_node = np.where(alighted & ~apart, waiting_node, numbered(apart, 0))
+    origin, zones = int(apart.sum() + waiting.sum()), network.zone_count
+    return Nodes(alighted_node, waiting_node, origin, origin + zones, origin + 2 * zones)
+
+
+def _rides_by_ticket(
+    network: Network, rides: Rides, tickets: Tickets, nodes: Nodes
+) -> tuple[Ints, Ints]:
+    """Each ride with each ticket that can be held where it begins, link after link."""
+    from_stop, exists = rides.stop_pair // network.stop_count, nodes.waiting != ABSENT
+    count = float(exists.sum(axis=0)[from_stop].sum())
+    check_size(count, 2 * MAX_RIDES, "rides with one ticket or another", "Study fewer routes.")
+    found = []
+    for ticket, after in enumerate(tickets.after):
+        own = np.flatnonzero(exists[ticket, from_stop])
+        if np.ptp(after):
+            own = own[np.lexsort((after[rides.leg[own]], rides.stop_pair[own]))]
+        found.append(own)
+    return np.concatenate(found), np.repeat(np.arange(len(found)), list(map(len, found)))
+
+
+def _walk_links(
+    network: Network, nodes: Nodes, changes: Walks, walking: bool
+) -> tuple[Ints, Ints, Floats]:
+    """Tail, head and minutes of transfer, access and egress links."""
+    connectors, groups = network.connectors, []
     if walking:
-        connectors, transfers = network.connectors, network.transfers
-        stops = np.arange(network.stop_count)
-        groups = [
-            (stops, nodes.waiting + stops, np.zeros(len(stops))),
-            (transfers.start, nodes.waiting + transfers.stop, transfers.minutes),
-        ]
+        ticket, change = np.nonzero(nodes.alighted[:, changes.start] != ABSENT)
+        ends = (
+            nodes.alighted[ticket, changes.start[change]],
+            nodes.waiting[ticket, changes.stop[change]],
+        )
+        groups.append((*ends, changes.minutes[change]))
     else:
         zones = np.flatnonzero(network.nearest_stop >= 0)
         connectors = Walks(zones, network.nearest_stop[zones], np.zeros(len(zones)))
-        groups = []
     zone, stop, minutes = connectors.start, connectors.stop, connectors.minutes
-    groups.append((nodes.origin + zone, nodes.first_waiting + stop, minutes))
-    groups.append((stop, nodes.destination + zone, minutes))
+    groups.append((nodes.origin + zone, nodes.waiting[NO_TICKET, stop], minutes))
+    ticket, way = np.nonzero(nodes.alighted[:, stop] != ABSENT)
+    groups.append((nodes.alighted[ticket, stop[way]], nodes.destination + zone[way], minutes[way]))
     tail, head, minutes = map(np.concatenate, zip(*groups, strict=True))
     return tail, head, minutes

@@ -64,7 +64,7 @@ class Loader:
 
     def __init__(self, links: Links, sets: Sets, theta: float, threads: int) -> None:
         self.sets = sets
-        self._theta, self._node_count = theta, links.nodes.count
+        self._theta, self._node_count = theta, links.nodes.total
         self._ends = np.column_stack([links.tail, links.head])
         even_shares = np.linspace(0, len(sets.link), threads + 1)[1:-1]
         cuts = np.searchsorted(sets.first_choice, even_shares).tolist()

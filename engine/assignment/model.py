@@ -1,20 +1,21 @@
 """The lower-level problem: riders' equilibrium under a plan (section 2.6.1)."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Bools, Floats, ratio
 from ..network.lines import Network
-from ..plan import Plan
+from ..network.rides import Rides
+from ..plan import PeriodPlan
 from ..threads import available_threads
 from .behaviour import Behaviour
-from .choices import ChoiceBuilder, Choices
+from .choices import ChoiceBuilder, Choices, LinkBuilder
 from .costs import LinkCosts
 from .demand import Demand
-from .equilibrium import Assignment
+from .equilibrium import Assignment, Flows
 from .fixed_point import Method, Step, solve
-from .loading import Loading
 
 
 @dataclass(frozen=True)
@@ -31,94 +32,183 @@ class Solver:
     threads: int = field(default_factory=available_threads)
 
 
+@dataclass(frozen=True, eq=False)
+class RiderClass:
+    """Riders who choose alike. With a pass, each trip costs the plan's price whatever its rides."""
+
+    behaviour: Behaviour
+    demand: Demand
+    holds_pass: bool = False
+
+
 class Model:
-    """A network and its riders, ready to evaluate any plan."""
+    """A network and its riders in one period, ready to evaluate any plan.
+
+    The classes have the same rules and the same pairs of zones. They choose apart and crowd
+    together.
+    """
 
     def __init__(
         self,
         network: Network,
-        behaviour: Behaviour,
-        demand: Demand,
-        today: Plan,
+        classes: Sequence[RiderClass],
+        today: PeriodPlan,
         solver: Solver | None = None,
     ) -> None:
-        self.network, self.behaviour, self.demand, self.today = network, behaviour, demand, today
+        self.network, self.classes, self.today = network, tuple(classes), today
         self.solver = solver or Solver()
-        self.choices = ChoiceBuilder(network, behaviour, demand, today, self.solver.threads)
+        self._links = LinkBuilder(network, self.behaviour.rules)
+        self._builders: dict[Behaviour, ChoiceBuilder] = {}
 
-    def with_demand(self, demand: Demand) -> "Model":
-        """The same model with other demand curves. The same pairs keep their choice sets."""
-        model = Model(self.network, self.behaviour, demand, self.today, self.solver)
-        if demand.origin is self.demand.origin and demand.destination is self.demand.destination:
-            model.choices = self.choices
+    @property
+    def behaviour(self) -> Behaviour:
+        """Of the first class."""
+        return self.classes[0].behaviour
+
+    @property
+    def demand(self) -> Demand:
+        """Of the first class."""
+        return self.classes[0].demand
+
+    @property
+    def rides(self) -> Rides:
+        return self._links.rides
+
+    @property
+    def connected(self) -> Bools:
+        """The pairs of zones with a path today."""
+        return self.choices(self.today)[0].connected
+
+    def with_classes(
+        self, classes: Sequence[RiderClass], today: PeriodPlan | None = None
+    ) -> "Model":
+        """The same network with other riders, keeping what has been built that still holds."""
+        model = Model(self.network, classes, today or self.today, self.solver)
+        model._links, old, new = self._links, self.demand, model.demand
+        if new.origin is old.origin and new.destination is old.destination:
+            model._builders = {
+                one.behaviour: self._builders[one.behaviour]
+                for one in classes
+                if one.behaviour in self._builders
+            }
         return model
+
+    def with_demand(self, *demands: Demand) -> "Model":
+        """With other demand curves, one for each class."""
+        pairs = zip(self.classes, demands, strict=True)
+        return self.with_classes([replace(riders, demand=demand) for riders, demand in pairs])
+
+    def choices(self, plan: PeriodPlan) -> tuple[Choices, ...]:
+        """Each class's choice sets under the plan."""
+        return tuple(
+            self._builder(riders).at(plan, self._journey_fare(number, plan) is None)
+            for number, riders in enumerate(self.classes)
+        )
 
     def assign(
         self,
-        plan: Plan,
-        choices: Choices | None = None,
+        plan: PeriodPlan,
+        choices: Sequence[Choices] | None = None,
         near: Assignment | None = None,
         tolerance: float | None = None,
     ) -> Assignment:
-        """Find the equilibrium: link costs whose loading causes those same costs.
+        """Find the equilibrium: crowding whose loading causes that same crowding.
 
         Args:
-            choices: choice sets to hold fixed; by default, those of the plan's own frequencies.
+            choices: choice sets to hold fixed; by default, the plan's own.
             near: an equilibrium to start from.
         """
-        choices = choices or self.choices.at(plan.frequency)
-        links = choices.links
-        journey_fare = self._journey_fare(plan)
-        costs = LinkCosts(self.network, links, self.behaviour, plan, journey_fare is None)
-        demand = self.demand if journey_fare is None else self.demand.after_paying(journey_fare)
-        ride_links = slice(links.ride_link_count)
+        choices = choices or self.choices(plan)
+        classes = [
+            _Response(self.network, riders, own, plan, self._journey_fare(number, plan))
+            for number, (riders, own) in enumerate(zip(self.classes, choices, strict=True))
+        ]
+        capacity, power = (
+            choices[0].crowding.capacity(plan.frequency),
+            self.behaviour.crowding_power,
+        )
 
-        def step_at(crowding: Floats) -> Step[tuple[Floats, Loading, Floats]]:
-            cost = costs.uncrowded.copy()
-            cost[ride_links] += crowding
-            loading = choices.loader.load(cost, demand)
-            load = choices.crowding.load(costs.ride_flow(loading.flow))
-            residual = costs.crowding(load) - crowding
-            error = np.max(np.abs(residual) / np.maximum(cost[ride_links], 1e-12), initial=0.0)
-            return Step(residual, float(error), (cost, loading, load))
+        def squeeze_at(load: Floats) -> Floats:
+            return ratio(np.maximum(load, 0.0), capacity) ** power
 
-        crowding, step, outcome = solve(
+        def step_at(squeeze: Floats) -> Step[tuple[tuple[Flows, ...], Floats]]:
+            flows = tuple(riders.to(squeeze) for riders in classes)
+            load, *others = (own.choices.crowding.load(own.ride_flow) for own in flows)
+            load = sum(others, load)
+            residual = squeeze_at(load) - squeeze
+            error = max(_relative_error(own, residual) for own in flows)
+            return Step(residual, error, (flows, load))
+
+        has_guess = near is not None and len(near.load) == len(capacity)
+        squeeze, step, outcome = solve(
             step_at,
-            _first_guess(choices, costs, near),
+            squeeze_at(near.load) if near and has_guess else np.zeros(len(capacity)),
             tolerance or self.solver.tolerance,
             self.solver.max_iterations,
             self.solver.method,
             floor=0.0,
         )
-        cost, loading, load = step.state
+        flows, load = step.state
         return Assignment(
-            network=self.network,
-            behaviour=self.behaviour,
-            demand=self.demand,
-            plan=plan,
+            self.network, plan, flows, load, capacity, squeeze, step.residual, outcome
+        )
+
+    def _builder(self, riders: RiderClass) -> ChoiceBuilder:
+        if riders.behaviour not in self._builders:
+            given = self._links, riders.behaviour, riders.demand, self.solver.threads
+            self._builders[riders.behaviour] = ChoiceBuilder(*given)
+        return self._builders[riders.behaviour]
+
+    def _journey_fare(self, number: int, plan: PeriodPlan) -> Floats | None:
+        """What each pair of a class pays for its whole trip; None if it pays by the ride."""
+        riders = self.classes[number]
+        if riders.holds_pass:
+            return np.full(len(riders.demand.base), plan.pass_price[number])
+        if riders.demand.journey_fare is None:
+            return None
+        running = np.unique(self.network.direction[plan.frequency > 0])
+        fares = plan.fares.price_journeys(riders.demand.journey_fare, running)
+        return None if fares is None else riders.behaviour.fare_yield * fares.fare
+
+
+class _Response:
+    """How one class travels under a plan, given the crowding that it expects."""
+
+    def __init__(
+        self,
+        network: Network,
+        riders: RiderClass,
+        choices: Choices,
+        plan: PeriodPlan,
+        journey_fare: Floats | None,
+    ) -> None:
+        self._network, self._riders, self._choices = network, riders, choices
+        self._journey_fare, demand = journey_fare, riders.demand
+        self._costs = LinkCosts(choices.links, riders.behaviour, plan, journey_fare is None)
+        self._curves = demand if journey_fare is None else demand.after_paying(journey_fare)
+
+    def to(self, squeeze: Floats) -> Flows:
+        riders, choices, costs, fare = self._riders, self._choices, self._costs, self._journey_fare
+        crowding = riders.behaviour.cost_when_full * costs.mean(squeeze[choices.crowding.place])
+        cost = costs.uncrowded + choices.links.padded(crowding)
+        flow, trips, logsum = choices.loader.load(cost, self._curves)
+        return Flows(
+            network=self._network,
+            behaviour=riders.behaviour,
+            demand=riders.demand,
+            holds_pass=riders.holds_pass,
             choices=choices,
             costs=costs,
             link_cost=cost,
-            link_flow=loading.flow,
-            link_load=load,
-            crowding=crowding,
-            residual=step.residual,
-            pair_trips=loading.trips,
-            pair_cost=loading.logsum if journey_fare is None else loading.logsum + journey_fare,
-            journey_fare=journey_fare,
-            outcome=outcome,
+            link_flow=flow,
+            pair_trips=trips,
+            pair_cost=logsum if fare is None else logsum + fare,
+            journey_fare=fare,
         )
 
-    def _journey_fare(self, plan: Plan) -> Floats | None:
-        """What each pair pays for its whole trip, if the plan keeps today's journey fares."""
-        if self.demand.journey_fare is None:
-            return None
-        running = np.unique(self.network.direction[plan.frequency > 0])
-        fares = plan.fares.price_journeys(self.demand.journey_fare, running)
-        return None if fares is None else self.behaviour.fare_yield * fares.fare
 
-
-def _first_guess(choices: Choices, costs: LinkCosts, near: Assignment | None) -> Floats:
-    if near is not None and near.choices is choices:
-        return costs.crowding(near.link_load)
-    return np.zeros(choices.links.ride_link_count)
+def _relative_error(flows: Flows, residual: Floats) -> float:
+    """The largest |F(c) − c| / c of any link."""
+    misjudged = np.abs(flows.costs.mean(residual[flows.choices.crowding.place]))
+    cost = np.maximum(np.abs(flows.link_cost[: len(misjudged)]), 1e-12)
+    return flows.behaviour.cost_when_full * float(np.max(misjudged / cost, initial=0.0))

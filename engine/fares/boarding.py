@@ -6,7 +6,7 @@ from ...common.arrays import Floats, Ints, min_by, sum_by
 from ...common.round_numbers import step_down
 from ..network.lines import Network
 from ..network.rides import Rides
-from ..variables import FIXED, Span, Variables
+from ..variables import Span, Variables
 from .bounds import FareBounds
 from .distance import DISTANCE
 from .rounding import LadderRounding, Rounding
@@ -28,6 +28,10 @@ class Flat(FareStructure):
         direction = bounds.network.position_direction
         return Variables.of(bounds.rules.group[direction], _flat_span(bounds).at(direction))
 
+    def fixed_terms(self, bounds: FareBounds) -> Terms:
+        """The levels come to be in coins themselves, but an off-peak factor's multiples do not."""
+        return Terms(0.0, step=bounds.step if bounds.rules.off_peak else 0.0)
+
     def exposure(self, network: Network, rides: Rides, flow: Floats) -> Exposure:
         return Exposure(network.calls.position, sum_by(rides.board, flow, len(network.calls.line)))
 
@@ -38,10 +42,10 @@ class Flat(FareStructure):
         return coin
 
     def cells(self, terms: Terms) -> Cells:
-        return {"fare": float(terms.posted(terms.level)[0].flat[0])}
+        return {"fare": float(terms.posted(terms.level)[0].flat[0]), **terms.step_cell}
 
     def terms_in(self, cells: Cells) -> Terms | None:
-        return Terms(cells["fare"]) if len(np.unique(cells.get("fare", []))) == 1 else None
+        return _terms_in(cells) if len(np.unique(cells.get("fare", []))) == 1 else None
 
 
 FLAT = Flat()
@@ -57,8 +61,7 @@ class Sectional(Flat):
     def variables(self, bounds: FareBounds) -> Variables:
         network, group = bounds.network, bounds.rules.group
         direction, boardable = network.position_direction, network.position_boardable
-        shares_fare = (group != FIXED) & (np.bincount(group - FIXED)[group - FIXED] > 1)
-        stays_flat = shares_fare[direction]
+        stays_flat = bounds.rules.stays_flat[direction]
 
         # Each stop that picks up is a rung. Any other stop is on the rung before it, or on the
         # first, and has no say in that rung's bounds.
@@ -73,16 +76,20 @@ class Sectional(Flat):
         return Variables.of(group[direction], span, np.where(stays_flat, 0, rung))
 
     def cells(self, terms: Terms) -> Cells:
-        return {"fare": terms.posted(terms.level)[0]}
+        return {"fare": terms.posted(terms.level)[0], **terms.step_cell}
 
     def terms_in(self, cells: Cells) -> Terms | None:
-        return Terms(cells["fare"]) if "fare" in cells else None
+        return _terms_in(cells) if "fare" in cells else None
 
     def posted_as(self, depends_on_ride: bool, sections: int) -> str:
         return self.name if sections > 1 else FLAT.name
 
 
 SECTIONAL = Sectional()
+
+
+def _terms_in(cells: Cells) -> Terms:
+    return Terms(cells["fare"], step=cells.get("fare_step", 0.0))
 
 
 def _flat_span(bounds: FareBounds) -> Span:

@@ -23,20 +23,24 @@ class FareRules:
     Attributes:
         group: directions with the same number share one fare; `FIXED` keeps today's.
         route_group: likewise, for structures under which a route's directions move together.
+        stays_flat: it shares its fare with directions that have other stops.
         least, most: bounds in money, which displace `multiples`; infinite where there is none.
         multiples: bounds as multiples of today's fares.
         max_rise: the share by which the fare of any one ride may rise.
         boarding_charge, distance_cap: the fixed part and the ceiling of a distance fare.
+        off_peak: bounds on the factor that fares take off-peak; None for no such factor.
     """
 
     group: Ints
     route_group: Ints
+    stays_flat: Bools
     least: Floats
     most: Floats
     multiples: tuple[float, float] | None = None
     max_rise: float | None = None
     boarding_charge: float = 0.0
     distance_cap: float | None = None
+    off_peak: tuple[float, float] | None = None
 
 
 class Ridden(NamedTuple):

@@ -43,9 +43,7 @@ class Distance(FareStructure):
         }
         if np.isfinite(terms.cap):
             cells["fare_cap"] = terms.cap
-        if terms.step:
-            cells["fare_step"] = terms.step
-        return cells
+        return {**cells, **terms.step_cell}
 
     def terms_in(self, cells: Cells) -> Terms | None:
         if "fare_per_km" not in cells:

@@ -58,6 +58,21 @@ class Fares:
         others = (float(part[direction]) for part in (self.boarding_charge, self.cap, self.step))
         return self.structure[direction], Terms(self.level[start:end], *others)
 
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for equal fares."""
+        arrays = self.level, self.boarding_charge, self.cap, self.step
+        return self.structure, *(array.tobytes() for array in arrays)
+
+    def times(self, factor: Floats) -> "Fares":
+        """Each direction's fares times its factor, in the same coins."""
+        return replace(
+            self,
+            level=self.level * factor[self._direction],
+            boarding_charge=self.boarding_charge * factor,
+            cap=np.where(factor > 0, self.cap, 1.0) * factor,
+        )
+
     def cells(self, direction: int) -> Cells:
         structure, terms = self[direction]
         return structure.cells(terms)

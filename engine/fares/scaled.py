@@ -42,9 +42,7 @@ class Scaled(FareStructure):
         return RateRounding(variables, bounds, also=1.0)
 
     def cells(self, terms: Terms) -> Cells:
-        factor = float(np.max(terms.level))
-        is_rounded = terms.step and factor != 1
-        return {"fare_factor": factor} | ({"fare_step": terms.step} if is_rounded else {})
+        return {"fare_factor": float(np.max(terms.level)), **terms.step_cell}
 
     def terms_in(self, cells: Cells) -> Terms | None:
         if "fare_factor" not in cells:

@@ -40,6 +40,10 @@ class Terms(NamedTuple):
         cap = factor * self.cap if factor else np.inf
         return Terms(factor * self.level, factor * self.boarding_charge, cap, factor * self.step)
 
+    @property
+    def step_cell(self) -> Cells:
+        return {"fare_step": self.step} if self.step else {}
+
     def posted(self, fare: Amounts) -> tuple[Floats, Amounts]:
         """`fare` in coins and under the cap, and 1 where the cap leaves it free to move."""
         fare = np.asarray(fare)

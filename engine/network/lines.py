@@ -2,10 +2,20 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Bools, Floats, Ints, sum_by
+from .tickets import PAY_EVERY_RIDE, Tickets
+
+
+class Onward(NamedTuple):
+    """A `share` of one line's vehicles stand for `minutes` at its end, and go on as `line`."""
+
+    line: int
+    share: float
+    minutes: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +34,9 @@ class Line:
         positions: where each call is in the direction's list of fares.
         owned: whether its revenue, cost and fleet are the operator's.
         fare_table: today's fare from call i to call j, for plans that keep it.
+        legs: the column of the network's `Tickets` for the ride from call i to call j, or for all.
+        runs: False in a period in which the line does not exist.
+        continues_as: the lines that its vehicles go on as, with riders aboard.
     """
 
     stops: Ints
@@ -39,6 +52,9 @@ class Line:
     can_alight: Bools
     owned: bool = True
     fare_table: Floats | None = None
+    legs: Ints | int = 0
+    runs: bool = True
+    continues_as: tuple[Onward, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +84,7 @@ class Network:
     Attributes:
         connectors: walks from zone to stop, which riders use both ways.
         transfers: walks from stop to stop between two rides.
+        barred_stops: where riders may not change from one vehicle to another.
     """
 
     lines: tuple[Line, ...]
@@ -75,6 +92,8 @@ class Network:
     zone_count: int
     connectors: Walks
     transfers: Walks = field(default_factory=Walks)
+    tickets: Tickets = PAY_EVERY_RIDE
+    barred_stops: tuple[int, ...] = ()
 
     @cached_property
     def first_call(self) -> Ints:
@@ -146,6 +165,10 @@ class Network:
     @cached_property
     def km(self) -> Floats:
         return self.calls.km[self.first_call[1:] - 1]
+
+    @cached_property
+    def minutes(self) -> Floats:
+        return self.calls.minutes[self.first_call[1:] - 1]
 
     @cached_property
     def cost_per_departure(self) -> Floats:

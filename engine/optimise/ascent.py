@@ -17,6 +17,8 @@ MEMORY = 12
 # Progress is judged over this many iterations, since single steps vary widely.
 WINDOW = 6
 ARMIJO = 1e-4
+# A start from which no step succeeds is a summit only if its gradient promised less than this.
+BROKEN_PROMISE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,9 @@ def projected_ascent(
             better = _line_search(function, point, target, region, tries=3)
         better = better or _line_search(function, point, face.point, region, tries=20)
         if better is None:
-            return AscentResult(point.x, True)
+            return AscentResult(
+                point.x, len(values) > 1 or _is_level(point.x, point.gradient, region)
+            )
 
         move, bend = better.x - point.x, point.gradient - better.gradient
         if memory and move @ bend > 0:
@@ -84,6 +88,11 @@ def projected_ascent(
         if stop.stalled(values):
             return AscentResult(point.x, True)
     return AscentResult(point.x, False)
+
+
+def _is_level(x: Floats, gradient: Floats, region: FeasibleRegion) -> bool:
+    promised = gradient @ (region.project(x + gradient / region.curvature) - x)
+    return bool(promised < BROKEN_PROMISE)
 
 
 def _along_face(
@@ -173,4 +182,5 @@ def _l_bfgs_b(
     # Unscaling would leave a variable a rounding error away from the bound that holds it.
     on_bound = [result.x <= bounds.lb, result.x >= bounds.ub]
     x = np.select(on_bound, [region.low, region.high], result.x / scale)
-    return AscentResult(x, result.nit < stop.iterations)
+    moved = result.nit > 0 or _is_level(x, -result.jac * scale, region)
+    return AscentResult(x, bool(moved and result.nit < stop.iterations and np.isfinite(result.fun)))

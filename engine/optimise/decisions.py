@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import Bools, Floats, ratio, sum_by
-from ..assignment.equilibrium import Assignment
+from ...common.arrays import Bools, Floats, Ints, ratio, sum_by
+from ..assignment.year import Year
 from ..fares import FareStructure
 from ..fares.bounds import FareBounds, FareRules, Ridden
 from ..network.rides import Rides
-from ..plan import Plan, PlanVector
+from ..plan import Part, Plan, PlanVector
 from ..variables import FIXED, NO_VARIABLES, Span, Variables
 from .region import FeasibleRegion
 
@@ -19,17 +19,22 @@ class DecisionBounds:
     """What a plan may change, and how far.
 
     Attributes:
-        least_factor, most_factor: each route's frequency as a multiple of today's.
+        least_factor, most_factor: the frequency of each route (columns) in each period (rows), as
+            a multiple of today's.
+        way: for each line. Lines that run one way along one route add up to one headway.
+        pass_price: for each class of riders.
     """
 
     least_factor: Floats
     most_factor: Floats
+    way: Ints
     fares: FareRules
+    pass_price: Span
 
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """A vector of log frequency factors by route, then of fare levels.
+    """A vector of log frequency factors, then fare levels, an off-peak factor and pass prices.
 
     Attributes:
         today: the plan whose frequencies the factors multiply.
@@ -39,105 +44,164 @@ class Decisions:
 
     today: Plan
     base: Plan
+    allowed: DecisionBounds
     bounds: FareBounds
     factors: Variables
     structure: FareStructure | None = None
     levels: Variables = NO_VARIABLES
+    off_peak: Variables = NO_VARIABLES
+    passes: Variables = NO_VARIABLES
 
     @staticmethod
-    def of_frequencies(bounds: DecisionBounds, today: Assignment, rides: Rides) -> "Decisions":
-        network, fares = today.network, today.plan.fares
-        least, most = np.log(bounds.least_factor), np.log(bounds.most_factor)
-        locked = (least == 0) & (most == 0)
-        span = Span(least, most, np.zeros(len(least))).at(network.route)
-        factors = Variables.of(np.where(locked[network.route], FIXED, network.route), span)
-        ridden = Ridden(today.rides, fares.price(today.rides).fare, today.ride_flow)
-        fare_bounds = FareBounds(
-            bounds.fares, network, rides, fares.price(rides).fare, ridden, today.demand.journey_fare
-        )
-        return Decisions(today.plan, today.plan, fare_bounds, factors)
+    def of_frequencies(allowed: DecisionBounds, today: Year) -> "Decisions":
+        network, plan = today.network, today.plan
+        least, most = np.log(allowed.least_factor).ravel(), np.log(allowed.most_factor).ravel()
+        route = (
+            np.arange(len(plan.frequency))[:, None] * network.route_count + network.route
+        ).ravel()
+        span = Span(least, most, np.zeros(len(least))).at(route)
+        locked = ((span.low == 0) & (span.high == 0)) | (plan.part("frequency") == 0)
+        factors = Variables.of(np.where(locked, FIXED, route), span)
+        return Decisions(plan, plan, allowed, _fare_bounds(allowed.fares, today), factors)
 
     def with_fares(
         self, structure: FareStructure | None, bounds: FareBounds | None = None
     ) -> "Decisions":
         """These frequencies, and the fares of a structure."""
-        bounds = bounds or self.bounds
+        bounds, today = bounds or self.bounds, self.today
         if structure is None:
-            return Decisions(self.today, self.today, bounds, self.factors)
+            return Decisions(today, today, self.allowed, bounds, self.factors)
         free, terms = bounds.rules.group != FIXED, structure.fixed_terms(bounds)
-        base = replace(self.today, fares=self.today.fares.restructured(free, structure, terms))
-        levels = structure.variables(bounds)
-        return Decisions(self.today, base, bounds, self.factors, structure, levels)
+        low, high = bounds.rules.off_peak or (1.0, 1.0)
+        one_factor = Span(*(np.full(len(free), end) for end in (low, high, np.clip(1, low, high))))
+        prices = self.allowed.pass_price
+        has_choice = (prices.low != prices.usual) | (prices.high != prices.usual)
+        fares = today.fares.restructured(free, structure, terms)
+        return replace(
+            self,
+            base=replace(today, fares=fares, off_peak=np.where(free, one_factor.usual, 1.0)),
+            bounds=bounds,
+            structure=structure,
+            levels=structure.variables(bounds),
+            off_peak=Variables.of(np.where(free & (low < high), 0, FIXED), one_factor),
+            passes=Variables.of(np.where(has_choice, np.arange(len(has_choice)), FIXED), prices),
+        )
+
+    @property
+    def parts(self) -> dict[Part, Variables]:
+        return {
+            "frequency": self.factors,
+            "fare_level": self.levels,
+            "off_peak": self.off_peak,
+            "pass_price": self.passes,
+        }
 
     @property
     def usual(self) -> Floats:
         """The vector most like today's plan."""
-        return np.concatenate([part.span.usual for part in self._parts])
+        return np.concatenate([part.span.usual for part in self.parts.values()])
 
     @property
     def has_ladders(self) -> bool:
         return len(self.levels.first) - 1 < len(self.levels)
 
-    def split(self, x: Floats) -> list[Floats]:
-        return np.split(x, [len(self.factors)])
+    def split(self, x: Floats) -> dict[Part, Floats]:
+        ends = np.cumsum([len(part) for part in self.parts.values()])
+        return {
+            name: x[end - len(part) : end]
+            for (name, part), end in zip(self.parts.items(), ends, strict=True)
+        }
 
     def plan(self, x: Floats) -> Plan:
-        log_factors, levels = self.split(x)
-        frequency, lines = self.base.frequency.copy(), self.factors.entries
-        frequency[lines] = self.today.frequency[lines] * np.exp(log_factors)[self.factors.variable]
-        return self.base.changed(frequency, self.levels.write(levels, self.base.fare_level))
+        values, base, lines = self.split(x), self.base, self.factors.entries
+        values["frequency"] = np.exp(values["frequency"])
+        parts = {
+            str(name): part.write(values[name], base.part(name))
+            for name, part in self.parts.items()
+        }
+        parts["frequency"][lines] *= self.today.part("frequency")[lines]
+        return base.changed(**parts)
 
     def vector(self, plan: Plan) -> Floats:
-        log_factor = np.log(ratio(plan.frequency, self.today.frequency, 1.0))
-        return np.concatenate([self.factors.read(log_factor), self.levels.read(plan.fare_level)])
+        in_logs = plan.changed(frequency=np.log(ratio(plan.frequency, self.today.frequency, 1.0)))
+        return np.concatenate([part.read(in_logs.part(name)) for name, part in self.parts.items()])
 
     def gradient(self, plan: Plan, grad_plan: PlanVector) -> Floats:
-        return self._totals(grad_plan.frequency * plan.frequency, grad_plan.fare_level)
+        return self._totals(grad_plan._replace(frequency=grad_plan.frequency * plan.frequency))
 
-    def within_bounds(self, at: Assignment) -> Plan:
+    def within_bounds(self, at: Year) -> Plan:
         """The plan of these decisions whose fares are nearest to `at`'s, at its frequencies."""
         x = self.region(at).project(self.vector(at.plan))
         return self.plan(x).changed(frequency=at.plan.frequency)
 
-    def curvature(self, at: Assignment) -> PlanVector:
+    def curvature(self, at: Year) -> PlanVector:
         """Roughly how the score bends with each entry: in proportion to the riders affected."""
         money = max(at.revenue, at.operating_cost) or 1.0
-        fare = money / (at.boardings or 1.0)
-        frequency = at.plan.frequency
-        at_stake = frequency * at.network.cost_per_departure + fare * at.by_line(1.0)
-        levels: Floats = np.zeros(len(at.plan.fare_level))
+        fare, weights, plan = money / (at.boardings or 1.0), at.model.weights, at.plan
+        at_stake = weights[:, None] * at.stacked(
+            lambda one: (
+                one.plan.frequency * one.network.cost_per_departure + fare * one.line_boardings
+            )
+        )
+        levels: Floats = np.zeros(len(plan.fare_level))
         if self.structure:
-            position, amount = self.structure.exposure(at.network, at.rides, at.ride_flow)
+            exposures = [
+                (weight, self.structure.exposure(at.network, flows.rides, flows.ride_flow))
+                for weight, period in zip(weights, at.periods, strict=True)
+                for flows in period.classes
+            ]
+            amount = np.sum([weight * own.amount for weight, own in exposures], axis=0)
+            position = exposures[0][1].position
             levels = sum_by(position, _floored(amount / fare) / money, len(levels))
-        return PlanVector(ratio(_floored(at_stake / 2), frequency**2) / money, levels)
+        return PlanVector(
+            frequency=ratio(_floored(at_stake / 2), plan.frequency**2) / money,
+            fare_level=levels,
+            off_peak=np.full(len(plan.off_peak), 0.5 / len(plan.off_peak)),
+            pass_price=_floored(at.by_class(lambda flows: flows.trips) / fare) / money,
+        )
 
-    def region(self, at: Assignment) -> FeasibleRegion:
-        bend = self.curvature(at)
+    def region(self, at: Year) -> FeasibleRegion:
+        bend, parts = self.curvature(at), self.parts.values()
+        offsets = np.cumsum([0, *map(len, parts)])
+        firsts = [part.first[:-1] + offset for part, offset in zip(parts, offsets, strict=False)]
         return FeasibleRegion(
-            low=np.concatenate([part.span.low for part in self._parts]),
-            high=np.concatenate([part.span.high for part in self._parts]),
-            first=np.concatenate([self.factors.first[:-1], len(self.factors) + self.levels.first]),
-            curvature=self._totals(bend.frequency * at.plan.frequency**2, bend.fare_level),
+            low=np.concatenate([part.span.low for part in parts]),
+            high=np.concatenate([part.span.high for part in parts]),
+            first=np.concatenate([*firsts, offsets[-1:]]),
+            curvature=self._totals(bend._replace(frequency=bend.frequency * at.plan.frequency**2)),
         )
 
     def directions_at_bounds(self, plan: Plan, fare_step: float) -> dict[str, Bools]:
-        """For each kind of bound, the directions with a variable that sits on it."""
-        network = self.bounds.network
+        """For each kind of bound, the directions (columns) that sit on it in each period."""
+        network, values, shape = (
+            self.bounds.network,
+            self.split(self.vector(plan)),
+            plan.frequency.shape,
+        )
         coin = self.structure.level_step(fare_step) if self.structure else 0.0
-        parts = [
-            ("frequency", self.factors, network.direction, 0.0),
-            ("fare", self.levels, network.position_direction, 0.999 * coin),
-        ]
-        held: dict[str, Bools] = {}
-        values = self.split(self.vector(plan))
-        for (name, part, direction, near), x in zip(parts, values, strict=True):
-            for side, gap in ("min", x - part.span.low), ("max", part.span.high - x):
-                on_it = direction[part.entries[(gap <= near + 1e-9)[part.variable]]]
-                held[f"{side}_{name}"] = np.isin(np.arange(network.direction_count), on_it)
-        return held
+
+        def held(name: Part, side: int, near: float) -> Floats:
+            part = self.parts[name]
+            on_it = np.abs(values[name] - part.span[side]) <= near + 1e-9
+            return part.write(1.0 * on_it, np.zeros(len(plan.part(name))))
+
+        found: dict[str, Bools] = {}
+        for side, word in enumerate(("min", "max")):
+            lines = held("frequency", side, 0.0).reshape(shape)
+            found[f"{word}_frequency"] = np.array([network.by_direction(row) > 0 for row in lines])
+        for side, word in enumerate(("min", "max")):
+            stops = held("fare_level", side, 0.999 * coin)
+            directions = sum_by(network.position_direction, stops, network.direction_count) > 0
+            found[f"{word}_fare"] = np.tile(directions, (shape[0], 1))
+        return found
 
     def holding_frequencies(self, plan: Plan) -> "Decisions":
         return replace(self, base=plan, factors=NO_VARIABLES)
+
+    def holding_concessions(self, plan: Plan) -> "Decisions":
+        """The off-peak factor and the prices of passes stay as in `plan`."""
+        base = self.base.changed(off_peak=plan.off_peak, pass_price=plan.pass_price)
+        return replace(self, base=base, off_peak=NO_VARIABLES, passes=NO_VARIABLES)
 
     def holding_fares(self, plan: Plan) -> "Decisions":
         return replace(self, base=plan, levels=NO_VARIABLES)
@@ -151,12 +215,30 @@ class Decisions:
         pooled = replace(pooled, entries=levels.entries, variable=pooled.variable[levels.variable])
         return replace(self, base=plan, levels=pooled)
 
-    @property
-    def _parts(self) -> tuple[Variables, Variables]:
-        return self.factors, self.levels
+    def _totals(self, per_entry: PlanVector) -> Floats:
+        return np.concatenate(
+            [part.total(per_entry.part(name)) for name, part in self.parts.items()]
+        )
 
-    def _totals(self, per_line: Floats, per_position: Floats) -> Floats:
-        return np.concatenate([self.factors.total(per_line), self.levels.total(per_position)])
+
+def _fare_bounds(rules: FareRules, today: Year) -> FareBounds:
+    fares, rides = today.plan.fares, today.model.rides
+    ridden, riders, journeys = [], [], []
+    for weight, period in zip(today.model.weights, today.periods, strict=True):
+        for flows in period.classes:
+            taken = np.flatnonzero(flows.ride_flow)
+            ridden.append(flows.rides[taken])
+            riders.append(weight * flows.ride_flow[taken] * (not flows.holds_pass))
+            journeys += [] if flows.demand.journey_fare is None else [flows.demand.journey_fare]
+    taken_rides = Rides.joined(ridden)
+    return FareBounds(
+        rules=rules,
+        network=today.network,
+        rides=rides,
+        today_fare=fares.price(rides).fare,
+        ridden=Ridden(taken_rides, fares.price(taken_rides).fare, np.concatenate(riders)),
+        journeys=np.concatenate(journeys) if journeys else None,
+    )
 
 
 def _floored(bend: Floats) -> Floats:

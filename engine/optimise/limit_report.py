@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import ratio
-from ..assignment.equilibrium import Assignment
 from ..assignment.gradient import gradient
+from ..assignment.year import Year
 from ..conflicts import LimitsInfeasibleError, Shortfall
 from .decisions import Decisions
-from .goal import Goal, Limit
+from .goal import ClassFareLimit, FleetLimit, Goal, Limit
 from .optimiser import Optimiser, Solution
 
 # Prices below this, in score per unit of excess, are what is left of a limit that went slack.
@@ -18,33 +18,41 @@ NEGLIGIBLE_PRICE = 1e-6
 
 @dataclass(frozen=True)
 class LimitReport:
-    """`shadow_price` is the objective gained per unit that the limit is relaxed."""
+    """Attributes:
+
+    shadow_price: the objective gained per unit that the limit is relaxed.
+    riders: the class whose fare it limits, if any.
+    """
 
     name: str
     limit: float
     value: float
+    today: float
     binding: bool
     shadow_price: float
+    riders: int | None = None
 
 
 def report_limits(
-    goal: Goal, decisions: Decisions, plan: Assignment, continuous: Solution
+    goal: Goal, decisions: Decisions, plan: Year, today: Year, continuous: Solution
 ) -> list[LimitReport]:
     """Prices come from the continuous optimum, since round numbers have no margin to price."""
     reports = []
     for limit, prices in zip(goal.limits, continuous.prices, strict=True):
-        can_move = len(decisions.factors) > 0 or not limit.criterion.fleet
+        can_move = len(decisions.factors) > 0 or not isinstance(limit, FleetLimit)
         binding = can_move and bool(prices.sum() > NEGLIGIBLE_PRICE)
         price = float(prices.sum()) * goal.scale / limit.scale if binding else 0.0
-        reports.append(LimitReport(limit.name, limit.bound, _value(limit, plan), binding, price))
+        values = limit.bound, _value(limit, plan), _value(limit, today)
+        riders = limit.riders if isinstance(limit, ClassFareLimit) else None
+        reports.append(LimitReport(limit.name, *values, binding, price, riders))
     return reports
 
 
 def report_rise(
-    optimiser: Optimiser, decisions: Decisions, plan: Assignment, at: Solution
+    optimiser: Optimiser, decisions: Decisions, plan: Year, at: Solution
 ) -> LimitReport:
     """The largest fare rise is a bound, so its price is what a nudge against it gains."""
-    model, optimum, bounds, nudge = optimiser.model, at.assignment, decisions.bounds, 1e-5
+    model, optimum, bounds, nudge = optimiser.model, at.year, decisions.bounds, 1e-5
     max_rise = bounds.rules.max_rise or 0.0
     criterion = optimiser.goal.lagrangian(at.prices, optimum)
     grad_plan = gradient(optimum, criterion, 1e-6).grad_plan
@@ -60,7 +68,7 @@ def report_rise(
     binding = price > 10 * NEGLIGIBLE_PRICE
     rises = ratio(plan.plan.fares.price(bounds.rides).fare, bounds.today_fare, 1.0)
     worth = price * optimiser.goal.scale if binding else 0.0
-    return LimitReport("rise", max_rise, float(np.max(rises)) - 1, binding, worth)
+    return LimitReport("rise", max_rise, float(np.max(rises)) - 1, 0.0, binding, worth)
 
 
 def find_conflict(
@@ -71,22 +79,22 @@ def find_conflict(
 
     def attempt(goal: Goal, decisions: Decisions) -> Solution:
         trial = optimiser.towards(goal)
-        return trial.climb(decisions, trial.unpriced(nearest.assignment))
+        return trial.climb(decisions, trial.unpriced(nearest.year))
 
     for limit in goal.limits:
         rest = replace(goal, limits=tuple(other for other in goal.limits if other is not limit))
-        if rest.limits and rest.violation((found := attempt(rest, decisions)).assignment):
+        if rest.limits and rest.violation((found := attempt(rest, decisions)).year):
             goal, nearest = rest, found
     with_rise = False
     if decisions.bounds.rules.max_rise is not None:
         any_rise = decisions.with_fares(decisions.structure, decisions.bounds.with_max_rise(None))
-        with_rise = not goal.violation(attempt(goal, any_rise).assignment)
-    return LimitsInfeasibleError(shortfalls(goal, nearest.assignment), with_rise)
+        with_rise = not goal.violation(attempt(goal, any_rise).year)
+    return LimitsInfeasibleError(shortfalls(goal, nearest.year), with_rise)
 
 
-def shortfalls(goal: Goal, nearest: Assignment) -> list[Shortfall]:
+def shortfalls(goal: Goal, nearest: Year) -> list[Shortfall]:
     return [Shortfall(limit.name, limit.bound, _value(limit, nearest)) for limit in goal.limits]
 
 
-def _value(limit: Limit, assignment: Assignment) -> float:
-    return float(limit.values(assignment).max())
+def _value(limit: Limit, year: Year) -> float:
+    return float(limit.values(year).max())

@@ -8,9 +8,8 @@ from typing import Literal
 import numpy as np
 
 from ...common.arrays import Floats
-from ..assignment.equilibrium import Assignment
-from ..assignment.gradient import gradient
-from ..assignment.model import Model
+from ..assignment.gradient import Gradient, gradient
+from ..assignment.year import Year, YearModel
 from .ascent import AscentResult, StoppingRule, projected_ascent, quasi_newton
 from .decisions import Decisions
 from .goal import Goal
@@ -21,6 +20,8 @@ Method = Literal["lbfgs", "descent"]
 SMALL_NETWORK_CHOICES = 20_000
 FIRST_PENALTY, PENALTY_GROWTH, LAST_PENALTY = 20.0, 4.0, 1e6
 MAX_PRICE_UPDATES = 25
+# Periods whose fleets are within about this share of the peak's count as peaks too.
+PEAK_WIDTH = 0.002
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Solution:
         stuck: whether no penalty, however high, brought the plan nearer to its limits.
     """
 
-    assignment: Assignment
+    year: Year
     prices: list[Floats]
     converged: bool = True
     stuck: bool = False
@@ -66,11 +67,11 @@ class Optimiser:
 
     def __init__(
         self,
-        model: Model,
+        model: YearModel,
         goal: Goal,
         precision: Precision,
         method: Method,
-        watch: Callable[[Assignment], None],
+        watch: Callable[[Year], None],
     ) -> None:
         self.model, self.goal, self.precision = model, goal, precision
         self._method, self._watch = method, watch
@@ -89,14 +90,14 @@ class Optimiser:
         finally:
             self.precision = exact
 
-    def count(self, assignment: Assignment) -> Assignment:
+    def count(self, year: Year) -> Year:
         self.evaluations += 1
-        self._watch(assignment)
-        return assignment
+        self._watch(year)
+        return year
 
-    def unpriced(self, assignment: Assignment) -> Solution:
-        prices = [np.zeros_like(limit.excess(assignment)) for limit in self.goal.limits]
-        return Solution(assignment, prices)
+    def unpriced(self, year: Year) -> Solution:
+        prices = [np.zeros_like(limit.excess(year)) for limit in self.goal.limits]
+        return Solution(year, prices)
 
     def climb(
         self, decisions: Decisions, start: Solution, extra_margins: list[Floats] | None = None
@@ -105,10 +106,15 @@ class Optimiser:
         limits, margin = self.goal.limits, self.precision.margin
         margins = [margin + extra for extra in extra_margins or [np.zeros(1)] * len(limits)]
         merit = _Merit(self, decisions, start, margins)
-        x, last_error = decisions.vector(start.assignment.plan), np.inf
+        x, last_error = decisions.vector(start.year.plan), np.inf
         for _ in range(MAX_PRICE_UPDATES):
-            x, converged = self._ascend(merit, x, decisions)
+            try:
+                x, converged = self._ascend(merit, x, decisions)
+            except FloatingPointError:
+                return replace(start, converged=False)
             merit.settle_at(x)
+            if not merit.sound:
+                return Solution(merit.latest, merit.prices, converged=False)
             error = merit.update_prices()
             # A plan that sits on a limit and cannot move off it misses by exactly the margin.
             if error < 1.001 * margin:
@@ -129,7 +135,9 @@ class Optimiser:
             return quasi_newton(merit, x, region, stop)
         # The paper steps along the plain gradient by frequencies and fares, with no scaling.
         plain = np.ones(len(x))
-        plain[: len(decisions.factors)] = decisions.factors.read(decisions.plan(x).frequency) ** 2
+        plain[: len(decisions.factors)] = (
+            decisions.factors.read(decisions.plan(x).part("frequency")) ** 2
+        )
         return projected_ascent(merit, x, replace(region, curvature=plain / self.goal.scale), stop)
 
 
@@ -140,9 +148,11 @@ class _Merit:
         self, optimiser: Optimiser, decisions: Decisions, start: Solution, margins: list[Floats]
     ) -> None:
         self._optimiser, self._decisions, self._margins = optimiser, decisions, margins
-        self.latest, self.prices, self.penalty = start.assignment, start.prices, FIRST_PENALTY
+        self.latest, self.prices, self.penalty = start.year, start.prices, FIRST_PENALTY
         self._x: Floats | None = None
-        self._adjoint: Floats | None = None
+        self._adjoint: Gradient | None = None
+        # False once an adjoint did not converge.
+        self.sound = True
 
     @property
     def stiff(self) -> bool:
@@ -153,17 +163,21 @@ class _Merit:
         self.settle_at(x)
         goal, at = self._optimiser.goal, self.latest
         prices = self._next_prices()
-        found = gradient(
-            at, goal.lagrangian(prices, at), self._optimiser.precision.adjoint, self._adjoint
-        )
-        self._adjoint = found.grad_link_cost
+        criterion, (peak, smoothed_fleet) = goal.lagrangian(prices, at), _smoothed_peak(at.fleets)
+        tolerance = self._optimiser.precision.adjoint
+        found = self._adjoint = gradient(at, criterion, tolerance, self._adjoint, peak)
         penalty = sum(
             float(new @ new - old @ old) / (2 * self._penalty_on(old))
             for new, old in zip(prices, self.prices, strict=True)
         )
         # The adjoint prices what is left of the residual, so a loose equilibrium is enough.
-        value = goal.score(at) - penalty + float(found.grad_link_cost @ at.residual)
-        return value, self._decisions.gradient(at.plan, found.grad_plan)
+        value = goal.score(at) - penalty + found.correction(at)
+        value -= criterion.profit * at.model.cost_per_vehicle * (smoothed_fleet - at.fleet)
+        slope = self._decisions.gradient(at.plan, found.grad_plan)
+        if not (np.isfinite(value) and np.isfinite(slope).all()):
+            raise FloatingPointError
+        self.sound &= found.converged
+        return value, slope
 
     def settle_at(self, x: Floats) -> None:
         if self._x is None or not np.array_equal(x, self._x):
@@ -192,3 +206,12 @@ class _Merit:
     def _penalty_on(self, price: Floats) -> float:
         # A limit on every hop is many limits, each of which concerns a small part of the score.
         return self.penalty / float(np.sqrt(len(price)))
+
+
+def _smoothed_peak(fleets: Floats) -> tuple[Floats, float]:
+    """Each period's part in the largest fleet, and that fleet, with no kink where two are equal."""
+    largest, power = float(fleets.max()), 1 / PEAK_WIDTH
+    if not largest:
+        return np.zeros(len(fleets)), 0.0
+    smoothed = largest * float(np.sum((fleets / largest) ** power)) ** PEAK_WIDTH
+    return (fleets / smoothed) ** (power - 1), smoothed

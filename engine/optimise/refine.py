@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assignment.equilibrium import Assignment
+from ..assignment.year import Year
 from .decisions import Decisions
 from .optimiser import Optimiser, Solution
 
@@ -14,7 +14,7 @@ WORTHWHILE = 30
 
 
 def refine(optimiser: Optimiser, decisions: Decisions, start: Solution) -> Solution:
-    """Climb, rebuild the choice sets for the new frequencies, and climb on while that pays.
+    """Climb, rebuild the choice sets for the new plan, and climb on while that pays.
 
     `start` must be a plan that `decisions` can express, so the result is never worse.
     """
@@ -24,43 +24,56 @@ def refine(optimiser: Optimiser, decisions: Decisions, start: Solution) -> Solut
     for rebuild in range(MAX_REBUILDS):
         solved = optimiser.climb(decisions, latest, margins)
         latest = on_own_sets(optimiser, solved)
-        same_sets = latest.assignment.choices is solved.assignment.choices
-        if same_sets or (solved.stuck and goal.violation(solved.assignment)):
+        same_sets = latest.year.choices == solved.year.choices
+        if same_sets or (solved.stuck and goal.violation(solved.year)):
             return better(optimiser, best, latest)
 
-        before, best = (
-            best,
-            better(optimiser, best, _with_fares_settled(optimiser, decisions, latest)),
-        )
-        gained = goal.score(best.assignment) - goal.score(before.assignment)
-        steady = rebuild > 1 or not any(goal.violation(c.assignment) for c in (before, latest))
+        latest = _short_of_stale_gains(optimiser, decisions, best, latest)
+        before = best
+        best = better(optimiser, best, _with_fares_settled(optimiser, decisions, latest))
+        gained = goal.score(best.year) - goal.score(before.year)
+        steady = rebuild > 1 or not any(goal.violation(c.year) for c in (before, latest))
         settled = abs(gained) < WORTHWHILE * optimiser.precision.stop.gain
-        if steady and settled and not goal.violation(best.assignment):
+        if steady and settled and not goal.violation(best.year):
             break
         if rebuild:
             # The rebuild itself broke the limit, so leave room for the next one to do so too.
-            excesses = (np.maximum(limit.excess(latest.assignment), 0) for limit in goal.limits)
+            excesses = (np.maximum(limit.excess(latest.year), 0) for limit in goal.limits)
             margins = [margin + excess for margin, excess in zip(margins, excesses, strict=True)]
     return best
 
 
 def on_own_sets(optimiser: Optimiser, solved: Solution) -> Solution:
     """Evaluate afresh, as anyone who is given the plan would."""
-    return replace(
-        solved, assignment=optimiser.count(optimiser.model.assign(solved.assignment.plan))
-    )
+    year = optimiser.model.assign(solved.year.plan, near=solved.year)
+    return replace(solved, year=optimiser.count(year))
+
+
+def _short_of_stale_gains(
+    optimiser: Optimiser, decisions: Decisions, best: Solution, latest: Solution
+) -> Solution:
+    """Stale sets hold riders who would leave. Where a climb gained only by that, go part way."""
+    goal, start = optimiser.goal, decisions.vector(best.year.plan)
+    if goal.limits or goal.score(latest.year) >= goal.score(best.year):
+        return latest
+    step = decisions.vector(latest.year.plan) - start
+    for share in (1 / 2, 1 / 4):
+        year = optimiser.model.assign(decisions.plan(start + share * step), near=best.year)
+        if goal.score(optimiser.count(year)) > goal.score(best.year):
+            return replace(latest, year=year)
+    return latest
 
 
 def _with_fares_settled(optimiser: Optimiser, decisions: Decisions, found: Solution) -> Solution:
-    """Fares do not change the choice sets, so they can meet a limit exactly after a rebuild."""
-    fares_only = decisions.holding_frequencies(found.assignment.plan)
+    """A small change of fares hardly moves the choice sets, so it can meet a limit closely."""
+    fares_only = decisions.holding_frequencies(found.year.plan)
     if not optimiser.goal.limits or not len(fares_only.usual):
         return found
     settled = on_own_sets(optimiser, optimiser.climb(fares_only, found))
-    return replace(found, assignment=better(optimiser, found, settled).assignment)
+    return replace(found, year=better(optimiser, found, settled).year)
 
 
 def better(optimiser: Optimiser, earlier: Solution, later: Solution) -> Solution:
     """The better plan, with the later one's prices and verdict."""
-    best: Assignment = max(later.assignment, earlier.assignment, key=optimiser.goal.rank)
-    return replace(later, assignment=best)
+    best: Year = max(later.year, earlier.year, key=optimiser.goal.rank)
+    return replace(later, year=best)

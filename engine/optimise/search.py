@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...common.arrays import Bools
 from ...common.errors import InfeasibleError
-from ..assignment.equilibrium import Assignment
-from ..assignment.model import Model
+from ..assignment.year import Year, YearModel
 from ..conflicts import LimitsInfeasibleError
 from ..fares import FareStructure
 from ..plan import Plan
@@ -29,19 +28,19 @@ class Optimum:
     """The best plan found for one fare structure.
 
     Attributes:
-        assignment: the plan at equilibrium, on its own choice sets.
+        year: the plan at equilibrium, on its own choice sets.
         limits: a report for each of the goal's limits.
         rise: likewise for the ceiling on fare rises, if there is one.
         continuous: the optimum before rounding, if there was any.
     """
 
-    assignment: Assignment
+    year: Year
     evaluations: int
     converged: bool
     limits: list[LimitReport]
     rise: LimitReport | None
     directions_at_bounds: dict[str, Bools]
-    continuous: Assignment | None = None
+    continuous: Year | None = None
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Options:
     method: Method = "lbfgs"
     effort: float = 1.0
     round_numbers: RoundNumbers = RoundNumbers()  # noqa: RUF009  Frozen, so safe to share.
-    watch: Callable[[Assignment], None] = lambda _: None
+    watch: Callable[[Year], None] = lambda _: None
 
 
 class Search:
@@ -64,19 +63,19 @@ class Search:
 
     def __init__(
         self,
-        model: Model,
-        today: Assignment,
+        model: YearModel,
+        today: Year,
         goal: Goal,
         bounds: DecisionBounds,
         options: Options | None = None,
     ) -> None:
         self._model, self._today, self._goal = model, today, goal
         self._options = options = options or Options()
-        small = today.choices.count < SMALL_NETWORK_CHOICES
+        small = today.choice_count < SMALL_NETWORK_CHOICES
         self._scouts = small and options.method == "lbfgs"
         precision = Precision.of(small, bool(goal.limits), options.effort)
         self._optimiser = Optimiser(model, goal, precision, options.method, options.watch)
-        self._frequencies = Decisions.of_frequencies(bounds, today, model.choices.rides)
+        self._frequencies = Decisions.of_frequencies(bounds, today)
         self._continuous: dict[FareStructure | None, Solution] = {}
         self._rounded: dict[FareStructure | None, Solution] = {}
 
@@ -87,22 +86,22 @@ class Search:
         with one_blas_thread():
             decisions = self._frequencies.with_fares(structure)
             continuous = self._continuous_best(structure)
-            if self._goal.violation(continuous.assignment):
+            if self._goal.violation(continuous.year):
                 raise find_conflict(optimiser, decisions, continuous)
             found = self._rounded_best(structure) if round_numbers else continuous
-            at = found.assignment
+            at = found.year
             if self._goal.violation(at):
                 raise LimitsInfeasibleError(shortfalls(self._goal, at), when_rounded=True)
             if structure and decisions.bounds.rules.max_rise is not None:
                 rise = report_rise(optimiser, decisions, at, continuous)
         return Optimum(
-            assignment=at,
+            year=at,
             evaluations=optimiser.evaluations - evaluations_before,
             converged=found.converged and continuous.converged,
-            limits=report_limits(self._goal, decisions, at, continuous),
+            limits=report_limits(self._goal, decisions, at, self._today, continuous),
             rise=rise,
             directions_at_bounds=decisions.directions_at_bounds(at.plan, round_numbers.fare_step),
-            continuous=continuous.assignment if round_numbers else None,
+            continuous=continuous.year if round_numbers else None,
         )
 
     def _continuous_best(self, structure: FareStructure | None) -> Solution:
@@ -127,7 +126,7 @@ class Search:
             ]
             if structure and structure.follows_today and not options.round_numbers.headways:
                 today = start_at(optimiser, decisions, self._today, self._today_as(decisions))
-                found.append(replace(found[0], assignment=today.assignment))
+                found.append(replace(found[0], year=today.year))
             self._rounded[structure] = max(found, key=self._rank)
         return self._rounded[structure]
 
@@ -135,13 +134,13 @@ class Search:
         """Today's plan and the simpler structures' optima; for scouts, a few more."""
         optimiser, plans = self._optimiser, [self._today_as(decisions)]
         starts = [
-            optimiser.unpriced(simpler.assignment) if simpler.stuck else simpler
+            optimiser.unpriced(simpler.year) if simpler.stuck else simpler
             for simpler in self._of_contained(self._continuous_best, decisions)
         ]
         if self._scouts:
             others = decisions.structure.resembles if decisions.structure else ()
             for other in self._feasible(self._continuous_best, others):
-                plans.append(priced_to_the_end(decisions, other.assignment.plan))
+                plans.append(priced_to_the_end(decisions, other.year.plan))
             plans += scattered_plans(decisions, self._today, self._options.effort)
         return starts + [start_at(optimiser, decisions, self._today, plan) for plan in plans]
 
@@ -154,12 +153,12 @@ class Search:
         for found in self._feasible(
             find, decisions.structure.contains if decisions.structure else ()
         ):
-            plan = found.assignment.plan
-            plan = decisions.base.changed(plan.frequency, plan.fare_level)
-            yield replace(found, assignment=replace(found.assignment, plan=plan))
+            plan = found.year.plan
+            plan = replace(plan, fares=replace(decisions.base.fares, level=plan.fare_level))
+            yield replace(found, year=replace(found.year, plan=plan))
 
     def _rank(self, found: Solution) -> tuple[float, float]:
-        return self._goal.rank(found.assignment)
+        return self._goal.rank(found.year)
 
     @staticmethod
     def _feasible(find: Finder, structures: Iterable[FareStructure]) -> Iterator[Solution]:

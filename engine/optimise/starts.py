@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.arrays import max_by
-from ..assignment.equilibrium import Assignment
+from ..assignment.year import Year
 from ..plan import Plan
 from .decisions import Decisions
 from .optimiser import Optimiser, Solution
@@ -12,15 +12,14 @@ from .refine import on_own_sets
 RANDOM_STARTS = 2
 
 
-def start_at(optimiser: Optimiser, decisions: Decisions, today: Assignment, plan: Plan) -> Solution:
+def start_at(optimiser: Optimiser, decisions: Decisions, today: Year, plan: Plan) -> Solution:
     """The plan of these decisions that is nearest to `plan`."""
     plan = decisions.plan(decisions.region(today).project(decisions.vector(plan)))
-    as_today = np.array_equal(plan.frequency, today.plan.frequency)
-    assignment = optimiser.model.assign(plan, today.choices if as_today else None)
-    return optimiser.unpriced(optimiser.count(assignment))
+    year = optimiser.model.assign(plan, near=today)
+    return optimiser.unpriced(optimiser.count(year))
 
 
-def scattered_plans(decisions: Decisions, today: Assignment, effort: float) -> list[Plan]:
+def scattered_plans(decisions: Decisions, today: Year, effort: float) -> list[Plan]:
     """The upper bounds, and seeded random plans."""
     region = decisions.region(today)
     shares = np.random.default_rng(0).random((int(RANDOM_STARTS * effort), len(region.low)))
@@ -39,6 +38,4 @@ def scout(optimiser: Optimiser, decisions: Decisions, starts: list[Solution]) ->
     """Climb roughly from every start, and return the highest point reached."""
     with optimiser.roughly():
         summits = [optimiser.climb(decisions, start) for start in starts]
-    return on_own_sets(
-        optimiser, max(summits, key=lambda found: optimiser.goal.rank(found.assignment))
-    )
+    return on_own_sets(optimiser, max(summits, key=lambda found: optimiser.goal.rank(found.year)))

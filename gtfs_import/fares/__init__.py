@@ -8,10 +8,13 @@ import numpy as np
 from ...common.arrays import Floats, Ints
 from ...common.errors import InputError
 from ...common.wording import counted
+from ...engine.network.tickets import PAY_EVERY_RIDE, Tickets
 from ..feed import Feed
 from ..timetable import Timetable
 from ..timetable.joining import from_feed
 from .pricing import FeedFares, possible_rides, price_feed
+from .products import rider_categories
+from .transfers import FeedTickets
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +24,10 @@ class TodayFares:
     Attributes:
         rides: a square matrix per pattern; [i, j] is the fare for boarding at call i and
             alighting at call j > i, and NaN where j <= i.
-        transfer_discount: the share taken off the fare of a later ride of a trip, from 0 (full
-            fare) to 1 (free). None if the feed does not say, or there are several feeds.
+        tickets: what a later ride of a trip pays. None if no feed says.
+        legs: for each pattern, the column of `tickets` for each ride, or for all.
+        exact_tickets: False where a journey's zones had to be left out of them.
+        categories: what each of the feeds' rider categories pays, as a share of these fares.
         journey: where the whole network prices a journey by its first and last stop, a function
             from those rows of `Timetable.stops` to fares.
         warnings: what was left out or is unknown, each as a sentence.
@@ -30,15 +35,25 @@ class TodayFares:
 
     currency: str | None
     rides: tuple[Floats, ...]
-    transfer_discount: float | None
+    tickets: Tickets | None
+    legs: tuple[Ints | int, ...]
+    exact_tickets: bool
+    categories: dict[str, float]
     journey: Callable[[Ints, Ints], Floats] | None
     warnings: tuple[str, ...]
 
+    @property
+    def transfer_discount(self) -> float | None:
+        """The share taken off every later ride, if one share says it all."""
+        return 1.0 if self.journey else self.tickets.discount if self.tickets else None
 
-def read_fares(feeds: Sequence[Feed], timetable: Timetable) -> TodayFares:
+
+def read_fares(
+    feeds: Sequence[Feed], timetable: Timetable, with_transfers: bool = True
+) -> TodayFares:
     """Price every ride of the timetable from Fares v2 or v1."""
     warnings: list[str] = []
-    priced = _price_feeds(feeds, timetable, warnings)
+    priced = _price_feeds(feeds, timetable, warnings, with_transfers)
     known = {number: ride for fares in priced for number, ride in fares.rides.items()}
     rides = tuple(
         known[number] if number in known else np.full((len(pattern.stops),) * 2, np.nan)
@@ -46,21 +61,42 @@ def read_fares(feeds: Sequence[Feed], timetable: Timetable) -> TodayFares:
     )
     if not priced:
         warnings.append("No fare is given for any ride.")
-        return TodayFares(None, rides, None, None, tuple(warnings))
+        return TodayFares(None, rides, None, (0,) * len(rides), True, {}, None, tuple(warnings))
     warnings += _unpriced(timetable, rides)
     currency = next((fares.currency for fares in priced if fares.currency), None)
-    first = priced[0]
-    return TodayFares(currency, rides, first.transfer_discount, first.journey, tuple(warnings))
+    tickets, legs = _joined_tickets(
+        [fares.tickets for fares in priced if fares.tickets], len(rides)
+    )
+    exact = all(fares.tickets.exact for fares in priced if fares.tickets)
+    journey = priced[0].journey if len(feeds) == 1 else None
+    categories = {name: share for feed in feeds for name, share in rider_categories(feed).items()}
+    return TodayFares(currency, rides, tickets, legs, exact, categories, journey, tuple(warnings))
+
+
+def _joined_tickets(
+    by_feed: list[FeedTickets], patterns: int
+) -> tuple[Tickets | None, tuple[Ints | int, ...]]:
+    """No feed honours another's tickets."""
+    with_discounts = [own for own in by_feed if len(own.tickets) > 1]
+    if not with_discounts:
+        return PAY_EVERY_RIDE if by_feed else None, (0,) * patterns
+    parts, legs, first = [own.tickets for own in with_discounts], dict[int, Ints](), 0
+    for own in with_discounts:
+        legs |= {pattern: first + matrix for pattern, matrix in own.legs.items()}
+        first += own.tickets.paid.shape[1]
+    if len(legs) < patterns:
+        parts.append(PAY_EVERY_RIDE)
+    return Tickets.side_by_side(parts), tuple(legs.get(number, first) for number in range(patterns))
 
 
 def _price_feeds(
-    feeds: Sequence[Feed], timetable: Timetable, warnings: list[str]
+    feeds: Sequence[Feed], timetable: Timetable, warnings: list[str], with_transfers: bool
 ) -> list[FeedFares]:
     priced, currencies = [], {}
     for number, feed in enumerate(feeds):
         own: list[str] = []
         try:
-            fares = price_feed(feed, number, timetable, len(feeds) == 1, own)
+            fares = price_feed(feed, number, timetable, own, with_transfers)
         except InputError as error:
             raise InputError(f"{feed.path.name}: {error}") from None
         warnings += from_feed(feeds, number, own)

@@ -1,6 +1,6 @@
 """Recognises a system that prices a journey by its first and last stop alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +26,7 @@ class JourneyFares:
 
 
 def journey_fares(
-    tariff: Tariff, timetable: Timetable, rides: Sequence[Floats]
+    tariff: Tariff, timetable: Timetable, rides: Mapping[int, Floats]
 ) -> JourneyFares | None:
     """One table for the network, if its fares depend on both ends and never on the route."""
     rules = list({id(rows): rows for own in tariff.rules.values() for rows in own}.values())
@@ -38,7 +38,8 @@ def journey_fares(
     between_zones = journey.prices[~np.eye(len(distinct), dtype=bool)]
     if not len(between_zones) or np.isfinite(between_zones).mean() < _LEAST_COVERAGE:
         return None
-    for pattern, own in zip(timetable.patterns, rides, strict=True):
+    for number, own in rides.items():
+        pattern = timetable.patterns[number]
         first, last = np.triu_indices(len(own), 1)
         pooled = journey(pattern.stops[first], pattern.stops[last])
         if not np.array_equal(own[first, last], pooled, equal_nan=True):

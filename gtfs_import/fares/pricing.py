@@ -5,13 +5,31 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from ...common.arrays import Bools, Floats
+from ...common.arrays import Bools, Floats, Ints
+from ...engine.network.tickets import PAY_EVERY_RIDE
 from ..feed import Feed
 from ..timetable import Pattern, Timetable
 from . import v1, v2
 from .journeys import JourneyFares, journey_fares
 from .tariff import Tariff
+from .transfers import FeedTickets, TransferRules, build_tickets, time_limit_warning
+from .v1_transfers import V1Transfers
+from .v2_transfers import V2Transfers
+
+# Columns that set prices in the GTFS reference. Any other in these files is an extension.
+_READ = {
+    "fare_rules": {"fare_id", "route_id", "origin_id", "destination_id", "contains_id"},
+    "fare_leg_rules": {
+        *("leg_group_id", "network_id", "from_area_id", "to_area_id", "fare_product_id"),
+        *("from_timeframe_group_id", "to_timeframe_group_id", "rule_priority", "transfer_only"),
+    },
+    "fare_transfer_rules": {
+        *("from_leg_group_id", "to_leg_group_id", "transfer_count", "duration_limit"),
+        *("duration_limit_type", "fare_transfer_type", "fare_product_id"),
+    },
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,17 +38,14 @@ class FeedFares:
 
     currency: str
     rides: dict[int, Floats]
-    transfer_discount: float | None
+    tickets: FeedTickets | None
     journey: JourneyFares | None
 
 
 def price_feed(
-    feed: Feed, number: int, timetable: Timetable, alone: bool, warnings: list[str]
+    feed: Feed, number: int, timetable: Timetable, warnings: list[str], with_transfers: bool
 ) -> FeedFares | None:
-    """Use Fares v2, as GTFS asks, unless v1 prices more of the rides. None if neither prices any.
-
-    Transfers and journeys are read only for a feed that is `alone` in its study.
-    """
+    """Use Fares v2, as GTFS asks, unless v1 prices more rides. None if neither prices any."""
     stops = timetable.stops[timetable.stops["feed"] == number]
     routes = timetable.routes[timetable.routes["feed"] == number]
     readings = []
@@ -43,21 +58,36 @@ def price_feed(
     if not readings:
         return None
     best = max(readings, key=lambda reading: reading.priced)
-    warnings += best.warnings
+    warnings += best.warnings + _extensions(feed, best.version)
     if best is not readings[0]:
         warnings.append("Fares are read from Fares v1, which prices more rides than its v2 rules.")
     if not best.priced:
         return None
 
-    currency = best.tariff.fares["currency"].iloc[0]
-    if not alone:
-        return FeedFares(currency, best.rides, None, None)
-    discount = _transfer_discount(feed, best, warnings)
-    pays_once = discount == 1 if best.version == 1 else v2.joins_all_legs(feed, routes)
-    journey = (
-        journey_fares(best.tariff, timetable, list(best.rides.values())) if pays_once else None
-    )
-    return FeedFares(currency, best.rides, 1.0 if journey else discount, journey)
+    tariff = best.tariff
+    currency = tariff.fares["currency"].iloc[0]
+    rides = {pattern: tariff.prices[fares] for pattern, fares in best.fares.items()}
+    if not with_transfers:
+        return FeedFares(currency, rides, None, None)
+    paid = best.used & (tariff.prices[:-1] > 0)
+    rules: TransferRules
+    if best.version == 1:
+        rules = first = V1Transfers(tariff)
+        is_stated, allows = "transfers" in feed.tables["fare_attributes"], first.allowed > 0
+        pays_once = paid.any() and (first.allowed[paid] > 1).all()
+    else:
+        rules = second = V2Transfers(feed, tariff, routes, warnings)
+        is_stated, pays_once = second.has_rules, v2.joins_all_legs(feed, routes)
+        allows = np.full(len(paid), is_stated)
+    if not is_stated or not paid.any():
+        return FeedFares(currency, rides, None, None)
+    if not allows.any():
+        return FeedFares(currency, rides, FeedTickets(PAY_EVERY_RIDE, {}), None)
+    warnings += time_limit_warning(rules.minutes[allows & best.used], timetable)
+    journey = journey_fares(tariff, timetable, rides) if pays_once else None
+    # Where journeys are priced, tickets are only a fallback, and what they lack matters less.
+    tickets = build_tickets(rules, tariff, timetable, best.fares, [] if journey else warnings)
+    return FeedFares(currency, rides, tickets, journey)
 
 
 def possible_rides(pattern: Pattern) -> Bools:
@@ -69,45 +99,42 @@ class _Reading:
     """The rides as one version of the fare files prices them.
 
     Attributes:
+        fares: for each pattern, by its number, the fare number of each ride.
         priced: how many possible rides have a fare.
-        use: of each fare; every departure counts once, shared among its possible rides.
+        used: whether each fare prices any.
     """
 
     version: int
     tariff: Tariff
-    rides: dict[int, Floats]
+    fares: dict[int, Ints]
     priced: int
-    use: Floats
+    used: Bools
     warnings: list[str]
 
 
 def _read(version: int, read: Callable[[list[str]], Tariff], timetable: Timetable) -> _Reading:
     warnings: list[str] = []
     tariff = read(warnings)
-    rides, priced, use = {}, 0, np.zeros(tariff.no_fare)
+    fares, counts = {}, np.zeros(tariff.no_fare + 1, int)
     for number, pattern in enumerate(timetable.patterns):
         route = timetable.directions[pattern.direction].route
         if route in tariff.rules:
-            fares = tariff.ride_fares(route, pattern.stops)
-            rides[number] = tariff.prices[fares]
-            counts = np.bincount(fares[possible_rides(pattern)], minlength=tariff.no_fare + 1)
-            priced += int(counts[:-1].sum())
-            use += pattern.departures * counts[:-1] / max(counts.sum(), 1)
-    return _Reading(version, tariff, rides, priced, use, warnings)
+            fares[number] = tariff.ride_fares(route, pattern.stops)
+            np.add.at(counts, fares[number][possible_rides(pattern)], 1)
+    return _Reading(version, tariff, fares, int(counts[:-1].sum()), counts[:-1] > 0, warnings)
 
 
-def _transfer_discount(feed: Feed, reading: _Reading, warnings: list[str]) -> float | None:
-    """One share for the network: the mean over pairs of paid fares, weighted by their use."""
-    paid = (reading.use > 0) & (reading.tariff.prices[:-1] > 0)
-    discounts = v1.discounts if reading.version == 1 else v2.discounts
-    shares = discounts(feed, reading.tariff.fares[paid]) if paid.any() else None
-    if shares is None:
-        return None
-    if np.ptp(shares) < 1e-9:
-        return float(shares.flat[0])
-    weight = reading.use[paid] / reading.use[paid].sum()
-    mean = float(weight @ np.broadcast_to(shares, (len(weight), len(weight))) @ weight)
-    warnings.append(
-        f"Transfer rules differ between fares; their mean, {mean:.0%} off a later ride, is taken."
-    )
-    return mean
+def _extensions(feed: Feed, version: int) -> list[str]:
+    """Columns that may change a price, and that GTFS does not define."""
+    files = ["fare_rules"] if version == 1 else ["fare_leg_rules", "fare_transfer_rules"]
+    unread = [(name, set(feed.tables.get(name, ())) - _READ[name]) for name in files]
+    unread += [(name, {"fare_id"} & set(feed.tables[name])) for name in ("trips", "stop_times")]
+    return [
+        f"Fares may be wrong: {name}.txt has {', '.join(filled)}, an extension that is not read."
+        for name, columns in unread
+        if (filled := [c for c in sorted(columns) if _sets_prices(feed.tables[name][c])])
+    ]
+
+
+def _sets_prices(column: pd.Series) -> bool:
+    return not str(column.name).endswith(("name", "desc")) and bool((column != "").any())

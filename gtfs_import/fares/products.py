@@ -1,6 +1,7 @@
 """Fares v2: what each product costs an ordinary rider, and when timeframes apply."""
 
 import datetime as dt
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,20 @@ from ..schedule.calendars import read_calendar
 from ..window import DAY
 from .money import in_one_currency, read_prices
 
+_ADULT = re.compile(r"adult|general|standard|regular|full|normal|erwachsen|plein", re.I)
+_CONCESSION = re.compile(r"senior|child|youth|student|reduc|concession|disab|discount", re.I)
+_PASS = re.compile(r"day|week|month|year|pass|24 ?h|tages|jour", re.I)
+
 
 def read_products(feed: Feed, warnings: list[str]) -> pd.DataFrame:
     """`price` and `currency` by `fare_product_id`: the default rider's, on the cheapest medium."""
     table = feed.table(
-        "fare_products", "fare_product_id", "rider_category_id", "amount", "currency"
+        "fare_products",
+        "fare_product_id",
+        "fare_product_name",
+        "rider_category_id",
+        "amount",
+        "currency",
     )
     table["price"] = read_prices(feed, "fare_products", table["amount"])
     table = in_one_currency(table, "fare_product_id", warnings)
@@ -35,18 +45,43 @@ def timeframes_at(feed: Feed, date: dt.date, seconds: int) -> set[str]:
     return set(table["timeframe_group_id"][runs & (start <= clock) & (clock < end)])
 
 
+def rider_categories(feed: Feed) -> dict[str, float]:
+    """What each category that pays less than the ordinary rider pays, as a share of that."""
+    table = feed.table(
+        "fare_products", "fare_product_id", "fare_product_name", "rider_category_id", "amount"
+    )
+    table["price"] = read_prices(feed, "fare_products", table["amount"])
+    used = table["fare_product_id"].isin(feed.table("fare_leg_rules")["fare_product_id"])
+    cheapest = table[used].groupby("rider_category_id")["price"].min()
+    ordinary = cheapest[cheapest.index.isin(["", *_default_categories(feed, table, [])])].min()
+    shares = (cheapest / ordinary).drop("", errors="ignore") if ordinary > 0 else cheapest[:0]
+    return {str(name): round(float(share), 2) for name, share in shares[shares < 1].items()}
+
+
 def _default_categories(feed: Feed, products: pd.DataFrame, warnings: list[str]) -> list[str]:
-    table = feed.table("rider_categories", "rider_category_id", "is_default_fare_category")
+    """The ordinary rider's. A product with no category is open to them too."""
+    columns = ("rider_category_id", "rider_category_name", "is_default_fare_category")
+    table = feed.table("rider_categories", *columns)
     marked = fields.numbers(table["is_default_fare_category"], "rider_categories.txt") == 1
     if marked.any():
         return list(table["rider_category_id"][marked])
-    # Concessions cost less, so the dearest category is the ordinary rider's.
-    typical = products.groupby("rider_category_id")["price"].median()
-    if typical.empty or "" in typical.index:
+    prices = products.groupby("rider_category_id")["price"]
+    typical = prices.median().drop("", errors="ignore").sort_values(ascending=False, kind="stable")
+    if typical.empty:
         return []
-    if len(typical) > 1:
+    names = dict(zip(table["rider_category_id"], table["rider_category_name"], strict=True))
+    adults = [one for one in typical.index if _ADULT.search(f"{one} {names.get(one, '')}")]
+    # Concessions cost less, so the dearest category is the ordinary rider's, unless it too is a
+    # concession on the fare that anyone may buy.
+    chosen, why = (adults[0], "by its name") if adults else (typical.index[0], "the dearest")
+    anyones = products[products["rider_category_id"] == ""]
+    titles = anyones["fare_product_id"] + " " + anyones["fare_product_name"]
+    is_concession = _CONCESSION.search(f"{chosen} {names.get(chosen, '')}")
+    if not adults and len(anyones) and (is_concession or not titles.str.contains(_PASS).all()):
+        chosen, why = "", "open to anyone"
+    if len(typical) > 1 or len(anyones):
         warnings.append(
             f"No rider category is marked as the default, so fares are those of "
-            f"{typical.idxmax()}, the dearest."
+            f"{chosen or 'the products with none'}, {why}."
         )
-    return [typical.idxmax()]
+    return [chosen]

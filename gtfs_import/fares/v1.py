@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Ints
 from ...common.wording import counted
 from ..feed import Feed, fields
 from .money import in_one_currency, read_prices
@@ -25,7 +25,6 @@ def read_tariff(
     fares = _rank(_read_fares(feed, warnings), rules, warnings)
     zones, zone_ids = _zones(feed, stops)
     rules = _numbered(rules, fares, zone_ids)
-    # A ticket that is good on one route alone cannot cover a change to another.
     reach = rules.groupby("fare")["route_id"].unique().reindex(fares.index)
     fares["spans_routes"] = [len(ids) > 1 or "" in ids or len(routes) == 1 for ids in reach]
 
@@ -37,13 +36,6 @@ def read_tariff(
         {row: [plain[s] for s in own if s in plain] for row, own in scopes.items()},
         {row: [rule for s in own for rule in through.get(s, ())] for row, own in scopes.items()},
     )
-
-
-def discounts(feed: Feed, fares: pd.DataFrame) -> Floats | None:
-    """For each first fare (a column), 1 if it covers a second ride and else 0."""
-    if "transfers" not in feed.tables["fare_attributes"]:
-        return None
-    return np.asarray((fares["transfers"] != 0) & fares["spans_routes"], dtype=np.float64)[:, None]
 
 
 def _dangling(feed: Feed, rules: pd.DataFrame) -> list[str]:
@@ -64,13 +56,17 @@ def _read_fares(feed: Feed, warnings: list[str]) -> pd.DataFrame:
     price = read_prices(feed, "fare_attributes", table["price"])
     fields.refuse(table["price"][price < 0], _FILE, "is negative")
     transfers = fields.numbers(table["transfers"], _FILE)
-    instant = (transfers != 0) & (fields.numbers(table["transfer_duration"], _FILE) == 0)
+    if "transfers" not in feed.tables["fare_attributes"]:
+        transfers[:] = 0
+    duration = fields.numbers(table["transfer_duration"], _FILE)
+    instant = (transfers != 0) & (duration == 0)
     sentence = "A transfer_duration of 0 is read as no time limit on {} allowing transfers"
     warnings += counted(sentence, "fare", table["fare_id"][instant])
     several_agencies = len(feed.table("agency")) > 1
     fares = table.rename(columns={"currency_type": "currency"}).assign(
         price=price,
         transfers=transfers,
+        duration=duration,
         agency_id=table["agency_id"] if several_agencies else "",
     )
     return in_one_currency(fares[fares["fare_id"] != ""], "fare_id", warnings)

@@ -1,4 +1,4 @@
-"""Fares v2: leg rules, and the rules for transfers between legs."""
+"""Fares v2: the rules that price one leg."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats
 from ...common.wording import counted
 from ..feed import Feed, fields
 from ..timetable import Timetable
@@ -44,32 +43,11 @@ def read_tariff(
     return Tariff(rules.drop_duplicates("fare")[_FARE].reset_index(drop=True), zones, by_route)
 
 
-def discounts(feed: Feed, fares: pd.DataFrame) -> Floats | None:
-    """The share taken off a later ride, for each first fare (rows) and later fare (columns)."""
-    columns = ["from_leg_group_id", "to_leg_group_id", "fare_product_id"]
-    rules = feed.table("fare_transfer_rules", *columns, "fare_transfer_type")
-    if rules.empty:
-        return None
-    kinds = fields.choices(rules["fare_transfer_type"], "fare_transfer_rules.txt", (0, 1, 2), None)
-    fees = {"": 0.0, **read_products(feed, [])["price"]}
-    groups, later = fares["leg_group_id"], fares["price"].to_numpy()
-    first = later[:, None]
-    paid = np.tile(later, (len(fares), 1))
-    for (before, after, fee_id), kind in zip(rules[columns].to_numpy(), kinds, strict=True):
-        if fee_id in fees:
-            # A blank leg group stands for all those that the column does not name.
-            rows = groups == before if before else ~groups.isin(set(rules[columns[0]]) - {""})
-            cols = groups == after if after else ~groups.isin(set(rules[columns[1]]) - {""})
-            cost = (fees[fee_id], fees[fee_id] + later, fees[fee_id] - first)[kind]
-            paid = np.where(np.outer(rows, cols), np.minimum(paid, cost), paid)
-    return np.asarray(np.clip(1 - paid / later, 0, 1))
-
-
 def joins_all_legs(feed: Feed, routes: pd.DataFrame) -> bool:
     """Whether consecutive legs are priced as one, wherever and between whichever routes."""
     columns = ("from_network_id", "to_network_id", "from_stop_id", "to_stop_id")
     joined = set(map(tuple, feed.table("fare_leg_join_rules", *columns).to_numpy()))
-    networks = set(routes["feed_route_id"].map(_networks(feed)))
+    networks = set(routes["feed_route_id"].map(networks_of(feed)))
     return bool(joined) and all((a, b, "", "") in joined for a, b in product(networks, repeat=2))
 
 
@@ -83,6 +61,9 @@ def _priced_rules(feed: Feed, warnings: list[str]) -> pd.DataFrame:
     unknown = wanted[~wanted.isin(feed.table("fare_products")["fare_product_id"])]
     warnings += counted("Left out the rules of {} not in fare_products.txt", "product", unknown)
     rules["priority"] = np.nan_to_num(fields.numbers(rules["rule_priority"], _FILE))
+    if not _blank_means_any(feed):
+        # A stop in two areas can match a rule by name and another by a blank. The name wins.
+        rules["priority"] = (rules[["from_area_id", "to_area_id"]] != "").sum(axis="columns")
     products = read_products(feed, warnings)
     rules = rules[wanted.isin(products.index) & (rules["transfer_only"] != "1")]
     bought = products.loc[rules["fare_product_id"]]
@@ -124,7 +105,7 @@ def _zones_meant(feed: Feed, end: str, zone_of: dict[frozenset[str], int]) -> di
     """The zones that each value of `from_area_id` or `to_area_id` stands for."""
     column = f"{end}_area_id"
     named = set(feed.table("fare_leg_rules", column)[column])
-    unnamed = [zone for areas, zone in zone_of.items() if not areas & named]
+    unnamed = [zone for areas, zone in zone_of.items() if not areas or areas - named]
     meant = {"": [ANY_ZONE] if _blank_means_any(feed) or named == {""} else unnamed}
     for areas, zone in zone_of.items():
         for area in areas:
@@ -139,7 +120,7 @@ def _zone_rules(
         yield from product(origins.get(start, ()), destinations.get(end, ()), [fare])
 
 
-def _networks(feed: Feed) -> dict[str, str]:
+def networks_of(feed: Feed) -> dict[str, str]:
     tables = (feed.table(name, "route_id", "network_id") for name in ("routes", "route_networks"))
     return dict(np.vstack(list(tables)).tolist())
 
@@ -147,5 +128,5 @@ def _networks(feed: Feed) -> dict[str, str]:
 def _networks_meant(feed: Feed, routes: pd.DataFrame) -> Iterator[tuple[int, set[str]]]:
     """For each route, the values of `network_id` that apply to it."""
     named = set(feed.table("fare_leg_rules", "network_id")["network_id"])
-    for row, network in routes["feed_route_id"].map(_networks(feed)).items():
+    for row, network in routes["feed_route_id"].map(networks_of(feed)).items():
         yield row, {network, ""} if _blank_means_any(feed) or network not in named else {network}

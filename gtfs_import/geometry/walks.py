@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.errors import InputError
+from ...common.wording import counted
 from ..feed import Feed, fields
 from .stop_groups import nearby_pairs
 
@@ -21,8 +22,10 @@ _QUALIFIERS = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
 
 def find_walks(
     feeds: Sequence[Feed], stops: pd.DataFrame, metres: float, warnings: list[str]
-) -> pd.DataFrame:
-    """Walks of up to `metres` on foot between the middles of groups, amended by transfers.txt."""
+) -> tuple[pd.DataFrame, tuple[int, ...]]:
+    """Walks of up to `metres` on foot between the middles of groups, amended by transfers.txt, and
+    the groups within which it forbids a change.
+    """
     middles = stops.groupby("group")[["x", "y"]].mean().to_numpy()
     pairs, _ = nearby_pairs(middles, metres / WALK_DETOUR, "walk_metres")
     least = {walk: 0.0 for a, b in pairs.tolist() for walk in ((a, b), (b, a))}
@@ -34,13 +37,18 @@ def find_walks(
             barred[walk] += 1
         elif 0 < np.linalg.norm(middles[walk[0]] - middles[walk[1]]) <= _LONGEST_STATED_METRES:
             least[walk] = max(least.get(walk, 0.0), minutes)
-    for walk, stop_pairs in barred.items():
-        if stop_pairs == sizes[walk[0]] * sizes[walk[1]]:
-            least.pop(walk, None)
+    whole = {walk for walk, pairs in barred.items() if pairs == sizes[walk[0]] * sizes[walk[1]]}
+    for walk in whole:
+        least.pop(walk, None)
+    ids = stops.groupby("group")["stop_id"].first()
+    sentence = "Transfers that transfers.txt forbids at only some stops of {} are still made"
+    warnings += counted(
+        sentence, "place", (ids[start] for start, _ in sorted(barred.keys() - whole))
+    )
 
     walks = sorted(least)
     starts, ends = np.array(walks, dtype=np.int64).reshape(-1, 2).T
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "from_group": starts,
             "to_group": ends,
@@ -48,6 +56,7 @@ def find_walks(
             "least_minutes": np.array([least[walk] for walk in walks], dtype=np.float64),
         }
     )
+    return table, tuple(sorted(start for start, end in whole if start == end))
 
 
 def _stated_transfers(
@@ -56,7 +65,7 @@ def _stated_transfers(
     """Rows of `stops` from and to, and the least minutes; None where changing is not possible."""
     for number, feed in enumerate(feeds):
         try:
-            transfers = _read_transfers(feed)
+            transfers = _read_transfers(feed, warnings)
         except InputError as error:
             warnings.append(f"Left out transfers.txt of {feed.name}: {error}")
             continue
@@ -72,13 +81,19 @@ def _stated_transfers(
                 yield start, end, None if kind == _NOT_POSSIBLE else minutes
 
 
-def _read_transfers(feed: Feed) -> pd.DataFrame:
+def _read_transfers(feed: Feed, warnings: list[str]) -> pd.DataFrame:
     """The transfers that hold for every route and trip."""
     table = feed.table(
         "transfers",
         *("from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time", *_QUALIFIERS),
     )
-    table = table[(table[list(_QUALIFIERS)] == "").all(axis="columns")]
+    general = (table[list(_QUALIFIERS)] == "").all(axis="columns")
+    forbids = table["transfer_type"].str.strip("0.,") == str(_NOT_POSSIBLE)
+    sentence = (
+        "Transfers that {} of transfers.txt forbid for certain routes or trips are still made"
+    )
+    warnings += counted(sentence, "row", (f"row {row}" for row in table.index[forbids & ~general]))
+    table = table[general]
     seconds = np.nan_to_num(fields.numbers(table["min_transfer_time"], "transfers.txt"))
     return table[["from_stop_id", "to_stop_id"]].assign(
         kind=fields.numbers(table["transfer_type"], "transfers.txt"),

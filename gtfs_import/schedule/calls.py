@@ -10,7 +10,7 @@ from ..window import DAY
 
 _FILE = "stop_times.txt"
 _FLEX_COLUMNS = ("location_id", "location_group_id", "start_pickup_drop_off_window")
-_NOT_ALLOWED = 1
+_NOT_ALLOWED, _BY_PHONE = 1, 2
 
 
 def read_calls(
@@ -19,7 +19,8 @@ def read_calls(
     """One row per call, sorted by trip and sequence and indexed by the file's row number.
 
     Columns `trip` and `stop` (positions among the ids, -1 if unknown), `sequence`, `arrival` and
-    `departure` (seconds, NaN if both are blank), `can_board`, `can_alight`, `flexible` and
+    `departure` (seconds, NaN if both are blank), `can_board`, `can_alight`, `flexible`,
+    `by_phone` (riders must book to be picked up) and
     `travelled` (`shape_dist_traveled`, still as text).
     """
     table = feed.table(
@@ -29,6 +30,7 @@ def read_calls(
     )
     arrival = fields.seconds(table["arrival_time"], _FILE)
     departure = fields.seconds(table["departure_time"], _FILE)
+    pickup = fields.numbers(table["pickup_type"], _FILE)
     calls = pd.DataFrame(
         {
             "trip": fields.rows_of(trip_ids, table["trip_id"]),
@@ -36,7 +38,8 @@ def read_calls(
             "sequence": fields.numbers(table["stop_sequence"], _FILE),
             "arrival": np.where(np.isnan(arrival), departure, arrival),
             "departure": np.where(np.isnan(departure), arrival, departure),
-            "can_board": fields.numbers(table["pickup_type"], _FILE) != _NOT_ALLOWED,
+            "can_board": pickup != _NOT_ALLOWED,
+            "by_phone": pickup == _BY_PHONE,
             "can_alight": fields.numbers(table["drop_off_type"], _FILE) != _NOT_ALLOWED,
             "flexible": _is_flexible(feed.tables["stop_times"]),
             "travelled": table["shape_dist_traveled"],

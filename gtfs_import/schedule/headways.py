@@ -14,7 +14,7 @@ _FILE = "frequencies.txt"
 _COLUMNS = ["trip", "start", "end", "headway"]
 
 
-def read_periods(feed: Feed, trips: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+def read_headways(feed: Feed, trips: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     """Columns `trip` (row of `trips`), `start`, `end` and `headway`, in seconds of the service day.
 
     The trip leaves at `start` and every `headway` after it, strictly before `end`.

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from ..feed import Feed
@@ -35,10 +36,15 @@ _MODE_OF_HUNDRED = {
     13: "cable",
     14: "funicular",
 }
+_ON_DEMAND = (715, *range(1500, 1508))
+_SCHOOL = (712,)
+# Not every route that passes a school, or runs along School Road, is a school bus.
+_SCHOOL_NAME = re.compile(r"^school$|school ?(bus|special|service|tripper|route)|schulbus", re.I)
 
 
 def read_routes(feed: Feed) -> pd.DataFrame:
-    """Columns `route_id`, `agency_id`, `agency_name`, `short_name`, `long_name`, `mode`, `colour`.
+    """Columns `route_id`, `agency_id`, `agency_name`, `short_name`, `long_name`, `mode`, `colour`,
+    and whether it is `on_demand` or for `school` children.
 
     An agency with no id goes by its name.
     """
@@ -51,6 +57,9 @@ def read_routes(feed: Feed) -> pd.DataFrame:
     names = {agency_id or name: name for agency_id, name in agencies}
     only_agency = next(iter(names)) if len(names) == 1 else ""
     agency_ids = [agency_id or only_agency for agency_id in table["agency_id"]]
+    types = [_type_number(route_type) for route_type in table["route_type"]]
+    titles = table[["route_short_name", "route_long_name"]]
+    named_for_school = titles.map(lambda name: bool(_SCHOOL_NAME.search(name))).any(axis="columns")
     return pd.DataFrame(
         {
             "route_id": table["route_id"].to_numpy(),
@@ -58,16 +67,20 @@ def read_routes(feed: Feed) -> pd.DataFrame:
             "agency_name": [names.get(agency_id, agency_id) for agency_id in agency_ids],
             "short_name": table["route_short_name"].to_numpy(),
             "long_name": table["route_long_name"].to_numpy(),
-            "mode": [_mode(route_type) for route_type in table["route_type"]],
+            "mode": [_mode(number) for number in types],
+            "on_demand": np.isin(types, _ON_DEMAND),
+            "school": np.isin(types, _SCHOOL) | named_for_school.to_numpy(bool),
             "colour": [_colour(colour) for colour in table["route_color"]],
         }
     )
 
 
-def _mode(route_type: str) -> str:
-    if not (match := re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)?", route_type)):
-        return "other"
-    number = int(match[1])
+def _type_number(route_type: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)?", route_type)
+    return int(match[1]) if match else -1
+
+
+def _mode(number: int) -> str:
     return _MODE_OF_TYPE.get(number) or _MODE_OF_HUNDRED.get(number // 100, "other")
 
 

@@ -53,6 +53,16 @@ class Screen:
         untimed_end = (self._is_first() | self._is_last()) & self.calls["arrival"].isna()
         self._drop_trips_with(untimed_end, "with no time at the first or last stop")
 
+    def drop_private_trips(self, on_demand: Bools) -> None:
+        """Those that the public cannot simply board and ride. `on_demand` is by trip."""
+        calls, trip = self.calls, self.calls["trip"].to_numpy()
+        boards = calls["can_board"] & ~self._is_last()
+        boarded_before = (boards.groupby(trip).cumsum() - boards) > 0
+        rides = self._per_trip((boarded_before & calls["can_alight"]).to_numpy(float))
+        unbooked = self._per_trip((boards & ~calls["by_phone"]).to_numpy(float))
+        self.drop_trips(rides == 0, "that nobody can board, such as dead runs")
+        self.drop_trips(on_demand | (unbooked == 0), "of dial-a-ride service, booked on demand")
+
     def drop_impossible_trips(self, stops: pd.DataFrame, modes: pd.Series) -> None:
         """Judges a trip as a whole, by straight lines between stops. `modes` is by trip."""
         ends = self._per_trip(np.where(self._is_last(), self.calls["arrival"], 0))

@@ -1,14 +1,22 @@
-"""What runs in one window of one day: the importer's result."""
+"""What runs in one period: the importer's result.
+
+The timetables of a study's periods share their stops, routes and directions, and list the same
+patterns in the same order.
+"""
 
 import datetime as dt
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from pyproj import CRS
 from shapely import LineString
 
 from ...common.arrays import Bools, Floats, Ints
-from ..window import Window
+from ...engine.network.lines import Onward
+from ..window import Period, Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +47,11 @@ class Pattern:
         minutes: mean time of each hop, dwell included; always above zero.
         km: length of each hop along the shape.
         hops: geometry of each hop, in longitude and latitude.
-        departures: trips that leave the first stop within the window.
+        departures: trips that leave the first stop within the window; may be none.
         trip_ids: the feed's own ids of those trips, or of their `frequencies.txt` templates.
+        leaves: when each departure leaves, in seconds.
+        layover_minutes: the mean stand after one, where the feed's blocks show it; else NaN.
+        continues_as: the patterns that riders may stay aboard into.
     """
 
     direction: int
@@ -53,6 +64,9 @@ class Pattern:
     hops: tuple[LineString, ...]
     departures: int
     trip_ids: tuple[str, ...]
+    leaves: tuple[int, ...] = ()
+    layover_minutes: float = math.nan
+    continues_as: tuple[Onward, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,22 +84,41 @@ class Timetable:
             share a group, numbered from 0.
         routes: the routes that run. Columns `route_id`, `feed_route_id`, `feed`, `agency_id`,
             `agency_name`, `short_name`, `long_name`, `mode` (bus, coach, trolleybus, tram, metro,
-            rail, monorail, ferry, cable, funicular or other) and `colour` (`#rrggbb` or blank).
+            rail, monorail, ferry, cable, funicular or other), `colour` (`#rrggbb` or blank),
+            `school`, and `route_group`: where one line has several `route_id`s, the first of them.
         walks: walking transfers, one row each way. Columns `from_group`, `to_group`, `metres`
             (on foot, not straight) and `least_minutes` (from `transfers.txt`, else 0).
+        barred_groups: where riders may not change vehicles.
         all_route_ids: of the feeds' routes, running or not, in each form that names one.
         assumed: what was chosen for the user, keyed by setting, each as a sentence.
         warnings: what was mended or left out, each as a sentence.
     """
 
-    date: dt.date
-    window: Window
+    period: Period
     crs: CRS
     stops: pd.DataFrame
     routes: pd.DataFrame
     directions: tuple[Direction, ...]
     patterns: tuple[Pattern, ...]
     walks: pd.DataFrame
+    barred_groups: tuple[int, ...]
     all_route_ids: tuple[str, ...]
     assumed: dict[str, str]
     warnings: tuple[str, ...]
+
+    @property
+    def date(self) -> dt.date:
+        return self.period.date
+
+    @property
+    def window(self) -> Window:
+        return self.period.window
+
+    @property
+    def frequency(self) -> Floats:
+        """Departures an hour of each pattern."""
+        return np.divide([pattern.departures for pattern in self.patterns], self.window.hours)
+
+
+def busiest(timetables: Sequence[Timetable]) -> Timetable:
+    return max(timetables, key=lambda timetable: timetable.frequency.sum())

@@ -1,4 +1,4 @@
-"""From feeds to the timetable of one window of one day."""
+"""From feeds to the timetable of each period."""
 
 import datetime as dt
 import math
@@ -10,6 +10,7 @@ from pyproj import Proj
 
 from ...common.earth import local_crs, project
 from ...common.errors import InputError
+from ...common.wording import counted
 from ...engine.network.rides import check_ride_count
 from ..feed import Feed
 from ..geometry.hops import Hops, measure_hops
@@ -17,67 +18,63 @@ from ..geometry.shapes import read_shapes
 from ..geometry.stop_groups import group_stops
 from ..geometry.walks import find_walks
 from ..schedule import Schedule, read_schedule
+from ..schedule.periods import Requests, choose_periods
 from ..schedule.trip_groups import TripGroup, group_trips
-from ..schedule.typical_day import day_name, typical_date, usual_window, why_empty
-from ..window import MORNING_PEAK, Window
+from ..schedule.typical_day import why_empty
+from ..window import Period, Window
 from . import Timetable, cautions
 from .joining import all_route_ids, from_feed, join_feeds
+from .pairing import pair_routes
 from .patterns import arrange
 
 
-def build_timetable(
+def build_timetables(
     feeds: Sequence[Feed],
     *,
     date: dt.date | None = None,
     window: Window | None = None,
+    periods: Requests = None,
     group_metres: float,
     walk_metres: float,
-) -> Timetable:
-    """The trips that leave their first stop within the window, as patterns between stop groups.
+) -> tuple[Timetable, ...]:
+    """The trips that leave their first stop within each period, as patterns between stop groups.
 
     Args:
         date: by default a typical busy weekday on which all the feeds run.
         window: by default 07:00-09:00, or the busiest two hours if that is empty.
+        periods: in place of the one window, several on that date and the days around it.
         group_metres: stops this close count as one place; 0 groups by parent station only.
         walk_metres: the longest walking transfer, on foot.
     """
     _check(feeds, group_metres=group_metres, walk_metres=walk_metres)
     schedules = [read_schedule(feed) for feed in feeds]
     warnings = [w for n, its in enumerate(schedules) for w in from_feed(feeds, n, its.warnings)]
-    date, window, assumed = _settle_time(schedules, date, window)
-    stops, routes, trip_groups = join_feeds(
-        schedules, _trip_groups(schedules, date, window, warnings)
-    )
+    chosen, assumed = choose_periods(schedules, date, window, periods)
+    stops, routes, trip_groups = join_feeds(schedules, _trip_groups(schedules, chosen, warnings))
 
     lon, lat = stops["lon"].to_numpy(), stops["lat"].to_numpy()
     crs = local_crs(lon, lat)
     projection = Proj(crs)
     stops[["x", "y"]] = project(projection, lon, lat)
     stops["group"] = group_stops(stops, (trips.stops for trips in trip_groups), group_metres)
-    walks = find_walks(feeds, stops, walk_metres, warnings)
+    walks, barred = find_walks(feeds, stops, walk_metres, warnings)
     hops = _measure(feeds, trip_groups, stops, projection, warnings)
     directions, patterns = arrange(trip_groups, hops, stops)
+    routes["route_group"] = routes["route_id"].to_numpy()[pair_routes(routes, directions, stops)]
 
     warnings += [
         *cautions.mixed_time_zones(feeds),
         *cautions.unknown_modes(routes),
+        *cautions.school_routes(routes),
         *cautions.odd_times(trip_groups),
-        *cautions.hasty_hops(patterns, directions, stops, routes),
+        *cautions.hasty_hops([one for own in patterns for one in own], directions, stops, routes),
         *cautions.missing_shapes(trip_groups, hops, routes),
         *cautions.disconnected_parts(trip_groups, stops, routes, walks),
     ]
-    return Timetable(
-        date,
-        window,
-        crs,
-        stops,
-        routes,
-        directions,
-        patterns,
-        walks,
-        all_route_ids(feeds),
-        assumed,
-        tuple(warnings),
+    shared = walks, barred, all_route_ids(feeds), assumed, tuple(warnings)
+    return tuple(
+        Timetable(period, crs, stops, routes, directions, own, *shared)
+        for period, own in zip(chosen, patterns, strict=True)
     )
 
 
@@ -92,34 +89,29 @@ def _check(feeds: Sequence[Feed], **distances: float) -> None:
             raise InputError(f"{setting} must be a distance of zero or more, not {metres}.")
 
 
-def _settle_time(
-    schedules: Sequence[Schedule], date: dt.date | None, window: Window | None
-) -> tuple[dt.date, Window, dict[str, str]]:
-    assumed = {}
-    if date is None:
-        date = typical_date(schedules)
-        kind = "weekday" if date.weekday() < 5 else "day"
-        assumed["date"] = f"The day is {day_name(date)}, a typical busy {kind} of the timetable."
-    if window is None:
-        window = usual_window(schedules, date)
-        busiest = f"the busiest two hours, as a feed has no departures in {MORNING_PEAK}"
-        why = "the usual morning peak" if window == MORNING_PEAK else busiest
-        assumed["window"] = f"The window is {window}, {why}."
-    return date, window, assumed
-
-
 def _trip_groups(
-    schedules: Sequence[Schedule], date: dt.date, window: Window, warnings: list[str]
+    schedules: Sequence[Schedule], periods: Sequence[Period], warnings: list[str]
 ) -> list[TripGroup]:
-    trip_groups, idle = [], []
-    for number, schedule in enumerate(schedules):
-        departures = schedule.departures(date, window)
-        trip_groups += group_trips(schedule, number, departures)
-        if departures.empty:
-            idle.append(why_empty(schedule, date, window))
-    if not trip_groups:
-        raise InputError(" ".join(idle))
-    warnings += idle
+    trip_groups, listed = (
+        [],
+        [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules],
+    )
+    for number, period in enumerate(periods):
+        if all(own[number].empty for own in listed):
+            why = " ".join(why_empty(one, period.date, period.window) for one in schedules)
+            raise InputError(f"Period {period.name}: {why}" if len(periods) > 1 else why)
+    for number, (schedule, own) in enumerate(zip(schedules, listed, strict=True)):
+        if all(departures.empty for departures in own):
+            warnings.append(why_empty(schedule, periods[0].date, periods[0].window))
+        twice = pd.concat([departures["trip_id"][departures["duplicate"]] for departures in own])
+        warnings += counted(
+            "Left out {} as a duplicate of another at the same times", "trip", twice
+        )
+        by_period = [
+            schedule.vehicles_after(period.date, departures[~departures["duplicate"]])
+            for period, departures in zip(periods, own, strict=True)
+        ]
+        trip_groups += group_trips(schedule, number, by_period)
     check_ride_count(np.array([len(trips.stops) for trips in trip_groups]))
     return trip_groups
 

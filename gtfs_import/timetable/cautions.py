@@ -84,10 +84,25 @@ def unknown_modes(routes: pd.DataFrame) -> list[str]:
     return counted("The route_type of {} is blank or not a known transit mode", "route", unknown)
 
 
+def school_routes(routes: pd.DataFrame) -> list[str]:
+    sentence = "Plans leave {} for school children alone, unless optimize_routes names them"
+    return counted(sentence, "route", routes["route_id"][routes["school"]])
+
+
 def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:
-    zones = {
-        zone for feed in feeds for zone in feed.table("agency", "agency_timezone").to_numpy().flat
-    } - {""}
-    if len(zones) < 2:
-        return []
-    return [f"The time zones differ ({examples(sorted(zones))}); times are taken as written."]
+    agencies, stops = (
+        {zone for feed in feeds for zone in feed.table(table, column)[column]} - {""}
+        for table, column in (("agency", "agency_timezone"), ("stops", "stop_timezone"))
+    )
+    warnings = []
+    if len(agencies) > 1:
+        warnings.append(
+            f"The time zones differ ({examples(sorted(agencies))}); times are taken as written."
+        )
+    if agencies and (local := stops - agencies):
+        warnings.append(
+            f"Some stops have a stop_timezone ({examples(sorted(local))}) that is not the agency's "
+            f"time zone. Times and windows are in the agency's ({examples(sorted(agencies))}), "
+            "not by the clock at those stops."
+        )
+    return warnings

@@ -12,6 +12,7 @@ from ...common.arrays import Ints
 from ..feed import Feed
 from ..schedule import Schedule
 from ..schedule.trip_groups import TripGroup
+from .pairing import service_of_routes
 
 
 def feed_names(feeds: Sequence[Feed]) -> list[str]:
@@ -51,7 +52,7 @@ def join_feeds(
         names,
     )
     routes, route_rows = _join(
-        [schedule.routes for schedule in schedules],
+        [schedule.routes.join(service_of_routes(schedule)) for schedule in schedules],
         [(trips.feed, np.array([trips.route])) for trips in trip_groups],
         "route_id",
         names,

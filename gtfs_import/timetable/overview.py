@@ -8,22 +8,26 @@ import pandas as pd
 
 from ..feed import Feed
 from ..schedule.calendars import read_calendar
+from ..window import Period
 from . import Timetable
 
 
-def describe(feeds: Sequence[Feed], timetable: Timetable) -> dict[str, Any]:
+def describe(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> dict[str, Any]:
     """A summary that is ready for JSON.
 
     Counts and totals are of the trips that leave their first stop within the window, over their
-    whole length. `first_date` and `last_date` are the first and last days that have any trip.
+    whole length; with several periods, of one day of each.
+    `first_date` and `last_date` are the first and last days that have any trip.
     """
-    patterns, routes = timetable.patterns, timetable.routes
+    timetable, routes = timetables[0], timetables[0].routes
+    patterns = [pattern for one in timetables for pattern in one.patterns]
     days = [day for feed in feeds for day in _first_and_last_day(feed)]
     names = routes["short_name"].str.cat(routes["long_name"], sep=" ").str.strip()
     listed = routes.assign(name=names.where(names != "", routes["route_id"]))
     return {
         "date": timetable.date.isoformat(),
         "window": str(timetable.window),
+        "periods": [describe_period(one.period) for one in timetables],
         "routes": len(routes),
         "stops": len(timetable.stops),
         "departures": sum(p.departures for p in patterns),
@@ -36,6 +40,16 @@ def describe(feeds: Sequence[Feed], timetable: Timetable) -> dict[str, Any]:
         "last_date": max(days, default=timetable.date).isoformat(),
         "agencies": routes[["agency_id", "agency_name"]].drop_duplicates().to_dict("records"),
         "route_list": listed[["route_id", "name", "mode", "agency_id"]].to_dict("records"),
+    }
+
+
+def describe_period(period: Period) -> dict[str, Any]:
+    return {
+        "name": period.name,
+        "date": period.date.isoformat(),
+        "window": str(period.window),
+        "days_per_year": period.days_per_year,
+        "off_peak": period.off_peak,
     }
 
 

@@ -8,32 +8,37 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats, Ints
+from ...engine.network.lines import Onward
 from ..geometry.hops import Hops
 from ..schedule import NO_DIRECTION
-from ..schedule.trip_groups import TripGroup
+from ..schedule.trip_groups import Departures, TripGroup
 from . import Direction, Pattern
 from .stop_order import merge_orders
 
 # Comparing with a few long patterns is as good as with all, and rail routes have hundreds.
 _REFERENCES = 8
+# Riders cannot count on staying aboard where fewer of a pattern's vehicles go on one way.
+_LEAST_ONWARD_SHARE = 0.25
 
 
 def arrange(
     trip_groups: Sequence[TripGroup], hops: Sequence[Hops], stops: pd.DataFrame
-) -> tuple[tuple[Direction, ...], tuple[Pattern, ...]]:
-    """`trip_groups` are sorted by route, then longest first, and `hops` has an entry for each."""
+) -> tuple[tuple[Direction, ...], list[tuple[Pattern, ...]]]:
+    """The directions, and each period's patterns.
+
+    `trip_groups` are sorted by route, then longest first, and `hops` has an entry for each.
+    """
     hops_of = dict(zip(trip_groups, hops, strict=True))
     names = stops["stop_name"].tolist()
     directions: list[Direction] = []
-    patterns: list[Pattern] = []
+    placed: list[tuple[TripGroup, int, Ints]] = []
     for route, way, own in _by_direction(trip_groups, stops):
         order, positions = merge_orders([trips.stops for trips in own])
-        patterns += [
-            _pattern(trips, hops_of[trips], len(directions), position)
-            for trips, position in zip(own, positions, strict=True)
-        ]
+        placed += [(trips, len(directions), at) for trips, at in zip(own, positions, strict=True)]
         directions.append(Direction(route, way, _headsign(own, names), order))
-    return tuple(directions), tuple(patterns)
+    numbers = {(trips.feed, trips.number): n for n, (trips, _, _) in enumerate(placed)}
+    by_pattern = (_patterns(trips, hops_of[trips], n, at, numbers) for trips, n, at in placed)
+    return tuple(directions), list(zip(*by_pattern, strict=True))
 
 
 def _by_direction(
@@ -47,19 +52,42 @@ def _by_direction(
             yield route, way, [trips for trips, its in zip(own, ways, strict=True) if its == way]
 
 
-def _pattern(trips: TripGroup, hops: Hops, direction: int, positions: Ints) -> Pattern:
-    return Pattern(
-        direction=direction,
-        stops=trips.stops,
-        positions=positions,
-        can_board=trips.can_board,
-        can_alight=trips.can_alight,
-        minutes=trips.hop_minutes(hops.km),
-        km=hops.km,
-        hops=hops.lines,
-        departures=int(trips.weights.sum()),
-        trip_ids=trips.trip_ids,
-    )
+def _patterns(
+    trips: TripGroup,
+    hops: Hops,
+    direction: int,
+    positions: Ints,
+    numbers: dict[tuple[int, int], int],
+) -> Iterator[Pattern]:
+    """One for each period."""
+    ids = np.array(trips.trip_ids, object)
+    for own, weights, minutes in zip(
+        trips.departures, trips.weights, trips.hop_minutes(hops.km), strict=True
+    ):
+        stands = own["layover"][np.isfinite(own["layover"])]
+        yield Pattern(
+            direction=direction,
+            stops=trips.stops,
+            positions=positions,
+            can_board=trips.can_board,
+            can_alight=trips.can_alight,
+            minutes=minutes,
+            km=hops.km,
+            hops=hops.lines,
+            departures=int(weights.sum()),
+            trip_ids=tuple(ids[weights > 0]),
+            leaves=tuple(np.sort(own["seconds"]).tolist()),
+            layover_minutes=float(stands.mean() / 60) if len(stands) else np.nan,
+            continues_as=tuple(_onward(own, trips.feed, numbers)),
+        )
+
+
+def _onward(own: Departures, feed: int, numbers: dict[tuple[int, int], int]) -> Iterator[Onward]:
+    for group in np.unique(own["onward"]).tolist():
+        goes_on = own["onward"] == group
+        if (feed, group) in numbers and goes_on.mean() >= _LEAST_ONWARD_SHARE:
+            minutes = float(own["stay"][goes_on].mean() / 60)
+            yield Onward(numbers[feed, group], float(goes_on.mean()), minutes)
 
 
 def _headsign(trip_groups: Sequence[TripGroup], stop_names: list[str]) -> str:
@@ -80,14 +108,14 @@ def infer_directions(trip_groups: Sequence[TripGroup], group: Ints, xy: Floats) 
         votes = np.zeros(2)
         for other in settled[:_REFERENCES]:
             sign = 1 if directions[other] == 0 else -1
-            votes += sign * _agreement(trips.stops, trip_groups[other].stops, group, xy)
+            votes += sign * agreement(trips.stops, trip_groups[other].stops, group, xy)
         by_order, by_heading = votes
         directions[number] = int((by_order or by_heading) < 0)
         settled.append(number)
     return directions
 
 
-def _agreement(ours: Ints, theirs: Ints, group: Ints, xy: Floats) -> Floats:
+def agreement(ours: Ints, theirs: Ints, group: Ints, xy: Floats) -> Floats:
     """Two measures that are positive for trips going the same way: by order and by heading."""
     our_places, their_places = _passed_once(group[ours]), _passed_once(group[theirs])
     _, here, there = np.intersect1d(our_places, their_places, return_indices=True)

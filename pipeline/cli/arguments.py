@@ -4,15 +4,15 @@ import argparse
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any
 
 from ... import __version__
 from ...common.errors import InputError
 from ..settings.base import Settings
-from ..settings.forms import describe
+from ..settings.forms import describe, is_table
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.service import ServiceSettings
-from ..settings.study import SECTIONS, Study
+from ..settings.study import SECTIONS, Study, about_key
 
 _RUNNING = [section for section in SECTIONS if section is not SweepSettings]
 
@@ -80,8 +80,9 @@ def settings_of(options: argparse.Namespace) -> dict[str, Any]:
     """The settings given as options. They stay text; the study's validation reads them."""
     settings = {key: value for key, value in vars(options).items() if key in Study.model_fields}
     for key, value in settings.items():
-        if get_origin(Study.model_fields[key].annotation) is dict:
-            settings[key] = _by_name(key, value)
+        if is_table(Study.model_fields[key]):
+            is_word = len(value) == 1 and value[0] in about_key(key).options
+            settings[key] = value[0] if is_word else _by_name(key, value)
     if further := getattr(options, "sources", [])[1:]:
         settings["extra_feeds"] = [*further, *settings.get("extra_feeds", [])]
     return settings
@@ -97,7 +98,7 @@ def _add_settings(parser: argparse.ArgumentParser, section: type[Settings]) -> N
             how = {"action": argparse.BooleanOptionalAction}
         elif field.annotation == tuple[Path, ...]:
             how = {"action": "append", "metavar": "FILE"}
-        elif get_origin(field.annotation) is dict:
+        elif is_table(field):
             how = {"action": "append", "metavar": "NAME:KEY=VALUE"}
         text = describe(field).replace("`", "").replace("%", "%%")
         group.add_argument(

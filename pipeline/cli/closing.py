@@ -9,15 +9,19 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Column, Table
 
+from ..results.periods import annual_summary
+from ..settings.labels import PER
+
 Figures = Mapping[str, Any]
 
 
-def plan_comparison(summary: Figures) -> Iterator[RenderableType]:
+def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
     """Today beside each plan."""
+    summary = annual_summary(summary)
     plans = summary["plans"]
     unit = summary["currency"] or ("fare units" if summary["date"] else "")
     when = f"{summary['date']} {summary['window']}, " if summary["date"] else ""
-    table = _table(f"{when}per hour", *plans)
+    table = _table("A year" if "year" in plans["today"] else f"{when}per hour", *plans)
     money = f" ({unit})" if unit else ""
     rows: dict[str, Callable[[Figures], str]] = {
         "Trips": lambda plan: _number(plan["trips"]),
@@ -26,7 +30,9 @@ def plan_comparison(summary: Figures) -> Iterator[RenderableType]:
         f"Operating cost{money}": lambda plan: _number(plan["operating_cost"]),
         f"Profit{money}": lambda plan: _number(plan["profit"]),
         f"Riders' surplus, change{money}": lambda plan: _number(plan["surplus_change"]),
-        "Fleet": lambda plan: f"{plan['fleet']:,.1f}",
+        "Fleet at the peak" if "year" in plans["today"] else "Fleet": lambda plan: (
+            f"{plan['fleet']:,.1f}"
+        ),
         f"Average fare{money}": lambda plan: f"{plan['average_fare']:,.2f}",
         "Average wait (minutes)": lambda plan: f"{plan['average_wait_minutes']:.1f}",
         "Fullest hop": lambda plan: f"{plan['max_load_factor']:.0%}",
@@ -42,6 +48,8 @@ def plan_comparison(summary: Figures) -> Iterator[RenderableType]:
     for label, figure in rows.items():
         table.add_row(label, *map(figure, plans.values()))
     yield table
+    if len(plans["today"].get("classes", ())) > 1:
+        yield from ("", _by_class(plans, money))
     yield from _listed("Limits that bind", list(_binding_limits(summary)))
 
 
@@ -72,13 +80,29 @@ def notes(source: Figures) -> list[RenderableType]:
     ]
 
 
+def _by_class(plans: Figures, money: str) -> Table:
+    table = _table("By class", *plans)
+    figures = {
+        "trips": "trips",
+        "revenue": f"revenue{money}",
+        "average_fare": f"average fare{money}",
+        "surplus_change": f"surplus, change{money}",
+    }
+    for name in plans["today"]["classes"]:
+        for key, label in figures.items():
+            values = (plan["classes"][name][key] for plan in plans.values())
+            shown = "{:,.2f}".format if key == "average_fare" else _number
+            table.add_row(f"{name}: {label}", *map(shown, values))
+    return table
+
+
 def _binding_limits(summary: Figures) -> Iterator[str]:
     unit = "trips" if summary["objective"] == "ridership" else summary["objective"]
     for name, plan in summary["plans"].items():
         for limit in filter(lambda limit: limit["binding"], plan.get("limits", [])):
             yield (
                 f"{name}: {limit['name']} = {limit['limit']:,.6g}. Relaxing it is worth "
-                f"{limit['shadow_price']:,.4g} in {unit} an hour per unit."
+                f"{limit['shadow_price']:,.4g} in {unit} {PER[limit['per']]} per unit."
             )
 
 

@@ -1,7 +1,7 @@
 """What every source of demand works with, and what each gives back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +16,24 @@ from .zones.stop_groups import StopGroups, describe_groups
 
 @dataclass(frozen=True, eq=False)
 class Context:
+    """One period's. `groups` are of the whole study, so that its periods have the same zones."""
+
     study: Study
     service: Service
+    groups: StopGroups
     solver: Solver
     notes: Notes
-
-    @cached_property
-    def groups(self) -> StopGroups:
-        return describe_groups(self.service)
 
     @property
     def zones_file(self) -> Path | None:
         return self.study.zones if isinstance(self.study.zones, Path) else None
+
+
+def contexts_of(
+    study: Study, services: Sequence[Service], solver: Solver, notes: Notes
+) -> list[Context]:
+    groups = describe_groups(services)
+    return [Context(study, service, groups, solver, notes) for service in services]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +41,12 @@ class Trips:
     """Today's trips between zones.
 
     Attributes:
-        model: its demand is fixed, unless the source is `curves`.
+        models: one for each period. Their demand is fixed, unless the source is `curves`.
         source: `table`, `curves`, `zones` or `service`, as docs/demand.md describes.
         left_out: entries of `LeftOut`.
     """
 
-    model: Model
+    models: list[Model]
     zones: Zones
     source: str
     description: str

@@ -64,7 +64,7 @@ def place_trips(context: Context, path: Path) -> Trips:
     notes.warn(*left_out.warnings)
     source = "curves" if table.has_curves else "table"
     description = f"{table.file}, between {len(zoning.zones):,} {zoning.noun}s"
-    return Trips(model, zoning.zones, source, description, left_out.entries)
+    return Trips([model], zoning.zones, source, description, left_out.entries)
 
 
 def _choose_zones(context: Context, table: TripTable) -> _Zoning:
@@ -144,7 +144,7 @@ def _model_of(context: Context, zones: Zones, pairs: pd.DataFrame, left_out: Lef
     distinct, pair_of_row = np.unique(key, return_inverse=True)
     destination, origin = np.divmod(distinct, len(zones))
     model = model_of_pairs(context, zones, origin, destination)
-    connected = model.choices.at(model.today.frequency).connected[pair_of_row]
+    connected = model.connected[pair_of_row]
     stranded = pairs[~connected]
     names = stranded["origin"] + " to " + stranded["destination"]
     left_out.add("no path in the window", stranded["trips"], names)

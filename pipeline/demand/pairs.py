@@ -6,7 +6,7 @@ from ...common.arrays import Floats, Ints
 from ...common.size import check_size
 from ...common.wording import counted
 from ...engine.assignment.demand import Demand
-from ...engine.assignment.model import Model
+from ...engine.assignment.model import Model, RiderClass
 from ...engine.network.lines import Network
 from .context import Context
 from .zones import Zones
@@ -23,7 +23,7 @@ def model_of_pairs(context: Context, zones: Zones, origin: Ints, destination: In
     nothing = np.zeros(len(origin))
     fares = _journey_fares(context, network, origin, destination)
     demand = Demand(origin, destination, nothing, nothing, journey_fare=fares)
-    return Model(network, service.behaviour, demand, service.today, context.solver)
+    return Model(network, [RiderClass(service.behaviour, demand)], service.today, context.solver)
 
 
 def _journey_fares(

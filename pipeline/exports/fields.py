@@ -45,6 +45,11 @@ _FIELDS = {
     "profit": ("profit", "Revenue less operating cost, an hour"),
     "revenue": ("rev", "Revenue an hour"),
     "route_fleet": ("rfleet", "Whole vehicles that the route needs in both directions"),
+    "route_group": (
+        "route_grp",
+        "The route_ids with one group are one route for frequency and fleet",
+    ),
+    "period": ("period", "The period of the week"),
     "route_id": ("route_id", "The route's id"),
     "route_name": ("route_name", "The route's name"),
     "run_minutes": ("run_min", "Minutes of the mean run"),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.arrays import Ints
 from ..results import PlanTables, Results
-from ..settings.labels import DIRECTION_KEY, LIMITS
+from ..settings.labels import DIRECTION_KEY
 from .formats import Money, fare_decimals, number
 
 Figures = dict[str, Any]
@@ -63,8 +63,8 @@ class FeaturedPlan:
         return [
             limit["name"]
             for limit in self.plan.get("limits", [])
-            if not np.isclose(value := LIMITS[limit["name"]].of(self.today), limit["limit"], 1e-7)
-            and (value > limit["limit"]) == limit["name"].startswith("max")
+            if not np.isclose(limit["today"], limit["limit"], 1e-7)
+            and (limit["today"] > limit["limit"]) == limit["name"].startswith("max")
         ]
 
     @property

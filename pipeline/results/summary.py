@@ -7,6 +7,8 @@ from ... import __version__
 from ...engine.assignment.calibration import elasticities
 from ...engine.optimise.goal import OBJECTIVES
 from ...engine.threads import one_blas_thread
+from ...gtfs_import.timetable import busiest
+from ...gtfs_import.timetable.overview import describe_period
 from ..runs.advice import cautions
 from ..runs.case import Case
 from ..runs.figures import Comparison, search_figures, totals
@@ -26,10 +28,10 @@ def summarise(run: Run) -> dict[str, Any]:
         if plan is not case.today:
             plans[name] |= comparison.figures(plan)
         if name in run.optima:
-            plans[name] |= search_figures(run.optima[name], case.today, objective)
+            plans[name] |= search_figures(run.optima[name], case, objective)
     if not comparison.converged:
         run.notes.warn("An equilibrium behind a plan's `gain` or `range` did not converge.")
-    timetable = case.timetable
+    timetable = busiest(case.timetables) if case.timetables else None
     return {
         "format": FORMAT,
         "version": __version__,
@@ -37,6 +39,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "currency": case.currency,
         "date": timetable and timetable.date.isoformat(),
         "window": timetable and str(timetable.window),
+        "periods": [describe_period(one.period) for one in case.timetables],
         "agencies": _own_agencies(case),
         "objective": study.objective,
         "recommended": _recommended(run, plans),

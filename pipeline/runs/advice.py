@@ -3,18 +3,29 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
+from ...common.arrays import max_by
 from ...common.errors import InputError
-from ...engine.assignment.equilibrium import Assignment
+from ...common.wording import counted
+from ...engine.assignment.year import Year
 from ...engine.conflicts import (
     LimitsInfeasibleError,
     Obstacle,
     RouteInfeasibleError,
+    Shortfall,
     SplitJourneyFaresError,
     TooManyCompetingLinksError,
 )
+from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
+from ...engine.plan import Plan
 from ..settings.study import Study
+from .case import Case
+from .problem import hours_in
 
+# A fare below this share of today's cheapest is not worth collecting.
+_TOKEN = 0.1
 _OBSTACLES = {
     Obstacle.CHARGE_ABOVE_HIGHEST_FARE: "boarding_charge is above its highest fare allowed.",
     Obstacle.SHARED_FARE_BOUNDS_CLASH: "no fare suits the bounds of all that share it.",
@@ -51,11 +62,15 @@ def explain_route(conflict: RouteInfeasibleError, route_id: str, fare_step: floa
     return f"Route {route_id} has no plan: {cause}"
 
 
-def explain_limits(conflict: LimitsInfeasibleError, study: Study) -> str:
-    names = [f"{limit.name} = {_shown(limit.bound)}" for limit in conflict.limits]
+def explain_limits(conflict: LimitsInfeasibleError, study: Study, case: Case) -> str:
+    limits = [
+        Shortfall(name, bound * hours_in(name, case), nearest * hours_in(name, case))
+        for name, bound, nearest in conflict.limits
+    ]
+    names = [f"{limit.name} = {_shown(limit.bound)}" for limit in limits]
     if conflict.with_rise:
         names.append(f"max_fare_rise = {study.max_fare_rise:g}")
-    reached = (f"{limit.name[4:]} {_shown(limit.nearest)}" for limit in conflict.limits)
+    reached = (f"{limit.name[4:]} {_shown(limit.nearest)}" for limit in limits)
     nearest = f"The nearest found has {' and '.join(reached)}."
     if conflict.when_rounded:
         return (
@@ -69,23 +84,50 @@ def explain_limits(conflict: LimitsInfeasibleError, study: Study) -> str:
 
 
 def cautions(
-    plans: dict[str, Assignment], optima: dict[str, Optimum], infeasible: dict[str, str]
+    plans: dict[str, Year], optima: dict[str, Optimum], infeasible: dict[str, str]
 ) -> Iterator[str]:
     """What a reader must know before trusting these plans."""
     today = plans["today"]
     for name, plan in plans.items():
-        if not plan.outcome.converged:
+        if not plan.converged:
+            outcome = next(one.outcome for one in plan.periods if not one.outcome.converged)
             yield (
                 f"The equilibrium of {name} did not converge: its error is "
-                f"{plan.outcome.error:.2g} after {plan.outcome.iterations:,} loadings. "
+                f"{outcome.error:.2g} after {outcome.iterations:,} loadings. "
                 "Raise max_iterations."
             )
         if name in optima and not optima[name].converged:
             yield f"The search for the {name} plan did not converge. Raise effort."
-        if stranded := float(today.pair_trips[~plan.choices.connected].sum()):
+        pairs = zip(today.periods, plan.periods, strict=True)
+        lost = [before.pair_trips[~after.connected].sum() for before, after in pairs]
+        if stranded := float(today.model.weights @ lost):
             yield f"Under {name}, {stranded:,.4g} of today's trips an hour have no path."
     for name, conflict in infeasible.items():
         yield f"There is no {name} plan. {conflict}"
+
+
+def fare_remarks(
+    name: str, plan: Plan, case: Case, structure: FareStructure | None
+) -> Iterator[str]:
+    """Of fares that a search set: those too small to pay, and those that it could not move."""
+    if structure is None or case.network_file:
+        return
+    rides, network = case.model.rides, case.model.network
+    today, fare = (one.fares.price(rides).fare for one in (case.model.today, plan))
+    cheapest, cheapest_today = (one[one > 0].min(initial=np.inf) for one in (fare, today))
+    if cheapest < _TOKEN * cheapest_today < np.inf:
+        yield (
+            f"The {name} plan posts fares as low as {cheapest:.2g}, too little to pay "
+            f"(today's least is {cheapest_today:.4g}); set boarding_charge and fare_step."
+        )
+    direction = network.direction[rides.line]
+    dearest = max_by(direction, np.maximum(today, fare), network.direction_count)
+    free = case.directions["route_id"][(dearest == 0) & case.directions["optimised"].to_numpy(bool)]
+    sentence = (
+        "Fares are stuck at zero on {}: bounds are multiples of today's free ride, "
+        "unless max_fare is set"
+    )
+    yield from counted(sentence, "route", free)
 
 
 def _shown(value: float) -> str:

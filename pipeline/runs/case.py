@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...common.arrays import Ints
-from ...engine.assignment.equilibrium import Assignment
-from ...engine.assignment.model import Model
+from ...common.arrays import Floats, Ints, sum_by
+from ...engine.assignment.year import Year, YearModel
 from ...gtfs_import.timetable import Timetable
+from ..demand.classes import RiderGroup
 from ..settings.operator import RouteSettings
 from ..supply.network_file import NetworkFile
 
@@ -19,9 +19,11 @@ class Case:
 
     Attributes:
         today: the model's equilibrium under today's plan.
+        classes: one for each of the engine's classes of rider.
         directions: a row for each of the engine's directions. Columns `route_id`, `direction`,
             `variant` (0, or the pattern's number where the `paper` preset splits a direction),
-            `route_name`, `headsign`, `agency_id`, `mode`, `colour` and `optimised`.
+            `route_name`, `headsign`, `agency_id`, `mode`, `colour`, `route_group` and `optimised`.
+        way: for each direction; equal for those whose departures make up one headway.
         stops: `stop_id` and `stop_name`, and for a feed `lon` and `lat`.
         position_stop: the row of `stops` at each of the engine's fare positions.
         zones: a row for each of the engine's zones. Columns `zone_id`, `zone_name`, perhaps
@@ -30,19 +32,42 @@ class Case:
         route_settings: by route id, after merging the study, its modes and its route table.
         typical_fare: the usual price of a ride today; above zero.
         currency: an ISO code, or None where money is in fare units or the file's own.
-        timetable: for a feed; its patterns are the engine's lines, in the same order.
+        timetables: for a feed, each period's. Their patterns are the engine's lines.
+        has_year: whether the periods stand for a year, and limits are annual.
         demand_report: how demand was made and how well it fits, for `summary.json`.
     """
 
-    model: Model
-    today: Assignment
+    model: YearModel
+    today: Year
+    classes: list[RiderGroup]
     directions: pd.DataFrame
+    way: Ints
     stops: pd.DataFrame
     position_stop: Ints
     zones: pd.DataFrame
     route_settings: dict[str, RouteSettings]
     typical_fare: float
     currency: str | None = None
-    timetable: Timetable | None = None
+    timetables: tuple[Timetable, ...] = ()
+    has_year: bool = False
     network_file: NetworkFile | None = None
     demand_report: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def timetable(self) -> Timetable | None:
+        """For what all periods share."""
+        return self.timetables[0] if self.timetables else None
+
+    @property
+    def period_names(self) -> list[str]:
+        return [timetable.period.name for timetable in self.timetables] or ["window"]
+
+    @property
+    def hours(self) -> float:
+        """What turns a figure of the mean hour into one in the unit of the study's limits."""
+        return sum(one.period.hours_per_year for one in self.timetables) if self.has_year else 1.0
+
+    def way_frequency(self, per_line: Floats) -> Floats:
+        """For each direction, the frequency of all that run its way along its route."""
+        way = self.way[self.model.network.direction]
+        return sum_by(way, per_line, int(self.way.max()) + 1)[self.way]

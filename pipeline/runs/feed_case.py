@@ -1,35 +1,48 @@
 """From a timetable and the operator's own data to a study that is ready to run."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...engine.assignment.model import Solver
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.timetable import Timetable
-from ..demand.context import Context
+from ..demand.annual import implausible_figures
+from ..demand.classes import settle_classes
+from ..demand.context import contexts_of
 from ..demand.today import model_riders
 from ..settings.notes import Notes
 from ..settings.study import Study
-from ..supply.service import build_service
+from ..supply.service import build_services
 from .case import Case
 
 
 def build_feed_case(
-    study: Study, timetable: Timetable, fares: TodayFares, solver: Solver, notes: Notes
+    study: Study,
+    timetables: Sequence[Timetable],
+    fares: Sequence[TodayFares],
+    solver: Solver,
+    notes: Notes,
 ) -> Case:
     """Model today's service and its riders, noting every default that this takes."""
-    service = build_service(study, timetable, fares, notes)
-    riders = model_riders(Context(study, service, solver, notes))
-    timetable = service.timetable
+    services = build_services(study, timetables, fares, notes)
+    classes = settle_classes(study, fares[0].categories, notes)
+    riders = model_riders(contexts_of(study, services, solver, notes), classes)
+    service, timetable = services[0], services[0].timetable
+    notes.warn(*implausible_figures(riders.today, services))
     return Case(
-        model=riders.model,
+        model=riders.today.model,
         today=riders.today,
+        classes=classes,
+        way=service.way,
         directions=service.directions,
         stops=timetable.stops[["stop_id", "stop_name", "lon", "lat"]],
         position_stop=np.concatenate([direction.stops for direction in timetable.directions]),
         zones=riders.zones.table.reset_index(drop=True),
         route_settings=service.route_settings,
         typical_fare=service.prices.typical,
-        currency=fares.currency,
-        timetable=timetable,
+        currency=fares[0].currency,
+        timetables=tuple(one.timetable for one in services),
+        has_year=study.has_year,
         demand_report=riders.report,
     )

@@ -1,57 +1,145 @@
 """A plan's totals for `summary.json`, and how it compares with today."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from ...engine.assignment.calibration import scale_elasticity
 from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.gradient import Criterion
+from ...engine.assignment.year import Year, YearModel
+from ...engine.optimise.goal import mean_fares
+from ...engine.optimise.limit_report import LimitReport
 from ...engine.optimise.search import Optimum
 from .case import Case
+from .problem import hours_in
 from .run import Run
 
 # Side figures are shown to four or five digits, so their equilibria need not be as tight.
 SIDE_TOLERANCE = 1e-6
+_ANNUAL = (
+    "trips",
+    "boardings",
+    "revenue",
+    "operating_cost",
+    "profit",
+    "vehicle_hours",
+    "vehicle_km",
+)
 
 
 def totals(run: Run, name: str) -> dict[str, Any]:
-    plan, today = run.plans[name], run.case.today
-    network, costs = plan.network, plan.costs
-    riders = plan.link_flow[: len(costs.frequency)]
-    waiting = float(riders @ plan.behaviour.wait_minutes(costs.frequency))
-    trips = plan.trips or float("inf")
+    """Those of the mean hour, but the fleet and the fullest hop are the peak's."""
+    case, plan = run.case, run.plans[name]
+    hours = [_hourly(*pair) for pair in zip(plan.periods, case.today.periods, strict=True)]
+    mean = {key: float(plan.model.weights @ [one[key] for one in hours]) for key in hours[0]}
+    mean |= {key: max(one[key] for one in hours) for key in ("fleet", "max_load_factor")}
+    mean["operating_cost"] = plan.operating_cost
+    worst = max((period.outcome for period in plan.periods), key=lambda outcome: outcome.error)
+    figures: dict[str, Any] = _with_ratios(mean) | {
+        "converged": run.converged(name),
+        "equilibrium": {"iterations": worst.iterations, "error": worst.error},
+        "share_at_bound": _share_at_bound(run, name),
+    }
+    if case.has_year:
+        figures["year"] = {key: case.hours * figures[key] for key in _ANNUAL}
+    figures["periods"] = dict(zip(case.period_names, map(_with_ratios, hours), strict=True))
+    return figures | {"classes": _by_class(case, plan)}
+
+
+def _hourly(plan: Assignment, today: Assignment) -> dict[str, float]:
+    """Figures that add up over periods."""
+    network = plan.network
     return {
-        "profit": plan.profit,
         "revenue": plan.revenue,
         "operating_cost": plan.operating_cost,
-        "cost_recovery": plan.revenue / plan.operating_cost if plan.operating_cost else None,
         "trips": plan.trips,
         "boardings": plan.boardings,
         "fleet": plan.fleet,
         "vehicle_km": plan.vehicle_km,
-        "average_fare": float(plan.line_revenue.sum()) / trips,
-        "average_wait_minutes": waiting / trips,
+        "vehicle_hours": plan.vehicle_hours,
+        "paid": sum(flows.paid for flows in plan.classes),
+        "waiting": sum(flows.waiting_minutes for flows in plan.classes),
         "max_load_factor": float((plan.call_load_factor * network.owned[network.calls.line]).max()),
         "surplus_change": plan.surplus - today.surplus,
-        "converged": run.converged(name),
-        "equilibrium": {"iterations": plan.outcome.iterations, "error": plan.outcome.error},
     }
 
 
-def search_figures(optimum: Optimum, today: Assignment, objective: Criterion) -> dict[str, Any]:
+def _with_ratios(sums: dict[str, float]) -> dict[str, Any]:
+    revenue, cost, trips = sums["revenue"], sums["operating_cost"], sums["trips"] or float("inf")
+    return {
+        "profit": revenue - cost,
+        "revenue": revenue,
+        "operating_cost": cost,
+        "cost_recovery": revenue / cost if cost else None,
+        **{
+            key: sums[key] for key in ("trips", "boardings", "fleet", "vehicle_km", "vehicle_hours")
+        },
+        "average_fare": sums["paid"] / trips,
+        "average_wait_minutes": sums["waiting"] / trips,
+        **{key: sums[key] for key in ("max_load_factor", "surplus_change")},
+    }
+
+
+def _by_class(case: Case, plan: Year) -> dict[str, dict[str, float | None]]:
+    columns = {
+        "trips": plan.by_class(lambda flows: flows.trips),
+        "boardings": plan.by_class(lambda flows: flows.boardings),
+        "revenue": plan.by_class(lambda flows: flows.revenue),
+        "average_fare": mean_fares(plan),
+        "surplus_change": np.subtract(
+            *(of.by_class(lambda flows: flows.surplus) for of in (plan, case.today))
+        ),
+    }
+    return {
+        group.name: {key: float(values[number]) for key, values in columns.items()}
+        | {"pass_price": float(plan.plan.pass_price[number]) if group.holds_pass else None}
+        for number, group in enumerate(case.classes)
+    }
+
+
+def _share_at_bound(run: Run, name: str) -> float:
+    """Of the directions that may change, in each period in which they run."""
+    if name not in run.optima:
+        return 0.0
+    network, held = run.case.model.network, run.optima[name].directions_at_bounds
+    running = np.array([network.by_direction(row) > 0 for row in run.case.model.today.frequency])
+    free = running & run.case.directions["optimised"].to_numpy(bool)
+    return float(np.any(list(held.values()), axis=0)[free].mean()) if free.any() else 0.0
+
+
+def search_figures(optimum: Optimum, case: Case, objective: Criterion) -> dict[str, Any]:
+    today = case.today
     rise = [replace(optimum.rise, name="max_fare_rise")] if optimum.rise else []
     figures: dict[str, Any] = {
         "search": {"evaluations": optimum.evaluations, "converged": optimum.converged},
-        "limits": [asdict(limit) for limit in optimum.limits + rise],
+        "limits": [_limit(report, case) for report in optimum.limits + rise],
     }
     if optimum.continuous is not None:
         # The search on round numbers may pass the continuous one, which stopped within tolerance.
-        rounded = objective.of(optimum.assignment)
+        rounded = objective.of(optimum.year)
         best = max(objective.of(optimum.continuous), rounded)
         possible, cost = best - objective.of(today), best - rounded
         share_kept = 1 - cost / possible if possible > 0 else None
         figures["rounding"] = {"continuous_gain": possible, "cost": cost, "share_kept": share_kept}
     return figures
+
+
+def _limit(report: LimitReport, case: Case) -> dict[str, Any]:
+    """In the study's units: with periods, totals and prices are for a year."""
+    hours = hours_in(report.name, case)
+    return {
+        "name": report.name,
+        **({} if report.riders is None else {"class": case.classes[report.riders].name}),
+        "limit": hours * report.limit,
+        "value": hours * report.value,
+        "today": hours * report.today,
+        "binding": report.binding,
+        "shadow_price": report.shadow_price * case.hours / hours,
+        "per": "year" if case.has_year else "hour",
+    }
 
 
 class Comparison:
@@ -60,26 +148,30 @@ class Comparison:
     def __init__(self, case: Case, objective: Criterion, factors: tuple[float, float]) -> None:
         self._case, self._objective = case, objective
         self._factors = dict(zip(("low", "high"), factors, strict=True))
+        self._at_factor = cache(self._today_at)
         self.converged = True
 
-    def figures(self, plan: Assignment) -> dict[str, Any]:
+    def figures(self, plan: Year) -> dict[str, Any]:
         ranges = {name: self._at_elasticity(plan, f) for name, f in self._factors.items()}
         return {"gain": self._gain(plan), "range": ranges}
 
-    def _gain(self, plan: Assignment) -> dict[str, float]:
+    def _gain(self, plan: Year) -> dict[str, float]:
         """Each part is the mean of making that change first and last (its Shapley value)."""
         model, today, value = self._case.model, self._case.today, self._objective.of
-        new_fares = replace(plan.plan, frequency=today.plan.frequency)
-        new_service = replace(today.plan, frequency=plan.plan.frequency)
-        fares_first = self._checked(model.assign(new_fares, today.choices, today, SIDE_TOLERANCE))
-        fares_last = self._checked(model.assign(new_service, plan.choices, plan, SIDE_TOLERANCE))
+        fares_first = fares_last = today
+        if np.array_equal(plan.plan.frequency, today.plan.frequency):
+            fares_first = plan
+        else:
+            new_fares = plan.plan.changed(frequency=today.plan.frequency)
+            new_service = today.plan.changed(frequency=plan.plan.frequency)
+            fares_first = self._checked(model.assign(new_fares, None, today, SIDE_TOLERANCE))
+            fares_last = self._checked(model.assign(new_service, None, plan, SIDE_TOLERANCE))
         total = value(plan) - value(today)
         from_fares = (value(fares_first) - value(today) + value(plan) - value(fares_last)) / 2
         return {"total": total, "from_fares": from_fares, "from_frequencies": total - from_fares}
 
-    def _at_elasticity(self, plan: Assignment, factor: float) -> dict[str, float]:
-        model = scale_elasticity(self._case.model, self._case.today, factor)
-        today = replace(self._case.today, demand=model.demand)
+    def _at_elasticity(self, plan: Year, factor: float) -> dict[str, float]:
+        model, today = self._at_factor(factor)
         found = self._checked(model.assign(plan.plan, plan.choices, plan, SIDE_TOLERANCE))
         return {
             "factor": factor,
@@ -89,6 +181,11 @@ class Comparison:
             "gain": self._objective.of(found) - self._objective.of(today),
         }
 
-    def _checked(self, assignment: Assignment) -> Assignment:
-        self.converged &= assignment.outcome.converged
+    def _today_at(self, factor: float) -> tuple[YearModel, Year]:
+        """Today's trips stay as they are, but riders' surplus does not."""
+        model, today = scale_elasticity(self._case.today, factor), self._case.today
+        return model, model.assign(today.plan, today.choices, today, SIDE_TOLERANCE)
+
+    def _checked(self, assignment: Year) -> Year:
+        self.converged &= assignment.converged
         return assignment

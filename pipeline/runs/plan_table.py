@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
-from ...common.tables import columns_of, read_numbers, read_table
+from ...common.tables import column_name, columns_of, read_numbers, read_table
 from ...common.tables.cells import unguard
 from ...engine.fares import structure_in
 from ...engine.fares.structure import Amounts
@@ -18,18 +18,25 @@ from ..settings.study import Study
 from .case import Case
 from .plan_editor import PlanEditor
 
-# Figures of a whole direction, which stand in its first row.
-DIRECTION_COLUMNS = [
-    *("frequency", "fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"),
-]
-NUMBERS = ["direction", "variant", "sequence", "fare", *DIRECTION_COLUMNS]
+# Terms of a whole direction's fares, which stand in its first row.
+FARE_TERMS = ["fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
+OFF_PEAK, PASS_PRICE = "off_peak_factor", "pass_price_"
+NUMBERS = ["direction", "variant", "sequence", "frequency", "fare", *FARE_TERMS, OFF_PEAK]
 
 
 def read_plan(case: Case, path: Path) -> Plan:
     """Today's plan, changed wherever the table has a figure."""
-    table = _read(path)
+    passes = {
+        column_name(PASS_PRICE + one.name): n
+        for n, one in enumerate(case.classes)
+        if one.holds_pass
+    }
+    table = _read(path, list(passes))
     editor = PlanEditor(case, case.model.today)
     try:
+        for column, number in passes.items():
+            for price in _only(table, column, "the table"):
+                editor.pass_price[number] = price
         for (route, direction, variant), rows in table.groupby(
             DIRECTION_KEY, dropna=False, sort=False
         ):
@@ -40,32 +47,38 @@ def read_plan(case: Case, path: Path) -> Plan:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def _read(path: Path) -> pd.DataFrame:
+def _read(path: Path, passes: list[str]) -> pd.DataFrame:
     cells = read_table(path, expected=["route_id"])
     if "route_id" not in cells:
         raise InputError(f"{path.name} has no route_id column among {columns_of(cells)}.")
-    if not {"fare", "fare_factor", "fare_per_km", "frequency"} & set(cells):
+    if not {"fare", "fare_factor", "fare_per_km", "frequency", OFF_PEAK, *passes} & set(cells):
         raise InputError(f"{path.name} has no frequency or fare column among {columns_of(cells)}.")
     table = pd.DataFrame(index=cells.index)
-    for column in ("route_id", "stop_id"):
+    for column in ("route_id", "stop_id", "period"):
         table[column] = cells[column].map(unguard) if column in cells else ""
-    for column in NUMBERS:
+    for column in cells:
+        if column.startswith(PASS_PRICE) and column not in passes:
+            raise InputError(
+                f"{path.name} has {column}, but the study has no such class with a pass."
+            )
+    for column in NUMBERS + passes:
         table[column] = read_numbers(cells, column, thousands=False) if column in cells else np.nan
     return table
 
 
 def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
     route = rows["route_id"].iloc[0]
-    given: dict[str, Amounts] = {}
-    for column in DIRECTION_COLUMNS:
-        values = rows[column].dropna().unique()
-        if len(values) > 1:
-            raise InputError(f"route {route} has more than one {column} in one direction.")
-        if len(values):
-            given[column] = float(values[0])
+    one_direction = f"one direction of route {route}"
+    # A frequency for all periods gives way to one for a period by name.
+    for period, own in rows.groupby("period"):
+        for frequency in _only(own, "frequency", one_direction):
+            editor.set_frequency(direction, frequency, period)
+    for factor in _only(rows, OFF_PEAK, one_direction):
+        editor.off_peak[direction] = factor
+    given: dict[str, Amounts] = {
+        column: value for column in FARE_TERMS for value in _only(rows, column, one_direction)
+    }
     by_stop = rows.dropna(subset="fare")
-    if "frequency" in given:
-        editor.set_frequency(direction, float(given["frequency"]))
     if "fare_per_km" in given and len(by_stop):
         raise InputError(f"route {route} has both a fare and a fare_per_km; clear one.")
     if len(by_stop):
@@ -75,6 +88,14 @@ def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
         editor.scale_fares(direction, float(terms.level), float(terms.step))
     else:
         editor.set_fares(direction, structure, terms)
+
+
+def _only(rows: pd.DataFrame, column: str, where: str) -> list[float]:
+    """The column's one value, or none."""
+    values: list[float] = rows[column].dropna().unique().tolist()
+    if len(values) > 1:
+        raise InputError(f"there is more than one {column} in {where}.")
+    return values
 
 
 def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> Floats:
@@ -109,9 +130,14 @@ def given_plans(study: Study, case: Case, taken: set[str]) -> dict[str, Plan]:
         while name in {*taken, *plans, "today", "what_if", "summary", "network"}:
             name += "_table"
         plans[name] = read_plan(case, path)
-    if study.what_if or study.what_if_base:
+    off_peak = (
+        study.off_peak_factor if isinstance(study.off_peak_factor, float) and not taken else None
+    )
+    if study.what_if or study.what_if_base or off_peak:
         base = read_plan(case, study.what_if_base) if study.what_if_base else case.model.today
         editor = PlanEditor(case, base)
+        if off_peak:
+            editor.off_peak[case.directions["optimised"].to_numpy(bool)] = off_peak
         try:
             for route_id, change in study.what_if.items():
                 editor.change(route_id, change)

@@ -1,5 +1,9 @@
 """From a study to its case."""
 
+from collections.abc import Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING
+
 from ...common.progress import Progress
 from ...engine.assignment.model import Solver
 from ...engine.threads import available_threads
@@ -8,6 +12,9 @@ from ..settings.study import Study
 from ..supply.network_file import read_network_file
 from .case import Case
 from .network_case import build_network_case
+
+if TYPE_CHECKING:
+    from ...gtfs_import.timetable import Timetable
 
 
 def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
@@ -23,9 +30,28 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
 
     progress.begin("Reading the feed", 0.05)
     imported = import_feeds(study, notes.checksum)
-    timetable = imported.timetable
-    for key, value in {"date": timetable.date, "window": str(timetable.window)}.items():
-        notes.setting(key, value)
-    notes.warn(*timetable.warnings, *imported.fares.warnings)
+    first = imported.timetables[0]
+    if study.has_year:
+        _note_year(study, imported.timetables, notes)
+    else:
+        notes.setting("date", first.date)
+        notes.setting("window", str(first.window))
+    notes.warn(*imported.warnings)
     progress.begin("Modelling today's riders", 0.1)
-    return build_feed_case(study, timetable, imported.fares, solver, notes)
+    return build_feed_case(study, imported.timetables, imported.fares, solver, notes)
+
+
+def _note_year(study: Study, timetables: Sequence["Timetable"], notes: Notes) -> None:
+    periods = [timetable.period for timetable in timetables]
+    if said := timetables[0].assumed.get("date"):
+        notes.assume("date", said)
+    if not isinstance(study.periods, dict):
+        days = {period.day_type: period.days_per_year for period in periods}
+        counts = ", ".join(f"{n:.0f} {kind}s" for kind, n in days.items()).replace(" s", " S")
+        notes.assume("periods", f"The year is {len(periods)} periods of one week: {counts}.")
+    for one, other in combinations(periods, 2):
+        overlap = one.window.start < other.window.end and other.window.start < one.window.end
+        if overlap and one.date == other.date:
+            notes.warn(
+                f"The periods {one.name} and {other.name} overlap, so some hours count twice."
+            )

@@ -1,20 +1,30 @@
 """The study's objective, limits and bounds in the engine's terms."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, Ints, ratio
+from ...common.arrays import Floats, Ints, max_by, min_by, ratio
 from ...common.errors import InputError
 from ...common.round_numbers import COINS, round_below
-from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.gradient import Criterion
 from ...engine.fares.bounds import FareRules
 from ...engine.optimise.decisions import DecisionBounds
-from ...engine.optimise.goal import OBJECTIVES, Goal, Limit, LoadLimit, size_of
+from ...engine.optimise.goal import (
+    OBJECTIVES,
+    ClassFareLimit,
+    FleetLimit,
+    Goal,
+    Limit,
+    LoadLimit,
+    mean_fares,
+    size_of,
+)
 from ...engine.optimise.rounding.neighbourhood import RoundNumbers
-from ...engine.variables import FIXED
+from ...engine.variables import FIXED, Span
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -29,32 +39,51 @@ class LimitKind(NamedTuple):
     is_floor: bool = False
     limit: type[Limit] = Limit
 
+    @property
+    def is_total(self) -> bool:
+        """Whether it adds up over the hours, so that a study of a year gives it for a year."""
+        return self.limit is Limit
+
 
 # By study key.
 LIMITS = {
     "max_subsidy": LimitKind(Criterion(profit=-1.0)),
     "min_profit": LimitKind(Criterion(profit=1.0), is_floor=True),
-    "max_fleet": LimitKind(Criterion(fleet=1.0)),
+    "max_fleet": LimitKind(Criterion(fleet=1.0), limit=FleetLimit),
     "min_trips": LimitKind(Criterion(trips=1.0), is_floor=True),
     "max_load": LimitKind(Criterion(), limit=LoadLimit),
 }
 
 
-def goal_of(study: Study, today: Assignment) -> Goal:
-    limits = []
-    for key, (criterion, is_floor, limit) in LIMITS.items():
-        if (bound := getattr(study, key)) is not None:
-            bound = criterion.of(today) if bound == "today" else bound
-            limits.append(limit(key, criterion, bound, is_floor, size_of(criterion, today)))
+def goal_of(study: Study, case: Case) -> Goal:
+    today, limits = case.today, []
+    for key, kind in LIMITS.items():
+        if (given := getattr(study, key)) is not None:
+            limit = kind.limit(
+                key, kind.criterion, 0.0, kind.is_floor, size_of(kind.criterion, today)
+            )
+            bound = limit.values(today).max() if given == "today" else given / hours_in(key, case)
+            limits.append(replace(limit, bound=float(bound)))
+    for number, (group, fare) in enumerate(zip(case.classes, mean_fares(today), strict=True)):
+        own = group.settings.max_fare_rise
+        if (rise := study.max_class_fare_rise if own is None else own) is not None and fare:
+            limits.append(
+                ClassFareLimit("max_class_fare_rise", Criterion(), rise, False, 1.0, number, fare)
+            )
     objective = OBJECTIVES[study.objective]
     return Goal(objective, size_of(objective, today), tuple(limits))
+
+
+def hours_in(limit: str, case: Case) -> float:
+    """What turns the engine's value of a limit into the study's."""
+    return case.hours if limit in LIMITS and LIMITS[limit].is_total else 1.0
 
 
 def round_numbers_of(study: Study, case: Case, notes: Notes) -> RoundNumbers:
     step = study.fare_step or 0.0
     if step == "auto":
         # No coarser than the cheapest fare, whose bounds must hold a multiple of it too.
-        fares = case.model.today.fares.price(case.model.choices.rides).fare
+        fares = case.model.today.fares.price(case.model.rides).fare
         step = round_below(float(fares[fares > 0].min(initial=case.typical_fare / 15)), COINS)
         notes.assume("fare_step", f"fare_step = {step:g} (suits today's fares)")
     return RoundNumbers(study.max_sections, step, study.headways)
@@ -74,17 +103,22 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
     if study.distance_cap is not None and study.boarding_charge > study.distance_cap:
         raise InputError("boarding_charge is above distance_cap.")
     factors = _frequency_factors(study, case, routes, notes)
+    alike = _alike_directions(case)
+    group = _fare_groups(study, routes, alike)
     fares = FareRules(
-        group=_fare_groups(study, routes, routes.index),
+        group=group,
         route_group=_fare_groups(study, routes, routes["route_id"]),
+        stays_flat=pd.Series(alike).groupby(group).transform("nunique").to_numpy() > 1,
         least=routes["min_fare"].fillna(-np.inf).to_numpy(float),
         most=routes["max_fare"].fillna(np.inf).to_numpy(float),
         multiples=multiples,
         max_rise=study.max_fare_rise,
         boarding_charge=study.boarding_charge,
         distance_cap=study.distance_cap,
+        off_peak=_off_peak_bounds(study, case, multiples),
     )
-    return DecisionBounds(*factors, fares)
+    way = case.way[case.model.network.direction]
+    return DecisionBounds(*factors, way, fares, _pass_bounds(study, case))
 
 
 def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
@@ -102,17 +136,19 @@ def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
 def _frequency_factors(
     study: Study, case: Case, routes: pd.DataFrame, notes: Notes
 ) -> tuple[Floats, Floats]:
-    """Each route's least and most frequency, as multiples of today's."""
-    network = case.model.network
-    routes = routes.assign(today=network.by_direction(case.model.today.frequency))
-    columns = ["today", "min_frequency", "max_frequency", "lock_frequency"]
-    by_route = routes[columns].iloc[network.direction].astype(float).groupby(network.route).max()
-    busiest, least, most, locked = by_route.to_numpy().T
-    per_vehicle = ratio(np.ones(len(busiest)), busiest)
+    """Each route's least and most frequency in each period, as multiples of today's."""
+    network, route = case.model.network, case.model.network.route
+    columns = ["min_frequency", "max_frequency", "lock_frequency"]
+    by_route = routes[columns].iloc[network.direction].astype(float).groupby(route).max()
+    least, most, locked = by_route.to_numpy().T
+    ways = [case.way_frequency(today)[network.direction] for today in case.model.today.frequency]
+    busiest = np.array([max_by(route, way, len(least)) for way in ways])
+    quietest = np.array([min_by(route, np.where(way > 0, way, np.inf), len(least)) for way in ways])
+    per_vehicle = ratio(np.ones(busiest.shape), busiest)
     least, most = least * per_vehicle, most * per_vehicle
 
     if case.network_file:
-        low, high = np.outer(case.network_file.bounds.frequency, per_vehicle)
+        low, high = np.multiply.outer(case.network_file.bounds.frequency, per_vehicle)
     elif study.vary == "fares":
         low = high = 1.0
     else:
@@ -120,13 +156,49 @@ def _frequency_factors(
     # A route's own bounds displace the general ones, and push them aside if they must.
     low = np.where(np.isnan(least), np.fmin(low, most), least)
     high = np.where(np.isnan(most), np.fmax(high, least), most)
-    low, high = np.where(locked, 1.0, np.maximum([low, high], LEAST_FREQUENCY * per_vehicle))
+    if study.max_headway:
+        low = np.maximum(low, np.minimum(60 / study.max_headway / quietest, np.minimum(high, 1.0)))
+    bounded = np.maximum([low, high], LEAST_FREQUENCY * per_vehicle)
+    low, high = np.where((locked > 0) | (busiest == 0), 1.0, bounded)
     return low, high
 
 
-def _fare_groups(study: Study, routes: pd.DataFrame, unit: pd.Series | pd.Index) -> Ints:
+def _fare_groups(study: Study, routes: pd.DataFrame, unit: Iterable[object]) -> Ints:
     """Directions that name no group share a fare only with those of the same `unit`."""
     alone = pd.Series([f"unit {name}" for name in unit])
     named = ("group " + routes["fare_group"].astype("string")).fillna(alone)
     group = np.zeros(len(routes), int) if study.single_fare else pd.factorize(named)[0]
     return np.where(routes["lock_fare"], FIXED, group)
+
+
+def _alike_directions(case: Case) -> Ints:
+    """One number for the `route_id`s of a line that call at the same stops for the same fares."""
+    network, numbers = case.model.network, dict[object, int]()
+    stops = np.split(case.position_stop, network.first_position[1:-1])
+    tables = {line.direction: line.fare_table for line in reversed(network.lines)}
+    keys = (
+        (case.way[row], stops[row].tobytes(), np.asarray(tables[row]).tobytes())
+        for row in range(network.direction_count)
+    )
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def _off_peak_bounds(
+    study: Study, case: Case, multiples: tuple[float, float] | None
+) -> tuple[float, float] | None:
+    factor = study.off_peak_factor
+    if factor is None:
+        return None
+    if not any(case.model.off_peak):
+        raise InputError(
+            "off_peak_factor needs an off-peak period: use periods, and mark one off_peak."
+        )
+    return (min((multiples or (1.0,))[0], 1.0), 1.0) if factor == "optimise" else (factor, factor)
+
+
+def _pass_bounds(study: Study, case: Case) -> Span:
+    today = case.model.today.pass_price
+    low, high = np.transpose([group.settings.pass_bounds or (1.0, 1.0) for group in case.classes])
+    if study.max_fare_rise is not None:
+        high = np.minimum(high, 1 + study.max_fare_rise)
+    return Span(np.minimum(low, high) * today, high * today, today)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ...common.progress import Progress
-from ...engine.assignment.equilibrium import Assignment
+from ...engine.assignment.year import Year
 from ...engine.conflicts import LimitsInfeasibleError, RouteInfeasibleError
 from ...engine.fares import STRUCTURES, FareStructure
 from ...engine.optimise.search import Optimum, Options, Search
@@ -11,7 +11,7 @@ from ...engine.threads import one_blas_thread
 from ..settings.notes import Notes
 from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
-from .advice import advising, explain_limits, explain_route
+from .advice import advising, explain_limits, explain_route, fare_remarks
 from .case import Case
 from .plan_table import given_plans
 from .prepare import prepare
@@ -27,20 +27,25 @@ class Run:
     study: Study
     case: Case
     notes: Notes
-    plans: dict[str, Assignment]
+    plans: dict[str, Year]
     optima: dict[str, Optimum] = field(default_factory=dict)
     infeasible: dict[str, str] = field(default_factory=dict)
 
     def converged(self, name: str) -> bool:
         """Whether a plan's equilibrium converged, and any search for it too."""
         searched = self.optima[name].converged if name in self.optima else True
-        return searched and self.plans[name].outcome.converged
+        return searched and self.plans[name].converged
 
 
 def run_study(study: Study, optimising: bool, progress: Progress) -> Run:
     notes = Notes(study)
     with one_blas_thread(), advising():
         case = prepare(study, notes, progress)
+    return run_case(study, case, notes, optimising, progress)
+
+
+def run_case(study: Study, case: Case, notes: Notes, optimising: bool, progress: Progress) -> Run:
+    with one_blas_thread(), advising():
         run = Run(study, case, notes, {"today": case.today})
         structures = _structures(study) if optimising else {}
         given = given_plans(study, case, set(structures))
@@ -48,7 +53,9 @@ def run_study(study: Study, optimising: bool, progress: Progress) -> Run:
             _optimise(run, structures, progress)
         if given:
             progress.begin("Evaluating plans", SEARCH_ENDS)
-        run.plans |= {name: case.model.assign(plan) for name, plan in given.items()}
+        run.plans |= {
+            name: case.model.assign(plan, near=case.today) for name, plan in given.items()
+        }
     return run
 
 
@@ -61,10 +68,10 @@ def _structures(study: Study) -> dict[str, FareStructure | None]:
 
 def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: Progress) -> None:
     study, case = run.study, run.case
-    goal = goal_of(study, case.today)
+    goal = goal_of(study, case)
     today = goal.objective.of(case.today)
 
-    def watch(tried: Assignment) -> None:
+    def watch(tried: Year) -> None:
         progress.evaluated(name, goal.objective.of(tried) - today)
 
     round_numbers = round_numbers_of(study, case, run.notes)
@@ -75,9 +82,10 @@ def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: P
         progress.begin(f"Optimising {name}{' fares' if structure else ''}", until)
         try:
             run.optima[name] = search.best(structure)
-            run.plans[name] = run.optima[name].assignment
+            run.plans[name] = run.optima[name].year
+            run.notes.warn(*fare_remarks(name, run.plans[name].plan, case, structure))
         except RouteInfeasibleError as conflict:
             route_id = case.directions["route_id"].iloc[conflict.direction]
             run.infeasible[name] = explain_route(conflict, route_id, round_numbers.fare_step)
         except LimitsInfeasibleError as conflict:
-            run.infeasible[name] = explain_limits(conflict, study)
+            run.infeasible[name] = explain_limits(conflict, study, case)

@@ -7,26 +7,31 @@ import pandas as pd
 
 from ...common.arrays import ratio
 from ...common.errors import FarelineError, InputError
-from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.gradient import flow_sensitivity
+from ...engine.assignment.year import Year
 from .case import Case
 from .plan_editor import PlanEditor
 
 
 def flow_sensitivities(
-    case: Case, at: Assignment, route_id: str, to: str, direction: int | None, stop_id: str | None
+    case: Case, year: Year, route_id: str, to: str, direction: int | None, stop_id: str | None
 ) -> pd.DataFrame:
     """A row for each ride link, named by the stops of its fastest line."""
-    network, links = at.network, at.choices.links
-    wanted = PlanEditor(case, at.plan).directions(
+    if len(year.periods) > 1 or len(case.classes) > 1:
+        raise InputError("Flow sensitivities are for one window and one class of riders.")
+    (at,), flows = year.periods, year.periods[0].riders
+    network, links = at.network, flows.choices.links
+    wanted = PlanEditor(case, year.plan).directions(
         route_id, math.nan if direction is None else direction
     )
     lines = np.isin(network.direction, wanted)
     call_stop = case.stops["stop_id"].to_numpy()[case.position_stop[network.calls.position]]
 
-    rides, fare_yield = links.rides, at.behaviour.fare_yield
+    rides, fare_yield = links.rides, flows.behaviour.fare_yield
     cap = at.plan.fares.cap[network.direction[rides.line]]
-    responds = fare_yield * ((at.costs.fares.slope != 0) | (at.costs.fares.fare < fare_yield * cap))
+    responds = fare_yield * (
+        (flows.costs.fares.slope != 0) | (flows.costs.fares.fare < fare_yield * cap)
+    )
     d_frequency, d_fare = np.zeros(len(lines)), np.zeros(len(rides))
     if to == "frequency":
         total = network.by_direction(at.plan.frequency)[network.direction]
@@ -37,10 +42,10 @@ def flow_sensitivities(
         calls = lines[network.calls.line] & (stop_id is None or call_stop == stop_id)
         if not calls.any():
             raise InputError(f"Route {route_id} does not call at {stop_id!r}.")
-        d_fare = responds * at.costs.paid * calls[rides.board]
+        d_fare = responds * links.paid * calls[rides.board]
     else:
         raise InputError(f"{to!r} is not a decision; use frequency, fare or fare_per_km.")
-    if to != "frequency" and at.journey_fare is not None:
+    if to != "frequency" and flows.journey_fare is not None:
         raise InputError("One route's fare has no meaning with journey_fares; set it to false.")
 
     sensitivity, outcome = flow_sensitivity(at, d_frequency, d_fare)
@@ -51,8 +56,8 @@ def flow_sensitivities(
         {
             "from_stop": call_stop[fastest.board],
             "to_stop": call_stop[fastest.alight],
-            "flow": at.link_flow[ride_links],
-            "cost": at.link_cost[ride_links],
+            "flow": flows.link_flow[ride_links],
+            "cost": flows.link_cost[ride_links],
             "sensitivity": sensitivity,
         }
     )

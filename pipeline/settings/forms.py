@@ -10,15 +10,18 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from . import labels
-from .base import About, about_of, default_in_words, shown
+from .base import About, Settings, about_of, default_in_words, shown
 from .operator import RouteSettings
 from .planning import RouteChange
+from .service import PeriodSettings
 from .study import Study, about_key
+from .year import ClassSettings
 
 # The dock's boxes, each with its title and its settings in order.
 BOXES = {
-    "when": ("Service studied", "date window"),
+    "when": ("Service studied", "periods date window"),
     "reading": ("Reading the feed", "encoding group_metres walk_metres"),
+    "annual": ("From the annual report", "annual_boardings annual_revenue annual_cost"),
     "level": ("Riders today", "ridership fare_elasticity"),
     "trips": (
         "Origin-destination table",
@@ -37,17 +40,21 @@ BOXES = {
     "behaviour": (
         "How riders choose",
         "model demand_curve value_of_time theta wait_weight walk_weight transfer_penalty_minutes "
-        "crowding_minutes crowding_power gravity_minutes walk_kmh boardings_per_vehicle_hour",
+        "crowding_minutes crowding_power gravity_minutes walk_kmh boardings_per_vehicle_hour "
+        "off_peak_elasticity",
     ),
-    "costs": ("Costs", "cost_per_hour cost_per_km capacity layover_minutes"),
+    "costs": (
+        "Costs",
+        "cost_per_hour cost_per_km capacity layover_minutes layover_share cost_per_vehicle_year",
+    ),
     "fares_today": ("Today's fares", "today_fare transfer_discount journey_fares fare_yield"),
     "scope": ("Routes and agencies", "optimize_routes optimize_agencies own_agencies route_table"),
     "goal": ("Goal", "objective fares vary"),
     "limits": ("Limits", "max_subsidy max_fleet min_trips max_fare_rise"),
     "more_limits": (
         "More limits",
-        "min_profit max_load frequency_bounds fare_bounds min_fare max_fare single_fare "
-        "boarding_charge distance_cap",
+        "min_profit max_load max_headway max_class_fare_rise frequency_bounds fare_bounds min_fare "
+        "max_fare single_fare off_peak_factor boarding_charge distance_cap",
     ),
     "rounding": ("Round numbers", "max_sections fare_step headways"),
     "search": (
@@ -55,6 +62,13 @@ BOXES = {
         "effort threads elasticity_range optimizer equilibrium tolerance max_iterations",
     ),
     "sweep": ("Sweep", "over values dask"),
+}
+# The columns of the settings that are tables, with a row for each route, period or class.
+TABLES: dict[str, type[Settings]] = {
+    "route_settings": RouteSettings,
+    "route_changes": RouteChange,
+    "period_settings": PeriodSettings,
+    "class_settings": ClassSettings,
 }
 _UNITS_IN_FULL = {
     "%": "As a fraction: 0.1 is 10%.",
@@ -83,6 +97,13 @@ def describe(setting: FieldInfo) -> str:
     return " ".join(filter(None, sentences))
 
 
+def is_table(setting: FieldInfo) -> bool:
+    """Whether it has settings of its own for each route, period or class."""
+    return any(
+        get_origin(part) is dict for part in (setting.annotation, *get_args(setting.annotation))
+    )
+
+
 def catalogue() -> dict[str, Any]:
     """All that the plugin knows of settings and labels. `plugin/study/kinds.py` has the kinds."""
     fields = Study.model_fields
@@ -93,14 +114,14 @@ def catalogue() -> dict[str, Any]:
         }
         for name, (title, keys) in BOXES.items()
     }
-    by_route = {
+    columns = {
         name: [one for item in table.model_fields.items() for one in _fields(*item)]
-        for name, table in (("route_settings", RouteSettings), ("route_changes", RouteChange))
+        for name, table in TABLES.items()
     }
     return {
         "note": "Written by `make docs` from pipeline/settings. Do not edit.",
         "boxes": boxes,
-        **by_route,
+        **columns,
         "path_keys": [key for key, field in fields.items() if Path in _types(field.annotation)],
         "export_formats": about_key("export").options,
         "plans": {name: label.short for name, label in labels.PLANS.items()},
@@ -132,7 +153,7 @@ def _kind(key: str, setting: FieldInfo) -> dict[str, Any]:
         describers = [k for k, other in Study.model_fields.items() if about_of(other).of == key]
         table = {"patterns": said.patterns, "spatial": ".gpkg" in said.patterns}
         return {"kind": "Table", **table, "describers": describers}
-    if said.options or (_choices(setting.annotation) and not said.words):
+    if said.options or get_origin(setting.annotation) is Literal:
         options = said.options or {choice: choice for choice in _choices(setting.annotation)}
         return {"kind": "Choice", "options": list(options.items())}
     if bool in types:

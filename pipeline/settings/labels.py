@@ -1,12 +1,13 @@
 """The words for what results hold. The report, the command line and the dock all use these."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 # The columns that name a direction of a route, in every table.
 DIRECTION_KEY = ["route_id", "direction", "variant"]
 # Under any other `fare_structure` a stop has no one fare, and the tables hold its dearest.
 BY_BOARDING_STOP = ("flat", "sectional")
+# The time that a figure or a limit is for.
+PER = {"hour": "an hour", "year": "a year"}
 
 
 class PlanLabel(NamedTuple):
@@ -27,19 +28,13 @@ class LimitLabel(NamedTuple):
     """Attributes:
 
     relaxing: one step of relaxing the limit, as the subject of a sentence.
-    figure, sign: the total of a plan that it limits, if any.
     unit: what it counts, if that is neither money nor a share.
     """
 
     title: str
     relaxing: str
-    figure: str = ""
-    sign: int = 1
     unit: str = ""
     is_share: bool = False
-
-    def of(self, totals: Mapping[str, float]) -> float:
-        return self.sign * totals.get(self.figure, 0.0)
 
 
 FARE_STRUCTURES = {
@@ -89,11 +84,12 @@ BOUNDS = {
 }
 _ONE_POINT = "One percentage point more"
 LIMITS = {
-    "max_subsidy": LimitLabel("ceiling on subsidy", "Each further unit of subsidy", "profit", -1),
-    "min_profit": LimitLabel("floor on profit", "Each unit of profit given up", "profit"),
-    "max_fleet": LimitLabel("ceiling on the fleet", "One more vehicle", "fleet", unit="vehicle"),
-    "min_trips": LimitLabel("floor on trips", "One trip fewer", "trips", unit="trip"),
-    "max_load": LimitLabel("ceiling on loads", _ONE_POINT, "max_load_factor", is_share=True),
+    "max_subsidy": LimitLabel("ceiling on subsidy", "Each further unit of subsidy"),
+    "min_profit": LimitLabel("floor on profit", "Each unit of profit given up"),
+    "max_fleet": LimitLabel("ceiling on the fleet", "One more vehicle", unit="vehicle"),
+    "min_trips": LimitLabel("floor on trips", "One trip fewer", unit="trip"),
+    "max_load": LimitLabel("ceiling on loads", _ONE_POINT, is_share=True),
+    "max_class_fare_rise": LimitLabel("ceiling on a class’s fare rise", _ONE_POINT, is_share=True),
     "max_fare_rise": LimitLabel("ceiling on fare rises", _ONE_POINT, is_share=True),
 }
 

@@ -15,7 +15,7 @@ class Notes:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._resolved: dict[str, Any] = {}
+        self._from_source: dict[str, Any] = {}
         self._assumed_values: dict[str, Any] = {}
         self._assumed: dict[str, str] = {}
         self.warnings: list[str] = []
@@ -35,22 +35,29 @@ class Notes:
             return given
         said = about_key(key)
         value = said.assumed if default is None else default
-        self._resolved[key] = self._assumed_values[key] = value
+        self._assumed_values[key] = value
         self.assume(key, f"{key} = {shown(value)} ({basis or said.basis})")
         return value
 
     def resolve(self, key: str, value: Value) -> Value:
         """The study's value for `key`, or else `value`: one read from the source, not assumed."""
         given: Value | None = getattr(self._study, key)
-        self._resolved[key] = value if given is None else given
+        if given is None:
+            self._from_source[key] = value
         return value if given is None else given
 
     def assume(self, topic: str, sentence: str) -> None:
         """Note an assumption that is not the value of one setting."""
         self._assumed[topic] = sentence
 
+    def settle(self, key: str, sentence: str) -> None:
+        """A setting that may have been assumed has been overruled by the user's own figures."""
+        self._assumed_values.pop(key, None)
+        self.assume(key, sentence)
+
     def warn(self, *sentences: str) -> None:
         self.warnings += [sentence for sentence in sentences if sentence not in self.warnings]
 
     def resolved_study(self) -> Study:
-        return self._study.model_copy(update={**self._resolved, "assumed": self._assumed_values})
+        tables = {"assumed": self._assumed_values, "from_source": self._from_source}
+        return self._study.model_copy(update=self._from_source | self._assumed_values | tables)

@@ -26,7 +26,7 @@ _layover = partial(about, "Layover", "The time that a vehicle stands after each 
 
 
 class RouteSettings(Settings):
-    """Settings of one route or mode"""
+    """Settings of one route, mode or agency"""
 
     lock_fare: bool | None = about("Lock fare", "Keep today's fares.")
     lock_frequency: bool | None = about("Lock frequency", "Keep today's frequency.")
@@ -43,6 +43,13 @@ class RouteSettings(Settings):
         "Highest frequency", "The most vehicles an hour in the busier direction.", unit="veh/h"
     )
     fare_group: str | None = about("Fare group", "Routes that name the same group share one fare.")
+    ticket_group: str | None = about(
+        "Ticket group",
+        "Routes that name the same group honour each other's tickets, and no other route's.",
+    )
+    route_group: str | None = about(
+        "One route with", "Routes that name the same group are one route for frequency and fleet."
+    )
     fare: NonNegative | None = about(
         "Today's fare", "Today's flat fare, in place of the feed's.", unit="money"
     )
@@ -83,15 +90,24 @@ class OperatorSettings(Settings):
         basis="every rider pays the posted fare",
     )
     cost_per_km: NonNegative | None = _cost_per_km(otherwise="none")
-    cost_per_hour: NonNegative | None = _cost_per_hour(assumed=40.0, otherwise="{} typical fares")
+    cost_per_hour: NonNegative | None = _cost_per_hour(
+        assumed=40.0, otherwise="{} typical fares for a bus"
+    )
     capacity: Positive | None = _capacity(otherwise="by mode")
-    layover_minutes: NonNegative | None = _layover(assumed=0.0)
+    layover_minutes: NonNegative | None = _layover(otherwise="from the feed's blocks")
+    layover_share: NonNegative | None = about(
+        "Layover elsewhere",
+        "The layover where neither the study nor the feed's blocks give one, by running time.",
+        unit="%",
+        assumed=0.1,
+    )
     route_table: Path | None = about(
         "Table by route",
         "Costs, capacities, fares and bounds by `route_id` or `mode`, in CSV or xlsx.",
     )
     routes: dict[str, RouteSettings] = about("By route", "Settings by route id.", {})
     modes: dict[str, RouteSettings] = about("By mode", "Settings by mode.", {})
+    agencies: dict[str, RouteSettings] = about("By agency", "Settings by agency id or name.", {})
     optimize_routes: Names = about(
         "Routes to optimise",
         "The routes that plans may change. The others stay as they are, and compete for riders.",

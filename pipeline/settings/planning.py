@@ -13,6 +13,7 @@ Today = Literal["today"]
 PAPERS_STRUCTURES = ("flat", "distance", "sectional")
 
 _NEAR_TODAY = "elasticities hold only near today"
+_PER = "an hour; or a year, if the study has periods."
 _limit = partial(about, otherwise="no limit", words={"today": "as today"})
 
 if TYPE_CHECKING:
@@ -47,16 +48,16 @@ class GoalSettings(Settings):
         },
     )
     max_subsidy: NonNegative | Today | None = _limit(
-        "Most subsidy", "The largest loss that a plan may make.", unit="money/h"
+        "Most subsidy", "The largest loss that a plan may make, " + _PER, unit="money"
     )
     min_profit: Number | Today | None = _limit(
-        "Least profit", "The least profit that a plan may make.", unit="money/h"
+        "Least profit", "The least profit that a plan may make, " + _PER, unit="money"
     )
     max_fleet: Positive | Today | None = _limit(
-        "Largest fleet", "The most vehicles in use at once.", unit="vehicles"
+        "Largest fleet", "The most vehicles in use at once, in any period.", unit="vehicles"
     )
     min_trips: Positive | Today | None = _limit(
-        "Fewest trips", "Ridership may not fall below this.", unit="trips/h"
+        "Fewest trips", "The fewest trips that a plan may carry, " + _PER, unit="trips"
     )
     max_load: Positive | None = about(
         "Highest load",
@@ -68,6 +69,12 @@ class GoalSettings(Settings):
         "Largest fare rise",
         "The most that any ride's fare may rise.",
         unit="%",
+        otherwise="no limit",
+    )
+    max_headway: Positive | None = about(
+        "Longest headway",
+        "No route comes to run less often than this, or than today if that is less often still.",
+        unit="min",
         otherwise="no limit",
     )
     fare_bounds: Range | None = about(
@@ -151,6 +158,7 @@ class RouteChange(Settings):
     fare_factor: NonNegative | None = about(
         "Fare factor", "Multiplies every fare of the route: 1.1 is 10% more.", unit="×"
     )
+    period: str | None = about("Period", "The period whose frequency changes.", otherwise="all")
     closed: bool = about("Closed", "The route does not run.", False)
 
 

@@ -2,15 +2,64 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...common.errors import InputError
 from ...gtfs_import.window import MORNING_PEAK, Window
-from .base import NonNegative, Settings, about
+from .base import NonNegative, Positive, Settings, about
 
 _FROM_FEED = "chosen from the feed"
+
+
+def _accept_gtfs_dates(date: Any) -> Any:
+    text = str(date)
+    return f"{text[:4]}-{text[4:6]}-{text[6:]}" if text.isdigit() else date
+
+
+def _checked_window(window: str) -> str:
+    try:
+        return str(Window.parse(window))
+    except InputError as error:
+        raise ValueError(f"is wrong. {error}") from None
+
+
+def _checked_name(name: str) -> str:
+    if not name.strip() or name != name.strip():
+        raise ValueError("should be a name, with no space at either end")
+    return name
+
+
+Date = Annotated[dt.date, BeforeValidator(_accept_gtfs_dates)]
+WindowText = Annotated[str, AfterValidator(_checked_window)]
+DayName = Annotated[
+    Literal[
+        "weekday", "saturday", "sunday", "monday", "tuesday", "wednesday", "thursday", "friday"
+    ],
+    BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name),
+]
+Name = Annotated[str, AfterValidator(_checked_name)]
+
+
+class PeriodSettings(Settings):
+    """Settings of one period"""
+
+    day: DayName | Date | None = about(
+        "Day", "A type of day, the name of one, or a date.", otherwise="the study's day"
+    )
+    window: WindowText | None = about(
+        "Window", "Its hours, such as `09:00-15:00`.", otherwise="the morning peak"
+    )
+    days_per_year: Annotated[Positive, Field(le=366)] | None = about(
+        "Days a year",
+        "How many days a year are like this one.",
+        unit="days",
+        otherwise="from the feed's calendar",
+    )
+    off_peak: bool = about(
+        "Off-peak", "Its fares take `off_peak_factor`, and its riders `off_peak_elasticity`.", False
+    )
 
 
 class ServiceSettings(Settings):
@@ -18,18 +67,25 @@ class ServiceSettings(Settings):
 
     source: Path = about("Source", "A GTFS zip or folder, or a network `.json`.", ...)
     extra_feeds: tuple[Path, ...] = about("More feeds", "More GTFS feeds that join the first.", ())
-    date: dt.date | None = about(
+    date: Date | None = about(
         "Day",
         "The service day, such as 2026-03-11.",
         basis=_FROM_FEED,
         otherwise="a typical busy weekday",
     )
-    window: str | None = about(
+    window: WindowText | None = about(
         "Window",
         "The hours studied, such as `16:00-18:30`. If the default has no service, the busiest "
         "two hours are taken.",
         assumed=str(MORNING_PEAK),
         basis=_FROM_FEED,
+    )
+    periods: Literal["week"] | dict[Name, PeriodSettings] | None = about(
+        "Periods",
+        "In place of one window, `week` finds periods that cover the whole week's service. "
+        "Or define your own, by name. Results are then for a year.",
+        otherwise="one window",
+        options={None: "one window", "week": "the whole week"},
     )
     encoding: str | None = about(
         "Encoding",
@@ -42,17 +98,3 @@ class ServiceSettings(Settings):
     walk_metres: Annotated[NonNegative, Field(le=2000)] = about(
         "Transfer walk", "The longest walk between two rides.", 400.0, unit="m"
     )
-
-    @field_validator("date", mode="before")
-    @classmethod
-    def _accept_gtfs_dates(cls, date: Any) -> Any:
-        text = str(date)
-        return f"{text[:4]}-{text[4:6]}-{text[6:]}" if text.isdigit() else date
-
-    @field_validator("window")
-    @classmethod
-    def _check_window(cls, window: str | None) -> str | None:
-        try:
-            return None if window is None else str(Window.parse(window))
-        except InputError as error:
-            raise ValueError(f"is wrong. {error}") from None

@@ -13,6 +13,7 @@ from .operator import OperatorSettings
 from .planning import GoalSettings, RoundingSettings, WhatIfSettings
 from .running import OutputSettings, SolverSettings, SweepSettings
 from .service import ServiceSettings
+from .year import YearSettings
 
 FORMAT = 1
 
@@ -21,6 +22,7 @@ class Study(
     ServiceSettings,
     DemandSettings,
     OperatorSettings,
+    YearSettings,
     RiderSettings,
     GoalSettings,
     RoundingSettings,
@@ -37,6 +39,22 @@ class Study(
         {},
     )
 
+    from_source: dict[str, Any] = about(
+        "Read from the source",
+        "The values that an earlier run read from the feed or network file.",
+        {},
+    )
+
+    @property
+    def has_year(self) -> bool:
+        """Whether it covers a year of periods, and not one window."""
+        return bool(self.periods or self.annual_figures)
+
+    @property
+    def annual_figures(self) -> list[str]:
+        keys = ("annual_boardings", "annual_revenue", "annual_cost", "cost_per_vehicle_year")
+        return [key for key in keys if getattr(self, key)]
+
     @property
     def is_network_file(self) -> bool:
         return self.source.suffix.lower() == ".json"
@@ -44,15 +62,15 @@ class Study(
     def given(self) -> dict[str, Any]:
         """What the user set.
 
-        A value that an earlier run assumed is left out, to be worked out again: it may rest on
-        another setting that has changed since, as the value of time rests on the fare.
+        A value that an earlier run assumed, or read from the source, is left out to be worked out
+        again: the source may have changed since, or a setting that the value rests on.
         """
-        settings = self.model_dump(exclude_unset=True, exclude={"assumed"})
-        as_saved = to_jsonable_python
+        settings = self.model_dump(exclude_unset=True, exclude={"assumed", "from_source"})
+        as_saved, worked_out = to_jsonable_python, self.from_source | self.assumed
         return {
             key: value
             for key, value in settings.items()
-            if key not in self.assumed or as_saved(value) != as_saved(self.assumed[key])
+            if key not in worked_out or as_saved(value) != as_saved(worked_out[key])
         }
 
     @property

@@ -4,22 +4,24 @@ import hashlib
 import os
 import pickle  # nosec B403
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import platformdirs
 
 from ... import common, gtfs_import
 from ...common.checksum import sha256
+from ...common.errors import InputError
+from ...engine import network
 from ...gtfs_import.fares import TodayFares, read_fares
-from ...gtfs_import.feed import read_feed
+from ...gtfs_import.feed import Feed, read_feed
 from ...gtfs_import.timetable import Timetable
 from ...gtfs_import.timetable.overview import describe
-from ...gtfs_import.window import Window
+from ...gtfs_import.window import PeriodRequest, Window
 from ..settings.service import ServiceSettings
 from ..settings.study import Study
 
@@ -28,9 +30,16 @@ KEPT = 12
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    timetable: Timetable
-    fares: TodayFares
+    """A timetable and its fares for each period."""
+
+    timetables: tuple[Timetable, ...]
+    fares: tuple[TodayFares, ...]
     overview: dict[str, Any]
+
+    @property
+    def warnings(self) -> list[str]:
+        of_fares = (warning for fares in self.fares for warning in fares.warnings)
+        return list(dict.fromkeys([*self.timetables[0].warnings, *of_fares]))
 
 
 def import_feeds(study: Study, checksum: Callable[[Path], str] = sha256) -> Imported:
@@ -50,26 +59,55 @@ def import_feeds(study: Study, checksum: Callable[[Path], str] = sha256) -> Impo
 
 
 def _import(study: Study) -> Imported:
-    # Slow to load, and not needed when the cache has the feed.
-    from ...gtfs_import.timetable.build import build_timetable
-
     feeds = [read_feed(path, study.encoding) for path in (study.source, *study.extra_feeds)]
-    timetable = build_timetable(
+    timetables = timetables_of(study, feeds)
+    if any("timeframes" in feed.tables for feed in feeds):
+        fares = tuple(read_fares(feeds, timetable) for timetable in timetables)
+    else:
+        fares = (read_fares(feeds, timetables[0]),) * len(timetables)
+    return Imported(timetables, fares, describe(feeds, timetables))
+
+
+def timetables_of(study: Study, feeds: Sequence[Feed]) -> tuple[Timetable, ...]:
+    # Slow to load, and not needed when the cache has the feed.
+    from ...gtfs_import.timetable.build import build_timetables
+
+    return build_timetables(
         feeds,
         date=study.date,
-        window=Window.parse(study.window) if study.window else None,
+        window=_window(study.window),
+        periods=_periods(study),
         group_metres=study.group_metres,
         walk_metres=study.walk_metres,
     )
-    return Imported(timetable, read_fares(feeds, timetable), describe(feeds, timetable))
+
+
+def _periods(study: Study) -> Literal["week"] | list[PeriodRequest] | None:
+    if study.has_year and study.window:
+        cause = "periods" if study.periods else study.annual_figures[0]
+        raise InputError(
+            f"With {cause} the study covers a year, not one window; leave window out, or define "
+            "periods with windows of their own."
+        )
+    if not isinstance(study.periods, dict) or not study.periods:
+        return "week" if study.has_year else None
+    return [
+        PeriodRequest(name, one.day, _window(one.window), one.days_per_year, one.off_peak)
+        for name, one in study.periods.items()
+    ]
+
+
+def _window(text: str | None) -> Window | None:
+    return Window.parse(text) if text else None
 
 
 def _key(study: Study, checksum: Callable[[Path], str]) -> str:
     """Covers the feeds' content, the settings, and the code that imports and unpickles."""
     feeds = [(path.name, checksum(path)) for path in (study.source, *study.extra_feeds)]
-    keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds"})
-    folders = (Path(package.__path__[0]) for package in (common, gtfs_import))
-    code = [sha256(file) for folder in folders for file in sorted(folder.rglob("*.py"))]
+    keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds"} | {"has_year"})
+    folders = (Path(package.__path__[0]) for package in (common, network, gtfs_import))
+    files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
+    code = [sha256(file) for file in (*files, Path(__file__))]
     libraries = [version(name) for name in ("numpy", "pandas", "shapely", "pyproj")]
     identity = repr([feeds, [getattr(study, key) for key in keys], code, libraries])
     return f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.feed"

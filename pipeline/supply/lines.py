@@ -7,10 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
 from ...engine.network.lines import Line
 from ...gtfs_import.timetable import Timetable
+from ...gtfs_import.timetable.pairing import sides
 from ..settings.labels import DIRECTION_KEY
+from ..settings.operator import RouteSettings
+from .prices import Prices
 from .scope import Scope
 from .vehicles import Vehicle
 
@@ -34,33 +37,62 @@ def split_by_pattern(timetable: Timetable) -> Timetable:
 def build_lines(
     timetable: Timetable,
     vehicles: Sequence[Vehicle],
-    fare_tables: Sequence[Floats],
+    layover_minutes: Floats,
+    prices: Prices,
     scope: Scope,
     split: bool,
 ) -> tuple[Line, ...]:
-    """Line i is pattern i. If `split`, each is a route of its own."""
-    group = timetable.stops["group"].to_numpy()
+    """Line i is pattern i. If `split`, each is a route of its own, and nobody stays aboard."""
+    group, patterns = timetable.stops["group"].to_numpy(), timetable.patterns
+    route_group = pd.factorize(timetable.routes["route_group"])[0]
     lines = []
-    for number, pattern in enumerate(timetable.patterns):
+    for number, pattern in enumerate(patterns):
         route = timetable.directions[pattern.direction].route
-        vehicle, minutes = vehicles[route], float(pattern.minutes.sum())
+        vehicle, hours = (
+            vehicles[route],
+            float(pattern.minutes.sum() + layover_minutes[number]) / 60,
+        )
+        onward = (one for one in pattern.continues_as if patterns[one.line].departures)
         line = Line(
             stops=group[pattern.stops],
             minutes=pattern.minutes,
             km=pattern.km,
             capacity=vehicle.capacity,
-            cost_per_departure=vehicle.cost(minutes, float(pattern.km.sum())),
-            hours_per_departure=vehicle.hours(minutes),
-            route=number if split else route,
+            cost_per_departure=vehicle.cost_per_hour * hours
+            + vehicle.cost_per_km * float(pattern.km.sum()),
+            hours_per_departure=hours,
+            route=number if split else route_group[route],
             direction=pattern.direction,
             positions=pattern.positions,
             can_board=pattern.can_board,
             can_alight=pattern.can_alight,
             owned=bool(scope.owned[route]),
-            fare_table=fare_tables[number],
+            fare_table=prices.tables[number],
+            legs=prices.legs[number],
+            runs=pattern.departures > 0,
+            continues_as=() if split else tuple(onward),
         )
         lines.append(line)
     return tuple(lines)
+
+
+def regrouped(timetable: Timetable, settings: Sequence[RouteSettings]) -> Timetable:
+    """With the study's `route_group`s in place of those that the feed suggests."""
+    routes = timetable.routes
+    named = pd.Series([one.route_group for one in settings], routes.index, dtype=object)
+    # Those that are left behind by the route that named their group need another name.
+    inferred = routes["route_id"].groupby([routes["route_group"], named.isna()]).transform("first")
+    return replace(timetable, routes=routes.assign(route_group=named.fillna(inferred).astype(str)))
+
+
+def describe_ways(timetable: Timetable, split: bool) -> Ints:
+    """A number for each direction, equal for those whose departures make up one headway."""
+    if split:
+        return np.arange(len(timetable.directions))
+    group = pd.factorize(timetable.routes["route_group"])[0]
+    side = sides(timetable.directions, group, timetable.stops)
+    ways = 2 * group[[direction.route for direction in timetable.directions]] + side
+    return np.unique(ways, return_inverse=True)[1]
 
 
 def direction_keys(timetable: Timetable, split: bool) -> list[Key]:
@@ -89,6 +121,7 @@ def describe_directions(timetable: Timetable, scope: Scope, split: bool) -> pd.D
             "agency_id": routes["agency_id"],
             "mode": routes["mode"],
             "colour": routes["colour"],
+            "route_group": routes["route_group"],
             "optimised": scope.optimised[rows],
         }
     )

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, StringConstraints, model_validator
@@ -11,8 +11,8 @@ from pydantic import Field, StringConstraints, model_validator
 from ...common.errors import InputError
 from ...common.tables.encoding import read_text
 from ...engine.fares import DISTANCE, FLAT, SECTIONAL, Fares, FareStructure, Terms
-from ...engine.plan import Plan
-from ..settings.base import NonNegative, Positive, Range, Settings
+from ...engine.plan import PeriodPlan
+from ..settings.base import NonNegative, Positive, Range, Settings, Share
 from ..settings.validation import validated
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -27,6 +27,10 @@ class Parameters(Settings):
     crowding_minutes: NonNegative
     crowding_power: Annotated[Positive, Field(le=10)]
     cost_per_km: NonNegative
+    model: Literal["paper", "planning"] | None = None
+    transfer_penalty_minutes: NonNegative | None = None
+    transfer_discount: Share | None = None
+    fare_yield: Annotated[Positive, Field(le=1)] | None = None
 
 
 class Bounds(Settings):
@@ -47,6 +51,9 @@ class Route(Settings):
     boarding_charge: NonNegative = 0.0
     fare_cap: NonNegative | None = None
     fare_step: NonNegative = 0.0
+    cost_per_km: NonNegative | None = None
+    cost_per_hour: NonNegative | None = None
+    layover_minutes: NonNegative | None = None
 
     @model_validator(mode="after")
     def _check(self) -> "Route":
@@ -103,12 +110,12 @@ class NetworkFile(Settings):
         return list(dict.fromkeys(stop for route in self.routes for stop in route.stops))
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> PeriodPlan:
         first_position = np.cumsum([0, *(len(route.stops) for route in self.routes)])
         fares = Fares.of(first_position, [route.fares for route in self.routes])
-        return Plan(fares, np.array([route.frequency for route in self.routes]))
+        return PeriodPlan(fares, np.array([route.frequency for route in self.routes]))
 
-    def carrying(self, plan: Plan) -> dict[str, Any]:
+    def carrying(self, plan: PeriodPlan) -> dict[str, Any]:
         """This file's content with `plan` in place of its own."""
         content = self.model_dump(mode="json", exclude_none=True)
         for line, (route, written) in enumerate(zip(self.routes, content["routes"], strict=True)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.errors import InputError
+from ...engine.network.tickets import PAY_EVERY_RIDE, Tickets
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.fares.pricing import possible_rides
 from ...gtfs_import.timetable import Pattern, Timetable
@@ -22,36 +23,49 @@ class Prices:
 
     tables: for each pattern, the fare from call i to call j; known for every possible ride.
     typical: the median price of a paid ride; above zero.
+    tickets, legs: what later rides pay, and for each pattern which kind of ride each is.
     journey: where journeys are priced, their fares between rows of the timetable's stops.
     """
 
     tables: list[Floats]
     typical: float
-    transfer_discount: float
+    tickets: Tickets
+    legs: Sequence[Ints | int]
     journey: Callable[[Ints, Ints], Floats] | None
 
 
 def settle_prices(
     study: Study,
-    timetable: Timetable,
-    fares: TodayFares,
+    timetables: Sequence[Timetable],
+    fares: Sequence[TodayFares],
     settings: Sequence[RouteSettings],
     scope: Scope,
     notes: Notes,
-) -> Prices:
-    """`settings` has an entry for each row of the timetable's routes."""
-    tables = []
-    for pattern, table in zip(timetable.patterns, fares.rides, strict=True):
-        fare = settings[timetable.directions[pattern.direction].route].fare
-        tables.append(table if fare is None else np.where(possible_rides(pattern), fare, np.nan))
-    typical = _typical_fare(timetable.patterns, tables)
-    tables, filler = _fill_gaps(timetable.patterns, tables, typical, fares.currency, notes)
+) -> list[Prices]:
+    """For each period. `settings` has an entry for each row of the timetables' routes."""
+    patterns = [pattern for timetable in timetables for pattern in timetable.patterns]
+    own = [settings[timetables[0].directions[pattern.direction].route] for pattern in patterns]
+    tables = [
+        table if route.fare is None else np.where(possible_rides(pattern), route.fare, np.nan)
+        for pattern, route, table in zip(
+            patterns, own, (t for f in fares for t in f.rides), strict=True
+        )
+    ]
+    typical, count = _typical_fare(patterns, tables), len(timetables[0].patterns)
+    tables, filler = _fill_gaps(study, patterns, tables, typical, fares[0].currency, count, notes)
     if not typical and not filler:
         notes.assume("typical_fare", "Every ride is free, so money defaults take a fare to be 1.")
 
-    journey = fares.journey if _prices_journeys(study, fares, settings, scope, notes) else None
-    discount = 1.0 if journey else _transfer_discount(fares, notes)
-    return Prices(tables, typical or filler or 1.0, discount, journey)
+    by_journey = _prices_journeys(study, fares, settings, scope, notes)
+    return [
+        Prices(
+            tables[number * count : (number + 1) * count],
+            typical or filler or 1.0,
+            *_tickets(study, today, own[:count], by_journey, notes),
+            today.journey if by_journey else None,
+        )
+        for number, today in enumerate(fares)
+    ]
 
 
 def _typical_fare(patterns: Sequence[Pattern], tables: list[Floats]) -> float | None:
@@ -69,57 +83,101 @@ def _typical_fare(patterns: Sequence[Pattern], tables: list[Floats]) -> float | 
 
 
 def _fill_gaps(
+    study: Study,
     patterns: Sequence[Pattern],
     tables: list[Floats],
     typical: float | None,
     currency: str | None,
+    per_period: int,
     notes: Notes,
 ) -> tuple[list[Floats], float | None]:
     """The tables with `today_fare` for unpriced rides, and that fare if any ride needed it."""
     possible = [possible_rides(pattern) for pattern in patterns]
     gaps = [rides & np.isnan(table) for rides, table in zip(possible, tables, strict=True)]
-    unknown, total = (sum(int(one.sum()) for one in masks) for masks in (gaps, possible))
-    if not unknown:
+    if not any(gap.any() for gap in gaps):
         return tables, None
-    which = f"{unknown:,} of {total:,} stop-to-stop rides with no known fare"
-    unit = "a placeholder" if currency else "one fare unit, in which all money is then counted"
-    fare = notes.setting(
-        "today_fare", typical or 1.0, f"{'the typical fare' if typical else unit}, for {which}"
+    unknown, total = (
+        sum(int(one.sum()) for one in masks[:per_period]) for masks in (gaps, possible)
     )
+    which = f"{unknown:,} of {total:,} stop-to-stop rides with no known fare"
+    if typical:
+        usual, basis = typical, "the typical fare"
+    elif study.annual_revenue and study.annual_boardings:
+        usual, basis = (
+            float(f"{study.annual_revenue / study.annual_boardings:.2g}"),
+            "revenue per boarding",
+        )
+    else:
+        usual = 1.0
+        basis = "a placeholder" if currency else "one fare unit, in which all money is then counted"
+    fare = notes.setting("today_fare", usual, f"{basis}, for {which}")
     return [np.where(gap, fare, table) for gap, table in zip(gaps, tables, strict=True)], fare
 
 
 def _prices_journeys(
-    study: Study, fares: TodayFares, settings: Sequence[RouteSettings], scope: Scope, notes: Notes
+    study: Study,
+    fares: Sequence[TodayFares],
+    settings: Sequence[RouteSettings],
+    scope: Scope,
+    notes: Notes,
 ) -> bool:
-    if not notes.resolve("journey_fares", fares.journey is not None):
-        if study.journey_fares is False and fares.journey:
+    feed_does = all(today.journey for today in fares)
+    if study.journey_fares is False:
+        if feed_does:
             notes.warn(
                 "The feed prices whole journeys, but journey_fares = false prices each ride."
             )
         return False
-    if fares.journey is None:
-        raise InputError(
-            "journey_fares is true, but the feed does not price journeys by their first and last "
-            "stop. For one fare per trip, set transfer_discount = 1."
-        )
-    obstacles = {
-        "some routes are not the operator's to change": not scope.optimised.all(),
+    if not feed_does:
+        if study.journey_fares:
+            raise InputError(
+                "journey_fares is true, but the feed does not price journeys by their first and "
+                "last stop. For one fare per trip, set transfer_discount = 1."
+            )
+        return notes.resolve("journey_fares", False)
+    changes_prices = {
         "some routes have a fare of their own": any(one.fare is not None for one in settings),
-        "only some routes' fares are locked": len({bool(one.lock_fare) for one in settings}) > 1,
+        "some routes have a ticket_group": any(one.ticket_group for one in settings),
         "transfer_discount is below 1": study.transfer_discount not in (None, 1),
     }
-    for obstacle, present in obstacles.items():
-        if present:
-            notes.warn(
-                f"The feed prices whole journeys, but {obstacle}, so each ride is priced by "
-                "itself. Trips with a transfer may then pay another fare than they really do."
-            )
-            return False
-    return True
+    splits_plans = {
+        "some routes are not the operator's to change": not scope.optimised.all(),
+        "only some routes' fares are locked": len({bool(one.lock_fare) for one in settings}) > 1,
+    }
+    obstacles = [words for words, present in (changes_prices | splits_plans).items() if present]
+    is_exact = fares[0].exact_tickets and study.transfer_discount is None
+    if obstacles and (any(changes_prices.values()) or not is_exact):
+        notes.warn(
+            f"The feed prices whole journeys, but {obstacles[0]}, so each ride is priced by "
+            "itself. Trips with a transfer may then pay another fare than they really do."
+        )
+    return notes.resolve("journey_fares", True) and not obstacles
 
 
-def _transfer_discount(fares: TodayFares, notes: Notes) -> float:
-    if fares.transfer_discount is None:
-        return float(notes.setting("transfer_discount"))
-    return notes.resolve("transfer_discount", fares.transfer_discount)
+def _tickets(
+    study: Study,
+    fares: TodayFares,
+    by_pattern: Sequence[RouteSettings],
+    by_journey: bool,
+    notes: Notes,
+) -> tuple[Tickets, Sequence[Ints | int]]:
+    """The feed's rules hold for the routes that the study puts in no ticket group."""
+    discount, everywhere = study.transfer_discount, [0] * len(by_pattern)
+    if groups := sorted({route.ticket_group for route in by_pattern if route.ticket_group}):
+        within = Tickets.with_discount(1.0 if discount is None else discount)
+        rest = fares.tickets or PAY_EVERY_RIDE
+        column = {group: rest.paid.shape[1] + number for number, group in enumerate(groups)}
+        legs = [
+            column.get(one.ticket_group or "", leg)
+            for one, leg in zip(by_pattern, fares.legs, strict=True)
+        ]
+        return Tickets.side_by_side([rest, *[within] * len(groups)]), legs
+    if by_journey or (fares.journey and study.journey_fares is False and discount is None):
+        return Tickets.with_discount(notes.resolve("transfer_discount", 1.0)), everywhere
+    if discount is not None or fares.tickets is None:
+        return Tickets.with_discount(notes.setting("transfer_discount")), everywhere
+    if fares.tickets.discount is None:
+        return fares.tickets, fares.legs
+    return Tickets.with_discount(
+        notes.resolve("transfer_discount", fares.tickets.discount)
+    ), everywhere

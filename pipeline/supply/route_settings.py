@@ -1,7 +1,8 @@
-"""Each route's settings: the study's, then its mode's, then its own."""
+"""Each route's settings: the study's, then its mode's, then its agency's, then its own."""
 
 from collections.abc import Collection, Iterator
 
+import numpy as np
 import pandas as pd
 
 from ...common.errors import InputError
@@ -11,6 +12,7 @@ from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
 from .route_table import Entry, read_route_table
+from .scope import named_routes
 from .vehicles import CAPACITY
 
 STUDY_WIDE = ("cost_per_km", "cost_per_hour", "capacity", "layover_minutes")
@@ -38,6 +40,10 @@ def merge_route_settings(
         for values, mode in zip(merged, modes, strict=True):
             if str(mode).casefold() == entry.name.casefold():
                 values.update(entry.values)
+
+    for name, settings in study.agencies.items():
+        for row in np.flatnonzero(named_routes(routes, "agency", [name], "agencies")):
+            merged[row].update(settings.model_dump(exclude_none=True))
 
     by_route = [entry for entry in entries if not entry.by_mode]
     found = match_ids((entry.name for entry in by_route), ids)

@@ -25,16 +25,18 @@ class Scope:
 
 
 def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
-    optimised = _named(routes, "route", study.optimize_routes, "optimize_routes")
-    optimised |= _named(routes, "agency", study.optimize_agencies, "optimize_agencies")
+    optimised = named_routes(routes, "route", study.optimize_routes, "optimize_routes")
+    optimised = np.isin(routes["route_group"], routes["route_group"][optimised])
+    may_change = optimised | ~routes["school"].to_numpy(bool)
+    optimised |= named_routes(routes, "agency", study.optimize_agencies, "optimize_agencies")
     if study.own_agencies:
-        owned = _named(routes, "agency", study.own_agencies, "own_agencies")
+        owned = named_routes(routes, "agency", study.own_agencies, "own_agencies")
         if (optimised & ~owned).any():
             strangers = examples(list(routes["route_id"][optimised & ~owned]))
             raise InputError(
                 f"Routes to optimise ({strangers}) belong to an agency that is not in own_agencies."
             )
-        return Scope(optimised if optimised.any() else owned, owned)
+        return Scope((optimised if optimised.any() else owned) & may_change, owned)
 
     if not optimised.any():
         optimised[:] = True
@@ -47,10 +49,10 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
             f"Several agencies count as one operator ({examples(list(names[owned].unique()))}); "
             "own_agencies narrows that.",
         )
-    return Scope(optimised, owned)
+    return Scope(optimised & may_change, owned)
 
 
-def _named(routes: pd.DataFrame, noun: str, names: Sequence[str], setting: str) -> Bools:
+def named_routes(routes: pd.DataFrame, noun: str, names: Sequence[str], setting: str) -> Bools:
     """The routes that `names` pick out, by id or else by name."""
     by_id, by_name = (match_ids(names, list(routes[column])) for column in _COLUMNS[noun])
     chosen = np.zeros(len(routes), bool)

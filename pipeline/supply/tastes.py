@@ -25,6 +25,5 @@ def choose_behaviour(preset: str, prices: Prices, notes: Notes) -> Behaviour:
         transfer_penalty=penalty * minute,
         crowding_minutes=notes.setting("crowding_minutes"),
         crowding_power=notes.setting("crowding_power", power, f"as in the {preset} preset"),
-        transfer_discount=prices.transfer_discount,
         fare_yield=notes.setting("fare_yield"),
     )

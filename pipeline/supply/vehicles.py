@@ -1,12 +1,14 @@
 """The capacity, layover and costs of each route's vehicles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools
+from ...common.arrays import Bools, Floats, ratio, sum_by
 from ...common.wording import count, examples
+from ...gtfs_import.timetable import Timetable
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import about_key
@@ -25,22 +27,25 @@ CAPACITY = {
     "funicular": 80.0,
     "other": 80.0,
 }
+# Placeholder costs and riders, as multiples of a bus's. By the US National Transit Database
+# for 2018, an hour of a BART or Caltrain train cost about 500 of its own typical fares.
+SIZE = dict.fromkeys(CAPACITY, 1.0) | {
+    "tram": 2.5,
+    "monorail": 5.0,
+    "ferry": 6.0,
+    "metro": 12.0,
+    "rail": 12.0,
+}
 
 
 @dataclass(frozen=True)
 class Vehicle:
+    """With no `layover_minutes` of its own, a run's layover is the timetable's."""
+
     capacity: float
-    layover_minutes: float
+    layover_minutes: float | None
     cost_per_km: float
     cost_per_hour: float
-
-    def hours(self, running_minutes: float) -> float:
-        """How long one run keeps the vehicle busy."""
-        return (running_minutes + self.layover_minutes) / 60
-
-    def cost(self, running_minutes: float, km: float) -> float:
-        """Of one run. The layover is paid for."""
-        return self.cost_per_hour * self.hours(running_minutes) + self.cost_per_km * km
 
 
 def choose_vehicles(
@@ -56,25 +61,55 @@ def choose_vehicles(
     placeholder = fares * typical_fare
     uncosted = [one.cost_per_km is None and one.cost_per_hour is None for one in given]
     if (owned & uncosted).any():
+        modes = sorted(set(routes["mode"][owned & uncosted]))
+        dearer = [f", {SIZE[mode]:g} times that for {mode}" for mode in modes if SIZE[mode] != 1]
         which = _which(routes, owned & uncosted, owned)
-        basis = f"a placeholder cost of {fares:g} typical fares{which}"
+        basis = f"a placeholder cost of {fares:g} typical fares{''.join(dearer)}{which}"
         placeholder = notes.setting("cost_per_hour", placeholder, basis)
     _note_missing_rates(routes, given, owned & np.logical_not(uncosted), notes)
-    if (unrested := owned & [one.layover_minutes is None for one in given]).any():
-        which = _which(routes, unrested, owned)
-        notes.setting("layover_minutes", basis=f"vehicles turn straight round{which}")
     if modes := sorted(set(routes["mode"][[one.capacity is None for one in given]])):
         by_mode = ", ".join(f"{mode} {CAPACITY[mode]:g}" for mode in modes)
         notes.assume("capacity", f"capacity = {by_mode} (usual riders per vehicle)")
     return [
         Vehicle(
             capacity=one.capacity or CAPACITY[mode],
-            layover_minutes=one.layover_minutes or 0.0,
+            layover_minutes=one.layover_minutes,
             cost_per_km=one.cost_per_km or 0.0,
-            cost_per_hour=placeholder if no_cost else one.cost_per_hour or 0.0,
+            cost_per_hour=SIZE[mode] * placeholder if no_cost else one.cost_per_hour or 0.0,
         )
         for one, mode, no_cost in zip(given, routes["mode"], uncosted, strict=True)
     ]
+
+
+def layovers(
+    timetables: Sequence[Timetable], vehicles: Sequence[Vehicle], owned: Bools, notes: Notes
+) -> Floats:
+    """Minutes after a run of each pattern (columns) in each period.
+
+    The study's figure comes first, then the pattern's in the feed's blocks, then its route's.
+    """
+    routes, directions = timetables[0].routes, timetables[0].directions
+    route = np.array([directions[pattern.direction].route for pattern in timetables[0].patterns])
+    rows = [
+        [(one.minutes.sum(), one.layover_minutes, one.departures) for one in timetable.patterns]
+        for timetable in timetables
+    ]
+    running, blocked, departures = np.moveaxis(np.array(rows), 2, 0)
+    seen = departures * np.isfinite(blocked)
+    stood = sum_by(route, np.nansum(seen * blocked, axis=0), len(routes))
+    ran = sum_by(route, np.sum(seen * running, axis=0), len(routes))
+    unset = np.array([vehicle.layover_minutes is None for vehicle in vehicles])
+    share = about_key("layover_share").assumed
+    if (unknown := owned & unset & (ran == 0)).any():
+        basis = f"of running time, where the feed has no blocks{_which(routes, unknown, owned)}"
+        share = notes.setting("layover_share", basis=basis)
+    if (from_blocks := owned & unset & (ran > 0)).any():
+        mean = stood[from_blocks].sum() / ran[from_blocks].sum()
+        sentence = f"Layover is as in the feed's blocks, {mean:.0%} of running time on average"
+        notes.assume("layover_minutes", f"{sentence}{_which(routes, from_blocks, owned)}.")
+    usual = np.where(np.isfinite(blocked), blocked, running * ratio(stood, ran, share)[route])
+    given = np.array([vehicle.layover_minutes or 0.0 for vehicle in vehicles])
+    return np.where(unset[route], usual, given[route])
 
 
 def _note_missing_rates(

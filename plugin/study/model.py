@@ -30,6 +30,8 @@ FEED_SPECIFIC = (
     "what_if_base",
     "plan",
     "assumed",
+    "from_source",
+    "agencies",
 )
 
 
@@ -56,9 +58,10 @@ class Study(QObject):
         return copy.deepcopy(self._settings)
 
     def is_assumed(self, key: str) -> bool:
-        """Whether the key still has the value that an earlier run assumed."""
+        """Whether the key still has the value that an earlier run assumed, or read for itself."""
         value = self._settings.get(key)
-        return value is not None and self._settings.get("assumed", {}).get(key) == value
+        worked_out = {**self._settings.get("from_source", {}), **self._settings.get("assumed", {})}
+        return value is not None and worked_out.get(key) == value
 
     def set(self, key: str, value: Any) -> None:
         self.update({key: value})

@@ -13,6 +13,7 @@ from support.networks import (
     by_link,
     case_of,
     crossing,
+    hour_of,
     network,
     random_network,
     reference,
@@ -30,7 +31,7 @@ def test_1_a_flat_fare_is_a_sectional_fare(tmp_path):
     flat, sectional = crossing(), crossing()
     for line in sectional["routes"]:
         line["stop_fares"] = [line.pop("fare")] * len(line["km"])
-    assert case_of(sectional).today.link_flow == approx(case_of(flat).today.link_flow)
+    assert hour_of(sectional).riders.link_flow == approx(hour_of(flat).riders.link_flow)
     plans = best(flat, tmp_path)
     assert plans["sectional"]["profit"] > plans["flat"]["profit"]
 
@@ -49,22 +50,23 @@ def solved(request):
     seed, power = request.param
     content = random_network(seed, crowding_power=power)
     case = case_of(content)
-    return case, PathModel(content), by_link(case, case.today, case.today.link_cost)
+    riders = case.today.periods[0].riders
+    return case, riders, PathModel(content), by_link(case, riders.link_cost)
 
 
 def each_pair(case, paths):
-    names, demand = list(case.stops["stop_id"]), case.model.demand
+    names, demand = list(case.stops["stop_id"]), case.model.periods[0].demand
     given = {(pair["origin"], pair["destination"]): pair for pair in paths.content["demand"]}
     for index, ends in enumerate(zip(demand.origin, demand.destination, strict=True)):
         yield index, given[names[ends[0]], names[ends[1]]]
 
 
 def test_3_approach_probabilities_multiply_to_logit_shares(solved):
-    case, paths, cost = solved
+    case, riders, paths, cost = solved
     choices_compared = 0
     for index, pair in each_pair(case, paths):
-        one_trip = np.arange(len(case.today.pair_trips)) == index
-        flow = by_link(case, case.today, case.today.flow_of(one_trip * 1.0))
+        one_trip = np.arange(len(riders.pair_trips)) == index
+        flow = by_link(case, riders.flow_of(one_trip * 1.0))
         leaving = {tail: sum(v for (t, _), v in flow.items() if t == tail) for tail, _ in flow}
         found, shares, _ = paths.choose(pair, cost)
         products = [prod(flow[link] / leaving[link[0]] for link in path) for path in found]
@@ -74,24 +76,24 @@ def test_3_approach_probabilities_multiply_to_logit_shares(solved):
 
 
 def test_4_demand_follows_the_logsum_of_paths(solved):
-    case, paths, cost = solved
+    case, riders, paths, cost = solved
     trips = [paths.choose(pair, cost)[2] for _, pair in each_pair(case, paths)]
-    assert case.today.pair_trips == approx(trips, 1e-9)
+    assert riders.pair_trips == approx(trips, 1e-9)
 
 
 def test_5_the_equilibrium_is_the_path_based_one(solved):
-    case, paths, cost = solved
-    flow = by_link(case, case.today, case.today.link_flow)
+    case, riders, paths, cost = solved
+    flow = by_link(case, riders.link_flow)
     assert paths.flows(cost) == approx(flow, 1e-9)
     assert paths.costs(flow) == approx(cost, 1e-9)
 
 
 def test_6_every_start_leads_to_one_equilibrium(solved):
-    model, today = solved[0].model, solved[0].today
+    model, today = solved[0].model.periods[0], solved[0].today.periods[0]
     for seed in range(5):
-        loads = np.random.default_rng(seed).uniform(0, 3000, len(today.link_load))
-        again = model.assign(model.today, near=replace(today, link_load=loads))
-        assert again.link_flow == approx(today.link_flow, 1e-8)
+        loads = np.random.default_rng(seed).uniform(0, 3000, len(today.load))
+        again = model.assign(model.today, near=replace(today, load=loads))
+        assert again.riders.link_flow == approx(today.riders.link_flow, 1e-8)
 
 
 def test_7_and_8_dearer_operation_lowers_profit_and_mileage(tmp_path):

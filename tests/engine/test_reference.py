@@ -15,13 +15,14 @@ def test_equilibrium(name, method):
     content, expected = reference(name)
     case = case_of(content, equilibrium=method)
     today = case.today
-    assert today.outcome.converged
+    riders = today.periods[0].riders
+    assert today.converged
     assert {key: getattr(today, key) for key in expected["today"]} == approx(
         expected["today"], 1e-6
     )
-    for column, values in (2, today.link_flow), (3, today.link_cost):
+    for column, values in (2, riders.link_flow), (3, riders.link_cost):
         answers = {(link[0], link[1]): link[column] for link in expected["links"]}
-        assert by_link(case, today, values) == approx(answers, rel=1e-6, abs=1e-6)
+        assert by_link(case, values) == approx(answers, rel=1e-6, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", REFERENCES)
@@ -37,10 +38,9 @@ def test_theta_so_large_that_weights_underflow(name):
     content, _ = reference(name)
     content["parameters"]["theta"] = 30
     case, paths = case_of(content), PathModel(content)
-    flow, cost = (
-        by_link(case, case.today, v) for v in (case.today.link_flow, case.today.link_cost)
-    )
-    assert case.today.outcome.converged
+    riders = case.today.periods[0].riders
+    flow, cost = by_link(case, riders.link_flow), by_link(case, riders.link_cost)
+    assert case.today.converged
     assert paths.flows(cost) == approx(flow, rel=1e-8, abs=1e-8)
     assert paths.costs(flow) == approx(cost, rel=1e-8)
 

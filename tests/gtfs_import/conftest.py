@@ -2,11 +2,10 @@ from itertools import count
 
 import pytest
 
+from fareline.engine.network.tickets import NO_TICKET
 from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.feed import read_feed
-from fareline.gtfs_import.timetable.build import build_timetable
-from fareline.gtfs_import.window import Window
-from support.feeds import WEDNESDAY, FeedBuilder, distances, small_town
+from support.feeds import WEDNESDAY, FeedBuilder, small_town, timetable_of
 
 
 class Loaded:
@@ -14,10 +13,7 @@ class Loaded:
 
     def __init__(self, paths, date=WEDNESDAY, window="07:00-09:00", encoding=None, **options):
         self.feeds = [read_feed(path, encoding) for path in paths]
-        window = window and Window.parse(window)
-        self.timetable = build_timetable(
-            self.feeds, date=date, window=window, **distances(**options)
-        )
+        self.timetable = timetable_of(self.feeds, date, window, **options)
         self.patterns = self.timetable.patterns
         self.stops = self.timetable.stops.set_index("stop_id")
         self.departures = sum(pattern.departures for pattern in self.patterns)
@@ -45,6 +41,16 @@ class Loaded:
 
     def fares(self):
         return read_fares(self.feeds, self.timetable)
+
+    def shares_paid(self, *patterns):
+        """What one ride after another pays of its own fare, each from end to end of a pattern."""
+        fares, ticket, paid = self.fares(), NO_TICKET, []
+        for stops in patterns:
+            legs = fares.legs[self.patterns.index(self.pattern(stops))]
+            leg = legs if isinstance(legs, int) else legs[0, -1]
+            paid.append(fares.tickets.paid[ticket, leg])
+            ticket = fares.tickets.after[ticket, leg]
+        return paid
 
     def rides(self, stops):
         """Fares of the pattern with these one-letter stops, keyed `AB`; unknown ones are absent."""

@@ -18,6 +18,9 @@ FEEDS = (
     *("cairns", "bart-2018", "caltrain", "terre-haute", "transcollines", "tampa-hart", "saga"),
     *("porto-alegre", "trensurb", "mexico-city", "hk-tin-shui-wai-2022", "hk-buses-2022"),
 )
+# The independent count takes these twice. Routes 12A and 297 each have two services that overlap
+# on a Wednesday, and five of their departures are the same bus at the same second.
+DUPLICATES = {("hk-buses-2022", 0): 5}
 
 
 def counts_of(name):
@@ -39,7 +42,8 @@ def real(load):
 @pytest.mark.parametrize(("name", "case"), [*((name, 0) for name in FEEDS), ("hk-buses-2022", 1)])
 def test_totals_match_the_independent_count(real, name, case):
     loaded, count = real(name, case), counts_of(name)[case]
-    summary = json.loads(json.dumps(describe(loaded.feeds, loaded.timetable)))
+    summary = json.loads(json.dumps(describe(loaded.feeds, [loaded.timetable])))
+    count = count | {"departures": count["departures"] - DUPLICATES.get((name, case), 0)}
     for key in ("date", "window", "routes", "stops", "departures"):
         assert summary[key] == count[key]
     assert summary["vehicle_hours"] == pytest.approx(count["vehicle_hours"], rel=0.01)
@@ -53,7 +57,7 @@ def test_every_quirk_reads_as_the_clean_feed(load):
     assert len(paths) == 21
     for path in paths:
         loaded = load(path)
-        summary = describe(loaded.feeds, loaded.timetable)
+        summary = describe(loaded.feeds, [loaded.timetable])
         totals = [summary[key] for key in ("routes", "stops", "departures", "vehicle_hours")]
         assert totals == [2, 5, 32, 9.6], path.name
         assert {ride[0, 1] for ride in loaded.fares().rides} == {2.5}, path.name

@@ -13,15 +13,14 @@ from fareline.gtfs_import.fares import read_fares
 from fareline.gtfs_import.fares.pricing import possible_rides
 from fareline.gtfs_import.feed import read_feed
 from fareline.gtfs_import.schedule import read_schedule
-from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.gtfs_import.window import Window
-from support.feeds import distances
+from support.feeds import timetable_of
 
 
 def assert_imports_as_planned(run, results, name, *paths):
     studied = run.case.timetable
     feeds = [read_feed(path) for path in paths]
-    timetable = build_timetable(feeds, date=studied.date, window=studied.window, **distances())
+    timetable = timetable_of(feeds, studied.date, studied.window)
 
     planned = results.plans[name].routes.groupby("route_id")["frequency"].sum()
     departures = Counter()
@@ -70,7 +69,7 @@ def _route(timetable, pattern):
 
 def _engine_fares(run, name):
     """The lowest, where a route offers the same ride in two ways."""
-    timetable, rides = run.case.timetable, run.case.model.choices.rides
+    timetable, rides = run.case.timetable, run.case.model.periods[0].rides
     routes = [_route(timetable, pattern) for pattern in timetable.patterns]
     calls = np.concatenate([pattern.stops for pattern in timetable.patterns])
     stops = timetable.stops["stop_id"].to_numpy()[calls]

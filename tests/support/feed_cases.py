@@ -2,24 +2,17 @@
 
 import numpy as np
 
-from fareline.engine.assignment.model import Solver
-from fareline.gtfs_import.fares import read_fares
-from fareline.gtfs_import.feed import read_feed
-from fareline.gtfs_import.timetable.build import build_timetable
-from fareline.gtfs_import.window import Window
-from fareline.pipeline.runs.feed_case import build_feed_case
+from fareline.common.progress import Progress
+from fareline.pipeline.runs.prepare import prepare
 from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
-from support.feeds import WEDNESDAY, distances, small_town
+from support.feeds import WEDNESDAY, small_town
 
 
 def case_of(study):
     """The case and its notes."""
-    feeds = [read_feed(path) for path in (study.source, *study.extra_feeds)]
-    window = study.window and Window.parse(study.window)
-    timetable = build_timetable(feeds, date=study.date, window=window, **distances())
     notes = Notes(study)
-    return build_feed_case(study, timetable, read_fares(feeds, timetable), Solver(), notes), notes
+    return prepare(study, notes, Progress()), notes
 
 
 class Town:
@@ -48,16 +41,23 @@ class Town:
 
     @property
     def warnings(self):
-        return "\n".join(self.notes.warnings)
+        """Apart from the one that every feed with no shapes gets."""
+        return "\n".join(said for said in self.notes.warnings if "straight line" not in said)
 
     @property
     def assumed(self):
         return "\n".join(self.notes.assumed)
 
 
+def hour(case):
+    """Today's equilibrium in the only period."""
+    (only,) = case.today.periods
+    return only
+
+
 def trips_by_pair(case):
-    ids, demand = case.zones["zone_id"].to_numpy(), case.model.demand
-    pairs = zip(ids[demand.origin], ids[demand.destination], case.today.pair_trips, strict=True)
+    ids, demand = case.zones["zone_id"].to_numpy(), hour(case).riders.demand
+    pairs = zip(ids[demand.origin], ids[demand.destination], hour(case).pair_trips, strict=True)
     return {(origin, destination): trips for origin, destination, trips in pairs if trips > 1e-9}
 
 

@@ -14,16 +14,20 @@ import zipfile
 
 from pyproj import Geod
 
+from fareline.gtfs_import.timetable.build import build_timetables
+from fareline.gtfs_import.window import Window
 from fareline.pipeline.settings.study import Study
 
 WEDNESDAY = dt.date(2026, 3, 11)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-def distances(**given):
-    """The arguments of `build_timetable` that a study would supply."""
-    keys = ("group_metres", "walk_metres")
-    return {key: Study.model_fields[key].default for key in keys} | given
+def timetable_of(feeds, date=WEDNESDAY, window=None, **given):
+    """That of one window, with the distances that a study would supply."""
+    distances = {key: Study.model_fields[key].default for key in ("group_metres", "walk_metres")}
+    window = Window.parse(window) if isinstance(window, str) else window
+    (timetable,) = build_timetables(feeds, date=date, window=window, **distances | given)
+    return timetable
 
 
 def clock(minutes):

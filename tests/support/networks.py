@@ -110,15 +110,20 @@ def case_of(content, **settings):
         return build_network_case(study, NetworkFile(**content), solver, Notes(study))
 
 
+def hour_of(content, **settings):
+    """Today's equilibrium in the only period."""
+    return case_of(content, **settings).today.periods[0]
+
+
 def saved(content, folder, name="network.json"):
     path = folder / name
     path.write_text(json.dumps(content))
     return path
 
 
-def by_link(case, assignment, values):
+def by_link(case, values):
     """`values` of the ride links, keyed by the names of their stops."""
-    links, names = assignment.choices.links, list(case.stops["stop_id"])
+    links, names = case.today.periods[0].riders.choices.links, list(case.stops["stop_id"])
     fastest, stop = links.rides[links.first_ride], case.model.network.calls.stop
     ends = zip(stop[fastest.board], stop[fastest.alight], values, strict=False)
     return {(names[tail], names[head]): value for tail, head, value in ends}

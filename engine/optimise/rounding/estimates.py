@@ -6,14 +6,14 @@ from itertools import combinations
 import numpy as np
 
 from ....common.arrays import Bools, Floats, ratio
-from ...assignment.equilibrium import Assignment
 from ...assignment.gradient import Criterion, gradient
+from ...assignment.year import Year
 from ...plan import PlanVector
 from ..decisions import Decisions
 from ..optimiser import Optimiser, Solution
 from .moves import Move
 
-Neighbours = Callable[[Assignment, PlanVector, PlanVector], list[Move]]
+Neighbours = Callable[[Year, PlanVector, PlanVector], list[Move]]
 
 LEAST_GAIN = 1e-6
 # Pairs are drawn from this many of the most promising moves.
@@ -24,9 +24,9 @@ def local_model(
     optimiser: Optimiser, decisions: Decisions, at: Solution
 ) -> tuple[PlanVector, PlanVector]:
     """The slope and curvature of the score, with limits at their prices."""
-    assignment = at.assignment
-    slope = _slope(assignment, optimiser.goal.lagrangian(at.prices, assignment))
-    return slope, decisions.curvature(assignment)
+    year = at.year
+    slope = _slope(year, optimiser.goal.lagrangian(at.prices, year))
+    return slope, decisions.curvature(year)
 
 
 class MoveEstimates:
@@ -35,10 +35,10 @@ class MoveEstimates:
     def __init__(
         self, optimiser: Optimiser, decisions: Decisions, at: Solution, neighbours: Neighbours
     ) -> None:
-        goal, assignment = optimiser.goal, at.assignment
+        goal, year = optimiser.goal, at.year
         priced_slope, curvature = local_model(optimiser, decisions, at)
-        self.moves = neighbours(assignment, priced_slope, curvature)
-        changes = [move.change(assignment.plan) for move in self.moves]
+        self.moves = neighbours(year, priced_slope, curvature)
+        changes = [move.change(year.plan) for move in self.moves]
 
         def along_moves(vector: PlanVector, power: int = 1) -> Floats:
             pairs = zip(self.moves, changes, strict=True)
@@ -46,17 +46,17 @@ class MoveEstimates:
 
         score_slope = priced_slope
         if goal.limits:
-            score_slope = _slope(assignment, Criterion().plus(1 / goal.scale, goal.objective))
+            score_slope = _slope(year, Criterion().plus(1 / goal.scale, goal.objective))
         bend = along_moves(curvature, 2) / 2
         self._gain = along_moves(score_slope) - bend
         self._priced_gain = along_moves(priced_slope) - bend if goal.limits else self._gain
         self._room = np.zeros(len(goal.limits))
         self._use = np.zeros((len(goal.limits), len(self.moves)))
         for row, limit in enumerate(goal.limits):
-            excess = limit.excess(assignment)
+            excess = limit.excess(year)
             # Of a limit on many hops, follow those that break it, or else the nearest to it.
             watched = (excess >= min(excess.max(), 0.0)).astype(float)
-            self._use[row] = along_moves(_slope(assignment, limit.weighted(watched, assignment)))
+            self._use[row] = along_moves(_slope(year, limit.weighted(watched, year)))
             self._room[row] = -float(watched @ excess) * (1.1 if excess.max() > 0 else 0.9)
         numbers: dict[object, int] = {}
         self._unit = np.array([numbers.setdefault(m.unit, len(numbers)) for m in self.moves], int)
@@ -112,5 +112,5 @@ class MoveEstimates:
         return chosen
 
 
-def _slope(at: Assignment, criterion: Criterion) -> PlanVector:
+def _slope(at: Year, criterion: Criterion) -> PlanVector:
     return gradient(at, criterion, tolerance=1e-3).grad_plan

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...assignment.equilibrium import Assignment
+from ...assignment.year import Year
 from ..decisions import Decisions
 from ..optimiser import Optimiser, Solution
 from .estimates import MoveEstimates, Neighbours
@@ -21,9 +21,9 @@ def improve_in_batches(
         estimates = estimates or MoveEstimates(optimiser, decisions, best, neighbours)
         if not (batch := estimates.batch(most, failed)):
             break
-        trial = _evaluate(optimiser, best.assignment, batch)
-        if goal.rank(trial) > goal.rank(best.assignment):
-            best, estimates, most = replace(best, assignment=trial), None, 2 * most
+        trial = _evaluate(optimiser, best.year, batch)
+        if goal.rank(trial) > goal.rank(best.year):
+            best, estimates, most = replace(best, year=trial), None, 2 * most
         elif min(most, len(batch)) > 1:
             most = min(most, len(batch)) // 2
         else:
@@ -40,15 +40,20 @@ def improve_thoroughly(
         estimates = MoveEstimates(optimiser, decisions, best, neighbours)
         for batch in estimates.singles_then_pairs(budget):
             budget -= 1
-            trial = _evaluate(optimiser, best.assignment, batch)
-            violation, score = goal.rank(best.assignment)
+            trial = _evaluate(optimiser, best.year, batch)
+            violation, score = goal.rank(best.year)
             if goal.rank(trial) > (violation, score + 1e-9):
-                best = replace(best, assignment=trial)
+                best = replace(best, year=trial)
                 break
         else:
             break
     return best
 
 
-def _evaluate(optimiser: Optimiser, at: Assignment, batch: list[Move]) -> Assignment:
-    return optimiser.count(optimiser.model.assign(apply(at.plan, batch), near=at))
+def _evaluate(optimiser: Optimiser, at: Year, batch: list[Move]) -> Year:
+    """On the plan's own choice sets, unless it is new fares that fail even on the present ones."""
+    plan, model, rank = apply(at.plan, batch), optimiser.model, optimiser.goal.rank
+    if all(move.part != "frequency" for move in batch):
+        trial = optimiser.count(model.assign(plan, at.choices, at))
+        return model.assign(plan, near=trial) if rank(trial) > rank(at) else trial
+    return optimiser.count(model.assign(plan, near=at))

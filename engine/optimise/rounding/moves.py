@@ -1,14 +1,11 @@
 """Small changes that lead from one round-number plan to another."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from ....common.arrays import Floats, Ints
-from ...plan import Plan, PlanVector
-
-Part = Literal["frequency", "fare_level"]
+from ...plan import Part, Plan, PlanVector
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +28,11 @@ class Move:
         return np.asarray(self.values - self.select(plan))
 
     def select(self, arrays: Plan | PlanVector) -> Floats:
-        return np.asarray(getattr(arrays, self.part)[self.entries])
+        return np.asarray(arrays.part(self.part)[self.entries])
 
 
 def apply(plan: Plan, moves: list[Move]) -> Plan:
-    arrays = {move.part: getattr(plan, move.part).copy() for move in moves}
+    arrays = {str(move.part): plan.part(move.part).copy() for move in moves}
     for move in moves:
         arrays[move.part][move.entries] = move.values
     return plan.changed(**arrays)

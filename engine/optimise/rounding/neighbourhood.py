@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....common.arrays import Floats, Ints, max_by
-from ...assignment.equilibrium import Assignment
+from ....common.arrays import Floats, max_by
+from ...assignment.year import Year
 from ...fares.rounding import Rounding
 from ...plan import Plan, PlanVector
 from ..decisions import Decisions
@@ -29,25 +29,32 @@ class RoundNumbers:
 class HeadwayMoves:
     """Moves each route between its round headways."""
 
-    def __init__(self, decisions: Decisions, direction: Ints, headways: Headways) -> None:
-        span, today = decisions.factors.span, decisions.today.frequency
+    def __init__(self, decisions: Decisions, headways: Headways) -> None:
+        span, today = decisions.factors.span, decisions.today.part("frequency")
+        way, direction = decisions.allowed.way, decisions.bounds.network.direction
         self._routes = []
-        for route, lines, _ in decisions.factors.ladders():
+        for route, entries, _ in decisions.factors.ladders():
             least, most = np.exp([span.low[route.start], span.high[route.start]])
-            options = frequency_options(today[lines], direction[lines], least, most, headways)
-            self._routes.append((lines, options))
+            lines = entries % len(way)
+            options = frequency_options(
+                today[entries], way[lines], direction[lines], least, most, headways
+            )
+            self._routes.append((entries, options))
 
-    def nearest(self, at: Assignment) -> list[Move]:
+    def nearest(self, at: Year) -> list[Move]:
         return [
-            Move("frequency", lines, options[_nearest_row(options, at.plan.frequency[lines])])
+            Move(
+                "frequency", lines, options[_nearest_row(options, at.plan.part("frequency")[lines])]
+            )
             for lines, options in self._routes
         ]
 
-    def moves(self, at: Assignment, goal: Goal) -> list[Move]:
+    def moves(self, at: Year, goal: Goal) -> list[Move]:
         """Up to two headways either way, but none that today's riders would overload."""
-        network, frequency = at.network, at.plan.frequency
+        network, frequency = at.network, at.plan.part("frequency")
         max_load = min((x.bound for x in goal.limits if isinstance(x, LoadLimit)), default=np.inf)
-        peak = max_by(network.calls.line, at.call_load_factor, len(frequency))
+        line, count = network.calls.line, len(network.lines)
+        peak = np.ravel(at.stacked(lambda period: max_by(line, period.call_load_factor, count)))
         # Fewer vehicles draw fewer riders, so a cut is ruled out only if it clearly overloads.
         least = frequency * np.minimum(peak / max_load, 1.0) ** 2
         moves = []

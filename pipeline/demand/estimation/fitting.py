@@ -55,29 +55,26 @@ class _Sight:
     """What the counts see of any trips that choose their paths as an assignment's do."""
 
     def __init__(self, counts: Counts, assignment: Assignment) -> None:
-        self._assignment = assignment
+        self._flows = flows = assignment.riders
         self._call_count = counts.calls.shape[1]
         self._ends = [
             (
                 counts.calls.multiply((counts.table["kind"] == kind).to_numpy()[:, None]).tocsr(),
                 call,
             )
-            for kind, call in zip(
-                _SLACK, (assignment.rides.board, assignment.rides.alight), strict=True
-            )
+            for kind, call in zip(_SLACK, (flows.rides.board, flows.rides.alight), strict=True)
         ]
 
     def of_counts(self, trips: Floats) -> Floats:
         """The riders that each count would find; none for loads, which are not fitted."""
-        riders = self._assignment.costs.ride_flow(self._assignment.flow_of(trips))
+        riders = self._flows.costs.ride_flow(self._flows.flow_of(trips))
         on, off = (seen @ sum_by(call, riders, self._call_count) for seen, call in self._ends)
         return np.asarray(on + off)
 
     def of_pairs(self, per_count: Floats) -> Floats:
         """The transpose of `of_counts`."""
-        assignment = self._assignment
         on, off = ((per_count @ seen)[call] for seen, call in self._ends)
-        return assignment.per_trip(assignment.choices.links.padded(assignment.costs.mean(on + off)))
+        return self._flows.over_rides(on + off)
 
 
 def _scaled_to_counts(model: Model, counts: Counts) -> Floats:

@@ -1,6 +1,6 @@
 """A gravity model: trips go to large places that are cheap to reach."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -8,12 +8,11 @@ from scipy.spatial.distance import cdist
 from ....common.arrays import Floats, Ints, min_by, ratio, sum_by
 from ....common.errors import InputError
 from ....common.size import check_size
-from ....engine.assignment.equilibrium import Assignment
+from ....engine.assignment.equilibrium import Flows
 from ..pairs import MAX_PAIRS
 
 
-@dataclass(frozen=True, eq=False)
-class Masses:
+class Masses(NamedTuple):
     """Each zone makes trips in proportion to `homes`, and draws them by `activities`.
 
     Attributes:
@@ -42,20 +41,18 @@ def gravity_pairs(xy: Floats, masses: Masses, walk_metres: float, remedy: str) -
     return origin, destination
 
 
-def gravity_shares(empty: Assignment, masses: Masses, decay_minutes: float) -> Floats:
+def gravity_shares(empty: Flows, masses: Masses, decay_minutes: float) -> Floats:
     """Each pair's share of all trips, given an assignment of none.
 
     A place's pull falls by a factor of e with each `decay_minutes` of generalised cost.
     """
     origin, destination = empty.demand.origin, empty.demand.destination
-    if not empty.choices.connected.any():
-        raise InputError("No two zones are joined by the service; check zones and access_metres.")
     remoteness = empty.pair_cost / (empty.behaviour.value_of_ride * decay_minutes)
     share = masses.homebound_share
     trips = (1 - share) * _spread(origin, destination, masses, remoteness)
     if share:
         trips += share * _spread(destination, origin, masses, remoteness)
-    return trips / float(trips.sum())
+    return trips / (float(trips.sum()) or 1.0)
 
 
 def _spread(home: Ints, away: Ints, masses: Masses, remoteness: Floats) -> Floats:

@@ -1,41 +1,54 @@
 """Trips where the study has no table of them: a gravity model over people, or over service."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
-from ....common.arrays import Floats
+from ....common.arrays import Floats, ratio
 from ....common.errors import InputError
-from ....engine.assignment.equilibrium import Assignment
+from ....engine.assignment.equilibrium import Flows
 from ....engine.assignment.model import Model
 from ....gtfs_import.window import HOUR
 from ..context import Context, Trips, with_trips
 from ..pairs import model_of_pairs
+from ..profile import PROFILE, homebound_share, relative_demand
 from ..zones import Zones, cluster_zones, usual_zone_count
 from ..zones.access import connect_zones, merge_zones
 from ..zones.clusters import cluster
 from ..zones.file import read_zones
+from ..zones.stop_groups import describe_groups
 from .gravity import Masses, gravity_pairs, gravity_shares
 
 
-def estimate_trips(context: Context, counted_stops: bool) -> Trips:
+def estimate_trips(contexts: Sequence[Context], counted_stops: bool) -> Trips:
     """With `counted_stops`, zones are as small as they can be, so that each count can be met."""
+    context = contexts[0]
     study, notes, path = context.study, context.notes, context.zones_file
     zones = _zones_of_file(context, path) if path else _zones_of_stops(context, counted_stops)
-    masses, basis = _masses(context, zones)
-    model, empty = _empty_model(context, zones, masses)
-    shares = gravity_shares(empty, masses, notes.setting("gravity_minutes"))
+    masses, basis = _masses(contexts, zones)
+    models, minutes = _empty_models(contexts, zones, masses), notes.setting("gravity_minutes")
+    if not any(model.connected.any() for model in models):
+        raise InputError("No two zones are joined by the service; check zones and access_metres.")
+    empty = [model.assign(model.today).riders for model in models]
+    shares = [gravity_shares(*pair, minutes) for pair in zip(empty, masses, strict=True)]
     description = f"a gravity model over {len(zones):,} zones, weighted by {basis}"
     if study.counts:
         status = "Where the counts leave it open, the demand is a placeholder"
-    elif study.ridership:
+    elif study.ridership or study.annual_boardings:
         status = "Apart from its total, the demand is a placeholder"
     else:
         status = "The demand is a placeholder, not a forecast"
     notes.assume("demand", f"{status}: {description}.")
     source = "service" if basis == "service" else "zones"
-    trips = shares * _total(context, empty, shares)
-    return Trips(with_trips(model, trips), zones, source, description)
+    periods = zip(models, shares, _totals(contexts, empty, shares), strict=True)
+    return Trips(
+        [with_trips(model, total * own) for model, own, total in periods],
+        zones,
+        source,
+        description,
+    )
 
 
 def _zones_of_stops(context: Context, counted_stops: bool) -> Zones:
@@ -69,9 +82,9 @@ def _zones_of_file(context: Context, path: Path) -> Zones:
     return merged
 
 
-def _masses(context: Context, zones: Zones) -> tuple[Masses, str]:
-    """And what they are. Population stands in for jobs that are not given, and the reverse."""
-    table, groups = zones.table, context.groups
+def _masses(contexts: Sequence[Context], zones: Zones) -> tuple[list[Masses], str]:
+    """Each period's, and what they are. Population stands in for jobs, or the reverse, at need."""
+    table, context = zones.table, contexts[0]
     given = [column for column in ("population", "jobs") if column in table]
     for column in given:
         if not table[column].any():
@@ -82,34 +95,65 @@ def _masses(context: Context, zones: Zones) -> tuple[Masses, str]:
                 f"{context.zones_file.name} has no population or jobs column; name them with "
                 "population_field and jobs_field."
             )
-        return Masses(zones.total(groups.departures), zones.total(groups.arrivals)), "service"
-    homebound = 0.0
-    if len(given) == 2:
-        morning = context.service.timetable.window.start < 12 * HOUR
-        usual = (0.0, "mornings lead to work") if morning else ()
-        homebound = context.notes.setting("homebound_share", *usual)
+        served = (describe_groups([one.service]) for one in contexts)
+        return [
+            Masses(zones.total(own.departures), zones.total(own.arrivals)) for own in served
+        ], "service"
     homes, activities = table[given[0]].to_numpy(), table[given[-1]].to_numpy()
-    return Masses(homes, activities, homebound), " and ".join(given)
+    homebound = _homebound_shares(contexts) if len(given) == 2 else [0.0] * len(contexts)
+    return [Masses(homes, activities, share) for share in homebound], " and ".join(given)
 
 
-def _empty_model(context: Context, zones: Zones, masses: Masses) -> tuple[Model, Assignment]:
-    remedy = "Lower max_zones." if context.zones_file else "Lower zones."
-    origin, destination = gravity_pairs(zones.xy, masses, context.study.access_metres, remedy)
-    model = model_of_pairs(context, zones, origin, destination)
-    connected = model.choices.at(model.today.frequency).connected
+def _homebound_shares(contexts: Sequence[Context]) -> list[float]:
+    study, notes = contexts[0].study, contexts[0].notes
+    periods = [context.service.timetable.period for context in contexts]
+    if len(periods) == 1 or study.homebound_share is not None:
+        usual = (0.0, "mornings lead to work") if periods[0].window.start < 12 * HOUR else ()
+        return [notes.setting("homebound_share", *usual)] * len(periods)
+    notes.assume(
+        "homebound_share", "Trips lead from homes to jobs early in the day, and come back later."
+    )
+    return [homebound_share(period) for period in periods]
+
+
+def _empty_models(contexts: Sequence[Context], zones: Zones, masses: list[Masses]) -> list[Model]:
+    """With the same pairs of zones in every period."""
+    remedy = "Lower max_zones." if contexts[0].zones_file else "Lower zones."
+    homes, activities = np.mean([own[:2] for own in masses], axis=0)
+    at_any_time = Masses(homes, activities, fmean(own.homebound_share for own in masses))
+    walk_metres = contexts[0].study.access_metres
+    origin, destination = gravity_pairs(zones.xy, at_any_time, walk_metres, remedy)
+    models = [model_of_pairs(context, zones, origin, destination) for context in contexts]
+    connected = np.any([model.connected for model in models], axis=0)
     # Dropping pairs means searching again, which pays only where most have no path.
     if 0 < connected.mean() < 0.5:
-        model = model_of_pairs(context, zones, origin[connected], destination[connected])
-    return model, model.assign(model.today)
+        ends = origin[connected], destination[connected]
+        return [model_of_pairs(context, zones, *ends) for context in contexts]
+    return models
 
 
-def _total(context: Context, empty: Assignment, shares: Floats) -> float:
-    study = context.study
-    if study.counts:
-        # Any level will do, as the fit starts by scaling to the counts.
-        return 1.0
-    if study.ridership:
-        return study.ridership
-    rate: float = context.notes.setting("boardings_per_vehicle_hour")
-    boardings_per_trip = np.sum(empty.flow_of(shares)[: empty.choices.links.ride_link_count])
-    return rate * context.service.vehicle_hours / float(boardings_per_trip)
+def _totals(contexts: Sequence[Context], empty: list[Flows], shares: list[Floats]) -> Floats:
+    """Each period's trips an hour."""
+    study, notes = contexts[0].study, contexts[0].notes
+    services = [context.service for context in contexts]
+    hours = np.array([service.timetable.period.hours_per_year for service in services])
+    boardings = relative_demand(services)
+    if len(services) > 1:
+        notes.assume("profile", f"Demand is spread over the week {PROFILE}.")
+    trips = ratio(boardings, np.array(list(map(_boardings_of, empty, shares))))
+    if study.ridership and not study.counts:
+        return study.ridership * trips / float(trips.max())
+    if study.counts or study.annual_boardings:
+        # Any level will do, as it is scaled to those figures.
+        return trips
+    supplied, basis = [service.vehicle_hours for service in services], "a placeholder"
+    has_trains = any(service.bus_hours > 1.001 * service.vehicle_hours for service in services)
+    if has_trains and study.boardings_per_vehicle_hour is None:
+        supplied = [service.bus_hours for service in services]
+        basis = "a placeholder for a bus; a train carries as much more as it costs"
+    rate: float = notes.setting("boardings_per_vehicle_hour", basis=basis)
+    return trips * rate * float(hours @ supplied) / float(hours @ boardings)
+
+
+def _boardings_of(flows: Flows, trips: Floats) -> float:
+    return float(flows.flow_of(trips)[: flows.choices.links.ride_link_count].sum())

@@ -1,5 +1,6 @@
 """Where the engine's stops are, and how much service each has."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,10 +35,13 @@ class StopGroups:
         return self.departures + self.arrivals
 
 
-def describe_groups(service: Service) -> StopGroups:
+def describe_groups(services: Sequence[Service]) -> StopGroups:
+    """In the mean hour of these periods."""
+    service, hours = services[0], [one.timetable.period.hours_per_year for one in services]
+    mean = np.average([one.today.frequency for one in services], 0, np.divide(hours, sum(hours)))
     stops, lines = service.timetable.stops, service.lines
     lengths = [len(line.stops) for line in lines]
-    frequency = np.repeat(service.today.frequency, lengths)
+    frequency = np.repeat(mean, lengths)
     line = np.repeat(np.arange(len(lines)), lengths)
     group = np.concatenate([line.stops for line in lines])
     boards = np.concatenate([[*line.can_board[:-1], False] for line in lines])

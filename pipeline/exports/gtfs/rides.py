@@ -19,7 +19,7 @@ RIDE = ["route_id", "origin_id", "destination_id"]
 def published_rides(schedule: Schedule, studied: Timetable) -> pd.DataFrame:
     """The columns of `RIDE` in the feed's own ids, and `price`, which is NaN where it has none."""
     whole = _whole_timetable(schedule, studied)
-    fares = read_fares([schedule.feed], whole).rides
+    fares = read_fares([schedule.feed], whole, with_transfers=False).rides
     rides = list_rides(whole, zip(whole.patterns, fares, strict=True))
     return rides.groupby(RIDE, sort=False, as_index=False)["price"].min()
 
@@ -43,7 +43,7 @@ def list_rides(timetable: Timetable, priced: Iterable[tuple[Pattern, Floats]]) -
 
 def _whole_timetable(schedule: Schedule, studied: Timetable) -> Timetable:
     """All the feed's stopping patterns, with only what pricing them needs."""
-    trip_groups = group_trips(schedule, 0, pd.DataFrame({"trip": np.arange(len(schedule.trips))}))
+    trip_groups = group_trips(schedule, 0, [pd.DataFrame({"trip": np.arange(len(schedule.trips))})])
     return replace(
         studied,
         stops=schedule.stops.assign(feed=0, feed_stop_id=schedule.stops["stop_id"]),

@@ -64,7 +64,7 @@ def _replace_departures(
 
 def _withdraw(source: Source, departures: pd.DataFrame, edits: TripEdits) -> None:
     """Take these trips off their service day, and put back what they run outside the window."""
-    window, periods = source.timetable.window, source.schedule.periods
+    window, periods = source.timetable.window, source.schedule.headways
     runs = departures[["trip", "trip_id", "days_back"]].drop_duplicates()
     for trip, trip_id, days_back in runs.itertuples(index=False):
         day = source.timetable.date - dt.timedelta(days_back)

@@ -1,6 +1,5 @@
 """The feeds behind a set of results, read again and matched to the results' routes."""
 
-import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +11,9 @@ from ....common.errors import InputError
 from ....gtfs_import.feed import Feed, read_feed
 from ....gtfs_import.schedule import Schedule, read_schedule
 from ....gtfs_import.timetable import Pattern, Timetable
-from ....gtfs_import.timetable.build import build_timetable
-from ....gtfs_import.window import Window
 from ...results import Results
 from ...settings.labels import DIRECTION_KEY
+from ...supply.feed_cache import timetables_of
 from ...supply.lines import Key, direction_keys, split_by_pattern
 from .rides import published_rides
 
@@ -39,7 +37,7 @@ class Source:
 
     @cached_property
     def departures(self) -> pd.DataFrame:
-        return self.schedule.departures(self.timetable.date, self.timetable.window)
+        return self.schedule.listed_departures(self.timetable.date, self.timetable.window)
 
     @cached_property
     def rides(self) -> pd.DataFrame:
@@ -52,13 +50,7 @@ def read_sources(results: Results) -> list[Source]:
     for path in paths:
         _refuse_changed(path, results)
     feeds = [read_feed(path, study.encoding) for path in paths]
-    timetable = build_timetable(
-        feeds,
-        date=dt.date.fromisoformat(str(results.summary["date"])),
-        window=Window.parse(results.summary["window"]),
-        group_metres=study.group_metres,
-        walk_metres=study.walk_metres,
-    )
+    (timetable,) = timetables_of(study, feeds)
     timetable, keys = _keyed(timetable, split=study.model == "paper")
     routes = results.plans["today"].routes
     if set(keys) != set(routes[DIRECTION_KEY].itertuples(index=False, name=None)):

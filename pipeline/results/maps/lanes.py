@@ -25,7 +25,7 @@ _MOST_SAMPLES = 100_000
 _STEADY_SAMPLES = 9
 
 
-@lru_cache(maxsize=1)  # Every plan of a study has the same lines.
+@lru_cache(maxsize=16)  # Every plan of a study has the same lines in each period.
 def lay_lanes(lines: tuple[MultiLineString, ...]) -> tuple[list[MultiLineString], list[str]]:
     """The same lines in more parts, and for each a digit per part: its lane, from 0.
 

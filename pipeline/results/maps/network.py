@@ -5,6 +5,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
+from ....common.arrays import ratio
 from ....gtfs_import.timetable import Timetable
 from .drawing import with_lanes
 from .geometry import direction_geometries
@@ -34,9 +35,11 @@ def _routes(timetable: Timetable) -> gpd.GeoDataFrame:
         "headsign": [direction.headsign for direction in timetable.directions],
         "mode": routes["mode"].to_numpy(),
         "frequency": frequency,
-        "headway": 60 / frequency,
+        "headway": ratio(np.full(len(frequency), 60.0), frequency, np.nan),
     }
-    return gpd.GeoDataFrame(columns, geometry=direction_geometries(timetable), crs=4326)
+    return gpd.GeoDataFrame(columns, geometry=direction_geometries(timetable), crs=4326)[
+        frequency > 0
+    ]
 
 
 def _stops(timetable: Timetable) -> gpd.GeoDataFrame:

@@ -9,12 +9,14 @@ from functools import cache
 import geopandas as gpd
 import jinja2
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
 from ....common.resources import escaping_environment
 from ....common.round_numbers import round_below
 from .. import PlanTables, Results
+from ..periods import in_period
 from . import classes
 from .classes import Band
 from .drawing import with_fare_labels, with_lanes, with_stacked_loads
@@ -84,14 +86,20 @@ def map_layers(
     tables: PlanTables, currency: str | None, crs: CRS | None
 ) -> dict[str, gpd.GeoDataFrame]:
     """A plan's layers, with the further columns that their styles read."""
-    layers = {
+    periods = tables.routes["period"].unique() if "period" in tables.routes else [""]
+    drawn = [_drawn(in_period(tables, period), currency) for period in periods]
+    layers = {name: pd.concat([one[name] for one in drawn], ignore_index=True) for name in drawn[0]}
+    layers["zones"] = tables.zones
+    return layers if crs is None else {name: table.to_crs(crs) for name, table in layers.items()}
+
+
+def _drawn(tables: PlanTables, currency: str | None) -> dict[str, gpd.GeoDataFrame]:
+    return {
         "routes": with_lanes(tables.routes),
         "fare_stops": with_fare_labels(tables.fare_stops, tables.routes, tables.segments, currency),
         "segments": with_stacked_loads(tables.segments),
         "stops": tables.stops,
-        "zones": tables.zones,
     }
-    return layers if crs is None else {name: table.to_crs(crs) for name, table in layers.items()}
 
 
 def render_styles(

@@ -2,9 +2,12 @@
 
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from ....common.arrays import Bools, Floats
 from ....engine.assignment.equilibrium import Assignment
+from ....engine.assignment.year import Year
 from ....engine.optimise.search import Optimum
 from ...runs.case import Case
 from .. import PlanTables
@@ -13,7 +16,7 @@ from .layout import Layout
 from .plan import to_table
 from .routes import routes_table
 from .stops import fare_stops_table, segments_table, stops_table
-from .zones import pairs_table, zones_table
+from .zones import PairFigures, mean_over_riders, pairs_table, zones_table
 
 
 class Tabulator:
@@ -22,33 +25,64 @@ class Tabulator:
     def __init__(self, case: Case) -> None:
         self._case, self._layout = case, Layout(case)
 
-    def tables(self, plan: Assignment, optimum: Optimum | None) -> PlanTables:
-        case, layout = self._case, self._layout
-        fares = self._fares_today if plan is case.today else PostedFares(case.model, plan.plan)
-        both = fares, self._fares_today
-        file = case.network_file
+    def tables(self, plan: Year, optimum: Optimum | None) -> PlanTables:
+        case, file = self._case, self._case.network_file
+        held = optimum.directions_at_bounds if optimum else {}
+        periods = [
+            self._period_tables(number, own, {name: rows[number] for name, rows in held.items()})
+            for number, own in enumerate(plan.periods)
+        ]
+        layers = {name: _stacked([own[name] for own in periods], case) for name in periods[0]}
+        pairs = PairFigures.of(plan)
         return PlanTables(
-            routes=routes_table(
-                layout, plan, *both, optimum.directions_at_bounds if optimum else {}
-            ),
-            fare_stops=fare_stops_table(layout, plan, *both),
-            segments=segments_table(layout, plan),
-            stops=stops_table(layout, plan),
-            zones=zones_table(case, plan),
-            pairs=self._pairs(plan),
+            **layers,
+            zones=zones_table(case, plan, self._pairs_today, pairs),
+            pairs=pairs_table(case, self._pairs_today, pairs).assign(km_today=self._km_today),
             plan=to_table(case, plan.plan),
-            network=file.carrying(plan.plan) if file else None,
+            network=file.carrying(plan.periods[0].plan) if file else None,
         )
 
-    def _pairs(self, plan: Assignment) -> pd.DataFrame:
-        return pairs_table(self._case, plan).assign(km_today=self._km_today)
+    def _period_tables(
+        self, period: int, plan: Assignment, held: dict[str, Bools]
+    ) -> dict[str, pd.DataFrame]:
+        """Without the directions, stops and hops that have no service in the period."""
+        layout, today, fares_today = (
+            self._layout,
+            self._case.today.periods[period],
+            self._fares_today[period],
+        )
+        fares = fares_today if plan is today else PostedFares(self._case.model, period, plan.plan)
+        tables = {
+            "routes": routes_table(layout, plan, today, fares, fares_today, held),
+            "fare_stops": fare_stops_table(layout, plan, today, fares, fares_today),
+            "segments": segments_table(layout, plan, today),
+            "stops": stops_table(layout, plan, today),
+        }
+        if self._case.timetables:
+            running = tables["routes"]["frequency_today"].to_numpy() > 0
+            stops_per_direction = np.diff(layout.network.first_position) - 1
+            tables["routes"] = tables["routes"][running]
+            tables["fare_stops"] = tables["fare_stops"][np.repeat(running, stops_per_direction)]
+            tables["segments"] = tables["segments"][tables["segments"]["frequency_today"] > 0]
+        return tables
 
     @cached_property
-    def _fares_today(self) -> PostedFares:
-        return PostedFares(self._case.model, self._case.model.today)
+    def _fares_today(self) -> list[PostedFares]:
+        periods = enumerate(self._case.today.periods)
+        return [PostedFares(self._case.model, number, today.plan) for number, today in periods]
 
     @cached_property
-    def _km_today(self) -> pd.Series:
-        today = self._case.today
-        km = today.per_trip(today.choices.links.padded(today.costs.mean(today.rides.km)))
-        return pd.Series(km).where(today.choices.connected)
+    def _pairs_today(self) -> PairFigures:
+        return PairFigures.of(self._case.today)
+
+    @cached_property
+    def _km_today(self) -> Floats:
+        return mean_over_riders(self._case.today, lambda flows: flows.over_rides(flows.rides.km))
+
+
+def _stacked(periods: list[pd.DataFrame], case: Case) -> pd.DataFrame:
+    if len(periods) == 1:
+        return periods[0]
+    for name, table in zip(case.period_names, periods, strict=True):
+        table.insert(0, "period", name)
+    return pd.concat(periods, ignore_index=True)

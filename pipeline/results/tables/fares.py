@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Bools, Floats, max_by, min_by
-from ....engine.assignment.model import Model
-from ....engine.plan import Plan
-from ...runs.plan_table import DIRECTION_COLUMNS
+from ....engine.assignment.year import YearModel
+from ....engine.plan import PeriodPlan
+from ...runs.plan_table import FARE_TERMS
 
 
 class PostedFares:
@@ -18,8 +18,8 @@ class PostedFares:
         terms: by direction, the columns of a plan table that are not by stop.
     """
 
-    def __init__(self, model: Model, plan: Plan) -> None:
-        network, rides = model.network, model.choices.rides
+    def __init__(self, model: YearModel, period: int, plan: PeriodPlan) -> None:
+        network, rides = model.network, model.periods[period].rides
         direction, position = network.position_direction, network.calls.position
         fare = plan.fares.price(rides).fare
         dearest = max_by(position[rides.board], fare, len(direction))
@@ -31,7 +31,7 @@ class PostedFares:
         self.lowest = _finite(min_by(direction, cheapest, network.direction_count))
         self.highest = _finite(max_by(direction, dearest, network.direction_count))
         cells = (plan.fares.cells(number) for number in range(network.direction_count))
-        self.terms = pd.DataFrame(cells, columns=DIRECTION_COLUMNS, dtype=float)
+        self.terms = pd.DataFrame(cells, columns=FARE_TERMS, dtype=float)
         depends_on_ride = (
             by_direction(dearest > cheapest) | self.terms["fare_per_km"].gt(0).to_numpy()
         )

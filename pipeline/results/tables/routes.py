@@ -12,11 +12,12 @@ from .layout import Columns, Layout, beside_today
 def routes_table(
     layout: Layout,
     plan: Assignment,
+    today: Assignment,
     fares: PostedFares,
     fares_today: PostedFares,
     held: dict[str, Bools],
 ) -> pd.DataFrame:
-    network, today = layout.network, layout.case.today
+    network = today.network
     service = beside_today(_service(plan), _service(today))
 
     def mean_run(per_line: Floats) -> Floats:
@@ -28,7 +29,7 @@ def routes_table(
         **service,
         frequency_change=100 * (ratio(service["frequency"], service["frequency_today"], 1.0) - 1),
         length_km=mean_run(network.km),
-        run_minutes=mean_run(network.calls.minutes[network.first_call[1:] - 1]),
+        run_minutes=mean_run(network.minutes),
         fare_structure=fares.structure,
         **beside_today(_fare_range(fares), _fare_range(fares_today)),
         **fares.terms[["fare_per_km", "boarding_charge", "fare_cap"]],
@@ -58,13 +59,13 @@ def _performance(layout: Layout, plan: Assignment) -> Columns:
     boardings, revenue, cost, fleet = map(
         network.by_direction,
         (
-            plan.by_line(1.0),
+            plan.line_boardings,
             plan.line_revenue,
             frequency * network.cost_per_departure,
             frequency * network.hours_per_departure,
         ),
     )
-    route_fleet = pd.Series(fleet).groupby(layout.routes["route_id"]).transform("sum")
+    route_fleet = pd.Series(fleet).groupby(layout.routes["route_group"]).transform("sum")
     call_direction = network.direction[network.calls.line]
     return {
         "average_fare": ratio(revenue, boardings, np.nan),

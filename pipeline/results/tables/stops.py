@@ -9,7 +9,11 @@ from .layout import Columns, Layout, beside_today
 
 
 def fare_stops_table(
-    layout: Layout, plan: Assignment, fares: PostedFares, fares_today: PostedFares
+    layout: Layout,
+    plan: Assignment,
+    today: Assignment,
+    fares: PostedFares,
+    fares_today: PostedFares,
 ) -> pd.DataFrame:
     def riders(of: Assignment) -> Columns:
         return {
@@ -24,12 +28,12 @@ def fare_stops_table(
         fare_today=fares_today.at_stop,
         section=fares.section,
         section_start=fares.section_start,
-        **beside_today(riders(plan), riders(layout.case.today)),
+        **beside_today(riders(plan), riders(today)),
     )
     return table.drop(index=layout.network.first_position[1:] - 1).reset_index(drop=True)
 
 
-def segments_table(layout: Layout, plan: Assignment) -> pd.DataFrame:
+def segments_table(layout: Layout, plan: Assignment, today: Assignment) -> pd.DataFrame:
     def loads(of: Assignment) -> Columns:
         load = layout.by_segment(of.call_load)
         return {
@@ -38,10 +42,10 @@ def segments_table(layout: Layout, plan: Assignment) -> pd.DataFrame:
             "load_factor": ratio(load, layout.by_segment(of.call_capacity)),
         }
 
-    return layout.segments.assign(**beside_today(loads(plan), loads(layout.case.today)))
+    return layout.segments.assign(**beside_today(loads(plan), loads(today)))
 
 
-def stops_table(layout: Layout, plan: Assignment) -> pd.DataFrame:
+def stops_table(layout: Layout, plan: Assignment, today: Assignment) -> pd.DataFrame:
     stop, count = layout.case.position_stop[layout.network.calls.position], len(layout.stops)
 
     def riders(of: Assignment) -> Columns:
@@ -50,4 +54,4 @@ def stops_table(layout: Layout, plan: Assignment) -> pd.DataFrame:
             "alightings": sum_by(stop, of.call_alightings, count),
         }
 
-    return layout.stops.assign(**beside_today(riders(plan), riders(layout.case.today)))
+    return layout.stops.assign(**beside_today(riders(plan), riders(today)))

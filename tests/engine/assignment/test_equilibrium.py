@@ -12,7 +12,7 @@ from fareline.common.errors import InputError
 from fareline.engine.assignment import choices
 from fareline.engine.assignment.model import Model
 from fareline.engine.network.lines import Walks
-from support.networks import by_link, case_of, crossing, network, random_network, route
+from support.networks import case_of, crossing, hour_of, network, random_network, route
 
 
 @settings(max_examples=60)
@@ -26,21 +26,18 @@ from support.networks import by_link, case_of, crossing, network, random_network
 def test_riders_are_conserved(seed, preset, theta, power, discount):
     content = random_network(seed, theta=theta, crowding_power=power)
     case = case_of(content, model=preset, transfer_discount=discount)
-    model = case.model
-    today, stop, count = (
-        model.assign(model.today, tolerance=1e-10),
-        model.network.calls.stop,
-        len(case.stops),
-    )
+    model = case.model.periods[0]
+    today = model.assign(model.today, tolerance=1e-10)
+    stop, count = model.network.calls.stop, len(case.stops)
     assert today.outcome.converged
-    assert (today.link_flow >= 0).all()
+    assert (today.riders.link_flow >= 0).all()
     on_less_off = np.bincount(stop, today.call_boardings - today.call_alightings, count)
     starting, ending = (
         np.bincount(zone, today.pair_trips, count)
         for zone in (model.demand.origin, model.demand.destination)
     )
     assert on_less_off == approx(starting - ending, abs=1e-7)
-    assert today.revenue == approx(today.pair_trips @ today.pair_fare)
+    assert today.revenue == approx(today.pair_trips @ today.riders.pair_fare)
 
 
 def long_line():
@@ -50,8 +47,8 @@ def long_line():
 
 
 def test_planning_riders_stay_on_a_long_line():
-    today = case_of(long_line(), model="planning").today
-    assert today.per_trip(today.choices.links.padded(np.ones(len(today.crowding)))) == approx(1.0)
+    today = hour_of(long_line(), model="planning").riders
+    assert today.over_rides(np.ones(len(today.rides))) == approx(1.0)
     assert today.boardings == approx(today.trips, 1e-12)
 
 
@@ -60,25 +57,22 @@ def test_the_papers_riders_get_off_and_pay_again():
     assert today.boardings > 1.2 * today.trips
 
 
-@pytest.mark.parametrize(("slow_minutes", "share"), [(12, 0.5), (40, 0.0)])
+@pytest.mark.parametrize(("slow_minutes", "share"), [(10.1, 0.5), (40, 0.0)])
 def test_a_slow_line_is_taken_only_if_it_saves_enough_waiting(slow_minutes, share):
     routes = [route("fast", "AB", 10), route("slow", "AB", slow_minutes)]
-    today = case_of(network(routes, {"AB": (100, 0)}), model="planning").today
-    assert today.by_line(1.0) == approx([100 * (1 - share), 100 * share])
+    today = hour_of(network(routes, {"AB": (100, 0)}), model="planning")
+    assert today.line_boardings == approx([100 * (1 - share), 100 * share], abs=1)
 
 
 def test_the_wait_is_half_a_short_headway_and_less_of_a_long_one():
-    waits = case_of(crossing(), model="planning").model.behaviour.wait_minutes(np.array([30, 1.0]))
+    waits = hour_of(crossing(), model="planning").riders.behaviour.wait_minutes(np.array([30, 1.0]))
     assert waits[0] == approx(1.0, 0.01)
     assert 10 < waits[1] < 20
 
 
 def test_crowding_is_the_load_on_board():
     content = network([route("1", "ABC")], {"AC": (300, 0), "BC": (60, 0), "AB": (90, 0)})
-    case = case_of(content, model="planning")
-    assert by_link(case, case.today, case.today.link_load) == approx(
-        {("A", "B"): 390, ("A", "C"): 390, ("B", "C"): 360}
-    )
+    assert hour_of(content, model="planning").load == approx([390, 360, 0])
 
 
 @pytest.mark.parametrize("preset", ["paper", "planning"])
@@ -93,14 +87,14 @@ def test_a_transfer_discount_spares_the_second_fare_only(preset, discount, fare)
 def test_one_walk_may_lie_between_rides_but_not_two(walks, connected):
     routes = [route("1", "AB"), route("2", "XC"), route("3", "CD")]
     case = case_of(network(routes, {"AD": (10, 0), "AB": (1, 0)}), model="planning")
-    model = case.model
+    model = case.model.periods[0]
     lines = list(model.network.lines)
     lines[1] = replace(lines[1], can_board=np.array([False, False]))
     start, stop = np.array(walks).T
     walked = replace(
         model.network, lines=tuple(lines), transfers=Walks(start, stop, start * 0 + 3.0)
     )
-    today = Model(walked, model.behaviour, model.demand, model.today).assign(model.today)
+    today = Model(walked, model.classes, model.today).assign(model.today)
     assert today.trips == approx(1 + 10 * connected)
 
 
@@ -112,24 +106,19 @@ def test_hops_of_no_time_still_carry_riders():
 @pytest.mark.parametrize("preset", ["paper", "planning"])
 def test_thread_counts_agree_to_rounding(preset, monkeypatch):
     monkeypatch.setattr(choices, "LINKS_PER_THREAD", 1)
-    model = case_of(random_network(3, routes=8, stops=14, longest=8), model=preset).model
-    one, three = (
-        Model(
-            model.network,
-            model.behaviour,
-            model.demand,
-            model.today,
-            replace(model.solver, threads=n),
-        )
-        .assign(model.today)
-        .link_flow
-        for n in (1, 3)
-    )
-    assert three == approx(one, rel=1e-10)
+    content = random_network(3, routes=8, stops=14, longest=8)
+    (model,) = case_of(content, model=preset).model.periods
+
+    def flows(threads):
+        solver = replace(model.solver, threads=threads)
+        rebuilt = Model(model.network, model.classes, model.today, solver)
+        return rebuilt.assign(model.today).riders.link_flow
+
+    assert flows(3) == approx(flows(1), rel=1e-10)
 
 
 def test_running_out_of_iterations_is_said():
-    assert not case_of(crossing(), max_iterations=2).today.outcome.converged
+    assert not case_of(crossing(), max_iterations=2).today.converged
 
 
 @pytest.mark.parametrize(

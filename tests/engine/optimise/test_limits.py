@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import fareline
+from fareline.engine.assignment.gradient import gradient
 from support.networks import crossing, random_network, saved
 
 
@@ -183,3 +184,22 @@ def test_a_search_cut_short_is_said(path):
     results = fareline.optimize(path, fares="flat", effort=0.001)
     assert not results.ok
     assert any("did not converge" in warning for warning in results.summary["warnings"])
+
+
+@pytest.mark.parametrize("fares", ["flat", "sectional"])
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda found: found.grad_plan.frequency.fill(np.nan),
+        lambda found: [np.negative(part, out=part) for part in found.grad_plan],
+        lambda found: object.__setattr__(found, "converged", False),
+    ],
+    ids=["not a number", "no step climbs", "the adjoint fails"],
+)
+def test_a_search_that_cannot_be_trusted_has_not_converged(path, fares, spoil, monkeypatch):
+    def spoilt(*arguments):
+        spoil(found := gradient(*arguments))
+        return found
+
+    monkeypatch.setattr("fareline.engine.optimise.optimiser.gradient", spoilt)
+    assert not plan_of(path, fares, effort=0.05)["converged"]

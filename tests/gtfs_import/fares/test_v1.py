@@ -85,13 +85,19 @@ def test_a_fare_keeps_to_its_agency(load, town):
     assert (loaded.rides("ABCD")["BC"], loaded.rides("BCE")["BC"]) == (2, 1)
 
 
-@pytest.mark.parametrize(("transfers", "discount"), [(0, 0), (1, 1), ("", 1), (None, None)])
-def test_transfers(load, town, transfers, discount):
+@pytest.mark.parametrize(
+    ("transfers", "paid"),
+    [(0, [1, 1, 1, 1]), (1, [1, 0, 1, 0]), (2, [1, 0, 0, 1]), ("", [1, 0, 0, 0])],
+)
+def test_a_ticket_covers_as_many_transfers_as_it_says(load, town, transfers, paid):
     town.fare("flat", 2, transfers=transfers)
-    if transfers is None:
-        del town.tables["fare_attributes"][0]["transfers"]
-    fares = load(town).fares()
-    assert (fares.transfer_discount, fares.journey) == (discount, None)
+    assert load(town).shares_paid("ABCD", "BCE", "ECB", "DCBA") == paid
+
+
+def test_a_feed_may_say_nothing_of_transfers(load, town):
+    town.fare("flat", 2)
+    del town.tables["fare_attributes"][0]["transfers"]
+    assert load(town).fares().tickets is None
 
 
 def test_a_ticket_for_one_route_covers_no_change(load, town):
@@ -100,12 +106,12 @@ def test_a_ticket_for_one_route_covers_no_change(load, town):
     assert load(town).fares().transfer_discount == 0
 
 
-def test_mixed_transfer_rules_are_averaged_openly(load, town):
+def test_a_cheaper_ticket_is_topped_up_to_the_through_fare(load, town):
     town.fare("through", 2, {"route_id": "1"}, {"route_id": "2"}, transfers="")
     town.fare("single", 1, {"route_id": "2"})
-    fares = load(town).fares()
-    assert fares.transfer_discount == pytest.approx(0.5)
-    assert "50% off" in fares.warnings[0]
+    loaded = load(town)
+    assert loaded.shares_paid("ABCD", "BCE") == [1, 0]
+    assert loaded.shares_paid("ECB", "DCBA") == [1, 0.5]
 
 
 def price_by_zone_pair(town, transfers):

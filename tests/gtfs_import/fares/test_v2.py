@@ -41,7 +41,8 @@ def test_without_priorities_a_blank_means_all_that_is_not_named(load, town):
     leg(town, 5, network_id="trunk", from_area_id="west")
     loaded = load(town)
     assert loaded.rides("ABCD") == {"AB": 5, "AC": 5, "AD": 5, "BC": 5, "BD": 5, "CD": 4}
-    assert loaded.rides("BCE") == {"CE": 1}
+    # B lies in `middle` too, which no rule names.
+    assert loaded.rides("BCE") == {"BC": 1, "BE": 1, "CE": 1}
 
 
 def test_with_priorities_a_blank_means_anything_and_the_highest_wins(load, town):
@@ -92,7 +93,7 @@ def test_transfer_rules(load, town, kind, fee, discount):
         sell(town, fee)
     groups = {"from_leg_group_id": "bus", "to_leg_group_id": "bus"}
     town.add("fare_transfer_rules", **groups, fare_transfer_type=kind, fare_product_id=fee)
-    assert load(town).fares().transfer_discount == discount
+    assert load(town).shares_paid("ABCD", "BCE") == [1, 1 - discount]
 
 
 def test_joined_legs_are_one_journey(load, town):

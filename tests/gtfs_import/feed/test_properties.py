@@ -66,7 +66,7 @@ def assert_sound_or_refused(load, feed):
     except InputError as error:
         assert "feed" in str(error), "a refusal names the feed"
         return
-    json.dumps(describe(loaded.feeds, loaded.timetable), allow_nan=False)
+    json.dumps(describe(loaded.feeds, [loaded.timetable]), allow_nan=False)
     assert np.isfinite(loaded.stops[["lon", "lat", "x", "y"]]).all(axis=None)
     for pattern, rides in zip(loaded.patterns, fares.rides, strict=True):
         assert len(pattern.hops) == len(pattern.km) == len(pattern.stops) - 1 == len(rides) - 1

@@ -44,8 +44,8 @@ def test_shape_points_are_sorted_as_numbers(load, street):
 
 def test_a_trip_with_no_shape_borrows_its_patterns(load, street):
     street.shape("s", BULGE)
-    for shape_id in ("", "lost", "lost", "s"):
-        street.trip("1", "ABC", shape_id=shape_id)
+    for start, shape_id in enumerate(("", "lost", "lost", "s"), 420):
+        street.trip("1", "ABC", start, shape_id=shape_id)
     assert km(load(street)) == [3, 1]
 
 

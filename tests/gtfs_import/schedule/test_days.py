@@ -11,8 +11,9 @@ from support.feeds import WEDNESDAY, small_town
 
 def test_the_small_town_adds_up(load, town):
     loaded = load(town)
-    summary = describe(loaded.feeds, loaded.timetable)
+    summary = describe(loaded.feeds, [loaded.timetable])
     assert summary.pop("vehicle_km") == pytest.approx(1.1 * 160, abs=0.01)
+    assert [period["window"] for period in summary.pop("periods")] == ["07:00-09:00"]
     assert summary == {
         "date": "2026-03-11",
         "window": "07:00-09:00",

@@ -54,7 +54,7 @@ def test_an_option_wins_over_the_study_and_is_no_longer_assumed(capsys, feed, tm
     study = tmp_path / "first" / "study.toml"
     run_cli(capsys, "assign", study, "-o", tmp_path / "b", "--cost-per-hour", 10, "--theta", 0.15)
     summary = summary_in(tmp_path / "b")
-    assert summary["plans"]["today"]["operating_cost"] == approx(40)
+    assert summary["plans"]["today"]["operating_cost"] == approx(1.1 * 40)
     assert not [line for line in summary["assumed"] if line.startswith(("theta", "cost_per_hour"))]
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from fareline.pipeline.settings.study import Study
-from support.feed_cases import by_route, by_stop, case_of, trips_by_pair
+from support.feed_cases import by_route, by_stop, case_of, hour, trips_by_pair
 from support.shared import shared
 
 
@@ -38,7 +38,7 @@ def test_caltrains_morning_boardings_by_station(tmp_path, by_train):
         hourly.to_csv(tmp_path / "counts.csv")
         case, _ = case_of(Study(source=source, date="2019-02-06", counts=tmp_path / "counts.csv"))
 
-    modelled = by_stop(case, case.today.call_boardings, "stop_name")
+    modelled = by_stop(case, hour(case).call_boardings, "stop_name")
     assert len(trains) == 15
     for station, counted in hourly["On"][hourly["On"] > 0].items():
         name = f"{station.replace('Avenue', 'Ave')} Caltrain"
@@ -55,9 +55,9 @@ def test_porto_alegre_with_both_feeds_and_its_grid():
         ridership=20_000,
     )
     case, _ = case_of(study)
-    boardings = pd.Series(by_route(case, case.today.by_line(1.0)))
+    boardings = pd.Series(by_route(case, hour(case).line_boardings))
     by_feed = boardings.groupby(case.timetable.routes.set_index("route_id")["feed"]).sum()
-    assert case.today.outcome.converged
+    assert case.today.converged
     assert case.today.trips == pytest.approx(20_000)
     assert len(case.zones) > 1100
     assert list(by_feed > 10) == [True, True]

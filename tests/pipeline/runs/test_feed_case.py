@@ -6,7 +6,7 @@ import pytest
 from fareline.common.errors import InputError
 from fareline.engine.assignment.calibration import elasticities
 from fareline.pipeline.settings.study import Study
-from support.feed_cases import Town, by_route, case_of
+from support.feed_cases import Town, by_route, case_of, hour
 from support.feeds import FeedBuilder
 from support.shared import shared
 
@@ -18,9 +18,9 @@ def town(tmp_path):
 
 def test_a_feed_alone_gives_a_placeholder_that_says_so(town):
     case = town.case()
-    # 8 vehicle-hours in the two hours, at 30 boardings and 40 fares of 2 each.
+    # 8 vehicle-hours in the two hours, at 30 boardings and 40 fares of 2 each, and layovers.
     assert case.today.boardings == pytest.approx(4 * 30, rel=1e-3)
-    assert case.today.operating_cost == pytest.approx(4 * 40 * 2)
+    assert case.today.operating_cost == pytest.approx(1.1 * 4 * 40 * 2)
     assert case.today.revenue == pytest.approx(2 * case.today.boardings)
     assert (case.typical_fare, case.currency) == (2, "EUR")
     assert "demand is a placeholder" in town.assumed
@@ -32,9 +32,9 @@ def test_a_feed_alone_gives_a_placeholder_that_says_so(town):
 def test_today_is_the_elastic_models_equilibrium(town, curve, preset):
     case = town.case(demand_curve=curve, model=preset, ridership=900)
     again = case.model.assign(case.model.today)
-    assert case.today.demand is case.model.demand
+    assert hour(case).riders.demand is case.model.periods[0].demand
     assert case.today.trips == pytest.approx(900)
-    np.testing.assert_allclose(again.pair_trips, case.today.pair_trips, rtol=1e-7)
+    np.testing.assert_allclose(again.periods[0].pair_trips, hour(case).pair_trips, rtol=1e-7)
 
 
 @pytest.mark.parametrize("curve", ["linear", "exponential"])
@@ -53,7 +53,7 @@ def test_money_defaults_work_in_any_currency(town):
     euros = town.case().today
     town.feed.rows("fare_attributes")[0]["price"] = "2000"
     won = town.case().today
-    np.testing.assert_allclose(won.ride_flow, euros.ride_flow)
+    np.testing.assert_allclose(won.periods[0].call_load, euros.periods[0].call_load)
     assert won.profit == pytest.approx(1000 * euros.profit)
 
 
@@ -69,7 +69,7 @@ def test_the_resolved_study_repeats_the_run_and_its_assumptions(town):
 
 def test_what_is_given_is_not_assumed(town):
     case = town.case(theta=0.3, value_of_time=12, cost_per_km=2, capacity=50)
-    assert case.model.behaviour.theta == pytest.approx(0.3 / (12 / 60))
+    assert hour(case).riders.behaviour.theta == pytest.approx(0.3 / (12 / 60))
     assert not any(key in town.assumed for key in ("theta", "value_of", "cost_per", "capacity"))
 
 
@@ -101,7 +101,7 @@ def test_a_trip_on_one_long_line_is_one_boarding(tmp_path, zones):
 
 def test_neighbouring_zones_are_walked_between(tmp_path):
     case = Town(tmp_path, long_line(10)).case(access_metres=900)
-    assert np.abs(case.model.demand.origin - case.model.demand.destination).min() == 3
+    assert np.abs(hour(case).riders.demand.origin - hour(case).riders.demand.destination).min() == 3
 
 
 def test_too_many_or_too_few_zones_are_refused(town, monkeypatch):
@@ -116,4 +116,4 @@ def test_a_city_gets_about_300_zones_and_riders_on_every_route():
     case, _ = case_of(Study(source=shared("feeds/tampa-hart.zip"), date="2018-04-11"))
     assert 270 <= len(case.zones) <= 330
     assert case.zones["zone_id"].is_unique
-    assert min(by_route(case, case.today.by_line(1.0)).values()) > 1
+    assert min(by_route(case, hour(case).line_boardings).values()) > 1

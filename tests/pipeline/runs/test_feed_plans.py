@@ -21,7 +21,7 @@ def test_every_trip_on_a_single_long_line_takes_one_boarding(tmp_path, settings)
 @pytest.fixture
 def feed(tmp_path):
     town = small_town()
-    town.trip("1", "ABCD")
+    town.trip("1", "ABCD", 425)
     town.fare("dear", "30", {"route_id": "1"})
     town.fare("cheap", "0.35", {"route_id": "2"})
     return town.write(tmp_path / "town.zip")
@@ -77,3 +77,23 @@ def test_another_operators_routes_stay_and_do_not_count(tmp_path):
             rival["fare_max"] == rival["fare_max_today"]
         ).all()
         assert results.summary["plans"][name]["profit"] == approx(own["profit"].sum())
+
+
+def test_fares_too_small_to_pay_are_remarked_on(tmp_path):
+    feed = FeedBuilder()
+    for stop, km in zip("ABC", (0, 0.2, 20), strict=True):
+        feed.stop(stop, km)
+    feed.line("1", "ABC", hop=20)
+    feed.fare("single", "2")
+    path = feed.write(tmp_path / "line.zip")
+    for settings, remarks in ({}, 1), ({"boarding_charge": 1}, 0):
+        warnings = fareline.optimize(path, fares="distance", **settings).summary["warnings"]
+        assert sum("too little to pay" in said for said in warnings) == remarks
+
+
+def test_a_free_network_is_told_that_its_fares_cannot_move(tmp_path):
+    town = small_town()
+    town.fare("free", "0")
+    path = town.write(tmp_path / "town.zip")
+    assert "stuck at zero on 2 routes" in " ".join(fareline.optimize(path).summary["warnings"])
+    assert fareline.optimize(path, fares="flat", max_fare=1).summary["plans"]["flat"]["revenue"] > 0

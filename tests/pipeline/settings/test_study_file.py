@@ -1,6 +1,7 @@
 import datetime as dt
 import json
-from contextlib import suppress
+import re
+from collections import Counter
 
 import pytest
 import tomlkit
@@ -12,6 +13,7 @@ from fareline.pipeline.settings.file import load_study, read_study, write_study
 from fareline.pipeline.settings.study import Study
 from support.cli import run_cli
 from support.networks import crossing, saved
+from support.shared import shared
 
 TEXT = """
 source = "feeds/town é.zip"
@@ -102,17 +104,70 @@ VALUES = st.one_of(
 )
 
 
-@settings(max_examples=400)
-@given(
-    content=st.dictionaries(
-        st.sampled_from(sorted(Study.model_fields)), VALUES, min_size=1, max_size=2
-    )
-)
-def test_any_study_gives_a_result_or_our_own_error(tmp_path_factory, content):
+def test_any_study_gives_a_result_or_our_own_error(tmp_path):
+    source, outcomes = str(saved(crossing(), tmp_path)), Counter()
+    keys = st.sampled_from(sorted(Study.model_fields))
+
+    @settings(max_examples=300)
+    @given(st.dictionaries(keys, st.floats(0.1, 2) | VALUES, min_size=1, max_size=1))
+    def attempt(content):
+        path = study_file(tmp_path, tomlkit.dumps({"source": source, **content}))
+        try:
+            results = fareline.optimize(path, fares="flat", effort=0.02, max_iterations=200)
+        except fareline.FarelineError:
+            outcomes["refused"] += 1
+        else:
+            json.dumps(results.summary, allow_nan=False)
+            assert results.summary["plans"]["flat"]["trips"] >= 0
+            outcomes["ran"] += 1
+
+    attempt()
+    assert min(outcomes["ran"], outcomes["refused"]) >= 20
+
+
+SENSIBLE = {
+    "model": st.sampled_from(["paper", "planning"]),
+    "objective": st.sampled_from(["profit", "welfare", "ridership"]),
+    "theta": st.floats(0.2, 5),
+    "value_of_time": st.floats(1, 100),
+    "transfer_discount": st.floats(0, 1),
+    "fare_elasticity": st.floats(-2, -0.05),
+    "cost_per_km": st.floats(0, 50),
+    "max_fare_rise": st.floats(0, 1),
+    "single_fare": st.booleans(),
+}
+
+
+@settings(max_examples=30)
+@given(content=st.fixed_dictionaries({}, optional=SENSIBLE))
+def test_a_sensible_study_runs_and_its_saved_plan_gives_its_figures(tmp_path_factory, content):
     folder = tmp_path_factory.mktemp("study")
-    content = {"source": str(saved(crossing(), folder)), **content}
-    path = study_file(folder, tomlkit.dumps(content))
-    with suppress(fareline.FarelineError):
-        results = fareline.optimize(path, fares="flat", effort=0.02, max_iterations=200)
-        json.dumps(results.summary, allow_nan=False)
-        assert results.summary["plans"]["flat"]["trips"] >= 0
+    path = study_file(folder, tomlkit.dumps({"source": str(saved(crossing(), folder)), **content}))
+    results = fareline.optimize(path, fares="flat", effort=0.02)
+    again = fareline.assign(saved(results.plans["flat"].network, folder, "flat.json"))
+    profit = results.summary["plans"]["flat"]["profit"]
+    assert again.summary["plans"]["today"]["profit"] == pytest.approx(profit, rel=1e-6, abs=1e-6)
+
+
+def test_what_the_source_settles_follows_the_source(tmp_path):
+    network = saved(crossing(), tmp_path)
+    before = fareline.assign(network, tmp_path / "out").summary["plans"]["today"]
+    saved(crossing(cost_per_km=16), tmp_path)
+    after = fareline.assign(tmp_path / "out" / "study.toml").summary["plans"]["today"]
+    assert after["operating_cost"] == pytest.approx(2 * before["operating_cost"])
+
+
+def test_a_saved_study_can_be_pointed_at_another_feed(tmp_path):
+    fareline.assign(shared("feeds/caltrain.zip"), tmp_path / "out")
+    study, other = tmp_path / "out" / "study.toml", shared("cases/twins.zip")
+    assert tomlkit.parse(study.read_text())["journey_fares"]
+    study.write_text(re.sub("source = .*", f"source = '{other}'", study.read_text(), count=1))
+    assert fareline.assign(study).summary["plans"] == fareline.assign(other).summary["plans"]
+
+
+def test_a_value_from_the_source_is_the_users_once_it_is_edited(tmp_path):
+    before = fareline.assign(saved(crossing(), tmp_path), tmp_path / "out").summary["plans"]
+    study = tmp_path / "out" / "study.toml"
+    study.write_text(study.read_text().replace("cost_per_km = 8.0", "cost_per_km = 4.0", 1))
+    after = fareline.assign(study).summary["plans"]
+    assert 2 * after["today"]["operating_cost"] == pytest.approx(before["today"]["operating_cost"])

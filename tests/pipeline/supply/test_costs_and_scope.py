@@ -4,7 +4,7 @@ import pytest
 from fareline.common.errors import InputError
 from fareline.pipeline.settings.study import Study
 from fareline.pipeline.supply.route_settings import merge_route_settings
-from support.feed_cases import by_route, route_of_lines
+from support.feed_cases import by_route, hour, route_of_lines
 from support.feeds import small_town
 
 ROUTES = pd.DataFrame({"route_id": ["01", "2", "T"], "mode": ["bus", "bus", "tram"]})
@@ -62,13 +62,13 @@ def test_a_route_that_runs_at_other_hours_is_no_error(town):
 def test_costs_and_fleet_count_distance_time_and_layover(town):
     table = "route_id,cost_per_km,cost_per_hour,layover_minutes\n1,2,60,12"
     case = town.case(route_table=town.file(table))
-    network, frequency = case.model.network, case.model.today.frequency
+    network, frequency = case.model.network, case.model.today.frequency[0]
     # Eight runs an hour each: route 1 of 6 km and 18 minutes, route 2 of 12 minutes.
     km = by_route(case, frequency * network.km)["1"]
     assert 8 * 6 <= km <= 8 * 6 * 1.4
     costs = by_route(case, frequency * network.cost_per_departure)
-    assert costs == pytest.approx({"1": 2 * km + 60 * 4, "2": 80 * 1.6})
-    assert case.today.fleet == pytest.approx(4 + 1.6)
+    assert costs == pytest.approx({"1": 2 * km + 60 * 4, "2": 80 * 1.6 * 1.1})
+    assert case.today.fleet == pytest.approx(4 + 1.6 * 1.1)
     assert (
         "cost_per_hour = 80 (a placeholder cost of 40 typical fares, on 1 route: 2)" in town.assumed
     )
@@ -105,7 +105,7 @@ def with_rival(town):
 def test_others_routes_compete_but_earn_the_operator_nothing(town, settings, optimised, owned):
     with_rival(town)
     case = town.case(**settings)
-    boardings = by_route(case, case.today.by_line(1.0))
+    boardings = by_route(case, hour(case).line_boardings)
     assert set(case.directions.query("optimised")["route_id"]) == set(optimised)
     assert set(route_of_lines(case)[case.model.network.owned]) == set(owned)
     assert min(boardings.values()) > 0

@@ -3,6 +3,7 @@ from itertools import permutations
 import pytest
 
 from fareline.common.errors import InputError
+from support.feed_cases import hour
 
 # A to E takes both routes.
 DEMAND = "origin,destination,trips\nA,D,10\nA,E,10"
@@ -71,11 +72,15 @@ def test_a_journey_fare_is_paid_once(metro):
 
 
 @pytest.mark.parametrize(
-    "settings",
-    [{"optimize_routes": "1"}, {"routes": {"1": {"lock_fare": True}}}, {"journey_fares": False}],
+    "settings", [{"optimize_routes": "1"}, {"routes": {"1": {"lock_fare": True}}}]
 )
-def test_rides_are_priced_where_journeys_cannot_be(metro, settings):
-    assert metro.case(**settings).today.journey_fare is None
+def test_journeys_stay_exact_where_only_some_fares_may_change(metro, settings):
+    assert hour(metro.case(**settings)).riders.journey_fare is None
+    assert revenue(metro, **settings) == pytest.approx(10 * 4 + 10 * 5, 0.01)
+
+
+def test_pricing_a_journeys_rides_by_themselves_is_said(metro):
+    assert hour(metro.case(journey_fares=False)).riders.journey_fare is None
     assert "prices whole journeys" in metro.warnings
 
 

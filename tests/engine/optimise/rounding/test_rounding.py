@@ -27,7 +27,7 @@ def every_plan(content):
     ]
     for headways, fares in product(product(HEADWAYS, repeat=len(ladders)), product(*ladders)):
         frequency, boarding_fare = 60 / np.array(headways), np.concatenate(fares).astype(float)
-        plan = model.today.changed(frequency, boarding_fare)
+        plan = model.today.changed(frequency=frequency, fare_level=boarding_fare)
         found = model.assign(plan, tolerance=1e-8)
         yield found.profit, found.trips, found.fleet
 

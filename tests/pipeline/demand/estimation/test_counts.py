@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fareline.common.errors import InputError
-from support.feed_cases import by_route, by_stop, trips_by_pair
+from support.feed_cases import by_route, by_stop, hour, trips_by_pair
 
 BOARDINGS = {"A": 90, "B": 60, "C": 70, "D": 20, "E": 10}
 BY_STOP = "stop_id,boardings\n" + "\n".join(f"{stop},{n}" for stop, n in BOARDINGS.items())
@@ -14,7 +14,7 @@ def fitted(town, text, **settings):
 
 
 def boardings(case):
-    return by_stop(case, case.today.call_boardings)
+    return by_stop(case, hour(case).call_boardings)
 
 
 def test_boardings_by_stop_are_met_and_reported(town):
@@ -33,28 +33,30 @@ def test_the_counts_of_a_known_matrix_are_recovered_on_a_crowded_network(town):
         ",A,B,C,D,E\nA,0,50,200,90,40\nB,9,0,150,30,60\nC,20,5,0,70,8\nD,30,10,4,0,6\nE,5,40,9,7,0"
     )
     truth = town.case(demand=town.file(table))
-    on, off = boardings(truth), by_stop(truth, truth.today.call_alightings)
+    on, off = boardings(truth), by_stop(truth, hour(truth).call_alightings)
     case = fitted(town, "stop,ons,offs\n" + "\n".join(f"{s},{on[s]},{off[s]}" for s in on))
-    assert truth.today.call_load_factor.max() > 1
+    assert hour(truth).call_load_factor.max() > 1
     assert boardings(case) == pytest.approx(on, rel=0.01)
-    assert by_stop(case, case.today.call_alightings) == pytest.approx(off, rel=0.05)
+    assert by_stop(case, hour(case).call_alightings) == pytest.approx(off, rel=0.05)
 
 
 def test_boardings_by_route(town):
     case = fitted(town, "Route;Boardings\n1;3.000,0\n2;500", counts_scale=0.1)
-    assert by_route(case, case.today.by_line(1.0)) == pytest.approx({"1": 300, "2": 50}, rel=0.01)
+    assert by_route(case, hour(case).line_boardings) == pytest.approx({"1": 300, "2": 50}, rel=0.01)
 
 
 def test_counts_of_one_route_scale_the_others_too(town):
     before = town.case()
-    before = by_route(before, before.today.by_line(1.0))
+    before = by_route(before, hour(before).line_boardings)
     case = fitted(town, f"route_id,boardings\n1,{2 * before['1']}")
-    assert by_route(case, case.today.by_line(1.0))["2"] == pytest.approx(2 * before["2"], rel=0.02)
+    assert by_route(case, hour(case).line_boardings)["2"] == pytest.approx(
+        2 * before["2"], rel=0.02
+    )
 
 
 def test_boardings_by_route_and_direction(town):
     case = fitted(town, "route_id,direction_id,boardings\n1,0,200\n1,1,50")
-    by_line = case.today.by_line(1.0)
+    by_line = hour(case).line_boardings
     lines = case.directions.iloc[case.model.network.direction].assign(boardings=by_line)
     met = lines.query("route_id == '1'").groupby("direction")["boardings"].sum()
     assert list(met) == pytest.approx([200, 50], rel=0.01)
@@ -98,7 +100,7 @@ def test_counts_that_contradict_each_other_favour_boardings_and_say_so(town):
 
 def test_columns_can_be_chosen(town):
     case = fitted(town, "Linie,Ein\n2,50", counts_place_field="Linie", boardings_field="Ein")
-    assert by_route(case, case.today.by_line(1.0))["2"] == pytest.approx(50, rel=0.01)
+    assert by_route(case, hour(case).line_boardings)["2"] == pytest.approx(50, rel=0.01)
 
 
 @pytest.mark.parametrize(

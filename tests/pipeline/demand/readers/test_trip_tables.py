@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fareline.common.errors import InputError
-from support.feed_cases import trips_by_pair
+from support.feed_cases import hour, trips_by_pair
 
 TRIPS = {("A", "D"): 30, ("D", "A"): 12.5, ("A", "E"): 7}
 LAYOUTS = {
@@ -95,7 +95,7 @@ def test_trips_that_cannot_be_placed_are_counted_and_named(town):
 
 def test_the_papers_curves_are_taken_as_given(town):
     case = town.case(demand=town.file("origin,destination,base,slope\nA,D,100,2"), demand_scale=2)
-    assert case.today.trips == pytest.approx(2 * (100 - 2 * case.today.pair_cost[0]))
+    assert case.today.trips == pytest.approx(2 * (100 - 2 * hour(case).riders.pair_cost[0]))
     assert "fare_elasticity" not in town.assumed
 
 

@@ -5,8 +5,6 @@ import pytest
 
 from fareline.common.errors import InputError
 from fareline.gtfs_import.feed import read_feed
-from fareline.gtfs_import.timetable.build import build_timetable
-from fareline.gtfs_import.window import Window
 from fareline.pipeline.exports import write_exports
 from support.exported_feeds import (
     assert_imports_as_planned,
@@ -14,7 +12,7 @@ from support.exported_feeds import (
     fares_by_ride,
     validator_errors,
 )
-from support.feeds import WEDNESDAY, distances, small_town
+from support.feeds import WEDNESDAY, small_town, timetable_of
 from support.outputs import SAMPLE_TOWN, optimised, solve
 from support.shared import shared
 
@@ -38,9 +36,7 @@ def export(source, folder, changes, **settings):
 
 def fares_of(path, window):
     feeds = [read_feed(path)]
-    return fares_by_ride(
-        feeds, build_timetable(feeds, date=WEDNESDAY, window=Window.parse(window), **distances())
-    )
+    return fares_by_ride(feeds, timetable_of(feeds, window=window))
 
 
 @pytest.mark.parametrize("feed", ["sample town", "cairns", "hk-tin-shui-wai-2022"])
@@ -78,7 +74,7 @@ def test_new_trips_are_evenly_spaced_with_todays_running_times(tmp_path):
     )
     times = {seconds for route, seconds in departures_of(path, WEDNESDAY, PEAK) if route == "1"}
     assert times == set(range(7 * 3600, 9 * 3600, 600))
-    timetable = build_timetable([read_feed(path)], date=WEDNESDAY, **distances())
+    timetable = timetable_of([read_feed(path)])
     assert list(timetable.patterns[0].minutes) == [6, 6, 6]
     assert warnings == ""
 
@@ -99,7 +95,7 @@ def test_alternating_patterns_both_survive_halving(tmp_path):
     for start in range(427, 540, 15):
         town.trip("1", "ABCE", start, direction_id=0)
     path, _ = export(town.write(tmp_path / "town.zip"), tmp_path, {"1": {"frequency": 4}})
-    patterns = build_timetable([read_feed(path)], date=WEDNESDAY, **distances()).patterns
+    patterns = timetable_of([read_feed(path)]).patterns
     assert [pattern.departures for pattern in patterns if pattern.direction == 0] == [4, 4]
 
 

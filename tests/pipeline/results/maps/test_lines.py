@@ -4,17 +4,14 @@ import shapely
 from shapely import MultiLineString
 
 from fareline.gtfs_import.feed import read_feed
-from fareline.gtfs_import.timetable.build import build_timetable
 from fareline.pipeline.results.maps.geometry import direction_geometries
 from fareline.pipeline.results.maps.lanes import LANES, lay_lanes
 from fareline.pipeline.results.maps.network import write_network
-from support.feeds import WEDNESDAY, distances, small_town
+from support.feeds import small_town, timetable_of
 
 
-def timetable_of(town, folder):
-    return build_timetable(
-        [read_feed(town.write(folder / "town.zip"))], date=WEDNESDAY, **distances()
-    )
+def timetable_in(town, folder):
+    return timetable_of([read_feed(town.write(folder / "town.zip"))])
 
 
 def line(*kilometres):
@@ -25,7 +22,7 @@ def test_a_direction_has_its_branches_once_and_no_express_shortcut(tmp_path):
     town = small_town()
     for stops in ("ABCE", "AD", "BC"):
         town.trip("1", stops, direction_id=0, hop=12)
-    timetable = timetable_of(town, tmp_path)
+    timetable = timetable_in(town, tmp_path)
     at = {(stop.lon, stop.lat): stop.stop_id for stop in timetable.stops.itertuples()}
     out, back, *_ = (
         ["".join(at[point] for point in part.coords) for part in lines.geoms]
@@ -35,7 +32,7 @@ def test_a_direction_has_its_branches_once_and_no_express_shortcut(tmp_path):
 
 
 def test_todays_network_has_frequencies_and_stops(tmp_path):
-    write_network(timetable_of(small_town(), tmp_path), tmp_path / "network.gpkg")
+    write_network(timetable_in(small_town(), tmp_path), tmp_path / "network.gpkg")
     routes = pyogrio.read_dataframe(tmp_path / "network.gpkg", layer="routes")
     assert routes[["route_id", "direction", "mode", "frequency", "headway"]].values.tolist() == [
         [route, direction, "bus", 4, 15] for route in "12" for direction in (0, 1)

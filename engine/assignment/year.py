@@ -1,0 +1,182 @@
+"""Periods together. Their equilibria are independent, so a year is their weighted sum.
+
+Its figures are those of the mean hour. A single period is a year in which every hour is alike.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ..network.lines import Network
+from ..network.rides import Rides
+from ..plan import PeriodPlan, Plan
+from .choices import Choices
+from .equilibrium import Assignment, Flows
+from .model import Model
+
+YearChoices = tuple[tuple[Choices, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class YearModel:
+    """Attributes:
+
+    periods: their networks have the same lines, with times and costs of their own.
+    weights: each period's share of the year's hours.
+    off_peak: the periods whose fares take a plan's off-peak factor.
+    cost_per_vehicle: of each vehicle that the peak needs, per mean hour.
+    """
+
+    periods: tuple[Model, ...]
+    weights: Floats
+    off_peak: tuple[bool, ...]
+    cost_per_vehicle: float = 0.0
+
+    @staticmethod
+    def of(model: Model) -> "YearModel":
+        return YearModel((model,), np.ones(1), (False,))
+
+    @property
+    def network(self) -> Network:
+        """For what all periods share: stops, calls, directions and ownership."""
+        return self.periods[0].network
+
+    @cached_property
+    def today(self) -> Plan:
+        return Plan.of([model.today for model in self.periods], len(self.periods[0].classes))
+
+    @cached_property
+    def rides(self) -> Rides:
+        """Every ride of any period, once for each fare that it has today."""
+        parts: list[Rides] = []
+        seen: set[tuple[object, ...]] = set()
+        for model in self.periods:
+            keys = [
+                line.runs
+                and (number, _digest(line.fare_table), *(n.line for n in line.continues_as))
+                for number, line in enumerate(model.network.lines)
+            ]
+            is_new = np.array([bool(key) and key not in seen for key in keys])
+            seen.update(key for key in keys if key)
+            parts.append(model.rides[is_new[model.rides.line]] if parts else model.rides)
+        return Rides.joined(parts)
+
+    def with_periods(self, periods: Sequence[Model]) -> "YearModel":
+        return replace(self, periods=tuple(periods))
+
+    def assign(
+        self,
+        plan: Plan,
+        choices: YearChoices | None = None,
+        near: "Year | None" = None,
+        tolerance: float | None = None,
+    ) -> "Year":
+        """As `Model.assign`. A period whose plan is the same as in `near` is not solved again."""
+        periods = []
+        for number, model in enumerate(self.periods):
+            own, sets = (
+                plan.in_period(number, self.off_peak[number]),
+                choices[number] if choices else None,
+            )
+            if near and near.answers(number, model, own, sets, tolerance):
+                periods.append(near.periods[number])
+            else:
+                periods.append(
+                    model.assign(own, sets, near.periods[number] if near else None, tolerance)
+                )
+        return Year(self, plan, tuple(periods), on_own_sets=choices is None)
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """Every period's equilibrium under one plan."""
+
+    model: YearModel
+    plan: Plan
+    periods: tuple[Assignment, ...]
+    on_own_sets: bool
+
+    @property
+    def network(self) -> Network:
+        return self.model.network
+
+    @property
+    def choices(self) -> YearChoices:
+        return tuple(period.choices for period in self.periods)
+
+    @property
+    def choice_count(self) -> int:
+        return sum(own.count for period in self.choices for own in period)
+
+    @property
+    def converged(self) -> bool:
+        return all(period.outcome.converged for period in self.periods)
+
+    def answers(
+        self,
+        period: int,
+        model: Model,
+        plan: PeriodPlan,
+        choices: tuple[Choices, ...] | None,
+        tolerance: float | None,
+    ) -> bool:
+        """Whether one of these periods is what `model.assign` would find."""
+        found = self.periods[period]
+        return (
+            self.model.periods[period] is model
+            and found.outcome.error <= (tolerance or model.solver.tolerance)
+            and (found.choices == choices if choices else self.on_own_sets)
+            and found.plan.key == plan.key
+        )
+
+    def mean(self, of: Callable[[Assignment], float]) -> float:
+        return float(self.model.weights @ list(map(of, self.periods)))
+
+    def by_class(self, of: Callable[[Flows], float]) -> Floats:
+        """The mean hour's figure for each class."""
+        return np.asarray(self.model.weights @ [list(map(of, p.classes)) for p in self.periods])
+
+    def stacked(self, of: Callable[[Assignment], Floats]) -> Floats:
+        """A row for each period."""
+        return np.array(list(map(of, self.periods)))
+
+    @cached_property
+    def fleets(self) -> Floats:
+        return np.array([period.fleet for period in self.periods])
+
+    @property
+    def fleet(self) -> float:
+        """At the peak."""
+        return float(self.fleets.max())
+
+    @cached_property
+    def revenue(self) -> float:
+        return self.mean(lambda period: period.revenue)
+
+    @cached_property
+    def operating_cost(self) -> float:
+        running = self.mean(lambda period: period.operating_cost)
+        return running + self.model.cost_per_vehicle * self.fleet
+
+    @property
+    def profit(self) -> float:
+        return self.revenue - self.operating_cost
+
+    @cached_property
+    def trips(self) -> float:
+        return self.mean(lambda period: period.trips)
+
+    @property
+    def boardings(self) -> float:
+        return self.mean(lambda period: period.boardings)
+
+    @property
+    def surplus(self) -> float:
+        return self.mean(lambda period: period.surplus)
+
+
+def _digest(table: Floats | None) -> int:
+    return 0 if table is None else hash(table.tobytes())

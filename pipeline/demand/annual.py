@@ -1,0 +1,104 @@
+"""Today's year against the annual report: scaling to its figures, and doubting odd ones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...common.errors import InputError
+from ...engine.assignment.model import Model
+from ...engine.assignment.year import Year
+from ..settings.notes import Notes
+from ..settings.study import Study
+from ..supply.service import Service
+
+_CLOSE, _MOST_ROUNDS = 5e-4, 8
+# Few operators lie outside these. Boardings are for each hour of a bus, or of a share of a train.
+_USUAL_RECOVERY, _USUAL_BOARDINGS = (0.03, 2.0), (2.0, 200.0)
+
+
+def scale_to_annual(study: Study, today: Year, hours: float, notes: Notes) -> Year:
+    """Scale fixed trips to `annual_boardings`, and the share of fares paid to `annual_revenue`.
+
+    Each moves riders between paths a little, so this takes a few rounds.
+    """
+    demand = paid = 1.0
+    for _ in range(_MOST_ROUNDS):
+        more = (
+            study.annual_boardings / hours / _own_boardings(today)
+            if study.annual_boardings
+            else 1.0
+        )
+        dearer = (
+            _yield_for(study.annual_revenue / hours / more, today) if study.annual_revenue else 1.0
+        )
+        if abs(more - 1) < _CLOSE and abs(more * dearer - 1) < _CLOSE:
+            break
+        dearer = 1.0 if abs(dearer - 1) < _CLOSE / 2 else dearer
+        demand, paid = demand * more, paid * dearer
+        model = today.model.with_periods(
+            [_scaled(one, more, dearer) for one in today.model.periods]
+        )
+        today = model.assign(model.today, near=today)
+    else:
+        notes.warn("Today's figures do not quite match annual_boardings and annual_revenue.")
+    if study.annual_boardings and (study.demand or study.counts):
+        notes.assume(
+            "annual_boardings",
+            f"The study's trips are multiplied by {demand:.3g} to give annual_boardings.",
+        )
+    if study.annual_revenue:
+        share = paid * (study.fare_yield or 1.0)
+        notes.settle(
+            "fare_yield",
+            f"To give annual_revenue, riders pay {share:.0%} of their fares on average.",
+        )
+        if share > 1.05:
+            notes.warn(
+                f"annual_revenue is {share:.3g} times what today's riders would pay at the posted "
+                "fares; check it, the fares and annual_boardings."
+            )
+    return today
+
+
+def _own_boardings(today: Year) -> float:
+    boardings = today.mean(lambda period: float(period.line_boardings @ period.network.owned))
+    if not boardings:
+        raise InputError("annual_boardings cannot be met: nobody boards the operator's routes.")
+    return boardings
+
+
+def _yield_for(revenue: float, today: Year) -> float:
+    """Passes cost what the study says, so ride fares make up the difference."""
+    from_passes = float(today.by_class(lambda flows: flows.revenue * flows.holds_pass).sum())
+    from_fares = today.revenue - from_passes
+    if from_fares <= 0 or revenue <= from_passes:
+        cause = "passes alone bring in more" if from_fares > 0 else "no ride has a fare"
+        raise InputError(f"annual_revenue cannot be met: {cause}.")
+    return (revenue - from_passes) / from_fares
+
+
+def _scaled(model: Model, more: float, dearer: float) -> Model:
+    classes = []
+    for riders in model.classes:
+        demand, behaviour = replace(riders.demand, base=more * riders.demand.base), riders.behaviour
+        if not riders.holds_pass:
+            behaviour = replace(behaviour, fare_yield=dearer * behaviour.fare_yield)
+        classes.append(replace(riders, demand=demand, behaviour=behaviour))
+    return model.with_classes(classes)
+
+
+def implausible_figures(today: Year, services: Sequence[Service]) -> Iterator[str]:
+    """A wrong unit, or a placeholder that does not suit, usually shows in one of these."""
+    recovery = today.revenue / today.operating_cost if today.operating_cost else 0.0
+    if recovery and not _USUAL_RECOVERY[0] <= recovery <= _USUAL_RECOVERY[1]:
+        yield (
+            f"Today's cost recovery is {recovery:.0%}, which is implausible; check costs and "
+            "demand, or give annual_cost, annual_revenue and annual_boardings."
+        )
+    weights = today.model.weights
+    per_bus = today.boardings / float(weights @ [service.bus_hours for service in services])
+    if not _USUAL_BOARDINGS[0] <= per_bus <= _USUAL_BOARDINGS[1]:
+        per_vehicle = today.boardings / float(weights @ [one.vehicle_hours for one in services])
+        yield (
+            f"Today has {per_vehicle:,.3g} boardings per vehicle-hour, which is implausible; check "
+            "the demand's unit and scale, or give annual_boardings."
+        )
