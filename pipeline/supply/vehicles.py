@@ -109,7 +109,7 @@ def layovers(
         notes.assume("layover_minutes", f"{sentence}{_which(routes, from_blocks, owned)}.")
     usual = np.where(np.isfinite(blocked), blocked, running * ratio(stood, ran, share)[route])
     given = np.array([vehicle.layover_minutes or 0.0 for vehicle in vehicles])
-    return np.where(unset[route], usual, given[route])
+    return np.asarray(np.where(unset[route], usual, given[route]))
 
 
 def _note_missing_rates(
