@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .common.errors import FarelineError, InfeasibleError, InputError
-    from .pipeline.api import assign, demo, export, inspect, optimize, sensitivity, sweep
+    from .pipeline.api import assign, demo, export, inspect, optimize, review, sensitivity, sweep
     from .pipeline.results import Results
 
 __version__ = "0.1.0"
@@ -25,6 +25,7 @@ __all__ = [
     "export",
     "inspect",
     "optimize",
+    "review",
     "sensitivity",
     "sweep",
 ]

@@ -1,7 +1,8 @@
 """Tells a listener how far a run has come."""
 
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 # A search has no known length. Its stage shows as 63% done after this many equilibria.
@@ -10,12 +11,19 @@ TYPICAL_EVALUATIONS = 80
 
 @dataclass(frozen=True)
 class Update:
-    """While a search runs, `objective` is the gain over today of the plan being tried."""
+    """Attributes:
+
+    objective: while a search runs, the gain over today of the plan being tried.
+    seconds_left: in a review, at the pace of its searches so far.
+    found: once a review has found `plan`, its `trips` and `net_cost` a year against today.
+    """
 
     stage: str
     fraction: float
     plan: str | None = None
     objective: float | None = None
+    seconds_left: float | None = None
+    found: Mapping[str, float] | None = None
 
 
 Listener = Callable[[Update], None]
@@ -24,15 +32,33 @@ Listener = Callable[[Update], None]
 class Progress:
     def __init__(self, listener: Listener | None = None) -> None:
         self._listener = listener or (lambda _: None)
-        self._stage, self._start, self._end, self._evaluations = "", 0.0, 0.0, 0
+        self._stage, self._start, self._end = "", 0.0, 0.0
+        self._evaluations, self._typical = 0, TYPICAL_EVALUATIONS
+        self._timed_from: tuple[float, float] | None = None
 
-    def begin(self, stage: str, until: float) -> None:
+    def begin(self, stage: str, until: float, typical: int = TYPICAL_EVALUATIONS) -> None:
         """Start a stage, at whose end the fraction `until` of the run is done."""
-        self._stage, self._start, self._end, self._evaluations = stage, self._end, until, 0
-        self._listener(Update(stage, self._start))
+        self._stage, self._start, self._end = stage, self._end, until
+        self._evaluations, self._typical = 0, typical
+        self._listener(Update(stage, self._start, seconds_left=self._seconds_left(self._start)))
+
+    def start_clock(self) -> None:
+        """The stages from here on take time in proportion to their fractions."""
+        self._timed_from = time.monotonic(), self._end
 
     def evaluated(self, plan: str, objective: float) -> None:
         self._evaluations += 1
-        done = 1 - math.exp(-self._evaluations / TYPICAL_EVALUATIONS)
+        done = 1 - math.exp(-self._evaluations / self._typical)
         fraction = self._start + done * (self._end - self._start)
-        self._listener(Update(self._stage, fraction, plan, objective))
+        self._listener(Update(self._stage, fraction, plan, objective, self._seconds_left(fraction)))
+
+    def found(self, plan: str, figures: Mapping[str, float]) -> None:
+        self._listener(
+            Update(self._stage, self._end, plan, None, self._seconds_left(self._end), figures)
+        )
+
+    def _seconds_left(self, fraction: float) -> float | None:
+        if self._timed_from is None or fraction < self._timed_from[1] + 0.05:
+            return None
+        since, before = self._timed_from
+        return round((time.monotonic() - since) * (1 - fraction) / (fraction - before))

@@ -1,6 +1,6 @@
 """The one form that warnings about dropped or mended rows take."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _EXAMPLES = 3
 
@@ -24,3 +24,7 @@ def count(number: int, noun: str) -> str:
 def examples(names: list[str]) -> str:
     shown = ", ".join(name[:60] or "blank" for name in names[:_EXAMPLES])
     return shown if len(names) <= _EXAMPLES else f"{shown} and {len(names) - _EXAMPLES:,} more"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

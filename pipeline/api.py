@@ -3,10 +3,11 @@
 The engine and the GIS libraries are slow to load, so each call imports only what it needs.
 """
 
-from collections.abc import Mapping
+import shutil
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -17,6 +18,10 @@ from .results import Results
 from .results.folder import check_writable, replacing
 from .results.folder.sample_town import write_sample_town
 from .settings.file import load_study
+from .settings.study import Study
+
+if TYPE_CHECKING:
+    from .runs.run import Run
 
 __all__ = ["FarelineError", "InfeasibleError", "InputError", "Results"]
 
@@ -43,6 +48,27 @@ def optimize(
 ) -> Results:
     """Find the best plans. Raises InfeasibleError if none keeps the limits."""
     return _run(source, output, True, Progress(progress), settings)
+
+
+def review(
+    source: Location,
+    output: Location | None = None,
+    *,
+    progress: Listener | None = None,
+    **settings: Any,
+) -> Results:
+    """Review a network: three plans that keep the standards, each with its changes ranked.
+
+    If it is interrupted, the same call goes on from the plans that it had saved in `output`.
+    """
+    from .runs.review import covering_a_year, run_review
+
+    study, reporting = covering_a_year(load_study(Path(source), settings)), Progress(progress)
+    steps = None if output is None else Path(output) / "review_steps"
+    results = _results(study, output, reporting, lambda: run_review(study, steps, reporting))
+    if steps:
+        shutil.rmtree(steps, ignore_errors=True)
+    return results
 
 
 def demo(output: Location, *, progress: Listener | None = None, **settings: Any) -> Results:
@@ -124,14 +150,21 @@ def _run(
     progress: Progress,
     settings: Mapping[str, Any],
 ) -> Results:
-    from .results.summary import results_of
     from .runs.run import run_study
 
     study = load_study(Path(source), settings)
+    return _results(study, output, progress, lambda: run_study(study, optimising, progress))
+
+
+def _results(
+    study: Study, output: Location | None, progress: Progress, work: Callable[[], "Run"]
+) -> Results:
+    from .results.summary import results_of
+
     if output is not None:
         check_outputs(study, Path(output))
-    run = run_study(study, optimising, progress)
-    if optimising and not run.optima:
+    run = work()
+    if run.infeasible and not run.optima:
         raise InfeasibleError(list(run.infeasible.values())[-1])
     progress.begin("Comparing with today", 0.92)
     results = results_of(run)

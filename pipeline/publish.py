@@ -33,7 +33,7 @@ def publish(results: Results, folder: Path) -> None:
 
             warnings = write_exports(results, study.export, study.export_crs, staging)
             results.summary["warnings"] += warnings
-        if results.summary["command"] == "optimize":
+        if results.summary["command"] != "assign":
             from .report import write_report
 
             write_report(results, staging / "report.html")

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import ratio
+from ...common.arrays import Floats, ratio
 from .demand import Demand
 from .equilibrium import Flows
 from .gradient import Criterion, gradient
+from .model import RiderClass
 from .year import Year, YearModel
 
 # Where every ride is free, the fare elasticity is taken at a fare worth this much riding.
@@ -45,19 +46,41 @@ def pivot(today: Flows, fare_elasticity: float, exponential: bool) -> Demand:
 
 def scale_elasticity(today: Year, factor: float) -> YearModel:
     """The model with riders `factor` times as responsive, and today's trips unchanged."""
-
-    def scaled(flows: Flows) -> Demand:
-        demand, trips = flows.demand, flows.pair_trips
-        if not demand.exponential:
-            # A pair priced out today stays as far from travelling as it was.
-            shortfall = demand.after_paying(np.nan_to_num(flows.pair_cost, posinf=0.0)).base
-            trips = np.where(shortfall < 0, factor * shortfall, trips)
-        return demand.pivoted(trips, flows.pair_cost, factor * demand.slope)
-
     pairs = zip(today.model.periods, today.periods, strict=True)
     return today.model.with_periods(
-        [one.with_demand(*map(scaled, at.classes)) for one, at in pairs]
+        [
+            one.with_demand(*(_through(f, f.pair_cost, factor) for f in at.classes))
+            for one, at in pairs
+        ]
     )
+
+
+def scale_value_of_time(today: Year, factor: float) -> YearModel:
+    """The model with time worth `factor` times as much. Trips and fare elasticity stay."""
+    periods = []
+    for model, at in zip(today.model.periods, today.periods, strict=True):
+        classes = [
+            RiderClass(
+                flows.behaviour.with_value_of_time(factor),
+                replace(flows.demand, base=flows.pair_trips, slope=0 * flows.pair_trips),
+                flows.holds_pass,
+            )
+            for flows in at.classes
+        ]
+        fixed = model.with_classes(classes)
+        costs = (flows.pair_cost for flows in fixed.assign(at.plan, at.choices, at, 1e-6).classes)
+        periods.append(fixed.with_demand(*map(_through, at.classes, costs)))
+    return today.model.with_periods(periods)
+
+
+def _through(today: Flows, cost: Floats, steeper: float = 1.0) -> Demand:
+    """Curves that give today's trips at `cost`."""
+    demand, trips = today.demand, today.pair_trips
+    if not demand.exponential:
+        # A pair priced out today stays as far from travelling as it was.
+        shortfall = demand.after_paying(np.nan_to_num(today.pair_cost, posinf=0.0)).base
+        trips = np.where(shortfall < 0, steeper * shortfall, trips)
+    return demand.pivoted(trips, cost, steeper * demand.slope)
 
 
 def elasticities(year: Year) -> Elasticities:
@@ -66,4 +89,5 @@ def elasticities(year: Year) -> Elasticities:
         return Elasticities(0.0, 0.0)
     trips = gradient(year, Criterion(trips=1.0), tolerance=1e-6)
     grad_service = float(np.sum(trips.grad_plan.frequency * year.plan.frequency))
-    return Elasticities(trips.grad_fare_scale / year.trips, grad_service / year.trips)
+    grad_fares = trips.grad_log_fare.sum() + trips.grad_plan.pass_price @ year.plan.pass_price
+    return Elasticities(float(grad_fares) / year.trips, grad_service / year.trips)

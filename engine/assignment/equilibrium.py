@@ -16,6 +16,7 @@ from .costs import LinkCosts
 from .crowding import OnBoard
 from .demand import Demand
 from .fixed_point import Outcome
+from .loading import Loader
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,10 @@ class Flows:
     @property
     def rides(self) -> Rides:
         return self.choices.links.rides
+
+    @property
+    def loader(self) -> Loader:
+        return self.choices.loader.with_theta(self.behaviour.theta)
 
     @cached_property
     def ride_flow(self) -> Floats:
@@ -100,8 +105,7 @@ class Flows:
     def per_trip(self, per_link: Floats) -> Floats:
         """The mean, for each pair of zones, of a figure summed over the links of a trip."""
         nothing = np.zeros_like(self.pair_trips)
-        loader = self.choices.loader
-        return loader.differentiate(self.link_cost, nothing, nothing, per_link, nothing)[1]
+        return self.loader.differentiate(self.link_cost, nothing, nothing, per_link, nothing)[1]
 
     def over_rides(self, per_ride: Floats) -> Floats:
         """As `per_trip`, for a figure of each ride."""
@@ -110,8 +114,7 @@ class Flows:
     def flow_of(self, pair_trips: Floats) -> Floats:
         """The link flows of other trips that choose as these do: the transpose of `per_trip`."""
         nothing, no_change = np.zeros_like(pair_trips), np.zeros_like(self.link_cost)
-        loader = self.choices.loader
-        return loader.differentiate(self.link_cost, nothing, nothing, no_change, pair_trips)[0]
+        return self.loader.differentiate(self.link_cost, nothing, nothing, no_change, pair_trips)[0]
 
     @property
     def _even_shares(self) -> Floats:

@@ -42,6 +42,11 @@ class Criterion:
     fleet: Weights = 0.0
     load_factor: Weights = 0.0
 
+    @property
+    def concerns_riders(self) -> bool:
+        """Apart from its load factors."""
+        return any(map(np.any, (self.profit, self.trips, self.paid, self.surplus)))
+
     def of(self, year: Year) -> float:
         value = self.profit * year.profit + np.sum(self.fleet * year.fleets)
         if np.any(self.trips):
@@ -64,12 +69,12 @@ class Gradient:
     """A criterion's derivatives.
 
     Attributes:
-        grad_fare_scale: by a factor on every fare and pass at once.
+        grad_log_fare: by a factor on the fares from each position, whatever their structure.
         grad_squeeze: for each period, by the crowding that riders expect at each place.
     """
 
     grad_plan: PlanVector
-    grad_fare_scale: float
+    grad_log_fare: Floats
     grad_squeeze: tuple[Floats, ...]
     converged: bool
 
@@ -98,7 +103,7 @@ def gradient(
     grad_fleet = criterion.fleet - criterion.profit * model.cost_per_vehicle * peak
     grad_load_factor = np.broadcast_to(criterion.load_factor, (len(peak), len(network.calls.line)))
     total = PlanVector(*(np.zeros(getattr(plan, name).shape) for name in PlanVector._fields))
-    found, grad_fare_scale = [], 0.0
+    found = []
     for number, period in enumerate(year.periods):
         hourly = Criterion().plus(model.weights[number], criterion)
         start = near.grad_squeeze[number] if near else None
@@ -107,23 +112,33 @@ def gradient(
         total.frequency[number] = own.frequency + vehicles
         factor = plan.off_peak if model.off_peak[number] else np.ones(len(plan.off_peak))
         total.fare_level[:] += own.fare_level * factor[network.position_direction]
-        total.off_peak[:] += model.off_peak[number] * ratio(own.fare_scale, factor)
+        by_direction = sum_by(network.position_direction, own.log_fare, len(factor))
+        total.off_peak[:] += model.off_peak[number] * ratio(by_direction, factor)
         total.pass_price[:] += own.pass_price
-        grad_fare_scale += own.fare_scale.sum() + own.pass_price @ plan.pass_price
         found.append(own)
     converged = all(own.outcome.converged for own in found)
-    return Gradient(total, float(grad_fare_scale), tuple(own.squeeze for own in found), converged)
+    grad_log_fare = np.sum([own.log_fare for own in found], axis=0)
+    return Gradient(total, grad_log_fare, tuple(own.squeeze for own in found), converged)
 
 
 class _PeriodGradient(NamedTuple):
-    """`fare_scale` is by a factor on the fares of each direction."""
-
     frequency: Floats
     fare_level: Floats
-    fare_scale: Floats
+    log_fare: Floats
     pass_price: Floats
     squeeze: Floats
     outcome: Outcome
+
+    @staticmethod
+    def zero(at: Assignment) -> "_PeriodGradient":
+        return _PeriodGradient(
+            frequency=np.zeros(len(at.network.lines)),
+            fare_level=np.zeros(len(at.plan.fares.level)),
+            log_fare=np.zeros(len(at.plan.fares.level)),
+            pass_price=np.zeros(len(at.classes)),
+            squeeze=np.zeros(len(at.load)),
+            outcome=Outcome(True, 0, 0.0),
+        )
 
 
 class _Adjoint:
@@ -148,7 +163,7 @@ class _Adjoint:
         flows, links = self.flows, self.flows.choices.links
         grad_ride_flow = self._direct + flows.choices.crowding.load_transposed(grad_place_load)
         per_link = links.padded(flows.costs.mean(grad_ride_flow))
-        grad_link_cost, per_trip = flows.choices.loader.differentiate(
+        grad_link_cost, per_trip = flows.loader.differentiate(
             flows.link_cost, flows.pair_trips, self._trips_slope, per_link, self._grad_pair_cost
         )
         grad_journey_fare = self._per_journey_fare * flows.pair_trips + self._grad_pair_cost
@@ -180,6 +195,9 @@ def _period_gradient(
 ) -> _PeriodGradient:
     """Of all of `criterion` but its fleet and load factors, which have weights of their own."""
     network, grad_load = at.network, ratio(grad_load_factor, at.call_capacity)
+    found = _PeriodGradient.zero(at)
+    if not (criterion.concerns_riders or grad_load.any()):
+        return found
     adjoints = [_Adjoint(flows, criterion, n, grad_load) for n, flows in enumerate(at.classes)]
     load_slope, capacity_slope = _squeeze_slopes(at)
 
@@ -196,21 +214,13 @@ def _period_gradient(
     first = start if start is not None and is_guess else np.zeros(len(at.load))
     grad_squeeze, prices, outcome = _solve_linear(respond, first, tolerance)
 
-    grad_frequency = at.classes[0].choices.crowding.capacity_transposed(
-        capacity_slope * grad_squeeze
-    )
+    crowding = at.classes[0].choices.crowding
+    grad_frequency = crowding.capacity_transposed(capacity_slope * grad_squeeze)
     grad_frequency -= criterion.profit * network.owned * network.cost_per_departure
     if grad_load.any():
         loads = OnBoard(network, at.classes[0].rides)
         grad_frequency -= loads.capacity_transposed(grad_load * at.call_load_factor)
-    found = _PeriodGradient(
-        frequency=grad_frequency,
-        fare_level=np.zeros(len(at.plan.fares.level)),
-        fare_scale=np.zeros(network.direction_count),
-        pass_price=np.zeros(len(at.classes)),
-        squeeze=grad_squeeze,
-        outcome=outcome,
-    )
+    found = found._replace(frequency=grad_frequency, squeeze=grad_squeeze, outcome=outcome)
     for number, (adjoint, own) in enumerate(zip(adjoints, prices, strict=True)):
         _add_class(found, number, adjoint, own, at.squeeze)
     return found
@@ -225,20 +235,18 @@ def _add_class(
     grad_share = flows.link_flow[link] * prices.ride_flow + prices.link_cost[link] * crowding
     grad_cost, grad_frequency = flows.costs.boarding.gradient(prices.link_cost, grad_share)
     total.frequency[:] += sum_by(rides.line, grad_frequency * rides.portion, len(network.lines))
+    positions = len(total.fare_level)
     if flows.journey_fare is None:
         grad_fare, fares = grad_cost + adjoint.per_fare * flows.ride_flow, flows.costs.fares
-        total.fare_level[:] += sum_by(
-            rides.position, grad_fare * fares.slope, len(total.fare_level)
-        )
-        by_line = sum_by(rides.line, grad_fare * fares.fare, len(network.lines))
-        total.fare_scale[:] += network.by_direction(by_line)
+        total.fare_level[:] += sum_by(rides.position, grad_fare * fares.slope, positions)
+        total.log_fare[:] += sum_by(rides.position, grad_fare * fares.fare, positions)
     elif flows.holds_pass:
         total.pass_price[number] += prices.journey_fare.sum()
     elif (today := flows.demand.journey_fare) is not None:
-        # One factor scales every journey, so all directions share its derivative.
+        # One factor scales every journey, so all positions share its derivative.
         grad_factor = flows.behaviour.fare_yield * (prices.journey_fare @ today)
-        total.fare_level[:] += grad_factor / len(total.fare_level)
-        total.fare_scale[:] += prices.journey_fare @ flows.journey_fare / len(total.fare_scale)
+        total.fare_level[:] += grad_factor / positions
+        total.log_fare[:] += prices.journey_fare @ flows.journey_fare / positions
 
 
 def flow_sensitivity(
@@ -259,7 +267,7 @@ def flow_sensitivity(
 
     def respond(d_squeeze: Floats) -> tuple[Floats, float, Floats]:
         per_link = links.padded(d_cost + full * costs.mean(d_squeeze[crowding.place]))
-        d_flow, _ = flows.choices.loader.differentiate(
+        d_flow, _ = flows.loader.differentiate(
             flows.link_cost, trips, trips_slope, per_link, np.zeros(len(trips))
         )
         from_load = load_slope * crowding.load(reshared + costs.ride_flow(d_flow))

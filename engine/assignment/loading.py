@@ -9,6 +9,7 @@ The logsum cost from i is −ln(onward[i]) / θ, and a choice from i to j carrie
 arrived[i] × w × onward[j]. Neither pass branches or divides, which is what makes them fast.
 """
 
+from copy import copy
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -69,6 +70,14 @@ class Loader:
         even_shares = np.linspace(0, len(sets.link), threads + 1)[1:-1]
         cuts = np.searchsorted(sets.first_choice, even_shares).tolist()
         self._parts = list(pairwise([0, *cuts, len(sets.destination)]))
+
+    def with_theta(self, theta: float) -> "Loader":
+        """For riders who have the same choices, and weigh money otherwise."""
+        if theta == self._theta:
+            return self
+        other = copy(self)
+        other._theta = theta
+        return other
 
     def load(self, cost: Floats, demand: Demand) -> Loading:
         graph, curves = self._graph(cost), (demand.base, demand.slope, demand.exponential)

@@ -191,7 +191,9 @@ class _Response:
         riders, choices, costs, fare = self._riders, self._choices, self._costs, self._journey_fare
         crowding = riders.behaviour.cost_when_full * costs.mean(squeeze[choices.crowding.place])
         cost = costs.uncrowded + choices.links.padded(crowding)
-        flow, trips, logsum = choices.loader.load(cost, self._curves)
+        flow, trips, logsum = choices.loader.with_theta(riders.behaviour.theta).load(
+            cost, self._curves
+        )
         return Flows(
             network=self._network,
             behaviour=riders.behaviour,

@@ -62,7 +62,7 @@ class Decisions:
         span = Span(least, most, np.zeros(len(least))).at(route)
         locked = ((span.low == 0) & (span.high == 0)) | (plan.part("frequency") == 0)
         factors = Variables.of(np.where(locked, FIXED, route), span)
-        return Decisions(plan, plan, allowed, _fare_bounds(allowed.fares, today), factors)
+        return Decisions(plan, plan, allowed, fare_bounds_of(allowed.fares, today), factors)
 
     def with_fares(
         self, structure: FareStructure | None, bounds: FareBounds | None = None
@@ -221,7 +221,7 @@ class Decisions:
         )
 
 
-def _fare_bounds(rules: FareRules, today: Year) -> FareBounds:
+def fare_bounds_of(rules: FareRules, today: Year) -> FareBounds:
     fares, rides = today.plan.fares, today.model.rides
     ridden, riders, journeys = [], [], []
     for weight, period in zip(today.model.weights, today.periods, strict=True):

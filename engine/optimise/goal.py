@@ -1,6 +1,6 @@
 """What a plan should maximise, and the limits that it must keep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -30,6 +30,11 @@ class Limit:
     is_floor: bool
     scale: float
 
+    @property
+    def is_total(self) -> bool:
+        """Whether it is on trips or money, which add up over the hours."""
+        return type(self) is Limit
+
     def values(self, year: Year) -> Floats:
         return np.array([self.criterion.of(year)])
 
@@ -56,16 +61,30 @@ class FleetLimit(Limit):
         return Criterion(fleet=weights / self.scale)
 
 
+@dataclass(frozen=True, eq=False)
 class LoadLimit(Limit):
-    """A ceiling on the load factor of every hop of the operator's lines, in every period."""
+    """A ceiling on the load factor of every hop of the operator's lines, in every period.
+
+    Attributes:
+        leeway: each hop's own ceiling, as a multiple of the bound.
+    """
+
+    leeway: Floats | float = 1.0
+
+    def or_as_in(self, today: Year) -> "LoadLimit":
+        """A hop that is fuller today may stay as full."""
+        fullness = today.stacked(lambda period: period.call_load_factor)
+        return replace(self, leeway=np.maximum(1.0, fullness / self.bound))
 
     def values(self, year: Year) -> Floats:
-        owned = year.network.owned[year.network.calls.line]
-        return np.ravel(year.stacked(lambda period: period.call_load_factor) * owned)
+        return np.ravel(year.stacked(lambda period: period.call_load_factor) * self._counts(year))
 
     def weighted(self, weights: Floats, year: Year) -> Criterion:
-        owned = year.network.owned[year.network.calls.line]
-        return Criterion(load_factor=weights.reshape(-1, len(owned)) * owned / self.scale)
+        by_period = weights.reshape(len(year.periods), -1)
+        return Criterion(load_factor=by_period * self._counts(year) / self.scale)
+
+    def _counts(self, year: Year) -> Floats:
+        return np.asarray(year.network.owned[year.network.calls.line] / self.leeway)
 
 
 @dataclass(frozen=True, eq=False)

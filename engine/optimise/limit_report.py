@@ -40,12 +40,17 @@ def report_limits(
     reports = []
     for limit, prices in zip(goal.limits, continuous.prices, strict=True):
         can_move = len(decisions.factors) > 0 or not isinstance(limit, FleetLimit)
-        binding = can_move and bool(prices.sum() > NEGLIGIBLE_PRICE)
-        price = float(prices.sum()) * goal.scale / limit.scale if binding else 0.0
-        values = limit.bound, _value(limit, plan), _value(limit, today)
-        riders = limit.riders if isinstance(limit, ClassFareLimit) else None
-        reports.append(LimitReport(limit.name, *values, binding, price, riders))
+        reports.append(report_limit(goal, limit, can_move * float(prices.sum()), plan, today))
     return reports
+
+
+def report_limit(goal: Goal, limit: Limit, price: float, plan: Year, today: Year) -> LimitReport:
+    """`price` is in score, for a unit of excess."""
+    binding = price > NEGLIGIBLE_PRICE
+    worth = price * goal.scale / limit.scale if binding else 0.0
+    values = limit.bound, _value(limit, plan), _value(limit, today)
+    riders = limit.riders if isinstance(limit, ClassFareLimit) else None
+    return LimitReport(limit.name, *values, binding, worth, riders)
 
 
 def report_rise(

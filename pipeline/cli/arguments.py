@@ -60,6 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     command("demo", "optimise the sample town", "", _RUNNING, True)
     inspect = command("inspect", "say what a feed holds", "FEED", [ServiceSettings], False)
     inspect.add_argument("--json", action="store_true", help="print one JSON object")
+    command("review", "find the changes that do most for a network", "SOURCE", SECTIONS, True)
     command("assign", "evaluate today's plan and any what-if", "SOURCE", _RUNNING, True)
     command("optimize", "find the best fares and frequencies", "SOURCE", _RUNNING, True)
     command("sweep", "optimise for each value of a setting", "SOURCE", SECTIONS, True)

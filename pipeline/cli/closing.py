@@ -14,10 +14,13 @@ from ..settings.labels import PER
 
 Figures = Mapping[str, Any]
 
+_CHANGES_SHOWN = 3
+
 
 def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
     """Today beside each plan."""
     summary = annual_summary(summary)
+    yield from (f"{sentence}\n" for sentence in summary["bounds_decide"])
     plans = summary["plans"]
     unit = summary["currency"] or ("fare units" if summary["date"] else "")
     when = f"{summary['date']} {summary['window']}, " if summary["date"] else ""
@@ -38,7 +41,17 @@ def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
         "Fullest hop": lambda plan: f"{plan['max_load_factor']:.0%}",
         "Converged": lambda plan: "yes" if plan["converged"] else "NO",
     }
+    today = plans["today"]
     if len(plans) > 1:
+        rows["Change in trips"] = lambda plan: (
+            f"{plan['trips'] / (today['trips'] or 1) - 1:+.1%}" * (plan is not today)
+        )
+    if "review" in summary:
+        rows[f"Change in net cost{money}"] = lambda plan: (
+            _number(today["profit"] - plan["profit"]) * (plan is not today)
+        )
+        rows["Changes"] = lambda plan: str(len(plan["changes"])) if "changes" in plan else ""
+    elif len(plans) > 1:
         objective = summary["objective"]
         rows[f"Gain in {objective}"] = lambda plan: _number(plan.get("gain", {}).get("total"))
         for side in ("low", "high"):
@@ -50,7 +63,11 @@ def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
     yield table
     if len(plans["today"].get("classes", ())) > 1:
         yield from ("", _by_class(plans, money))
-    yield from _listed("Limits that bind", list(_binding_limits(summary)))
+    for name, plan in plans.items():
+        first = [row["change"] for row in plan.get("changes", [])[:_CHANGES_SHOWN]]
+        yield from _listed(f"The first changes of {name}", first)
+    if "review" not in summary:
+        yield from _listed("Limits that bind", list(_binding_limits(summary)))
 
 
 def feed_overview(overview: Figures) -> Table:

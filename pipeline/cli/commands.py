@@ -21,7 +21,7 @@ def run(options: Namespace, display: Display) -> int:
     if options.command == "demo":
         results = api.demo(options.output, **keywords)
     else:
-        call = api.assign if options.command == "assign" else api.optimize
+        call = getattr(api, options.command)
         results = call(options.sources[0], options.output, **keywords)
     summary = results.summary
     status = DONE if results.ok else NOT_CONVERGED
@@ -64,6 +64,7 @@ def _only_source(options: Namespace) -> Path:
 
 COMMANDS: dict[str, Callable[[Namespace, Display], int]] = {
     "demo": run,
+    "review": run,
     "assign": run,
     "optimize": run,
     "inspect": inspect,

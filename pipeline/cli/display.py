@@ -37,6 +37,7 @@ class Terminal:
 
     def __init__(self, progress: str) -> None:
         console = Console(stderr=True)
+        self._shows_plans = progress == "auto"
         self._logs = progress == "auto" and not console.is_terminal
         self._bar = Progress(
             TextColumn("{task.description}"),
@@ -51,11 +52,16 @@ class Terminal:
 
     def update(self, update: Update) -> None:
         self._bar.start()
-        self._bar.update(self._task, description=update.stage, completed=update.fraction)
+        left = f", about {_duration(update.seconds_left)} left" if update.seconds_left else ""
+        self._bar.update(self._task, description=update.stage + left, completed=update.fraction)
+        if update.found and self._shows_plans:
+            trips, cost = update.found["trips"], update.found["net_cost"]
+            said = f"Found {update.plan}: {trips:+,.0f} trips, at {cost:+,.0f} net cost."
+            self._bar.console.print(said, markup=False, highlight=False)
         is_long = time.monotonic() - self._began > self._LONG_SECONDS
         if self._logs and is_long and update.stage != self._logged:
             self._logged = update.stage
-            print(f"{update.stage}...", file=sys.stderr, flush=True)
+            print(f"{update.stage}{left}...", file=sys.stderr, flush=True)
 
     def finish(
         self,
@@ -98,7 +104,7 @@ class JsonLines:
 
     def update(self, update: Update) -> None:
         stage, now = f"{update.stage} {update.plan}", time.monotonic()
-        if stage != self._stage or now - self._sent > self._LEAST_SECONDS_APART:
+        if update.found or stage != self._stage or now - self._sent > self._LEAST_SECONDS_APART:
             self._stage, self._sent = stage, now
             self._send("progress", **{k: v for k, v in asdict(update).items() if v is not None})
 
@@ -123,3 +129,11 @@ class JsonLines:
     @staticmethod
     def _send(event: str, **content: Any) -> None:
         print(json.dumps({"event": event, **content}), flush=True)
+
+
+def _duration(seconds: float) -> str:
+    return (
+        f"{seconds / 60:.0f} minutes"
+        if seconds > 100
+        else f"{max(round(seconds, -1), 5):.0f} seconds"
+    )

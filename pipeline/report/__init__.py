@@ -18,6 +18,7 @@ from .fare_impact import fare_impact
 from .featured_plan import FeaturedPlan
 from .maps import draw_maps
 from .recommendation import cautions, placeholders, recommendation
+from .review import describe_review
 from .routes import rank_routes
 
 
@@ -35,15 +36,20 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "money": featured.money,
         "placeholders": placeholders(featured),
         "cautions": cautions(featured),
-        "recommendation": recommendation(featured),
+        "review": describe_review(featured) if featured.reviewed else None,
+        "recommendation": [] if featured.reviewed else recommendation(featured),
         "assumptions": provenance.assumptions(featured),
         "headline_rows": comparison.headline_rows(featured),
         "further_rows": comparison.further_rows(featured),
+        "class_rows": comparison.class_rows(featured),
+        "period_rows": comparison.period_rows(featured),
         "gain_rows": comparison.gain_rows(featured),
         "range_rows": comparison.range_rows(featured),
         "limits": comparison.limits(featured),
-        "gain_chart": charts.gain_chart(featured),
-        "maps": draw_maps(featured, [route.route_id for route in ranking.leading]),
+        "gain_chart": None if featured.reviewed else charts.gain_chart(featured),
+        "maps": draw_maps(
+            featured, [each for route in ranking.leading for each in route.route_ids]
+        ),
         "impact": fare_impact(featured),
         "fare_chart": charts.fare_change_chart(featured),
         "ranking": ranking,

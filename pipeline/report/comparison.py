@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..settings import labels
 from .featured_plan import FeaturedPlan, Figures
-from .formats import NONE, fixed, number, percent, signed
+from .formats import NONE, change, fixed, number, percent, signed
 
 _tenths = partial(fixed, decimals=1)
 
@@ -36,6 +36,7 @@ def headline_rows(featured: FeaturedPlan) -> list[Row]:
         _figure(featured, "fleet", _tenths),
         _figure(featured, "average_fare", money.fare),
         _figure(featured, "average_wait_minutes", _tenths),
+        _trips_change(featured),
         _total_gain(featured),
     ]
     for side, factor in _factors(featured).items():
@@ -51,6 +52,63 @@ def further_rows(featured: FeaturedPlan) -> list[Row]:
         _figure(featured, "max_load_factor", percent),
         _figure(featured, "surplus_change", signed),
     ]
+
+
+def review_rows(featured: FeaturedPlan) -> list[Row]:
+    """Net cost is cost less revenue, which is what a board votes on."""
+    money, today, plans = featured.money, featured.today, featured.plans.values()
+    saved = [signed(today["profit"] - plan["profit"]) for plan in plans]
+    return [
+        _figure(featured, "trips", number),
+        _trips_change(featured),
+        Row(money.label("Net cost"), [number(-plan["profit"]) for plan in plans]),
+        Row("Change in net cost", [NONE, *saved[1:]], is_key=True),
+        _figure(featured, "revenue", number),
+        _figure(featured, "operating_cost", number),
+        _row(featured, "Vehicles at the peak", _tenths, "fleet"),
+        _figure(featured, "average_fare", money.fare),
+        _figure(featured, "average_wait_minutes", _tenths),
+    ]
+
+
+def class_rows(featured: FeaturedPlan) -> list[Row]:
+    money, rows = featured.money, []
+    figures = {
+        "trips": number,
+        "revenue": number,
+        "average_fare": money.fare,
+        "surplus_change": signed,
+    }
+    for name, today in featured.today["classes"].items():
+        for key, shown in figures.items():
+            title = f"{_title(featured, key)}: {name}"
+            rows.append(_row(featured, title, shown, "classes", name, key))
+        if today["pass_price"] is not None:
+            rows.append(
+                _row(
+                    featured,
+                    f"Pass, for each trip: {name}",
+                    money.fare,
+                    "classes",
+                    name,
+                    "pass_price",
+                )
+            )
+    return rows if len(featured.today["classes"]) > 1 else []
+
+
+def period_rows(featured: FeaturedPlan) -> list[Row]:
+    """Trips an hour, and vehicles in use."""
+
+    def shown(figures: Figures) -> str:
+        return f"{number(figures['trips'])} · {_tenths(figures['fleet'])}"
+
+    rows = []
+    for period in featured.summary["periods"]:
+        name, days = period["name"], period["days_per_year"]
+        title = f"{labels.PERIODS.get(name, name)}, {period['window']}, {days:.0f} days"
+        rows.append(_row(featured, title, shown, "periods", name))
+    return rows if len(rows) > 1 else []
 
 
 def gain_rows(featured: FeaturedPlan) -> list[Row]:
@@ -86,6 +144,7 @@ def limits(featured: FeaturedPlan) -> list[Limit]:
         for limit in plan.get("limits", []):
             shown = partial(percent, decimals=1) if _is_share(limit) else number
             title = labels.LIMITS[limit["name"]].title.capitalize()
+            title += f": {limit['class']}" if "class" in limit else ""
             worth = worth_of_relaxing(featured, limit) if limit["binding"] else ""
             found.append(Limit(name, title, shown(limit["limit"]), shown(limit["value"]), worth))
     return found
@@ -100,7 +159,7 @@ def worth_of_relaxing(featured: FeaturedPlan, limit: Figures) -> str:
         step = labels.LIMITS[limit["name"]].unit or unit
     # Trips per yen of subsidy, for one, are far below a hundredth.
     amount = featured.gained(price) if price >= 0.1 else f"{price:.2g} {featured.gain_unit}".strip()
-    return f"{amount} an hour per {step}"
+    return f"{amount} {featured.per} per {step}"
 
 
 def _is_share(limit: Figures) -> bool:
@@ -108,9 +167,17 @@ def _is_share(limit: Figures) -> bool:
 
 
 def _figure(featured: FeaturedPlan, key: str, shown: Callable[[Any], str]) -> Row:
+    return _row(featured, _title(featured, key), shown, key)
+
+
+def _title(featured: FeaturedPlan, key: str) -> str:
     figure = labels.FIGURES[key]
-    title = featured.money.label(figure.title) if figure.is_money else figure.title
-    return _row(featured, title, shown, key)
+    return featured.money.label(figure.title) if figure.is_money else figure.title
+
+
+def _trips_change(featured: FeaturedPlan) -> Row:
+    cells = [change(plan["trips"], featured.today["trips"]) for plan in featured.plans.values()]
+    return Row("Change in trips", [NONE, *cells[1:]], is_key=True)
 
 
 def _total_gain(featured: FeaturedPlan) -> Row:

@@ -1,16 +1,18 @@
 """One direction of a route: its fare table, fare ladder and load profile."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...common.arrays import Floats, max_by
-from ..settings.labels import BY_BOARDING_STOP
+from ..settings.labels import BY_BOARDING_STOP, DIRECTION_KEY, PERIODS
 from .featured_plan import FeaturedPlan
-from .formats import NONE, Money, fixed, number
+from .formats import NONE, Money, fixed, minutes, number
 from .steps import StepChart, step_chart
 
 _STOP_COLUMNS = (
@@ -34,10 +36,11 @@ class FareRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Direction:
-    """`rule` says how a fare that depends on the ride is worked out."""
+    """`rule` says how a fare that depends on the ride is worked out. `headways` are by period."""
 
     headsign: str
     service: str
+    headways: dict[str, str]
     fares: list[FareRow]
     rule: str
     shows_dearest: bool
@@ -50,19 +53,36 @@ def describe_directions(featured: FeaturedPlan) -> list[Direction]:
     tables = featured.tables
     columns = {column: tables.fare_stops[column].tolist() for column in _STOP_COLUMNS}
     first = np.flatnonzero(tables.fare_stops["sequence"] == 1)
+    steps = tables.plan.groupby(DIRECTION_KEY)["fare_step"].first()
     routes = tables.routes[tables.routes.columns.drop("geometry", errors="ignore")].assign(
         structure_today=featured.results.plans["today"].routes["fare_structure"].to_numpy(),
-        fare_step=tables.plan["fare_step"].to_numpy()[first],
+        fare_step=steps.reindex(pd.MultiIndex.from_frame(tables.routes[DIRECTION_KEY])).to_numpy(),
         end_km=_end_km(featured),
         **_chart_tops(featured),
     )
     spans = pairwise([*first.tolist(), len(tables.fare_stops)])
+    headways = _headways(featured)
     return [
         _direction(
-            route, {key: column[start:end] for key, column in columns.items()}, featured.money
+            route,
+            {key: column[start:end] for key, column in columns.items()},
+            headways.get((route.route_id, route.direction, route.variant), {}),
+            featured.money,
         )
         for route, (start, end) in zip(routes.itertuples(), spans, strict=True)
     ]
+
+
+def _headways(featured: FeaturedPlan) -> dict[tuple[Any, ...], dict[str, str]]:
+    routes = featured.by_period.plans[featured.name].routes
+    found: dict[tuple[Any, ...], dict[str, str]] = defaultdict(dict)
+    if "period" in routes:
+        for *key, period, today, new in routes[
+            [*DIRECTION_KEY, "period", "headway_today", "headway"]
+        ].to_numpy():
+            shown = dict.fromkeys(map(minutes, (today, new)))
+            found[tuple(key)][PERIODS.get(period, period)] = " → ".join(shown)
+    return found
 
 
 def _end_km(featured: FeaturedPlan) -> Floats:
@@ -85,7 +105,7 @@ def _chart_tops(featured: FeaturedPlan) -> dict[str, Floats]:
     }
 
 
-def _direction(route: Any, stops: Stops, money: Money) -> Direction:
+def _direction(route: Any, stops: Stops, headways: dict[str, str], money: Money) -> Direction:
     runs = route.frequency > 0
     edges = [*stops["km"], route.end_km]
     fares = {"today": stops["fare_today"], "plan": stops["fare"] if runs else []}
@@ -93,6 +113,7 @@ def _direction(route: Any, stops: Stops, money: Money) -> Direction:
     return Direction(
         headsign=route.headsign or "",
         service=_service(route),
+        headways=headways,
         fares=_fare_table(route, stops, money),
         rule=_rule(route, money) if runs else "",
         shows_dearest=not {route.fare_structure, route.structure_today} <= set(BY_BOARDING_STOP),
@@ -104,6 +125,8 @@ def _direction(route: Any, stops: Stops, money: Money) -> Direction:
 def _service(route: Any) -> str:
     today = f"today {number(route.headway_today)}" if route.frequency_today else "not run today"
     service = f"every {number(route.headway)} min, {today}" if route.frequency else "closed"
+    if period := getattr(route, "period", None):
+        service = f"{PERIODS.get(period, period)}: {service}"
     return f"pattern {route.variant}, {service}" if route.variant else service
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ...common.arrays import Ints
 from ..results import PlanTables, Results
-from ..settings.labels import DIRECTION_KEY
+from ..results.periods import annual_results
+from ..settings.labels import DIRECTION_KEY, PER
 from .formats import Money, fare_decimals, number
 
 Figures = dict[str, Any]
@@ -20,17 +21,23 @@ _NEGLIGIBLE_GAIN = 1e-5
 class FeaturedPlan:
     """Attributes:
 
-    name: the best plan found or, where nothing was optimised, the last plan evaluated.
+    name: the best plan found, a review's first, or else the last plan evaluated.
+    results: with totals for a year, if the study is of one. `by_period` has them as they came.
     plan, today: their figures in the summary.
+    per: "a year" or "an hour".
     """
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, by_period: Results) -> None:
+        self.by_period, results = by_period, annual_results(by_period)
         self.results, self.summary, self.study = results, results.summary, results.study
         self.plans: dict[str, Figures] = self.summary["plans"]
-        self.name: str = self.summary["recommended"] or list(self.plans)[-1]
+        self.reviewed = [name for name, plan in self.plans.items() if "changes" in plan]
+        self.name: str = self.summary["recommended"] or [*self.reviewed, *reversed(self.plans)][0]
+        self.has_year = "year" in self.plans["today"]
+        self.per = PER["year" if self.has_year else "hour"]
         self.plan, self.today = self.plans[self.name], self.plans["today"]
         self.tables: PlanTables = results.plans[self.name]
-        self.objective: str = self.summary["objective"]
+        self.objective: str = self.plan.get("objective", self.summary["objective"])
         self.is_feed = self.summary["date"] is not None
 
     @cached_property
@@ -75,7 +82,7 @@ class FeaturedPlan:
     @property
     def label(self) -> str:
         """What columns and legends call the plan."""
-        if self.is_recommended:
+        if self.is_recommended or self.reviewed:
             return "Proposed"
         return "Best found" if "search" in self.plan else "Plan"
 

@@ -1,7 +1,6 @@
 """Numbers as a reader wants them: few digits, true minus signs, and a dash for none."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 NONE = "–"
@@ -19,6 +18,10 @@ def number(value: float | None, plus: bool = False) -> str:
     """Whole from 100 up, with one decimal from 1 up, and with two below that."""
     size = abs(value or 0.0)
     return fixed(value, 0 if size >= 99.95 or size < 0.005 else 1 if size >= 0.995 else 2, plus)
+
+
+def minutes(headway: float) -> str:
+    return fixed(headway, 0) if not headway < 9.95 else fixed(headway, 1).removesuffix(".0")
 
 
 def signed(value: float | None) -> str:
@@ -40,10 +43,6 @@ def change(new: float, old: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 @dataclass(frozen=True)

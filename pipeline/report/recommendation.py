@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from ...common.wording import listed
 from ..settings import labels
 from .comparison import worth_of_relaxing
 from .fare_impact import all_riders
-from .featured_plan import FeaturedPlan
-from .formats import change, counted, fixed, listed, number, percent
+from .featured_plan import FeaturedPlan, Figures
+from .formats import change, counted, fixed, number, percent
 
 # With more of the demand left out than this, totals are visibly too low.
 _MUCH_LEFT_OUT = 0.05
@@ -18,7 +19,7 @@ def placeholders(featured: FeaturedPlan) -> list[str]:
     if featured.summary["demand"].get("placeholder"):
         if study.counts:
             found.append("Demand is fitted to counts, but where riders go is a placeholder.")
-        elif study.ridership:
+        elif study.ridership or study.annual_boardings:
             found.append("Total ridership was given, but where riders go is a placeholder.")
         else:
             found.append("No ridership was given, so demand is a placeholder.")
@@ -37,7 +38,8 @@ def cautions(featured: FeaturedPlan) -> list[str]:
             "Those figures may be wrong, and so may the ranking of the plans."
         )
     if infeasible := list(featured.summary["infeasible"]):
-        found.append(f"No plan with {_titles(infeasible)} keeps the limits.")
+        which = "for" if featured.reviewed else "with"
+        found.append(f"No plan {which} {_titles(infeasible)} keeps the limits.")
     left_out = featured.summary["demand"].get("left_out", [])
     for what in dict.fromkeys(entry["what"] for entry in left_out):
         share = sum(entry["share"] for entry in left_out if entry["what"] == what)
@@ -57,7 +59,9 @@ def recommendation(featured: FeaturedPlan) -> list[str]:
 def _verdict(featured: FeaturedPlan) -> list[str]:
     objective = labels.OBJECTIVES[featured.objective].title
     verb = "raises" if featured.gain >= 0 else "lowers"
-    effect = f"{verb} {objective} by {featured.gained(abs(featured.gain))} an hour"
+    effect = f"{verb} {objective} by {featured.gained(abs(featured.gain))} {featured.per}"
+    if featured.objective != "ridership":
+        effect += f", with {trips_against_today(featured, featured.plan)}"
     if "search" not in featured.plan:
         return [
             "Nothing was optimised.",
@@ -74,10 +78,19 @@ def _verdict(featured: FeaturedPlan) -> list[str]:
     verdict = f"Adopt {proposal}."
     if placeholders(featured) or not featured.plan["converged"]:
         verdict = f"On these provisional figures, the best plan is {proposal}."
+    if featured.plan["share_at_bound"] >= labels.DECIDED_BY_BOUNDS:
+        verdict = f"Within these bounds, the most is gained by {proposal}."
     if featured.beats_today:
         return [verdict, f"Against today, it {effect}."]
     broken = listed([labels.LIMITS[name].title for name in featured.broken_today])
     return [verdict, f"It {effect}, but today’s service breaks the {broken}."]
+
+
+def trips_against_today(featured: FeaturedPlan, plan: Figures) -> str:
+    new, old = plan["trips"], featured.today["trips"]
+    if abs(new - old) <= 0.0005 * old:
+        return "as many trips"
+    return f"{change(new, old)[1:]} {'more' if new > old else 'fewer'} trips"
 
 
 def _money(featured: FeaturedPlan) -> str:
@@ -85,7 +98,7 @@ def _money(featured: FeaturedPlan) -> str:
         return f"a {'loss' if profit < 0 else 'profit'} of {featured.money.amount(abs(profit))}"
 
     today, plan = featured.today["profit"], featured.plan["profit"]
-    return f"The operator makes {result(plan)} an hour, against {result(today)} today."
+    return f"The operator makes {result(plan)} {featured.per}, against {result(today)} today."
 
 
 def _riders(featured: FeaturedPlan) -> str:
@@ -118,7 +131,8 @@ def _service(featured: FeaturedPlan) -> str:
 
 def _routes_changed(featured: FeaturedPlan) -> tuple[int, int, int]:
     """How many run more often, run less often, and close."""
-    routes = featured.tables.routes.groupby("route_id")[["frequency", "frequency_today"]].sum()
+    routes = featured.by_period.plans[featured.name].routes
+    routes = routes.groupby("route_group")[["frequency", "frequency_today"]].sum()
     new, old = routes["frequency"], routes["frequency_today"]
     kinds = new > 1.005 * old, (new < 0.995 * old) & (new > 0), (new == 0) & (old > 0)
     more, fewer, closed = (int(kind.sum()) for kind in kinds)
@@ -132,8 +146,8 @@ def _range(featured: FeaturedPlan) -> str:
     warning = ", so the plan could do worse than today" if least < 0 < featured.gain else ""
     return (
         f"If riders are {factors} times as sensitive as modelled, the change in "
-        f"{featured.objective} lies between {number(least)} and {featured.gained(most)} an hour"
-        f"{warning}."
+        f"{featured.objective} lies between {number(least)} and {featured.gained(most)} "
+        f"{featured.per}{warning}."
     )
 
 

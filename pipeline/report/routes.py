@@ -27,6 +27,7 @@ class Route:
 
     rank: int
     route_id: str
+    route_ids: list[str]
     mode: str
     name: str
     figures: dict[str, float]
@@ -90,12 +91,13 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
     # The `paper` preset gives each stopping pattern of a direction a row of its own.
     frequencies = table.groupby(["route_id", "direction"])[["frequency", "frequency_today"]]
     table = table.assign(moved=_money_moved(table), **frequencies.transform("sum"))
-    by_route = table.groupby("route_id", sort=False)
+    by_route = table.groupby("route_group", sort=False)
     figures = by_route.agg(_aggregates()).sort_values(
         ["owned", "moved"], ascending=False, kind="stable"
     )
     directions, losers = describe_directions(featured), _losing_most(figures)
-    names, modes, at_bound = (table[key].tolist() for key in ("route_name", "mode", "at_bound"))
+    columns = ("route_id", "route_name", "mode", "at_bound")
+    ids, names, modes, at_bound = (table[key].tolist() for key in columns)
     routes = []
     for rank, (route_id, own) in enumerate(figures.to_dict("index").items(), 1):
         rows = by_route.indices[route_id].tolist()
@@ -104,6 +106,7 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
             Route(
                 rank=rank,
                 route_id=route_id,
+                route_ids=list(dict.fromkeys(ids[row] for row in rows)),
                 mode=modes[rows[0]],
                 name=names[rows[0]],
                 figures=own,

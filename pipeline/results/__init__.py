@@ -44,3 +44,11 @@ class Results:
         """Whether every plan asked for was found, and converged."""
         converged = all(plan["converged"] for plan in self.summary["plans"].values())
         return converged and not self.summary["infeasible"]
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The rows of a review's `changes.csv`."""
+        plans = self.summary["plans"].items()
+        rows = [{"plan": name} | row for name, plan in plans for row in plan.get("changes", [])]
+        columns = ["plan", "rank", "route_id", "change", "trips", "net_cost", "robust"]
+        return pd.DataFrame(rows, columns=columns)

@@ -5,44 +5,50 @@ from typing import Any
 
 from ... import __version__
 from ...engine.assignment.calibration import elasticities
-from ...engine.optimise.goal import OBJECTIVES
+from ...engine.optimise.goal import OBJECTIVES, Objective
 from ...engine.threads import one_blas_thread
 from ...gtfs_import.timetable import busiest
 from ...gtfs_import.timetable.overview import describe_period
-from ..runs.advice import cautions
+from ..runs.advice import bounds_decide, cautions
 from ..runs.case import Case
 from ..runs.figures import Comparison, search_figures, totals
+from ..runs.review import Review
 from ..runs.run import Run
 from . import FORMAT, Results
+from .review import changes_of, review_figures
 from .tables import Tabulator
 
 
 def summarise(run: Run) -> dict[str, Any]:
     """The content of `summary.json`."""
     study, case = run.study, run.case
-    objective = OBJECTIVES[study.objective]
-    comparison = Comparison(case, objective, study.elasticity_range)
+    comparison = Comparison(case, study.elasticity_range)
     plans = {}
     for name, plan in run.plans.items():
+        aim = _objective_of(run, name)
         plans[name] = totals(run, name)
         if plan is not case.today:
-            plans[name] |= comparison.figures(plan)
+            plans[name] |= {"objective": aim} | comparison.figures(plan, OBJECTIVES[aim])
         if name in run.optima:
-            plans[name] |= search_figures(run.optima[name], case, objective)
+            plans[name] |= search_figures(run.optima[name], case, OBJECTIVES[aim])
+        if isinstance(run, Review) and name in run.findings:
+            plans[name]["changes"] = changes_of(run, name)
     if not comparison.converged:
         run.notes.warn("An equilibrium behind a plan's `gain` or `range` did not converge.")
+    is_review = isinstance(run, Review)
     timetable = busiest(case.timetables) if case.timetables else None
     return {
         "format": FORMAT,
         "version": __version__,
-        "command": "optimize" if run.optima else "assign",
+        "command": "review" if is_review else "optimize" if run.optima else "assign",
         "currency": case.currency,
         "date": timetable and timetable.date.isoformat(),
         "window": timetable and str(timetable.window),
         "periods": [describe_period(one.period) for one in case.timetables],
         "agencies": _own_agencies(case),
         "objective": study.objective,
-        "recommended": _recommended(run, plans),
+        "recommended": None if is_review else _recommended(run, plans),
+        "bounds_decide": list(bounds_decide(run.optima, plans)),
         "assumed": run.notes.assumed,
         "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)],
         "infeasible": run.infeasible,
@@ -50,7 +56,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "demand": case.demand_report,
         "inputs": [{"path": str(path), "sha256": run.notes.checksum(path)} for path in study.files],
         "plans": plans,
-    }
+    } | ({"review": review_figures(run)} if isinstance(run, Review) else {})
 
 
 def results_of(run: Run) -> Results:
@@ -60,6 +66,12 @@ def results_of(run: Run) -> Results:
             name: tabulator.tables(plan, run.optima.get(name)) for name, plan in run.plans.items()
         }
     return Results(summary, run.notes.resolved_study(), tables)
+
+
+def _objective_of(run: Run, name: str) -> Objective:
+    if isinstance(run, Review) and name in run.findings:
+        return "ridership" if name == "more_riders" else "profit"
+    return run.study.objective
 
 
 def _own_agencies(case: Case) -> list[str]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import max_by
 from ...common.errors import InputError
-from ...common.wording import counted
+from ...common.wording import counted, listed
 from ...engine.assignment.year import Year
 from ...engine.conflicts import (
     LimitsInfeasibleError,
@@ -20,6 +21,7 @@ from ...engine.conflicts import (
 from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
 from ...engine.plan import Plan
+from ..settings.labels import BOUNDS, DECIDED_BY_BOUNDS, plan_title
 from ..settings.study import Study
 from .case import Case
 from .problem import hours_in
@@ -104,6 +106,18 @@ def cautions(
             yield f"Under {name}, {stranded:,.4g} of today's trips an hour have no path."
     for name, conflict in infeasible.items():
         yield f"There is no {name} plan. {conflict}"
+
+
+def bounds_decide(optima: dict[str, Optimum], figures: dict[str, dict[str, Any]]) -> Iterator[str]:
+    """Of the plans that mostly sit on their bounds, which are then no optimum that riders set."""
+    for name, optimum in optima.items():
+        if (share := figures[name]["share_at_bound"]) >= DECIDED_BY_BOUNDS:
+            counts = {bound: held.sum() for bound, held in optimum.directions_at_bounds.items()}
+            usual = [BOUNDS[bound] for bound in counts if counts[bound] >= max(counts.values()) / 2]
+            yield (
+                f"The bounds decide “{plan_title(name)}”: {share:.0%} of its route directions sit "
+                f"on one, mostly the {listed(usual)} allowed. Other bounds would give another plan."
+            )
 
 
 def fare_remarks(

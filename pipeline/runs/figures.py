@@ -145,19 +145,21 @@ def _limit(report: LimitReport, case: Case) -> dict[str, Any]:
 class Comparison:
     """Sets plans beside today, at the study's elasticity and at lower and higher ones."""
 
-    def __init__(self, case: Case, objective: Criterion, factors: tuple[float, float]) -> None:
-        self._case, self._objective = case, objective
+    def __init__(self, case: Case, factors: tuple[float, float]) -> None:
+        self._case = case
         self._factors = dict(zip(("low", "high"), factors, strict=True))
         self._at_factor = cache(self._today_at)
         self.converged = True
 
-    def figures(self, plan: Year) -> dict[str, Any]:
-        ranges = {name: self._at_elasticity(plan, f) for name, f in self._factors.items()}
-        return {"gain": self._gain(plan), "range": ranges}
+    def figures(self, plan: Year, objective: Criterion) -> dict[str, Any]:
+        ranges = {
+            name: self._at_elasticity(plan, objective, f) for name, f in self._factors.items()
+        }
+        return {"gain": self._gain(plan, objective), "range": ranges}
 
-    def _gain(self, plan: Year) -> dict[str, float]:
+    def _gain(self, plan: Year, objective: Criterion) -> dict[str, float]:
         """Each part is the mean of making that change first and last (its Shapley value)."""
-        model, today, value = self._case.model, self._case.today, self._objective.of
+        model, today, value = self._case.model, self._case.today, objective.of
         fares_first = fares_last = today
         if np.array_equal(plan.plan.frequency, today.plan.frequency):
             fares_first = plan
@@ -170,7 +172,7 @@ class Comparison:
         from_fares = (value(fares_first) - value(today) + value(plan) - value(fares_last)) / 2
         return {"total": total, "from_fares": from_fares, "from_frequencies": total - from_fares}
 
-    def _at_elasticity(self, plan: Year, factor: float) -> dict[str, float]:
+    def _at_elasticity(self, plan: Year, objective: Criterion, factor: float) -> dict[str, float]:
         model, today = self._at_factor(factor)
         found = self._checked(model.assign(plan.plan, plan.choices, plan, SIDE_TOLERANCE))
         return {
@@ -178,7 +180,7 @@ class Comparison:
             "profit": found.profit,
             "revenue": found.revenue,
             "trips": found.trips,
-            "gain": self._objective.of(found) - self._objective.of(today),
+            "gain": objective.of(found) - objective.of(today),
         }
 
     def _today_at(self, factor: float) -> tuple[YearModel, Year]:

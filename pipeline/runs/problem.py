@@ -96,7 +96,7 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
     if file:
         routes = routes.fillna({"min_fare": file.bounds.fare[0], "max_fare": file.bounds.fare[1]})
     elif study.vary != "frequencies":
-        multiples = notes.setting("fare_bounds")
+        multiples = study.fare_bounds or notes.setting("fare_bounds")
     for kind in ("fare", "frequency"):
         for route in routes.loc[routes[f"min_{kind}"] > routes[f"max_{kind}"], "route_id"]:
             raise InputError(f"The lowest {kind} allowed on route {route} is above the highest.")

@@ -57,6 +57,7 @@ BOXES = {
         "max_fare single_fare off_peak_factor boarding_charge distance_cap",
     ),
     "rounding": ("Round numbers", "max_sections fare_step headways"),
+    "review": ("Review", "max_changes min_worth peak_first"),
     "search": (
         "Search",
         "effort threads elasticity_range optimizer equilibrium tolerance max_iterations",

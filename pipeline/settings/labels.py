@@ -51,8 +51,18 @@ FARE_STRUCTURES = {
         "Scaled", "Scaled fares", "scaled fares (today’s fare table, raised or lowered as a whole)"
     ),
 }
+REVIEW_PLANS = {
+    "more_riders": PlanLabel("More riders", "More riders", "the most trips at today’s net cost"),
+    "less_subsidy": PlanLabel(
+        "Less subsidy", "Less subsidy", "the least net cost at today’s trips"
+    ),
+    "most_profit": PlanLabel(
+        "Most profit", "Most profit", "the least net cost, whatever the trips"
+    ),
+}
 PLANS = {
     "today": PlanLabel("Today", "Today"),
+    **REVIEW_PLANS,
     **FARE_STRUCTURES,
     "frequencies": PlanLabel("Frequencies", "New frequencies", "new frequencies at today’s fares"),
     "what_if": PlanLabel("What-if", "What-if"),
@@ -76,11 +86,26 @@ FIGURES = {
     "average_wait_minutes": Label("Wait, min", "Average wait (minutes)"),
     "max_load_factor": Label("Highest load", "Load on the fullest hop"),
 }
+# With this share of its directions on a bound, a plan says more of the bounds than of its riders.
+DECIDED_BY_BOUNDS = 0.5
 BOUNDS = {
     "min_frequency": "lowest frequency",
     "max_frequency": "highest frequency",
     "min_fare": "lowest fare",
     "max_fare": "highest fare",
+}
+# The periods of a week.
+PERIODS = {
+    "early": "early morning",
+    "am_peak": "morning peak",
+    "midday": "midday",
+    "pm_peak": "afternoon peak",
+    "evening": "evening",
+    "night": "night",
+    "saturday": "Saturday",
+    "saturday_night": "Saturday night",
+    "sunday": "Sunday",
+    "sunday_night": "Sunday night",
 }
 _ONE_POINT = "One percentage point more"
 LIMITS = {

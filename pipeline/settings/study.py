@@ -11,6 +11,7 @@ from .behaviour import RiderSettings
 from .demand import DemandSettings
 from .operator import OperatorSettings
 from .planning import GoalSettings, RoundingSettings, WhatIfSettings
+from .review import ReviewSettings
 from .running import OutputSettings, SolverSettings, SweepSettings
 from .service import ServiceSettings
 from .year import YearSettings
@@ -26,6 +27,7 @@ class Study(
     RiderSettings,
     GoalSettings,
     RoundingSettings,
+    ReviewSettings,
     WhatIfSettings,
     SweepSettings,
     SolverSettings,

@@ -12,6 +12,11 @@ Headways = Literal["whole"] | tuple[float, ...]
 LONGEST_WHOLE_MINUTES = 1440
 
 
+def allowed_frequencies(headways: Headways) -> Floats:
+    minutes = np.arange(1, LONGEST_WHOLE_MINUTES + 1) if headways == "whole" else headways
+    return np.unique(60 / np.asarray(minutes, float))
+
+
 def frequency_options(
     today: Floats, way: Ints, direction: Ints, least: float, most: float, headways: Headways
 ) -> Floats:
@@ -20,8 +25,7 @@ def frequency_options(
     The busier way takes each allowed headway in turn. The other keeps in proportion as
     nearly as an allowed headway can. Both stay within `least` and `most` times today's.
     """
-    minutes = np.arange(1, LONGEST_WHOLE_MINUTES + 1) if headways == "whole" else headways
-    allowed = np.unique(60 / np.asarray(minutes, float))
+    allowed = allowed_frequencies(headways)
     _, sample, way = np.unique(way, return_index=True, return_inverse=True)
     totals = sum_by(way, today, len(sample))
     factors = []

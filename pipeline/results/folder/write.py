@@ -32,6 +32,8 @@ def write_results(results: Results, staging: Path, final_folder: Path) -> None:
             _write_json(tables.network, staging / f"{name}.json")
             archived[name] |= {layer: getattr(tables, layer) for layer in LAYERS}
         write_csv(tables.plan, staging / f"{name}.plan.csv")
+    if "review" in results.summary:
+        write_csv(results.changes, staging / "changes.csv")
     write_archive(archived, staging / ARCHIVE)
     write_study(results.study, staging / STUDY, final_folder)
     _write_json(results.summary, staging / SUMMARY)

@@ -1,0 +1,104 @@
+"""Why a review's plan is as it is: its changes in order, and what would alter them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from ....common.arrays import Floats
+from ...assignment.year import Year, YearModel
+from .estimates import Position
+from .levers import Selection, plan_of
+from .outlook import Outlook
+from .search import Reviewer
+
+# Choice sets are built anew after every change while changes × choices stay within this. A
+# larger network builds them fewer times, but never fewer than this.
+EXACT_WORK, LEAST_REBUILDS = 15_000_000, 4
+SIDE_TOLERANCE = 1e-5
+
+
+def ranked_changes(outlook: Outlook, today: Position) -> list[Selection]:
+    """The plan's options route by route, best first. One that is for many routes stands alone."""
+    by_route = defaultdict(list)
+    for option in outlook.at.selection:
+        routes = option.lever.routes
+        by_route[routes[0] if len(routes) == 1 else option.lever.key].append(option)
+    changes = [tuple(sorted(own, key=lambda o: o.lever.key)) for own in by_route.values()]
+    return [changes[n] for n in np.argsort(-worth_of(changes, outlook, today), kind="stable")]
+
+
+def worth_of(changes: Sequence[Selection], outlook: Outlook, today: Position) -> Floats:
+    """At the plan's prices: the mean of making each change first, and of making it last."""
+    if not changes:
+        return np.empty(0)
+    made = [option for change in changes for option in change]
+    undone = [option.lever.as_in(today.year.plan) for option in made]
+    first = outlook.worth(made, today.effects(made))
+    last = -outlook.worth(undone, outlook.at.effects(undone))
+    return np.add.reduceat((first + last) / 2, np.cumsum([0, *map(len, changes[:-1])]))
+
+
+def running_totals(
+    reviewer: Reviewer, changes: Sequence[Selection], plan: Year
+) -> Iterator[Floats]:
+    """Trips and profit at equilibrium with each change and all those before it.
+
+    Between two rebuilds the choice sets are held, and what the second adds is shared out evenly.
+    """
+    built = reviewer.today.year
+    stride = ceil(len(changes) / max(EXACT_WORK // built.choice_count, LEAST_REBUILDS))
+    so_far: Selection = ()
+    latest, held = built, list[Floats]()
+    for rank, change in enumerate(changes, 1):
+        so_far += change
+        rebuilds = (rank - 1) % stride == 0 or rank == len(changes)
+        if held or not rebuilds:
+            step = plan_of(reviewer.today.year.plan, so_far, reviewer.menu.standards.coin)
+            latest = built.model.assign(step, built.choices, latest, SIDE_TOLERANCE)
+            held.append(np.array([latest.trips, latest.profit]))
+        if rebuilds:
+            latest = built = plan if rank == len(changes) else reviewer.evaluate(so_far, built).year
+            exact = np.array([built.trips, built.profit])
+            for number, totals in enumerate(held[:-1], 1):
+                yield totals + number / len(held) * (exact - held[-1])
+            yield exact
+            held = []
+
+
+class Variant:
+    """The study with one assumption changed: riders who behave otherwise, or other costs."""
+
+    def __init__(self, today: Position, model: YearModel | None, cost_factor: float = 1.0) -> None:
+        self._model, self._cost_factor = model, cost_factor
+        self.today = self._under(today)
+
+    def outlook(self, base: Outlook) -> Outlook:
+        """The same plan, priced as if it just kept its limits on trips and money here too."""
+        at = self._under(base.at)
+        totals = [
+            replace(limit, bound=limit.criterion.of(at.year))
+            for limit in base.goal.limits
+            if limit.is_total and base.prices[limit]
+        ]
+        others = [limit for limit in base.goal.limits if not limit.is_total]
+        return Outlook(at, base.menu, replace(base.goal, limits=(*totals, *others)))
+
+    def _under(self, base: Position) -> Position:
+        if self._model is None:
+            return base.with_costs_times(self._cost_factor)
+        year = self._model.assign(base.year.plan, base.year.choices, base.year, SIDE_TOLERANCE)
+        return Position(base.menu, base.selection, year)
+
+
+def room_to_gain(outlook: Outlook) -> float:
+    """What the objective could still gain by the estimates at the plan, if options could be mixed.
+
+    The difference that relaxing a standard makes to this is what the standard costs.
+    """
+    if not outlook.menu.options:
+        return 0.0
+    outlook = outlook.with_sections()
+    return float(outlook.gains @ outlook.knapsack.relaxed) * outlook.goal.scale

@@ -1,0 +1,164 @@
+"""What a review's report says: its first page, each plan's changes, and its standards."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...common.wording import listed
+from ..results.periods import period_hours
+from ..settings.labels import REVIEW_PLANS, plan_title
+from . import comparison, review_charts
+from .comparison import Row
+from .featured_plan import FeaturedPlan, Figures
+from .formats import NONE, counted, minutes, number, percent, signed
+from .recommendation import trips_against_today
+
+_PLACES_NAMED = 3
+_INPUTS = {
+    "fare_elasticity": "how strongly riders respond",
+    "value_of_time": "what riders’ time is worth to them",
+    "cost_per_hour": "what service costs to run",
+}
+
+
+class ReviewedPlan(NamedTuple):
+    name: str
+    aim: str
+    headline: str
+    changes: list[Figures]
+    chart: str | None
+
+
+@dataclass(frozen=True)
+class Review:
+    plans: list[ReviewedPlan]
+    rows: list[Row]
+    losers: list[Row]
+    hardest_hit: str
+    frontier_chart: str
+    assumptions: list[str]
+    standards: list[Row]
+    variants: list[Row]
+
+
+def describe_review(featured: FeaturedPlan) -> Review:
+    return Review(
+        plans=[_plan(featured, name) for name in featured.reviewed],
+        rows=comparison.review_rows(featured),
+        losers=_losers(featured),
+        hardest_hit=_hardest_hit(featured),
+        frontier_chart=review_charts.frontier_chart(featured),
+        assumptions=_assumptions(featured),
+        standards=[_standard(featured, one) for one in featured.summary["review"]["standards"]],
+        variants=_variants(featured),
+    )
+
+
+def _plan(featured: FeaturedPlan, name: str) -> ReviewedPlan:
+    plan, today = featured.plans[name], featured.today
+    changes, saved = plan["changes"], plan["profit"] - today["profit"]
+    money = f"{featured.money.amount(abs(saved))} {featured.per} {'less' if saved > 0 else 'more'}"
+    if abs(saved) <= 0.001 * today["operating_cost"]:
+        money = "the same"
+    effect = f"{trips_against_today(featured, plan)}, at {money} net cost"
+    headline = f"{counted(len(changes), 'change')} for {effect}."
+    if not changes:
+        headline = "No change within the standards is worth making."
+    chart = review_charts.changes_chart(featured, changes) if changes else None
+    return ReviewedPlan(name, REVIEW_PLANS[name].proposal, headline, changes, chart)
+
+
+def _losers(featured: FeaturedPlan) -> list[Row]:
+    hours = period_hours(featured.summary)
+    paying, waiting = [NONE], [NONE]
+    for tables in list(featured.by_period.plans.values())[1:]:
+        zones, routes = tables.zones, tables.routes
+        more = (zones["share_paying_more"] * zones["trips_today"]).sum()
+        paying.append(percent(more / (zones["trips_today"].sum() or 1.0)))
+        riders = routes["boardings_today"] * (
+            routes["period"].map(hours) if "period" in routes else 1
+        )
+        waiting.append(
+            percent(riders[routes["frequency_change"] < -1].sum() / (riders.sum() or 1.0))
+        )
+    return [Row("Riders who pay more", paying), Row("Riders whose service is cut", waiting)]
+
+
+def _hardest_hit(featured: FeaturedPlan) -> str:
+    zones = featured.tables.zones
+    worst = zones[zones["surplus_change"] < 0].nsmallest(_PLACES_NAMED, "surplus_change")
+    if worst.empty:
+        return f"Under “{plan_title(featured.name)}”, no place is worse off as a whole."
+    names = worst["zone_name"].where(worst["zone_name"].fillna("") != "", worst["zone_id"])
+    return (
+        f"Under “{plan_title(featured.name)}”, those who lose most in fares and time start near "
+        f"{listed(list(dict.fromkeys(map(str, names))))}."
+    )
+
+
+def _assumptions(featured: FeaturedPlan) -> list[str]:
+    """The few that matter, without the names of their settings."""
+    study, summary, money, today = featured.study, featured.summary, featured.money, featured.today
+    response = {key: percent(abs(value) / 10, 1) for key, value in summary["elasticities"].items()}
+    found = [
+        f"Fares 10% higher lose {response['fare']} of trips, and 10% more service gains "
+        f"{response['service']}."
+    ]
+    if study.value_of_time:
+        found.append(f"Riders value an hour on board at {money.amount(study.value_of_time)}.")
+    if today["vehicle_hours"] and today["cost_recovery"] is not None:
+        rate = money.amount(today["operating_cost"] / today["vehicle_hours"])
+        recovery = percent(today["cost_recovery"])
+        found.append(f"An hour of running costs {rate}, and fares cover {recovery} of it.")
+    if doubtful := summary["review"]["measure_next"]:
+        found.append(
+            f"Of what was assumed, {_INPUTS[doubtful]} moves the results most. Measure that next."
+        )
+    return found
+
+
+def _standard(featured: FeaturedPlan, standard: Figures) -> Row:
+    cells = []
+    for name in featured.plans:
+        cost = standard["costs"].get(name)
+        unit = " trips" * (name == "more_riders")
+        cells.append(NONE if cost is None else f"{_about(cost)}{unit}" if cost > 0 else "nothing")
+    return Row(_standard_in_words(standard["name"], standard["value"]), cells)
+
+
+def _standard_in_words(name: str, value: Any) -> str:
+    if name == "headways":
+        allowed = "whole" if value == "whole" else listed([minutes(one) for one in value])
+        return f"Headways of {allowed} minutes, or today’s"
+    words: dict[str, Callable[[], str]] = {
+        "max_fleet": lambda: f"At most {value:,.1f} vehicles at the peak",
+        "max_headway": lambda: f"No headway grows beyond {value:g} minutes; no route closes",
+        "max_load": lambda: f"No load above {percent(value)} of capacity, or above today’s",
+        "max_fare_rise": lambda: f"No fare rises more than {percent(value)}",
+        "fare_step": lambda: f"New fares in steps of {value:g}",
+        "max_sections": lambda: f"At most {counted(value, 'fare section')}",
+        "peak_first": lambda: "Peaks keep the best service",
+        "min_worth": lambda: f"No change for less than {100 * value:g}% of a route’s cost",
+        "max_changes": lambda: f"At most {counted(value, 'route')} changed",
+    }
+    return words[name]()
+
+
+def _variants(featured: FeaturedPlan) -> list[Row]:
+    """Each plan's trips and net cost against today, with one assumption lower or higher."""
+    rows = []
+    for assumption in featured.summary["review"]["assumptions"]:
+        plans, what = assumption["plans"], _INPUTS[assumption["name"]].capitalize()
+        for side, first in enumerate(plans[featured.name]):
+            ends = (plans[name][side] if name in plans else None for name in featured.plans)
+            cells = [
+                f"{_about(e['trips'], signed)} · {_about(e['net_cost'], signed)}" if e else NONE
+                for e in ends
+            ]
+            rows.append(Row(f"{what} × {first['factor']:.2g}", cells))
+    return rows
+
+
+def _about(value: float, shown: Callable[[float], str] = number) -> str:
+    """An estimate deserves two digits."""
+    return shown(float(f"{value:.2g}"))

@@ -1,0 +1,189 @@
+"""A review's standards: in the engine's terms, each one relaxed, and those that a plan breaks."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....common.arrays import Bools, Floats, min_by, ratio
+from ....common.wording import counted
+from ....engine.assignment.year import Year
+from ....engine.optimise.goal import Goal, LoadLimit
+from ....engine.optimise.review.menu import Menu, Standards
+from ....engine.optimise.review.outlook import Outlook
+from ....gtfs_import.timetable import Pattern
+from ....gtfs_import.window import HOUR, Window
+from ...settings.notes import Notes
+from ...settings.review import REVIEW_FARE_BOUNDS, STANDARDS
+from ...settings.study import Study
+from ..case import Case
+from ..problem import bounds_of, goal_of, round_numbers_of
+
+# A gap this many times the mean one means that a route stops running for part of the period.
+_BREAK_IN_SERVICE = 3.0
+_ANY_HEADWAY = tuple(60 / 1.1 ** np.arange(43))
+
+
+def with_standards(study: Study, case: Case, notes: Notes) -> Study:
+    """Every standard has its value: the study's own, or else the usual one."""
+    given = {key: getattr(study, key) for key in STANDARDS}
+    values: dict[str, Any] = STANDARDS | {k: v for k, v in given.items() if v is not None}
+    coin = round_numbers_of(study.model_copy(update=values), case, Notes(study)).fare_step
+    values |= {"fare_step": coin} | ({"max_sections": 1} if study.fares == "flat" else {})
+    for key, value in values.items():
+        notes.resolve(key, value)
+    if not case.network_file and study.vary != "frequencies":
+        values["fare_bounds"] = notes.setting("fare_bounds", REVIEW_FARE_BOUNDS)
+    return study.model_copy(update=values)
+
+
+def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
+    """`study` is one `with_standards`."""
+    standards = Standards(
+        headways=study.headways or (),
+        longest_headway=study.max_headway or inf,
+        coin=float(study.fare_step or 0.0),
+        max_sections=study.max_sections or 1,
+        new_sections=study.fares != "scaled",
+        coverage=_coverage(case),
+        least_worth=study.min_worth,
+        peak_first=study.peak_first,
+        max_routes=study.max_changes,
+    )
+    # The menu holds each way to the longest headway by itself, where bounds are for both.
+    bounds = bounds_of(study.model_copy(update={"max_headway": None}), case, notes)
+    return Menu(case.today, bounds, standards)
+
+
+def goal_for(plan: str, study: Study, case: Case) -> Goal:
+    """A budget, or a floor on trips, that the study gives takes the place of today's."""
+    has_budget = study.max_subsidy is not None or study.min_profit is not None
+    budget = {} if has_budget else {"max_subsidy": "today"}
+    no_budget = {"objective": "profit", "max_subsidy": None, "min_profit": None}
+    settings: dict[str, dict[str, Any]] = {
+        "more_riders": {"objective": "ridership", "min_trips": None, **budget},
+        "less_subsidy": no_budget | {"min_trips": study.min_trips or "today"},
+        "most_profit": no_budget | {"min_trips": None},
+    }
+    goal = goal_of(study.model_copy(update=settings[plan]), case)
+    limits = (
+        one.or_as_in(case.today) if isinstance(one, LoadLimit) else one for one in goal.limits
+    )
+    return replace(goal, limits=tuple(limits))
+
+
+def relaxed_menus(menu: Menu) -> Iterator[tuple[str, Menu]]:
+    """By study key, the menu without each standard that it keeps."""
+    standards, bounds = menu.standards, menu.bounds
+    listed = standards.headways if isinstance(standards.headways, tuple) else _ANY_HEADWAY
+    without: dict[str, dict[str, Any]] = {
+        "headways": {"headways": (*listed, *_ANY_HEADWAY)},
+        "max_headway": {"longest_headway": inf, "headways": (*listed, 90.0, 120.0, 180.0, 240.0)},
+        "fare_step": {"coin": standards.coin / 10},
+        "max_sections": {"max_sections": standards.max_sections + 6},
+        "min_worth": {"least_worth": 0.0},
+        "peak_first": {"peak_first": False},
+        "max_changes": {"max_routes": None},
+    }
+    for key, changes in without.items():
+        if any(getattr(standards, name) != value for name, value in changes.items()):
+            yield key, menu.with_standards(replace(standards, **changes))
+    any_rise = replace(bounds, fares=replace(bounds.fares, max_rise=None))
+    yield "max_fare_rise", Menu(menu.today, any_rise, standards)
+
+
+def without_limit(outlook: Outlook, key: str) -> Outlook:
+    limits = tuple(limit for limit in outlook.goal.limits if limit.name != key)
+    return replace(outlook, goal=replace(outlook.goal, limits=limits))
+
+
+def broken_standards(study: Study, case: Case, plan: Year) -> list[str]:
+    """A sentence for each standard that a plan breaks, whoever made it."""
+    study = with_standards(study, case, Notes(study))
+    network, today, names = case.model.network, case.today, case.directions["route_name"]
+    found = []
+    most = today.fleet if study.max_fleet == "today" else float(study.max_fleet or inf)
+    if plan.fleet > most + 1e-6:
+        found.append(f"The peak needs {plan.fleet:.1f} vehicles, and the most is {most:.1f}.")
+    fullest = np.maximum(today.stacked(lambda at: at.call_load_factor), study.max_load or inf)
+    over = (plan.stacked(lambda at: at.call_load_factor) > fullest + 1e-6).any(axis=0)
+    overloaded = np.isin(np.arange(len(names)), network.direction[network.calls.line[over]])
+    owned = network.by_direction(1.0 * network.owned) > 0
+    faults = {"Loads are too high on {}": overloaded & owned}
+    faults |= _service_faults(study, case, plan) | _fare_faults(study, case, plan)
+    for sentence, directions in faults.items():
+        found += counted(sentence, "route", names[directions])
+    return found
+
+
+def _service_faults(study: Study, case: Case, plan: Year) -> dict[str, Bools]:
+    now, new = (
+        np.array([case.way_frequency(period) for period in of.plan.frequency])
+        for of in (case.today, plan)
+    )
+    changed = ~np.isclose(new, now) & (new > 0)
+    headway = ratio(np.full(new.shape, 60.0), new)
+    allowed = [headway.round()] if study.headways == "whole" else study.headways or ()
+    is_allowed = np.any([np.isclose(headway, one) for one in allowed], axis=0)
+    longest = study.max_headway or inf
+    too_long = changed & (new < now) & (headway > longest + 1e-6)
+    return {
+        "Service stops on {}": ((now > 0) & (new == 0)).any(axis=0),
+        "Headways are not round on {}": (changed & ~is_allowed).any(axis=0),
+        f"Headways grow beyond {longest:g} minutes on {{}}": too_long.any(axis=0),
+    }
+
+
+def _fare_faults(study: Study, case: Case, plan: Year) -> dict[str, Bools]:
+    rides, network = case.model.rides, case.model.network
+    now, new = (of.plan.fares.price(rides).fare for of in (case.today, plan))
+    direction, changed = network.direction[rides.line], ~np.isclose(new, now)
+    rise, coin = study.max_fare_rise or 0.0, float(study.fare_step or 1.0)
+
+    def on(rides: Bools) -> Bools:
+        return np.isin(np.arange(network.direction_count), direction[rides])
+
+    levels = pd.Series(plan.plan.fare_level).groupby(network.position_direction).nunique()
+    return {
+        f"Fares rise by more than {rise:.0%} on {{}}": on(new > (1 + rise) * now + 1e-9),
+        f"Fares are not multiples of {coin:g} on {{}}": on(
+            changed & ~np.isclose(new / coin, np.round(new / coin))
+        ),
+        f"There are more than {study.max_sections} fare sections on {{}}": on(changed)
+        & (levels.to_numpy() > study.max_sections),
+    }
+
+
+def _coverage(case: Case) -> Floats:
+    """The share of each period through which all of a route's ways keep a headway."""
+    network = case.model.network
+    if not case.timetables:
+        return np.ones((1, network.route_count))
+    rows = []
+    for timetable in case.timetables:
+        running = np.flatnonzero(timetable.frequency > 0)
+        by_way = pd.Series(running).groupby(case.way[network.direction[running]]).agg(list)
+        shares = [
+            _way_coverage([timetable.patterns[n] for n in own], timetable.window) for own in by_way
+        ]
+        route = network.route[[own[0] for own in by_way]]
+        rows.append(np.nan_to_num(min_by(route, np.array(shares), network.route_count), posinf=0.0))
+    return np.array(rows)
+
+
+def _way_coverage(patterns: list[Pattern], window: Window) -> float:
+    by_id = Counter[int]()
+    for pattern in patterns:
+        by_id[pattern.direction] += pattern.departures
+    if len(by_id) > 1 and max(by_id.values()) > 1:
+        # Variants with route ids of their own publish headways that cannot all be round.
+        return 0.0
+    gaps = np.diff(np.sort(np.concatenate([pattern.leaves for pattern in patterns])))
+    if len(gaps) and gaps.max() > max(_BREAK_IN_SERVICE * gaps.mean(), HOUR):
+        return 0.0
+    covered = gaps.sum() + gaps.mean() if len(gaps) else HOUR
+    return min(float(covered) / (window.end - window.start), 1.0)

@@ -1,0 +1,153 @@
+"""A review's changes in a planner's words."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....common.arrays import Floats, sum_by
+from ....common.wording import examples, listed
+from ....engine.fares.boarding import Flat
+from ....engine.optimise.review.levers import Option, Selection
+from ...settings.labels import PERIODS
+from ..case import Case
+
+_VEHICLES = {
+    **dict.fromkeys(("bus", "trolleybus"), ("bus", "buses")),
+    **dict.fromkeys(("metro", "rail", "monorail"), ("train", "trains")),
+    "tram": ("tram", "trams"),
+}
+
+
+class Wording:
+    def __init__(self, case: Case, coin: float) -> None:
+        self._case, self._network, self._today = case, case.model.network, case.model.today
+        self._decimals = 0 if coin % 1 == 0 else 3 if round(100 * coin, 6) % 1 else 2
+        first_direction = self._network.direction[
+            np.unique(self._network.route, return_index=True)[1]
+        ]
+        self._routes = case.directions.iloc[first_direction].reset_index(drop=True)
+        rides = case.model.rides
+        self._fare_today = np.zeros(len(self._today.fare_level))
+        np.maximum.at(self._fare_today, rides.position, self._today.fares.price(rides).fare)
+
+    def route_id(self, change: Selection) -> str:
+        """Empty for a change that is not of one route."""
+        routes = change[0].lever.routes
+        return str(self._routes["route_id"].iat[routes[0]]) if len(routes) == 1 else ""
+
+    def sentences(self, change: Selection) -> str:
+        service = [option for option in change if option.lever.part == "frequency"]
+        parts = [self._service(service)] if service else []
+        parts += [self._prices(option) for option in change if option.lever.part != "frequency"]
+        later = "".join(f" {part[0].upper()}{part[1:]}." for part in parts[1:])
+        return f"{self._subject(change[0])}: {parts[0]}.{later}"
+
+    def _subject(self, option: Option) -> str:
+        routes = self._routes.iloc[list(option.lever.routes)]
+        if option.lever.part == "pass_price":
+            return f"The {self._case.classes[option.lever.entries[0]].name} pass"
+        if len(routes) > 1:
+            is_all = len(routes) == self._routes["optimised"].sum()
+            return "All routes" if is_all else f"Routes {examples(list(routes['route_name']))}"
+        name, headsign = routes[["route_name", "headsign"]].iloc[0]
+        # Several routes may share a number.
+        if (self._routes["route_name"] == name).sum() > 1:
+            name = f"{name} ({headsign or routes['route_id'].iat[0]})"
+        return f"Route {name}"
+
+    def _service(self, options: Sequence[Option]) -> str:
+        alike = defaultdict(list)
+        for option in options:
+            (new, *other_way), (old, *_) = self._headways(option)
+            back = (
+                f" ({_minutes(other_way[0])} the other way)"
+                if other_way and abs(other_way[0] - new) > 0.25 * new
+                else ""
+            )
+            alike[f"every {_minutes(new)} minutes{back}", new < old].append(
+                (option.lever.period, old)
+            )
+        clauses = []
+        for (every, _), own in alike.items():
+            periods, before = zip(*own, strict=True)
+            was = "–".join(dict.fromkeys(map(_minutes, (min(before), max(before)))))
+            clauses.append(f"{self._when(periods)}{every}, from {was}")
+        return "; ".join(clauses) + self._vehicles(options)
+
+    def _headways(self, option: Option) -> tuple[list[float], list[float]]:
+        """New and old, of each way that runs, the busier today first."""
+        lines = option.lever.entries % len(self._network.lines)
+        way = np.unique(self._case.way[self._network.direction[lines]], return_inverse=True)[1]
+        today = self._today.part("frequency")[option.lever.entries]
+        new, old = (sum_by(way, frequency, way.max() + 1) for frequency in (option.dials, today))
+        order = np.argsort(-old, kind="stable")
+        return (60 / new[order]).tolist(), (60 / old[order]).tolist()
+
+    def _when(self, periods: Sequence[int]) -> str:
+        names = [self._case.period_names[period] for period in periods]
+        if len(self._case.period_names) == 1:
+            return ""
+        words = [PERIODS.get(name, name) for name in names]
+        if {"am_peak", "pm_peak"} <= set(names):
+            words[names.index("am_peak")] = "weekday peaks"
+            del words[names.index("pm_peak")]
+        return f"{listed(words)} "
+
+    def _vehicles(self, options: Sequence[Option]) -> str:
+        route = options[0].lever.routes[0]
+        hours = self._case.today.stacked(lambda at: at.network.hours_per_departure)
+        hours *= self._network.route == route
+        frequency = self._today.frequency.copy()
+        for option in options:
+            frequency.flat[option.lever.entries] = option.dials
+        new, old = (
+            int(np.ceil((each * hours).sum(axis=1).max() - 1e-6))
+            for each in (frequency, self._today.frequency)
+        )
+        one, several = _VEHICLES.get(self._routes["mode"].iat[route], ("vehicle", "vehicles"))
+        noun = one if abs(new - old) == 1 else several
+        return (
+            f" ({abs(new - old)} {'more' if new > old else 'fewer'} {noun})" if new != old else ""
+        )
+
+    def _prices(self, option: Option) -> str:
+        lever, new = option.lever, float(option.dials[0])
+        if lever.part == "off_peak":
+            return f"off-peak fares {1 - new:.0%} lower"
+        if lever.part == "pass_price":
+            today = self._today.pass_price[lever.entries[0]]
+            return f"{self._money(new)} a trip, from {self._money(today)}"
+        today = self._fare_today[lever.entries]
+        today = today[today > 0]
+        if option.factor and (np.ptp(today) or not isinstance(option.fares[0].structure, Flat)):
+            return f"fares {'up' if option.factor > 1 else 'down'} {abs(option.factor - 1):.0%}"
+        was = "–".join(dict.fromkeys(map(self._money, (today.min(), today.max()))))
+        ladders = {one.direction: np.asarray(one.terms.level) for one in option.fares}
+        if len(tops := {ladder[0] for ladder in ladders.values()}) == 1:
+            later = [
+                self._ladder(*one, with_top=False) for one in ladders.items() if np.ptp(one[1])
+            ]
+            return "; ".join([f"fare {self._money(tops.pop())}, from {was}", *later])
+        each = "; ".join(self._ladder(*one, with_top=True) for one in ladders.items())
+        return f"fares {each} (today {was})"
+
+    def _ladder(self, direction: int, fares: Floats, with_top: bool) -> str:
+        case, first = self._case, self._network.first_position[direction]
+        stops = case.stops.iloc[case.position_stop[first : first + len(fares)]]
+        names = stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]).tolist()
+        steps = [
+            f"{self._money(fares[at])} from {names[at]}"
+            for at in np.flatnonzero(np.diff(fares)) + 1
+        ]
+        top = f"{self._money(fares[0])}{', then ' * bool(steps)}" * with_top
+        end = case.directions["headsign"].iat[direction] or names[-1]
+        return f"towards {end} {top}{listed(steps)}"
+
+    def _money(self, amount: float) -> str:
+        decimals = self._decimals if round(amount, self._decimals) == round(amount, 6) else 2
+        return f"{amount:,.{decimals}f}"
+
+
+def _minutes(headway: float) -> str:
+    return f"{headway:.0f}" if headway > 9.95 else f"{round(headway, 1):g}"
