@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...common.wording import listed
 from ..results.periods import period_hours
 from ..settings.labels import REVIEW_PLANS, plan_title
+from ..settings.review import CLOCK_FACE
 from . import comparison, review_charts
 from .comparison import Row
 from .featured_plan import FeaturedPlan, Figures
@@ -128,6 +129,8 @@ def _standard(featured: FeaturedPlan, standard: Figures) -> Row:
 
 def _standard_in_words(name: str, value: Any) -> str:
     if name == "headways":
+        if tuple(value) == CLOCK_FACE:
+            return "Clock-face headways, or today’s"
         allowed = "whole" if value == "whole" else listed([minutes(one) for one in value])
         return f"Headways of {allowed} minutes, or today’s"
     words: dict[str, Callable[[], str]] = {
@@ -155,7 +158,7 @@ def _variants(featured: FeaturedPlan) -> list[Row]:
                 f"{_about(e['trips'], signed)} · {_about(e['net_cost'], signed)}" if e else NONE
                 for e in ends
             ]
-            rows.append(Row(f"{what} × {first['factor']:.2g}", cells))
+            rows.append(Row(f"{what} × {round(first['factor'], 2):g}", cells))
     return rows
 
 

@@ -36,7 +36,7 @@ class ReviewSettings(Settings):
         "Least gain from a change",
         "A review leaves a route alone unless changing it gains this share of the route's cost, "
         "or as large a share of trips. So it does each period's headway, and each fare section.",
-        0.01,
+        0.005,
         unit="%",
     )
     peak_first: bool = about(

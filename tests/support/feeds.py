@@ -11,6 +11,7 @@ import csv
 import datetime as dt
 import io
 import zipfile
+from itertools import product
 
 from pyproj import Geod
 
@@ -157,4 +158,29 @@ def small_town(lon=20.0, lat=10.0):
     town.stop("E", 4, 2)
     town.line("1", "ABCD")
     town.line("2", "BCE")
+    return town
+
+
+def week_town():
+    """Three routes at a fare of 2, from 06:00 to 22:00. Weekdays have peaks; Sundays are hourly."""
+    town = FeedBuilder()
+    for number, stop_id in enumerate("ABCD"):
+        town.stop(stop_id, 2 * number)
+    town.stop("E", 4, 2)
+    town.stop("F", 4, -3)
+    town.fare("single", "2.00")
+    hours = {
+        ("weekday", "1111100"): [(6, 9, 15), (9, 15, 30), (15, 18, 15), (18, 22, 30)],
+        ("saturday", "0000010"): [(6, 22, 30)],
+        ("sunday", "0000001"): [(6, 22, 60)],
+    }
+    for route_id, stops in {"1": "ABCD", "2": "BCE", "3": "FCD"}.items():
+        town.route(route_id)
+        for (service_id, _), spells in hours.items():
+            for (first, last, headway), way in product(spells, (0, 1)):
+                for start in range(60 * first, 60 * last, headway):
+                    calls = stops[::-1] if way else stops
+                    town.trip(route_id, calls, start, 6, direction_id=way, service_id=service_id)
+    for service_id, days in hours:
+        town.service(service_id, days=days)
     return town

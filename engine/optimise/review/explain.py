@@ -12,7 +12,7 @@ from ...assignment.year import Year, YearModel
 from .estimates import Position
 from .levers import Selection, plan_of
 from .outlook import Outlook
-from .search import Reviewer
+from .search import FIRST_CAUTION, Reviewer
 
 # Choice sets are built anew after every change while changes × choices stay within this. A
 # larger network builds them fewer times, but never fewer than this.
@@ -100,5 +100,5 @@ def room_to_gain(outlook: Outlook) -> float:
     """
     if not outlook.menu.options:
         return 0.0
-    outlook = outlook.with_sections()
+    outlook = replace(outlook, caution=FIRST_CAUTION).with_sections()
     return float(outlook.gains @ outlook.knapsack.relaxed) * outlook.goal.scale

@@ -19,19 +19,19 @@ from ....common.arrays import Bools, Floats, Ints
 # What a unit of excess over a limit costs, where no choice keeps them all.
 BREACH = 100.0
 # How many options in doubt the integer solver may choose among.
-CORE = 200
+CORE = 150
 # The solver's tolerances are absolute, and gains are small shares of today's totals.
 _SCALE = 1e3
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    "mip_max_nodes": 50,
-    "mip_rel_gap": 1e-3,
+    "mip_max_nodes": 2000,
+    "mip_rel_gap": 2e-3,
     "mip_abs_gap": 1e-6 * _SCALE,
+    # Nodes are so cheap that cleverness at each costs more than it saves.
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
 }
 
 

@@ -19,7 +19,9 @@ OFF_PEAK_STEP = 0.05
 # A route that runs for less of a period than this has no headway there to change.
 LEAST_COVERAGE = 0.75
 # A way with this share of the other's departures takes the same headway: vehicles must come back.
-ALIKE = 0.65
+ALIKE = 0.55
+# Changing a tiny route is as much trouble as changing one this share of the mean size.
+SMALLEST_ROUTE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,8 @@ class Menu:
         cost = today.stacked(lambda at: at.plan.frequency * at.network.cost_per_departure)
         cost *= today.model.weights[:, None] * network.owned
         self._line_share = cost / (cost.sum() or 1.0)
-        self.route_share = sum_by(network.route, self._line_share.sum(axis=0), network.route_count)
+        share = sum_by(network.route, self._line_share.sum(axis=0), network.route_count)
+        self.route_share = np.maximum(share, SMALLEST_ROUTE / network.route_count)
         self.fares = FareOptions(today, bounds.fares, standards.coin, self.route_share)
         self._service = list(self._headways())
         self._prices = self._all_prices()

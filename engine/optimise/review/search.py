@@ -27,7 +27,9 @@ TOLERANCE = 1e-8
 # At each step, this many of the values that are over their limits get a slope of their own.
 MOST_WATCHED = 20
 # On a small network, this many runners-up are tried at each of these margins.
-RUNNERS_UP, MARGINS = 6, (0.0, -0.1, 0.1)
+RUNNERS_UP, MARGINS = 4, (0.0, -0.1, 0.1)
+# That is done where one round of it takes no more than this many equilibria.
+MOST_MEASURED = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ class Reviewer:
         if not self.menu.options:
             return Found(outlook, converged=True)
         found = self.climb(outlook, round(MOST_STEPS * (1 + max(log10(self._effort), 0))))
-        if self.today.year.choice_count < SMALL_NETWORK_CHOICES:
+        year = self.today.year
+        moves = len(self.menu.options) * len(year.periods)
+        if year.choice_count < SMALL_NETWORK_CHOICES and moves < MOST_MEASURED * self._effort:
             while (better := self._by_measurement(found.outlook)) is not found.outlook.at:
                 found = replace(found, outlook=replace(found.outlook, at=better))
         return found
@@ -72,7 +76,9 @@ class Reviewer:
             selection = outlook.selection(chosen)
             more_fuss = self._fuss(selection) - self._fuss(at.selection)
             promised = self._merit(goal, at) + float(outlook.gains @ chosen) - more_fuss
-            if self._is_enough(goal, best, promised):
+            # Estimates can be too gloomy, so they alone never settle that today is best.
+            is_news = bool(selection) and _keys(selection) not in seen
+            if self._is_enough(goal, best, promised) and (best.selection or not is_news):
                 return Found(Outlook(best, self.menu, goal, watched), converged=True)
             if _keys(selection) in seen:
                 caution *= AFTER_FAILURE

@@ -1,0 +1,199 @@
+"""Reviews of a small week, and of networks small enough to enumerate."""
+
+import json
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import fareline
+from fareline.common.progress import Progress
+from fareline.pipeline.runs.review.standards import broken_standards
+from fareline.pipeline.runs.run import run_study
+from fareline.pipeline.settings.file import load_study
+from support.cli import run_cli
+from support.feeds import week_town
+from support.networks import case_of, crossing, random_network, saved
+from support.shared import shared
+from support.standards import assert_changes_add_up, assert_keeps_the_standards, changed_routes
+
+PLANS = ["more_riders", "less_subsidy", "most_profit"]
+
+
+@pytest.fixture(scope="module")
+def cairns(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("review")
+    return fareline.review(shared("feeds/cairns.zip"), folder), folder
+
+
+def test_a_feed_alone_gives_three_plans_that_keep_every_standard(cairns):
+    results, folder = cairns
+    years = {name: plan["year"] for name, plan in results.summary["plans"].items()}
+    today, more_riders, less_subsidy, most_profit = years.values()
+    assert list(years) == ["today", *PLANS]
+    assert more_riders["trips"] > today["trips"] and more_riders["profit"] >= today["profit"]
+    assert less_subsidy["profit"] > today["profit"] and less_subsidy["trips"] >= today["trips"]
+    assert most_profit["profit"] > less_subsidy["profit"]
+    for name in PLANS:
+        assert_keeps_the_standards(results, name)
+        assert_changes_add_up(results, name)
+        changed = set(results.changes.query("plan == @name")["route_id"])
+        assert changed == changed_routes(results.plans[name])
+
+    tables = [folder / f"{name}.plan.csv" for name in PLANS]
+    again = fareline.assign(folder / "study.toml", plan=tables).summary["plans"]
+    assert all(again[name]["year"] == approx(years[name], 1e-8) for name in PLANS)
+
+    first_page = (folder / "report.html").read_text().split("<section")[1]
+    assert first_page.index("The bounds decide “Most profit”") < first_page.index("More riders")
+    assert "Adopt" not in first_page and "_" not in first_page.split("<h1>")[1].split("href")[0]
+    assert results.changes["change"][0] in first_page.replace("&#39;", "'")
+
+
+@pytest.fixture
+def feed(tmp_path):
+    return week_town().write(tmp_path / "town.zip")
+
+
+def test_each_row_has_the_figures_of_the_changes_so_far(feed, tmp_path):
+    out = tmp_path / "out"
+    results = fareline.review(feed, out, review_plans="most_profit")
+    changes = pd.read_csv(out / "changes.csv", dtype={"route_id": str})
+    assert list(changes) == ["plan", "rank", "route_id", "change", "trips", "net_cost", "robust"]
+    assert len(changes) == 3 and not (out / "review_steps").exists()
+    table, today = results.plans["most_profit"].plan, results.summary["plans"]["today"]["year"]
+    table[table["route_id"].isin(changes["route_id"][:2])].to_csv(tmp_path / "two.csv", index=False)
+    two = fareline.assign(out / "study.toml", plan=[tmp_path / "two.csv"]).summary["plans"]["two"]
+    assert changes["trips"][1] == approx(two["year"]["trips"] - today["trips"], 1e-6)
+    assert changes["net_cost"][1] == approx(today["profit"] - two["year"]["profit"], 1e-6)
+    assert (
+        changes["change"]
+        .str.fullmatch(
+            r"Route \d: .*every \d+ minutes, from \d+.* fewer bus(es)?\)\. Fare 2\.40, from 2\.00\."
+        )
+        .any()
+    )
+
+
+def test_an_interrupted_review_goes_on_from_what_it_had_found(feed, tmp_path):
+    def stop_at_the_second(update):
+        if update.stage == "Looking for less subsidy":
+            raise KeyboardInterrupt
+
+    settings, updates = {"review_plans": PLANS[:2], "window": "07:00-09:00"}, []
+    with pytest.raises(KeyboardInterrupt):
+        fareline.review(feed, tmp_path / "out", progress=stop_at_the_second, **settings)
+    resumed = fareline.review(feed, tmp_path / "out", progress=updates.append, **settings)
+    assert "Looking for more riders" not in {update.stage for update in updates}
+    assert [update.plan for update in updates if update.found] == PLANS[:2]
+    pd.testing.assert_frame_equal(resumed.changes, fareline.review(feed, **settings).changes)
+
+
+def test_with_nothing_to_change_every_plan_is_today(feed, tmp_path, capsys):
+    done = run_cli(
+        capsys, "review", feed, "-o", tmp_path, "--max-changes", 0, "--window", "07:00-09:00"
+    )
+    plans = json.loads((tmp_path / "summary.json").read_text())["plans"]
+    assert done.status == 0 and "A year" in done.out
+    assert all(plans[name]["year"] == approx(plans["today"]["year"]) for name in PLANS)
+    assert (
+        "No change within the standards is worth making" in (tmp_path / "report.html").read_text()
+    )
+
+
+def test_a_fleet_that_no_plan_can_keep_to_is_said(feed):
+    with pytest.raises(fareline.InfeasibleError, match="max_fleet = 1"):
+        fareline.review(feed, window="07:00-09:00", max_fleet=1, review_plans="most_profit")
+
+
+def test_a_cut_that_would_overload_a_route_is_not_made(feed):
+    settings = {"window": "07:00-09:00", "review_plans": "most_profit", "crowding_minutes": 0}
+    roomy, tight = (fareline.review(feed, capacity=seats, **settings) for seats in (80, 6))
+    assert tight.summary["plans"]["today"]["max_load_factor"] > 1
+    assert_keeps_the_standards(tight, "most_profit")
+    fleets = [results.summary["plans"]["most_profit"]["fleet"] for results in (roomy, tight)]
+    assert fleets[0] < fleets[1]
+    costs = {one["name"]: one["costs"] for one in tight.summary["review"]["standards"]}
+    assert costs["max_load"]["most_profit"] > 0
+
+
+def test_passes_and_off_peak_fares_are_changes_of_their_own(feed):
+    season = {"share": 0.3, "pass_price": 1.0, "pass_bounds": (1, 2), "fare_elasticity": -0.2}
+    settings = {"classes": {"season": season}, "off_peak_factor": "optimise", "vary": "fares"}
+    settings |= {"off_peak_elasticity": -2, "review_plans": "most_profit", "fares": "scaled"}
+    changes = fareline.review(feed, **settings).changes.query("route_id == ''")["change"].tolist()
+    assert "The season pass: 1.20 a trip, from 1.00." in changes
+    assert "All routes: off-peak fares 20% lower." in changes
+
+
+def test_the_standards_that_an_edit_breaks_are_named(feed):
+    edits = {"1": {"frequency": 7, "fare": 2.57}, "2": {"closed": True}, "3": {"frequency": 0.5}}
+    run = run_study(load_study(feed, {"what_if": edits}), False, Progress())
+    assert broken_standards(run.study, run.case, run.plans["today"]) == []
+    assert broken_standards(run.study, run.case, run.plans["what_if"]) == [
+        "Service stops on 1 route (2).",
+        "Headways are not round on 2 routes (1, 3).",
+        "Headways grow beyond 60 minutes on 1 route (3).",
+        "Fares rise by more than 20% on 1 route (1).",
+        "Fares are not multiples of 0.1 on 1 route (1).",
+    ]
+
+
+def every_plan(content, most_changes):
+    """Profit, trips and fleet, for each choice of flat fare and headway on so many routes."""
+    model, today = (case := case_of(content)).model, case.today
+    choices = [
+        {(line["frequency"], line["fare"])}
+        | set(
+            product(
+                [line["frequency"], 4, 6, 12],
+                [f for f in (4, 6, 8) if f <= 1.2 * line["fare"]] + [line["fare"]],
+            )
+        )
+        for line in content["routes"]
+    ]
+    now = [(line["frequency"], line["fare"]) for line in content["routes"]]
+    for plan in product(*choices):
+        if sum(new != old for new, old in zip(plan, now, strict=True)) <= most_changes:
+            frequency, fares = np.transpose(plan)
+            level = fares[model.network.position_direction]
+            found = model.assign(
+                today.plan.changed(frequency=frequency, fare_level=level), near=today
+            )
+            fullest = np.maximum(today.periods[0].call_load_factor, 1)
+            if (found.periods[0].call_load_factor <= fullest + 1e-8).all():
+                yield found.profit, found.trips, found.fleet
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_changes_are_nearly_the_best_there_are(seed, tmp_path):
+    content = random_network(seed, routes=4, stops=6, longest=4, fare=(4, 8), frequency=(4, 12))
+    for line in content["routes"]:
+        line |= {"frequency": 6, "fare": 6.0 + 2 * (line["fare"] > 6)}
+    rules = {"headways": [5, 10, 15], "fare_step": 2, "max_sections": 1, "max_changes": 2}
+    results = fareline.review(saved(content, tmp_path), **rules)
+    plans, today = results.summary["plans"], results.summary["plans"]["today"]
+    profit, trips, fleet = np.array(list(every_plan(content, 2))).T
+    fits = fleet <= today["fleet"] + 1e-9
+    best = {
+        "more_riders": ("trips", trips[fits & (profit >= today["profit"] - 1e-6)].max()),
+        "less_subsidy": ("profit", profit[fits & (trips >= today["trips"] - 1e-6)].max()),
+        "most_profit": ("profit", profit[fits].max()),
+    }
+    for name, (figure, most) in best.items():
+        assert len(changed_routes(results.plans[name])) <= 2
+        assert plans[name][figure] == approx(most, 0.01), name
+
+
+def test_a_change_is_robust_if_it_helps_whatever_is_assumed(tmp_path):
+    results = fareline.review(saved(crossing(), tmp_path), review_plans="most_profit", vary="fares")
+    timid = fareline.review(
+        saved(crossing(), tmp_path),
+        review_plans="most_profit",
+        vary="fares",
+        elasticity_range=(0.5, 6),
+    )
+    assert results.changes["robust"].any() and not timid.changes["robust"].any()
+    assert timid.changes["change"].tolist() == results.changes["change"].tolist()
