@@ -1,6 +1,8 @@
 """Runs compiled kernels on several threads."""
 
 import os
+import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -14,6 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_this_thread = threading.local()
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, cache it on disk, and let it run beside others."""
@@ -25,10 +29,33 @@ def available_threads() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 
-def in_parallel(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-    """Do each task on a thread of its own, the first on this one."""
-    others = [_pool(len(tasks) - 1, os.getpid()).submit(work, task) for task in tasks[1:]]
-    return [work(tasks[0]), *(future.result() for future in others)]
+def in_parallel(
+    work: Callable[[Task], Result], tasks: Sequence[Task], threads: int | None = None
+) -> list[Result]:
+    """Share the tasks among this thread and others; by default, one each.
+
+    Work that is itself one of several tasks stays on its thread.
+    """
+    threads = min(threads or len(tasks), len(tasks))
+    if threads < 2 or getattr(_this_thread, "has_task", False):
+        return list(map(work, tasks))
+    waiting, results = iter(range(len(tasks))), {}
+
+    def take_tasks() -> None:
+        _this_thread.has_task = True
+        try:
+            for number in waiting:
+                results[number] = work(tasks[number])
+        finally:
+            # After an error or Ctrl-C, leave nothing for the other threads.
+            deque(waiting, maxlen=0)
+            _this_thread.has_task = False
+
+    others = [_pool(threads - 1, os.getpid()).submit(take_tasks) for _ in range(threads - 1)]
+    take_tasks()
+    for other in others:
+        other.result()
+    return [results[number] for number in range(len(tasks))]
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

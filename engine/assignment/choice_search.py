@@ -1,5 +1,10 @@
-"""Compiled search for the links that riders consider on their way to one destination."""
+"""Compiled search for the links that riders consider on their way to each destination.
 
+A trip has few rides, so Bellman and Ford's method settles in a few rounds. Unlike Dijkstra's, it
+does the same for every destination, so the processor can work on a batch of them at once.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +17,8 @@ from .links import Links
 TIE = 1e-9
 # Every link is at least this long, so that crossing one always brings a rider nearer.
 SHORTEST = 1e-6
+BATCH = 32
+NONE = -1
 
 
 class Graph(NamedTuple):
@@ -69,76 +76,110 @@ class GraphIndex:
         return graph._replace(entering_length=length[self._entering], leaving_length=leaving)
 
 
-@kernel
-def find_choices(graph: Graph, destination: int, origins: Ints) -> tuple[Ints, Bools]:
-    """The links that lead nearer to `destination` and that riders from `origins` can reach.
+def find_choices(
+    graph: Graph, destinations: Ints, origins: Sequence[Ints]
+) -> Iterator[tuple[Ints, Bools]]:
+    """For each destination, the links that lead nearer and that riders from its origins can reach.
 
-    Returns them farthest tail first, which is a topological order, and which origins have a path.
+    They come in topological order, and with which of the origins have a path.
     """
-    first_bundle, first_leaving, links, heads, lengths = graph[3:]
-    distance, nearest_first = _shortest_paths(graph, destination)
-    reached = np.zeros(len(distance), np.bool_)
-    reached[origins] = True
-    # Lines that share a link may each find it their best, and it must count once.
-    chosen = np.zeros(len(links), np.bool_)
-    choices = np.empty(len(first_leaving), np.uint32)
-    count = 0
-    for node in nearest_first[::-1]:
-        if not reached[node]:
-            continue
-        for bundle in range(first_bundle[node], first_bundle[node + 1]):
-            best, least = np.uint64(first_leaving[bundle]), np.inf
-            for entry in range(first_leaving[bundle], first_leaving[bundle + 1]):
-                through = lengths[entry] + distance[heads[entry]]
-                best = np.uint64(entry) if through < least else best
-                least = min(least, through)
-            if distance[heads[best]] < distance[node] - TIE and not chosen[links[best]]:
-                choices[count] = links[best]
-                chosen[links[best]] = reached[heads[best]] = True
-                count += 1
-    return choices[:count].copy(), np.isfinite(distance[origins])
+    distance = _distances(graph, destinations)
+    for number, (best, own) in enumerate(
+        zip(_best_of_bundles(graph, distance), origins, strict=True)
+    ):
+        yield _in_order(graph, best, own), np.isfinite(distance[own, number])
 
 
 @kernel
-def _shortest_paths(graph: Graph, destination: int) -> tuple[Floats, Ints]:
-    """Dijkstra's distances to `destination`, and the nodes with a path, nearest first.
-
-    SciPy's search holds the interpreter lock and does not give the order.
-    """
+def _distances(graph: Graph, destinations: Ints) -> Floats:
+    """From each node (rows) to each destination."""
     first_entering, tails, lengths = graph[:3]
-    node_count = len(first_entering) - 1
-    distance = np.full(node_count, np.inf)
-    settled = np.empty(node_count, np.uint32)
-    # A binary heap of nodes with their distances beside them, and each node's place in it.
-    heap, keys = np.empty(node_count + 1, np.uint32), np.full(node_count + 1, np.inf)
-    place = np.full(node_count, -1, np.int32)
-    distance[destination], heap[0], keys[0] = 0.0, destination, 0.0
-    waiting, count = 1, 0
-    while waiting:
-        node, here = heap[0], keys[0]
-        settled[count] = node
-        count += 1
-        waiting -= 1
-        last, key, at = heap[waiting], keys[waiting], 0
-        keys[waiting] = np.inf
-        while 2 * at + 1 < waiting:
-            child = 2 * at + 1 + (keys[2 * at + 2] < keys[2 * at + 1])
-            if keys[child] >= key:
-                break
-            heap[at], keys[at], place[heap[child]] = heap[child], keys[child], at
-            at = child
-        if waiting:
-            heap[at], keys[at], place[last] = last, key, at
+    distance = np.full((len(first_entering) - 1, len(destinations)), np.inf)
+    moved, here = np.zeros(len(distance), np.bool_), np.empty(len(destinations))
+    for k, destination in enumerate(destinations):
+        distance[destination, k], moved[destination] = 0.0, True
+    while moved.any():
+        for node in range(len(distance) - 1, -1, -1):
+            if not moved[node]:
+                continue
+            moved[node] = False
+            for k in range(len(here)):
+                here[k] = distance[node, k]
+            for entry in range(first_entering[node], first_entering[node + 1]):
+                there, length, nearer = distance[tails[entry]], lengths[entry], 0
+                for k in range(len(here)):
+                    through, known = here[k] + length, there[k]
+                    nearer += through < known
+                    there[k] = through if through < known else known
+                moved[tails[entry]] |= nearer > 0
+    return distance
 
-        for entry in range(first_entering[node], first_entering[node + 1]):
-            tail, through = tails[entry], here + lengths[entry]
-            if through < distance[tail]:
-                distance[tail], at = through, place[tail]
-                if at < 0:
-                    at, waiting = waiting, waiting + 1
-                while at > 0 and keys[(at - 1) >> 1] > through:
-                    parent = (at - 1) >> 1
-                    heap[at], keys[at], place[heap[parent]] = heap[parent], keys[parent], at
-                    at = parent
-                heap[at], keys[at], place[tail] = tail, through, at
-    return distance, settled[:count]
+
+@kernel
+def _best_of_bundles(graph: Graph, distance: Floats) -> Ints:
+    """For each destination (rows), the best entry of each bundle; `NONE` if it leads no nearer."""
+    first_bundle, first_leaving, _, heads, lengths = graph[3:]
+    batch = distance.shape[1]
+    best = np.empty((batch, len(first_leaving) - 1), np.int32)
+    least, left, taken = np.empty(batch), np.empty(batch), np.empty(batch, np.int64)
+    for node in range(len(distance)):
+        here = distance[node]
+        for bundle in range(first_bundle[node], first_bundle[node + 1]):
+            first = np.int64(first_leaving[bundle])
+            there = distance[heads[first]]
+            for k in range(batch):
+                least[k], left[k], taken[k] = lengths[first] + there[k], there[k], first
+            for entry in range(first + 1, np.int64(first_leaving[bundle + 1])):
+                there, length = distance[heads[entry]], lengths[entry]
+                for k in range(batch):
+                    through = length + there[k]
+                    is_better = through < least[k]
+                    taken[k] = entry if is_better else taken[k]
+                    left[k] = there[k] if is_better else left[k]
+                    least[k] = through if is_better else least[k]
+            for k in range(batch):
+                best[k, bundle] = taken[k] if left[k] < here[k] - TIE else NONE
+    return best
+
+
+@kernel
+def _in_order(graph: Graph, best: Ints, origins: Ints) -> Ints:
+    """Follow `best` from the origins, and then order what was reached by Kahn's method.
+
+    Each list is written to first and lengthened after, which spares an unpredictable branch.
+    """
+    first_bundle, _, links, heads, _ = graph[3:]
+    nodes = len(first_bundle) - 1
+    queue, entries = np.empty(nodes + 1, np.uint32), np.empty(len(best) + 1, np.uint32)
+    span, entering = np.empty((nodes, 2), np.int32), np.zeros(nodes, np.int32)
+    is_origin, starts = np.zeros(nodes, np.bool_), 0
+    for origin in origins:
+        queue[starts] = origin
+        starts += not is_origin[origin]
+        is_origin[origin] = True
+    done, queued, count = 0, starts, 0
+    while done < queued:
+        node, done = queue[done], done + 1
+        span[node, 0] = count
+        for bundle in range(first_bundle[node], first_bundle[node + 1]):
+            entries[count] = best[bundle]
+            count += best[bundle] != NONE
+        span[node, 1] = count
+        for k in range(span[node, 0], count):
+            queue[queued] = head = heads[entries[k]]
+            queued += entering[head] == 0
+            entering[head] += 1
+
+    # Lines that share a link may each find it their best, and it must count once.
+    choices, chosen = np.empty(count + 1, np.uint32), np.zeros(len(links), np.bool_)
+    done, queued, count = 0, starts, 0
+    while done < queued:
+        node, done = queue[done], done + 1
+        for k in range(span[node, 0], span[node, 1]):
+            choices[count] = link = links[entries[k]]
+            count += not chosen[link]
+            chosen[link] = True
+            queue[queued] = head = heads[entries[k]]
+            entering[head] -= 1
+            queued += entering[head] == 0
+    return choices[:count]

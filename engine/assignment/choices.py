@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..network.tickets import PAY_EVERY_RIDE
 from ..plan import PeriodPlan
 from ..threads import in_parallel
 from .behaviour import Behaviour, Rules
-from .choice_search import GraphIndex, find_choices
+from .choice_search import BATCH, GraphIndex, find_choices
 from .costs import LinkCosts
 from .crowding import CompetingLinks, Crowding, OnBoard
 from .demand import Demand
@@ -140,14 +141,15 @@ class ChoiceBuilder:
         origin = nodes.origin + demand.origin.astype(np.intp)
         destination = nodes.destination + zones.astype(np.intp)
 
-        def search(part: Ints) -> list[tuple[Ints, Bools]]:
-            return [
-                find_choices(graph, destination[d], origin[first_pair[d] : first_pair[d + 1]])
-                for d in part
-            ]
+        origins = [origin[start:end] for start, end in pairwise(first_pair.tolist())]
 
-        parts = np.array_split(np.arange(len(zones)), self._threads_for(len(zones) * len(links)))
-        found = [result for part in in_parallel(search, parts) for result in part]
+        def search(first: int) -> list[tuple[Ints, Bools]]:
+            batch = slice(first, first + BATCH)
+            return list(find_choices(graph, destination[batch], origins[batch]))
+
+        threads = self._threads_for(len(zones) * len(links) // 5)
+        batches = in_parallel(search, range(0, len(zones), BATCH), threads)
+        found = [result for batch in batches for result in batch]
         connected = np.concatenate([has_path for _, has_path in found])
         if not self._behaviour.rules.walking:
             stop = self._network.nearest_stop

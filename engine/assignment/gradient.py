@@ -103,11 +103,16 @@ def gradient(
     grad_fleet = criterion.fleet - criterion.profit * model.cost_per_vehicle * peak
     grad_load_factor = np.broadcast_to(criterion.load_factor, (len(peak), len(network.calls.line)))
     total = PlanVector(*(np.zeros(getattr(plan, name).shape) for name in PlanVector._fields))
-    found = []
-    for number, period in enumerate(year.periods):
+
+    def of_period(number: int) -> _PeriodGradient:
         hourly = Criterion().plus(model.weights[number], criterion)
         start = near.grad_squeeze[number] if near else None
-        own = _period_gradient(period, hourly, grad_load_factor[number], tolerance, start)
+        return _period_gradient(
+            year.periods[number], hourly, grad_load_factor[number], tolerance, start
+        )
+
+    found = model.in_parallel(of_period, range(len(year.periods)))
+    for number, (period, own) in enumerate(zip(year.periods, found, strict=True)):
         vehicles = grad_fleet[number] * network.owned * period.network.hours_per_departure
         total.frequency[number] = own.frequency + vehicles
         factor = plan.off_peak if model.off_peak[number] else np.ones(len(plan.off_peak))
@@ -115,7 +120,6 @@ def gradient(
         by_direction = sum_by(network.position_direction, own.log_fare, len(factor))
         total.off_peak[:] += model.off_peak[number] * ratio(by_direction, factor)
         total.pass_price[:] += own.pass_price
-        found.append(own)
     converged = all(own.outcome.converged for own in found)
     grad_log_fare = np.sum([own.log_fare for own in found], axis=0)
     return Gradient(total, grad_log_fare, tuple(own.squeeze for own in found), converged)

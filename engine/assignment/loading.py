@@ -25,7 +25,7 @@ TINY = 1e-200
 
 
 class Sets(NamedTuple):
-    """For each destination node: its choices, farthest tail first, and its pairs of zones."""
+    """For each destination node: its choices, in topological order, and its pairs of zones."""
 
     destination: Ints
     first_choice: Ints

@@ -6,6 +6,7 @@ Its figures are those of the mean hour. A single period is a year in which every
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,11 +14,15 @@ from ...common.arrays import Floats
 from ..network.lines import Network
 from ..network.rides import Rides
 from ..plan import PeriodPlan, Plan
+from ..threads import in_parallel, one_blas_thread
 from .choices import Choices
 from .equilibrium import Assignment, Flows
 from .model import Model
 
 YearChoices = tuple[tuple[Choices, ...], ...]
+Result = TypeVar("Result")
+
+PAIRS_FOR_THREADS = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +72,13 @@ class YearModel:
     def with_periods(self, periods: Sequence[Model]) -> "YearModel":
         return replace(self, periods=tuple(periods))
 
+    def in_parallel(self, work: Callable[[int], Result], periods: Sequence[int]) -> list[Result]:
+        """Small periods spend their time in Python, which threads cannot share."""
+        first = self.periods[0]
+        is_large = len(first.demand.base) >= PAIRS_FOR_THREADS
+        with one_blas_thread():
+            return in_parallel(work, periods, first.solver.threads if is_large else 1)
+
     def assign(
         self,
         plan: Plan,
@@ -75,18 +87,21 @@ class YearModel:
         tolerance: float | None = None,
     ) -> "Year":
         """As `Model.assign`. A period whose plan is the same as in `near` is not solved again."""
-        periods = []
-        for number, model in enumerate(self.periods):
-            own, sets = (
-                plan.in_period(number, self.off_peak[number]),
-                choices[number] if choices else None,
-            )
-            if near and near.answers(number, model, own, sets, tolerance):
-                periods.append(near.periods[number])
-            else:
-                periods.append(
-                    model.assign(own, sets, near.periods[number] if near else None, tolerance)
-                )
+        plans = [plan.in_period(*period) for period in enumerate(self.off_peak)]
+        sets = choices or (None,) * len(plans)
+        known = {
+            number: near.periods[number]
+            for number, model in enumerate(self.periods)
+            if near and near.answers(number, model, plans[number], sets[number], tolerance)
+        }
+
+        def solve(number: int) -> Assignment:
+            start = near.periods[number] if near else None
+            return self.periods[number].assign(plans[number], sets[number], start, tolerance)
+
+        pending = [number for number in range(len(plans)) if number not in known]
+        known |= zip(pending, self.in_parallel(solve, pending), strict=True)
+        periods = [known[number] for number in range(len(plans))]
         return Year(self, plan, tuple(periods), on_own_sets=choices is None)
 
 
