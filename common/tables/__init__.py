@@ -39,7 +39,10 @@ def read_table(
 
 def read_cells(path: Path, sheet: str | None = None, warn: Warn | None = None) -> pd.DataFrame:
     """Every cell, with no header assumed, in columns numbered from 0."""
-    content = table_text(path, sheet, warn)
+    return cells_of_text(table_text(path, sheet, warn), path)
+
+
+def cells_of_text(content: str, path: Path) -> pd.DataFrame:
     return _labelled(text.read_rows(content, path.name), path, content)
 
 
@@ -59,11 +62,16 @@ def read_numbers(
 
 
 def numbers_in(
-    table: pd.DataFrame, cells: pd.Series, *, signed: bool = False, thousands: bool = True
+    table: pd.DataFrame,
+    cells: pd.Series,
+    *,
+    signed: bool = False,
+    thousands: bool = True,
+    point: str | None = None,
 ) -> Floats:
-    """As `read_numbers`, for any cells of the table."""
+    """As `read_numbers`, for any cells of the table. `point` is from `settled_point`."""
     name, delimiter = file_name(table), table.attrs["delimiter"]
-    numbers = text.parse_numbers(cells, name, delimiter=delimiter, thousands=thousands)
+    numbers = text.parse_numbers(cells, name, delimiter=delimiter, thousands=thousands, point=point)
     if not signed and (numbers < 0).any():
         first = int(np.argmax(numbers < 0))
         what = f"{cells.name or 'the number'} {cells.iloc[first]!r}"

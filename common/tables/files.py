@@ -1,6 +1,7 @@
 """Turns each kind of file that holds a table into delimited text, so that one reader serves all."""
 
 import csv
+import gzip
 import io
 import math
 import warnings
@@ -9,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
 from zipfile import BadZipFile
 
 import pandas as pd
@@ -20,6 +21,8 @@ from .delimited import MAX_CELLS, decode
 WORKBOOKS = {".xlsx", ".xlsm"}
 VECTORS = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".kmz", ".gdb"}
 VECTORS |= {".sqlite", ".tab", ".mif", ".zip", ".ods"}
+# Text files past this size are read a piece at a time. Gzip packs a table about eight times.
+LARGE_BYTES = 8_000_000
 
 
 def table_text(path: Path, sheet: str | None, warn: Callable[[str], None] | None) -> str:
@@ -32,13 +35,45 @@ def table_text(path: Path, sheet: str | None, warn: Callable[[str], None] | None
     if is_vector(path):
         layer = read_layer(path, sheet, geometry=False)
         return _as_text([list(layer.columns), *layer.itertuples(index=False)])
+    if is_parquet(path):
+        raise InputError(f"{path.name}: only lists of trips or counts may be Parquet; use CSV.")
+    with open_bytes(path) as file:
+        content, encoding = decode(file.read(), path.name)
+    warn_of_guess(path, encoding, warn)
+    return content
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    """A text file's bytes, unpacked if it is gzipped."""
     try:
-        content, encoding = decode(path.read_bytes(), path.name)
+        with gzip.open(path) if _is_gzipped(path) else path.open("rb") as file:
+            yield cast(IO[bytes], file)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path.name} is truncated, damaged or not gzipped.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def warn_of_guess(path: Path, encoding: str, warn: Callable[[str], None] | None) -> None:
     if warn and not encoding.startswith("utf"):
         warn(f"{path.name} is not Unicode and was read as {encoding}; UTF-8 leaves no doubt.")
-    return content
+
+
+def is_large(path: Path) -> bool:
+    """Whether it is Parquet, or text that is too long to hold cell by cell."""
+    check_exists(path)
+    if is_vector(path) or path.suffix.lower() in (*WORKBOOKS, ".xls"):
+        return False
+    return is_parquet(path) or path.stat().st_size * (8 if _is_gzipped(path) else 1) > LARGE_BYTES
+
+
+def is_parquet(path: Path) -> bool:
+    return path.suffix.lower() in (".parquet", ".pq")
+
+
+def _is_gzipped(path: Path) -> bool:
+    return path.suffix.lower() == ".gz"
 
 
 def check_exists(path: Path) -> None:
@@ -64,7 +99,7 @@ def read_layer(path: Path, layer: str | None, geometry: bool) -> pd.DataFrame:
             if layer is None and len(names) > 1:
                 raise InputError(
                     f"{path.name} has several layers ({', '.join(names)}); name one with "
-                    "zones_layer or demand_sheet, or save it by itself."
+                    "zones_layer, demand_sheet or counts_sheet, or save it by itself."
                 )
             chosen = choose_sheet(names, layer, path, "layer")
             features = pyogrio.read_dataframe(
@@ -97,7 +132,9 @@ def sheet_names(path: Path) -> list[str]:
 
 
 def cell_text(value: Any) -> str:
-    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float) and math.isnan(value):
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))

@@ -12,6 +12,12 @@ _SHORT = {
     "drive": "dr", "mount": "mt", "road": "rd", "saint": "st", "square": "sq", "street": "st",
     "and": "", "at": "", "station": "", "stn": "",
 }  # fmt: skip
+_PLATFORM = re.compile(r" ((north|south|east|west|in|out)bound|[nsew]b|(platform|bay|track) \w+)$")
+_CODE_AND_NAME = (
+    re.compile(r"(?P<code>[^\s:|–-]+)\s*[:|–-]\s*(?P<name>.*[^\W\d].*)"),
+    re.compile(r"(?P<name>.+?)\s*[(\[](?P<code>[^\s()]+)[)\]]"),
+    re.compile(r"(?P<code>[A-Za-z]{0,3}\d+[A-Z]?)\s+(?P<name>[^\W\d].*)"),
+)
 _TOTAL = re.compile(
     r"(sub)?totals?\b.*|.*\btotals?|sum|all( \w+)?|entries|exits|origins|destinations"
     r"|summe|gesamt\w*|totaal|totale|totalt|somme|suma|soma|razem|итого|合計|合计|總計|总计|計"
@@ -42,6 +48,44 @@ def match_names(labels: Iterable[str], names: Sequence[str]) -> Matches:
     common = {word for word, count in uses.items() if count > max(2, 0.8 * len(distinct))}
     spellings = (_folded, _without(()), _without(common))
     return _match(labels, names, spellings, alike=True)
+
+
+def match_stems(labels: Collection[str], names: Sequence[str]) -> Matches:
+    """For names of which only some have an ending, as in `San Bruno Caltrain Station`.
+
+    An ending is a platform, or a last word that many of the names or of the labels share.
+    """
+    plain = {text: _PLATFORM.sub("", " ".join(_words(text))) for text in (*labels, *names)}
+    wanted = set(labels)
+    endings = _endings({plain[name] for name in names}) | _endings({plain[one] for one in wanted})
+
+    def stem(text: str) -> str:
+        start, _, last = plain[text].rpartition(" ")
+        return start if last in endings else plain[text]
+
+    # Two different endings, as of `Elm Park` and `Elm Hill`, mark two places.
+    found = {
+        label: tuple(
+            place
+            for place in places
+            if stem(label) in (plain[label], plain[names[place]])
+            or plain[label] == plain[names[place]]
+        )
+        for label, places in _match(wanted, names, [stem], alike=True).items()
+    }
+    return {label: places for label, places in found.items() if places}
+
+
+def code_and_name(label: str) -> tuple[str, str] | None:
+    """The parts of `1-Otterby`, `1 Otterby` or `Otterby (S14)`."""
+    match = next(filter(None, (form.fullmatch(label) for form in _CODE_AND_NAME)), None)
+    return (match["code"], match["name"]) if match and not is_total(label) else None
+
+
+def _endings(names: Collection[str]) -> set[str]:
+    uses = Counter(name.rpartition(" ")[2] for name in names if " " in name)
+    shared = {word for word, count in uses.items() if count >= max(3, 0.15 * len(names))}
+    return shared - set(_SHORT.values())
 
 
 def _match(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -21,8 +22,35 @@ def _notation(point: str, group: str) -> re.Pattern[str]:
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 
 
+def is_number(cell: str) -> bool:
+    return any(notation.fullmatch(_tidy(cell)) for notation in _NOTATIONS.values())
+
+
+def settled_point(riders: Iterable[str], others: Iterable[str], delimiter: str) -> str | None:
+    """The decimal mark that a file shows, for its columns that do not show it themselves.
+
+    Any figure such as 12.5 shows it. So do whole riders in the hundreds: beside 850, `1,100` is
+    eleven hundred, and so is `1.100` in a file of semicolons.
+    """
+    counts = [_tidy(cell) for cell in riders]
+    shown: set[str] = set()
+    for cell in (*counts, *map(_tidy, others)):
+        fitting = [point for point, notation in _NOTATIONS.items() if notation.fullmatch(cell)]
+        shown.update(fitting if len(fitting) == 1 else ())
+    if shown:
+        return shown.pop() if len(shown) == 1 else None
+    point = "," if delimiter == ";" else "."
+    has_hundreds = any(re.fullmatch("[1-9][0-9][0-9]", cell) for cell in counts)
+    return point if has_hundreds and not any(point in cell for cell in counts) else None
+
+
 def parse_numbers(
-    cells: pd.Series, name: str, *, delimiter: str = ",", thousands: bool = True
+    cells: pd.Series,
+    name: str,
+    *,
+    delimiter: str = ",",
+    thousands: bool = True,
+    point: str | None = None,
 ) -> Floats:
     """Finite numbers, with NaN for blank cells. Anything else is an error.
 
@@ -34,10 +62,11 @@ def parse_numbers(
         name: the file, for messages.
         delimiter: the file's delimiter.
         thousands: False where thousands are never marked, as in coordinates.
+        point: the decimal mark, should the cells leave it open.
     """
     codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
     try:
-        values = _values(distinct.tolist(), delimiter, thousands)
+        values = _values(distinct.tolist(), delimiter, thousands, point)
     except _UnreadableError as error:
         cell, cause = error.args
         row = cells.index[np.argmax(cells.to_numpy(dtype=object) == cell)]
@@ -51,12 +80,12 @@ class _UnreadableError(Exception):
     """A cell and what is wrong with it."""
 
 
-def _values(cells: list[str], delimiter: str, thousands: bool) -> Floats:
+def _values(cells: list[str], delimiter: str, thousands: bool, point: str | None) -> Floats:
     may_group_with_points = thousands and delimiter == ";"
     values = None if may_group_with_points else _plain_values(cells)
     if values is None:
         tidy = {cell: _tidy(cell) for cell in cells if cell}
-        plain = _without_groups(tidy, delimiter) if thousands else _with_points(tidy)
+        plain = _without_groups(tidy, delimiter, point) if thousands else _with_points(tidy)
         values = np.array([float(plain.get(cell, "nan")) for cell in cells])
     if np.isinf(values).any():
         raise _UnreadableError(cells[np.argmax(np.isinf(values))], "is too large a number")
@@ -85,15 +114,15 @@ def _with_points(tidy: dict[str, str]) -> dict[str, str]:
     return {cell: text.replace(",", ".") for cell, text in tidy.items()}
 
 
-def _without_groups(tidy: dict[str, str], delimiter: str) -> dict[str, str]:
-    point = _decimal_mark(tidy, delimiter)
+def _without_groups(tidy: dict[str, str], delimiter: str, settled: str | None) -> dict[str, str]:
+    point = _decimal_mark(tidy, delimiter, settled)
     return {
         cell: re.sub(rf"[^0-9eE+{point}-]", "", text).replace(",", ".")
         for cell, text in tidy.items()
     }
 
 
-def _decimal_mark(tidy: dict[str, str], delimiter: str) -> str:
+def _decimal_mark(tidy: dict[str, str], delimiter: str, settled: str | None) -> str:
     possible = set(_NOTATIONS)
     for cell, text in tidy.items():
         fitting = {point for point, notation in _NOTATIONS.items() if notation.fullmatch(text)}
@@ -104,6 +133,8 @@ def _decimal_mark(tidy: dict[str, str], delimiter: str) -> str:
             raise _UnreadableError(cell, "marks its decimals differently from earlier rows")
     if len(possible) == 1:
         return possible.pop()
+    if settled:
+        return settled
     for cell, text in tidy.items():
         if "," in text or ("." in text and delimiter == ";"):
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".") + "0"

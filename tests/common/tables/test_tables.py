@@ -5,7 +5,7 @@ import pytest
 
 from fareline.common import tables
 from fareline.common.errors import InputError
-from fareline.common.tables.labels import is_total, match_ids, match_names
+from fareline.common.tables.labels import is_total, match_ids, match_names, match_stems
 
 
 def write_workbook(path, rows):
@@ -88,3 +88,9 @@ def test_names_may_lack_the_word_that_all_stops_have():
 def test_totals_are_told_from_places():
     assert all(map(is_total, ["Total", "TOTAL:", "Grand total", "All stops", "Exits", "合計"]))
     assert not any(map(is_total, ["Totnes", "Summer St", "Allston", ""]))
+
+
+def test_an_ending_that_only_some_names_have_may_be_left_out():
+    names = ["Elm Rail Station", "Oak Rail Station", "South Oak Rail", "Ash", "Fir Park", "Yew"]
+    found = match_stems(["Elm", "Oak", "Ash Rail Station", "Fir", "South"], names)
+    assert found == {"Elm": (0,), "Oak": (1,), "Ash Rail Station": (3,)}
