@@ -79,7 +79,11 @@ def demo(output: Location, *, progress: Listener | None = None, **settings: Any)
 
 
 def inspect(source: Location, output: Location | None = None, **settings: Any) -> dict[str, Any]:
-    """What a feed holds. With `output`, also write today's network there as `network.gpkg`."""
+    """What a feed holds, and how its study's trip table and counts are read.
+
+    With `output`, also write today's network there as `network.gpkg`.
+    """
+    from .demand.readers.gtfs_ride import rider_paths
     from .supply.feed_cache import import_feeds
 
     study = load_study(Path(source), settings)
@@ -92,11 +96,17 @@ def inspect(source: Location, output: Location | None = None, **settings: Any) -
 
         with replacing(Path(output)) as staging:
             write_network(busiest(imported.timetables), staging / "network.gpkg")
+    previews = {}
+    if rider_paths(study):
+        from .demand.preview import preview_files
+
+        previews = preview_files(study, imported.timetables, imported.fares)
     return imported.overview | {
         "currency": imported.fares[0].currency,
         "rider_categories": imported.fares[0].categories,
         "assumed": list(imported.timetables[0].assumed.values()),
         "warnings": imported.warnings,
+        **previews,
     }
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from ... import __version__
 from ...common.errors import InputError
 from ..settings.base import Settings
+from ..settings.demand import DemandSettings
 from ..settings.forms import describe, is_table
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.service import ServiceSettings
@@ -58,7 +59,8 @@ def _parser() -> argparse.ArgumentParser:
         return own
 
     command("demo", "optimise the sample town", "", _RUNNING, True)
-    inspect = command("inspect", "say what a feed holds", "FEED", [ServiceSettings], False)
+    purpose = "say what a feed holds, and how a trip table or counts are read"
+    inspect = command("inspect", purpose, "FEED", [ServiceSettings, DemandSettings], False)
     inspect.add_argument("--json", action="store_true", help="print one JSON object")
     command("review", "find the changes that do most for a network", "SOURCE", SECTIONS, True)
     command("assign", "evaluate today's plan and any what-if", "SOURCE", _RUNNING, True)
@@ -99,6 +101,8 @@ def _add_settings(parser: argparse.ArgumentParser, section: type[Settings]) -> N
             how = {"action": argparse.BooleanOptionalAction}
         elif field.annotation == tuple[Path, ...]:
             how = {"action": "append", "metavar": "FILE"}
+        elif entry := about_key(key).entry:
+            how = {"action": "append", "metavar": entry}
         elif is_table(field):
             how = {"action": "append", "metavar": "NAME:KEY=VALUE"}
         text = describe(field).replace("`", "").replace("%", "%%")

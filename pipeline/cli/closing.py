@@ -80,6 +80,24 @@ def feed_overview(overview: Figures) -> Table:
     return table
 
 
+def file_preview(file: Figures) -> Iterator[RenderableType]:
+    """A line for each column of a trip table or of counts, since they may be dozens."""
+    yield f"\n{', '.join(filter(None, (file['file'], file['sheet'])))}:"
+    if file["columns"]:
+        table = Table("column", "role", "first rows", box=box.SIMPLE_HEAD, show_edge=False)
+        table.pad_edge = False
+        for number, column in enumerate(file["columns"]):
+            cells = " | ".join(row[number][:24] for row in file["rows"][:4])
+            table.add_row(column["name"], file["roles"].get(column["role"], ""), cells)
+        yield table
+    if file["kept"]:
+        yield f"\nRead {file['kept']}"
+    if file["per_hour"] is not None:
+        total, placed = _number(file["per_hour"]), _number(file["placed_per_hour"])
+        yield f"That is {total} {file['what']} an hour, of which {placed} can be placed."
+    yield from notes(file)
+
+
 def sweep_table(sweep: pd.DataFrame) -> Iterator[RenderableType]:
     figures = ["profit", "trips", "fleet", "vehicle_km"]
     table = _table(sweep["setting"].iloc[0], "plan", *figures, "converged")

@@ -10,7 +10,7 @@ from ...common.errors import InputError
 from .. import api
 from ..settings.file import read_study
 from .arguments import settings_of
-from .closing import feed_overview, notes, plan_comparison, sweep_table
+from .closing import feed_overview, file_preview, notes, plan_comparison, sweep_table
 from .display import Display
 
 DONE, NOT_CONVERGED = 0, 3
@@ -33,7 +33,13 @@ def inspect(options: Namespace, display: Display) -> int:
     if options.json:
         print(json.dumps(overview))
         return DONE
-    return display.finish(options.output, DONE, [feed_overview(overview), *notes(overview)])
+    files = [overview[table] for table in ("demand", "counts") if table in overview]
+    closing = [feed_overview(overview), *notes(overview)]
+    closing += [part for file in files for part in file_preview(file)]
+    display.finish(options.output, DONE, closing)
+    if problems := [file["problem"]["message"] for file in files if file["problem"]]:
+        raise InputError(" ".join(problems))
+    return DONE
 
 
 def sweep(options: Namespace, display: Display) -> int:

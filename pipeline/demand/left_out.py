@@ -45,6 +45,10 @@ class LeftOut:
         )
 
     @property
+    def placed(self) -> float:
+        return self.total - sum(float(entry["amount"]) for entry in self.entries)
+
+    @property
     def warnings(self) -> list[str]:
         return [
             f"Left out {_shown(entry['amount'])} {self.what} an hour ({entry['share']:.1%}) of "

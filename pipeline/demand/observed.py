@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,14 +11,14 @@ from ...common.arrays import sum_by
 from ...common.errors import InputError
 from ...common.size import check_size
 from ...common.tables.labels import is_total
+from ...common.wording import counted
 from ...engine.assignment.model import Model
 from .context import Context, Trips
 from .left_out import LeftOut
 from .pairs import MAX_PAIRS, model_of_pairs
+from .readers.hourly import Hourly
 from .readers.lookup import find_through, read_lookup
 from .readers.places import AMBIGUOUS, UNKNOWN_STOP, Places, find_stops, find_zones
-from .readers.trip_file import read_trips
-from .readers.trip_table import TripTable
 from .zones import Zones, cluster_zones, stop_zones
 from .zones.access import connect_zones
 from .zones.clusters import cluster
@@ -45,34 +44,47 @@ class _Zoning:
     unknown: str = UNKNOWN_STOP
 
 
-def place_trips(context: Context, path: Path) -> Trips:
-    study, notes = context.study, context.notes
-    table = read_trips(path, study, notes)
-    if study.demand_scale == 1:
-        notes.assume("demand_scale", "With no scale given, the table is taken as trips an hour.")
-    zoning = _choose_zones(context, table)
-    notes.warn(*zoning.places.warnings)
-    pairs = _without_totals(table, zoning.places)
-    for column in pairs.columns.intersection(["trips", "slope"]):
-        pairs[column] *= study.demand_scale
-
-    left_out = LeftOut(table.file, "trips", float(pairs["trips"].sum()))
-    pairs = _between_zones(pairs, zoning, left_out)
+def place_trips(context: Context, table: Hourly) -> Trips:
+    zoning, pairs, left_out = _placed(context, table)
     if zoning.zones is None or pairs.empty:
         raise left_out.nothing_placed(_REMEDY)
     model = _model_of(context, zoning.zones, pairs, left_out)
-    notes.warn(*left_out.warnings)
-    source = "curves" if table.has_curves else "table"
+    context.notes.warn(*left_out.warnings)
+    source = "curves" if "slope" in pairs else "table"
     description = f"{table.file}, between {len(zoning.zones):,} {zoning.noun}s"
     return Trips([model], zoning.zones, source, description, left_out.entries)
 
 
-def _choose_zones(context: Context, table: TripTable) -> _Zoning:
+def account_for_trips(context: Context, table: Hourly) -> LeftOut:
+    """What `place_trips` would leave out, short of looking for paths."""
+    _, pairs, left_out = _placed(context, table)
+    if pairs.empty:
+        raise left_out.nothing_placed(_REMEDY)
+    context.notes.warn(*left_out.warnings)
+    return left_out
+
+
+def _placed(context: Context, table: Hourly) -> tuple[_Zoning, pd.DataFrame, LeftOut]:
+    pairs = table.labels.assign(**{kind: own.to_numpy() for kind, own in table.figures.items()})
+    blank = pairs.index[pairs["trips"].isna() & (pairs["destination"] != "")]
+    sentence = f"Left out {{}} of {table.file} with no number of trips"
+    context.notes.warn(*counted(sentence, "row", blank))
+    pairs = pairs[pairs["trips"] > 0]
+    labels = {*pairs["origin"].unique(), *pairs["destination"].unique()}
+    zoning = _choose_zones(context, table, labels)
+    context.notes.warn(*zoning.places.warnings)
+    pairs = _without_totals(pairs, labels - zoning.places.rows.keys(), table.sums)
+    left_out = LeftOut(table.file, "trips", float(pairs["trips"].sum()))
+    return zoning, _between_zones(pairs, zoning, left_out), left_out
+
+
+def _choose_zones(context: Context, table: Hourly, labels: set[str]) -> _Zoning:
     study, timetable, path = context.study, context.service.timetable, context.zones_file
-    meanings = read_lookup(study.demand_lookup, table.labels, context.notes.warn)
+    meanings = read_lookup(study.demand_lookup, labels, context.notes.warn)
+    heading = table.headings["origin"]
 
     def find(labels: Collection[str]) -> Places:
-        return find_stops(labels, timetable.stops, study.stop_key, table.heading, table.file)
+        return find_stops(labels, timetable.stops, study.stop_key, heading, table.file)
 
     if path is None:
         return _zones_of_stops(context, find_through(meanings, find))
@@ -108,10 +120,11 @@ def _zones_of_stops(context: Context, places: Places) -> _Zoning:
     return _Zoning(stop_zones(timetable, groups, stops) if stops else None, zone_of, places, "stop")
 
 
-def _without_totals(table: TripTable, places: Places) -> pd.DataFrame:
-    unknown = table.labels - places.rows.keys()
-    totals = [label for label in unknown if is_total(label) or label in table.sums]
-    pairs = table.pairs
+def _without_totals(pairs: pd.DataFrame, unknown: set[str], sums: frozenset[str]) -> pd.DataFrame:
+    unlabelled = pairs["trips"][(pairs["origin"] == "") & (pairs["destination"] == "")]
+    if np.isclose(unlabelled.sum(), pairs["trips"].sum() / 2, rtol=0.01):
+        sums |= {""}
+    totals = [label for label in unknown if is_total(label) or label in sums]
     return pairs[~pairs["origin"].isin(totals) & ~pairs["destination"].isin(totals)].copy()
 
 

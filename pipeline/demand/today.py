@@ -10,17 +10,18 @@ from ...common.arrays import sum_by
 from ...common.errors import InputError
 from ...common.wording import counted
 from ...engine.assignment.calibration import pivot
+from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import Year, YearModel
 from .annual import scale_to_annual
 from .classes import RiderGroup, split_curves, split_trips
 from .context import Context, Trips
 from .estimation.counts import Counts, place_counts
-from .estimation.fit_report import compare, fit_report, fit_warnings
+from .estimation.fit_report import compare, counted_share, fit_report, fit_warnings, share_sentence
 from .estimation.fitting import fit_to_counts
 from .estimation.placeholder import estimate_trips
+from .files import read_files
 from .observed import place_trips
-from .readers.count_file import read_counts
 from .zones import Zones
 
 # Riders on board ÷ capacity, beyond which a unit or a capacity is probably wrong.
@@ -37,32 +38,35 @@ class Riders:
 
 
 def model_riders(contexts: Sequence[Context], classes: Sequence[RiderGroup]) -> Riders:
-    context = contexts[0]
-    study, notes = context.study, context.notes
-    counts = _counts(context)
-    if study.demand:
-        trips = place_trips(context, study.demand)
+    contexts, tables = read_files(contexts)
+    context, notes = contexts[0], contexts[0].notes
+    counts = place_counts(context, tables["counts"]) if "counts" in tables else None
+    if "demand" in tables:
+        trips = place_trips(context, tables["demand"])
     else:
         trips = estimate_trips(contexts, bool(counts and (counts.table["by"] == "stop").any()))
     models = [fit_to_counts(model, counts)[0] for model in trips.models] if counts else trips.models
     today = (_given_curves if trips.source == "curves" else _pivoted)(contexts, models, classes)
 
     report = _report(trips, today)
-    if counts and study.counts:
-        comparison = compare(counts, today.periods[0])
-        notes.warn(*fit_warnings(comparison))
-        report["description"] += f", fitted to {study.counts.name}"
-        report |= {"fit": fit_report(comparison), "left_out": trips.left_out + counts.left_out}
+    report["kept"] = {key: table.kept for key, table in tables.items()}
+    if counts:
+        report |= _fit(context, counts, today.periods[0])
+        report["description"] += f", fitted to {counts.boardings.file}"
+        report["left_out"] = trips.left_out + counts.left_out
     notes.warn(*_unused_settings(context, trips), *_odd_loads(context, today))
     return Riders(today, trips.zones, report)
 
 
-def _counts(context: Context) -> Counts | None:
-    study = context.study
-    if study.counts is None:
-        return None
-    table = read_counts(study.counts, study, context.service.timetable, context.notes)
-    return place_counts(context, table)
+def _fit(context: Context, counts: Counts, today: Assignment) -> dict[str, Any]:
+    comparison, share = compare(counts, today), counted_share(counts, today)
+    context.notes.warn(*fit_warnings(comparison))
+    sentence, is_low = share_sentence(share, today, counts.boardings.file)
+    if is_low:
+        context.notes.warn(sentence)
+    else:
+        context.notes.assume("counted_share", sentence)
+    return {"fit": fit_report(comparison), "counted_share": share}
 
 
 def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> Year:
@@ -140,6 +144,7 @@ def _report(trips: Trips, today: Year) -> dict[str, Any]:
         "trips": today.trips,
         "left_out": trips.left_out,
         "fit": [],
+        "counted_share": None,
     }
 
 

@@ -34,6 +34,7 @@ class About:
         words: labels for the words that may stand in for a number.
         of: the table that it describes or names a column of, or the feed's `routes` or `agencies`.
         patterns: the files that a dialog offers.
+        entry: for a list whose option is repeated, the form of one entry.
         as_number: where a number may be given in place of a file, what is said of that.
     """
 
@@ -47,6 +48,7 @@ class About:
     words: Mapping[str, str] = field(default_factory=dict)
     of: str = ""
     patterns: str = "*.csv *.txt *.xlsx"
+    entry: str = ""
     as_number: "About | None" = None
 
 

@@ -1,15 +1,50 @@
 """Where today's trips come from."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from .base import About, Count, Names, Number, Positive, Settings, Share, about
+
+_TABLES = "*.csv *.txt *.xlsx *.gz *.parquet"
+
+
+def _as_entries(given: Any) -> Any:
+    """One entry, several on lines of their own, or a table of columns with their values."""
+    if isinstance(given, Mapping):
+        listed = {name: v if isinstance(v, list | tuple) else [v] for name, v in given.items()}
+        return [f"{name}={value}" for name, values in listed.items() for value in values]
+    return (
+        [line for line in given.splitlines() if line.strip()] if isinstance(given, str) else given
+    )
+
+
+def _with_columns(entries: tuple[str, ...]) -> tuple[str, ...]:
+    if any("=" not in entry[1:] for entry in entries):
+        raise ValueError("should be like COLUMN=VALUE")
+    return entries
+
+
+ByColumn = Annotated[tuple[str, ...], BeforeValidator(_as_entries), AfterValidator(_with_columns)]
 
 
 def _column(table: str, label: str, help: str) -> Any:
     return about(label, help, otherwise="detected", of=table)
+
+
+def _where(table: str) -> Any:
+    help = (
+        "Keeps the rows with this value in a column, as `COLUMN=VALUE`. Repeat it for more values "
+        "or columns."
+    )
+    return about("Keep rows with", help, (), of=table, entry="COLUMN=VALUE")
+
+
+def _roles(table: str) -> Any:
+    help = "Says what a column is, as `COLUMN=ROLE`, such as `Tag=date`. Repeat it for more."
+    return about("Roles of columns", help, (), of=table, entry="COLUMN=ROLE")
 
 
 class DemandSettings(Settings):
@@ -17,15 +52,19 @@ class DemandSettings(Settings):
 
     demand: Path | None = about(
         "Trip table",
-        "Trips between stops or zones, as a long or a square table: CSV, xlsx or OMX.",
-        patterns="*.csv *.txt *.xlsx *.omx",
+        "Trips between stops or zones, as a long or a square table: CSV, xlsx, Parquet or OMX.",
+        patterns=f"{_TABLES} *.omx",
     )
     demand_scale: Positive = about(
         "Scale of the table",
-        "Multiplies the table to give trips an hour, such as 0.1 for a day's.",
+        "Multiplies the table to give trips an hour, such as 0.1 for a day's. With no filter, "
+        "all its rows then add up.",
         1.0,
         unit="×",
+        otherwise="by its times, else {}",
     )
+    demand_where: ByColumn = _where("demand")
+    demand_roles: ByColumn = _roles("demand")
     demand_rows: Literal["origins", "destinations"] | None = about(
         "Rows are",
         "What the rows of a square table are.",
@@ -36,7 +75,10 @@ class DemandSettings(Settings):
         of="demand",
     )
     demand_sheet: str | None = about(
-        "Sheet", "The worksheet or OMX matrix to read.", otherwise="the first", of="demand"
+        "Sheet",
+        "The worksheet or OMX matrix to read.",
+        otherwise="the day's, or the first",
+        of="demand",
     )
     demand_lookup: Path | None = about(
         "Id lookup", "A table that translates the ids of the trip table or counts into the feed's."
@@ -53,7 +95,9 @@ class DemandSettings(Settings):
     destination_field: str | None = _column(
         "demand", "Destination", "The destination column of a long table."
     )
-    trips_field: str | None = _column("demand", "Trips", "The trips column of a long table.")
+    trips_field: str | None = _column(
+        "demand", "Trips", "The trips column of a long table, or `none` if each row is one trip."
+    )
 
     zones: Count | Path | None = about(
         "Zones",
@@ -101,10 +145,21 @@ class DemandSettings(Settings):
     )
 
     counts: Path | None = about(
-        "Counts", "Boardings, and perhaps alightings, by stop or route. Demand is fitted to them."
+        "Counts",
+        "Boardings, and perhaps alightings, by stop or route. Demand is fitted to them.",
+        patterns=_TABLES,
     )
     counts_scale: Positive = about(
-        "Scale of the counts", "Multiplies the counts to give riders an hour.", 1.0, unit="×"
+        "Scale of the counts",
+        "Multiplies the counts to give riders an hour. With no filter, all their rows then add up.",
+        1.0,
+        unit="×",
+        otherwise="by their times, else {}",
+    )
+    counts_where: ByColumn = _where("counts")
+    counts_roles: ByColumn = _roles("counts")
+    counts_sheet: str | None = about(
+        "Sheet", "The worksheet to read.", otherwise="the day's, or the first", of="counts"
     )
     counts_place_field: str | None = _column(
         "counts", "Stop or route", "The column that says where riders were counted."
@@ -153,3 +208,8 @@ class DemandSettings(Settings):
         assumed=-0.4,
         basis="a usual short-run value",
     )
+
+    @property
+    def unstated_scales(self) -> set[str]:
+        """A scale of 1 that is given is not the same as none, which leaves it to a file's times."""
+        return {"demand_scale", "counts_scale"} - self.model_fields_set

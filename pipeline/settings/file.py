@@ -45,7 +45,7 @@ def write_study(study: Study, path: Path, final_folder: Path) -> None:
     """Write every setting. Files inside `final_folder` are named relative to it."""
     folder = _absolute(Path.cwd(), final_folder)
     study = study.with_paths(lambda p: p.relative_to(folder) if p.is_relative_to(folder) else p)
-    values = study.model_dump(exclude_none=True, warnings=False)
+    values = study.model_dump(exclude_none=True, exclude=study.unstated_scales, warnings=False)
     document = tomlkit.document()
     document.add(tomlkit.comment("A Fareline study. Keys that are commented out are not set."))
     document["format"] = FORMAT

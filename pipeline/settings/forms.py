@@ -26,7 +26,7 @@ BOXES = {
     "trips": (
         "Origin-destination table",
         "demand demand_scale origin_field destination_field trips_field demand_rows demand_sheet "
-        "stop_key demand_lookup",
+        "stop_key demand_lookup demand_where demand_roles",
     ),
     "zones": (
         "Zones or population grid",
@@ -35,7 +35,8 @@ BOXES = {
     ),
     "counts": (
         "Boarding counts",
-        "counts counts_scale counts_place_field boardings_field alightings_field counts_trip_field",
+        "counts counts_scale counts_place_field boardings_field alightings_field counts_trip_field "
+        "counts_sheet counts_where counts_roles",
     ),
     "behaviour": (
         "How riders choose",
@@ -168,6 +169,8 @@ def _kind(key: str, setting: FieldInfo) -> dict[str, Any]:
         number = {"whole": int in types, "percent": percent, "words": said.words}
         kind = "Numbers" if tuple in types else "Number"
         return {"kind": kind, "unit": said.unit, "default": default, **number}
+    if said.entry:
+        return {"kind": "Entries", "of": said.of, "form": said.entry}
     if key.endswith(("_field", "_fields")):
         return {"kind": "Columns" if tuple in types else "Column", "of": said.of}
     if tuple in types:

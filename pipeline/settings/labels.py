@@ -122,3 +122,37 @@ LIMITS = {
 def plan_title(name: str) -> str:
     """A plan table keeps the name of its file."""
     return PLANS[name].title if name in PLANS else name
+
+
+# What a column of a trip table or of counts may be for.
+COLUMN_ROLES = {
+    "origin": "origin",
+    "destination": "destination",
+    "trips": "trips",
+    "slope": "slope of demand",
+    "stop": "stop",
+    "route": "route",
+    "direction": "direction_id",
+    "trip": "vehicle trip",
+    "boardings": "boardings",
+    "alightings": "alightings",
+    "load": "load",
+    "date": "date",
+    "date_dmy": "date, day first",
+    "date_mdy": "date, month first",
+    "end_date": "last date",
+    "month": "month",
+    "year": "year",
+    "season": "season",
+    "day_type": "day type",
+    "runs_on": "0 or 1 for a day",
+    "timestamp": "date and time",
+    "time": "time of day",
+    "hour": "hour",
+    "end_time": "end time",
+    "period": "named period",
+    "rider": "rider or card",
+    "part": "adds up",
+    "ignore": "not used",
+    "unknown": "unknown",
+}

@@ -65,6 +65,8 @@ class Section(Box):
         self._title, self._study = group.title, study
         self._keys = {setting.key for setting in group.settings}
         for setting in group.settings:
+            if isinstance(setting, kinds.Entries):
+                continue
             field = make_field(setting, study, feed)
             self.add("" if isinstance(setting, kinds.Switch) else setting.label, field)
         study.changed.connect(self._retitle)

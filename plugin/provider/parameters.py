@@ -78,6 +78,8 @@ def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingP
         return QgsProcessingParameterEnum(name, title, setting.options.values(), optional=True)
     if isinstance(setting, kinds.Switch):
         return QgsProcessingParameterBoolean(name, title, False, optional=True)
+    if isinstance(setting, kinds.Entries):
+        return QgsProcessingParameterString(name, title, multiLine=True, optional=True)
     # Numbers are text too: an optional spin box has no room for `today`, and rounds what it holds.
     return QgsProcessingParameterString(name, title, optional=True)
 
@@ -85,6 +87,8 @@ def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingP
 def _hint(setting: kinds.Setting) -> str:
     if isinstance(setting, kinds.Bounds):
         return tr("Two numbers, such as {}; {}.").format(*setting.default)
+    if isinstance(setting, kinds.Entries):
+        return tr("One {} on each line.").format(setting.form)
     if isinstance(setting, kinds.Members):
         return tr("Ids, with commas between them.")
     if isinstance(setting, kinds.Number):

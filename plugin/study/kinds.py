@@ -77,6 +77,14 @@ class Columns(Setting):
 
 
 @dataclass(frozen=True)
+class Entries(Setting):
+    """Texts like `form`, each about a column of the Table `of`. Its preview edits them."""
+
+    of: str
+    form: str
+
+
+@dataclass(frozen=True)
 class Members(Setting):
     """Some of the feed's `routes` or `agencies`."""
 

@@ -6,14 +6,15 @@ import pandas as pd
 
 from ....common.errors import InputError
 from ....common.tables.labels import is_total, match_ids
-from ....common.wording import count, counted, examples
+from ....common.wording import count, counted
 from ..context import Context
-from ..readers.count_file import CountTable
+from ..readers.gtfs_ride import ALL_ROUTES
+from ..readers.hourly import Hourly
 from ..readers.lookup import find_through, read_lookup
 from ..readers.places import Places, find_routes, find_stops
 
 
-def find_places(context: Context, table: CountTable) -> dict[str, Places]:
+def find_places(context: Context, table: Hourly) -> dict[str, Places]:
     """For each label column, what its labels mean. A trip's rows are patterns."""
     study, timetable, labels = context.study, context.service.timetable, table.labels
     finders = {
@@ -26,9 +27,11 @@ def find_places(context: Context, table: CountTable) -> dict[str, Places]:
         for_stops = "stop" in labels or study.demand
         lookup = None if key == "route" and for_stops else study.demand_lookup
         meanings = read_lookup(lookup, set(labels[key]), context.notes.warn)
-        find = partial(finders[key], heading=table.headings[key], file=table.file)
+        find = partial(finders[key], heading=table.headings.get(key, ""), file=table.file)
         places[key] = find_through(meanings, find)
         context.notes.warn(*places[key].warnings)
+    if table.blank_means_all and set(labels.get("route", ())) == {ALL_ROUTES}:
+        places["route"] = Places({ALL_ROUTES: tuple(range(len(timetable.routes)))})
     if "trip" in labels:
         places["trip"] = _find_trips(context, table)
     if "direction" in labels:
@@ -36,36 +39,25 @@ def find_places(context: Context, table: CountTable) -> dict[str, Places]:
     return places
 
 
-def counted_rows(context: Context, table: CountTable, places: dict[str, Places]) -> pd.Index:
-    """The rows that are neither totals nor of trips outside the window."""
+def counted_rows(context: Context, table: Hourly, places: dict[str, Places]) -> pd.Index:
+    """The rows that are not totals."""
     labels = table.labels
     kept = pd.Series(True, labels.index)
     for key, found in places.items():
         unknown = set(labels[key]) - found.rows.keys()
         kept &= ~labels[key].isin([label for label in unknown if is_total(label)])
-    if "trip" in places:
-        inside = labels["trip"].isin(places["trip"].rows.keys())
-        sentence = f"Left out the counts of {{}} of {table.file} not starting in the window"
-        context.notes.warn(*counted(sentence, "trip", labels["trip"][kept & ~inside]))
-        kept &= inside
-    for kind in table.riders.columns.drop("load", errors="ignore"):
-        blank = labels.index[kept & table.riders[kind].isna()]
+    for kind in table.figures.columns.drop("load", errors="ignore"):
+        blank = labels.index[kept & table.figures[kind].isna()]
         sentence = f"Took the blank {kind} in {{}} of {table.file} as not counted"
         context.notes.warn(*counted(sentence, "row", blank))
     return labels.index[kept]
 
 
-def _find_trips(context: Context, table: CountTable) -> Places:
+def _find_trips(context: Context, table: Hourly) -> Places:
     patterns = context.service.timetable.patterns
     ids = [trip for pattern in patterns for trip in pattern.trip_ids]
     pattern_of = [number for number, pattern in enumerate(patterns) for _ in pattern.trip_ids]
     found = match_ids(table.labels["trip"], ids)
-    if not found:
-        raise InputError(
-            f"The column {table.headings['trip']} of {table.file} names no trip of the window, "
-            f"whose trip_ids are {examples(ids)}. To add up all its rows instead, "
-            "set counts_trip_field = none."
-        )
     for label, trips in found.items():
         if len(trips) > 1:
             raise InputError(f"{table.file}: several feeds have a trip {label!r} in the window.")

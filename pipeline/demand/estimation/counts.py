@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ....common.wording import counted
 from ..context import Context
 from ..left_out import LeftOut
-from ..readers.count_file import CountTable
+from ..readers.hourly import Hourly
 from ..readers.places import AMBIGUOUS, UNKNOWN_STOP, Places
 from .count_places import counted_rows, find_places
 
@@ -21,6 +20,8 @@ _UNKNOWN = {
     "direction": "a direction_id other than 0 or 1",
 }
 _NO_CALL = {"boardings": "nothing picks up there", "alightings": "nothing sets down there"}
+# A file with rows for less than this share of the vehicles' calls is probably of a sample.
+_MOST_CALLS = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,46 +32,65 @@ class Counts:
         route), `place`, `direction` (0, 1, or -1 for both) and `counted`, in riders an hour.
     calls: counts × calls; the share of each call's riders that a count saw.
     left_out: entries of `LeftOut`.
+    boardings: the account of all the file's boardings.
     """
 
     table: pd.DataFrame
     calls: sparse.csr_array
     left_out: list[dict[str, Any]]
+    boardings: LeftOut
 
 
-def place_counts(context: Context, table: CountTable) -> Counts:
+def place_counts(context: Context, table: Hourly) -> Counts:
     places = find_places(context, table)
-    rows = counted_rows(context, table, places)
-    labels, calls = table.labels.loc[rows], _describe_calls(context)
-    repeats = rows[labels.duplicated()]
-    sentence = f"Added {{}} of {table.file} to an earlier one for the same place"
-    context.notes.warn(*counted(sentence, "row", repeats))
-    riders = table.riders.loc[rows] * _scale(context, "trip" in places)
-    seen = _calls_of_rows(labels, places, calls)
-
-    parts, entries = [], []
-    for kind, amounts in riders.items():
-        seen_here = seen[seen[kind] & seen["row"].isin(amounts.dropna().index)]
-        if kind in _NO_CALL:
-            left_out = _account(table.file, labels, places, amounts, seen_here["row"])
-            context.notes.warn(*left_out.warnings)
-            entries += left_out.entries
-            if kind == "boardings" and not amounts[seen_here["row"].unique()].any():
-                raise left_out.nothing_placed("Check the ids, demand_lookup, the date and window.")
-        for by in _totals_by(places, kind):
-            parts.append(_sum_by(by, seen_here, labels, amounts, len(calls)))
+    rows, calls = counted_rows(context, table, places), _describe_calls(context)
+    riders = table.figures.loc[rows]
+    accounts = {
+        kind: LeftOut(table.file, kind, float(riders[kind].sum()))
+        for kind in riders.columns.intersection(list(_NO_CALL))
+    }
+    parts = []
+    for labels in _levels(table.labels.loc[rows], table.blank_means_all):
+        own = {key: found for key, found in places.items() if key in labels}
+        seen = _calls_of_rows(labels, own, calls)
+        context.notes.warn(*_sample_warnings(table, seen))
+        for kind, amounts in riders.loc[labels.index].items():
+            seen_here = seen[seen[kind] & seen["row"].isin(amounts.dropna().index)]
+            if kind in accounts:
+                _account(accounts[kind], labels, own, amounts, seen_here["row"])
+            for by in _totals_by(own, kind):
+                parts.append(_sum_by(by, seen_here, labels, amounts, len(calls)))
+    context.notes.warn(*(warning for one in accounts.values() for warning in one.warnings))
+    if not any(one["counted"][one["kind"] == "boardings"].any() for one, _ in parts):
+        raise accounts["boardings"].nothing_placed(
+            "Check the ids, demand_lookup, the date and window."
+        )
     frames, matrices = zip(*parts, strict=True)
-    return Counts(pd.concat(frames, ignore_index=True), sparse.vstack(matrices, "csr"), entries)
+    entries = [entry for one in accounts.values() for entry in one.entries]
+    fitted = pd.concat(frames, ignore_index=True)
+    return Counts(fitted, sparse.vstack(matrices, "csr"), entries, accounts["boardings"])
 
 
-def _scale(context: Context, by_trip: bool) -> float:
-    """Counts by trip are of the whole window."""
-    scale = context.study.counts_scale
-    if by_trip:
-        return scale / context.service.timetable.window.hours
-    if scale == 1:
-        context.notes.assume("counts_scale", "With no scale given, counts are riders an hour.")
-    return scale
+def _levels(labels: pd.DataFrame, blank_means_all: bool) -> list[pd.DataFrame]:
+    """The rows that name the same kinds of place, each with just those columns."""
+    if not blank_means_all:
+        return [labels]
+    given = labels != ""
+    levels = (labels.loc[rows.index] for _, rows in given.groupby(list(given)))
+    return [rows.loc[:, rows.iloc[0] != ""] for rows in levels]
+
+
+def _sample_warnings(table: Hourly, seen: pd.DataFrame) -> list[str]:
+    """Counters are often on only some vehicles, and without the feed's trip ids that is hidden."""
+    if table.visits is None or seen.empty:
+        return []
+    recorded = table.visits[table.labels.index.isin(seen["row"])].sum()
+    share = recorded / seen.drop_duplicates("call")["frequency"].sum()
+    warning = (
+        f"{table.file} has rows for {share:.0%} of the calls that the timetable makes at its "
+        "stops. If it is a sample of the vehicles, the counts are that much too low."
+    )
+    return [warning] if share < _MOST_CALLS else []
 
 
 def _totals_by(places: dict[str, Places], kind: str) -> list[str]:
@@ -96,6 +116,7 @@ def _describe_calls(context: Context) -> pd.DataFrame:
         "trip": pattern,
         "direction": np.array([direction.direction for direction in directions])[pattern],
         "trip_share": np.array([1 / len(one.trip_ids) for one in patterns])[pattern],
+        "frequency": context.service.today.frequency[pattern],
         "boardings": goes_on & np.concatenate([one.can_board for one in patterns]),
         "alightings": came & np.concatenate([one.can_alight for one in patterns]),
         "load": goes_on,
@@ -127,14 +148,12 @@ def _calls_of_rows(
 
 
 def _account(
-    file: str,
+    left_out: LeftOut,
     labels: pd.DataFrame,
     places: dict[str, Places],
     amounts: pd.Series,
     placed: pd.Series,
-) -> LeftOut:
-    kind = str(amounts.name)
-    left_out = LeftOut(file, kind, float(amounts.sum()))
+) -> None:
     lost = ~labels.index.isin(placed)
     for key, found in places.items():
         unknown = lost & ~labels[key].isin(found.rows.keys())
@@ -145,8 +164,7 @@ def _account(
         ):
             left_out.add(cause, amounts[which], labels[key][which])
         lost = lost & ~unknown
-    left_out.add(_NO_CALL[kind], amounts[lost], labels[next(iter(places))][lost])
-    return left_out
+    left_out.add(_NO_CALL[left_out.what], amounts[lost], labels[next(iter(places))][lost])
 
 
 def _sum_by(

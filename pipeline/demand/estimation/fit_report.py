@@ -12,6 +12,8 @@ from .counts import Counts
 # A count is met when the model is within this share of it, or within this many riders an hour.
 _NEAR_SHARE = 0.05
 _NEAR_RIDERS = 0.5
+# With less than this share of all boardings counted, the total is mostly a guess.
+_FEW_COUNTED = 0.5
 
 
 def compare(counts: Counts, today: Assignment) -> pd.DataFrame:
@@ -26,6 +28,25 @@ def compare(counts: Counts, today: Assignment) -> pd.DataFrame:
     modelled = np.select(kinds, [counts.calls @ riders for riders in by_call.values()])
     allowed = np.maximum(_NEAR_SHARE * table["counted"], _NEAR_RIDERS)
     return table.assign(modelled=modelled, met=abs(modelled - table["counted"]) <= allowed)
+
+
+def counted_share(counts: Counts, today: Assignment) -> float:
+    """The share of the model's boardings that some count saw."""
+    table = counts.table
+    by_stop, by_route = (
+        counts.calls.T @ ((table["kind"] == "boardings") & (table["by"] == by)).to_numpy(float)
+        for by in ("stop", "route")
+    )
+    seen = np.minimum(np.maximum(by_stop, by_route), 1)
+    return float(seen @ today.call_boardings / today.call_boardings.sum())
+
+
+def share_sentence(share: float, today: Assignment, file: str) -> tuple[str, bool]:
+    """What is said of `counted_share`, and whether it is a warning."""
+    sentence = f"{file} counts {share:.0%} of the model's {today.boardings:,.0f} boardings an hour"
+    if share >= _FEW_COUNTED:
+        return f"{sentence}{'; the others are estimated' if share < 0.995 else ''}.", False
+    return f"Only part of the riders are counted: {sentence}, and the others are a guess.", True
 
 
 def fit_report(comparison: pd.DataFrame) -> list[dict[str, Any]]:

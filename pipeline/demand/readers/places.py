@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....common.errors import InputError
-from ....common.tables.labels import Matches, match_ids, match_names
+from ....common.tables.labels import Matches, code_and_name, match_ids, match_names, match_stems
 from ....common.wording import counted
 
 UNKNOWN_STOP = "unknown stop, or one with no service in the window"
@@ -58,6 +58,10 @@ def find_stops(
         for label, rows in matches.items()
         if matches is by_key[best] or not label.isdigit()
     }
+    if key in (None, "stop_name"):
+        for column in reversed(_STOP_COLUMNS["stop_name"]):
+            found |= match_stems(set(labels) - found.keys(), list(stops[column]))
+    found |= _stops_of_two_parts(set(labels) - found.keys(), stops, key)
     xy = stops[["x", "y"]].to_numpy()
     scattered = frozenset(
         label
@@ -75,6 +79,12 @@ def find_routes(labels: Collection[str], routes: pd.DataFrame, heading: str, fil
     if "name" in heading:
         ways.append(ways.pop(0))
     found = [_match_columns(labels, routes, columns) for columns in ways]
+    # In `1-Otterby`, the code is the route's own and the name is often the planner's.
+    unknown = set(labels).difference(*found)
+    codes = {label: parts[0] for label in unknown if (parts := code_and_name(label))}
+    for matches, columns in zip(found, ways, strict=True):
+        meant = _match_columns(set(codes.values()), routes, columns)
+        matches |= {label: meant[code] for label, code in codes.items() if code in meant}
     best = max(range(len(ways)), key=lambda way: len(found[way]))
     by_id = "route_id" in ways[best]
     shared = frozenset(label for label, rows in found[best].items() if by_id and len(rows) > 1)
@@ -87,7 +97,36 @@ def find_zones(labels: Collection[str], zones: pd.DataFrame, file: str) -> Place
     columns = ["zone_id", "zone_name"]
     found = _match_columns(labels, zones, columns)
     rows: Matches = {label: rows for label, rows in found.items() if len(rows) == 1}
-    return Places(rows, frozenset(found.keys() - rows), _loose(rows, zones, columns, file))
+    blocks = _within_census_areas(set(labels) - found.keys(), list(zones["zone_id"]))
+    warnings = _loose(rows, zones, columns, file)
+    return Places(rows | blocks, frozenset(found.keys() - rows), warnings)
+
+
+def _within_census_areas(labels: Collection[str], ids: list[str]) -> Matches:
+    """A US census block's code begins with those of its block group and its tract."""
+    blocks = [label for label in labels if label.isdecimal() and len(label) in (14, 15)]
+    found: Matches = {}
+    for digits in (11, 12) if blocks else ():
+        areas = match_ids({label.zfill(15)[:digits] for label in blocks}, ids)
+        found |= {one: areas[area] for one in blocks if (area := one.zfill(15)[:digits]) in areas}
+    return found
+
+
+def _stops_of_two_parts(labels: Collection[str], stops: pd.DataFrame, key: str | None) -> Matches:
+    """For labels like `S14 - Otterby`. A short number may only sort the list."""
+    parts = {label: two for label in labels if (two := code_and_name(label))}
+    columns = _STOP_COLUMNS.get(key or "", ("stop_id", "feed_stop_id", "stop_code"))
+    coded = _match_columns({code for code, _ in parts.values()}, stops, columns)
+    named = _match_columns({name for _, name in parts.values()}, stops, _STOP_COLUMNS["stop_name"])
+    found = {}
+    for label, (code, name) in parts.items():
+        by_code, by_name = coded.get(code, ()), named.get(name, ())
+        is_sure = key is not None or not code.isdecimal() or len(code) > 2
+        # "22 Main St" may be an address on a street that is another stop's name.
+        is_address = label.startswith(f"{code} {name}")
+        both = tuple(row for row in by_code if row in by_name)
+        found[label] = both or (() if is_address else by_name or (by_code if is_sure else ()))
+    return {label: rows for label, rows in found.items() if rows}
 
 
 def _match_columns(

@@ -5,10 +5,12 @@ import pandas as pd
 
 from ....common import tables
 from ....common.errors import InputError
-from .headings import end_named, words_of
-from .trip_table import Matrix
+from ....common.tables.numerals import settled_point
+from .columns.headings import end_named, words_of
+from .matrix import Matrix
 
 _NO_TRIPS = ["-", "–", "—"]
+_ENOUGH_CELLS = 10_000
 
 
 def read_square_table(table: pd.DataFrame) -> Matrix:
@@ -21,8 +23,9 @@ def read_square_table(table: pd.DataFrame) -> Matrix:
     lacks_corner = header[0] and header[0] in side and not header[-1]
     across = header[:-1] if lacks_corner else header[1:]
     cells = pd.Series(body.iloc[:, 1:].to_numpy().ravel(), body.index.repeat(len(across)))
+    point = settled_point(cells.unique()[:_ENOUGH_CELLS], (), table.attrs["delimiter"])
     try:
-        trips = tables.numbers_in(table, cells.mask(cells.isin(_NO_TRIPS), ""))
+        trips = tables.numbers_in(table, cells.mask(cells.isin(_NO_TRIPS), ""), point=point)
     except InputError as error:
         if set(across) & set(side):
             raise
@@ -43,7 +46,7 @@ def rows_stated(cells: pd.DataFrame, top: int) -> str | None:
     """
     corner = cells.loc[top].iloc[0]
     # A lone "To" may as well point along the header.
-    if words_of(corner) not in (["to"], ["from"]) and (end := end_named(corner)):
+    if words_of(corner) not in (("to",), ("from",)) and (end := end_named(corner)):
         return f"{end}s"
     for _, (first, *rest) in cells.loc[: top - 1].iterrows():
         end = end_named(first)

@@ -1,96 +1,95 @@
 """Reads an origin-destination file, whichever way it is laid out."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from ....common import tables
-from ....common.errors import InputError
-from ....common.tables.files import sheet_names
-from ...settings.notes import Notes
-from ...settings.study import Study
-from .headings import end_named
-from .long_table import read_long_table
+from ....common.tables.header import Header, titles_above
+from .asked import ChoiceError
+from .columns import Column, of_trips
+from .columns.headings import is_hourly, time_in_titles
+from .figure_cells import said_cells
+from .matrix import Matrix
 from .omx import read_omx
+from .records import Records, what_words_count
+from .rider_file import FIRST_ROWS, Layout, RiderFile
 from .square_table import read_square_table, rows_stated
-from .trip_table import Matrix, TripTable
+from .timing.read import TimingReader
+from .trip_layout import find_layout, from_row
 
-_MOST_TITLE_ROWS = 20
-
-
-def read_trips(path: Path, study: Study, notes: Notes) -> TripTable:
-    if path.suffix.lower() in (".omx", ".h5", ".hdf5"):
-        return _oriented(read_omx(path, study, notes), None, path, notes)
-    sheet = study.demand_sheet
-    if len(sheets := sheet_names(path)) > 1:
-        sheet = notes.setting("demand_sheet", sheets[0], f"the first of {len(sheets)} sheets")
-    cells = tables.read_cells(path, sheet, notes.warn)
-    top, is_square = _layout(cells, study)
-    if is_square:
-        matrix = read_square_table(_from_row(cells, top))
-        return _oriented(matrix, rows_stated(cells, top), path, notes)
-    if study.demand_rows == "destinations":
-        notes.warn(f"demand_rows is not used: {path.name} has a row for each pair.")
-    return read_long_table(_from_row(cells, top), study, notes)
+_SHOWN_COLUMNS = 8
 
 
-def _layout(cells: pd.DataFrame, study: Study) -> tuple[int, bool]:
-    """The row of the header, and whether it heads a matrix rather than a list of pairs."""
-    wide = _wide_rows(cells)
-    named = next((row for row in wide if _heads_long_table(cells.loc[row], study)), None)
-    if study.origin_field or study.destination_field:
-        return wide[0] if named is None else named, False
-    if named is None:
-        return wide[0], not _is_three_columns(cells, wide[0])
-    # Words such as "entry" and "exit" also turn up in a matrix's labels, and in its caption.
-    if _repeats_side(cells, named):
-        return named, True
-    below = named + 1
-    if below in wide and not cells.loc[below].iloc[0] and _repeats_side(cells, below):
-        return below, True
-    return named, False
+class TripFile(RiderFile):
+    TABLE = "demand"
 
+    def _records(self, sheet: str | None) -> Records:
+        asked = self._asked
+        if self.path.suffix.lower() in (".omx", ".h5", ".hdf5"):
+            return self._matrix(read_omx(self.path, asked.study, asked.notes), None, [], None)
+        grid = self._grid(sheet)
+        top = find_layout(grid.cells, asked)
+        if isinstance(top, Header):
+            if asked.study.demand_rows == "destinations":
+                asked.notes.warn(f"demand_rows is not used: {self.name} has a row for each pair.")
+            return self._checked(self._list(grid, top, sheet), grid.cells)
+        cells = grid.cells if grid.is_whole else tables.read_cells(self.path, sheet)
+        matrix, titles = read_square_table(from_row(cells, top)), titles_above(cells, top)
+        corner = cells.loc[top].iloc[0]
+        return self._matrix(matrix, rows_stated(cells, top), [*titles, corner], sheet)
 
-def _wide_rows(cells: pd.DataFrame) -> list[int]:
-    """The first rows that are as wide as the table, give or take a corner, and so are no titles."""
-    filled = (cells.head(_MOST_TITLE_ROWS).iloc[:, 1:] != "").sum(axis="columns")
-    if not filled.any():
-        raise InputError(f"{tables.file_name(cells)} has only one column.")
-    return list(filled.index[filled > 0.6 * filled.max()])
+    def _name_columns(self, columns: list[Column], header: Header) -> None:
+        of_trips.name_columns(columns, header, self._asked)
 
+    def _checked(self, records: Records, cells: pd.DataFrame) -> Records:
+        figures = records.figures
+        if (
+            "slope" in figures
+            and (lacking := figures["slope"].isna() & (figures["trips"] > 0)).any()
+        ):
+            raise tables.row_error(cells, lacking.idxmax(), "slope is blank.")
+        return records
 
-def _heads_long_table(row: pd.Series, study: Study) -> bool:
-    if chosen := study.origin_field or study.destination_field:
-        return tables.letters(chosen) in map(tables.letters, row)
-    return {"origin", "destination"} <= set(map(end_named, row))
+    def _matrix(
+        self, matrix: Matrix, stated: str | None, titles: list[str], sheet: str | None
+    ) -> Records:
+        asked = self._asked
+        rows_are_origins = self._rows_are(stated) == "origins"
+        self.layout = _layout_of(matrix, rows_are_origins, sheet)
+        if asked.where:
+            cause = f"{self.name} is a matrix, and has no columns for demand_where to filter."
+            raise ChoiceError(cause)
+        pairs, titles = matrix.pairs(rows_are_origins), [*filter(None, [sheet]), *titles]
+        said = said_cells([time_in_titles(titles)], pairs.index, [])
+        timing = TimingReader(said, len(pairs), self._timetable.date, asked, self._feed).read(False)
+        return Records(
+            pairs[["origin", "destination"]],
+            pairs[["trips"]],
+            timing,
+            part=pd.Series(range(len(pairs))),
+            doubts={},
+            headings={"origin": ""},
+            chosen={""} if asked.study.demand_sheet else set(),
+            row_count=pairs.index.nunique(),
+            counts="hourly" if any(map(is_hourly, titles)) else what_words_count(titles) or "total",
+            sums=matrix.sums,
+        )
 
-
-def _repeats_side(cells: pd.DataFrame, row: int) -> bool:
-    """Whether most of a row's cells are labels that also run down the side."""
-    table = _from_row(cells, row)
-    across = table.iloc[0, 1:]
-    return bool(across[across != ""].isin(table.iloc[1:, 0]).mean() > 0.5)
-
-
-def _is_three_columns(cells: pd.DataFrame, top: int) -> bool:
-    """Whether it is a list of pairs under unknown headings, rather than a matrix of two places."""
-    table = _from_row(cells, top)
-    if table.shape[1] != 3 or not table.iloc[0, 0]:
-        return False
-    side = list(table.iloc[1:, 0])
-    return len(side) > 3 or not set(table.iloc[0, 1:]) <= set(side)
-
-
-def _from_row(cells: pd.DataFrame, top: int) -> pd.DataFrame:
-    table = cells.loc[top:]
-    return table.loc[:, (table != "").any()]
-
-
-def _oriented(matrix: Matrix, stated: str | None, path: Path, notes: Notes) -> TripTable:
-    if stated:
+    def _rows_are(self, stated: str | None) -> str:
+        notes = self._asked.notes
+        if not stated:
+            return str(notes.setting("demand_rows"))
         rows = notes.resolve("demand_rows", stated)
         if rows != stated:
-            notes.warn(f"demand_rows is {rows}, though {path.name} says its rows are {stated}.")
-    else:
-        rows = notes.setting("demand_rows")
-    return matrix.as_table(path.name, rows == "origins")
+            notes.warn(f"demand_rows is {rows}, though {self.name} says its rows are {stated}.")
+        return rows
+
+
+def _layout_of(matrix: Matrix, rows_are_origins: bool, sheet: str | None) -> Layout:
+    side = Column(0, "labels", role="origin" if rows_are_origins else "destination")
+    across = matrix.column_labels[:_SHOWN_COLUMNS]
+    columns = [side, *(Column(n, name, role="trips") for n, name in enumerate(across, 1))]
+    rows = [
+        [label, *(f"{trips:g}" for trips in cells[:_SHOWN_COLUMNS])]
+        for label, cells in zip(matrix.row_labels, matrix.trips[:FIRST_ROWS], strict=False)
+    ]
+    return Layout(columns, pd.DataFrame(rows, matrix.row_numbers[:FIRST_ROWS]), sheet, True)

@@ -16,9 +16,14 @@ from ...settings.notes import Notes
 from ...settings.study import Study
 
 _IDS = ("zone_id", "id", "zone", "taz", "taz_id", "geoid", "cell_id", "hex_id", "h3", "code")
+# The census blocks of a LODES crosswalk, whose rows also name their tracts and block groups.
+_BLOCKS = ("tabblk2020", "tabblk2010")
 _NAMES = ("zone_name", "name")
-_X = ("lon", "longitude", "lng", "long", "x", "easting", "xcoord", "centroid_lon", "stop_lon")
-_Y = ("lat", "latitude", "y", "northing", "ycoord", "centroid_lat", "stop_lat")
+_X = (
+    "lon", "longitude", "lng", "long", "x", "easting", "xcoord", "centroid_lon", "stop_lon",
+    "blklondd",
+)  # fmt: skip
+_Y = ("lat", "latitude", "y", "northing", "ycoord", "centroid_lat", "stop_lat", "blklatdd")
 _WKT = ("wkt", "geometry", "geom")
 _COUNTED = {
     "population": ("population", "pop", "residents", "inhabitants", "total_population", "tot_pop"),
@@ -37,6 +42,8 @@ def read_zones(path: Path, study: Study, notes: Notes) -> gpd.GeoDataFrame:
     )
     table, shapes = table[~unplaced], shapes[~unplaced]
 
+    if study.zone_id_field and tables.find_column(table, _BLOCKS):
+        table, shapes = _gathered(table, shapes, study.zone_id_field)
     ids = _ids(table, study, notes)
     name = tables.find_column(table, _NAMES)
     zones = {"zone_id": ids, "zone_name": table[name].to_numpy() if name else ids}
@@ -76,8 +83,20 @@ def _shapes_in(table: pd.DataFrame) -> gpd.GeoSeries:
     return gpd.GeoSeries.from_xy(x, y).mask(np.isnan(x + y), None)
 
 
+def _gathered(
+    table: pd.DataFrame, shapes: gpd.GeoSeries, field: str
+) -> tuple[pd.DataFrame, gpd.GeoSeries]:
+    """A crosswalk's blocks as the larger areas of one of its columns, each amid its blocks."""
+    column = tables.find_column(table, (), field, "zone_id_field")
+    middles = shapes.centroid.get_coordinates().groupby(table[column].to_numpy(), sort=False).mean()
+    points = gpd.GeoSeries.from_xy(middles["x"], middles["y"], crs=shapes.crs)
+    return table.drop_duplicates(column)[[column]], points
+
+
 def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
-    column = tables.find_column(table, (*_IDS, *_NAMES), study.zone_id_field, "zone_id_field")
+    column = tables.find_column(
+        table, (*_BLOCKS, *_IDS, *_NAMES), study.zone_id_field, "zone_id_field"
+    )
     if column is None:
         if study.demand:
             raise tables.missing_column(table, "id", "zone_id_field")

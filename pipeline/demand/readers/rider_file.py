@@ -1,0 +1,168 @@
+"""What files of trips and of counts share: they are read once, and then asked about periods."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from ....common.tables.files import sheet_names
+from ....common.tables.grid import Grid, read_grid
+from ....common.tables.header import Header
+from ....common.tables.weekdays import EVERY_DAY, days_in, describe_days
+from ....gtfs_import.timetable import Timetable
+from ....gtfs_import.window import Period
+from ...settings.notes import Notes
+from ...settings.study import Study
+from .asked import Asked
+from .columns import Column
+from .columns.others import name_the_rest, name_times
+from .gtfs_ride import read_ride_file, ride_file_in
+from .hourly import Hourly, HourlyMaker
+from .records import RecordReader, Records, what_words_count
+from .timing.basis import NotCoveredError, TimeBasis
+from .timing.days import DAYS_OF_TYPE, days_held, days_like
+from .timing.feed_days import FeedDays
+
+FIRST_ROWS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What has been made of a sheet so far, which is worth showing even if it is then refused.
+
+    Attributes:
+        rows: the first ones, with the cells of each of `columns`.
+    """
+
+    columns: list[Column]
+    rows: pd.DataFrame
+    sheet: str | None
+    is_matrix: bool = False
+
+
+class RiderFile:
+    """`timetable` is any of the study's. Nothing is read until it is needed."""
+
+    TABLE = ""
+
+    def __init__(self, path: Path, study: Study, timetable: Timetable, notes: Notes) -> None:
+        self.path, self._timetable = path, timetable
+        self._member = ride_file_in(path, self.TABLE)
+        self.name = self._member or path.name
+        self._asked, self._feed = Asked(self.TABLE, self.name, study, notes), FeedDays(study)
+        self._sheets: dict[str | None, tuple[Records, HourlyMaker]] = {}
+        self.layout: Layout | None = None
+
+    def hourly(self, period: Period, names: Sequence[str] = (), insist: bool = False) -> Hourly:
+        """Raises NotCoveredError if the file has no rows for the period.
+
+        Args:
+            names: the file's own names for the period, such as `AM`. They are used only where the
+                file names periods without saying when they are.
+            insist: whether rows that the user chose serve even if they are for other days or hours.
+        """
+        _, maker = self._read(self._sheet_for(period.date))
+        return maker.make(period, names, insist)
+
+    def for_one_window(self) -> Hourly:
+        """The hour of the timetable's own day and window, with a note of what was kept."""
+        table = self.hourly(self._timetable.period, insist=True)
+        # Where a scale is for the whole file, nothing was chosen on the user's behalf.
+        if not self._asked.adds_all_rows:
+            self._asked.notes.assume(f"{self.TABLE}_kept", f"Read {table.kept}")
+        return table
+
+    @property
+    def basis(self) -> TimeBasis:
+        by_day = self._sheets_by_day
+        records, maker = self._read(next(iter(by_day)) if by_day else self._sheet_for(dt.date.min))
+        timing = records.timing
+        held = list(by_day.values()) or (days_held(timing).tolist() if timing.has_days else None)
+        names = tuple(timing.slots["period"].unique()) if "period" in timing.names else ()
+        fits = {
+            "trips": maker.is_by_trip,
+            "times": timing.has_times,
+            "periods": bool(names),
+            "days": timing.has_days and records.counts != "hourly" and not self._asked.scale,
+            "none": True,
+        }
+        covered = (
+            name for name, days in DAYS_OF_TYPE.items() if any(days & one for one in held or ())
+        )
+        return TimeBasis(next(filter(fits.get, fits)), frozenset(covered) if held else None, names)
+
+    @cached_property
+    def sheets(self) -> list[str]:
+        return sheet_names(self.path)
+
+    def _records(self, sheet: str | None) -> Records:
+        raise NotImplementedError
+
+    def _name_columns(self, columns: list[Column], header: Header) -> None:
+        raise NotImplementedError
+
+    def _grid(self, sheet: str | None) -> Grid:
+        if self._member:
+            return read_ride_file(self.path, self._member)
+        return read_grid(self.path, sheet, self._asked.notes.warn)
+
+    def _list(self, grid: Grid, header: Header, sheet: str | None) -> Records:
+        """The records of a table with a row for each count."""
+        body = grid.below(header.last_row)
+        if body.rows.empty:
+            raise self._asked.no_riders()
+        columns = [
+            Column(number, name, [cell for cell in body.sample(number) if cell])
+            for number, name in header.names.items()
+        ]
+        rows = grid.cells.loc[header.last_row + 1 :, list(header.names)].head(FIRST_ROWS)
+        self.layout = Layout(columns, rows, sheet)
+        try:
+            self._name_columns(columns, header)
+        finally:
+            # After a refusal, the layout should still show what can be told of the others.
+            name_times(columns)
+            name_the_rest(columns)
+        titles = [*filter(None, [sheet]), *header.titles]
+        near = self._timetable.date
+        return RecordReader(columns, body, grid.cells, titles, near, self._asked, self._feed).read()
+
+    def _read(self, sheet: str | None) -> tuple[Records, HourlyMaker]:
+        if sheet not in self._sheets:
+            records = self._records(sheet)
+            self._sheets[sheet] = (
+                records,
+                HourlyMaker(records, self._asked, self._feed, self._timetable),
+            )
+        return self._sheets[sheet]
+
+    @cached_property
+    def _sheets_by_day(self) -> dict[str, int]:
+        """The sheets that are named for days, averages first, unless the study names its own."""
+        if getattr(self._asked.study, f"{self.TABLE}_sheet") or len(self.sheets) < 2:
+            return {}
+        days = {name: days_in(name) or 0 for name in self.sheets}
+        order = sorted(
+            days, key=lambda name: (days[name] == EVERY_DAY, what_words_count([name]) == "total")
+        )
+        return {name: days[name] for name in order if days[name]}
+
+    def _sheet_for(self, date: dt.date) -> str | None:
+        key, notes, by_day = f"{self.TABLE}_sheet", self._asked.notes, self._sheets_by_day
+        if len(self.sheets) < 2 or getattr(self._asked.study, key):
+            given: str | None = getattr(self._asked.study, key)
+            return given or next(iter(self.sheets), None)
+        wanted = days_like(date)
+        fitting = [name for name, days in by_day.items() if days & wanted]
+        fitting.sort(key=lambda name: not by_day[name] >> date.weekday() & 1)
+        if fitting:
+            return str(notes.setting(key, fitting[0], f"the sheet for {describe_days(wanted)}"))
+        if by_day and not self._asked.scale:
+            raise NotCoveredError(
+                f"{self.name} has no sheet for {describe_days(wanted)} among "
+                f"{', '.join(self.sheets)}; name one with {key}.",
+            )
+        return str(notes.setting(key, self.sheets[0], f"the first of {len(self.sheets)} sheets"))

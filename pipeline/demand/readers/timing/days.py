@@ -1,0 +1,162 @@
+"""Which of a table's occasions are days like the one studied, and how many such days each is."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .....common.arrays import Bools, Floats, Ints, sum_by
+from .....common.tables.dates import describe_span
+from .....common.tables.labels import is_total
+from .....common.tables.weekdays import (
+    EVERY_DAY,
+    WEEKDAYS,
+    WEEKEND,
+    describe_days,
+)
+from .....common.wording import counted
+from .....gtfs_import.window import DAY_TYPES, Period, day_type_of
+from ..asked import Asked, ChoiceError, listed
+from . import DAWN, Timing
+from .basis import NotCoveredError
+from .feed_days import FeedDays
+
+DAYS_OF_TYPE = {name: sum(1 << day for day in days) for name, days in DAY_TYPES.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """Attributes:
+
+    count: for each occasion, the days like the one studied that it stands for; 0 if it is not kept.
+    is_span: for each occasion, whether it has several dates, over which a figure may be a total.
+    words: such as `weekdays of March 2026`.
+    is_mixed: whether the kept occasions lump these days together with others.
+    """
+
+    count: Floats
+    is_span: Bools
+    words: str
+    is_mixed: bool = False
+
+
+def days_like(date: dt.date) -> int:
+    return DAYS_OF_TYPE[day_type_of(date)]
+
+
+def days_held(timing: Timing) -> pd.Series:
+    """The days of the week that each occasion has: those that it allows and its dates reach."""
+    occasions = timing.occasions
+    length = (occasions["last"] - occasions["first"] + 1).fillna(7).clip(0, 7).astype(int)
+    run = (2**length - 1) * 2 ** ((occasions["first"].fillna(1).astype(int) - 1) % 7)
+    reached = (run | run // 128) & EVERY_DAY
+    is_undated = occasions["first"].isna() & ("dates" in timing.names)
+    return (reached & occasions["days"].fillna(0).astype(int)).mask(is_undated, 0)
+
+
+class DayChooser:
+    """`chosen` has the names of the columns on which the user has filtered."""
+
+    def __init__(self, timing: Timing, chosen: set[str], asked: Asked, feed: FeedDays) -> None:
+        self._timing, self._occasions, self._chosen = timing, timing.occasions, chosen
+        self._asked, self._feed = asked, feed
+        self._held = days_held(timing)
+
+    def choose(self, period: Period, insist: bool) -> Days:
+        """With `insist`, days that the user chose serve even if they are of another type."""
+        timing, occasions, date = self._timing, self._occasions, period.date
+        kept, season = self._one_season(date)
+        is_span = (occasions["last"] > occasions["first"]).to_numpy()
+        if not timing.has_days:
+            return Days(kept.to_numpy(float), is_span, season)
+        wanted = days_like(date)
+        if not (kept & (self._held & wanted > 0)).any():
+            wanted = self._other_days(kept, date, insist)
+        kept &= self._held & wanted > 0
+        kept = self._own_month(kept, date)
+        if period.window.start >= DAWN and (kept & occasions["by_day"]).any():
+            kept &= occasions["by_day"]
+        # A row for Saturdays is better than one for weekends, and that than one for all days.
+        for alike in wanted, (wanted | WEEKEND if wanted & WEEKEND else wanted), EVERY_DAY:
+            if (fitting := kept & (self._held & ~alike == 0)).any():
+                break
+        is_mixed = alike == EVERY_DAY != wanted
+        count = self._count(fitting, date, is_mixed)
+        days = describe_days(np.bitwise_or.reduce(self._held[count > 0].to_numpy()))
+        if timing.names.keys() >= {"dates"} and not timing.span:
+            span = int(occasions["first"][count > 0].min()), int(occasions["last"][count > 0].max())
+            days = days if is_mixed or wanted != WEEKDAYS else "weekdays"
+            days = (
+                f"{days} of {describe_span(*span)}" if span[0] < span[1] else describe_span(*span)
+            )
+        return Days(count, is_span, ", ".join(filter(None, (season, days))), is_mixed)
+
+    def _one_season(self, date: dt.date) -> tuple[pd.Series, str]:
+        """Seasons and years never mix unless the user chose several."""
+        seasons, name = self._occasions["season"], self._timing.names.get("season")
+        found = [one for one in seasons.unique() if one and not is_total(one)]
+        if name is None or name in self._chosen or not found:
+            return pd.Series(True, seasons.index), ""
+        if len(found) > 1 and str(date.year) not in found:
+            where = f"in {name}" if name else "side by side"
+            how = (
+                self._asked.how_to_choose(name, found[-1])
+                if name
+                else f"{self._asked.figure}_field"
+            )
+            raise ChoiceError(
+                f"{self._asked.file} has several sets of days {where} ({listed(found)}), "
+                f"which must not be added up. Choose one with {how}.",
+                name,
+            )
+        season = found[0] if len(found) == 1 else str(date.year)
+        return seasons == season, season
+
+    def _own_month(self, kept: pd.Series, date: dt.date) -> pd.Series:
+        occasions, name = self._occasions, self._timing.names.get("month")
+        own = (occasions["first"] <= date.toordinal()) & (date.toordinal() <= occasions["last"])
+        applies = name is not None and name not in self._chosen and (kept & own).any()
+        return kept & own if applies else kept
+
+    def _other_days(self, kept: pd.Series, date: dt.date, insist: bool) -> int:
+        names, file = self._timing.names, self._asked.file
+        held = int(np.bitwise_or.reduce(self._held[kept].to_numpy()))
+        column = names.get("day_type", names.get("dates", ""))
+        lacking = f"{file} has no rows for {describe_days(days_like(date))}"
+        has = describe_days(held) if held else "holidays, or days that are not understood"
+        is_chosen = self._chosen & {names.get("day_type"), names.get("dates")}
+        if not (insist and held and (is_chosen or (self._asked.scale and not column))):
+            raise NotCoveredError(
+                f"{lacking}, only for {has}. Study such a day, or choose its rows with "
+                f"{self._asked.option('where', 'COLUMN=VALUE')}.",
+                column,
+            )
+        self._asked.notes.warn(f"{lacking} among those chosen, so its {has} stand for {date}.")
+        return held
+
+    def _count(self, kept: pd.Series, date: dt.date, is_mixed: bool) -> Floats:
+        occasions = self._occasions[kept]
+        count = np.zeros(len(kept))
+        if "dates" not in self._timing.names:
+            count[kept] = [days.bit_count() for days in self._held[kept].tolist()]
+            return count
+        length = (occasions["last"] - occasions["first"] + 1).to_numpy(int)
+        occasion = np.repeat(occasions.index, length)
+        day = np.repeat(occasions["first"].to_numpy(int) - np.cumsum(length) + length, length)
+        day += np.arange(len(day))
+        weight = (self._held.to_numpy()[occasion] >> (day - 1) % 7 & 1).astype(float)
+        if is_mixed:
+            weight *= self._feed.week(date)[(day - 1) % 7]
+        elif len(set(day)) > 1 and not self._timing.span:
+            weight *= ~self._holidays(day, weight, date)
+        return sum_by(occasion, weight, len(kept))
+
+    def _holidays(self, day: Ints, weight: Floats, date: dt.date) -> Bools:
+        found = self._feed.are_holidays(day) & (weight > 0) & (day != date.toordinal())
+        if found[weight > 0].all():
+            return np.zeros(len(day), bool)
+        sentence = f"Left out {{}} of {self._asked.file} on which the feed has holiday service"
+        holidays = map(dt.date.fromordinal, np.unique(day[found]))
+        self._asked.notes.warn(*counted(sentence, "weekday", holidays))
+        return np.asarray(found)

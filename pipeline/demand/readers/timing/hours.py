@@ -1,0 +1,199 @@
+"""What share of each slot's riders belongs to an hour of the window."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .....common.arrays import Bools, Floats
+from .....common.tables.labels import is_total
+from .....gtfs_import.window import DAY, HOUR, Period, Window
+from ..asked import Asked, ChoiceError, listed
+from ..filters import matching
+from . import Timing
+from .basis import NotCoveredError
+from .feed_days import FeedDays
+
+# Riders are taken to come evenly within a band this long, and within a longer one as vehicles do.
+_EVEN_SECONDS = 4 * HOUR
+
+
+@dataclass(frozen=True, eq=False)
+class Hours:
+    """Attributes:
+
+    factor: for each slot, what turns its riders into those of an hour; 0 if it is not kept.
+    words: which hours were kept.
+    how: the step that `factor` stands for, in words.
+    follows_routes: whether a whole day is to be spread, by each route's own departures.
+    is_measured: whether the file says how long the kept slots last.
+    """
+
+    factor: Floats
+    words: str = ""
+    how: str = ""
+    follows_routes: bool = False
+    is_measured: bool = False
+
+
+class HourChooser:
+    """`chosen` has the names of the columns on which the user has filtered."""
+
+    def __init__(
+        self, timing: Timing, chosen: set[str], asked: Asked, feed: FeedDays, by_route: bool
+    ) -> None:
+        self._timing, self._slots, self._chosen = timing, timing.slots, chosen
+        self._asked, self._feed, self._by_route = asked, feed, by_route
+
+    def choose(
+        self, period: Period, names: Sequence[str], present: Bools, is_hourly: bool, insist: bool
+    ) -> Hours:
+        """`present` marks the slots that have rows on the days kept."""
+        timing, scale = self._timing, self._asked.scale
+        is_chosen = timing.names.get("times") in self._chosen
+        if timing.has_times and not (is_chosen and scale):
+            return self._by_clock(period, present, is_hourly, insist and is_chosen)
+        if "period" in timing.names:
+            return self._by_name(period, names, present, is_hourly)
+        everything = np.ones(len(self._slots))
+        if timing.has_days and not scale and not is_hourly:
+            return self._whole_day(period, everything)
+        return Hours(everything)
+
+    def by_trip(self, window: Window) -> Hours:
+        factor = np.full(len(self._slots), 1 / window.hours)
+        return Hours(factor, f"trips that start in {window}", _divided(window.hours), False, True)
+
+    def _whole_day(self, period: Period, kept: Floats) -> Hours:
+        (share,) = self._feed.shares(period.date, period.window, [""])
+        whose = "each route's" if self._by_route else "the feed's"
+        how = (
+            f"spread over the day as {whose} departures are ({share:.1%} of all leave in "
+            f"{period.window}), {_divided(period.window.hours)}"
+        )
+        return Hours(kept / period.window.hours, "whole days", how, follows_routes=True)
+
+    def _by_clock(self, period: Period, present: Bools, is_hourly: bool, insist: bool) -> Hours:
+        window = period.window
+        start, end = self._slots["start"].to_numpy(), self._slots["end"].to_numpy()
+        timed = present & ~np.isnan(start)
+        share = np.zeros(len(start))
+        # 00:30 is also 24:30 of the day before.
+        for shift in -DAY, 0, DAY:
+            share[timed] += self._share(start[timed] + shift, end[timed] + shift, period)
+        if not share.any():
+            return self._other_hours(period, timed, insist)
+        if is_hourly:
+            hours = share * np.nan_to_num(end - start) / HOUR
+            factor = hours / self._distinct_sum(hours) if hours.any() else share / share.sum()
+            return Hours(factor, str(window), "already an hour's", is_measured=True)
+        covered = self._covered(period, start[timed], end[timed])
+        factor = share / window.hours / covered
+        return Hours(factor, str(window), _divided(window.hours), is_measured=True)
+
+    def _share(self, start: Floats, end: Floats, period: Period) -> Floats:
+        window = period.window
+        low, high = np.maximum(start, window.start), np.minimum(end, window.end)
+        inside = (window.start <= start) & (start < window.end)
+        share = np.where(
+            end > start, np.maximum(high - low, 0) / np.maximum(end - start, 1), inside
+        )
+        if (is_long := (end - start > _EVEN_SECONDS) & (share > 0) & (share < 1)).any():
+            part = self._feed.departures(period.date, low[is_long], high[is_long])
+            whole = self._feed.departures(period.date, start[is_long], end[is_long])
+            share[is_long] = part / np.maximum(whole, 1)
+        if ((share > 0) & (share < 1)).any():
+            self._asked.notes.assume(
+                f"{self._asked.table}_bands",
+                f"Bands of time in {self._asked.file} that reach past the window are shared out: "
+                "evenly, or if longer than four hours as the feed's departures are.",
+            )
+        return share
+
+    def _covered(self, period: Period, start: Floats, end: Floats) -> float:
+        """The share of the window's service between the file's first band and its last."""
+        window, first, last = period.window, start.min(), end.max()
+        if (
+            (start == end).any()
+            or last - first >= DAY
+            or first <= window.start < window.end <= last
+        ):
+            return 1.0
+        low = np.maximum(first + DAY * np.arange(-1, 2), window.start)
+        high = np.maximum(np.minimum(last + DAY * np.arange(-1, 2), window.end), low)
+        whole = float(self._feed.departures(period.date, window.start, window.end))
+        share = float(self._feed.departures(period.date, low, high).sum() / max(whole, 1)) or 1.0
+        if share < 1:
+            self._asked.notes.warn(
+                f"{self._asked.file} covers only {_range(first, last)}, with {share:.0%} of the "
+                f"departures of {window}; the others are taken to be as busy."
+            )
+        return share
+
+    def _other_hours(self, period: Period, timed: Bools, insist: bool) -> Hours:
+        slots, file = self._slots[timed], self._asked.file
+        length = ((self._slots["end"] - self._slots["start"]) / HOUR).where(timed, 0).to_numpy()
+        has = _range(slots["start"].min(), slots["end"].max()) if len(slots) else "no times"
+        if not (insist and length.any()):
+            raise NotCoveredError(
+                f"{file} has no rows for {period.window} on such days; it has some within {has}. "
+                "Choose another window.",
+                self._timing.names["times"],
+            )
+        self._asked.notes.warn(f"The rows of {file} chosen for {has} stand for {period.window}.")
+        hours = self._distinct_sum(length)
+        return Hours(timed / hours, has, _divided(hours), is_measured=True)
+
+    def _distinct_sum(self, per_slot: Floats) -> float:
+        return float(per_slot[~self._slots.duplicated(["start", "end"])].sum())
+
+    def _by_name(
+        self, period: Period, names: Sequence[str], present: Bools, is_hourly: bool
+    ) -> Hours:
+        asked, labels, name = self._asked, self._slots["period"], self._timing.names["period"]
+        found, is_chosen = list(labels[present].unique()), bool(name) and name in self._chosen
+        parts = [label for label in found if label and not _is_all_day(label)]
+        if names:
+            parts = [label for one in names for label in matching(one, found)]
+            if not parts:
+                lacking = f"{asked.file} has no period called {listed(list(names))}"
+                raise NotCoveredError(f"{lacking}; it has {listed(found)}.", name)
+        elif len(parts) > 1 and name not in self._chosen:
+            raise self._unknown_hours(name, parts)
+        kept = labels.isin(parts or found).to_numpy(float)
+        if asked.scale or is_hourly:
+            return Hours(kept, "" if is_chosen else listed(parts))
+        if not parts:
+            return self._whole_day(period, kept)
+        if not names and not is_chosen:
+            return Hours(kept, listed(parts))
+        if not names:
+            asked.notes.warn(
+                f"{asked.file} does not say how long {listed(parts)} lasts, so it is taken to be "
+                f"{period.window}. If it is not, set {asked.table}_scale to 1 ÷ its hours."
+            )
+        words = f"{listed(parts)} as {period.window}"
+        return Hours(kept / period.window.hours, words, _divided(period.window.hours))
+
+    def _unknown_hours(self, name: str, parts: list[str]) -> ChoiceError:
+        asked = self._asked
+        where = f"in {name}" if name else "side by side"
+        how = f"Choose one with {asked.how_to_choose(name, parts[0])}" if name else ""
+        return ChoiceError(
+            f"{asked.file} has several periods {where} ({listed(parts)}), and does not say their "
+            f"hours. {how or f'Choose one and name it with {asked.figure}_field'}, and set "
+            f"{asked.table}_scale to 1 ÷ its hours.",
+            name,
+        )
+
+
+def _is_all_day(label: str) -> bool:
+    return is_total(label) or label.casefold() in ("daily", "whole day", "full day", "24h")
+
+
+def _divided(hours: float) -> str:
+    return f"divided by {hours:.3g} hour{'' if hours == 1 else 's'}"
+
+
+def _range(start: float, end: float) -> str:
+    return "-".join(f"{int(at) // HOUR:02}:{int(at) // 60 % 60:02}" for at in (start, end))
