@@ -31,6 +31,11 @@ def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Fin
     return Findings(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
 
 
+def preview(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
+    """How the engine reads the draft's trip table and counts."""
+    return engine.ask(["inspect", draft.write(folder / REQUEST, watcher), "--json"], watcher)
+
+
 def solve(command: str, draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Results:
     """Run `assign` or `optimize` in a new folder under `root`."""
     with new_folder(root, source_name(draft.settings["source"])) as folder:

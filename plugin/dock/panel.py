@@ -38,10 +38,11 @@ class Panel(QgsDockWidget):
             RunPage(session),
             ResultsPage(session),
         )
+        self.demand = DemandPage(session)
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.addTab(self.feed, tr("Feed"))
-        self.tabs.addTab(DemandPage(session), tr("Demand"))
+        self.tabs.addTab(self.demand, tr("Demand"))
         self.tabs.addTab(CostsPage(session), tr("Costs and limits"))
         self.tabs.addTab(self.run, tr("Run"))
         self.tabs.addTab(self.results, tr("Results"))
@@ -52,6 +53,7 @@ class Panel(QgsDockWidget):
 
     def shut_down(self) -> None:
         self.feed.reader.shut_down()
+        self.demand.reader.shut_down()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

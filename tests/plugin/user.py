@@ -25,6 +25,7 @@ def wait_until(condition):
 
 def wait_for_engine(panel):
     wait_until(lambda: not panel.session.runner.busy and not panel.feed.reader.pending)
+    wait_until(lambda: not panel.demand.reader.pending)
     wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
 
 
