@@ -9,8 +9,9 @@ from pathlib import Path
 from .bench import Bench
 from .growth import growth
 from .parts import city, commands, patience, reference
+from .ridership import ridership
 
-PARTS = {part.__name__: part for part in (city, commands, patience, reference, growth)}
+PARTS = {part.__name__: part for part in (city, commands, patience, reference, growth, ridership)}
 
 
 def main() -> None:
