@@ -42,3 +42,4 @@ def test_roles_and_filters_are_chosen_from_lists(panel, sample_study, tmp_path, 
 
     study.choose_table("counts", None)
     assert preview.table.isHidden() and study.get("counts_where") is None
+    panel.tabs.setCurrentWidget(panel.feed)
