@@ -97,7 +97,8 @@ def test_the_share_of_riders_that_is_counted(town):
 def test_a_saved_study_still_leaves_the_scale_to_the_file(town, tmp_path):
     table = town.file("hour,origin,destination,trips\n7,A,D,8\n8,A,D,12\n9,A,D,99")
     fareline.assign(town.study().source, tmp_path / "out", demand=table)
-    assert fareline.assign(tmp_path / "out/study.toml").summary["demand"]["trips"] == 10
+    again = fareline.assign(tmp_path / "out/study.toml")
+    assert again.summary["demand"]["trips"] == pytest.approx(10)
 
 
 def test_inspect_shows_the_roles_and_then_the_refusal_or_the_total(town, capsys):

@@ -145,7 +145,8 @@ def test_large_files_give_the_same_figures(reader, tmp_path, monkeypatch, name):
     path = tmp_path / name
     if name.endswith("parquet"):
         (plain := tmp_path / "plain.csv").write_text(text)
-        duckdb.connect().read_csv(str(plain)).write_parquet(str(path))
+        with duckdb.connect() as database:
+            database.read_csv(str(plain)).write_parquet(str(path))
     else:
         data = f"Trips by hour\n\n{text}\n".encode("utf-16" if "16" in name else "utf-8-sig")
         path.write_bytes(gzip.compress(data) if name.endswith("gz") else data)
