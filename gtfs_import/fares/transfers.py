@@ -4,6 +4,7 @@ Each version of the fare files says what one more ride costs, given what the tri
 Following every ride from every ticket that can be reached gives the engine's two tables.
 """
 
+import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -149,7 +150,7 @@ def _explore(
         if len(reached) * len(legs) > most_steps:
             return None
         for leg, price in zip(legs, prices, strict=True):
-            added, then = (None, None) if np.isnan(price) else step(held, leg)
+            added, then = (None, None) if math.isnan(price) else step(held, leg)
             then = None if leg.outlasts else then
             if numbers.setdefault(then, len(reached)) == len(reached):
                 reached.append(then)

@@ -40,23 +40,32 @@ class V1Transfers:
             origin != ANY_ZONE or end != ANY_ZONE for origin, end, _ in conditions
         )
         self.reads_zones_passed = any(passed for _, _, passed in conditions)
+        # A network may have thousands of fares, but few sets of them. One object for each set
+        # makes them quick to compare.
+        self._one = cache(lambda fares: fares)
+        self._shared = cache(lambda these, those: self._one(these & those))
+        self._ruled = cache(lambda fares: self._one(fares - self._ruleless))
         self._price = cache(self._cheapest)
+        self._prices = tariff.prices.tolist()
 
     def scope(self, route: int) -> Hashable:
         plain = (
             fare for rows in self._tariff.rules[route] for fare in np.unique(rows[:, 2]).tolist()
         )
         through = (rule[3] for rule in self._tariff.through.get(route, ()))
-        return frozenset((*plain, *through))
+        fares: frozenset[int] = self._one(frozenset((*plain, *through)))
+        return fares
 
     def step(self, held: _Journey | None, leg: Leg, by_zone: bool) -> tuple[float | None, Hashable]:
         fares: frozenset[int] = leg.scope  # type: ignore[assignment]
         # The standard fare is for rides that no rule prices, and covers no other.
-        fares = fares if leg.fare in self._ruleless else fares - self._ruleless
-        passed, own_price = leg.passed & ~(1 << NO_ZONE), self._tariff.prices[leg.fare]
+        fares = fares if leg.fare in self._ruleless else self._ruled(fares)
+        passed, own_price = leg.passed & ~(1 << NO_ZONE), self._prices[leg.fare]
         if held is not None:
             transfers = min(held.transfers + 1, self._counts_to)
-            longer = _Journey(held.fares & fares, held.origin, held.passed | passed, transfers)
+            longer = _Journey(
+                self._shared(held.fares, fares), held.origin, held.passed | passed, transfers
+            )
             whole = self._price(longer, leg.destination, by_zone)
             added = whole - self._price(held, leg.origin, by_zone)
             if added < own_price or (added == own_price == 0):

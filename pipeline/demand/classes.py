@@ -36,7 +36,7 @@ def settle_classes(study: Study, categories: Mapping[str, float], notes: Notes) 
         return [RiderGroup(EVERYONE)]
     given = dict(study.classes)
     left = 1 - sum(one.share or 0.0 for one in given.values())
-    unshared = [name for name, one in given.items() if one.share is None]
+    unshared = [name for name, one in given.items() if one.share is None and not one.demand_where]
     if left < -1e-6:
         raise InputError(f"The shares of the classes add up to {1 - left:.4g}, which is over 1.")
     if len(unshared) > 1:
@@ -44,10 +44,8 @@ def settle_classes(study: Study, categories: Mapping[str, float], notes: Notes) 
     if left > 1e-6 and not unshared:
         if THE_REST in given:
             raise InputError(f"The shares of the classes add up to {1 - left:.4g}, not 1.")
-        given[THE_REST] = ClassSettings()
-        notes.assume(
-            "classes", f"The other {left:.1%} of trips pay the posted fare, as `{THE_REST}`."
-        )
+        given[THE_REST], unshared = ClassSettings(), [THE_REST]
+        notes.assume("classes", f"All other trips pay the posted fare, as `{THE_REST}`.")
     groups = []
     for name, one in given.items():
         if one.pass_price is not None and one.fare_factor is not None:
@@ -57,18 +55,21 @@ def settle_classes(study: Study, categories: Mapping[str, float], notes: Notes) 
         if one.pass_bounds and one.pass_price is None:
             raise InputError(f"The class {name} has pass_bounds, but no pass_price.")
         factor = categories.get(name, 1.0) if one.fare_factor is None else one.fare_factor
-        groups.append(
-            RiderGroup(name, max(left, 0.0) if one.share is None else one.share, factor, one)
-        )
+        if one.share is not None and one.demand_where:
+            raise InputError(f"The class {name} has both a share and demand_where; clear one.")
+        share = max(left, 0.0) if name in unshared else one.share or 0.0
+        groups.append(RiderGroup(name, share, factor, one))
     return groups
 
 
 def split_trips(
-    model: Model, groups: Sequence[RiderGroup], shares: Sequence[Floats | float] = ()
+    model: Model, groups: Sequence[RiderGroup], by_pair: Mapping[str, Floats] | None = None
 ) -> Model:
-    """Share out a model's trips. `shares`, by pair of zones, take the place of the classes' own."""
-    (everyone,), classes = model.classes, []
-    for group, share in zip(groups, shares or [group.share for group in groups], strict=True):
+    """Share out a model's trips. What the classes in `by_pair` leave is for the others."""
+    (everyone,), classes, by_pair = model.classes, [], by_pair or {}
+    rest = np.maximum(1 - sum(by_pair.values()), 0.0)
+    for group in groups:
+        share = by_pair.get(group.name, group.share * rest)
         behaviour, demand = everyone.behaviour, everyone.demand
         if value := group.settings.value_of_time:
             behaviour = behaviour.with_value_of_time(value / 60 / behaviour.value_of_ride)

@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...gtfs_import.timetable import Timetable
 from ..settings.notes import Notes
 from ..settings.study import Study
+from .by_period import Tables, tables_of, unit_of, usual_period
 from .context import Context
 from .estimation.counts import place_counts
-from .observed import account_for_trips
+from .observed import CLASS, account_for_trips
 from .readers.count_file import CountFile
 from .readers.gtfs_ride import rider_paths
-from .readers.hourly import Hourly
 from .readers.rider_file import RiderFile
 from .readers.trip_file import TripFile
 
@@ -24,24 +27,31 @@ def open_files(study: Study, timetable: Timetable, notes: Notes) -> dict[str, Ri
     return {table: _READERS[table](path, study, timetable, notes) for table, path in paths}
 
 
-def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Hourly]]:
-    """Each file's hour in the first period, and the contexts of a study that names them all."""
-    context = contexts[0]
-    study, notes, tables = context.study, context.notes, {}
+def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Tables]]:
+    """Each file's hours, and the contexts of a study that names them all."""
+    context = contexts[usual_period(contexts)]
+    study, notes, tables = _with_class_columns(context.study), context.notes, {}
     for key, file in open_files(study, context.service.timetable, notes).items():
-        if getattr(study, key):
-            tables[key] = file.for_one_window()
-        elif _can_be_used(context, key):
-            tables[key] = file.for_one_window()
+        if not getattr(study, key):
+            if not _can_be_used(context, key):
+                continue
             notes.setting(key, file.path)
             notes.assume(key, f"{key} = {file.path.name} (its GTFS-ride file, {file.name})")
             study = study.model_copy(update={key: file.path})
-    return [replace(one, study=study) for one in contexts], tables
+        if len(contexts) > 1 and file.leaves_time_open:
+            study = study.model_copy(update={f"{key}_per": unit_of(file, contexts)})
+            file = open_files(study, context.service.timetable, notes)[key]
+        tables[key] = tables_of(file, contexts)
+    contexts = [replace(one, study=study) for one in contexts]
+    for name, own in study.classes.items():
+        if own.demand_where:
+            tables["demand"] = _with_class(tables["demand"], name, own.demand_where, contexts)
+    return contexts, tables
 
 
 def _can_be_used(context: Context, key: str) -> bool:
     """A file that nobody asked for must not stop the run, so it is tried out first."""
-    trial = replace(context, notes=Notes(context.study))
+    trial = context.unheard()
     file = open_files(trial.study, trial.service.timetable, trial.notes)[key]
     try:
         (place_counts if key == "counts" else account_for_trips)(trial, file.for_one_window())
@@ -49,3 +59,34 @@ def _can_be_used(context: Context, key: str) -> bool:
         context.notes.warn(f"The feed's {file.name} is not used: {error}")
         return False
     return True
+
+
+def _with_class_columns(study: Study) -> Study:
+    """A column that tells classes apart is one whose rows add up."""
+    filters = [own.demand_where for own in study.classes.values() if own.demand_where]
+    if not filters:
+        return study
+    if not study.demand:
+        raise InputError("A class has demand_where, but the study has no trip table.")
+    parts = dict.fromkeys(f"{entry.partition('=')[0]}=part" for entry in filters)
+    return study.model_copy(update={"demand_roles": (*study.demand_roles, *parts)})
+
+
+def _with_class(tables: Tables, name: str, rows: str, contexts: Sequence[Context]) -> Tables:
+    """With a further figure: the trips of one class."""
+    study = contexts[0].study
+    study = study.model_copy(update={"demand_where": (*study.demand_where, rows)})
+    unheard = [replace(context, study=study).unheard() for context in contexts]
+    usual = unheard[usual_period(unheard)]
+    own = tables_of(open_files(study, usual.service.timetable, usual.notes)["demand"], unheard)
+
+    def trips(number: int) -> Floats | float:
+        if number not in own:
+            return 0.0
+        theirs = own[number].labels.assign(trips=own[number].figures["trips"])
+        return np.asarray(tables[number].labels.merge(theirs, "left")["trips"].fillna(0.0))
+
+    return {
+        number: replace(table, figures=table.figures.assign(**{CLASS + name: trips(number)}))
+        for number, table in tables.items()
+    }

@@ -1,21 +1,23 @@
 """Trips from an origin-destination table, placed on stops or on the zones of a file."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import sum_by
+from ...common.arrays import Floats, Ints, ratio, sum_by
 from ...common.errors import InputError
 from ...common.size import check_size
 from ...common.tables.labels import is_total
 from ...common.wording import counted
 from ...engine.assignment.model import Model
-from .context import Context, Trips
+from .by_period import Tables, days_spread
+from .context import Context, Trips, hour_weights
 from .left_out import LeftOut
 from .pairs import MAX_PAIRS, model_of_pairs
+from .profile import PROFILE, carry_over, over_the_day
 from .readers.hourly import Hourly
 from .readers.lookup import find_through, read_lookup
 from .readers.places import AMBIGUOUS, UNKNOWN_STOP, Places, find_stops, find_zones
@@ -24,6 +26,8 @@ from .zones.access import connect_zones
 from .zones.clusters import cluster
 from .zones.file import read_zones
 
+# The figures that are one class's trips have this before its name.
+CLASS = "class "
 _REMEDY = "Check the table's ids, demand_lookup, zones, the date and the window."
 
 
@@ -44,15 +48,29 @@ class _Zoning:
     unknown: str = UNKNOWN_STOP
 
 
-def place_trips(context: Context, table: Hourly) -> Trips:
+def place_trips(contexts: Sequence[Context], tables: Tables) -> Trips:
+    """With several periods, what is left out is counted in their mean hour."""
+    context, table = contexts[0], _stacked(contexts, tables)
     zoning, pairs, left_out = _placed(context, table)
     if zoning.zones is None or pairs.empty:
         raise left_out.nothing_placed(_REMEDY)
-    model = _model_of(context, zoning.zones, pairs, left_out)
+    models, shares = _models_of(contexts, tables, zoning.zones, pairs, left_out)
     context.notes.warn(*left_out.warnings)
     source = "curves" if "slope" in pairs else "table"
     description = f"{table.file}, between {len(zoning.zones):,} {zoning.noun}s"
-    return Trips([model], zoning.zones, source, description, left_out.entries)
+    return Trips(models, zoning.zones, source, description, left_out.entries, shares)
+
+
+def _stacked(contexts: Sequence[Context], tables: Tables) -> Hourly:
+    """All periods' rows, with their `period`. Each counts for its period's share of the hours."""
+    weights = hour_weights(contexts, list(tables))
+    labels = [table.labels.assign(period=number) for number, table in tables.items()]
+    figures = [
+        table.figures * weight for table, weight in zip(tables.values(), weights, strict=True)
+    ]
+    return replace(
+        next(iter(tables.values())), labels=pd.concat(labels), figures=pd.concat(figures)
+    )
 
 
 def account_for_trips(context: Context, table: Hourly) -> LeftOut:
@@ -150,21 +168,58 @@ def _between_zones(pairs: pd.DataFrame, zoning: _Zoning, left_out: LeftOut) -> p
     return pairs[~lost & ~same].astype({"from_zone": np.intp, "to_zone": np.intp})
 
 
-def _model_of(context: Context, zones: Zones, pairs: pd.DataFrame, left_out: LeftOut) -> Model:
+def _models_of(
+    contexts: Sequence[Context],
+    tables: Tables,
+    zones: Zones,
+    pairs: pd.DataFrame,
+    left_out: LeftOut,
+) -> tuple[list[Model], dict[str, Floats]]:
     """Rows that join the same zones add up. Pairs with no path are left with no trips."""
-    check_size(len(pairs), MAX_PAIRS, "pairs in demand", "Merge its zones.")
     key = (pairs["to_zone"] * len(zones) + pairs["from_zone"]).to_numpy()
-    distinct, pair_of_row = np.unique(key, return_inverse=True)
+    distinct, days, known = np.unique(key), days_spread(tables, contexts), list(tables)
+    if days or len(known) < len(contexts):
+        distinct = np.union1d(distinct, _reversed(distinct, len(zones)))
+    check_size(len(distinct), MAX_PAIRS, "pairs in demand", "Merge its zones.")
     destination, origin = np.divmod(distinct, len(zones))
-    model = model_of_pairs(context, zones, origin, destination)
-    connected = model.connected[pair_of_row]
-    stranded = pairs[~connected]
+    models = [model_of_pairs(context, zones, origin, destination) for context in contexts]
+    connected = np.array([model.connected for model in models])
+
+    has_path = connected.copy()
+    for day in days:
+        has_path[day] = connected[day].any(axis=0)
+    cell = pairs["period"].to_numpy() * len(distinct) + np.searchsorted(distinct, key)
+    is_placed = has_path.ravel()[cell]
+    stranded = pairs[~is_placed]
     names = stranded["origin"] + " to " + stranded["destination"]
-    left_out.add("no path in the window", stranded["trips"], names)
-    if not connected.any():
-        raise left_out.nothing_placed(_REMEDY)
-    base, slope = (
-        sum_by(pair_of_row, np.asarray(pairs.get(column, 0.0)) * connected, len(distinct))
-        for column in ("trips", "slope")
+    left_out.add(
+        f"no path in the {'period' if contexts[1:] else 'window'}", stranded["trips"], names
     )
-    return model.with_demand(replace(model.demand, base=base, slope=slope))
+    if not is_placed.any():
+        raise left_out.nothing_placed(_REMEDY)
+
+    kinds = ["trips", "slope", *(column for column in pairs if column.startswith(CLASS))]
+    amounts = [
+        sum_by(cell, np.asarray(pairs.get(k, 0.0)) * is_placed, connected.size) for k in kinds
+    ]
+    trips = np.reshape(amounts, (len(kinds), *connected.shape))
+    trips[:, known] /= hour_weights(contexts, known)[:, None]
+    if days or len(known) < len(contexts):
+        services = [context.service for context in contexts]
+        back = np.searchsorted(distinct, _reversed(distinct, len(zones)))
+        for day in days:
+            over_the_day(trips, back, services, connected, day)
+        carry_over(trips, back, services, known)
+        contexts[0].notes.assume("profile", f"Demand is spread over the week {PROFILE}.")
+    base, slope, *of_classes = trips * connected
+    shares = {
+        k.removeprefix(CLASS): ratio(own, base).clip(0, 1)
+        for k, own in zip(kinds[2:], of_classes, strict=True)
+    }
+    curves = zip(models, base, slope, strict=True)
+    return [one.with_demand(replace(one.demand, base=b, slope=s)) for one, b, s in curves], shares
+
+
+def _reversed(key: Ints, zone_count: int) -> Ints:
+    destination, origin = np.divmod(key, zone_count)
+    return np.asarray(origin * zone_count + destination)

@@ -1,7 +1,7 @@
 """Today's riders: trips from whatever the study gives, made elastic around today's plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,13 @@ from ...common.arrays import sum_by
 from ...common.errors import InputError
 from ...common.wording import counted
 from ...engine.assignment.calibration import pivot
-from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import Year, YearModel
 from .annual import scale_to_annual
+from .by_period import usual_period
 from .classes import RiderGroup, split_curves, split_trips
 from .context import Context, Trips
-from .estimation.counts import Counts, place_counts
-from .estimation.fit_report import compare, counted_share, fit_report, fit_warnings, share_sentence
-from .estimation.fitting import fit_to_counts
+from .estimation.fitted_periods import CountedPeriods
 from .estimation.placeholder import estimate_trips
 from .files import read_files
 from .observed import place_trips
@@ -40,37 +38,29 @@ class Riders:
 def model_riders(contexts: Sequence[Context], classes: Sequence[RiderGroup]) -> Riders:
     contexts, tables = read_files(contexts)
     context, notes = contexts[0], contexts[0].notes
-    counts = place_counts(context, tables["counts"]) if "counts" in tables else None
+    counts = CountedPeriods.of(contexts, tables["counts"]) if "counts" in tables else None
     if "demand" in tables:
-        trips = place_trips(context, tables["demand"])
+        trips = place_trips(contexts, tables["demand"])
     else:
-        trips = estimate_trips(contexts, bool(counts and (counts.table["by"] == "stop").any()))
-    models = [fit_to_counts(model, counts)[0] for model in trips.models] if counts else trips.models
-    today = (_given_curves if trips.source == "curves" else _pivoted)(contexts, models, classes)
-
-    report = _report(trips, today)
-    report["kept"] = {key: table.kept for key, table in tables.items()}
+        trips = estimate_trips(contexts, bool(counts and counts.has_stops))
     if counts:
-        report |= _fit(context, counts, today.periods[0])
-        report["description"] += f", fitted to {counts.boardings.file}"
-        report["left_out"] = trips.left_out + counts.left_out
+        trips = replace(trips, models=counts.fit(trips.models))
+    today = (_given_curves if trips.source == "curves" else _pivoted)(contexts, trips, classes)
+
+    report, usual = _report(trips, today), usual_period(contexts)
+    report["kept"] = {
+        key: own.get(usual, next(iter(own.values()))).kept for key, own in tables.items()
+    }
+    if counts:
+        report |= counts.report(today)
+        report["description"] += f", fitted to {counts.file}"
+        report["left_out"] = trips.left_out + counts.left_out()
     notes.warn(*_unused_settings(context, trips), *_odd_loads(context, today))
     return Riders(today, trips.zones, report)
 
 
-def _fit(context: Context, counts: Counts, today: Assignment) -> dict[str, Any]:
-    comparison, share = compare(counts, today), counted_share(counts, today)
-    context.notes.warn(*fit_warnings(comparison))
-    sentence, is_low = share_sentence(share, today, counts.boardings.file)
-    if is_low:
-        context.notes.warn(sentence)
-    else:
-        context.notes.assume("counted_share", sentence)
-    return {"fit": fit_report(comparison), "counted_share": share}
-
-
 def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> Year:
-    periods = [context.service.timetable.period for context in contexts]
+    periods = [context.period for context in contexts]
     hours = np.array([period.hours_per_year for period in periods])
     per_vehicle = contexts[0].study.cost_per_vehicle_year / hours.sum()
     off_peak = tuple(period.off_peak for period in periods)
@@ -78,9 +68,7 @@ def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> Year:
     return model.assign(model.today)
 
 
-def _given_curves(
-    contexts: Sequence[Context], models: Sequence[Model], classes: Sequence[RiderGroup]
-) -> Year:
+def _given_curves(contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]) -> Year:
     """The paper's form of demand is already elastic, and is taken as it is."""
     study = contexts[0].study
     if (
@@ -93,21 +81,24 @@ def _given_curves(
             "The demand table gives a base and a slope for each pair, which fixes linear curves; "
             "leave out counts, annual figures and demand_curve, or give today's trips instead."
         )
-    today = _year_of(
-        contexts, [split_curves(one, classes) if study.classes else one for one in models]
-    )
+    if trips.class_shares:
+        raise InputError("With a base and a slope for each pair, give each class a share.")
+    models = [split_curves(one, classes) if study.classes else one for one in trips.models]
+    today = _year_of(contexts, models)
     if not today.trips:
         raise InputError("At today's costs the demand table's bases and slopes give no trips.")
     return today
 
 
-def _pivoted(
-    contexts: Sequence[Context], models: Sequence[Model], classes: Sequence[RiderGroup]
-) -> Year:
+def _pivoted(contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]) -> Year:
     study, notes = contexts[0].study, contexts[0].notes
-    fixed = _year_of(contexts, [split_trips(model, classes) for model in models])
+    models = [
+        split_trips(model, classes, {name: own[number] for name, own in trips.class_shares.items()})
+        for number, model in enumerate(trips.models)
+    ]
+    fixed = _year_of(contexts, models)
     if study.annual_boardings or study.annual_revenue:
-        hours = sum(context.service.timetable.period.hours_per_year for context in contexts)
+        hours = sum(context.period.hours_per_year for context in contexts)
         fixed = scale_to_annual(study, fixed, hours, notes)
 
     def elasticity(group: RiderGroup, off_peak: bool) -> float:

@@ -42,6 +42,13 @@ def _where(table: str) -> Any:
     return about("Keep rows with", help, (), of=table, entry="COLUMN=VALUE")
 
 
+def _per(table: str) -> Any:
+    help = "For a file that gives no times: whether its figures are of an hour or of a whole day."
+    options = {None: "detected", "hour": "an hour", "day": "a day"}
+    otherwise = "an hour; with several periods, whichever is plausible"
+    return about("Figures are for", help, otherwise=otherwise, options=options, of=table)
+
+
 def _roles(table: str) -> Any:
     help = "Says what a column is, as `COLUMN=ROLE`, such as `Tag=date`. Repeat it for more."
     return about("Roles of columns", help, (), of=table, entry="COLUMN=ROLE")
@@ -63,6 +70,7 @@ class DemandSettings(Settings):
         unit="×",
         otherwise="by its times, else {}",
     )
+    demand_per: Literal["hour", "day"] | None = _per("demand")
     demand_where: ByColumn = _where("demand")
     demand_roles: ByColumn = _roles("demand")
     demand_rows: Literal["origins", "destinations"] | None = about(
@@ -156,6 +164,7 @@ class DemandSettings(Settings):
         unit="×",
         otherwise="by their times, else {}",
     )
+    counts_per: Literal["hour", "day"] | None = _per("counts")
     counts_where: ByColumn = _where("counts")
     counts_roles: ByColumn = _roles("counts")
     counts_sheet: str | None = about(

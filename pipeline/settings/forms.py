@@ -25,7 +25,8 @@ BOXES = {
     "level": ("Riders today", "ridership fare_elasticity"),
     "trips": (
         "Origin-destination table",
-        "demand demand_scale origin_field destination_field trips_field demand_rows demand_sheet "
+        "demand demand_scale demand_per "
+        "origin_field destination_field trips_field demand_rows demand_sheet "
         "stop_key demand_lookup demand_where demand_roles",
     ),
     "zones": (
@@ -35,7 +36,8 @@ BOXES = {
     ),
     "counts": (
         "Boarding counts",
-        "counts counts_scale counts_place_field boardings_field alightings_field counts_trip_field "
+        "counts counts_scale counts_per "
+        "counts_place_field boardings_field alightings_field counts_trip_field "
         "counts_sheet counts_where counts_roles",
     ),
     "behaviour": (

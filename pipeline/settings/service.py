@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...common.errors import InputError
 from ...gtfs_import.window import MORNING_PEAK, Window
-from .base import NonNegative, Positive, Settings, about
+from .base import Names, NonNegative, Positive, Settings, about
 
 _FROM_FEED = "chosen from the feed"
 
@@ -59,6 +59,12 @@ class PeriodSettings(Settings):
     )
     off_peak: bool = about(
         "Off-peak", "Its fares take `off_peak_factor`, and its riders `off_peak_elasticity`.", False
+    )
+    file_periods: Names = about(
+        "Periods of the file",
+        "The ridership file's own names for this period, such as `AM PEAK`.",
+        (),
+        otherwise="its own name",
     )
 
 

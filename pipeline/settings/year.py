@@ -19,6 +19,10 @@ class ClassSettings(Settings):
         unit="%",
         otherwise="all that are left",
     )
+    demand_where: Annotated[str, Field(pattern=".+=")] | None = about(
+        "Rows of the trip table",
+        "In place of a share: its trips are the trip table's rows with `COLUMN=VALUE`.",
+    )
     fare_factor: NonNegative | None = about(
         "Fare factor",
         "What they pay of the posted fare: 0.5 is half.",

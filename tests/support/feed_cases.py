@@ -55,9 +55,10 @@ def hour(case):
     return only
 
 
-def trips_by_pair(case):
-    ids, demand = case.zones["zone_id"].to_numpy(), hour(case).riders.demand
-    pairs = zip(ids[demand.origin], ids[demand.destination], hour(case).pair_trips, strict=True)
+def trips_by_pair(case, period=0):
+    today = case.today.periods[period]
+    ids, demand = case.zones["zone_id"].to_numpy(), today.classes[0].demand
+    pairs = zip(ids[demand.origin], ids[demand.destination], today.pair_trips, strict=True)
     return {(origin, destination): trips for origin, destination, trips in pairs if trips > 1e-9}
 
 

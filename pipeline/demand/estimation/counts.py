@@ -107,7 +107,9 @@ def _describe_calls(context: Context) -> pd.DataFrame:
     pattern = np.repeat(np.arange(len(patterns)), [len(one.stops) for one in patterns])
     directions = [timetable.directions[one.direction] for one in patterns]
     route = np.array([direction.route for direction in directions])[pattern]
-    goes_on, came = np.diff(pattern, append=-1) == 0, np.diff(pattern, prepend=-1) == 0
+    runs = context.service.today.frequency[pattern] > 0
+    goes_on = runs & (np.diff(pattern, append=-1) == 0)
+    came = runs & (np.diff(pattern, prepend=-1) == 0)
     columns = {
         "call": np.arange(len(pattern)),
         "stop": context.service.call_stop,
@@ -115,7 +117,7 @@ def _describe_calls(context: Context) -> pd.DataFrame:
         "route_id": timetable.routes["route_id"].to_numpy()[route],
         "trip": pattern,
         "direction": np.array([direction.direction for direction in directions])[pattern],
-        "trip_share": np.array([1 / len(one.trip_ids) for one in patterns])[pattern],
+        "trip_share": np.array([1 / max(len(one.trip_ids), 1) for one in patterns])[pattern],
         "frequency": context.service.today.frequency[pattern],
         "boardings": goes_on & np.concatenate([one.can_board for one in patterns]),
         "alightings": came & np.concatenate([one.can_alight for one in patterns]),

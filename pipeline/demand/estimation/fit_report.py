@@ -1,10 +1,12 @@
 """How well an equilibrium meets the counts."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ....common.arrays import Floats
 from ....common.wording import examples
 from ....engine.assignment.equilibrium import Assignment
 from .counts import Counts
@@ -16,8 +18,18 @@ _NEAR_RIDERS = 0.5
 _FEW_COUNTED = 0.5
 
 
-def compare(counts: Counts, today: Assignment) -> pd.DataFrame:
-    """The counts' table with `modelled`, and whether each count is `met`."""
+def compare(periods: Sequence[tuple[Counts, Assignment]], weights: Floats) -> pd.DataFrame:
+    """The counts' table with `modelled`, and whether each is `met`, in the periods' mean hour."""
+    table = pd.concat(_beside(*pair, weight) for pair, weight in zip(periods, weights, strict=True))
+    if len(periods) > 1:
+        table = table.groupby(
+            ["kind", "by", "place", "direction"], as_index=False, sort=False
+        ).sum()
+    allowed = np.maximum(_NEAR_SHARE * table["counted"], _NEAR_RIDERS)
+    return table.assign(met=abs(table["modelled"] - table["counted"]) <= allowed)
+
+
+def _beside(counts: Counts, today: Assignment, weight: float) -> pd.DataFrame:
     by_call = {
         "boardings": today.call_boardings,
         "alightings": today.call_alightings,
@@ -26,8 +38,7 @@ def compare(counts: Counts, today: Assignment) -> pd.DataFrame:
     table = counts.table
     kinds = [(table["kind"] == kind).to_numpy() for kind in by_call]
     modelled = np.select(kinds, [counts.calls @ riders for riders in by_call.values()])
-    allowed = np.maximum(_NEAR_SHARE * table["counted"], _NEAR_RIDERS)
-    return table.assign(modelled=modelled, met=abs(modelled - table["counted"]) <= allowed)
+    return table.assign(counted=weight * table["counted"], modelled=weight * modelled)
 
 
 def counted_share(counts: Counts, today: Assignment) -> float:
@@ -41,9 +52,9 @@ def counted_share(counts: Counts, today: Assignment) -> float:
     return float(seen @ today.call_boardings / today.call_boardings.sum())
 
 
-def share_sentence(share: float, today: Assignment, file: str) -> tuple[str, bool]:
+def share_sentence(share: float, boardings: float, file: str) -> tuple[str, bool]:
     """What is said of `counted_share`, and whether it is a warning."""
-    sentence = f"{file} counts {share:.0%} of the model's {today.boardings:,.0f} boardings an hour"
+    sentence = f"{file} counts {share:.0%} of the model's {boardings:,.0f} boardings an hour"
     if share >= _FEW_COUNTED:
         return f"{sentence}{'; the others are estimated' if share < 0.995 else ''}.", False
     return f"Only part of the riders are counted: {sentence}, and the others are a guess.", True

@@ -106,7 +106,7 @@ def _masses(contexts: Sequence[Context], zones: Zones) -> tuple[list[Masses], st
 
 def _homebound_shares(contexts: Sequence[Context]) -> list[float]:
     study, notes = contexts[0].study, contexts[0].notes
-    periods = [context.service.timetable.period for context in contexts]
+    periods = [context.period for context in contexts]
     if len(periods) == 1 or study.homebound_share is not None:
         usual = (0.0, "mornings lead to work") if periods[0].window.start < 12 * HOUR else ()
         return [notes.setting("homebound_share", *usual)] * len(periods)

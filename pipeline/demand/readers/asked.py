@@ -40,6 +40,14 @@ class Asked:
         return None if key in self.study.unstated_scales else getattr(self.study, key)
 
     @property
+    def is_daily(self) -> bool:
+        return bool(getattr(self.study, f"{self.table}_per") == "day")
+
+    @property
+    def is_hourly(self) -> bool:
+        return bool(getattr(self.study, f"{self.table}_per") == "hour")
+
+    @property
     def figure(self) -> str:
         return "trips" if self.table == "demand" else "boardings"
 

@@ -39,6 +39,7 @@ class Hourly:
         headings: by role, the names of the columns, which may tell how places are named.
         visits: vehicle calls an hour that each place's rows record, if there is a row for each.
         blank_means_all, sums: as in `Records`.
+        is_spread: whether the figures are a whole day's, shared out as departures are.
     """
 
     file: str
@@ -49,6 +50,7 @@ class Hourly:
     visits: Floats | None = None
     blank_means_all: bool = False
     sums: frozenset[str] = frozenset()
+    is_spread: bool = False
 
 
 class HourlyMaker:
@@ -107,6 +109,7 @@ class HourlyMaker:
             _sum_by(place, np.ones(len(place)), weight) if has_visits and not by_trip else None,
             records.blank_means_all,
             records.sums,
+            hours.follows_routes,
         )
 
     def _keep(
@@ -119,7 +122,7 @@ class HourlyMaker:
             return self._hours.by_trip(period.window), on_days & self._of_trips(period, on_days)
         present = np.zeros(len(timing.slots), bool)
         present[timing.slot[on_days]] = True
-        is_hourly = self._records.counts == "hourly"
+        is_hourly = self._records.counts == "hourly" or self._asked.is_hourly
         hours = self._hours.choose(period, names, present, is_hourly, insist)
         return hours, on_days & (hours.factor > 0)[timing.slot]
 
@@ -206,7 +209,8 @@ class HourlyMaker:
         if asked.scale is not None:
             steps.append(f"times {asked.scale:g}")
         elif not hours.how:
-            steps.append("already an hour's" if records.counts == "hourly" else _AS_AN_HOUR)
+            is_hourly = records.counts == "hourly" or asked.is_hourly
+            steps.append("already an hour's" if is_hourly else _AS_AN_HOUR)
         return f"{which}: {taken:,} of {count(records.row_count, 'row')}, {', '.join(steps)}."
 
     def _averaging(self, days: Days, day_count: Floats, are_totals: bool) -> list[str]:

@@ -82,17 +82,25 @@ class RiderFile:
         timing = records.timing
         held = list(by_day.values()) or (days_held(timing).tolist() if timing.has_days else None)
         names = tuple(timing.slots["period"].unique()) if "period" in timing.names else ()
+        is_hourly = records.counts == "hourly" or self._asked.is_hourly or self._asked.scale
         fits = {
             "trips": maker.is_by_trip,
             "times": timing.has_times,
             "periods": bool(names),
-            "days": timing.has_days and records.counts != "hourly" and not self._asked.scale,
+            "days": self._asked.is_daily or (timing.has_days and not is_hourly),
             "none": True,
         }
         covered = (
             name for name, days in DAYS_OF_TYPE.items() if any(days & one for one in held or ())
         )
         return TimeBasis(next(filter(fits.get, fits)), frozenset(covered) if held else None, names)
+
+    @property
+    def leaves_time_open(self) -> bool:
+        """Whether neither the file nor the study says how long its figures took to gather."""
+        asked, records = self._asked, self._read(self._sheet_for(self._timetable.date))[0]
+        is_said = asked.scale or asked.is_hourly or records.counts == "hourly"
+        return self.basis.hours == "none" and not is_said
 
     @cached_property
     def sheets(self) -> list[str]:

@@ -56,7 +56,7 @@ class HourChooser:
         if "period" in timing.names:
             return self._by_name(period, names, present, is_hourly)
         everything = np.ones(len(self._slots))
-        if timing.has_days and not scale and not is_hourly:
+        if self._asked.is_daily or (timing.has_days and not scale and not is_hourly):
             return self._whole_day(period, everything)
         return Hours(everything)
 
@@ -152,7 +152,7 @@ class HourChooser:
     ) -> Hours:
         asked, labels, name = self._asked, self._slots["period"], self._timing.names["period"]
         found, is_chosen = list(labels[present].unique()), bool(name) and name in self._chosen
-        parts = [label for label in found if label and not _is_all_day(label)]
+        parts = [label for label in found if label and not is_all_day(label)]
         if names:
             parts = [label for one in names for label in matching(one, found)]
             if not parts:
@@ -187,7 +187,7 @@ class HourChooser:
         )
 
 
-def _is_all_day(label: str) -> bool:
+def is_all_day(label: str) -> bool:
     return is_total(label) or label.casefold() in ("daily", "whole day", "full day", "24h")
 
 

@@ -1,0 +1,150 @@
+"""Asks a file of riders about each of a study's periods."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import InputError
+from ...common.wording import listed
+from ...gtfs_import.window import MORNING_PEAK, Period
+from ..settings.labels import PERIODS
+from .context import Context
+from .profile import busyness
+from .readers.hourly import Hourly
+from .readers.rider_file import RiderFile
+from .readers.timing.basis import NotCoveredError
+from .readers.timing.hours import is_all_day
+
+# By the number of each period that the file covers.
+Tables = dict[int, Hourly]
+
+# Taken as an hour's, a total with more riders than this for each bus must be a day's.
+_TOO_MANY_FOR_AN_HOUR, _PLAINLY = 150.0, 2.5
+# The words by which a file's periods are known, and where they go if a week has no such period.
+_WORDS = {
+    "early": ("early|pre.?am", "am_peak"),
+    "night": ("night|owl|late", "evening"),
+    "evening": ("eve", "pm_peak"),
+    "midday": ("mid|inter|base|school", "am_peak"),
+    "am_peak": (r"\bam|morning", "midday"),
+    "pm_peak": (r"\bpm|afternoon", "midday"),
+}
+
+
+def usual_period(contexts: Sequence[Context]) -> int:
+    """The one that a single hour's figures are taken to be of: the weekday's morning peak."""
+
+    def fit(context: Context) -> tuple[bool, bool, float]:
+        period, middle = context.period, (MORNING_PEAK.start + MORNING_PEAK.end) // 2
+        has_peak = period.window.start <= middle < period.window.end
+        return period.day_type == "weekday", has_peak, context.service.bus_hours
+
+    return max(range(len(contexts)), key=lambda number: fit(contexts[number]))
+
+
+def unit_of(file: RiderFile, contexts: Sequence[Context]) -> str:
+    """`hour` or `day`, for a file that leaves its time open."""
+    context, key = contexts[usual_period(contexts)], f"{file.TABLE}_per"
+    total = float(file.hourly(context.period).figures.iloc[:, 0].sum())
+    fullness = total / context.service.bus_hours / _TOO_MANY_FOR_AN_HOUR
+    unit = "day" if fullness > 1 else "hour"
+    context.notes.setting(key, unit, f"{file.name} does not say, and {total:,.0f} riders suit that")
+    if 1 / _PLAINLY < fullness < _PLAINLY:
+        context.notes.warn(f"{file.name} could be of an hour or of a day; say which with {key}.")
+    return unit
+
+
+def tables_of(file: RiderFile, contexts: Sequence[Context]) -> Tables:
+    if len(contexts) == 1:
+        return {0: file.for_one_window()}
+    basis, usual, notes = file.basis, usual_period(contexts), contexts[0].notes
+    periods = {number: context.period for number, context in enumerate(contexts)}
+    if basis.day_types is None and basis.hours != "trips":
+        periods = {n: one for n, one in periods.items() if one.day_type == periods[usual].day_type}
+    if basis.hours == "none":
+        periods = {usual: periods[usual]}
+    names = _names_in_file(file, contexts[0], periods) if basis.hours == "periods" else {}
+
+    tables: Tables = {}
+    for number, period in periods.items():
+        with suppress(NotCoveredError):
+            if names.get(number) or basis.hours != "periods":
+                tables[number] = file.hourly(period, names.get(number, ()))
+    if not tables:
+        tables[usual] = file.hourly(periods[usual], names.get(usual, ()), insist=True)
+    said = usual if usual in tables else next(iter(tables))
+    notes.assume(
+        f"{file.TABLE}_kept", f"For the {_named(contexts, [said])}, read {tables[said].kept}"
+    )
+    if others := [number for number in range(len(contexts)) if number not in tables]:
+        notes.assume(
+            f"{file.TABLE}_uncovered",
+            f"{file.name} has nothing for the {_named(contexts, others)}, so its riders are "
+            "carried over to them by the usual profile.",
+        )
+    return tables
+
+
+def with_fuller_peaks(tables: Tables, contexts: Sequence[Context]) -> Tables:
+    """Counts of whole days lean towards the busy periods, and each row keeps its day's total."""
+    leaning = dict(tables)
+    for day in days_spread(tables, contexts):
+        hours = {n: contexts[n].period.window.hours for n in day}
+        busy = {n: busyness(contexts[n].service) for n in day}
+        before, after = (
+            pd.concat([tables[n].figures * hours[n] * weight[n] for n in day])
+            .groupby(level=0)
+            .sum()
+            for weight in (dict.fromkeys(day, 1.0), busy)
+        )
+        factor = (before / after).replace(np.inf, 1.0).fillna(1.0)
+        for n in day:
+            figures = tables[n].figures
+            leaning[n] = replace(tables[n], figures=figures * busy[n] * factor.loc[figures.index])
+    return leaning
+
+
+def days_spread(tables: Tables, contexts: Sequence[Context]) -> list[list[int]]:
+    """For each day whose total is shared among several periods, those periods."""
+    by_date: dict[object, list[int]] = {}
+    for number in (number for number, table in tables.items() if table.is_spread):
+        by_date.setdefault(contexts[number].period.date, []).append(number)
+    return [day for day in by_date.values() if len(day) > 1]
+
+
+def _names_in_file(
+    file: RiderFile, context: Context, periods: dict[int, Period]
+) -> dict[int, Sequence[str]]:
+    study, found = context.study, [name for name in file.basis.period_names if name]
+    if isinstance(study.periods, dict):
+        return {n: study.periods[p.name].file_periods or [p.name] for n, p in periods.items()}
+    own = {period.name for period in periods.values()}
+    meant = {}
+    for label in (label for label in found if not is_all_day(label)):
+        spelled = re.sub(r"[\W\d_]+", " ", label).casefold()
+        name = next((name for name, (words, _) in _WORDS.items() if re.search(words, spelled)), "")
+        if not name:
+            raise InputError(
+                f"The hours of the period {label!r} of {file.name} are not known. Define the "
+                "study's periods, and name the file's in their file_periods."
+            )
+        meant[label] = name if name in own else _WORDS[name][1]
+    pairs = ", ".join(f"{label} is the {PERIODS[name]}" for label, name in meant.items())
+    context.notes.assume(f"{file.TABLE}_periods", f"In {file.name}, {pairs}.")
+
+    def belongs(name: str, period: Period) -> bool:
+        if period.day_type == "weekday":
+            return name == period.name
+        is_night = name == "night" and f"{period.day_type}_night" in own
+        return is_night == period.name.endswith("night")
+
+    return {n: [k for k, name in meant.items() if belongs(name, p)] for n, p in periods.items()}
+
+
+def _named(contexts: Sequence[Context], numbers: Sequence[int]) -> str:
+    names = [contexts[number].period.name for number in numbers]
+    return listed([PERIODS.get(name, name) for name in names]) + " period" + "s" * (len(names) > 1)
