@@ -20,6 +20,8 @@ OFF_PEAK_STEP = 0.05
 LEAST_COVERAGE = 0.75
 # A way with this share of the other's departures takes the same headway: vehicles must come back.
 ALIKE = 0.55
+# Today's headway is a mean over the period, so a change by a smaller factor than this is none.
+NOTICED = 1.08
 # Changing a tiny route is as much trouble as changing one this share of the mean size.
 SMALLEST_ROUTE = 0.5
 
@@ -122,7 +124,9 @@ class Menu:
         fits = (new > lowest - 1e-9) & (new < most * now + 1e-9)
         # Filling the ends of the period at the same headway is no better service than today's.
         more = allowed / now.max()
-        is_new = (more < 1 - 1e-9) | (more > 1.001 / standards.coverage[period, route])
+        is_new = (more < 1 / NOTICED) | (
+            more > max(NOTICED, 1.001 / standards.coverage[period, route])
+        )
         factor = np.where(fits, new / now, 1.0)[fits[:, is_alike].all(axis=1) & is_new]
         return np.asarray(today * factor[:, way])
 
