@@ -1,5 +1,6 @@
 """Demand curves that pass through today's trips, and the elasticities that they show."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,25 +24,34 @@ class Elasticities:
     service: float
 
 
-def pivot(today: Flows, fare_elasticity: float, exponential: bool) -> Demand:
-    """Make one class's demand elastic around `today`, where its trips were fixed.
+def pivot(today: Sequence[Flows], fare_elasticity: float, exponential: bool) -> list[Demand]:
+    """Make some classes' demand elastic around `today`, where their trips were fixed.
 
-    Every pair gets the same elasticity to its generalised cost, so short trips, of whose cost
-    the fare is a larger part, mind fares more. Its level gives `fare_elasticity` in total.
+    Every pair of every class gets the same elasticity to its generalised cost, so short trips and
+    full fares, which are a larger part of that cost, mind fares more. Its level gives
+    `fare_elasticity` in total.
     """
-    trips = today.pair_trips
-    if not today.trips:
-        return replace(today.demand, exponential=exponential)
-    trip_cost = today.per_trip(today.link_cost)
-    if today.journey_fare is not None:
-        trip_cost = trip_cost + today.journey_fare
-    fare = today.pair_fare
-    if not trips @ fare > 0:
-        fare = np.full(len(trips), NOMINAL_FARE_MINUTES * today.behaviour.value_of_ride)
-    fare_share_of_cost = float(trips @ ratio(fare, trip_cost)) / today.trips
-    loss_per_money = ratio(np.full(len(trips), -fare_elasticity / fare_share_of_cost), trip_cost)
-    slope = loss_per_money if exponential else loss_per_money * trips
-    return replace(today.demand, exponential=exponential).pivoted(trips, today.pair_cost, slope)
+    trips = np.array([flows.pair_trips for flows in today])
+    if not trips.any():
+        return [replace(flows.demand, exponential=exponential) for flows in today]
+    trip_cost = np.array([_trip_cost(flows) for flows in today])
+    fare = np.array([flows.pair_fare for flows in today])
+    if not np.sum(trips * fare) > 0:
+        fare[:] = [[NOMINAL_FARE_MINUTES * flows.behaviour.value_of_ride] for flows in today]
+    fare_share_of_cost = np.sum(trips * ratio(fare, trip_cost)) / trips.sum()
+    loss_per_money = ratio(np.full(trips.shape, -fare_elasticity / fare_share_of_cost), trip_cost)
+    slopes = loss_per_money if exponential else loss_per_money * trips
+    return [
+        replace(flows.demand, exponential=exponential).pivoted(
+            flows.pair_trips, flows.pair_cost, slope
+        )
+        for flows, slope in zip(today, slopes, strict=True)
+    ]
+
+
+def _trip_cost(flows: Flows) -> Floats:
+    along_links = flows.per_trip(flows.link_cost)
+    return along_links if flows.journey_fare is None else along_links + flows.journey_fare
 
 
 def scale_elasticity(today: Year, factor: float) -> YearModel:

@@ -21,6 +21,8 @@ Requests = Literal["week"] | Sequence[PeriodRequest] | None
 
 _WEEKS_PER_YEAR = 365 / 7
 _PEAK_HOURS = 3
+# An hour at either end of those, with under this share of the others' departures, is not peak.
+_SHOULDER = 0.75
 # An hour at the edge of a day with under this share of its usual departures is night service.
 _THIN = 0.3
 # A day with under this share of the departures of the same day in nearby weeks is a holiday.
@@ -148,12 +150,17 @@ def _hourly(schedules: Sequence[Schedule], date: dt.date, first_hour: int) -> In
 def _weekday_starts(hourly: Ints) -> dict[str, int]:
     """The hour at which each period begins."""
 
-    def busiest(*starts: int) -> int:
-        return max(starts, key=lambda hour: hourly[hour : hour + _PEAK_HOURS].sum())
+    def peak(*starts: int) -> tuple[int, int]:
+        start = max(starts, key=lambda hour: hourly[hour : hour + _PEAK_HOURS].sum())
+        first, middle, last = hourly[start : start + _PEAK_HOURS]
+        is_late, is_over = (
+            first < _SHOULDER * min(middle, last),
+            last < _SHOULDER * min(first, middle),
+        )
+        return start + int(is_late), start + _PEAK_HOURS - int(is_over)
 
-    morning, afternoon = busiest(6, 7), busiest(15, 16, 14, 17)
-    starts = {"early": 0, "am_peak": morning, "midday": morning + _PEAK_HOURS}
-    starts |= {"pm_peak": afternoon, "evening": afternoon + _PEAK_HOURS}
+    edges = 0, *peak(6, 7), *peak(15, 16, 14, 17)
+    starts = dict(zip(("early", "am_peak", "midday", "pm_peak", "evening"), edges, strict=True))
     return starts | _night(hourly, "night", starts["evening"] + 1)
 
 

@@ -24,7 +24,7 @@ def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
     plans = summary["plans"]
     unit = summary["currency"] or ("fare units" if summary["date"] else "")
     when = f"{summary['date']} {summary['window']}, " if summary["date"] else ""
-    table = _table("A year" if "year" in plans["today"] else f"{when}per hour", *plans)
+    table = _table("Per year" if "year" in plans["today"] else f"{when}per hour", *plans)
     money = f" ({unit})" if unit else ""
     rows: dict[str, Callable[[Figures], str]] = {
         "Trips": lambda plan: _number(plan["trips"]),

@@ -95,5 +95,5 @@ def split_curves(model: Model, groups: Sequence[RiderGroup]) -> Model:
         if (elasticity := group.settings.fare_elasticity) is None:
             demands.append(own.demand.pivoted(flows.pair_trips, flows.pair_cost, own.demand.slope))
         else:
-            demands.append(pivot(flows, elasticity, exponential=False))
+            demands.append(pivot([flows], elasticity, exponential=False)[0])
     return fixed.with_demand(*demands)

@@ -10,6 +10,8 @@ from ...common.arrays import sum_by
 from ...common.errors import InputError
 from ...common.wording import counted
 from ...engine.assignment.calibration import pivot
+from ...engine.assignment.demand import Demand
+from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import Year, YearModel
 from .annual import scale_to_annual
@@ -101,27 +103,24 @@ def _pivoted(contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderG
         hours = sum(context.period.hours_per_year for context in contexts)
         fixed = scale_to_annual(study, fixed, hours, notes)
 
-    def elasticity(group: RiderGroup, off_peak: bool) -> float:
-        for given in (
-            group.settings.fare_elasticity,
-            study.off_peak_elasticity if off_peak else None,
-        ):
-            if given is not None:
-                return given
-        return float(notes.setting("fare_elasticity"))
-
-    elastic = [
-        model.with_demand(
-            *(
-                pivot(flows, elasticity(group, off_peak), study.demand_curve == "exponential")
-                for group, flows in zip(classes, at.classes, strict=True)
+    def elastic(model: Model, at: Assignment, off_peak: bool) -> Model:
+        """Classes with no elasticity of their own have the study's between them."""
+        own = [group.settings.fare_elasticity for group in classes]
+        pools = [[n] for n, given in enumerate(own) if given is not None]
+        pools += filter(None, [[n for n, given in enumerate(own) if given is None]])
+        demands: dict[int, Demand] = {}
+        for pool in pools:
+            given = (own[pool[0]], study.off_peak_elasticity if off_peak else None)
+            elasticity = next((one for one in given if one is not None), None)
+            elasticity = notes.setting("fare_elasticity") if elasticity is None else elasticity
+            flows = [at.classes[number] for number in pool]
+            demands |= zip(
+                pool, pivot(flows, elasticity, study.demand_curve == "exponential"), strict=True
             )
-        )
-        for model, at, off_peak in zip(
-            fixed.model.periods, fixed.periods, fixed.model.off_peak, strict=True
-        )
-    ]
-    year = fixed.model.with_periods(elastic)
+        return model.with_demand(*(demands[number] for number in range(len(classes))))
+
+    periods = list(map(elastic, fixed.model.periods, fixed.periods, fixed.model.off_peak))
+    year = fixed.model.with_periods(periods)
     return year.assign(year.today, near=fixed)
 
 

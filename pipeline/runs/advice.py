@@ -1,5 +1,6 @@
 """Puts what the engine found amiss in the study's words, with what to do about it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -110,14 +111,25 @@ def cautions(
 
 def bounds_decide(optima: dict[str, Optimum], figures: dict[str, dict[str, Any]]) -> Iterator[str]:
     """Of the plans that mostly sit on their bounds, which are then no optimum that riders set."""
-    for name, optimum in optima.items():
-        if (share := figures[name]["share_at_bound"]) >= DECIDED_BY_BOUNDS:
-            counts = {bound: held.sum() for bound, held in optimum.directions_at_bounds.items()}
-            usual = [BOUNDS[bound] for bound in counts if counts[bound] >= max(counts.values()) / 2]
-            yield (
-                f"The bounds decide “{plan_title(name)}”: {share:.0%} of its route directions sit "
-                f"on one, mostly the {listed(usual)} allowed. Other bounds would give another plan."
-            )
+    decided = [name for name in optima if figures[name]["share_at_bound"] >= DECIDED_BY_BOUNDS]
+    if not decided:
+        return
+    held = Counter[str]()
+    for name in decided:
+        held.update(
+            {bound: rows.sum() for bound, rows in optima[name].directions_at_bounds.items()}
+        )
+    usual = [
+        BOUNDS[bound] for bound, count in held.most_common() if count >= max(held.values()) / 2
+    ]
+    many = (
+        "nearly all" if min(figures[name]["share_at_bound"] for name in decided) > 0.9 else "most"
+    )
+    yield (
+        f"The bounds decide {listed([f'“{plan_title(name)}”' for name in decided])}: {many} route "
+        f"directions sit on one, chiefly the {listed(usual)} allowed. Other bounds would give "
+        "other figures."
+    )
 
 
 def fare_remarks(

@@ -50,7 +50,7 @@ class ClassSettings(Settings):
         "Fare elasticity",
         "The per cent change in their trips when all that they pay rises by 1%.",
         unit="% per %",
-        otherwise="the study's",
+        otherwise="the study's, shared with the other classes that have none",
     )
     max_fare_rise: NonNegative | None = about(
         "Largest fare rise",

@@ -126,3 +126,21 @@ def test_the_fare_cap_decides_the_best_structure(cap, winner, tmp_path):
 def test_ridership_falls_as_theta_rises():
     trips = [case_of(crossing(theta=theta)).today.trips for theta in (0.05, 0.1, 0.5, 3, 30)]
     assert all(lower < higher for higher, lower in pairwise(trips))
+
+
+def test_two_classes_choose_apart_and_crowd_together():
+    content = random_network(1, crowding_power=2)
+    child = {"share": 0.4, "fare_factor": 0.5, "value_of_time": 15}
+    case = case_of(content, classes={"child": child})
+    classes = case.today.periods[0].classes
+    total = by_link(case, sum(flows.link_flow for flows in classes))
+    halved = {"theta": 0.6, "value_of_ride": 0.25, "value_of_wait": 0.25}
+    for flows, tastes, factor in zip(classes, (halved, {}), (0.5, 1.0), strict=True):
+        paths = PathModel(content | {"parameters": content["parameters"] | tastes})
+        cost, expected = paths.costs(total, factor), dict.fromkeys(total, 0.0)
+        for index, pair in each_pair(case, paths):
+            for path, share in zip(*paths.choose(pair, cost)[:2], strict=True):
+                for link in path:
+                    expected[link] += share * flows.pair_trips[index]
+        assert by_link(case, flows.link_cost) == approx(cost, 1e-9)
+        assert by_link(case, flows.link_flow) == approx(expected, 1e-9)

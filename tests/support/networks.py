@@ -123,7 +123,7 @@ def saved(content, folder, name="network.json"):
 
 def by_link(case, values):
     """`values` of the ride links, keyed by the names of their stops."""
-    links, names = case.today.periods[0].riders.choices.links, list(case.stops["stop_id"])
+    links, names = case.today.periods[0].classes[0].choices.links, list(case.stops["stop_id"])
     fastest, stop = links.rides[links.first_ride], case.model.network.calls.stop
     ends = zip(stop[fastest.board], stop[fastest.alight], values, strict=False)
     return {(names[tail], names[head]): value for tail, head, value in ends}

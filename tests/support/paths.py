@@ -47,7 +47,7 @@ class PathModel:
                     flow[link] += share * trips
         return flow
 
-    def costs(self, flow):
+    def costs(self, flow, fare_factor=1.0):
         """Eq. 3."""
         p, cost = self.parameters, {}
         for link, rides in self.rides.items():
@@ -61,7 +61,8 @@ class PathModel:
             }
             load = flow[link] + sum(flow[other] for other in competing)
             riding = sum(
-                r["frequency"] * (p["value_of_ride"] * sum(r["minutes"][i:j]) + _fare(r, i, j))
+                r["frequency"]
+                * (p["value_of_ride"] * sum(r["minutes"][i:j]) + fare_factor * _fare(r, i, j))
                 for r, i, j in rides
             )
             crowding = p["crowding_minutes"] * (load / capacity) ** p["crowding_power"]

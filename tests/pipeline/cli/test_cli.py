@@ -24,7 +24,7 @@ def test_optimize_writes_each_plan_and_closes_with_a_comparison(capsys, feed, tm
     summary = summary_in(tmp_path / "out")
     assert run.status == 0
     assert (summary["format"], list(summary["plans"])) == (1, PLANS)
-    assert run.out.split("\n")[0].split()[-4:] == PLANS
+    assert next(line for line in run.out.split("\n") if "per hour" in line).split()[-4:] == PLANS
     assert "Assumed, not given" in run.out and "demand is a placeholder" in run.out
     assert (tmp_path / "out" / "report.html").exists()
     for name, plan in summary["plans"].items():

@@ -41,7 +41,10 @@ def test_placeholders_are_named_before_any_number(town, report):
 def test_given_inputs_earn_a_plain_recommendation(town_feed, tmp_path, report):
     demand = tmp_path / "trips.csv"
     demand.write_text("origin,destination,trips\nA,D,90\nB,E,40\nD,A,60\nA,nowhere,60\n")
-    page = report(fareline.optimize(town_feed, fares="flat", demand=demand, cost_per_hour=50))
+    room = {"fare_bounds": (0.1, 10), "frequency_bounds": (0.05, 10)}
+    page = report(
+        fareline.optimize(town_feed, fares="flat", demand=demand, cost_per_hour=50, **room)
+    )
     assert "Adopt flat fares" in page["recommendation"]
     assert "forecast" not in page.html
     assert "24% of the trips given are left out" in page["recommendation"]

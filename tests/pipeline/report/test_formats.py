@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from fareline.pipeline.report.formats import Money, change, listed, number, signed
+from fareline.common.wording import listed
+from fareline.pipeline.report.formats import Money, change, number, signed
 from fareline.pipeline.report.maps import fare_bands
 
 

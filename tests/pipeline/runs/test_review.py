@@ -96,7 +96,7 @@ def test_with_nothing_to_change_every_plan_is_today(feed, tmp_path, capsys):
         capsys, "review", feed, "-o", tmp_path, "--max-changes", 0, "--window", "07:00-09:00"
     )
     plans = json.loads((tmp_path / "summary.json").read_text())["plans"]
-    assert done.status == 0 and "A year" in done.out
+    assert done.status == 0 and "Per year" in done.out
     assert all(plans[name]["year"] == approx(plans["today"]["year"]) for name in PLANS)
     assert (
         "No change within the standards is worth making" in (tmp_path / "report.html").read_text()
