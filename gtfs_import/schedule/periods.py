@@ -39,7 +39,7 @@ def choose_periods(
         date = typical_date(schedules)
         kind = "weekday" if date.weekday() < 5 else "day"
         assumed["date"] = f"The day is {day_name(date)}, a typical busy {kind} of the timetable."
-    days = _Days(schedules, date)
+    days = Days(schedules, date)
     if requests == "week":
         return _week(schedules, days), assumed
     if requests:
@@ -52,7 +52,7 @@ def choose_periods(
     return [Period("window", date, window, days.per_year(date))], assumed
 
 
-class _Days:
+class Days:
     """The days around one date: which stand for their types, and how many a year has of each."""
 
     def __init__(self, schedules: Sequence[Schedule], date: dt.date) -> None:
@@ -90,15 +90,20 @@ class _Days:
         found = [day for day in span[weekday_of(span) < 5] if self._is_holiday(day)]
         # A short calendar that happens to hold Christmas does not hold it every month.
         each = min(365 / max(len(span), 182), _MOST_HOLIDAYS / max(len(found), 1))
+        changes = {"weekday": -each * len(found)}
+        for kind in map(self.runs_as, found):
+            changes[kind] = changes.get(kind, 0.0) + each
+        return changes
+
+    def runs_as(self, day: int) -> str:
+        """A day's type. A holiday has that of the weekend day most like it, or `none`."""
+        if weekday_of(day) >= 5 or not self._is_holiday(day):
+            return day_type_of(dt.date.fromordinal(day))
         service = {
             kind: self._count(self.like(kind).toordinal()) for kind in ("sunday", "saturday")
         }
         service["none"] = 0.0
-        changes = {"weekday": -each * len(found)}
-        for day in found:
-            kind = min(service, key=lambda kind: abs(service[kind] - self._count(day)))
-            changes[kind] = changes.get(kind, 0.0) + each
-        return changes
+        return min(service, key=lambda kind: abs(service[kind] - self._count(day)))
 
     def _is_holiday(self, day: int) -> bool:
         nearby = [self._count(day + 7 * weeks) for weeks in (-2, -1, 1, 2)]
@@ -109,7 +114,7 @@ class _Days:
 
 
 def _requested(
-    schedules: Sequence[Schedule], days: _Days, requests: Sequence[PeriodRequest]
+    schedules: Sequence[Schedule], days: Days, requests: Sequence[PeriodRequest]
 ) -> list[Period]:
     periods = []
     for request in requests:
@@ -120,7 +125,7 @@ def _requested(
     return periods
 
 
-def _week(schedules: Sequence[Schedule], days: _Days) -> list[Period]:
+def _week(schedules: Sequence[Schedule], days: Days) -> list[Period]:
     dates = {kind: days.like(kind) for kind in DAY_TYPES}
     by_clock = sum(_hourly(schedules, date, 0) for date in dates.values())
     # One day gives way to the next when least is running.

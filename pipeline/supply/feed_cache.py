@@ -61,11 +61,13 @@ def import_feeds(study: Study, checksum: Callable[[Path], str] = sha256) -> Impo
 def _import(study: Study) -> Imported:
     feeds = [read_feed(path, study.encoding) for path in (study.source, *study.extra_feeds)]
     timetables = timetables_of(study, feeds)
+    return Imported(timetables, fares_of(feeds, timetables), describe(feeds, timetables))
+
+
+def fares_of(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> tuple[TodayFares, ...]:
     if any("timeframes" in feed.tables for feed in feeds):
-        fares = tuple(read_fares(feeds, timetable) for timetable in timetables)
-    else:
-        fares = (read_fares(feeds, timetables[0]),) * len(timetables)
-    return Imported(timetables, fares, describe(feeds, timetables))
+        return tuple(read_fares(feeds, timetable) for timetable in timetables)
+    return (read_fares(feeds, timetables[0]),) * len(timetables)
 
 
 def timetables_of(study: Study, feeds: Sequence[Feed]) -> tuple[Timetable, ...]:

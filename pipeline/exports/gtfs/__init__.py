@@ -8,42 +8,55 @@ import pandas as pd
 
 from ....common.errors import InputError
 from ....common.tables.delimited import find_delimiter
+from ....common.wording import counted
 from ....gtfs_import.feed import Feed
 from ....gtfs_import.timetable.joining import feed_names
 from ...results import PlanTables, Results
+from ...runs.plan_table import PASS_PRICE
+from .calendars import Calendars
+from .days import PlanDays
+from .edits import TripEdits
 from .fares import fare_tables
-from .prices import price_rides, repriced_routes
-from .service import service_tables
-from .source import Source, read_sources
+from .prices import Pricer
+from .service import edit_service
+from .source import read_again
+from .ways import Ways
 
 
 def write_feeds(results: Results, staging: Path) -> list[str]:
     """A zip for each plan and source feed. Those of further feeds carry the feed's name."""
-    sources = read_sources(results)
+    studied, today = read_again(results), results.plans["today"]
+    sources, currency = studied.sources, results.summary["currency"]
     names = feed_names([source.feed for source in sources])
-    plans_by_warning: dict[str, list[str]] = {}
-    for plan, tables in results.plans.items():
-        for number, source in enumerate(sources):
-            warnings: list[str] = []
-            changed = _changed_tables(source, tables, results, warnings)
-            stem = f"{plan}.{names[number]}" if number else plan
-            _write_zip(source.feed, changed, staging / f"{stem}.gtfs.zip")
-            for warning in warnings:
-                plans_by_warning.setdefault(warning, []).append(f"{stem}.gtfs.zip")
-    return [f"{', '.join(files)}: {warning}" for warning, files in plans_by_warning.items()]
+    days = PlanDays(studied)
+    ways, pricers = Ways(studied, days), [Pricer(studied, source) for source in sources]
+    files_by_warning: dict[str, list[str]] = {}
+    for name, plan in results.plans.items():
+        files = [f"{name}.gtfs.zip", *(f"{name}.{feed}.gtfs.zip" for feed in names[1:])]
+        calendars = [Calendars(source) for source in sources]
+        edits = list(map(TripEdits, sources, calendars))
+        of_plan = [*edit_service(studied, ways, plan, edits), *_new_passes(plan, today)]
+        for n, (source, pricer) in enumerate(zip(sources, pricers, strict=True)):
+            changed: dict[str, pd.DataFrame | None] = dict(edits[n].tables())
+            warnings = [*of_plan, *(days.warnings if changed else ())]
+            if repriced := pricer.repriced(plan, today):
+                lists, when = pricer.price_lists(plan, repriced, warnings), (days, calendars[n])
+                changed |= fare_tables(
+                    studied, source, lists, pricer.transfers, currency, when, warnings
+                )
+            _write_zip(source.feed, changed | calendars[n].tables(), staging / files[n])
+            for warning in dict.fromkeys(warnings):
+                files_by_warning.setdefault(warning, []).append(files[n])
+    return [f"{', '.join(files)}: {warning}" for warning, files in files_by_warning.items()]
 
 
-def _changed_tables(
-    source: Source, plan: PlanTables, results: Results, warnings: list[str]
-) -> Mapping[str, pd.DataFrame | None]:
-    service = service_tables(source, plan, warnings)
-    repriced = repriced_routes(source, plan, results.plans["today"])
-    if not repriced:
-        return service
-    study, currency = results.study, results.summary["currency"]
-    rides = price_rides(source, plan, repriced, study.today_fare, warnings)
-    discount = 1.0 if study.journey_fares else study.transfer_discount or 0.0
-    return {**service, **fare_tables(source.feed, rides, currency, discount, warnings)}
+def _new_passes(plan: PlanTables, today: PlanTables) -> list[str]:
+    passes = (column for column in plan.plan if column.startswith(PASS_PRICE))
+    changed = (one for one in passes if not plan.plan[one].equals(today.plan[one]))
+    names = (column.removeprefix(PASS_PRICE) for column in changed)
+    return counted(
+        "Passes are not written, so the new price for {} is left out", "rider type", names
+    )
 
 
 def _write_zip(feed: Feed, changed: Mapping[str, pd.DataFrame | None], path: Path) -> None:

@@ -1,141 +1,168 @@
-"""Changes to the trips of single days, and the GTFS tables that say the same."""
+"""Changes to a feed's trips on certain days, and the GTFS tables that say the same."""
 
-import datetime as dt
-from collections.abc import Iterable
-from itertools import count
+from collections.abc import Iterable, Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from ....gtfs_import.feed import Feed, fields
-from ....gtfs_import.window import DAY, HOUR
+from ....common.arrays import Bools, Ints
+from ....gtfs_import.feed import fields
+from ....gtfs_import.window import DAY, Window
+from .calendars import Calendars, NewIds, clock
+from .days import DaysAlike
+from .source import Source
+from .spacing import Run, outside
 
-# Start, end and headway, in seconds.
-Period = tuple[int, int, int]
+# A window of some days, and how many days earlier the service day of a trip in it began.
+_Cut = tuple[DaysAlike, Window, int]
+# The start and end of each spell, in seconds of the service day, in which a trip does not run.
+_Gaps = list[tuple[int, int]]
 
-_ADDED, _REMOVED = "1", "2"
 _TIMES = ("arrival_time", "departure_time")
+_IN_SEAT = "4"
+_NAMING_TRIPS = {
+    "trips": ["trip_id"],
+    "stop_times": ["trip_id"],
+    "frequencies": ["trip_id"],
+    "transfers": ["from_trip_id", "to_trip_id"],
+    "attributions": ["trip_id"],
+    "translations": ["record_id"],
+}
 
 
 class TripEdits:
-    """A withdrawn trip keeps its id and its other days. A new trip is a copy that runs once."""
+    """A withdrawn trip keeps its id and its other days, if it has any. A new trip is a copy."""
 
-    def __init__(self, feed: Feed) -> None:
-        self._feed = feed
-        self._trips = feed.table("trips")
-        headways = feed.table("frequencies", "trip_id", "exact_times")
+    def __init__(self, source: Source, calendars: Calendars) -> None:
+        self._source, self._feed, self._calendars = source, source.feed, calendars
+        self._trips = self._feed.table("trips")
+        headways = self._feed.table("frequencies", "trip_id", "exact_times")
         self._exact_times = dict(headways.to_numpy().tolist())
-        calendars = (feed.table(name)["service_id"] for name in ("calendar", "calendar_dates"))
-        self._ids = {*self._trips["trip_id"], *pd.concat(calendars)}
-        self._days_off: dict[str, set[dt.date]] = {}
-        self._service_of_day: dict[dt.date, str] = {}
+        self._ids = NewIds(self._trips["trip_id"])
+        self._cuts: dict[str, set[_Cut]] = {}
         self._copies: list[tuple[str, str, str, float]] = []
-        self._periods: list[dict[str, str]] = []
+        self._headways: list[dict[str, str]] = []
+        self._links: list[dict[str, str]] = []
 
-    def has_headways(self, trip_id: str) -> bool:
-        return trip_id in self._exact_times
+    def withdraw(self, trip_id: str, days: DaysAlike, window: Window, days_back: int) -> None:
+        """A trip given by headway goes on running outside the window."""
+        self._cuts.setdefault(trip_id, set()).add((days, window, days_back))
 
-    def withdraw(self, trip_id: str, day: dt.date) -> None:
-        self._days_off.setdefault(trip_id, set()).add(day)
+    def add_timetabled(self, trip_id: str, days: Ints, leaves: float) -> str:
+        copy_id = self._ids.after(trip_id)
+        self._copies.append((trip_id, copy_id, self._calendars.service_on(days), leaves))
+        return copy_id
 
-    def add_timetabled(self, trip_id: str, day: dt.date, leaves: int) -> None:
-        self._copy(trip_id, day, leaves)
-
-    def add_by_headway(self, trip_id: str, day: dt.date, periods: Iterable[Period]) -> None:
-        copy_id = self._copy(trip_id, day, np.nan)
-        self._periods += [
+    def add_by_headway(self, trip_id: str, days: Ints, runs: Iterable[Run]) -> str:
+        copy_id = self.add_timetabled(trip_id, days, np.nan)
+        self._headways += [
             {
                 "trip_id": copy_id,
-                "start_time": _clock(start),
-                "end_time": _clock(end),
+                "start_time": clock(start),
+                "end_time": clock(end),
                 "headway_secs": str(headway),
                 "exact_times": self._exact_times[trip_id],
             }
-            for start, end, headway in periods
+            for start, end, headway in runs
         ]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if not self._days_off:
-            return {}
-        copies = pd.DataFrame(self._copies, columns=["trip_id", "copy_id", "day_id", "leaves"])
-        trips, calendar, dates = self._without_days_off()
-        one_day = _exceptions(self._service_of_day.items(), _ADDED)
-        added = {
-            "trips": (trips, self._copied_trips(copies)),
-            "stop_times": (self._feed.table("stop_times"), self._copied_calls(copies)),
-            "frequencies": (self._feed.table("frequencies"), pd.DataFrame(self._periods)),
-            "calendar": calendar,
-            "calendar_dates": (*dates, one_day),
-        }
-        return {
-            name: pd.concat([part.astype(object) for part in parts])
-            for name, parts in added.items()
-        }
-
-    def _copy(self, trip_id: str, day: dt.date, leaves: float) -> str:
-        if day not in self._service_of_day:
-            self._service_of_day[day] = self._new_id(f"{day:%Y%m%d}")
-        copy_id = self._new_id(trip_id)
-        self._copies.append((trip_id, copy_id, self._service_of_day[day], leaves))
         return copy_id
 
-    def _new_id(self, stem: str) -> str:
-        new = next(name for n in count(1) if (name := f"{stem}-plan{n}") not in self._ids)
-        self._ids.add(new)
-        return new
+    def link(self, from_trip_id: str, to_trip_id: str) -> None:
+        """Riders may stay aboard from the one into the other."""
+        link = {"from_trip_id": from_trip_id, "to_trip_id": to_trip_id, "transfer_type": _IN_SEAT}
+        self._links.append(link)
 
-    def _without_days_off(self) -> tuple[pd.DataFrame, list[pd.DataFrame], list[pd.DataFrame]]:
-        """Withdrawn trips move to a twin of their service that lacks those days.
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Call it once, when all edits are made."""
+        if not self._cuts:
+            return {}
+        services = dict(self._withdraw_all())
+        gone = self._cuts.keys() - services.keys()
+        moved = self._trips["trip_id"].map(services)
+        copies = pd.DataFrame(self._copies, columns=["trip_id", "copy_id", "days_id", "leaves"])
+        copies = copies.astype({"trip_id": object})
+        old = {name: self._feed.table(name) for name in _NAMING_TRIPS}
+        old["trips"]["service_id"] = old["trips"]["service_id"].where(moved.isna(), moved)
+        added = {
+            "trips": self._copied_trips(copies),
+            "stop_times": _copied_calls(copies, old["stop_times"]),
+            "frequencies": pd.DataFrame(self._headways),
+            "transfers": pd.DataFrame(self._links),
+        }
+        tables = {}
+        for name, table in old.items():
+            kept = _without_trips(table, name, gone)
+            if len(kept) < len(table) or name in ("trips", "frequencies"):
+                tables[name] = kept
+            if len(new := added.get(name, ())):
+                tables[name] = pd.concat([kept, pd.DataFrame(new, dtype=object)], ignore_index=True)
+        return tables | {"frequencies": _with_exact_ends(tables["frequencies"])}
 
-        Returns the trips, and the parts of the two calendar tables.
-        """
-        trips = self._trips.copy()
-        calendar, dates = [self._feed.table("calendar")], [self._feed.table("calendar_dates")]
-        twins: dict[tuple[str, tuple[dt.date, ...]], list[int]] = {}
-        for row, trip_id, service_id in trips[["trip_id", "service_id"]].itertuples():
-            if days := self._days_off.get(trip_id):
-                twins.setdefault((service_id, tuple(sorted(days))), []).append(row)
-        exception_days = fields.day_numbers(dates[0]["date"], "calendar_dates.txt")
-        for (service_id, days_off), rows in twins.items():
-            twin = self._new_id(service_id)
-            trips.loc[rows, "service_id"] = twin
-            weekly = calendar[0][calendar[0]["service_id"] == service_id]
-            other_day = ~np.isin(exception_days, [day.toordinal() for day in days_off])
-            exceptions = dates[0][(dates[0]["service_id"] == service_id) & other_day]
-            calendar.append(weekly.assign(service_id=twin))
-            dates.append(exceptions.assign(service_id=twin))
-            dates.append(_exceptions(((day, twin) for day in days_off), _REMOVED))
-        return trips, calendar, dates
+    def _withdraw_all(self) -> Iterator[tuple[str, str]]:
+        """Puts back what runs outside the windows, and gives each trip that stays its service."""
+        schedule, split = self._source.schedule, cache(self._split_days)
+        trips = schedule.trips[schedule.trips["trip_id"].isin(self._cuts)]
+        runs, rows = schedule.headways.to_numpy()[:, 1:], schedule.headways.groupby("trip").indices
+        for trip, trip_id, service_id in trips[["trip_id", "service_id"]].itertuples():
+            for gaps, days in split(service_id, frozenset(self._cuts[trip_id])):
+                if not gaps:
+                    yield trip_id, self._calendars.service_on(days)
+                elif left := outside(runs[rows[trip]].tolist(), gaps):
+                    self.add_by_headway(trip_id, days, left)
+
+    def _split_days(self, service_id: str, cuts: frozenset[_Cut]) -> list[tuple[_Gaps, Ints]]:
+        """A service's days, in sets on which the same hours are cut out."""
+        days = self._calendars.days_of(service_id)
+        is_cut: dict[tuple[int, int], Bools] = {}
+        for alike, window, back in cuts:
+            gap = window.start + back * DAY, window.end + back * DAY
+            is_cut[gap] = is_cut.get(gap, False) | np.isin(days, alike.numbers - back)
+        gaps = sorted(is_cut)
+        kinds, kind = np.unique([is_cut[gap] for gap in gaps], axis=1, return_inverse=True)
+        return [
+            ([gap for gap, cut in zip(gaps, own, strict=True) if cut], days[kind.ravel() == number])
+            for number, own in enumerate(kinds.T)
+        ]
 
     def _copied_trips(self, copies: pd.DataFrame) -> pd.DataFrame:
-        trips = copies.astype({"trip_id": object}).merge(self._trips, on="trip_id")
-        trips = trips.assign(trip_id=trips["copy_id"], service_id=trips["day_id"])
+        trips = copies.merge(self._trips, on="trip_id")
+        trips = trips.assign(trip_id=trips["copy_id"], service_id=trips["days_id"])
         # A copy is run by no known vehicle, and has no train number.
         return trips[self._trips.columns.drop(["block_id", "trip_short_name"], errors="ignore")]
 
-    def _copied_calls(self, copies: pd.DataFrame) -> pd.DataFrame:
-        original = self._feed.table("stop_times")
-        calls = copies.astype({"trip_id": object}).merge(original, on="trip_id")
-        order = fields.numbers(calls["stop_sequence"], "stop_times.txt")
-        calls = calls.iloc[np.lexsort((order, pd.factorize(calls["copy_id"])[0]))]
-        columns = [column for column in _TIMES if column in calls]
-        times = {
-            c: pd.Series(fields.seconds(calls[c], "stop_times.txt"), calls.index) for c in columns
-        }
-        departs = times[columns[-1]].fillna(times[columns[0]])
-        start = departs.groupby(calls["copy_id"]).transform("first")
-        for column, seconds in times.items():
-            # Some feeds start again from 00:00 in the middle of a trip.
-            elapsed = (seconds - start).mask(seconds - start < -DAY / 2, seconds - start + DAY)
-            moved = (calls["leaves"].fillna(start) + elapsed).clip(lower=0)
-            calls[column] = moved.map({time: _clock(int(time)) for time in moved.dropna().unique()})
-        return calls.assign(trip_id=calls["copy_id"])[original.columns]
+
+def _copied_calls(copies: pd.DataFrame, original: pd.DataFrame) -> pd.DataFrame:
+    calls = copies.merge(original, on="trip_id")
+    order = fields.numbers(calls["stop_sequence"], "stop_times.txt")
+    calls = calls.iloc[np.lexsort((order, pd.factorize(calls["copy_id"])[0]))]
+    columns = [column for column in _TIMES if column in calls]
+    times = {c: pd.Series(fields.seconds(calls[c], "stop_times.txt"), calls.index) for c in columns}
+    departs = times[columns[-1]].fillna(times[columns[0]])
+    start = departs.groupby(calls["copy_id"]).transform("first")
+    for column, seconds in times.items():
+        # Some feeds start again from 00:00 in the middle of a trip.
+        elapsed = (seconds - start).mask(seconds - start < -DAY / 2, seconds - start + DAY)
+        moved = (calls["leaves"].fillna(start) + elapsed).clip(lower=0)
+        calls[column] = moved.map({time: clock(int(time)) for time in moved.dropna().unique()})
+    return calls.assign(trip_id=calls["copy_id"])[original.columns]
 
 
-def _exceptions(services: Iterable[tuple[dt.date, str]], kind: str) -> pd.DataFrame:
-    rows = [(service_id, f"{day:%Y%m%d}", kind) for day, service_id in services]
-    return pd.DataFrame(rows, columns=["service_id", "date", "exception_type"])
+def _without_trips(table: pd.DataFrame, name: str, gone: set[str]) -> pd.DataFrame:
+    names_one = table.reindex(columns=_NAMING_TRIPS[name]).isin(gone).any(axis="columns")
+    if "table_name" in table:
+        names_one &= table["table_name"].isin(["trips", "stop_times"])
+    return table[~names_one]
 
 
-def _clock(seconds: int) -> str:
-    return f"{seconds // HOUR:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+def _with_exact_ends(headways: pd.DataFrame) -> pd.DataFrame:
+    """With `exact_times`, a row must end after its last departure and before the next is due."""
+    if "exact_times" not in headways:
+        return headways
+    file, cells = "frequencies.txt", headways.fillna("")
+    start, end = (fields.seconds(cells[column], file) for column in ("start_time", "end_time"))
+    headway = fields.numbers(cells["headway_secs"], file)
+    is_due = (end > start) & (headway > 1) & (cells["exact_times"] == "1").to_numpy()
+    is_due[is_due] = (end - start)[is_due] % headway[is_due] == 0
+    cells.loc[is_due, "end_time"] = [clock(int(seconds) - 1) for seconds in end[is_due]]
+    return cells

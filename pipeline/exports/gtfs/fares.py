@@ -1,98 +1,161 @@
-"""Priced rides as Fares v1.
+"""A plan's fares as a feed's fare files.
 
 The rules are written afresh for every route, since an old rule left beside them would win
-wherever it was cheaper.
+wherever it was cheaper. They are always in Fares v1, and also in v2 where v1 cannot say it all.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from ....gtfs_import.feed import Feed
+from ....common.wording import counted
+from ....gtfs_import.feed import Feed, fields
+from ....gtfs_import.feed.schema import FARES_V2
+from .calendars import Calendars
+from .days import PlanDays
+from .fares_v1 import v1_tables
+from .fares_v2 import v2_tables
+from .prices import NO_KIND, PriceList
 from .rides import RIDE
+from .source import Source, Studied
+from .tickets import Transfers
+from .timeframes import timeframe_names, timeframes_table
 
-# ISO 4217's code for "no currency".
-_FARE_UNITS = "XXX"
+# ISO 4217's code for "no currency". Validators refuse any amount of it in Fares v2.
+_NO_CURRENCY, _STAND_IN_CURRENCY = "XXX", "USD"
+_FROM_DEPARTURE_TO_DEPARTURE = "1"
 # Files that state fares, or refer to the old fares and zones by id.
 _SUPERSEDED = (
-    *("fare_leg_join_rules", "fare_leg_rules", "fare_media", "fare_products"),
-    *("fare_transfer_rules", "rider_categories", "timeframes"),
+    *sorted({*FARES_V2, "fare_media"} - {"route_networks", "stop_areas"}),
     *("fare_rider_categories", "farezone_attributes"),
 )
+_SUPERSEDED_BY_V2 = ("areas", "networks", "route_networks", "stop_areas")
 
 
 def fare_tables(
-    feed: Feed, rides: pd.DataFrame, currency: str | None, discount: float, warnings: list[str]
+    studied: Studied,
+    source: Source,
+    lists: list[PriceList],
+    transfers: Transfers,
+    currency: str | None,
+    when: tuple[PlanDays, Calendars],
+    warnings: list[str],
 ) -> dict[str, pd.DataFrame | None]:
-    """The tables that change, with None for those that go. `discount` is that on a transfer."""
-    rules = _fewest_rules(rides)
-    agencies = dict(feed.table("routes", "route_id", "agency_id").to_numpy().tolist())
-    rules["agency_id"] = rules["route_id"].map(agencies)
-    fares = rules[["agency_id", "price"]].drop_duplicates().sort_values(["agency_id", "price"])
-    fares["fare_id"] = [f"F{number}" for number in range(1, len(fares) + 1)]
-    rules = rules.merge(fares, on=["agency_id", "price"])
+    """The tables that change, with None for those that go."""
+    feed, zones = source.feed, lists[0].zones
+    names = timeframe_names(lists) if len(lists) > 1 else [""]
+    rules = [
+        _fewest_rules(one).assign(timeframe=name) for one, name in zip(lists, names, strict=True)
+    ]
+    every_rule = pd.concat(rules, ignore_index=True)
+    has_discounts = _has_discounts(every_rule, transfers)
+    needs_v2 = len(lists) > 1 or has_discounts
 
+    superseded = (*_SUPERSEDED, *(_SUPERSEDED_BY_V2 if needs_v2 else ()))
     tables: dict[str, pd.DataFrame | None] = {
-        name: None for name in _SUPERSEDED if f"{name}.txt" in feed.members
+        name: None for name in superseded if f"{name}.txt" in feed.members
     }
-    warnings += _cautions(list(tables), currency, discount)
-    tables["fare_attributes"] = _attributes(feed, fares, currency, free_transfers=discount == 1)
-    tables["fare_rules"] = rules[["fare_id", *RIDE]]
-    if (rules["origin_id"] != "").any():
-        tables["stops"] = _with_a_zone_for_each_stop(feed)
+    if tables:
+        files = ", ".join(f"{name}.txt" for name in tables)
+        warnings.append(f"The plan's fares take the place of {files}.")
+    if currency is None:
+        stand_in = f", and in {_STAND_IN_CURRENCY} where Fares v2 needs a real one" * needs_v2
+        warnings.append(
+            f"The feed names no currency, so fares are written in {_NO_CURRENCY}{stand_in}."
+        )
+    warnings += _unpriced_routes(source)
+    if has_discounts:
+        warnings += _inexact_transfers(studied, every_rule, transfers)
+
+    time_limit = _time_limit(studied, feed, warnings if has_discounts else [])
+    peak = min(range(len(lists)), key=lambda number: lists[number].is_off_peak)
+    tables |= v1_tables(
+        feed, rules[peak], zones, transfers, currency or _NO_CURRENCY, time_limit[0]
+    )
+    if needs_v2:
+        currency = currency or _STAND_IN_CURRENCY
+        tables |= v2_tables(feed, every_rule, zones, transfers, currency, time_limit, warnings)
+    if len(lists) > 1:
+        tables["timeframes"] = timeframes_table(lists, studied.periods, *when)
     return tables
 
 
-def _fewest_rules(rides: pd.DataFrame) -> pd.DataFrame:
+def _fewest_rules(prices: PriceList) -> pd.DataFrame:
     """One rule for a route or boarding stop that has one price, and else one for each ride."""
-    rules = []
-    for scope in (RIDE[:1], RIDE[:2]):
-        # A ride with no known fare must not gain one from its neighbours' rule.
-        prices = rides["price"].fillna(-1).groupby([rides[c] for c in scope], sort=False)
-        is_uniform = prices.transform("min") == prices.transform("max")
-        rules.append(rides.loc[is_uniform, [*scope, "price"]].drop_duplicates(scope))
+    rides, rules = prices.rides, []
+    terms = rides.columns.drop(RIDE).tolist()
+    # A ride with no known fare must not gain one from its neighbours' rule.
+    rides = rides.assign(terms=rides.groupby(terms, dropna=False).ngroup())
+    for scope in (RIDE[:1], RIDE[:2]) if prices.zones is None else ():
+        within = rides.groupby(scope, sort=False)["terms"]
+        is_uniform = within.transform("min") == within.transform("max")
+        rules.append(rides.loc[is_uniform, [*scope, *terms]].drop_duplicates(scope))
         rides = rides[~is_uniform]
-    listed = pd.concat([*rules, rides], ignore_index=True).dropna(subset="price")
+    listed = pd.concat([*rules, rides[[*RIDE, *terms]]], ignore_index=True).dropna(subset="price")
     return listed.fillna(dict.fromkeys(RIDE, "")).sort_values("route_id", kind="stable")
 
 
-def _attributes(
-    feed: Feed, fares: pd.DataFrame, currency: str | None, free_transfers: bool
-) -> pd.DataFrame:
-    old = feed.table("fare_attributes", "payment_method", "transfer_duration")
-    usual = {column: next(iter(old[column].mode()), "") for column in old}
-    return pd.DataFrame(
-        {
-            "fare_id": fares["fare_id"],
-            "price": [np.format_float_positional(price, trim="-") for price in fares["price"]],
-            "currency_type": currency or _FARE_UNITS,
-            "payment_method": usual["payment_method"] or "0",
-            "transfers": "" if free_transfers else "0",
-            "agency_id": fares["agency_id"],
-            "transfer_duration": usual["transfer_duration"] if free_transfers else "",
-        }
+def _has_discounts(rules: pd.DataFrame, transfers: Transfers) -> bool:
+    rules = rules[rules["kind"] != NO_KIND]
+    reducible = rules["kind"][rules["reducible"] > 0].unique()
+    return bool((transfers.paid[np.ix_(rules["kind"].unique(), reducible)] < 1).any())
+
+
+def _unpriced_routes(source: Source) -> list[str]:
+    """Those with no trip that the public can board, whose rides are therefore not known."""
+    feed, schedule = source.feed, source.schedule
+    if not {"fare_attributes", "fare_leg_rules"} & feed.tables.keys():
+        return []
+    routes = schedule.routes["route_id"]
+    unread = routes[routes.isin(feed.tables["trips"]["route_id"])]
+    unread = unread[~unread.isin(routes.iloc[schedule.trips["route"]])]
+    return counted(
+        "No fare is written for {} of dial-a-ride or other unread trips", "route", unread
     )
 
 
-def _with_a_zone_for_each_stop(feed: Feed) -> pd.DataFrame:
-    stops = feed.table("stops")
-    kind = feed.table("stops", "location_type")["location_type"]
-    return stops.assign(zone_id=stops["stop_id"].where(kind.str.strip("0.,") == "", ""))
+def _inexact_transfers(
+    studied: Studied, rules: pd.DataFrame, transfers: Transfers
+) -> Iterator[str]:
+    # GTFS counts transfers only within one group of legs, which all save the same.
+    limited = rules[rules["kind"].isin(np.flatnonzero(transfers.most > 0))]
+    limited = limited[transfers.paid.diagonal()[limited["kind"]] > 0]
+    if not transfers.exact or (limited.groupby("kind")["reducible"].nunique() > 1).any():
+        yield (
+            "A GTFS transfer knows only the ride before it, and these tickets also count zones or "
+            "transfers, so trips of three or more rides may pay another fare than in the plan."
+        )
+    first, *others = (service.prices for service in studied.services)
+    if any(not np.array_equal(one.tickets.paid, first.tickets.paid) for one in others):
+        yield f"Transfers are written for all hours as they are in {studied.periods[0].name}."
+    kinds: dict[int, set[int]] = {}
+    for pattern, legs in zip(studied.timetable.patterns, first.legs, strict=True):
+        own = kinds.setdefault(studied.feed_of_direction[pattern.direction], set())
+        own.update(np.unique(transfers.kind_of_leg[legs]).tolist())
+    if any(
+        (transfers.paid[np.ix_(list(kinds[one]), list(kinds[other]))] < 1).any()
+        for one in kinds
+        for other in kinds.keys() - {one}
+    ):
+        yield "A feed's tickets cannot cover another feed's rides, so those transfers pay in full."
 
 
-def _cautions(superseded: list[str], currency: str | None, discount: float) -> list[str]:
-    cautions = []
-    if superseded:
-        files = ", ".join(f"{name}.txt" for name in superseded)
-        cautions.append(f"The plan's fares take the place of {files}.")
-    if currency is None:
-        cautions.append(f"The feed names no currency, so fares are written in {_FARE_UNITS}.")
-    if discount == 1:
-        cautions.append(
-            "Transfers are free in the plan, but a GTFS fare covers only rides at its own price; "
-            "set transfer_discount = 1 to study this feed again."
-        )
-    elif discount > 0:
-        cautions.append(
-            f"Fares v1 cannot take {discount:.0%} off after a transfer, so each ride pays in full."
-        )
-    return cautions
+def _time_limit(studied: Studied, feed: Feed, warnings: list[str]) -> tuple[str, str]:
+    """The longest that the feed's tickets last, and its `duration_limit_type`; or blanks."""
+    settings = studied.services[0].route_settings.values()
+    if studied.study.transfer_discount is not None or any(one.ticket_group for one in settings):
+        return "", ""
+    file = "fare_transfer_rules"
+    limits = feed.table(file, "duration_limit", "duration_limit_type")
+    if limits.empty:
+        file = "fare_attributes"
+        fares = feed.table(file, "transfers", "transfer_duration").query("transfers != '0'")
+        limits = fares[["transfer_duration"]].assign(type=_FROM_DEPARTURE_TO_DEPARTURE)
+    seconds = fields.numbers(limits.iloc[:, 0], f"{file}.txt")
+    seconds = np.where(seconds > 0, seconds, np.inf)
+    if len(set(seconds)) > 1:
+        warnings.append("The feed's tickets last for different times; all are given the longest.")
+    if not len(seconds) or np.isinf(seconds.max()):
+        return "", ""
+    return f"{seconds.max():.0f}", limits.iloc[seconds.argmax(), 1] or _FROM_DEPARTURE_TO_DEPARTURE

@@ -1,118 +1,220 @@
-"""What each ride of a feed costs under a plan."""
+"""What each ride or journey of a feed costs under a plan, at each time of the week."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Floats
+from ....common.arrays import Floats, Ints
 from ....common.wording import counted
-from ....engine.fares import SCALED, Terms, structure_in
+from ....engine.fares import DISTANCE, Fares, FareStructure, Terms, structure_in
 from ....engine.fares.structure import Amounts
-from ....gtfs_import.timetable import Pattern
+from ....gtfs_import.fares.pricing import possible_rides
 from ...results import PlanTables
+from ...runs.plan_table import FARE_TERMS, OFF_PEAK
 from ...settings.labels import DIRECTION_KEY
-from ...supply.lines import Key
-from .rides import RIDE, list_rides
-from .source import Source
+from .rides import RIDE, list_rides, published_journeys, published_rides
+from .source import Source, Studied
+from .tickets import Transfers
 
-_TERMS = ["fare", "fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
 _DECIMALS = 6
 # Every distinct price is a row of fare_attributes.txt, and a city has a million distances.
 _DISTANCE_DECIMALS = 4
+NO_KIND = -1
 
 
-def repriced_routes(source: Source, plan: PlanTables, today: PlanTables) -> set[str]:
-    """The feed's own ids of those of its routes whose fares the plan changes."""
-    new, old = plan.plan[_TERMS], today.plan[_TERMS]
-    differs = ~np.isclose(new, old, rtol=1e-9, atol=0, equal_nan=True).all(axis=1)
-    changed = set(plan.plan["route_id"][differs]) & {route for route, _, _ in source.patterns}
-    routes = source.timetable.routes
-    return set(routes["feed_route_id"][routes["route_id"].isin(changed)])
+@dataclass(frozen=True, eq=False)
+class PriceList:
+    """The prices of some periods.
+
+    Attributes:
+        rides: the columns of `RIDE`; `price`, NaN if unknown; `reducible`, the part of it to which
+            a transfer discount applies; and `kind`, as in `Transfers`, or `NO_KIND`.
+        zones: for journey fares, whose rides have no route, the zone of each stop by its id.
+            Otherwise each stop is its own zone.
+    """
+
+    rides: pd.DataFrame
+    is_off_peak: bool
+    periods: list[int]
+    zones: pd.Series | None = None
 
 
-def price_rides(
-    source: Source,
-    plan: PlanTables,
-    repriced: set[str],
-    gap_fare: float | None,
-    warnings: list[str],
-) -> pd.DataFrame:
-    """`source.rides` at the plan's prices. `gap_fare` is the study's for rides that had none."""
-    planned = _planned_rides(source, plan, gap_fare)
-    prices = planned.groupby(RIDE, sort=False)["price"].agg(["min", "max"])
-    torn = prices.index[prices["max"] > prices["min"]].get_level_values("route_id")
-    warnings += counted(
-        "GTFS has one fare for a pair of stops, so the lowest is written where {} can be ridden "
-        "between them in two ways",
-        "route",
-        torn,
-    )
-    rides = source.rides.join(prices["min"].rename("planned"), on=RIDE)
-    is_repriced = rides["route_id"].isin(repriced)
-    extended = _extended(rides).where(is_repriced | rides["price"].isna())
-    price = rides["planned"].fillna(extended)
-    warnings += counted(
-        "Rides that run only outside the window keep the feed's fare, if any, on {}",
-        "route",
-        rides["route_id"][is_repriced & price.isna()],
-    )
-    return rides[RIDE].assign(price=price.fillna(rides["price"]))
+class Pricer:
+    """Prices one feed under any plan, and works out once what they share."""
+
+    def __init__(self, studied: Studied, source: Source) -> None:
+        self._studied, self._source = studied, source
+        self._own = studied.feed_of_direction == source.number
+        self._published: dict[int, pd.DataFrame] = {}
+
+    @cached_property
+    def transfers(self) -> Transfers:
+        return Transfers.of(self._studied.services[0].prices.tickets)
+
+    def repriced(self, plan: PlanTables, today: PlanTables) -> set[str]:
+        """The feed's own ids of those of its routes whose fares the plan changes."""
+        terms = plan.plan.columns.intersection(["fare", *FARE_TERMS, OFF_PEAK])
+        same = np.isclose(plan.plan[terms], today.plan[terms], 1e-9, 0, equal_nan=True)
+        routes = self._studied.timetable.routes
+        changed = routes["route_id"].isin(plan.plan["route_id"][~same.all(axis=1)])
+        return set(routes["feed_route_id"][changed & (routes["feed"] == self._source.number)])
+
+    def price_lists(
+        self, plan: PlanTables, repriced: set[str], warnings: list[str]
+    ) -> list[PriceList]:
+        """Those that differ. The first is also for the hours that are in no period."""
+        periods, (fares, factor) = self._studied.periods, _fares_in(plan, self._studied)
+        # A week leaves out only the quietest hours. The user's periods may leave out a peak.
+        study = self._studied.study
+        quiet = study.has_year and not isinstance(study.periods, dict)
+        like_rest = next((n for n, one in enumerate(periods) if one.off_peak == quiet), 0)
+        cases = {self._case(like_rest, quiet, factor): list[int]()}
+        for number, period in enumerate(periods):
+            cases.setdefault(self._case(number, period.off_peak, factor), []).append(number)
+        lists: list[PriceList] = []
+        for (number, is_reduced), own in cases.items():
+            posted = fares.times(factor) if is_reduced else fares
+            rides, zones = self._journeys(plan, posted, number, warnings) or (
+                self._rides(posted, number, repriced, warnings),
+                None,
+            )
+            if same := next((one for one in lists if one.rides.equals(rides)), None):
+                same.periods.extend(own)
+            else:
+                is_off_peak = is_reduced or (bool(own) and all(periods[n].off_peak for n in own))
+                lists.append(PriceList(rides, is_off_peak, own, zones))
+        return lists
+
+    def _case(self, number: int, off_peak: bool, factor: Floats) -> tuple[int, bool]:
+        """The first period that has the same fares today, and whether the factor applies."""
+        varies = "timeframes" in self._source.feed.tables
+        return number if varies else 0, off_peak and bool((factor != 1).any())
+
+    def _journeys(
+        self, plan: PlanTables, fares: Fares, period: int, warnings: list[str]
+    ) -> tuple[pd.DataFrame, pd.Series] | None:
+        service = self._studied.services[period]
+        open_ways = set(map(tuple, plan.routes.query("frequency > 0")[DIRECTION_KEY].to_numpy()))
+        running = np.flatnonzero([key in open_ways for key in self._studied.keys])
+        if not service.prices.journey or not fares.price_journeys(np.zeros(0), running):
+            return None
+        if not (today := published_journeys(self._source, service.timetable)):
+            warnings.append(
+                "Not all of the feed's service has journey fares, so the plan's are written for "
+                "each ride, with free transfers."
+            )
+            return None
+        priced = fares.price_journeys(today.prices.ravel(), running)
+        price = np.round(priced.fare if priced else np.nan, _DECIMALS)
+        names = np.array([f"Z{zone + 1}" for zone in range(len(today.prices))], object)
+        ends = {"origin_id": names.repeat(len(names)), "destination_id": np.tile(names, len(names))}
+        rides = pd.DataFrame({"route_id": "", **ends, "price": price, "reducible": 0.0})
+        served = np.unique(self._source.schedule.calls["stop"])
+        zones = pd.Series(
+            names[today.zones[served]], self._source.schedule.stops["stop_id"][served]
+        )
+        in_use = rides["origin_id"].isin(zones) & rides["destination_id"].isin(zones)
+        return rides[in_use].assign(kind=NO_KIND), zones
+
+    def _rides(
+        self, fares: Fares, period: int, repriced: set[str], warnings: list[str]
+    ) -> pd.DataFrame:
+        """All the feed's rides: those that were studied, and those of other hours and days."""
+        planned = self._planned(fares, period).sort_values("price", kind="stable")
+        is_repeat = planned.duplicated(RIDE)
+        warnings += counted(
+            "GTFS has one fare for a pair of stops, so the lowest is written where {} can be "
+            "ridden between them in two ways",
+            "route",
+            planned["route_id"][is_repeat & ~planned.duplicated([*RIDE, "price"])].sort_values(),
+        )
+        if period not in self._published:
+            when = self._studied.services[period].timetable
+            self._published[period] = published_rides(self._source, when)
+        rides = self._published[period].rename(columns={"price": "published"})
+        rides = rides.merge(planned[~is_repeat], how="left", on=RIDE)
+        is_repriced = rides["route_id"].isin(repriced)
+        price = rides["price"].fillna(
+            _extended(rides).where(is_repriced | rides["published"].isna())
+        )
+        warnings += counted(
+            "Rides that run only outside the hours studied keep the feed's fare, if any, on {}",
+            "route",
+            rides["route_id"][is_repriced & price.isna()],
+        )
+        price = price.fillna(rides["published"])
+        kind = self._kinds(rides, warnings)
+        return rides[RIDE].assign(
+            price=price, reducible=rides["reducible"].fillna(price), kind=kind
+        )
+
+    def _planned(self, fares: Fares, period: int) -> pd.DataFrame:
+        """A row for each ride of each pattern that was studied."""
+        services, transfers = self._studied.services, self.transfers
+        timetable, least, priced = services[period].timetable, transfers.paid.min(), []
+        for number, pattern in enumerate(timetable.patterns):
+            if self._own[pattern.direction]:
+                board, alight = np.nonzero(possible_rides(pattern))
+                structure, terms = fares[pattern.direction]
+                terms = terms._replace(level=np.asarray(terms.level)[pattern.positions[board]])
+                km = np.append(0, np.cumsum(pattern.km))
+                today = services[period].prices.tables[number][board, alight]
+                legs = np.broadcast_to(services[0].prices.legs[number], (len(km), len(km)))
+                columns = _priced(structure, terms, km[alight] - km[board], today, least)
+                priced.append(
+                    (pattern, columns | {"kind": transfers.kind_of_leg[legs[board, alight]]})
+                )
+        return list_rides(timetable, priced)
+
+    def _kinds(self, rides: pd.DataFrame, warnings: list[str]) -> pd.Series:
+        """Rides that were not studied go with most of their route's, or else their agency's."""
+        kind, paid = rides["kind"], self.transfers.paid
+        if len(paid) == 1:
+            return kind.fillna(0).astype(int)
+        warnings += counted(
+            "Rides that run only outside the hours studied take the usual transfer rules of their "
+            "route or agency, on {}",
+            "route",
+            rides["route_id"][kind.isna()],
+        )
+        agencies = self._source.schedule.routes.set_index("route_id")["agency_id"]
+        for scope in (rides["route_id"], rides["route_id"].map(agencies)):
+            usual = rides["kind"].groupby(scope).agg(lambda own: next(iter(own.mode()), np.nan))
+            kind = kind.fillna(scope.map(usual))
+        return kind.fillna(NO_KIND).astype(int)
+
+
+def _priced(
+    structure: FareStructure, terms: Terms, km: Floats, today: Floats, least_paid: float
+) -> dict[str, Floats | Ints]:
+    """`least_paid` is the share that the largest transfer discount leaves."""
+    full, reduced = (structure.price(terms, km, today, paid)[0] for paid in (1.0, least_paid))
+    reducible = (full - reduced) / (1 - least_paid) if least_paid < 1 else full
+    decimals = _DISTANCE_DECIMALS if structure is DISTANCE else _DECIMALS
+    return {"price": np.round(full, decimals), "reducible": np.round(reducible, decimals)}
 
 
 def _extended(rides: pd.DataFrame) -> pd.Series:
     """For rides of other hours: the fare of their route, or else their stop, if it has just one."""
     found = []
-    for scope in (["route_id"], ["route_id", "origin_id"]):
-        planned = rides.groupby(scope, sort=False)["planned"]
+    for scope in (RIDE[:1], RIDE[:2]):
+        planned = rides.groupby(scope, sort=False)["price"]
         lowest = planned.transform("min")
         found.append(lowest.where(lowest == planned.transform("max")))
     return found[0].fillna(found[1])
 
 
-def _planned_rides(source: Source, plan: PlanTables, gap_fare: float | None) -> pd.DataFrame:
-    """A row for each ride of each pattern that was studied."""
-    by_terms, by_table, steps = [], [], []
-    for patterns, rows, route in _directions(source, plan):
-        factor, step = rows[["fare_factor", "fare_step"]].iloc[0]
-        for pattern in patterns:
-            calls = (len(pattern.stops),) * 2
-            if np.isnan(factor):
-                by_terms.append((pattern, _fares(pattern, rows)))
-            elif route.fare_min == route.fare_max:
-                # The study may have given the route a fare in place of the feed's.
-                by_terms.append((pattern, np.full(calls, route.fare_max)))
-            else:
-                by_table.append((pattern, np.full(calls, factor)))
-                steps.append((pattern, np.full(calls, np.nan_to_num(step))))
-    parts = [list_rides(source.timetable, by_terms)] if by_terms else []
-    if by_table:
-        scaled = list_rides(source.timetable, by_table)
-        published = scaled[RIDE].merge(source.rides, how="left", on=RIDE)["price"]
-        today = (published if gap_fare is None else published.fillna(gap_fare)).to_numpy()
-        coins = list_rides(source.timetable, steps)["price"].to_numpy()
-        terms = Terms(scaled["price"].to_numpy(), step=coins)
-        parts.append(scaled.assign(price=SCALED.price(terms, np.zeros(len(today)), today, 1.0)[0]))
-    return pd.concat(parts).round({"price": _DECIMALS})
-
-
-def _directions(
-    source: Source, plan: PlanTables
-) -> Iterator[tuple[list[Pattern], pd.DataFrame, pd.Series]]:
-    """Each direction's patterns, its rows of the plan table, and its row of `routes`."""
-    rows: dict[Key, pd.DataFrame] = dict(iter(plan.plan.groupby(DIRECTION_KEY)))
-    for route in plan.routes.itertuples():
-        key = (route.route_id, route.direction, route.variant)
-        if key in source.patterns:
-            yield source.patterns[key], rows[key], route
-
-
-def _fares(pattern: Pattern, rows: pd.DataFrame) -> Floats:
-    """From call to call, as the direction's rows of the plan table say."""
-    cells: dict[str, Amounts] = dict(rows[_TERMS].iloc[0].dropna())
-    if "fare" in cells:
-        # The table has no row for the last stop.
-        cells["fare"] = np.append(rows["fare"], rows["fare"].iloc[-1])[pattern.positions]
-    structure, terms = structure_in(cells)
-    fares = structure.table(terms, np.append(0, np.cumsum(pattern.km)))
-    return fares if "fare" in cells else fares.round(_DISTANCE_DECIMALS)
+def _fares_in(plan: PlanTables, studied: Studied) -> tuple[Fares, Floats]:
+    """As the plan table gives them, and each direction's off-peak factor."""
+    by_stop = dict(iter(plan.plan.dropna(subset="sequence").groupby(DIRECTION_KEY)))
+    directions, factors = [], []
+    for rows in (by_stop[key] for key in studied.keys):
+        cells: dict[str, Amounts] = dict(rows[["fare", *FARE_TERMS]].iloc[0].dropna())
+        if "fare" in cells:
+            # The table has no row for the last stop.
+            cells["fare"] = np.append(rows["fare"], rows["fare"].iloc[-1])
+        directions.append(structure_in(cells))
+        factors.append(rows[OFF_PEAK].iloc[0] if OFF_PEAK in rows else 1.0)
+    return Fares.of(studied.services[0].today.fares.first_position, directions), np.array(factors)

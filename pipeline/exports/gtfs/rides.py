@@ -1,57 +1,68 @@
 """Every ride that a feed offers on any day, with the fare that it publishes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Floats
+from ....common.arrays import Floats, Ints
 from ....gtfs_import.fares import read_fares
+from ....gtfs_import.fares.journeys import JourneyFares
 from ....gtfs_import.fares.pricing import possible_rides
-from ....gtfs_import.schedule import Schedule
-from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips
+from ....gtfs_import.schedule.trip_groups import TripGroup
 from ....gtfs_import.timetable import Direction, Pattern, Timetable
+from .source import Source
 
 RIDE = ["route_id", "origin_id", "destination_id"]
 
 
-def published_rides(schedule: Schedule, studied: Timetable) -> pd.DataFrame:
+def published_rides(source: Source, when: Timetable) -> pd.DataFrame:
     """The columns of `RIDE` in the feed's own ids, and `price`, which is NaN where it has none."""
-    whole = _whole_timetable(schedule, studied)
-    fares = read_fares([schedule.feed], whole, with_transfers=False).rides
-    rides = list_rides(whole, zip(whole.patterns, fares, strict=True))
-    return rides.groupby(RIDE, sort=False, as_index=False)["price"].min()
+    whole = _whole_timetable(source, when)
+    fares = read_fares([source.feed], whole, with_transfers=False).rides
+    priced = (
+        (pattern, {"price": table[possible_rides(pattern)]})
+        for pattern, table in zip(whole.patterns, fares, strict=True)
+    )
+    return list_rides(whole, priced).groupby(RIDE, sort=False, as_index=False)["price"].min()
 
 
-def list_rides(timetable: Timetable, priced: Iterable[tuple[Pattern, Floats]]) -> pd.DataFrame:
-    """A row for each possible ride of each pattern, given its fares from call to call."""
+def published_journeys(source: Source, when: Timetable) -> JourneyFares | None:
+    """Between rows of the schedule's stops, if the feed prices all its service by the journey."""
+    journey = read_fares([source.feed], _whole_timetable(source, when)).journey
+    return journey if isinstance(journey, JourneyFares) else None
+
+
+def list_rides(
+    timetable: Timetable, priced: Iterable[tuple[Pattern, Mapping[str, Floats | Ints]]]
+) -> pd.DataFrame:
+    """A row for each possible ride of each pattern, given columns with an entry for each."""
     parts = []
-    for pattern, fares in priced:
+    for pattern, columns in priced:
         board, alight = np.nonzero(possible_rides(pattern))
         route = np.full(len(board), timetable.directions[pattern.direction].route)
-        parts.append((route, pattern.stops[board], pattern.stops[alight], fares[board, alight]))
-    route, origin, destination, price = map(np.concatenate, zip(*parts, strict=True))
+        ends = route, pattern.stops[board], pattern.stops[alight]
+        parts.append(dict(zip(RIDE, ends, strict=True), **columns))
+    rides = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     stop_ids = timetable.stops["feed_stop_id"].to_numpy()
-    ids = (
-        timetable.routes["feed_route_id"].to_numpy()[route],
-        stop_ids[origin],
-        stop_ids[destination],
-    )
-    return pd.DataFrame(dict(zip(RIDE, ids, strict=True)), dtype=object).assign(price=price)
+    ids = timetable.routes["feed_route_id"].to_numpy(), stop_ids, stop_ids
+    named = {name: own[rides.pop(name)] for name, own in zip(RIDE, ids, strict=True)}
+    return pd.DataFrame(named, dtype=object).assign(**rides)
 
 
-def _whole_timetable(schedule: Schedule, studied: Timetable) -> Timetable:
+def _whole_timetable(source: Source, when: Timetable) -> Timetable:
     """All the feed's stopping patterns, with only what pricing them needs."""
-    trip_groups = group_trips(schedule, 0, [pd.DataFrame({"trip": np.arange(len(schedule.trips))})])
+    schedule, groups = source.schedule, source.trip_groups
+    served = np.unique(schedule.calls["stop"])
+    stops = schedule.stops.assign(feed=-1, feed_stop_id=schedule.stops["stop_id"])
+    stops.loc[stops.index[served], "feed"] = 0
     return replace(
-        studied,
-        stops=schedule.stops.assign(feed=0, feed_stop_id=schedule.stops["stop_id"]),
+        when,
+        stops=stops,
         routes=schedule.routes.assign(feed=0, feed_route_id=schedule.routes["route_id"]),
-        directions=tuple(
-            Direction(trips.route, 0, trips.headsign, trips.stops) for trips in trip_groups
-        ),
-        patterns=tuple(_unmeasured(trips, number) for number, trips in enumerate(trip_groups)),
+        directions=tuple(Direction(one.route, 0, one.headsign, one.stops) for one in groups),
+        patterns=tuple(_unmeasured(trips, number) for number, trips in enumerate(groups)),
     )
 
 

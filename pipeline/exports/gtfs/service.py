@@ -1,4 +1,4 @@
-"""A plan's frequencies as trips of a feed, on the studied day alone."""
+"""A plan's frequencies as trips of its feeds."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -6,110 +6,102 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Ints
+from ....common.arrays import Floats, Ints, ratio, sum_by
 from ....common.wording import counted
-from ....gtfs_import.timetable import Pattern
-from ....gtfs_import.window import DAY, Window
+from ....gtfs_import.window import Window
 from ...results import PlanTables
+from ...results.periods import in_period
 from ...settings.labels import DIRECTION_KEY
 from .edits import TripEdits
-from .source import Source
-
-_MINUTE = 60
-
-
-def service_tables(
-    source: Source, plan: PlanTables, warnings: list[str]
-) -> dict[str, pd.DataFrame]:
-    """The tables that change. A direction that keeps its number of departures is left alone."""
-    window = source.timetable.window
-    frequencies = plan.routes.set_index(DIRECTION_KEY)["frequency"].to_dict()
-    edits = TripEdits(source.feed)
-    rounded, thinned = [], []
-    for key, patterns in source.patterns.items():
-        total = departure_count(frequencies[key], window)
-        today = [pattern.departures for pattern in patterns]
-        counts = share_out(total, today).tolist()
-        if counts != today:
-            _replace_departures(source, patterns, counts, edits)
-        if abs(total - frequencies[key] * window.hours) > 0.01:
-            rounded.append(key[0])
-        if total and not all(counts):
-            thinned.append(key[0])
-    warnings += counted("Frequencies are rounded to whole departures on {}", "route", rounded)
-    warnings += counted("Too few departures are left for every pattern of {}", "route", thinned)
-    return edits.tables()
+from .source import Studied
+from .spacing import as_runs, departure_count, even_times, in_turn, share_out
+from .through_rides import link_through_rides
+from .ways import Ways, WayTimetable
 
 
-def _replace_departures(
-    source: Source, patterns: Sequence[Pattern], counts: Sequence[int], edits: TripEdits
-) -> None:
-    """Patterns that the feed gives by headway stay so; the others get timetabled trips."""
-    date, window = source.timetable.date, source.timetable.window
-    timetabled, timetabled_counts = [], []
-    for pattern, count in zip(patterns, counts, strict=True):
-        today = source.departures[source.departures["trip_id"].isin(pattern.trip_ids)]
-        _withdraw(source, today, edits)
-        templates = today["trip_id"][today["trip_id"].map(edits.has_headways)]
-        if templates.empty:
-            timetabled.append(today)
-            timetabled_counts.append(count)
-        elif count:
-            headway = max((window.end - window.start) // count, 1)
-            period = (window.start, window.start + count * headway, headway)
-            edits.add_by_headway(templates.mode()[0], date, [period])
-    for trip_id, seconds in even_departures(timetabled, timetabled_counts, window):
-        edits.add_timetabled(trip_id, date, seconds)
+def edit_service(
+    studied: Studied, ways: Ways, plan: PlanTables, edits: Sequence[TripEdits]
+) -> list[str]:
+    """Makes the `edits` of each feed, and gives warnings.
 
-
-def _withdraw(source: Source, departures: pd.DataFrame, edits: TripEdits) -> None:
-    """Take these trips off their service day, and put back what they run outside the window."""
-    window, periods = source.timetable.window, source.schedule.headways
-    runs = departures[["trip", "trip_id", "days_back"]].drop_duplicates()
-    for trip, trip_id, days_back in runs.itertuples(index=False):
-        day = source.timetable.date - dt.timedelta(days_back)
-        edits.withdraw(trip_id, day)
-        opens, closes = window.start + days_back * DAY, window.end + days_back * DAY
-        outside = []
-        for _, start, end, headway in periods[periods["trip"] == trip].to_numpy().tolist():
-            resumes = max(start, closes + (start - closes) % headway)
-            outside += [(start, min(end, opens), headway), (resumes, end, headway)]
-        if outside := [period for period in outside if period[0] < period[1]]:
-            edits.add_by_headway(trip_id, day, outside)
-
-
-def departure_count(frequency: float, window: Window) -> int:
-    """The nearest whole number, but a route that runs keeps at least one departure."""
-    return max(round(frequency * window.hours), 1) if frequency > 0 else 0
-
-
-def share_out(total: int, weights: Sequence[int]) -> Ints:
-    """Whole numbers in proportion to the weights, by largest remainder."""
-    shares, remainders = np.divmod(total * np.array(weights), sum(weights))
-    shares[np.argsort(-remainders, kind="stable")[: total - shares.sum()]] += 1
-    return np.asarray(shares)
-
-
-def even_departures(
-    today: Sequence[pd.DataFrame], counts: Sequence[int], window: Window
-) -> list[tuple[str, int]]:
-    """The trip to copy and the second at which it leaves, evenly spaced through the window.
-
-    `today` holds each pattern's departures and `counts` how many it is to have. A new departure
-    copies one from the same part of the window, which keeps running times and patterns in turn.
+    A way that keeps its number of departures in a period is left alone in it.
     """
-    turns = []
-    for departures, count in zip(today, counts, strict=True):
-        ordered = departures.sort_values("seconds")[["seconds", "trip_id"]].to_numpy()
-        for share in (np.arange(count) + 0.5) / max(count, 1):
-            # Patterns with one departure each, as on a railway, tie and keep today's order.
-            turns.append((share, *ordered[int(share * len(ordered))]))
-    if not turns:
-        return []
-    headway = (window.end - window.start) / len(turns)
-    lead = (min(departures["seconds"].min() for departures in today) - window.start) % headway
-    step = _MINUTE if headway >= 2 * _MINUTE else 1
-    return [
-        (trip_id, window.start + int((lead + number * headway) // step) * step)
-        for number, (_, _, trip_id) in enumerate(sorted(turns))
+    lines = studied.timetable.routes["route_group"].to_numpy()
+    lines = lines[[direction.route for direction in studied.timetable.directions]]
+    directions_of = pd.Series(lines).groupby(ways.of_direction).indices
+    rounded, thinned = [], []
+    replaced: dict[dt.date, list[tuple[pd.DataFrame, pd.DataFrame]]] = {}
+    for number, period in enumerate(studied.periods):
+        today, planned = _departures(studied, plan, number)
+        for way, own in directions_of.items():
+            total = departure_count(planned[own].sum() / period.window.hours, period.window)
+            if abs(total - planned[own].sum()) > 0.01:
+                rounded.append(lines[own[0]])
+            if np.array_equal(share_out(total, planned[own]), today[own]):
+                continue
+            factor = ratio(planned, today, total / today[own].sum())
+            for timetable in ways.timetables(number, way):
+                old = timetable.departures
+                new = _replace(timetable, total, factor, period.window, edits)
+                if period.date.toordinal() in timetable.days.numbers:
+                    replaced.setdefault(period.date, []).append((old, new))
+                    if 0 < new["pattern"].nunique() < old["pattern"].nunique():
+                        thinned.append(lines[own[0]])
+    broken = [
+        route
+        for date, pairs in replaced.items()
+        for route in link_through_rides(studied, ways, date, pairs, edits)
     ]
+    return [
+        *counted("Frequencies are rounded to whole departures on {}", "route", rounded),
+        *counted("Too few departures are left for every pattern of {}", "route", thinned),
+        *counted(
+            "Most riders who stay aboard today from one trip into the next must change on {}",
+            "route",
+            broken,
+        ),
+    ]
+
+
+def _departures(studied: Studied, plan: PlanTables, number: int) -> tuple[Floats, Floats]:
+    """Of each direction within a period: today, and as planned."""
+    timetable = studied.services[number].timetable
+    direction, counts = np.transpose([(p.direction, p.departures) for p in timetable.patterns])
+    frequency = in_period(plan, timetable.period.name).routes.set_index(DIRECTION_KEY)["frequency"]
+    planned = frequency.reindex(studied.keys, fill_value=0.0).to_numpy() * timetable.window.hours
+    return sum_by(direction, counts.astype(float), len(planned)), planned
+
+
+def _replace(
+    timetable: WayTimetable, total: int, factor: Floats, window: Window, edits: Sequence[TripEdits]
+) -> pd.DataFrame:
+    """The new departures, as rows of today's with their own `seconds` and `new_id`.
+
+    `factor` is the plan's on each direction's frequency.
+    """
+    listed, days = timetable.departures, timetable.days
+    for feed, trip_id, back in zip(
+        listed["feed"], listed["trip_id"], listed["days_back"], strict=True
+    ):
+        edits[feed].withdraw(trip_id, days, window, back)
+    today = listed[~listed["duplicate"]]
+    new = today.iloc[_to_copy(today, total, factor)].reset_index(drop=True)
+    times = even_times(len(new), today["seconds"].min(), window, today["by_headway"].any())
+    new_ids = np.empty(len(new), object)
+    for (feed, trip_id, by_headway), rows in new.groupby(
+        ["feed", "trip_id", "by_headway"], sort=False
+    ).indices.items():
+        edit, own = edits[feed], times[rows].tolist()
+        if by_headway:
+            new_ids[rows] = edit.add_by_headway(trip_id, days.numbers, as_runs(own, window))
+        else:
+            new_ids[rows] = [edit.add_timetabled(trip_id, days.numbers, time) for time in own]
+    return new.assign(seconds=times, new_id=new_ids)
+
+
+def _to_copy(today: pd.DataFrame, total: int, factor: Floats) -> Ints:
+    by_pattern = sorted(today.groupby(["direction", "pattern"]).indices.items())
+    weights = np.array([factor[direction] * len(rows) for (direction, _), rows in by_pattern])
+    # On another day, all that runs may be what the plan closes.
+    counts = share_out(total if weights.any() else 0, weights)
+    return in_turn([rows for _, rows in by_pattern], counts, today["seconds"].to_numpy())

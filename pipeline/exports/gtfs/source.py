@@ -1,81 +1,117 @@
 """The feeds behind a set of results, read again and matched to the results' routes."""
 
+import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ....common.arrays import Ints
 from ....common.checksum import sha256
 from ....common.errors import InputError
 from ....gtfs_import.feed import Feed, read_feed
 from ....gtfs_import.schedule import Schedule, read_schedule
-from ....gtfs_import.timetable import Pattern, Timetable
+from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips
+from ....gtfs_import.timetable import Timetable
+from ....gtfs_import.window import Period
 from ...results import Results
+from ...settings.file import with_settings
 from ...settings.labels import DIRECTION_KEY
-from ...supply.feed_cache import timetables_of
-from ...supply.lines import Key, direction_keys, split_by_pattern
-from .rides import published_rides
+from ...settings.notes import Notes
+from ...settings.study import Study
+from ...supply.feed_cache import fares_of, timetables_of
+from ...supply.lines import Key
+from ...supply.service import Service, build_services
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """One feed of a study.
-
-    Attributes:
-        timetable: of all the study's feeds together.
-        patterns: this feed's, by the direction of the results that they belong to.
-    """
+    """One feed of a study, on all its days. `number` is its place among the study's feeds."""
 
     feed: Feed
-    timetable: Timetable
-    patterns: dict[Key, list[Pattern]]
+    number: int
 
     @cached_property
     def schedule(self) -> Schedule:
         return read_schedule(self.feed)
 
     @cached_property
-    def departures(self) -> pd.DataFrame:
-        return self.schedule.listed_departures(self.timetable.date, self.timetable.window)
+    def trip_groups(self) -> list[TripGroup]:
+        every_trip = pd.DataFrame({"trip": np.arange(len(self.schedule.trips))})
+        return group_trips(self.schedule, self.number, [every_trip])
+
+
+@dataclass(frozen=True, eq=False)
+class Studied:
+    """A study's feeds, and the service and fares that it found in them for each period."""
+
+    study: Study
+    sources: list[Source]
+    services: list[Service]
+
+    @property
+    def timetable(self) -> Timetable:
+        """For what all periods share."""
+        return self.services[0].timetable
+
+    @property
+    def periods(self) -> list[Period]:
+        return [service.timetable.period for service in self.services]
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        return [source.schedule for source in self.sources]
 
     @cached_property
-    def rides(self) -> pd.DataFrame:
-        return published_rides(self.schedule, self.timetable)
+    def keys(self) -> list[Key]:
+        """Of each direction."""
+        return _keys_in(self.services[0].directions)
+
+    @cached_property
+    def feed_of_direction(self) -> Ints:
+        routes = [direction.route for direction in self.timetable.directions]
+        return np.asarray(self.timetable.routes["feed"].iloc[routes])
 
 
-def read_sources(results: Results) -> list[Source]:
-    study = results.study
+def read_again(results: Results) -> Studied:
+    study = with_settings(results.study.given(), {})
     paths = (study.source, *study.extra_feeds)
-    for path in paths:
+    # A route table may hold today's fares, and groups of routes and tickets.
+    for path in filter(None, (*paths, study.route_table)):
         _refuse_changed(path, results)
     feeds = [read_feed(path, study.encoding) for path in paths]
-    (timetable,) = timetables_of(study, feeds)
-    timetable, keys = _keyed(timetable, split=study.model == "paper")
-    routes = results.plans["today"].routes
-    if set(keys) != set(routes[DIRECTION_KEY].itertuples(index=False, name=None)):
+    timetables = timetables_of(study.model_copy(update=_as_run(study, results.summary)), feeds)
+    services = build_services(study, timetables, fares_of(feeds, timetables), Notes(study))
+    studied = Studied(study, [Source(feed, n) for n, feed in enumerate(feeds)], services)
+    if set(studied.keys) != set(_keys_in(results.plans["today"].routes)):
         raise InputError("The feed no longer gives the routes of these results; run them again.")
+    return studied
 
-    sources = [Source(feed, timetable, {}) for feed in feeds]
-    feed_of_route = timetable.routes["feed"].tolist()
-    for pattern in timetable.patterns:
-        source = sources[feed_of_route[timetable.directions[pattern.direction].route]]
-        source.patterns.setdefault(keys[pattern.direction], []).append(pattern)
-    return sources
+
+def _as_run(study: Study, summary: dict[str, Any]) -> dict[str, Any]:
+    """The days and hours that the run chose, which another version might choose differently."""
+    if not study.has_year:
+        return {"date": dt.date.fromisoformat(summary["date"]), "window": summary["window"]}
+    periods = {
+        period["name"]: {"day": period["date"]}
+        | {key: period[key] for key in ("window", "days_per_year", "off_peak")}
+        for period in summary["periods"]
+    }
+    return {"periods": with_settings({"source": study.source}, {"periods": periods}).periods}
+
+
+def _keys_in(table: pd.DataFrame) -> list[Key]:
+    return list(table[DIRECTION_KEY].itertuples(index=False, name=None))
 
 
 def _refuse_changed(path: Path, results: Results) -> None:
     if not path.exists():
-        raise InputError(f"The gtfs export needs the source feed, and {path} is no longer there.")
+        raise InputError(f"The gtfs export reads {path} again, and it is no longer there.")
     if sha256(path) not in {entry["sha256"] for entry in results.summary["inputs"]}:
         raise InputError(
             f"{path} has changed since these results were made; run the study again to export "
             "them as gtfs."
         )
-
-
-def _keyed(timetable: Timetable, split: bool) -> tuple[Timetable, list[Key]]:
-    """The timetable as the study saw it, and the key of each of its directions."""
-    if split:
-        timetable = split_by_pattern(timetable)
-    return timetable, direction_keys(timetable, split)

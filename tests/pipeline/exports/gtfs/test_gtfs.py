@@ -1,12 +1,16 @@
 import datetime as dt
 import zipfile
 
+import numpy as np
 import pytest
 
+import fareline
 from fareline.common.errors import InputError
 from fareline.gtfs_import.feed import read_feed
 from fareline.pipeline.exports import write_exports
+from fareline.pipeline.results.folder.read import read_results
 from support.exported_feeds import (
+    assert_exact_ends,
     assert_imports_as_planned,
     departures_of,
     fares_by_ride,
@@ -14,7 +18,7 @@ from support.exported_feeds import (
 )
 from support.feeds import WEDNESDAY, small_town, timetable_of
 from support.outputs import SAMPLE_TOWN, optimised, solve
-from support.shared import shared
+from support.shared import ROOT, shared
 
 THURSDAY = WEDNESDAY + dt.timedelta(1)
 PEAK, WHOLE_DAY = "07:00-09:00", "00:00-24:00"
@@ -66,6 +70,24 @@ def test_other_hours_and_days_are_carried_over(tmp_path, by_headway):
     ]:
         assert departures_of(path, date, window) == departures_of(source, date, window)
     assert validator_errors(path) == set()
+
+
+@pytest.mark.parametrize("frequency", [0.5, 3, 7])
+def test_patterns_given_by_headway_take_turns_and_keep_the_rule_for_exact_times(
+    tmp_path, frequency
+):
+    town = priced_town()
+    town.route("3")
+    for stops, first, headway in (("ABE", 300, 20), ("ABCE", 310, 60)):
+        town.frequency(town.trip("3", stops), first, first + 720, headway, exact_times=1)
+    town.frequency(town.trip("2", "BCE", direction_id=0), 720, 780, 15, exact_times=1)
+    source = town.write(tmp_path / "town.zip")
+    path, _ = export(source, tmp_path, {"3": {"frequency": frequency}})
+    assert_exact_ends(path)
+    times = [seconds for route, seconds in departures_of(path, WEDNESDAY, PEAK) if route == "3"]
+    assert np.diff(times).tolist() == [3600 // frequency] * int(2 * frequency - 1)
+    for window in ("00:00-07:00", "09:00-24:00"):
+        assert departures_of(path, WEDNESDAY, window) == departures_of(source, WEDNESDAY, window)
 
 
 def test_new_trips_are_evenly_spaced_with_todays_running_times(tmp_path):
@@ -164,7 +186,7 @@ def test_what_cannot_be_written_exactly_is_named(tmp_path):
         "what_if.gtfs.zip: Frequencies are rounded to whole departures on 1 route (2)" in warnings
     )
     assert "XXX" in warnings
-    assert "50% off" in warnings
+    assert "USD where Fares v2 needs a real one" in warnings
 
 
 def test_a_source_that_has_changed_or_gone_is_refused(tmp_path):
@@ -176,3 +198,13 @@ def test_a_source_that_has_changed_or_gone_is_refused(tmp_path):
     source.unlink()
     with pytest.raises(InputError, match="no longer there"):
         write_exports(results, ["gtfs"], None, tmp_path)
+
+
+def test_a_released_results_folder_exports(tmp_path):
+    folder = ROOT / "tests" / "formats" / "1-feed"
+    fareline.export(folder, tmp_path, export=["gtfs", "shp", "xlsx", "gpkg"])
+    plan = read_results(folder).plans["sectional"]
+    path = tmp_path / "sectional.gtfs.zip"
+    assert len(departures_of(path, WEDNESDAY, PEAK)) == (2 * plan.routes["frequency"]).round().sum()
+    fares = fares_of(path, PEAK)
+    assert {round(fare, 6) for fare in fares.values()} == set(plan.fare_stops["fare"].round(6))

@@ -1,0 +1,78 @@
+"""Services for any set of days, and ids and times as a feed writes them."""
+
+import datetime as dt
+from collections.abc import Iterable
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from ....common.arrays import Ints
+from ....gtfs_import.feed.schema import TABLES, WEEKDAYS
+from ....gtfs_import.schedule.calendars import weekday_of
+from ....gtfs_import.window import HOUR
+from .source import Source
+
+_ADDED, _REMOVED = "1", "2"
+
+
+class NewIds:
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+
+    def after(self, stem: str) -> str:
+        new = next(name for n in count(1) if (name := f"{stem}-plan{n}") not in self._taken)
+        self._taken.add(new)
+        return new
+
+
+class Calendars:
+    """The feed's own services stay as they are, and new ones are added."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._old = {name: source.feed.table(name) for name in ("calendar", "calendar_dates")}
+        self._new: dict[str, list[tuple[str, ...]]] = {name: [] for name in self._old}
+        self._ids = NewIds(pd.concat(table["service_id"] for table in self._old.values()))
+        self._service_of: dict[bytes, str] = {}
+
+    def days_of(self, service_id: str) -> Ints:
+        totals = self._source.schedule.calendar.daily_totals(pd.Series({service_id: 1}))
+        return np.asarray(totals.index, np.int64)
+
+    def service_on(self, days: Ints) -> str:
+        """The id of a service that runs on just these days, which are in order."""
+        key = days.astype(np.int64).tobytes()
+        if key not in self._service_of:
+            self._service_of[key] = self._ids.after(_stamp(days[0]))
+            self._add(self._service_of[key], days)
+        return self._service_of[key]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            name: pd.concat([self._old[name], pd.DataFrame(rows, columns=TABLES[name].columns)])
+            for name, rows in self._new.items()
+            if rows
+        }
+
+    def _add(self, service_id: str, days: Ints) -> None:
+        """A week of the days on which it mostly runs, and the exceptions to that."""
+        span = np.arange(days[0], days[-1] + 1)
+        running, possible = (np.bincount(weekday_of(d), minlength=7) for d in (days, span))
+        mostly = running > np.maximum(possible / 2, 1)
+        if mostly.any():
+            flags = (str(int(mostly[day])) for day in range(len(WEEKDAYS)))
+            self._new["calendar"].append((service_id, *flags, _stamp(days[0]), _stamp(days[-1])))
+        usual = span[mostly[weekday_of(span)]]
+        exceptions = {_ADDED: np.setdiff1d(days, usual), _REMOVED: np.setdiff1d(usual, days)}
+        self._new["calendar_dates"] += [
+            (service_id, _stamp(day), kind) for kind, own in exceptions.items() for day in own
+        ]
+
+
+def clock(seconds: int) -> str:
+    return f"{seconds // HOUR:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _stamp(day: int) -> str:
+    return dt.date.fromordinal(day).isoformat().replace("-", "")
