@@ -1,7 +1,10 @@
-"""The ten-character names that columns take in a shapefile, and what each means."""
+"""What each exported column means, and the ten-character name that it takes in a shapefile."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+import pandas as pd
+
+YEAR = "year_"
 _LONGEST = 10
 _TODAY = "_today"
 
@@ -10,7 +13,7 @@ _FIELDS = {
     "agency_id": ("agency_id", "The route's agency"),
     "alightings": ("alight", "Alightings an hour"),
     "at_bound": ("at_bound", "The bounds on fare or frequency that the route sits on"),
-    "average_fare": ("avfare", "Mean fare: per boarding on a route, per trip from a zone"),
+    "average_fare": ("avfare", "Mean fare: per boarding on a route, and otherwise per trip"),
     "boarding_charge": ("board_chg", "The fixed part of a distance fare"),
     "boardings": ("board", "Boardings an hour"),
     "capacity": ("places", "Places an hour on leaving the stop"),
@@ -22,7 +25,7 @@ _FIELDS = {
     "fare_min": ("f_min", "Fare of the cheapest ride"),
     "fare_per_km": ("fare_km", "Fare per km under a distance fare"),
     "fare_structure": ("fare_type", "flat, sectional, distance or table"),
-    "fleet": ("fleet", "Vehicles that this direction keeps busy"),
+    "fleet": ("fleet", "Vehicles kept busy; for a whole plan, in its peak"),
     "frequency": ("freq", "Vehicles an hour"),
     "frequency_change": ("freq_chg", "Change in frequency against today, in per cent"),
     "from_stop_id": ("from_stop", "The hop's first stop"),
@@ -49,7 +52,7 @@ _FIELDS = {
         "route_grp",
         "The route_ids with one group are one route for frequency and fleet",
     ),
-    "period": ("period", "The period of the week"),
+    "period": ("period", "The period that the row is for"),
     "route_id": ("route_id", "The route's id"),
     "route_name": ("route_name", "The route's name"),
     "run_minutes": ("run_min", "Minutes of the mean run"),
@@ -63,11 +66,41 @@ _FIELDS = {
     "stop_name": ("stop_name", "The stop's name"),
     "surplus_change": ("surpl_chg", "Riders' surplus against today, in money an hour"),
     "to_stop_id": ("to_stop", "The hop's last stop"),
-    "trips": ("trips", "Trips an hour that start in the zone"),
+    "trips": ("trips", "Trips an hour; in a zone, those that start there"),
     "variant": ("variant", "The stopping pattern under the paper preset, else 0"),
     "zone_id": ("zone_id", "The zone's id"),
     "zone_name": ("zone_name", "The zone's name"),
 }
+# Columns that no shapefile has.
+_MEANINGS = {
+    "average_wait_minutes": "Mean minutes that a trip spends waiting",
+    "class": "The class of riders",
+    "converged": "Whether the plan's equilibrium and search converged",
+    "cost": "What a trip costs a rider in time and fare, as money",
+    "cost_recovery": "Revenue divided by operating cost",
+    "date": "The day that was studied for the period",
+    "days_per_year": "Days a year that the period stands for",
+    "destination": "The zone where the trips end",
+    "first_stop_id": "The id of the section's first boarding stop",
+    "first_stop_name": "The name of the section's first boarding stop",
+    "hours_per_year": "Hours a year that the period stands for",
+    "last_stop_id": "The id of the section's last boarding stop",
+    "last_stop_name": "The name of the section's last boarding stop",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "max_load_factor": "Riders on board divided by capacity, on the fullest hop",
+    "note": "What is assumed or warned of",
+    "off_peak": "Whether the period's fares take the off-peak factor",
+    "origin": "The zone where the trips start",
+    "pass_price": "What a trip costs on the class's pass",
+    "plan": "The plan's name",
+    "share_at_bound": "Share of the directions that may change which sit on a bound",
+    "topic": "The kind of note",
+    "vehicle_hours": "Hours that vehicles run an hour, without layovers",
+    "vehicle_km": "Kilometres that vehicles run an hour",
+    "window": "The hours of the period",
+}
+_OF_PAIRS = {"fare": "Mean fare of a trip", "km": "Mean km ridden on a trip"}
 
 
 def describe_fields(columns: Iterable[str]) -> dict[str, tuple[str, str]]:
@@ -75,14 +108,34 @@ def describe_fields(columns: Iterable[str]) -> dict[str, tuple[str, str]]:
     described = {}
     groups = 0
     for place, column in enumerate(columns, start=1):
-        stem = column.removesuffix(_TODAY)
         if column.startswith("group_"):
             groups += 1
             described[column] = (f"group_{groups}", f"People in the group {column[6:]}")
-        elif column in _FIELDS:
-            described[column] = _FIELDS[column]
-        elif stem in _FIELDS and len(_FIELDS[stem][0] + "_now") <= _LONGEST:
-            described[column] = (f"{_FIELDS[stem][0]}_now", f"Today: {_FIELDS[stem][1]}")
         else:
-            described[column] = (f"field_{place}", "")
+            name, meaning = _described(column)
+            described[column] = (name if 0 < len(name) <= _LONGEST else f"field_{place}", meaning)
     return described
+
+
+def field_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A row for each column, with the tables that have it."""
+    titles: dict[tuple[str, str], list[str]] = {}
+    for title, table in tables.items():
+        for column, (_, meaning) in describe_fields(table).items():
+            if title == "pairs" and (stem := column.removesuffix(_TODAY)) in _OF_PAIRS:
+                meaning = "Today: " * (stem != column) + _OF_PAIRS[stem]
+            titles.setdefault((column, meaning), []).append(title)
+    rows = [(", ".join(own), *described) for described, own in sorted(titles.items())]
+    return pd.DataFrame(rows, columns=["tables", "column", "meaning"])
+
+
+def _described(column: str) -> tuple[str, str]:
+    if column in _FIELDS or column in _MEANINGS:
+        return _FIELDS.get(column) or ("", _MEANINGS[column])
+    if column.endswith(_TODAY):
+        name, meaning = _described(column.removesuffix(_TODAY))
+        return name and f"{name}_now", meaning and f"Today: {meaning}"
+    if column.startswith(YEAR):
+        name, meaning = _described(column.removeprefix(YEAR))
+        return name and f"y_{name}"[:_LONGEST], meaning.replace("an hour", "a year")
+    return "", ""

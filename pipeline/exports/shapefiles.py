@@ -14,22 +14,25 @@ from ..results import Results
 from ..results.maps.drawing import DRAWING_COLUMNS
 from ..results.maps.geopackage import write_layer
 from ..results.maps.styles import PLAN_STYLES, Legend, map_layers, render_styles, results_legend
-from .fields import describe_fields
+from .fields import describe_fields, field_table
+from .tables import summary_tables, with_annual_columns
 
 _LONGEST_TEXT_BYTES = 254
 
 
 def write_shapefiles(results: Results, staging: Path, crs: CRS | None) -> list[str]:
     legend = results_legend(results)
-    warnings = []
-    for name, tables in results.plans.items():
+    warnings, totals = [], summary_tables(results)
+    for name, tables in with_annual_columns(results).plans.items():
         folder = staging / f"{name}_shp"
         folder.mkdir()
         layers = map_layers(tables, results.summary["currency"], crs)
         for layer, table in layers.items():
             warnings += _write_shapefile(table, folder / f"{layer}.shp")
             _write_styles(layer, table, legend, folder)
-        write_csv(_field_table(layers), folder / "fields.csv")
+        for title, table in totals.items():
+            write_csv(table[table["plan"] == name], folder / f"{title}.csv")
+        write_csv(_field_table(layers, totals), folder / "fields.csv")
     return warnings
 
 
@@ -86,10 +89,15 @@ def _short_names(table: gpd.GeoDataFrame) -> dict[str, str]:
     return {column: name for column, (name, _) in _fields(table).items()}
 
 
-def _field_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+def _field_table(
+    layers: dict[str, gpd.GeoDataFrame], totals: dict[str, pd.DataFrame]
+) -> pd.DataFrame:
     rows = [
         (layer, name, column, meaning)
         for layer, table in layers.items()
         for column, (name, meaning) in _fields(table).items()
+    ]
+    rows += [
+        (title, column, column, said) for title, column, said in field_table(totals).to_numpy()
     ]
     return pd.DataFrame(rows, columns=["layer", "field", "column", "meaning"])

@@ -1,30 +1,75 @@
 """The results as plain tables, without geometry."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from ...common.tables.cells import write_csv
 from ..results import PlanTables, Results
+from ..results.periods import period_hours
 from ..settings.labels import DIRECTION_KEY
+from .fields import YEAR, field_table
+
+# The hourly columns of each layer that are also given for a year.
+_ANNUAL = {
+    "routes": ["boardings", "revenue", "operating_cost", "profit"],
+    "stops": ["boardings", "alightings"],
+    "zones": ["trips", "surplus_change"],
+}
 
 
 def write_csv_tables(results: Results, staging: Path) -> None:
-    write_csv(plan_totals(results), staging / "plans.csv")
-    for name, tables in results.plans.items():
-        folder = staging / f"{name}_csv"
+    shared = summary_tables(results)
+    for title, table in shared.items():
+        write_csv(table, staging / f"{title}.csv")
+    for name, tables in with_annual_columns(results).plans.items():
+        folder, own = staging / f"{name}_csv", {**plain_tables(tables), "pairs": tables.pairs}
         folder.mkdir()
-        for title, table in {**plain_tables(tables), "pairs": tables.pairs}.items():
+        for title, table in {**own, "fields": field_table(shared | own)}.items():
             write_csv(table, folder / f"{title}.csv")
 
 
-def plan_totals(results: Results) -> pd.DataFrame:
-    """A row for each plan, with the figures of `summary.json` that are single values."""
-    return pd.DataFrame(
-        {"plan": name} | {key: v for key, v in figures.items() if not isinstance(v, dict | list)}
-        for name, figures in results.summary["plans"].items()
-    )
+def summary_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """Each plan's totals; and by period and class of rider, in a study that has those."""
+    summary, plans = results.summary, results.summary["plans"]
+    tables = {
+        "plans": pd.DataFrame(
+            {"plan": name}
+            | {key: v for key, v in figures.items() if not isinstance(v, dict | list)}
+            | {YEAR + key: value for key, value in figures.get("year", {}).items()}
+            for name, figures in plans.items()
+        )
+    }
+    if hours := period_hours(summary):
+        periods = pd.DataFrame(summary["periods"]).rename(columns={"name": "period"})
+        periods["hours_per_year"] = periods["period"].map(hours)
+        table = _stacked(plans, "periods", "period")
+        table = table[["plan", "period"]].merge(periods).merge(table)
+        tables["periods"] = _with_year(table, list(plans["today"]["year"]), table["hours_per_year"])
+    if len(plans["today"].get("classes", ())) > 1 or results.study.classes:
+        table, totals = _stacked(plans, "classes", "class"), ["trips", "boardings", "revenue"]
+        year = sum(hours.values())
+        tables["classes"] = _with_year(table, [*totals, "surplus_change"], year) if year else table
+    return tables
+
+
+def with_annual_columns(results: Results) -> Results:
+    """In a study of a year, what each row comes to in it, so that rows can be added up."""
+    if not (hours := period_hours(results.summary)):
+        return results
+
+    def annual(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+        own = table["period"].map(hours) if "period" in table else sum(hours.values())
+        return _with_year(table, columns, own)
+
+    plans = {
+        name: replace(tables, **{k: annual(getattr(tables, k), own) for k, own in _ANNUAL.items()})
+        for name, tables in results.plans.items()
+    }
+    return replace(results, plans=plans)
 
 
 def plain_tables(tables: PlanTables) -> dict[str, pd.DataFrame]:
@@ -36,6 +81,18 @@ def plain_tables(tables: PlanTables) -> dict[str, pd.DataFrame]:
         "stops": _plain(tables.stops),
         "zones": _plain(tables.zones),
     }
+
+
+def _stacked(plans: dict[str, Any], key: str, column: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"plan": plan, column: name} | figures
+        for plan, totals in plans.items()
+        for name, figures in totals[key].items()
+    )
+
+
+def _with_year(table: pd.DataFrame, columns: list[str], hours: pd.Series | float) -> pd.DataFrame:
+    return table.assign(**{YEAR + column: table[column] * hours for column in columns})
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
@@ -50,7 +107,8 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
 
 def _fare_table(tables: PlanTables) -> pd.DataFrame:
     """A row for each fare section, as it would be posted at a stop."""
-    stops = tables.fare_stops.groupby([*DIRECTION_KEY, "section"], sort=False, as_index=False)
+    key = [*tables.routes.columns.intersection(["period"]), *DIRECTION_KEY]
+    stops = tables.fare_stops.groupby([*key, "section"], sort=False, as_index=False)
     sections = stops.agg(
         first_stop_id=("stop_id", "first"),
         first_stop_name=("stop_name", "first"),
@@ -60,4 +118,4 @@ def _fare_table(tables: PlanTables) -> pd.DataFrame:
         fare_today=("fare_today", "max"),
     )
     terms = ["fare_structure", "fare_per_km", "boarding_charge", "fare_cap"]
-    return tables.routes[[*DIRECTION_KEY, "route_name", "headsign", *terms]].merge(sections)
+    return tables.routes[[*key, "route_name", "headsign", *terms]].merge(sections)

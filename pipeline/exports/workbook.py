@@ -12,7 +12,9 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ..results import Results
-from .tables import plain_tables, plan_totals
+from ..results.periods import period_hours
+from .fields import field_table
+from .tables import plain_tables, summary_tables, with_annual_columns
 
 MOST_ROWS = 1_048_575
 _WIDEST_COLUMN = 60
@@ -23,12 +25,13 @@ _PAIR_FIGURES = ["trips", "fare", "cost"]
 def write_workbook(results: Results, path: Path) -> list[str]:
     by_plan = [
         {title: table.assign(plan=name) for title, table in plain_tables(tables).items()}
-        for name, tables in results.plans.items()
+        for name, tables in with_annual_columns(results).plans.items()
     ]
-    sheets = {"plans": plan_totals(results), "notes": _notes(results)}
+    sheets = {**summary_tables(results), "notes": _notes(results)}
     for title in by_plan[0]:
         stacked = pd.concat(tables[title] for tables in by_plan)
         sheets[title] = stacked[["plan", *stacked.columns.drop("plan")]]
+    sheets["fields"] = field_table(sheets | {"pairs": results.plans["today"].pairs})
     sheets["pairs"] = _pairs(results)
 
     workbook = Workbook(write_only=True)
@@ -46,8 +49,12 @@ def write_workbook(results: Results, path: Path) -> list[str]:
 def _notes(results: Results) -> pd.DataFrame:
     """A workbook travels without its report, so it too says what was only assumed."""
     summary = results.summary
-    rows = [(key, str(summary[key])) for key in ("date", "window", "currency") if summary[key]]
-    rows += [("units", "Money, trips and boardings are per hour.")]
+    topics, units = ["date", "window", "currency"], "Money, trips and boardings are per hour."
+    if period_hours(summary):
+        topics = ["currency"]
+        units += " In a row with no period, it is the mean hour. Columns year_… are per year."
+    rows = [(key, str(summary[key])) for key in topics if summary[key]]
+    rows += [("units", units)]
     rows += [("assumed", sentence) for sentence in summary["assumed"]]
     rows += [("warning", sentence) for sentence in summary["warnings"]]
     return pd.DataFrame(rows, columns=["topic", "note"])

@@ -1,5 +1,6 @@
 import openpyxl
 import pandas as pd
+import pyogrio
 import pytest
 
 from fareline.common.tables.cells import unguard
@@ -61,3 +62,27 @@ def test_a_network_file_exports_tables_and_a_full_sheet_says_so(tmp_path, monkey
     assert f"lacks the last {len(pairs) - 100} of pairs" in warning
     kept = pd.read_excel(tmp_path / "results.xlsx", "pairs")["trips_today"]
     assert list(kept) == pytest.approx(list(pairs["trips"].nlargest(100)))
+
+
+def test_a_year_has_annual_figures_by_period_and_class_and_every_column_is_described(tmp_path):
+    periods = {
+        "peak": {"window": "07:00-09:00", "days_per_year": 250},
+        "sunday": {"day": "sunday", "window": "06:00-10:00", "days_per_year": 50},
+    }
+    classes = {"child": {"share": 0.2, "fare_factor": 0.5}}
+    source = small_town().write(tmp_path / "town.zip")
+    _, results = solve(source, periods=periods, classes=classes, what_if={"1": {"fare": 2}})
+    write_exports(results, ["xlsx", "csv", "shp"], None, tmp_path)
+    sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None)
+    revenue = pytest.approx(results.summary["plans"]["what_if"]["year"]["revenue"])
+    for title in ("plans", "periods", "classes", "routes"):
+        assert sheets[title].query("plan == 'what_if'")["year_revenue"].sum() == revenue
+    for path in ("what_if_csv/routes.csv", "what_if_shp/periods.csv", "what_if_shp/classes.csv"):
+        assert pd.read_csv(tmp_path / path)["year_revenue"].sum() == revenue
+    routes = pyogrio.read_dataframe(tmp_path / "what_if_shp/routes.shp")
+    assert (routes["y_rev"].sum(), set(routes["period"])) == (revenue, set(periods))
+    assert list(pd.read_csv(tmp_path / "periods.csv")["hours_per_year"]) == [500, 200] * 2
+    fares = pd.read_csv(tmp_path / "what_if_csv/fare_table.csv")
+    assert list(fares["period"]) == list(routes["period"])
+    for fields in (sheets["fields"], *map(pd.read_csv, tmp_path.glob("what_if_*/fields.csv"))):
+        assert list(fields["column"][fields["meaning"].isna()]) == []
