@@ -86,7 +86,9 @@ def layer_source(geopackage: Path, table: str) -> str:
 def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
     """Without its style."""
     options = QgsVectorLayer.LayerOptions(False)
-    layer = QgsVectorLayer(layer_source(geopackage, table), title, "ogr", options)
+    # A layer's id comes from its first name, and styles tell by ids which layers share the map.
+    layer = QgsVectorLayer(layer_source(geopackage, table), table, "ogr", options)
+    layer.setName(title or table)
     if not layer.isValid():
         raise Problem(tr("The layer {} of {} cannot be opened.").format(table, geopackage))
     return layer

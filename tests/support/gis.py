@@ -19,9 +19,10 @@ def ogrinfo(*arguments):
 
 
 def open_in_qgis(*uris):
-    """For each layer, what qgis_probe.py finds."""
+    """For each layer, or dict of arguments to its `view`, what qgis_probe.py finds."""
     _require(_has_qgis(), "QGIS")
-    return json.loads(_output([QGIS_PYTHON, Path(__file__).with_name("qgis_probe.py"), *uris]))
+    probe = Path(__file__).with_name("qgis_probe.py")
+    return json.loads(_output([QGIS_PYTHON, probe, json.dumps(uris, default=str)]))
 
 
 def _output(command, quiet=False):

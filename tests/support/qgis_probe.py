@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from itertools import combinations
 
 from qgis import core
 from qgis.PyQt.QtCore import QSize
@@ -10,6 +11,8 @@ from qgis.PyQt.QtXml import QDomDocument
 
 
 def probe(uri):
+    if not isinstance(uri, str):
+        return view(**uri)
     layer = core.QgsVectorLayer(uri)
     assert layer.isValid(), uri
     found = {"crs": layer.crs().authid(), "styles": {"default": describe(layer)}}
@@ -22,8 +25,26 @@ def probe(uri):
     return found
 
 
-def describe(layer):
-    settings = map_settings(layer)
+def view(path, tables, variables=None, scale=None):
+    """Layers on one map: the classes drawn of each, its labels, and what Identify shows."""
+    layers = [core.QgsVectorLayer(f"{path}|layername={table}", table) for table in tables]
+    for layer in layers:
+        core.QgsExpressionContextUtils.setLayerVariables(layer, variables or {})
+    settings = map_settings(layers, scale)
+    found = {
+        layer.name(): {"classes": describe(layer, settings)["classes"], "named": identified(layer)}
+        for layer in layers
+    }
+    return found | draw(settings)
+
+
+def identified(layer):
+    shown = (n for n in layer.attributeList() if layer.editorWidgetSetup(n).type() != "Hidden")
+    return [layer.attributeDisplayName(n) for n in shown]
+
+
+def describe(layer, settings=None):
+    settings = settings or map_settings([layer])
     context = core.QgsRenderContext.fromMapSettings(settings)
     # Close enough for every rule to apply.
     context.setRendererScale(1000)
@@ -51,12 +72,14 @@ def describe(layer):
     }
 
 
-def map_settings(layer):
-    settings = core.QgsMapSettings()
-    settings.setLayers([layer])
+def map_settings(layers, scale=None):
+    settings, layer = core.QgsMapSettings(), layers[0]
+    settings.setLayers(layers)
     settings.setDestinationCrs(layer.crs())
     settings.setOutputSize(QSize(900, 700))
     settings.setExtent(layer.extent().buffered(layer.extent().width() / 5))
+    if scale:
+        settings.setExtent(settings.visibleExtent().scaled(scale / settings.scale()))
     context = core.QgsExpressionContext()
     context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
     settings.setExpressionContext(context)
@@ -71,12 +94,17 @@ def draw(settings):
     blank = image.copy()
     blank.fill(settings.backgroundColor())
     labels = placed.labelsWithinRect(settings.visibleExtent())
-    return {"draws": image != blank, "labels": sorted(label.labelText for label in labels)}
+    pairs = combinations((label.labelRect for label in labels), 2)
+    return {
+        "draws": image != blank,
+        "labels": sorted(label.labelText for label in labels),
+        "labels_overlap": any(one.intersects(other) for one, other in pairs),
+    }
 
 
 if __name__ == "__main__":
     application = core.QgsApplication([], False)
     application.initQgis()
-    print(json.dumps([probe(uri) for uri in sys.argv[1:]]), flush=True)
+    print(json.dumps([probe(uri) for uri in json.loads(sys.argv[1])]), flush=True)
     # QGIS can crash while Python takes it apart.
     os._exit(0)

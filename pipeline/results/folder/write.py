@@ -11,8 +11,9 @@ from pyproj import CRS
 from ....common.tables.cells import write_csv
 from ...settings.file import write_study
 from .. import Results
+from ..maps.drawing import map_layers
 from ..maps.geopackage import LAYERS, write_geopackage
-from ..maps.styles import PLAN_STYLES, map_layers, render_styles, results_legend
+from ..maps.styles import PLAN_STYLES, render_styles, results_legend
 from .archive import write_archive
 from .ownership import SUMMARY
 
@@ -43,7 +44,7 @@ def write_maps(results: Results, folder: Path, suffix: str, crs: CRS | None = No
     """A styled GeoPackage for each plan, by default in longitude and latitude."""
     legend = results_legend(results)
     for name, tables in results.plans.items():
-        layers = map_layers(tables, results.summary["currency"], crs)
+        layers = map_layers(tables, results.plans["today"], results.summary["currency"], crs)
         styles = render_styles(layers, PLAN_STYLES, legend)
         write_geopackage(layers, styles, folder / f"{name}{suffix}")
 

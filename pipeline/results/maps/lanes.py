@@ -5,7 +5,6 @@ own lane, so a route that has a street to itself stays on that street.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -14,10 +13,12 @@ from scipy.spatial import KDTree
 from shapely import MultiLineString
 
 from ....common.arrays import Floats, Ints
-from .geometry import in_metres
+from .geometry import Geometries, in_metres
 
 # More lanes than this would bury the next street, so further routes start again from the first.
 LANES = 8
+# More than this merge into a slab, until the map shows little but one street corner.
+FEW_LANES = 4
 
 _LEAST_SPACING_METRES = 50.0
 _MOST_SAMPLES = 100_000
@@ -25,8 +26,7 @@ _MOST_SAMPLES = 100_000
 _STEADY_SAMPLES = 9
 
 
-@lru_cache(maxsize=16)  # Every plan of a study has the same lines in each period.
-def lay_lanes(lines: tuple[MultiLineString, ...]) -> tuple[list[MultiLineString], list[str]]:
+def lay_lanes(lines: Geometries) -> tuple[Geometries, list[str]]:
     """The same lines in more parts, and for each a digit per part: its lane, from 0.
 
     Lines are in longitude and latitude. Earlier ones get the lanes nearer the street.
@@ -46,7 +46,7 @@ def lay_lanes(lines: tuple[MultiLineString, ...]) -> tuple[list[MultiLineString]
         line = owner[part[starts[first]]]
         pieces[line].append(lonlat[starts[first] : starts[end - 1] + 2])
         digits[line] += str(lane[first])
-    return [MultiLineString(own) for own in pieces], digits
+    return np.array([MultiLineString(own) for own in pieces]), digits
 
 
 def _lane_of_steps(origins: Floats, vectors: Floats, line: Ints) -> Ints:

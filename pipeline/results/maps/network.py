@@ -7,17 +7,25 @@ import numpy as np
 
 from ....common.arrays import ratio
 from ....gtfs_import.timetable import Timetable
-from .drawing import with_lanes
+from ...settings.labels import DIRECTION_KEY
+from .drawing import HOP_KEY, Drawing
 from .geometry import direction_geometries
 from .geopackage import write_geopackage
 from .styles import NETWORK_STYLES, network_legend, render_styles
 
 
 def write_network(timetable: Timetable, path: Path) -> None:
-    """A styled GeoPackage with the layers `routes` and `stops`."""
-    layers = {"routes": with_lanes(_routes(timetable)), "stops": _stops(timetable)}
-    styles = render_styles(layers, NETWORK_STYLES, network_legend(layers["routes"]))
-    write_geopackage(layers, styles, path)
+    """A styled GeoPackage with the layers `routes`, `corridors` and `stops`."""
+    routes = _routes(timetable)
+    hops = _hops(timetable, routes)
+    routes = routes[routes["frequency"] > 0]
+    drawing = Drawing(routes.assign(frequency_today=routes["frequency"]), hops)
+    layers = {
+        "routes": drawing.routes(routes).drop(columns="variant"),
+        "corridors": drawing.corridors(hops).drop(columns="frequency_today"),
+        "stops": _stops(timetable),
+    }
+    write_geopackage(layers, render_styles(layers, NETWORK_STYLES, network_legend(drawing)), path)
 
 
 def _routes(timetable: Timetable) -> gpd.GeoDataFrame:
@@ -31,15 +39,30 @@ def _routes(timetable: Timetable) -> gpd.GeoDataFrame:
     columns = {
         "route_id": routes["route_id"].to_numpy(),
         "direction": [direction.direction for direction in timetable.directions],
+        "variant": 0,
+        "route_group": routes["route_group"].to_numpy(),
         "route_name": [short or long or route_id for short, long, route_id in names],
         "headsign": [direction.headsign for direction in timetable.directions],
         "mode": routes["mode"].to_numpy(),
         "frequency": frequency,
         "headway": ratio(np.full(len(frequency), 60.0), frequency, np.nan),
     }
-    return gpd.GeoDataFrame(columns, geometry=direction_geometries(timetable), crs=4326)[
-        frequency > 0
+    return gpd.GeoDataFrame(columns, geometry=direction_geometries(timetable), crs=4326)
+
+
+def _hops(timetable: Timetable, routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    keys = routes[DIRECTION_KEY].to_numpy().tolist()
+    rows = [
+        (*keys[pattern.direction], start + 1, end, frequency, line)
+        for pattern, frequency in zip(timetable.patterns, timetable.frequency, strict=True)
+        for start, end, line in zip(
+            pattern.positions, pattern.stops[1:], pattern.hops, strict=False
+        )
+        if frequency
     ]
+    hops = gpd.GeoDataFrame(rows, columns=[*HOP_KEY, "frequency", "geometry"], crs=4326)
+    total = hops.groupby(HOP_KEY)["frequency"].transform("sum")
+    return hops.assign(frequency=total, frequency_today=total).drop_duplicates(HOP_KEY)
 
 
 def _stops(timetable: Timetable) -> gpd.GeoDataFrame:

@@ -3,40 +3,41 @@
 import math
 import uuid
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import geopandas as gpd
 import jinja2
 import numpy as np
-import pandas as pd
 import shapely
-from pyproj import CRS
 
 from ....common.resources import escaping_environment
 from ....common.round_numbers import round_below
-from .. import PlanTables, Results
-from ..periods import in_period
+from .. import Results
 from . import classes
 from .classes import Band
-from .drawing import with_fare_labels, with_lanes, with_stacked_loads
+from .drawing import Drawing, drawing_of
+from .fare_labels import EVERY_LABEL_SCALE
 from .geometry import in_metres
+from .lanes import FEW_LANES, LANES
 
 # Each layer's default style comes first.
 PLAN_STYLES = {
     "routes": ("frequency", "change"),
+    "corridors": ("frequency",),
     "fare_stops": ("fares",),
     "segments": ("load",),
     "stops": ("boardings",),
     "zones": ("change",),
 }
-NETWORK_STYLES = {"routes": ("frequency",), "stops": ("stops",)}
+NETWORK_STYLES = {"routes": ("frequency",), "corridors": ("frequency",), "stops": ("stops",)}
 
 _WIDEST_BAND_MM = 7
 # Lines keep their full width of a millimetre while they cover at most this share of the map,
 # and the outermost lane is at most this far from its street.
 _MOST_INK = 0.12
 _WIDEST_LANES_METRES = 180
+_ANY_SCALE, _STREET_CORNER_SCALE = 10**9, 2000
 
 
 @dataclass(frozen=True)
@@ -45,61 +46,46 @@ class Legend:
 
     Attributes:
         detail_scale: beyond this scale the network is crowded, and symbols shrink.
+        lane_scale: beyond this scale lanes cannot be told apart, and corridors take their place.
         least_zoom: the share of their size to which they shrink.
+        period: the one that is shown until another is chosen; None if there is only one.
         riders_per_mm: the load that makes a band one millimetre wide.
     """
 
-    frequency: tuple[Band, ...]
     detail_scale: int
+    lane_scale: int
     least_zoom: float
+    period: str | None
     boardings: tuple[Band, ...] = ()
     trip_change: tuple[Band, ...] = ()
     riders_per_mm: float = 1.0
-    has_closed_routes: bool = False
 
 
-def network_legend(routes: gpd.GeoDataFrame) -> Legend:
+def network_legend(drawing: Drawing) -> Legend:
+    lanes = drawing.lanes_needed
+    by_lanes = 1000 * _WIDEST_LANES_METRES // min(lanes, LANES)
+    lane_scale = by_lanes if lanes <= FEW_LANES else _STREET_CORNER_SCALE
     return Legend(
-        classes.frequency_bands([routes["frequency"]]), _detail_scale(routes), _least_zoom(routes)
+        detail_scale=int(max(min(_scale_by_ink(drawing.directions), by_lanes), 15_000)),
+        lane_scale=_ANY_SCALE if drawing.is_simple else lane_scale,
+        # A metropolis needs hairlines, in which a town's few routes would be lost.
+        least_zoom=round(float(np.interp(len(drawing.directions), [50, 500], [0.55, 0.35])), 2),
+        period=drawing.busiest_period,
     )
 
 
 def results_legend(results: Results) -> Legend:
     plans = list(results.plans.values())
-    fullest = max(
-        plan.segments.groupby(["from_stop_id", "to_stop_id"])["load"].sum().max() for plan in plans
-    )
-    return Legend(
-        frequency=classes.frequency_bands(plan.routes["frequency"] for plan in plans),
-        detail_scale=_detail_scale(with_lanes(plans[0].routes)),
-        least_zoom=_least_zoom(plans[0].routes),
+    street = plans[0].segments.columns.intersection(["period", "from_stop_id", "to_stop_id"])
+    fullest = max(plan.segments.groupby(list(street))["load"].sum().max() for plan in plans)
+    return replace(
+        network_legend(drawing_of(results.plans["today"])),
         boardings=classes.boarding_bands(plan.stops["boardings"] for plan in plans),
         trip_change=classes.trip_change_bands(
             100 * (plan.zones["trips"] / plan.zones["trips_today"] - 1) for plan in plans
         ),
         riders_per_mm=round_below(max(2 * fullest / _WIDEST_BAND_MM, 1)),
-        has_closed_routes=any((plan.routes["frequency"] == 0).any() for plan in plans),
     )
-
-
-def map_layers(
-    tables: PlanTables, currency: str | None, crs: CRS | None
-) -> dict[str, gpd.GeoDataFrame]:
-    """A plan's layers, with the further columns that their styles read."""
-    periods = tables.routes["period"].unique() if "period" in tables.routes else [""]
-    drawn = [_drawn(in_period(tables, period), currency) for period in periods]
-    layers = {name: pd.concat([one[name] for one in drawn], ignore_index=True) for name in drawn[0]}
-    layers["zones"] = tables.zones
-    return layers if crs is None else {name: table.to_crs(crs) for name, table in layers.items()}
-
-
-def _drawn(tables: PlanTables, currency: str | None) -> dict[str, gpd.GeoDataFrame]:
-    return {
-        "routes": with_lanes(tables.routes),
-        "fare_stops": with_fare_labels(tables.fare_stops, tables.routes, tables.segments, currency),
-        "segments": with_stacked_loads(tables.segments),
-        "stops": tables.stops,
-    }
 
 
 def render_styles(
@@ -112,44 +98,70 @@ def render_styles(
 
     No text from a feed enters a style: labels and tips read it from the columns.
     """
-    shared = {
-        "legend": legend,
-        "field": lambda column: f'"{stored_as(column)}"',
-        "zoom": f"clamp({legend.least_zoom}, sqrt({legend.detail_scale} / @map_scale), 1)",
-    }
     return {
-        layer: {style: _render(f"{layer}.{style}", table, shared) for style in names[layer]}
+        layer: {
+            style: _render(f"{layer}.{style}", table, legend, stored_as) for style in names[layer]
+        }
         for layer, table in layers.items()
     }
 
 
-def _render(template: str, table: gpd.GeoDataFrame, shared: Mapping[str, object]) -> str:
-    is_points = bool((table.geom_type == "Point").all())
+def _render(
+    template: str, table: gpd.GeoDataFrame, legend: Legend, stored_as: Callable[[str], str]
+) -> str:
+    columns = {column: stored_as(column) for column in table.columns.drop(table.geometry.name)}
+    shown, chosen = "TRUE", "FALSE"
+    if "period" in columns:
+        period = f"coalesce(nullif(@fareline_period, ''), {_quoted(legend.period or '')})"
+        # Joined to text, a period called 1 is not also the period called 01.
+        shown = f"""'_' || "{columns["period"]}" = '_' || {period}"""
+    one_chosen = "coalesce(@fareline_route, '') <> ''"
+    if "route_ids" in columns:
+        is_listed = f"""strpos("{columns["route_ids"]}", concat('|', @fareline_route, '|')) > 0"""
+        chosen = f"({one_chosen} AND {is_listed})"
     qml = _templates().get_template(f"{template}.qml.jinja")
-    return qml.render(shared, columns=set(table.columns), is_points=is_points).strip()
+    return qml.render(
+        legend=legend,
+        columns=columns,
+        field=lambda column: f'"{columns[column]}"',
+        is_points=bool((table.geom_type == "Point").all()),
+        zoom=f"clamp({legend.least_zoom}, sqrt({legend.detail_scale} / @map_scale), 1)",
+        in_period=shown,
+        one_chosen=f"({one_chosen})",
+        chosen=chosen,
+    ).strip()
 
 
-def _least_zoom(routes: gpd.GeoDataFrame) -> float:
-    """A metropolis needs hairlines, in which a town's few routes would be lost."""
-    return round(float(np.interp(len(routes), [50, 500], [0.55, 0.35])), 2)
-
-
-def _detail_scale(routes: gpd.GeoDataFrame) -> int:
+def _scale_by_ink(routes: gpd.GeoDataFrame) -> float:
     lonlat, part = shapely.get_coordinates(shapely.get_parts(routes.geometry), return_index=True)
     xy = in_metres(lonlat)
     length = np.hypot(*np.diff(xy, axis=0).T)[np.diff(part) == 0].sum()
-    area = shapely.convex_hull(shapely.linestrings(xy)).area
-    by_ink = _MOST_INK * area / max(length / 1000, 1)
-    by_lanes = 1000 * _WIDEST_LANES_METRES / (1 + int(max("".join(routes["lanes"]))))
-    return int(max(min(by_ink, by_lanes), 15_000))
+    return float(
+        _MOST_INK * shapely.convex_hull(shapely.linestrings(xy)).area / max(length / 1000, 1)
+    )
 
 
 @cache
 def _templates() -> jinja2.Environment:
     environment = escaping_environment("styles")
-    environment.globals["classes"] = classes
+    environment.globals |= {
+        "classes": classes,
+        "on_map": _on_map,
+        "every_label_scale": EVERY_LABEL_SCALE,
+    }
     environment.filters |= {"rgba": _rgba, "within": _within, "rule_key": _rule_key}
     return environment
+
+
+def _on_map(table: str) -> str:
+    """Whether a layer of this table is drawn too. A layer's id is its first name and a UUID."""
+    ids = "coalesce(array_to_string(@map_layer_ids), '')"
+    return f"regexp_match({ids}, '{table}_[0-9a-f]{{8}}_') > 0"
+
+
+def _quoted(text: str) -> str:
+    """As a string in a QGIS expression."""
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:

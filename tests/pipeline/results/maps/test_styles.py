@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fareline.pipeline.results.maps.classes import boarding_bands, classify, frequency_bands
+from fareline.pipeline.results.maps.classes import FREQUENCY, boarding_bands, classify
 from fareline.pipeline.results.maps.network import write_network
 from fareline.pipeline.results.maps.styles import PLAN_STYLES
 from support.feeds import small_town
@@ -30,18 +30,21 @@ def styles(town):
 
 @given(st.lists(st.floats(0, 1000), min_size=1))
 def test_every_value_lies_in_its_band(values):
-    for bands in (frequency_bands([values]), boarding_bands([values])):
-        assert len({band.label for band in bands}) == len(bands) <= 6
+    for bands in (FREQUENCY, boarding_bands([values])):
+        assert len({band.label for band in bands}) == len(bands) <= len(FREQUENCY)
         for value, band in zip(np.round(values, 2), classify(values, bands), strict=True):
             assert value == 0 or bands[band].low <= value < bands[band].high
 
 
-def test_the_legend_gives_frequency_and_headway():
-    bands = frequency_bands([[3.5], [3.999999, 5]])
-    assert [bands[n].label for n in classify([3.5, 3.999999, 5], bands)] == [
-        "Under 4 an hour (over 15 min apart)",
-        "4–5 an hour (every 12–15 min)",
-        "5 or more an hour (every 12 min or less)",
+def test_a_clock_face_headway_ends_its_band():
+    headways = np.array([61, 60, 30, 20.000001, 15, 10, 5, 2])
+    assert [FREQUENCY[n].label for n in classify(60 / headways, FREQUENCY)] == [
+        "Less than hourly",
+        *(
+            f"Every {minutes} min"
+            for minutes in ("31–60", "21–30", "16–20", "11–15", "6–10", "3–5")
+        ),
+        "Every 2 min or better",
     ]
 
 
@@ -64,9 +67,8 @@ def test_qgis_draws_every_feature_in_exactly_one_class(styles, layer):
 
 def test_qgis_and_the_report_class_routes_alike(styles):
     plans = optimised(SAMPLE_TOWN)[1].plans
-    bands = frequency_bands(plan.routes["frequency"] for plan in plans.values())
-    expected = classify(plans["sectional"].routes["frequency"], bands)
-    assert styles["routes"]["frequency"]["classes"] == [[bands[n].label] for n in expected]
+    expected = classify(plans["sectional"].routes["frequency"], FREQUENCY)
+    assert styles["routes"]["frequency"]["classes"] == [[FREQUENCY[n].label] for n in expected]
 
 
 def test_stops_where_the_fare_changes_stand_out_with_their_fare(styles):
@@ -74,7 +76,7 @@ def test_stops_where_the_fare_changes_stand_out_with_their_fare(styles):
     changes = (stops["fare"].diff() != 0) & (stops["sequence"] > 1)
     assert [found == ["Fare changes here"] for found in style["fares"]["classes"]] == list(changes)
     posted = {(s.route_name, f"€{s.fare:.2f}") for s in stops[stops["section_start"]].itertuples()}
-    shown = {tuple(label.split()[::2]) for label in style["fares"]["labels"]}
+    shown = {(label.split()[0], label.split()[-1]) for label in style["fares"]["labels"]}
     assert len(shown) > 10
     assert shown <= posted
 

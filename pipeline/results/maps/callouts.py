@@ -1,0 +1,64 @@
+"""Sets one route's fare labels apart from each other at every scale, each led to its stop.
+
+QGIS would overlap or drop them where fares change at several stops in one town centre.
+"""
+
+from functools import lru_cache
+from itertools import groupby
+
+# A stop in metres, its label's width in millimetres, and the sides that the label prefers: 1 for
+# right and for above, or -1.
+Callout = tuple[float, float, float, float, float]
+
+# Each layout serves from its scale down to the next.
+_SCALES = [2000 * 2**step for step in range(10, -1, -1)]
+_GAP, _HEIGHT, _STOP = 4.5, 8.2, 3.5
+_ROWS = (0.5, -0.5, 1.5, -1.5, 2.5, -2.5, 3.5, -3.5, 4.5, -4.5)
+
+
+@lru_cache(maxsize=4096)  # Most periods have the same fares, and an edit changes one route's.
+def lay_out(callouts: tuple[Callout, ...]) -> list[str]:
+    """For each label, `widest scale:right:down` in millimetres, from the closest scale outwards.
+
+    Offsets of 0 mean that there is no room. Earlier labels have first choice.
+    """
+    by_scale = [_offsets(callouts, scale) for scale in _SCALES]
+    laid = []
+    for offsets in zip(*by_scale, strict=True):
+        runs = groupby(zip(_SCALES, offsets, strict=True), key=lambda pair: pair[1])
+        widest = [(next(run)[0], *offset) for offset, run in runs]
+        laid.append(" ".join(f"{scale}:{x:g}:{-y:g}" for scale, x, y in reversed(widest)))
+    return laid
+
+
+def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, float]]:
+    stops = [(1000 * x / scale, 1000 * y / scale) for x, y, *_ in callouts]
+    # Each box is its stop's place, its middle's offset from there, and its width and height.
+    taken = [(x, y, 0.0, 0.0, _STOP, _STOP) for x, y in stops]
+    offsets = []
+    for (x, y), (_, _, width, right, above) in zip(stops, callouts, strict=True):
+        reach = width + 2 * _GAP, _HEIGHT * (2 * max(_ROWS) + 1)
+        near = [
+            box
+            for box in taken
+            if abs(box[1] - y) < reach[1] and abs(box[0] - x) < reach[0] + box[4]
+        ]
+        offset = 0.0, 0.0
+        for row, side in ((row, side) for row in _ROWS for side in (right, -right)):
+            across, up = side * (_GAP + width / 2), above * row * (_HEIGHT + 0.1)
+            if not any(
+                _meet(x - other_x, across - other_across, width + other_width)
+                and _meet(y - other_y, up - other_up, _HEIGHT + other_height)
+                for other_x, other_y, other_across, other_up, other_width, other_height in near
+            ):
+                taken.append((x, y, across, up, width, _HEIGHT))
+                offset = side * _GAP, round(up, 1)
+                break
+        offsets.append(offset)
+    return offsets
+
+
+def _meet(apart: float, offset: float, sizes: float) -> bool:
+    """Along one axis, at any scale until the stops are twice as far apart."""
+    one, other = apart + offset, 2 * apart + offset
+    return min(one, other) < sizes / 2 and max(one, other) > -sizes / 2

@@ -1,0 +1,105 @@
+"""The columns of `fare_stops` and `routes` with which the styles show fares."""
+
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from ....common.arrays import Floats, Ints
+from ...settings.labels import BY_BOARDING_STOP, DIRECTION_KEY
+from .callouts import lay_out
+from .classes import FARE_COLOURS
+from .geometry import roughly_in_metres
+from .labels import letters, shortened, widest_scales
+
+Texts = NDArray[np.object_]
+
+# From here inwards, every label that fits is shown.
+EVERY_LABEL_SCALE = 4000
+
+_SYMBOLS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "KRW": "₩", "USD": "$"}
+_SYMBOLS |= {"AUD": "A$", "BRL": "R$", "CAD": "C$", "HKD": "HK$", "MXN": "MX$", "NZD": "NZ$"}
+_LONGEST_HEADSIGN, _LONGEST_STOP_NAME = 18, 32
+# Of a headsign such as "North to Downtown".
+_UP_TO_PLACE = re.compile(r"^(.* )?to ", re.I)
+_LETTER_MM, _MARGIN_MM = 1.65, 2.0
+
+
+def fare_labels(
+    stops: gpd.GeoDataFrame, routes: pd.DataFrame, currency: str | None
+) -> pd.DataFrame:
+    """Labels where a section starts. Both tables have `period`, and `stops` has `route_ids`.
+
+    `label` and `label_scale` are for the whole network, and `chosen_label` and `label_places` for
+    when their route is chosen.
+    """
+    key, lonlat = ["period", *DIRECTION_KEY], shapely.get_coordinates(stops.geometry)
+    # The table has no row for a direction's last stop, so the one before keeps its heading.
+    goes_on = stops["sequence"].diff(-1).to_numpy() < 0
+    ahead = np.diff(lonlat, axis=0, append=lonlat[-1:]) * goes_on[:, None]
+    east, north = np.where(goes_on[:, None], ahead, np.roll(ahead, 1, axis=0)).T
+    starts = stops.assign(lon=lonlat[:, 0], lat=lonlat[:, 1], east=east, north=north)
+    starts = starts[stops["section_start"].astype(bool) & stops["fare"].notna()]
+    terms = routes.set_index(key)[["frequency", "fare_structure", "headsign"]]
+    starts = pd.DataFrame(starts).join(terms, on=key).query("frequency > 0")
+    # Zooming out, a change of fare outlasts a first fare, and a busy stop a quiet one.
+    starts = starts.iloc[np.lexsort((-starts["boardings_today"], starts["section"] == 1))]
+    labels, chosen = _texts(starts, currency)
+    places, scales = starts[["lon", "lat"]].to_numpy(), np.zeros(len(starts), np.int64)
+    for period, rows in starts.groupby("period").indices.items():
+        # The larger the network, the more of the map is left to its lines.
+        room = float(np.interp((routes["period"] == period).sum(), [20, 60], [0.8, 2.0]))
+        scales[rows] = widest_scales(places[rows], labels[rows], room)
+    texts = {"label": labels, "chosen_label": chosen, "label_places": _callouts(starts, chosen)}
+    widest = pd.Series(np.maximum(scales, EVERY_LABEL_SCALE), starts.index)
+    columns = pd.DataFrame(texts, starts.index, dtype=object).reindex(stops.index, fill_value="")
+    return columns.assign(label_scale=widest.reindex(stops.index, fill_value=0))
+
+
+def fare_shades(stops: pd.DataFrame) -> Ints:
+    """For each stop, its fare's place among those of its line, as an index of `FARE_COLOURS`."""
+    line = stops.groupby(["period", "route_ids"]).ngroup()
+    rank = stops["fare"].round(6).groupby(line).rank(method="dense") - 1
+    share = (rank / rank.groupby(line).transform("max")).fillna(0.5)
+    return np.asarray((share * (len(FARE_COLOURS) - 1)).round(), int)
+
+
+def _texts(starts: pd.DataFrame, currency: str | None) -> tuple[Texts, Texts]:
+    decimals = _decimals(starts["fare"].to_numpy())
+    symbol = _SYMBOLS.get(currency, f"{currency} ") if currency else ""
+    labels, chosen = np.full((2, len(starts)), "", object)
+    # The `route_id`s of one line often have their stops and fares in common.
+    is_repeat = starts.duplicated(["period", "route_ids", "stop_id", "headsign", "fare"])
+    said = starts[["route_name", "stop_name", "headsign", "fare_structure", "fare"]].to_numpy()
+    for row in np.flatnonzero(~is_repeat):
+        route, stop, headsign, structure, amount = said[row]
+        fare = f"{'' if structure in BY_BOARDING_STOP else 'up to '}{symbol}{amount:,.{decimals}f}"
+        place = _UP_TO_PLACE.sub("", headsign or "")
+        towards = f" to {shortened(place, _LONGEST_HEADSIGN)}" if place else ""
+        labels[row] = f"{shortened(route)}{towards}: {fare}"
+        chosen[row] = f"{shortened(stop, _LONGEST_STOP_NAME)}\n{fare}{towards}"
+    return labels, chosen
+
+
+def _callouts(starts: pd.DataFrame, texts: Texts) -> Texts:
+    """A label prefers the side of the street on which its direction is drawn."""
+    lonlat, places = starts[["lon", "lat"]].to_numpy(), np.full(len(starts), "", object)
+    widths = [_MARGIN_MM + _LETTER_MM * max(map(letters, text.split("\n"))) for text in texts]
+    right, above = np.where(starts["north"] >= 0, 1, -1), np.where(starts["east"] < 0, 1, -1)
+    terms = np.column_stack([widths, right, above])
+    for line in starts.groupby(["period", "route_ids"]).indices.values():
+        rows = line[texts[line] != ""]
+        callouts = np.hstack([roughly_in_metres(lonlat[rows]), terms[rows]])
+        places[rows] = lay_out(tuple(map(tuple, callouts.tolist())))
+    return places
+
+
+def _decimals(fares: Floats) -> int:
+    """Cents, except in currencies where fares run to hundreds or stay below one."""
+    dearest = fares.max(initial=0)
+    if dearest >= 100 and (fares[fares > 0].min() >= 50 or not (fares % 1).any()):
+        return 0
+    return 3 if dearest < 1 and not np.allclose(fares, fares.round(2)) else 2
