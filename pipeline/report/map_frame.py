@@ -16,13 +16,17 @@ from pyproj import Proj
 from ...common.arrays import Bools, Floats, Ints
 from ...common.earth import local_crs, project
 from ...common.round_numbers import round_below
+from ..results.maps.geometry import Geometries
 
 # The room for one of two maps on a page: above each other, or side by side.
-_HALF_PAGES = np.array([[1800, 1030], [880, 1900]])
-_WHOLE_PAGE = np.array([[1800, 2150]])
+_HALF_PAGES = np.array([[1800, 1030], [880, 2150]])
+_WHOLE_PAGE = np.array([[1800, 2200]])
+# A dense network takes a page for each map, if that makes it this much larger.
+_WORTH_A_PAGE = 1.3
 _MARGIN = 70
 _LEAST_SIDE = 400
 _WIDEST_LINE, _BOLD_LINE, _THINNEST_LINE = 7.0, 5.0, 1.5
+_THINNEST_STREET = 3.0
 _MOST_INK = 0.05
 _MOST_LANES = 4
 
@@ -35,14 +39,12 @@ class ScaleBar(NamedTuple):
 class MapFrame:
     """The hops of `segments`, each to the right of its street, so that both directions show."""
 
-    def __init__(self, segments: pd.DataFrame, whole_page: bool) -> None:
+    def __init__(self, segments: pd.DataFrame, is_dense: bool) -> None:
         self._street = segments.groupby(["from_stop_id", "to_stop_id"]).ngroup().to_numpy()
         lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
         self._projection = Proj(local_crs(*lonlat[:: len(lonlat) // 1000 + 1].T))
         metres = project(self._projection, *lonlat.T)
-        self._fit(
-            metres.min(axis=0), metres.max(axis=0), _WHOLE_PAGE if whole_page else _HALF_PAGES
-        )
+        self._fit(metres.min(axis=0), metres.max(axis=0), is_dense)
         lines = shapely.simplify(
             shapely.linestrings(self._on_paper(metres), indices=hop), 1, preserve_topology=False
         )
@@ -62,6 +64,10 @@ class MapFrame:
         km = round_below(self.width / self._per_metre / 6000)
         return ScaleBar(km, 1000 * km * self._per_metre / self.width)
 
+    @property
+    def scale(self) -> float:
+        return 10_000 / self._per_metre
+
     def place(self, lonlat: Floats) -> Floats:
         return self._on_paper(project(self._projection, *lonlat.T))
 
@@ -79,24 +85,30 @@ class MapFrame:
             hops = np.flatnonzero(chosen)
             distinct = hops[np.unique(slot[hops], return_index=True)[1]]
             if len(distinct):
-                look = {"capstyle": "round", "joinstyle": "round", "fill": False, "snap": False}
-                line = PathPatch(self._path(distinct), ec=colour, lw=width, **look)
-                line.set_transform(IdentityTransform())
-                figure.add_artist(line)
+                vertices = np.isin(self._hop, distinct)
+                _draw(figure, self._xy[vertices], self._hop[vertices], colour, width)
+
+    def draw_streets(self, figure: Figure, lines: Geometries, colour: str, weight: float) -> None:
+        """Lines in longitude and latitude, `weight` times as wide as a hop."""
+        lonlat, part = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+        if len(lonlat):
+            on_paper = shapely.linestrings(self.place(lonlat), indices=part)
+            xy, part = shapely.get_coordinates(shapely.simplify(on_paper, 1), return_index=True)
+            _draw(figure, xy.round(), part, colour, weight * max(self.line_width, _THINNEST_STREET))
 
     def draw_dots(self, figure: Figure, xy: Floats, size: float, fill: str, edge: str) -> None:
         dots = Line2D(*np.unique(xy.round(), axis=0).T, linestyle="", marker="o", markersize=size)
         dots.set(mfc=fill, mec=edge, mew=min(size / 5, 2), transform=IdentityTransform())
         figure.add_artist(dots)
 
-    def _path(self, hops: Ints) -> Path:
-        vertices = np.isin(self._hop, hops)
-        starts = np.diff(self._hop[vertices], prepend=-1) != 0
-        return Path(self._xy[vertices], np.where(starts, Path.MOVETO, Path.LINETO))
-
-    def _fit(self, low: Floats, high: Floats, frames: Ints) -> None:
+    def _fit(self, low: Floats, high: Floats, is_dense: bool) -> None:
         extent = np.maximum(high - low, 1.0)
-        scales = ((frames - 2 * _MARGIN) / extent).min(axis=1)
+        frames = _HALF_PAGES
+        scales, whole = (
+            ((one - 2 * _MARGIN) / extent).min(axis=1) for one in (frames, _WHOLE_PAGE)
+        )
+        if is_dense and whole.max() > _WORTH_A_PAGE * scales.max():
+            frames, scales = _WHOLE_PAGE, whole
         self.is_upright = bool(scales.argmax())
         self._per_metre, self._middle = float(scales.max()), (low + high) / 2
         self.width = int(frames[scales.argmax(), 0])
@@ -105,6 +117,14 @@ class MapFrame:
     def _on_paper(self, metres: Floats) -> Floats:
         centre = np.array([self.width, self.height]) / 2
         return np.asarray((metres - self._middle) * self._per_metre + centre)
+
+
+def _draw(figure: Figure, xy: Floats, line: Ints, colour: str, width: float) -> None:
+    path = Path(xy, np.where(np.diff(line, prepend=-1) != 0, Path.MOVETO, Path.LINETO))
+    look = {"capstyle": "round", "joinstyle": "round", "fill": False, "snap": False}
+    patch = PathPatch(path, ec=colour, lw=width, **look)
+    patch.set_transform(IdentityTransform())
+    figure.add_artist(patch)
 
 
 def _rightwards(xy: Floats, line: Ints) -> Floats:

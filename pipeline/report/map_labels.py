@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from ...common.arrays import Bools, Floats
+from ..results.maps.labels import letters, shortened, shown_at
 from .featured_plan import FeaturedPlan
 from .map_frame import MapFrame
 
 # In the frame's tenths of a millimetre.
 _LETTER_WIDTH, _PADDING, _HEIGHT = 14, 22, 36
-_LONGEST = 14
 
 
 class Label(NamedTuple):
@@ -22,15 +24,32 @@ class Label(NamedTuple):
     top: float
 
 
+def line_of_hops(featured: FeaturedPlan) -> np.ndarray:
+    """For each hop, the line that it belongs to, whichever `route_id`s make that up."""
+    routes = featured.tables.routes
+    return np.asarray(routes.get("route_group", routes["route_id"]))[featured.hop_direction]
+
+
 def route_labels(featured: FeaturedPlan, frame: MapFrame, marked: Bools) -> list[Label]:
     """Each name goes where fewest other routes run, and then towards the middle of its route."""
     hops, direction = featured.tables.segments[marked], featured.hop_direction[marked]
     sharing = hops.groupby("from_stop_id")["route_id"].transform("nunique").to_numpy()
     names, starts, wanted = hops["route_name"].to_numpy(), frame.hop_starts[marked], []
-    for both_ways in hops.groupby("route_id", sort=False).indices.values():
+    for both_ways in hops.groupby(line_of_hops(featured)[marked], sort=False).indices.values():
         rows = both_ways[direction[both_ways] == direction[both_ways[0]]]
         best = np.lexsort((abs(np.arange(len(rows)) - len(rows) / 2), sharing[rows]))
-        wanted.append((str(names[rows[0]]), starts[rows[best]]))
+        wanted.append((shortened(str(names[rows[0]])), starts[rows[best]]))
+    return _placed(frame, wanted)
+
+
+def street_labels(corridors: pd.DataFrame, frame: MapFrame) -> list[Label]:
+    """The routes of each street, where the QGIS layer has them at this scale."""
+    wanted = [
+        (label, frame.place(shapely.get_coordinates(point)))
+        for line, label, places in corridors[["geometry", "label", "label_places"]].to_numpy()
+        for point in shown_at(line, places, frame.scale)
+        if label
+    ]
     return _placed(frame, wanted)
 
 
@@ -38,10 +57,8 @@ def _placed(frame: MapFrame, wanted: Iterable[tuple[str, Floats]]) -> list[Label
     """Each text takes the first of its places that is free, or is left out."""
     labels: list[Label] = []
     taken: list[tuple[float, float, float]] = []
-    for whole, places in wanted:
-        text = whole if len(whole) <= _LONGEST else f"{whole[: _LONGEST - 1]}…"
-        # Chinese and Japanese characters are twice as wide.
-        half = (_PADDING + _LETTER_WIDTH * sum(1 + (letter >= "\u2e80") for letter in text)) / 2
+    for text, places in wanted:
+        half = (_PADDING + _LETTER_WIDTH * letters(text)) / 2
         for x, y in places.tolist():
             clear = all(abs(x - a) > half + other or abs(y - b) > _HEIGHT for a, b, other in taken)
             if clear and half < x < frame.width - half:

@@ -1,22 +1,27 @@
 """Maps of frequencies, fares and zones, in the classes and colours of the QGIS layers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
-from ...common.arrays import Bools, Floats
+from ...common.arrays import Bools, Floats, ratio
 from ..results.maps import classes
 from ..results.maps.classes import Band
+from ..results.maps.drawing import drawing_of
+from ..results.maps.geometry import Geometries
+from ..results.maps.styles import network_legend
+from ..results.periods import in_period
 from ..settings.labels import BY_BOARDING_STOP, plan_title
 from .featured_plan import FeaturedPlan
 from .formats import Money
 from .map_frame import MapFrame
-from .map_labels import Label, route_labels
+from .map_labels import Label, line_of_hops, route_labels, street_labels
 from .pictures import INK, RULE, as_image, house_style
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")
@@ -27,8 +32,10 @@ _PAYING_MORE = (
     Band(60, 80, "#c8611a", "60–80%"),
     Band(80, math.inf, "#7d3406", "80% or more"),
 )
-# With more routes than this, the names and fares of them all would bury each other.
-_MOST_MARKED_ROUTES = 60
+# Where many routes share streets, the fares of more than this would bury each other.
+_MOST_MARKED_ROUTES = 6
+
+Layers = Sequence[tuple[Bools, str]]
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Maps:
     frame: MapFrame
     service: list[Map]
     zones: Map
+    note: str
 
 
 @house_style()
@@ -54,41 +62,98 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | N
     """None for a network file, which has no coordinates."""
     if not featured.is_feed:
         return None
-    route = featured.tables.segments["route_id"]
-    crowded = route.nunique() > _MOST_MARKED_ROUTES
-    frame = MapFrame(featured.tables.segments, whole_page=crowded)
-    marked = route.isin(leading_routes).to_numpy() | (not crowded)
-    service = _frequency_maps(
-        featured, frame, [] if crowded else route_labels(featured, frame, marked)
-    )
+    line = line_of_hops(featured)
+    drawing = drawing_of(featured.by_period.plans["today"])
+    frame = MapFrame(featured.tables.segments, is_dense=not drawing.is_simple)
+    if frame.scale > network_legend(drawing).lane_scale:
+        peak = in_period(featured.by_period.plans[featured.name], drawing.busiest_period or "")
+        streets = drawing.corridors(peak.segments)
+        service, note = _street_maps(featured, frame, streets), _by_street(drawing.busiest_period)
+        of_route = dict(zip(featured.tables.segments["route_id"], line, strict=True))
+        leading = dict.fromkeys(of_route[route] for route in leading_routes if route in of_route)
+        marked = np.isin(line, list(leading or dict.fromkeys(line))[:_MOST_MARKED_ROUTES])
+    else:
+        marked = np.ones(len(line), bool)
+        service = _frequency_maps(featured, frame, route_labels(featured, frame, marked))
+        note = _by_route(drawing.busiest_period)
+    network = drawing.streets.lines
     # Fare sections are worth seeing even where a simpler plan won.
     plans = featured.results.plans
     searched = [name for name in reversed(featured.plans) if "search" in featured.plans[name]]
     most_sections = sorted(searched, key=lambda name: -plans[name].routes["sections"].sum())[:1]
     for name in dict.fromkeys([featured.name, *most_sections]):
-        service.append(_fare_map(featured, frame, name, marked))
-    return Maps(frame, service, _zone_map(featured, frame))
+        service.append(_fare_map(featured, frame, network, name, marked))
+    return Maps(frame, service, _zone_map(featured, frame, network), note)
+
+
+def _by_street(period: str | None) -> str:
+    when = f", in the busiest period ({period.replace('_', ' ')})" if period else ""
+    return f"Each street shows all its routes together, in its busier direction{when}."
+
+
+def _by_route(period: str | None) -> str:
+    when = ", in the period when the route runs most today" if period else ""
+    return (
+        f"Each direction lies to the right of its street and shows its route’s own figure{when}. "
+        "Where routes overlap, the highest figure or the largest change is on top."
+    )
+
+
+def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame) -> list[Map]:
+    today, plan = (streets[column].to_numpy() for column in ("frequency_today", "frequency"))
+    lines, names = streets.geometry.to_numpy(), street_labels(streets, frame)
+
+    def draw(figure: Figure, layers: Layers) -> None:
+        # A frequent street is wider too, which holds in greyscale.
+        weight = np.round(np.minimum(0.7 + 0.15 * np.sqrt(np.maximum(today, plan)), 2), 1)
+        for chosen, colour in layers:
+            for own in np.unique(weight[chosen]):
+                frame.draw_streets(figure, lines[chosen & (weight == own)], colour, own)
+
+    return _three_maps(featured, frame, draw, today, plan, names)
 
 
 def _frequency_maps(featured: FeaturedPlan, frame: MapFrame, names: list[Label]) -> list[Map]:
-    today, plan, change = (
+    today, plan = (
         featured.tables.routes[column].to_numpy()[featured.hop_direction]
-        for column in ("frequency_today", "frequency", "frequency_change")
+        for column in ("frequency_today", "frequency")
     )
-    bands = classes.frequency_bands(
-        own.routes["frequency"] for own in featured.results.plans.values()
-    )
-    # The largest changes go on top.
-    changes = _lines(frame, change, classes.FREQUENCY_CHANGE, plan, order=(2, 1, 3, 0, 4))
-    drawn = {
-        "Frequency today": _lines(frame, today, bands, today),
-        f"Frequency, {featured.label.lower()}": _lines(frame, plan, bands, plan),
-        "Change in frequency": changes,
-    }
-    return [Map(title, as_image(figure), key, names) for title, (figure, key) in drawn.items()]
+    return _three_maps(featured, frame, frame.draw_hops, today, plan, names)
 
 
-def _fare_map(featured: FeaturedPlan, frame: MapFrame, name: str, marked: Bools) -> Map:
+def _three_maps(
+    featured: FeaturedPlan,
+    frame: MapFrame,
+    draw: Callable[[Figure, Layers], None],
+    today: Floats,
+    plan: Floats,
+    names: list[Label],
+) -> list[Map]:
+    """Frequency today, as planned, and its change."""
+
+    def drawn(
+        title: str, values: Floats, bands: Sequence[Band], closed: Bools, order: Iterable[int]
+    ) -> Map:
+        band, figure = classes.classify(values, bands), frame.blank()
+        layers = [(~closed & (band == n), bands[n].colour) for n in order]
+        draw(figure, [(closed, classes.CLOSED_COLOUR), *layers])
+        legend = {one.label: one.colour for one in bands}
+        legend |= {"Not running": classes.CLOSED_COLOUR} if closed.any() else {}
+        return Map(title, as_image(figure), legend, names)
+
+    bands, rising = classes.FREQUENCY, range(len(classes.FREQUENCY))
+    change = 100 * (ratio(plan, today, 1.0) - 1)
+    return [
+        drawn("Frequency today", today, bands, today == 0, rising),
+        drawn(f"Frequency, {featured.label.lower()}", plan, bands, plan == 0, rising),
+        # The largest changes go on top.
+        drawn("Change in frequency", change, classes.FREQUENCY_CHANGE, plan == 0, (2, 1, 3, 0, 4)),
+    ]
+
+
+def _fare_map(
+    featured: FeaturedPlan, frame: MapFrame, network: Geometries, name: str, marked: Bools
+) -> Map:
     """Only the `marked` hops show their fares."""
     tables, money = featured.results.plans[name], featured.money
     stops = tables.fare_stops
@@ -99,7 +164,7 @@ def _fare_map(featured: FeaturedPlan, frame: MapFrame, name: str, marked: Bools)
     bands = fare_bands(fare[shown], money)
 
     figure = frame.blank()
-    frame.draw_hops(figure, [(~shown, RULE)])
+    frame.draw_streets(figure, network, RULE, 1)
     layers = [(shown & (fare >= band.low) & (fare < band.high), band.colour) for band in bands]
     frame.draw_hops(figure, layers, bold=True)
     steps = ((stops["section"].diff() > 0) & (posted.diff() != 0)).to_numpy()[featured.hop_stop]
@@ -140,31 +205,15 @@ def fare_bands(fares: Floats, money: Money) -> list[Band]:
     ]
 
 
-def _zone_map(featured: FeaturedPlan, frame: MapFrame) -> Map:
+def _zone_map(featured: FeaturedPlan, frame: MapFrame, network: Geometries) -> Map:
     zones = featured.tables.zones
     zones = zones[(zones["trips_today"] > 0) & ~shapely.is_empty(zones.geometry.to_numpy())]
     places = frame.place(shapely.get_coordinates(shapely.point_on_surface(zones.geometry)))
     band = classes.classify(100 * zones["share_paying_more"], _PAYING_MORE)
     figure = frame.blank()
-    frame.draw_hops(figure, [(np.ones(len(featured.hop_stop), bool), RULE)])
+    frame.draw_streets(figure, network, RULE, 1)
     size = float(np.clip(300 / math.sqrt(len(zones) or 1), 9, 30))
     for index, one in enumerate(_PAYING_MORE):
         frame.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
     legend = {one.label: one.colour for one in _PAYING_MORE}
     return Map("Riders paying more, by the zone where they start", as_image(figure), legend)
-
-
-def _lines(
-    frame: MapFrame,
-    values: Floats,
-    bands: Sequence[Band],
-    frequency: Floats,
-    order: Sequence[int] | None = None,
-) -> tuple[Figure, dict[str, str]]:
-    """Hops coloured by their values, and the legend."""
-    band, closed = classes.classify(values, bands), frequency == 0
-    layers = [(~closed & (band == n), bands[n].colour) for n in order or range(len(bands))]
-    figure = frame.blank()
-    frame.draw_hops(figure, [(closed, classes.CLOSED_COLOUR), *layers])
-    legend = {one.label: one.colour for one in bands}
-    return figure, legend | ({"Not running": classes.CLOSED_COLOUR} if closed.any() else {})
