@@ -19,7 +19,7 @@ from ..results.run import Row
 from ..text import tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)
-FONT_FAMILY, INK = "Arial", "#222222"
+INK = "#222222"
 # Four units to the millimetre, and two dots to the unit: about 200 to the inch.
 SHARPNESS = 2
 WIDTH, HEIGHT, GUTTER, HEADING, LINE = 600, 420, 24, 20, 13
@@ -33,7 +33,7 @@ def draw_charts(directions: list[Profile], path: Path) -> None:
     picture.setDevicePixelRatio(SHARPNESS)
     picture.fill(QColor("white"))
     width = (WIDTH + GUTTER) / len(directions) - GUTTER
-    colours = [DIRECTION_COLOURS[profile.route["direction"] % 2] for profile in directions]
+    colours = [DIRECTION_COLOURS[profile.route["way"]] for profile in directions]
     ladders = _on_one_scale([*map(Profile.fare_ladder, directions, colours)])
     loads = _on_one_scale([*map(Profile.load_profile, directions, colours)])
     tables = [_fare_table(profile) for profile in directions]
@@ -99,7 +99,7 @@ def _draw_stack(painter: QPainter, area: QRectF, charts: list[Chart]) -> None:
 
 
 def _font(pixels: int, bold: bool) -> QFont:
-    font = QFont(FONT_FAMILY)
+    font = QFont()
     font.setPixelSize(pixels)
     font.setBold(bold)
     font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)

@@ -22,16 +22,19 @@ from qgis.PyQt.QtGui import QColor, QFont
 
 from ..results.run import open_layer
 from ..text import tr
-from .charts import DIRECTION_COLOURS, FONT_FAMILY, INK
+from .charts import DIRECTION_COLOURS, INK
 
-ON_PAGE = "route_id = attribute(@atlas_feature, 'route_id')"
+# The fields of a page that list the directions which run each way along its route.
+WAYS = ("one_way", "other_way")
+ON_WAY = "strpos(attribute(@atlas_feature, '{}'), concat('|', route_id, ':', direction, '|')) > 0"
+ON_PAGE = f"({' OR '.join(map(ON_WAY.format, WAYS))})"
 # To 0.2 mm on paper, in degrees. Every bend of a city's network on every page would swell the PDF.
 COARSE = "simplify(line_merge($geometry), @map_scale * 0.0002 / 111000)"
 FARE = "format_number(fare, if(fare >= 100 AND fare = round(fare), 0, 2))"
 STOP_LABEL = f"concat({FARE}, if(section = 1, '\\n' || wordwrap(stop_name, 20), ''))"
 
 
-def page_layers(geopackage: Path) -> list[QgsVectorLayer]:
+def page_layers(geopackage: Path, period: str | None) -> list[QgsVectorLayer]:
     """From the top of the map down."""
     stops = open_layer(geopackage, "fare_stops", tr("The page's stops"))
     stops.setRenderer(_rules(_stop_symbols()))
@@ -43,11 +46,17 @@ def page_layers(geopackage: Path) -> list[QgsVectorLayer]:
     route.setLabelsEnabled(True)
     network = open_layer(geopackage, "routes", tr("Other routes"))
     network.setRenderer(QgsSingleSymbolRenderer(_background_line()))
-    return [stops, route, network]
+    layers = [stops, route, network]
+    if period is not None:
+        # A filter is SQL, in which a backslash is plain text.
+        quoted = period.replace("'", "''")
+        for layer in layers:
+            layer.setSubsetString(f"period = '{quoted}'")
+    return layers
 
 
 def text_format(points: float, colour: str = INK, bold: bool = False) -> QgsTextFormat:
-    font = QFont(FONT_FAMILY)
+    font = QFont()
     font.setBold(bold)
     made = QgsTextFormat()
     made.setFont(font)
@@ -58,8 +67,7 @@ def text_format(points: float, colour: str = INK, bold: bool = False) -> QgsText
 
 def _directions() -> dict[str, str]:
     """The colour for each filter."""
-    colours = enumerate(DIRECTION_COLOURS)
-    return {f"{ON_PAGE} AND direction % 2 = {direction}": colour for direction, colour in colours}
+    return dict(zip(map(ON_WAY.format, WAYS), DIRECTION_COLOURS))
 
 
 def _line(colour: str) -> QgsLineSymbol:

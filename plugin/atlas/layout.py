@@ -44,11 +44,14 @@ LEFT, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 CHART_FILE = "file_path(layer_property(@atlas_layerid, 'path')) || '/' || charts"
 
 
-def add_atlas(project: QgsProject, results: Results, plan: str, pages: Path) -> QgsPrintLayout:
+def add_atlas(
+    project: QgsProject, results: Results, plan: str, period: str | None, pages: Path
+) -> QgsPrintLayout:
     """Earlier atlases stay, with whatever the user has done to them."""
-    name = _unused_name(project, tr("Fareline atlas: {}").format(plan_name(plan)))
+    which = ", ".join(filter(None, (plan_name(plan), period)))
+    name = _unused_name(project, tr("Fareline atlas: {}").format(which))
     coverage = open_layer(pages, TABLE, tr("Pages"))
-    layers = page_layers(results.geopackage(plan))
+    layers = page_layers(results.geopackage(plan), period)
     _add_hidden_group(project, name, [*layers, coverage])
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()

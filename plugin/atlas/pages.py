@@ -6,9 +6,10 @@ Names from the feed reach the page only as attributes, so none is ever read as a
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsVector, QgsVectorLayer
 
 from ..results import wording
 from ..results.folders import new_folder
@@ -18,11 +19,14 @@ from ..runtime.progress import Progress, Watcher
 from ..study.snapshot import Snapshot
 from ..text import natural_order, tr
 from .charts import draw_charts
+from .layers import WAYS
+from .period import PeriodResults
 from .route_figures import figure_columns, flags
 
 TABLE = "pages"
 FIELDS = (
     "route_id",
+    *WAYS,
     "title",
     "subtitle",
     "figures",
@@ -35,8 +39,9 @@ FIELDS = (
 )
 
 
-def write_pages(results: Results, plan: str, watcher: Watcher) -> Path:
+def write_pages(whole: Results, plan: str, period: str | None, watcher: Watcher) -> Path:
     """The GeoPackage of pages, in a new folder with their charts. Safe on any thread."""
+    results = PeriodResults(whole.folder, whole.summary, period)
     routes = _by_route(read_profiles(results, plan))
     fields = "".join(f"&field={name}:string(0)" for name in FIELDS)
     layer = QgsVectorLayer(f"MultiLineString?crs=EPSG:4326{fields}", TABLE, "memory")
@@ -56,22 +61,40 @@ def write_pages(results: Results, plan: str, watcher: Watcher) -> Path:
 def _by_route(profiles: list[Profile]) -> list[list[Profile]]:
     routes = defaultdict(list)
     for profile in profiles:
-        routes[profile.route["route_id"]].append(profile)
-    return sorted(routes.values(), key=lambda route: natural_order(route_title(route[0].route)))
+        routes[profile.route.get("route_group") or profile.route["route_id"]].append(profile)
+    lines = map(_with_ways, routes.values())
+    return sorted(lines, key=lambda route: natural_order(route_title(route[0].route)))
+
+
+def _with_ways(line: list[Profile]) -> list[Profile]:
+    """Adds `way`, 0 or 1. Of several `route_id`s, each may call its own direction 0."""
+    routes = [profile.route for profile in line]
+    ways = [route["direction"] % 2 for route in routes]
+    if len({route["route_id"] for route in routes}) > 1:
+        trunk = max(routes, key=lambda route: route["length_km"])
+        ways = [int(_heading(route) * _heading(trunk) < 0) for route in routes]
+    return [replace(one, route={**one.route, "way": way}) for one, way in zip(line, ways)]
+
+
+def _heading(route: Row) -> QgsVector:
+    """From the start to the middle of the line, which tells the ways apart on most loops too."""
+    line = route["geometry"]
+    return line.interpolate(line.length() / 2).asPoint() - line.interpolate(0).asPoint()
 
 
 def _main_directions(profiles: list[Profile]) -> list[Profile]:
-    """Where a direction has several variants, its most frequent today."""
+    """Where a way has several variants or `route_id`s, its most frequent today."""
     ranked = sorted(profiles, key=lambda profile: profile.route["frequency_today"])
-    main = {profile.route["direction"]: profile for profile in ranked}
-    return [main[direction] for direction in sorted(main)]
+    main = {profile.route["way"]: profile for profile in ranked}
+    return [main[way] for way in sorted(main)]
 
 
-def _texts(results: Results, profiles: list[Profile]) -> dict[str, str]:
+def _texts(results: PeriodResults, profiles: list[Profile]) -> dict[str, str]:
     plan, routes = profiles[0].plan, [profile.route for profile in profiles]
     figures, today, planned = figure_columns(routes, plan, wording.money_unit(results))
     return {
         "route_id": routes[0]["route_id"],
+        **{name: _listed(routes, way) for way, name in enumerate(WAYS)},
         "title": _shortened(tr("Route {}").format(route_title(routes[0])), 70),
         "subtitle": _subtitle(results, plan, routes[0]),
         "key": _key(profiles),
@@ -83,14 +106,17 @@ def _texts(results: Results, profiles: list[Profile]) -> dict[str, str]:
     }
 
 
-def _subtitle(results: Results, plan: str, route: Row) -> str:
+def _listed(routes: list[Row], way: int) -> str:
+    """As the map's layers look for them."""
+    own = (route for route in routes if route["way"] == way)
+    return "".join(f"|{route['route_id']}:{route['direction']}|" for route in own)
+
+
+def _subtitle(results: PeriodResults, plan: str, route: Row) -> str:
     """With the mode and id, since a city may have several routes of one name."""
     which = route["mode"].capitalize(), _shortened(route["route_id"], 24)
-    service = results.summary["date"], results.summary["window"]
-    what = tr("{}, id {}. Plan: {}. Service of {}, {}.").format(
-        *which, wording.plan_name(plan), *service
-    )
-    return f"{what} {wording.guesswork(results)}".strip()
+    what = tr("{}, id {}. Plan: {}.").format(*which, wording.plan_name(plan))
+    return f"{what} {results.service} {wording.guesswork(results)}".strip()
 
 
 def _key(profiles: list[Profile]) -> str:
@@ -103,7 +129,7 @@ def _footer(results: Results) -> str:
     """Without the reasons, which follow in brackets and are in the report."""
     assumed = [sentence.partition(" (")[0].rstrip(".") for sentence in results.summary["assumed"]]
     text = tr("Assumed, not given ({}): {}.").format(len(assumed), "; ".join(assumed))
-    return _shortened(text, 850) if assumed else ""
+    return _shortened(text, 700) if assumed else ""
 
 
 def _shortened(text: str, length: int) -> str:

@@ -47,8 +47,8 @@ def _figures(directions: list[Row], suffix: str) -> list[str]:
 
     each_way: Counter[int] = Counter()
     for row in directions:
-        each_way[row["direction"]] += row["frequency" + suffix]
-    frequencies = [each_way[direction] for direction in sorted(each_way)]
+        each_way[row["way"]] += row["frequency" + suffix]
+    frequencies = [each_way[way] for way in sorted(each_way)]
     return [
         _each([tenths(frequency) for frequency in frequencies]),
         _each([tenths(60 / frequency) if frequency else MISSING for frequency in frequencies]),

@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QProgressDialog
 from ..atlas.layout import add_atlas
 from ..atlas.pages import write_pages
 from ..atlas.pdf import export_pdf
+from ..atlas.period import shown_period
 from ..errors import Cancelled
 from ..forms import dialogs
 from ..forms.parts import button, row
@@ -42,13 +43,16 @@ class AtlasBox(Box):
         results, plan = self.session.shown.results, self.session.shown.plan
         if results is None or not self.session.runner.is_free():
             return
-        layout = _existing(results, plan)
+        period = shown_period(QgsProject.instance(), results)
+        layout = _existing(results, plan, period)
         if layout is not None:
             self.session.attempt(partial(use, layout))
         else:
-            work = partial(write_pages, results, plan)
+            work = partial(write_pages, results, plan, period)
             self.session.runner.start(
-                tr("Making the atlas"), work, lambda pages: use(_added(results, plan, pages))
+                tr("Making the atlas"),
+                work,
+                lambda pages: use(_added(results, plan, period, pages)),
             )
 
     def _open_designer(self, layout: QgsPrintLayout) -> None:
@@ -75,15 +79,18 @@ class AtlasBox(Box):
             dialog.deleteLater()
 
 
-def _existing(results: Results, plan: str) -> QgsPrintLayout | None:
+def _existing(results: Results, plan: str, period: str | None) -> QgsPrintLayout | None:
     for layout in QgsProject.instance().layoutManager().printLayouts():
         whole = layout.atlas().coverageLayer() is not None
-        if whole and layout.customProperty(MADE_FROM) == str(results.geopackage(plan)):
+        if (
+            whole
+            and layout.customProperty(MADE_FROM) == f"{results.geopackage(plan)}{period or ''}"
+        ):
             return layout
     return None
 
 
-def _added(results: Results, plan: str, pages: Path) -> QgsPrintLayout:
-    layout = add_atlas(QgsProject.instance(), results, plan, pages)
-    layout.setCustomProperty(MADE_FROM, str(results.geopackage(plan)))
+def _added(results: Results, plan: str, period: str | None, pages: Path) -> QgsPrintLayout:
+    layout = add_atlas(QgsProject.instance(), results, plan, period, pages)
+    layout.setCustomProperty(MADE_FROM, f"{results.geopackage(plan)}{period or ''}")
     return layout

@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsExpressionContextUtils, QgsProject
 from user import layers, message, press, wait_for_engine, with_file
 
 from support.shared import shared
@@ -33,6 +33,25 @@ def test_each_route_has_a_page_with_its_figures(panel, results, tmp_path):
     assert not layout.itemById("charts").isMissingImage()
     layout.itemById("key").setText("My own note")
     assert "My own note" in print_atlas(panel, tmp_path / "again.pdf")[0]
+
+
+def test_the_atlas_prints_the_period_on_the_map_and_a_line_on_one_page(
+    panel, command_line, tmp_path
+):
+    study = tmp_path / "study.toml"
+    study.write_text(
+        f"source = '{shared('cases/route-per-direction.zip')}'\n"
+        "periods = {peak = {window = '07:00-09:00'}, quiet = {window = '03:00-08:00'}}\n"
+    )
+    command_line("-m", "fareline", "assign", study, "-o", tmp_path / "out")
+    panel.session.open_results(tmp_path / "out")
+    (peak,) = print_atlas(panel, tmp_path / "peak.pdf")
+    QgsExpressionContextUtils.setLayerVariable(layers()["Frequency"], "fareline_period", "quiet")
+    (quiet,) = print_atlas(panel, tmp_path / "quiet.pdf")
+    assert "Period: peak, 07:00-09:00" in peak
+    assert "Period: quiet, 03:00-08:00" in quiet
+    frequency = [page.split("each way")[1].split()[0] for page in (peak, quiet)]
+    assert float(frequency[0]) == 4 > float(frequency[1])
 
 
 def test_names_from_a_feed_stay_text(panel, tmp_path):
