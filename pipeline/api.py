@@ -48,7 +48,7 @@ def optimize(
 def demo(output: Location, *, progress: Listener | None = None, **settings: Any) -> Results:
     """Optimise the sample town, leaving its inputs in `output`/inputs."""
     check_writable(Path(output))
-    study = write_sample_town(Path(output) / "inputs")
+    study = write_sample_town(Path(output))
     return optimize(study, output, progress=progress, **settings)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from ... import __version__
 from ...common.checksum import sha256
 from ...common.errors import InputError
+from ...common.files import path_inside, write_whole
 from ...common.progress import Progress
 from ..settings.file import with_settings
 from ..settings.running import OutputSettings, SweepSettings
@@ -69,13 +70,11 @@ class SavedPoints:
 
     def store(self, study: Study, point: Point) -> None:
         path = self._path(study)
-        unfinished = path.with_suffix(".part")
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            unfinished.write_text(json.dumps(point, indent=1), encoding="utf-8")
-            unfinished.replace(path)
+            path_inside(self._folder.parent, path.relative_to(self._folder.parent))
+            write_whole(path, json.dumps(point, indent=1).encode())
         except OSError as error:
-            raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+            raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
 
     def _path(self, study: Study) -> Path:
         by_content = study.with_paths(lambda path: Path(self._checksum(path)))

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import pickle  # nosec B403
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ import platformdirs
 
 from ... import common, gtfs_import
 from ...common.checksum import sha256
+from ...common.files import write_whole
 from ...gtfs_import.fares import TodayFares, read_fares
 from ...gtfs_import.feed import read_feed
 from ...gtfs_import.timetable import Timetable
@@ -78,9 +78,6 @@ def _key(study: Study, checksum: Callable[[Path], str]) -> str:
 def _store(imported: Imported, entry: Path) -> None:
     folder = entry.parent
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        whole = Path(scratch) / "whole"
-        whole.write_bytes(pickle.dumps(imported, pickle.HIGHEST_PROTOCOL))
-        whole.replace(entry)
+    write_whole(entry, pickle.dumps(imported, pickle.HIGHEST_PROTOCOL))
     for old in sorted(folder.glob("*.feed"), key=lambda file: file.stat().st_mtime)[:-KEPT]:
         old.unlink()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +31,8 @@ class Results:
         try:
             summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
             readable = summary["format"] == FORMAT and "today" in summary["plans"]
+            for plan in [*summary["plans"], summary.get("recommended") or "today"]:
+                _check_plan(folder, plan)
         except (OSError, ValueError, KeyError, TypeError) as error:
             message = tr("{} holds no Fareline results.").format(folder)
             raise Problem(message, repr(error)) from None
@@ -77,6 +80,24 @@ class Results:
         for feature in layer.getFeatures(request):
             values = map(plain_value, feature.attributes())
             yield {**dict(zip(names, values)), "geometry": feature.geometry()}
+
+
+def _check_plan(folder: Path, plan: str) -> None:
+    """QGIS writes to a GeoPackage as it opens it, and the folder may have come from anyone."""
+    if not re.fullmatch(r"[\w-]+", plan):
+        raise ValueError(f"{plan!r} is not the name of a plan")
+    geopackage, *logs = (folder / f"{plan}.gpkg{end}" for end in ("", "-wal", "-shm", "-journal"))
+    for file in (geopackage, *logs):
+        if file.is_symlink():
+            raise Problem(tr("{} is a link. Put the file itself in its place.").format(file))
+    # A journal can name a file for SQLite to delete.
+    if logs[-1].exists():
+        raise Problem(tr("{} has an unfinished edit, in {}.").format(geopackage, logs[-1].name))
+    if geopackage.exists():
+        with geopackage.open("rb") as content:
+            # GDAL goes by content, and some of its formats tell it to open other files.
+            if content.read(16) != b"SQLite format 3\0":
+                raise Problem(tr("{} is damaged. Run the study again.").format(geopackage))
 
 
 def layer_source(geopackage: Path, table: str) -> str:

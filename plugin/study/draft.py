@@ -50,10 +50,18 @@ def with_paths(settings: Mapping[str, Any], change: Callable[[str], str]) -> dic
 def _unused_stem(study: Path, key: str) -> Path:
     """An earlier copy may be open in QGIS, or be the input of saved results."""
     folder, name, number = study.with_name(f"{study.stem}-layers"), key, 1
+    _refuse_link(folder)
     while any(folder.glob(f"{name}.*")):
         number += 1
         name = f"{key}-{number}"
     return folder / name
+
+
+def _refuse_link(path: Path) -> None:
+    """In someone else's results it could lead anywhere. `is_symlink` misses Windows' junctions."""
+    in_place = Path(os.path.realpath(path.parent), path.name)
+    if path.is_symlink() or Path(os.path.realpath(path)) != in_place:
+        raise Problem(tr("{} is a link, and Fareline writes nothing through links.").format(path))
 
 
 def _relative_if_inside(file: str, folder: Path) -> str:
@@ -63,6 +71,7 @@ def _relative_if_inside(file: str, folder: Path) -> str:
 
 def _write_whole(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
+    _refuse_link(path)
     file = QSaveFile(str(path))
     if file.open(QIODevice.OpenModeFlag.WriteOnly):
         file.write(text.encode())

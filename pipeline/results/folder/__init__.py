@@ -5,13 +5,14 @@ Files are written to a hidden folder inside it, so that publishing them only tak
 
 import os
 import shutil
-import sqlite3
-import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from ....common.errors import InputError
+from ....common.files import is_link, unused_name
 from .ownership import plan_moves
 from .renames import rename_all, undo_unfinished
 
@@ -20,9 +21,14 @@ _WORK = ".fareline-work"
 
 def check_writable(folder: Path) -> None:
     """Refuse a folder that cannot take results. Nothing is left behind."""
-    with _explained(folder), _created(folder), tempfile.TemporaryFile(dir=folder) as probe:
-        probe.write(b"\0")
-        probe.flush()
+    with explained(folder), _created(folder):
+        _work_folder(folder)
+        probe = unused_name(folder)
+        try:
+            probe.write_bytes(b"\0")
+        finally:
+            probe.unlink(missing_ok=True)
+    recover(folder)
 
 
 @contextmanager
@@ -32,7 +38,7 @@ def replacing(folder: Path) -> Iterator[Path]:
     A new `summary.json` marks a new set of results, and all files of earlier runs then go.
     Without one, as for exports, the files join those that are there.
     """
-    with _explained(folder), _created(folder), _workspace(folder) as work:
+    with explained(folder), _created(folder), _workspace(folder) as work:
         staging = work / "new"
         staging.mkdir()
         yield staging
@@ -42,16 +48,17 @@ def replacing(folder: Path) -> Iterator[Path]:
 def recover(folder: Path) -> None:
     """Put back the earlier results if a run was killed while publishing its own."""
     if (folder / _WORK / "journal").exists():
-        with _explained(folder), _workspace(folder):
+        with explained(folder), _workspace(folder):
             pass
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path) -> Iterator[None]:
+    """Turn a failure to write in `folder` into a message for the user."""
     try:
         yield
-    except (OSError, sqlite3.OperationalError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
+    except OSError as error:
+        cause = error.strerror or str(error)
         raise InputError(f"Results cannot be written to {folder}: {cause.rstrip('.')}.") from None
 
 
@@ -73,11 +80,14 @@ def _created(folder: Path) -> Iterator[None]:
 @contextmanager
 def _workspace(folder: Path) -> Iterator[Path]:
     """The hidden folder, held against other runs and cleared of what a killed one left."""
-    work = folder.absolute() / _WORK
+    work = _work_folder(folder)
     work.mkdir(exist_ok=True)
-    lock = _lock(work / "lock")
     try:
-        with closing(lock):
+        lock = FileLock(work / "lock").acquire(blocking=False)
+    except Timeout:
+        raise BlockingIOError("another run is writing there") from None
+    try:
+        with lock:
             undo_unfinished(folder, work / "journal")
             for leftover in ("new", "old"):
                 shutil.rmtree(work / leftover, ignore_errors=True)
@@ -88,14 +98,11 @@ def _workspace(folder: Path) -> Iterator[Path]:
             shutil.rmtree(work, ignore_errors=True)
 
 
-def _lock(path: Path) -> sqlite3.Connection:
-    """SQLite's lock works on every system, and ends with the process that holds it."""
-    lock = sqlite3.connect(path, timeout=0, isolation_level=None)
-    try:
-        lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-    except sqlite3.OperationalError as error:
-        lock.close()
-        if "locked" in str(error):
-            raise BlockingIOError("another run is writing there") from None
-        raise
-    return lock
+def _work_folder(folder: Path) -> Path:
+    """Refused if it holds anything through which a write would go elsewhere."""
+    work = folder.absolute() / _WORK
+    lock = work / "lock"
+    hard_linked = lock.is_file() and lock.stat().st_nlink > 1
+    if hard_linked or any(map(is_link, [work, *work.glob("*")])):
+        raise PermissionError(f"{_WORK} is a link, or holds one; delete it")
+    return work

@@ -7,9 +7,11 @@ since, or was an input of the new run is the user's: it stays, and is renamed if
 import json
 import os
 import zlib
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from ....common.files import path_inside
 from .renames import Move
 
 MANIFEST = ".fareline-files.json"
@@ -37,11 +39,11 @@ def plan_moves(folder: Path, staging: Path, discarded: Path) -> list[Move]:
     leaving = {*earlier, *new, MANIFEST} - set(staying)
     moves = []
     for name in sorted(leaving, key=lambda name: (name != SUMMARY, name)):
-        path = folder / name
+        path = path_inside(folder, name)
         if os.path.lexists(path):
             ours = name in earlier or name == MANIFEST or _matches(path, new[name])
             moves.append((path, discarded / name if ours else spare_name(path)))
-        moves += [(file, discarded / f"{name}{file.name[-4:]}") for file in _sqlite_logs(path)]
+        moves += [(file, (discarded / name).with_name(file.name)) for file in _sqlite_logs(path)]
     arriving = sorted([*new, MANIFEST], key=lambda name: name == SUMMARY)
     return moves + [(staging / name, folder / name) for name in arriving]
 
@@ -52,14 +54,13 @@ def _untouched(folder: Path, inputs: set[Path]) -> dict[str, str]:
         listed = dict(json.loads((folder / MANIFEST).read_text(encoding="utf-8")))
     except (FileNotFoundError, ValueError, TypeError):
         return {}
-    places = {name: (folder / name).resolve() for name in listed}
-    return {
-        name: listed[name]
-        for name, path in places.items()
-        if path.is_relative_to(folder.resolve())
-        and inputs.isdisjoint((path, *path.parents))
-        and _matches(folder / name, listed[name])
-    }
+    untouched = {}
+    for name, fingerprint in listed.items():
+        with suppress(OSError, ValueError, TypeError):
+            path = path_inside(folder.resolve(), name)
+            if inputs.isdisjoint((path, *path.parents)) and _matches(path, fingerprint):
+                untouched[name] = fingerprint
+    return untouched
 
 
 def _inputs(staging: Path) -> set[Path]:
@@ -94,7 +95,7 @@ def _sqlite_logs(path: Path) -> list[Path]:
     """The files beside an open GeoPackage. Left there, they would corrupt its successor."""
     if path.suffix != ".gpkg":
         return []
-    log, index = (path.with_name(path.name + suffix) for suffix in ("-wal", "-shm"))
+    log, *others = (path.with_name(path.name + end) for end in ("-wal", "-shm", "-journal"))
     if path.exists() and log.exists() and log.stat().st_size:
         raise PermissionError(f"{path.name} is being edited; close the program that has it open")
-    return [file for file in (log, index) if file.exists()]
+    return [file for file in (log, *others) if os.path.lexists(file)]

@@ -1,6 +1,7 @@
 """From a results folder back to `Results`."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,14 +9,13 @@ from typing import Any
 from zipfile import BadZipFile
 
 import pandas as pd
-import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ....common.errors import InputError
 from ...settings.file import read_study
 from .. import FORMAT, PlanTables, Results
 from ..maps.drawing import DRAWING_COLUMNS
-from ..maps.geopackage import LAYERS
+from ..maps.geopackage import read_geopackage
 from . import recover
 from .archive import read_archive
 from .ownership import SUMMARY
@@ -45,8 +45,8 @@ def _read_summary(folder: Path) -> dict[str, Any]:
                 f"{folder} was written by a newer Fareline, in format {summary['format']}; "
                 f"this one reads format {FORMAT}. Upgrade Fareline to open it."
             )
-        if any(Path(name).name != name for name in summary["plans"]):
-            raise ValueError("a plan's name is a path")
+        if not all(re.fullmatch(r"[\w-]+", name) for name in summary["plans"]):
+            raise ValueError("files are named after plans, so a plan's name must be a plain word")
     return summary
 
 
@@ -55,7 +55,7 @@ def _read_plan(folder: Path, name: str, archived: dict[str, pd.DataFrame]) -> Pl
         with _reading(folder / f"{name}.json") as path:
             return PlanTables(**archived, network=json.loads(path.read_text(encoding="utf-8")))
     with _reading(folder / f"{name}.gpkg") as path:
-        layers = {layer: pyogrio.read_dataframe(path, layer=layer) for layer in LAYERS}
+        layers = read_geopackage(path)
     layers = {
         layer: table.drop(columns=list(DRAWING_COLUMNS), errors="ignore")
         for layer, table in layers.items()

@@ -1,31 +1,64 @@
-"""Writing layers with GDAL."""
+"""Reading and writing layers with GDAL."""
 
-from collections.abc import Mapping
+import shutil
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.util import vsi_path
 
 LAYERS = ("routes", "fare_stops", "segments", "stops", "zones")
+
+
+def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
+    """A plan's layers. They are read from memory: beside a file, SQLite writes logs of its own."""
+    content = path.read_bytes()
+    # GDAL goes by content, and some of its formats tell it to open other files.
+    if not content.startswith(b"SQLite format 3\0"):
+        raise ValueError(f"{path.name} is not a GeoPackage")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*non conformant file extension")
+        return {layer: pyogrio.read_dataframe(content, layer=layer) for layer in LAYERS}
 
 
 def write_geopackage(
     layers: Mapping[str, pd.DataFrame], styles: Mapping[str, Mapping[str, str]], path: Path
 ) -> None:
     """`styles` holds QML by layer and name. A layer's first style is its default."""
-    for name, table in {**layers, "layer_styles": _style_table(styles)}.items():
-        # The GDAL of older QGIS releases warns about later versions of the format.
-        write_layer(table, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"})
+    with _plainly_named(path) as file:
+        for name, table in {**layers, "layer_styles": _style_table(styles)}.items():
+            # The GDAL of older QGIS releases warns about later versions of the format.
+            write_layer(table, file, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"})
 
 
 def write_layer(table: pd.DataFrame, path: Path, **options: Any) -> None:
     """GDAL reports a full disk with errors of its own, which become an OSError like any other."""
     try:
-        pyogrio.write_dataframe(table, path, **options)
+        with _plainly_named(path) as file:
+            pyogrio.write_dataframe(table, file, **options)
     except (DataSourceError, DataLayerError) as error:
         raise OSError(f"{path.name} failed, perhaps on a full disk ({error})") from error
+
+
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """pyogrio takes a path for a URL, and would write `/wow!/flat.gpkg` to `/flat.gpkg`."""
+    if vsi_path(str(path)) == str(path):
+        yield path
+        return
+    with TemporaryDirectory() as scratch:
+        stand_in = Path(scratch, path.name)
+        if vsi_path(str(stand_in)) != str(stand_in):
+            raise OSError('maps need a folder with no "!" in its path')
+        yield stand_in
+        for file in Path(scratch).iterdir():
+            shutil.copyfile(file, path.with_name(file.name))
 
 
 def _style_table(styles: Mapping[str, Mapping[str, str]]) -> pd.DataFrame:

@@ -164,6 +164,20 @@ def test_checking_a_folder_leaves_nothing_behind(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_denied_folder_is_refused_at_the_first_try(tmp_path, monkeypatch):
+    """Windows calls such a folder writable, so `tempfile` tries two billion names in it."""
+    tries = []
+
+    def denied(path, *arguments, **options):
+        tries.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(Path, "open", denied)
+    with pytest.raises(InputError, match="Access is denied"):
+        check_writable(tmp_path)
+    assert len(tries) == 1
+
+
 @pytest.mark.parametrize("name", ["file", "file/below", "x" * 300])
 def test_a_folder_that_cannot_be_made_is_refused(tmp_path, name):
     fill(tmp_path, {"file": "mine"})

@@ -7,6 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fareline
 from fareline.common.errors import InputError
 from fareline.common.tables.cells import guard, unguard
 from fareline.pipeline.results import PlanTables
@@ -62,6 +63,15 @@ def test_the_plan_table_keeps_every_digit(tmp_path):
 def test_the_guard_against_formulas_is_reversible(text):
     assert unguard(guard(text)) == text
     assert not guard(text).lstrip().startswith(("=", "+", "-", "@"))
+
+
+@pytest.mark.parametrize("name", ["wow!", "a.zip!b", "what?#;"])
+def test_any_folder_can_take_maps(tmp_path, name):
+    _, results = optimised(SAMPLE_TOWN)
+    folder = saved(results, tmp_path / name / "out")
+    assert_same(read_results(folder), results)
+    fareline.export(folder, export="shp")
+    assert {file.suffix for file in folder.glob("flat_shp/routes.*")} >= {".shp", ".dbf", ".prj"}
 
 
 def test_a_newer_format_is_refused(small):

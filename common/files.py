@@ -1,0 +1,43 @@
+"""Writing in a folder whose content may have come from anyone."""
+
+import os
+import secrets
+from pathlib import Path
+
+
+def path_inside(folder: Path, name: str | Path) -> Path:
+    """`folder / name`, refused if it climbs out of the folder or passes through a link.
+
+    The last part may be a link: rename or unlink it, but do not open it for writing.
+    """
+    relative = Path(name)
+    # Windows drops the dots and spaces that end a name.
+    climbs = not relative.parts or not all(part.strip(". ") for part in relative.parts)
+    if climbs or relative.anchor or "\0" in str(name):
+        raise PermissionError(f"{str(name)!r} is not a file in that folder")
+    for parent in reversed(relative.parents):
+        if parent.parts and is_link(folder / parent):
+            raise PermissionError(f"{parent} is a link, and Fareline writes nothing through links")
+    return folder / relative
+
+
+def is_link(path: Path) -> bool:
+    """Windows has junctions too, which `is_symlink` does not see."""
+    in_place = Path(os.path.realpath(path.parent), path.name)
+    return path.is_symlink() or Path(os.path.realpath(path)) != in_place
+
+
+def unused_name(folder: Path) -> Path:
+    """In a folder that Windows denies, `tempfile` would go on trying other names for hours."""
+    return folder / f".fareline-{secrets.token_hex(8)}"
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """The file appears complete or not at all. A link of its name is replaced, not followed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = unused_name(path.parent)
+    try:
+        unfinished.write_bytes(content)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
