@@ -8,12 +8,13 @@ from typing import TypeVar
 
 from ...common.checksum import feed_files
 from ...common.errors import InputError
+from ...common.files import write_whole
 from ..settings.study import Study
 
 CONNECT_SECONDS = 15
 
-# For each input: the content of its files, by their names relative to its parent folder.
-Parcel = dict[str, dict[str, bytes]]
+# For each input's label: its name, and the content of its files by their names beside it.
+Parcel = dict[str, tuple[str, dict[str, bytes]]]
 Answer = TypeVar("Answer")
 
 
@@ -31,10 +32,21 @@ def solve_on_cluster(
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
         inputs = {path for study in studies for path in study.files}
-        (parcel,) = client.scatter([{str(path): _contents(path) for path in inputs}], hash=False)
-        futures = {client.submit(_solve_sent, solve, s, parcel, pure=False): s for s in studies}
+        labels = {path: f"input-{number}" for number, path in enumerate(inputs)}
+        files = {label: (path.name, _contents(path)) for path, label in labels.items()}
+        (parcel,) = client.scatter([files], hash=False)
+        futures = {
+            client.submit(_solve_sent, solve, _as_text(study, labels), parcel, pure=False): study
+            for study in studies
+        }
         for future in as_completed(futures, loop=client.loop):
             yield futures[future], future.result()
+
+
+def _as_text(study: Study, labels: dict[Path, str]) -> str:
+    """With labels for its paths: a worker on Linux cannot even load a path from Windows."""
+    labelled = study.with_paths(lambda path: Path(labels[path]))
+    return labelled.model_dump_json(exclude_unset=True, warnings=False)
 
 
 def _contents(path: Path) -> dict[str, bytes]:
@@ -46,11 +58,10 @@ def _contents(path: Path) -> dict[str, bytes]:
     return {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files}
 
 
-def _solve_sent(solve: Callable[[Study], Answer], study: Study, parcel: Parcel) -> Answer:
+def _solve_sent(solve: Callable[[Study], Answer], study: str, parcel: Parcel) -> Answer:
     with tempfile.TemporaryDirectory() as scratch:
-        folders = {path: Path(scratch, str(number)) for number, path in enumerate(parcel)}
-        for path, files in parcel.items():
+        places = {label: Path(scratch, label, name) for label, (name, _) in parcel.items()}
+        for label, (_, files) in parcel.items():
             for name, content in files.items():
-                (folders[path] / name).parent.mkdir(parents=True, exist_ok=True)
-                (folders[path] / name).write_bytes(content)
-        return solve(study.with_paths(lambda path: folders[str(path)] / path.name))
+                write_whole(Path(scratch, label, name), content)
+        return solve(Study.model_validate_json(study).with_paths(lambda label: places[label.name]))

@@ -1,13 +1,21 @@
+import pickle
 import subprocess
 import sys
+from concurrent.futures import Future
+from contextlib import nullcontext
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import fareline
+from fareline.common.checksum import sha256
+from fareline.pipeline.runs.cluster import solve_on_cluster
+from fareline.pipeline.settings.file import load_study
 from support.cli import run_cli
 from support.networks import crossing, saved
+from support.outputs import SAMPLE_TOWN
 from support.shared import shared
 
 # In a process of its own, because Dask leaves threads and sockets behind.
@@ -40,6 +48,38 @@ def test_propositions_7_and_8_on_a_real_feed_locally_and_on_dask(tmp_path, clust
     for cheaper, dearer in pairwise(best.itertuples()):
         assert dearer.profit < cheaper.profit and dearer.vehicle_km <= cheaper.vehicle_km
     assert (tmp_path / "here" / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+class OtherSystem(nullcontext):
+    """A Dask client whose workers, like Linux's for Windows, cannot load this system's paths."""
+
+    loop = None
+
+    def __init__(self, *address, **options):
+        super().__init__()
+
+    def scatter(self, sent, hash):
+        assert b"pathlib" not in pickle.dumps(sent)
+        return sent
+
+    def submit(self, work, *arguments, pure):
+        future = Future()
+        future.set_result(work(*self.scatter(arguments, False)))
+        return future
+
+
+def by_content(study):
+    return study.with_paths(lambda path: path.with_name(sha256(path)).relative_to(path.parent))
+
+
+def test_a_worker_on_another_system_gets_the_same_study(monkeypatch):
+    dask = SimpleNamespace(Client=OtherSystem, as_completed=lambda futures, loop: futures)
+    monkeypatch.setitem(sys.modules, "distributed", dask)
+    settings = {"date": "2026-03-11", "max_subsidy": "today", "routes": {"1": {"lock_fare": True}}}
+    study = load_study(SAMPLE_TOWN, settings | {"zones": 12, "extra_feeds": [SAMPLE_TOWN]})
+    ((_, arrived),) = solve_on_cluster(by_content, [study], "unused")
+    assert arrived == by_content(study)
+    assert arrived.model_fields_set == study.model_fields_set
 
 
 def test_an_interrupted_sweep_resumes_and_a_changed_one_starts_again(tmp_path):
