@@ -148,6 +148,17 @@ def test_export_from_saved_results(capsys, feed, tmp_path):
     assert len(pyogrio.read_dataframe(tmp_path / "out" / "today_shp" / "routes.shp")) == 4
 
 
+def test_the_demo_runs_without_sqlite3(tmp_path):
+    """As it must in a venv of OSGeo4W's Python, which cannot find sqlite3.dll."""
+    script = "import sys; sys.modules['_sqlite3'] = None; from fareline.pipeline.cli import main"
+    options = "--fares", "flat", "--export", "gpkg,shp,gtfs,xlsx"
+    subprocess.run(
+        [sys.executable, "-c", f"{script}; exit(main())", "demo", "-o", tmp_path, *options],
+        check=True,
+    )
+    assert (tmp_path / "report.html").is_file()
+
+
 def test_help_imports_no_numerics():
     command = [sys.executable, "-X", "importtime", "-m", "fareline", "optimize", "--help"]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
