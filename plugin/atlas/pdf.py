@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import secrets
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from qgis.core import Qgis, QgsFeedback, QgsLayoutExporter, QgsPrintLayout
 
@@ -16,17 +17,24 @@ def export_pdf(layout: QgsPrintLayout, path: Path, feedback: QgsFeedback) -> Non
     settings = QgsLayoutExporter.PdfExportSettings()
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     settings.forceVectorOutput = True
-    failed = tr("{} could not be written. Is it open in another program?").format(path)
+    failed = tr(
+        "{} could not be written. Is it open in another program, or is its folder read-only?"
+    ).format(path)
+    # Not `tempfile`. On Windows it retries for hours in a folder that is denied, and a file made
+    # in one of its folders stays closed to colleagues.
+    unfinished = path.with_name(f"unfinished-{secrets.token_hex(8)}.pdf")
     try:
-        with TemporaryDirectory(dir=path.parent) as scratch:
-            unfinished = Path(scratch) / "atlas.pdf"
-            result, cause = QgsLayoutExporter.exportToPdf(
-                layout.atlas(), str(unfinished), settings, feedback
-            )
-            if feedback.isCanceled():
-                raise Cancelled
-            if result != QgsLayoutExporter.ExportResult.Success:
-                raise Problem(failed, cause)
-            unfinished.replace(path)
+        unfinished.touch(exist_ok=False)
+        result, cause = QgsLayoutExporter.exportToPdf(
+            layout.atlas(), str(unfinished), settings, feedback
+        )
+        if feedback.isCanceled():
+            raise Cancelled
+        if result != QgsLayoutExporter.ExportResult.Success:
+            raise Problem(failed, cause)
+        unfinished.replace(path)
     except OSError as error:
         raise Problem(failed, str(error)) from None
+    finally:
+        with suppress(OSError):
+            unfinished.unlink()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Callable
 
 from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QProgressDialog
+from qgis.PyQt.QtWidgets import QApplication, QProgressDialog, QWidget
 
 from ..atlas.layout import add_atlas
 from ..atlas.pages import write_pages
@@ -61,18 +60,43 @@ class AtlasBox(Box):
             self._with_atlas(partial(self._print, path))
 
     def _print(self, path: Path, layout: QgsPrintLayout) -> None:
-        feedback = QgsFeedback()
-        dialog = QProgressDialog(tr("Printing the atlas"), tr("Cancel"), 0, 100, self)
-        dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
-        dialog.setMinimumDuration(0)
-        dialog.canceled.connect(feedback.cancel)
-        feedback.progressChanged.connect(lambda done: dialog.setValue(int(done)))
+        dialog = _Printing(layout, self)
         try:
-            with suppress(Cancelled):
-                export_pdf(layout, path, feedback)
-                self.session.messages.written(tr("Saved {}.").format(path.name), path)
+            dialog.show()
+            QApplication.processEvents()
+            export_pdf(layout, path, dialog.feedback)
+            self.session.messages.written(tr("Saved {}.").format(path.name), path)
+        except Cancelled:
+            self.session.messages.info(tr("Cancelled."))
         finally:
+            dialog.hide()
             dialog.deleteLater()
+
+
+class _Printing(QProgressDialog):
+    """QGIS prints on its main thread, so the window answers between pages.
+
+    The dialog is modal because the layout and its layers must not go away meanwhile.
+    """
+
+    def __init__(self, layout: QgsPrintLayout, parent: QWidget) -> None:
+        super().__init__(tr("Printing the atlas"), tr("Cancel"), 0, 0, parent)
+        self.setWindowTitle(tr("Printing the atlas"))
+        self.setWindowModality(Qt.WindowModality.ApplicationModal)
+        self.setMinimumDuration(0)
+        self.setMinimumWidth(360)
+        self._atlas = layout.atlas()
+        self.feedback = QgsFeedback()
+        self.canceled.connect(self.feedback.cancel)
+        self.feedback.progressChanged.connect(self._turn_page)
+
+    def _turn_page(self) -> None:
+        printed, pages = self._atlas.currentFeatureNumber(), self._atlas.count()
+        if not self.wasCanceled():
+            self.setLabelText(tr("Page {} of {}").format(printed + 1, pages))
+            self.setMaximum(pages)
+            self.setValue(printed)
+            QApplication.processEvents()
 
 
 def _existing(results: Results, plan: str) -> QgsPrintLayout | None:

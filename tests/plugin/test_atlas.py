@@ -1,9 +1,13 @@
 """The print layout, as a PDF."""
 
+import errno
 import subprocess
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QProgressDialog, QPushButton
 from user import layers, message, press, wait_for_engine, with_file
 
 from support.shared import shared
@@ -33,6 +37,42 @@ def test_each_route_has_a_page_with_its_figures(panel, results, tmp_path):
     assert not layout.itemById("charts").isMissingImage()
     layout.itemById("key").setText("My own note")
     assert "My own note" in print_atlas(panel, tmp_path / "again.pdf")[0]
+
+
+def test_printing_counts_its_pages_and_can_be_cancelled(panel, results, tmp_path):
+    path, said = tmp_path / "atlas.pdf", set()
+
+    def watch():
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QProgressDialog):
+            said.add(dialog.labelText())
+            # Windows would keep colleagues out of a file that was made in a temporary folder.
+            said.update(file.suffix for file in tmp_path.iterdir())
+            if dialog.value() == 2:
+                dialog.findChild(QPushButton).click()
+
+    timer = QTimer()
+    timer.timeout.connect(watch)
+    timer.start(0)
+    with_file(path, results.export.atlas.print.click)
+    wait_for_engine(panel)
+    timer.stop()
+    assert said == {"Printing the atlas", "Page 2 of 8", "Page 3 of 8", ".pdf"}
+    assert message() == "Cancelled." and QApplication.activeModalWidget() is None
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_denied_folder_is_reported_at_the_first_try(panel, results, tmp_path, monkeypatch):
+    tries = []
+
+    def denied(path, **options):
+        tries.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(Path, "touch", denied)
+    with_file(tmp_path / "atlas.pdf", results.export.atlas.print.click)
+    wait_for_engine(panel)
+    assert "could not be written" in message() and len(tries) == 1
 
 
 def test_names_from_a_feed_stay_text(panel, tmp_path):
