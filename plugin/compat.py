@@ -7,11 +7,19 @@ from typing import Any
 from qgis.core import Qgis, QgsLayoutItemLabel, QgsTask, QgsTextFormat, QgsVectorLayer
 from qgis.PyQt.QtCore import QVariant
 
+from .text import escaped
+
 
 def quiet_task_flags() -> QgsTask.Flags:
     """The panel says how a task ended, so QGIS need not (`Silent` came in 3.26)."""
     flags = QgsTask.Flag.CanCancel
     return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags
+
+
+def for_the_log(text: str) -> str:
+    """The log read messages as HTML before 3.40.6 and 3.42.2, and now escapes them itself."""
+    version = Qgis.QGIS_VERSION_INT
+    return text if 34006 <= version < 34100 or version >= 34202 else escaped(text)
 
 
 def plain_value(attribute: Any) -> Any:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgisInterface, QgsMessageBarItem
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QPushButton
 
+from .compat import for_the_log
 from .errors import Problem
 from .text import escaped, tr
 
@@ -20,7 +22,7 @@ UNTIL_DISMISSED, BRIEFLY = 0, 8
 
 
 def log(text: str, level: Qgis.MessageLevel = Qgis.MessageLevel.Info) -> None:
-    QgsMessageLog.logMessage(escaped(text), TITLE, level, False)
+    QgsMessageLog.logMessage(for_the_log(text), TITLE, level, False)
 
 
 class Messages:
@@ -40,19 +42,17 @@ class Messages:
         self._show(text, Qgis.MessageLevel.Warning, UNTIL_DISMISSED)
 
     def problem(self, problem: Problem) -> None:
-        log(f"{problem.message}\n{problem.details}".strip(), Qgis.MessageLevel.Critical)
+        report = f"{problem.message}\n{problem.details}".strip()
+        log(report, Qgis.MessageLevel.Critical)
         item = self._show(problem.message, Qgis.MessageLevel.Critical, UNTIL_DISMISSED)
         if problem.details:
-            button = QPushButton(tr("Show log"))
-            button.clicked.connect(lambda: self._iface.openMessageLog())
-            item.layout().addWidget(button)
+            _add_button(item, tr("Copy report"), lambda: QApplication.clipboard().setText(report))
+            _add_button(item, tr("Show log"), self._iface.openMessageLog)
 
     def written(self, text: str, path: Path, warnings: Sequence[str] = ()) -> None:
         level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
         item = self._show(" ".join([text, *warnings]), level, UNTIL_DISMISSED)
-        button = QPushButton(tr("Open"))
-        button.clicked.connect(lambda: self.open(path))
-        item.layout().addWidget(button)
+        _add_button(item, tr("Open"), lambda: self.open(path))
 
     def open(self, path: Path) -> None:
         """Show a file or folder in the program that the desktop has for it."""
@@ -69,3 +69,9 @@ class Messages:
         self._item = QgsMessageBarItem(TITLE, escaped(text), level, seconds)
         self._iface.messageBar().pushItem(self._item)
         return self._item
+
+
+def _add_button(item: QgsMessageBarItem, text: str, action: Callable[[], object]) -> None:
+    button = QPushButton(text)
+    button.clicked.connect(lambda: action())
+    item.layout().addWidget(button)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from functools import partial
-from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
@@ -14,6 +13,7 @@ from ..forms import dialogs
 from ..forms.parts import CAUTION, Note, button, row
 from ..runtime.installation import VARIABLE, Installation, State, name_interpreter
 from ..runtime.interpreters import Interpreter, probe
+from ..runtime.setup import NoPython
 from ..session import Session
 from ..text import tr
 
@@ -24,6 +24,11 @@ OFFERS = {
     ),
     State.OUTDATED: tr("Fareline has been upgraded. Set up its engine again to match."),
 }
+DOWNLOAD = tr("Download a Python")
+ABOUT_DOWNLOAD = tr(
+    "Fetch the program uv, let it download a Python into your QGIS profile, and set up the engine "
+    "with that. Nothing else on the computer changes."
+)
 
 
 class EngineBanner(QWidget):
@@ -34,18 +39,25 @@ class EngineBanner(QWidget):
         self.runner = session.runner
         self.offer = Note(style=CAUTION)
         self.set_up = button(tr("Set up engine"), OFFERS[State.MISSING], self.runner.set_up)
+        self.download = button(DOWNLOAD, ABOUT_DOWNLOAD, partial(self.runner.set_up, True))
         other = button(
             tr("Other ways…"),
-            tr("Use a Python that already has the engine."),
+            tr("Download a Python, or use one that already has the engine."),
             lambda: EngineDialog(self, session).open(),
         )
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 0, 6, 4)
         column.addWidget(self.offer)
         column.addWidget(row(self.set_up, other))
+        column.addWidget(self.download)
+        self.download.hide()
+        self.runner.failed.connect(self._offer_download)
         self.runner.engine_changed.connect(self._refresh)
         self.runner.busy_changed.connect(self._refresh)
         self._refresh()
+
+    def _offer_download(self, problem: Problem) -> None:
+        self.download.setVisible(isinstance(problem, NoPython))
 
     def _refresh(self) -> None:
         offer = OFFERS.get(Installation.current().state, "")
@@ -63,6 +75,7 @@ class EngineDialog(QDialog):
         self.session = session
         choices = row(
             button(tr("Set up a private engine"), tr("Build it afresh."), self._use_private),
+            button(DOWNLOAD, ABOUT_DOWNLOAD, partial(self._use_private, True)),
             button(tr("Use another Python…"), tr("It must have Fareline."), self._choose),
         )
         choices.setEnabled(not os.environ.get(VARIABLE))
@@ -73,26 +86,25 @@ class EngineDialog(QDialog):
             column.addWidget(widget)
         self.setMinimumWidth(460)
 
-    def _use_private(self) -> None:
+    def _use_private(self, download_python: bool = False) -> None:
         name_interpreter(None)
-        self.session.runner.set_up()
+        self.session.runner.set_up(download_python)
         self.accept()
 
     def _choose(self) -> None:
-        python = dialogs.open_file(self, tr("Python"), "python*")
+        # An environment's interpreter is a link to its base, which lacks the engine.
+        python = dialogs.open_file(self, tr("Python"), "python*", follow_links=False)
         if python and self.session.runner.is_free():
             work = partial(probe, python, Installation.current().launcher)
-            then = partial(_adopt, self.session, python)
+            then = partial(_adopt, self.session)
             self.session.runner.start(tr("Checking Python"), work, then)
             self.accept()
 
 
-def _adopt(session: Session, python: Path, found: Interpreter | None) -> None:
-    if found is None:
-        raise Problem(tr("{} is not a working Python.").format(python))
-    if not found.has_engine:
-        raise Problem(tr("{} does not have the package fareline.").format(python))
-    name_interpreter(python)
+def _adopt(session: Session, python: Interpreter) -> None:
+    if not python.has_engine:
+        raise Problem(tr("{} does not have the package fareline.").format(python.path))
+    name_interpreter(python.path)
     session.messages.success(tr("The engine is ready."))
     session.runner.engine_changed.emit()
 

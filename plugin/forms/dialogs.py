@@ -12,9 +12,12 @@ from ..text import tr
 LAST_FOLDER = "fareline/last_folder"
 
 
-def open_file(parent: QWidget, title: str, patterns: str) -> Path | None:
+def open_file(parent: QWidget, title: str, patterns: str, follow_links: bool = True) -> Path | None:
     filters = f"{title} ({patterns});;" + tr("All files (*)")
-    return _remembered(QFileDialog.getOpenFileName(parent, title, _last_folder(), filters)[0])
+    dialog = QFileDialog(parent, title, _last_folder(), filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.setOption(QFileDialog.Option.DontResolveSymlinks, not follow_links)
+    return _answer(dialog)
 
 
 def save_file(parent: QWidget, title: str, name: str) -> Path | None:
@@ -24,15 +27,19 @@ def save_file(parent: QWidget, title: str, name: str) -> Path | None:
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
     dialog.selectFile(name)
-    chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
-    dialog.deleteLater()
-    return _remembered(chosen)
+    return _answer(dialog)
 
 
 def choose_folder(parent: QWidget, title: str, start: Path | None = None) -> Path | None:
     return _remembered(
         QFileDialog.getExistingDirectory(parent, title, str(start or _last_folder()))
     )
+
+
+def _answer(dialog: QFileDialog) -> Path | None:
+    chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
+    dialog.deleteLater()
+    return _remembered(chosen)
 
 
 def _last_folder() -> str:

@@ -18,6 +18,9 @@ OVERRIDES = {
     "PYTHONIOENCODING": "utf-8",
     "PYTHONUNBUFFERED": "1",
     "PIP_USER": "0",
+    # Trust the certificates that the system does, as pip does. uv has renamed the variable.
+    "UV_NATIVE_TLS": "1",
+    "UV_SYSTEM_CERTS": "1",
     "MPLBACKEND": "Agg",
     "NO_COLOR": "1",
 }

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Union
@@ -15,59 +14,66 @@ from .source import oldest_python
 
 Command = list[Union[str, Path]]
 PYTHON_FOR_UV = "3.12"
-# Without a wheel pip would try to compile, which fails slowly on a planner's computer.
+# Compiling fails slowly on a planner's computer, so take the newest release that has a wheel.
+# These two are plain Python, and come without one.
+WHEELS_ONLY = ("--only-binary", ":all:", "--no-binary", "fareline", "--no-binary", "json2html")
 # Byte-compiling every module takes far longer than compiling those that are used, on first import.
-PIP_INSTALL = ("install", "--prefer-binary", "--no-compile", "--no-input", "--progress-bar", "off")
+PIP_INSTALL = ("install", "--no-compile", "--no-input", "--progress-bar", "off", *WHEELS_ONLY)
+
+
+class LacksVenv(Problem):
+    """Of all the reasons why a Python will not do, the one that is easily put right."""
 
 
 @dataclass(frozen=True)
 class Installer:
-    """`install` still needs what to install."""
+    """`install` still needs what to install. `add_pip` comes before it, where there is one."""
 
+    name: str
     create: Command
     install: Command
+    add_pip: Command | None = None
 
 
 def python_in(environment: Path) -> Path:
     return environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def choose_installer(
-    pythons: Iterable[Interpreter], uv: Path | None, environment: Path
-) -> Installer:
-    """Raises a Problem that says what to install, if nothing here will do."""
+def installer_for(python: Interpreter, uv: Path | None, environment: Path) -> Installer:
+    """Raises a Problem that says why, if this Python will not do."""
+    if python.version < oldest_python():
+        raise Problem(tr("The engine needs Python {}.{} or later.").format(*oldest_python()))
     target = python_in(environment)
-    recent = []
-    for python in pythons:
-        if python.version < oldest_python():
-            continue
-        if python.has_ensurepip:
-            return Installer(
-                [python.path, "-m", "venv", environment], [target, "-m", "pip", *PIP_INSTALL]
-            )
-        recent.append(python)
+    # pip comes later: `venv` would hide the reason why an environment cannot run it.
+    create: Command = [python.path, "-m", "venv", "--without-pip", environment]
+    if python.has_ensurepip:
+        install: Command = [target, "-m", "pip", *PIP_INSTALL]
+        return Installer(python.name, create, install, [target, "-m", "ensurepip"])
+    # Debian leaves ensurepip out, but uv or its pip can fill an environment from outside.
     if uv:
-        base = recent[0].path if recent else PYTHON_FOR_UV
-        return Installer(
-            [uv, "venv", "--python", base, environment], [uv, "pip", "install", "--python", target]
-        )
-    # Debian leaves ensurepip out, but its pip can fill an environment from outside.
-    for python in recent:
-        if python.has_pip:
-            return Installer(
-                [python.path, "-m", "venv", "--without-pip", environment],
-                [python.path, "-m", "pip", "--python", target, *PIP_INSTALL],
-            )
-    raise Problem(_what_to_install(recent))
-
-
-def _what_to_install(recent: list[Interpreter]) -> str:
-    if recent:
-        return tr(
+        return Installer(python.name, create, _uv_install(uv, environment))
+    if python.has_pip:
+        install = [python.path, "-m", "pip", "--python", target, *PIP_INSTALL]
+        return Installer(python.name, create, install)
+    raise LacksVenv(
+        tr(
             "{} cannot make environments. Install its venv package (on Debian and Ubuntu: "
             "sudo apt install python3-venv), then set up the engine again."
-        ).format(recent[0].path)
-    return tr(
-        "The engine needs Python {}.{} or later, and none was found. Install Python {} from "
-        "python.org, or uv, then set up the engine again."
-    ).format(*oldest_python(), PYTHON_FOR_UV)
+        ).format(python.path)
+    )
+
+
+def with_own_python(uv: Path, environment: Path) -> Installer:
+    """uv downloads a Python, unless it already has."""
+    own = ("--python-preference", "only-managed", "--python", PYTHON_FOR_UV)
+    name = tr("Python {} from uv").format(PYTHON_FOR_UV)
+    return Installer(name, [uv, "venv", *own, environment], _uv_install(uv, environment))
+
+
+def fetching_uv(python: Interpreter, folder: Path) -> Command:
+    """This needs no environment, and works with a Python too old for the engine."""
+    return [python.path, "-m", "pip", *PIP_INSTALL, "--upgrade", "--target", folder, "uv"]
+
+
+def _uv_install(uv: Path, environment: Path) -> Command:
+    return [uv, "pip", "install", "--python", python_in(environment), *WHEELS_ONLY]

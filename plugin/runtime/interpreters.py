@@ -6,11 +6,12 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import Problem
+from ..text import tr
 from .process import Launcher
 from .progress import Watcher
 
@@ -18,44 +19,64 @@ from .progress import Watcher
 VERSIONED_NAMES = ("python3.12", "python3.13", "python3.11", "python3.10", "python3.14")
 # A program started from the desktop often has none of these on its PATH.
 USUAL_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin", "/usr/local/bin")
-PROBE = """
-import importlib.util, json, sys
-has = lambda name: importlib.util.find_spec(name) is not None
-print(json.dumps([sys.version_info[:2], has("ensurepip"), has("pip"), has("fareline")]))
-"""
+PROBE = (
+    "import importlib.util as u, json, os, sys; "
+    "print(json.dumps([sys.version_info[:2], os.path.realpath(sys.executable), "
+    "*(bool(u.find_spec(name)) for name in ('ensurepip', 'pip', 'fareline'))]))"
+)
 
 
 @dataclass(frozen=True)
 class Interpreter:
+    """`program` is what `path` starts in the end, through any link or wrapper."""
+
     path: Path
     version: tuple[int, int]
+    program: str
     has_ensurepip: bool
     has_pip: bool
     has_engine: bool
 
+    @property
+    def name(self) -> str:
+        return tr("Python {}.{} at {}").format(*self.version, self.path)
 
-def probe(path: Path, launcher: Launcher, watcher: Watcher) -> Interpreter | None:
-    """What the program at `path` can do, or None if it is not a working Python 3."""
+    @property
+    def identity(self) -> tuple[str, bool]:
+        """An environment starts the same program as its base, but may have pip or lack it."""
+        return self.program, self.has_pip
+
+
+def probe(path: Path, launcher: Launcher, watcher: Watcher) -> Interpreter:
+    """What the program at `path` can do. Raises a Problem if it is not a working Python 3."""
+    finished = launcher.run([path, "-c", PROBE], watcher)
     try:
-        finished = launcher.run([path, "-c", PROBE], watcher)
-        version, *abilities = json.loads(finished.stdout)
-    except (Problem, ValueError, TypeError):
-        return None
-    return Interpreter(path, tuple(version), *abilities)
+        version, *facts = json.loads(finished.stdout.rpartition("\n")[2])
+        return Interpreter(path, tuple(version), *facts)
+    except (ValueError, TypeError):
+        raise Problem(tr("{} is not a working Python.").format(path), finished.transcript) from None
 
 
-def installed_pythons(launcher: Launcher, watcher: Watcher) -> Iterator[Interpreter]:
-    """QGIS's own first. Each is started only if the one before it would not do."""
-    candidates = [*_beside_qgis(), *_on_path(launcher), *_from_installers(launcher)]
-    for path in dict.fromkeys(path for path in candidates if path.is_file()):
-        interpreter = probe(path, launcher, watcher)
-        if interpreter:
-            yield interpreter
+def python_paths(launcher: Launcher) -> list[Path]:
+    """QGIS's own first."""
+    paths = dict.fromkeys([*_beside_qgis(), *_on_path(launcher), *_from_installers(launcher)])
+    if sys.platform == "darwin":
+        # It is too old, and starting it can bring up an offer to install Apple's developer tools.
+        paths.pop(Path("/usr/bin/python3"), None)
+    # Unlike Path's, this does not fail on a folder that the user may not read.
+    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113
 
 
-def find_program(name: str, launcher: Launcher) -> Path | None:
+def find_uv(launcher: Launcher) -> Path | None:
+    """The one that an earlier set-up fetched, or else the user's."""
+    fetched = [str(launcher.folder / "uv" / name) for name in ("bin", "Scripts")]
+    return _find_program("uv", launcher, fetched)
+
+
+def _find_program(name: str, launcher: Launcher, first: Sequence[str] = ()) -> Path | None:
     usual = (str(Path(folder).expanduser()) for folder in USUAL_FOLDERS)
-    found = shutil.which(name, path=os.pathsep.join([launcher.environment.get("PATH", ""), *usual]))
+    folders = [*first, launcher.environment.get("PATH", ""), *usual]
+    found = shutil.which(name, path=os.pathsep.join(folders))
     return Path(found) if found else None
 
 
@@ -73,7 +94,7 @@ def _beside_qgis() -> list[Path]:
 
 
 def _on_path(launcher: Launcher) -> list[Path]:
-    found = (find_program(name, launcher) for name in (*VERSIONED_NAMES, "python3", "python"))
+    found = (_find_program(name, launcher) for name in (*VERSIONED_NAMES, "python3", "python"))
     return [path for path in found if path]
 
 

@@ -32,7 +32,9 @@ class Finished:
 
     @property
     def transcript(self) -> str:
-        return "\n".join([" ".join(self.command), self.stdout[-4000:], self.stderr[-8000:]])
+        ending = "crashed" if self.status is None else f"exit status {self.status}"
+        parts = (" ".join(self.command), self.stdout[-4000:], self.stderr[-8000:], f"({ending})")
+        return "\n".join(part.strip() for part in parts if part.strip())
 
 
 @dataclass(frozen=True)

@@ -49,10 +49,10 @@ class Runner(Worker):
             self._messages.info(tr("Fareline is busy. Wait for it, or press Cancel."))
         return not self.busy
 
-    def set_up(self) -> None:
+    def set_up(self, download_python: bool = False) -> None:
         if self.is_free():
             self._messages.clear()
-            work = partial(set_up, Installation.current())
+            work = partial(set_up, Installation.current(), download_python=download_python)
             self.start(tr("Setting up the engine"), work, self._note_ready)
             self._setting_up = True
 

@@ -48,7 +48,14 @@ def copy_source(folder: Path) -> None:
         shutil.copyfile(ROOT / path, folder / path)
 
 
+def version() -> str:
+    return str(re.findall(r'\nversion = "(.+)"', _project())[0])
+
+
 def oldest_python() -> tuple[int, int]:
-    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
-    major, minor = re.findall(r'requires-python = ">=(\d+)\.(\d+)', project)[0]
+    major, minor = re.findall(r'requires-python = ">=(\d+)\.(\d+)', _project())[0]
     return int(major), int(minor)
+
+
+def _project() -> str:
+    return (ROOT / "pyproject.toml").read_text(encoding="utf-8")

@@ -6,7 +6,8 @@ import zipfile
 
 import qgis.utils
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
+from qgis.gui import QgsMessageLogViewer
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPlainTextEdit, QPushButton
 from user import (
     drop,
     engine_processes,
@@ -18,6 +19,8 @@ from user import (
     wait_for_engine,
     wait_until,
 )
+
+from fareline.plugin.messages import log
 
 
 def start_a_long_run(panel, sample_study):
@@ -47,7 +50,7 @@ def test_an_engine_that_dies_is_reported(panel, sample_study, results_root):
     wait_for_engine(panel)
     assert "stopped unexpectedly" in message() and panel.bar.failure.text() == message()
     buttons = qgis.utils.iface.messageBar().currentItem().findChildren(QPushButton)
-    assert [button.text() for button in buttons] == ["Show log"]
+    assert [button.text() for button in buttons] == ["Copy report", "Show log"]
     assert panel.session.shown.results is None and not list(results_root.iterdir())
 
 
@@ -60,6 +63,13 @@ def test_a_bad_feed_is_named_as_plain_text(panel, tmp_path):
     assert "&lt;b&gt;empty.zip" in message() and "Traceback" not in message()
     assert "<b>empty.zip" in panel.feed.error.text()
     assert not layers()
+
+
+def test_the_log_shows_text_as_it_is():
+    viewer = QgsMessageLogViewer()
+    log("<b>one & two\nthree")
+    first, second = viewer.findChild(QPlainTextEdit).toPlainText().splitlines()
+    assert first.endswith("<b>one & two") and second.strip() == "three"
 
 
 def test_an_interpreter_without_the_engine_is_reported(panel, monkeypatch):

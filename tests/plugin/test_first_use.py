@@ -25,6 +25,7 @@ def test_from_an_empty_profile_to_the_map(panel, results_root, monkeypatch):
     press(panel, panel.banner.set_up)
     assert installation.state is State.READY, message()
     assert not panel.banner.isVisible()
+    assert list(installation.environment.glob("lib/*/site-packages/distributed"))
     assert "8 routes" in panel.feed.found.text()
     assert visible_layers() == ["Stops", "Frequency"]
     assert QgsProject.instance().crs().authid().startswith("EPSG:326")

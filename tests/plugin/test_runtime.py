@@ -10,16 +10,11 @@ from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from fareline.plugin.errors import Cancelled, Problem
 from fareline.plugin.runtime.environment import child_environment
-from fareline.plugin.runtime.installers import choose_installer
-from fareline.plugin.runtime.interpreters import Interpreter, installed_pythons, probe
+from fareline.plugin.runtime.interpreters import probe, python_paths
 from fareline.plugin.runtime.process import Launcher
 from fareline.plugin.runtime.progress import Watcher
 
 PYTHON = Path("/usr/bin/python3")
-OLD = Interpreter(Path("old"), (3, 9), has_ensurepip=True, has_pip=True, has_engine=False)
-DEBIAN = Interpreter(Path("debian"), (3, 11), has_ensurepip=False, has_pip=False, has_engine=False)
-WITH_PIP = Interpreter(Path("pip"), (3, 11), has_ensurepip=False, has_pip=True, has_engine=False)
-WHOLE = Interpreter(Path("whole"), (3, 12), has_ensurepip=True, has_pip=True, has_engine=False)
 
 
 @pytest.fixture
@@ -69,29 +64,9 @@ def test_a_program_that_ignores_the_request_to_stop_is_killed(launcher):
 
 def test_python_is_found_where_the_executable_is_qgis(launcher, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "qgis-bin.exe"))
-    assert next(installed_pythons(launcher, Watcher())).version == sys.version_info[:2]
+    assert probe(python_paths(launcher)[0], launcher, Watcher()).version == sys.version_info[:2]
 
 
 def test_another_program_is_not_taken_for_python(launcher):
-    assert probe(Path("/bin/echo"), launcher, Watcher()) is None
-
-
-@pytest.mark.parametrize(
-    ("pythons", "uv", "starts"),
-    [
-        ([OLD, DEBIAN, WHOLE], None, "whole -m venv env"),
-        ([OLD], Path("uv"), "uv venv --python 3.12"),
-        ([DEBIAN], Path("uv"), "uv venv --python debian"),
-        ([DEBIAN, WITH_PIP], None, "pip -m venv --without-pip"),
-    ],
-)
-def test_an_environment_is_made_with_what_there_is(pythons, uv, starts):
-    assert " ".join(map(str, choose_installer(pythons, uv, Path("env")).create)).startswith(starts)
-
-
-@pytest.mark.parametrize(
-    ("python", "advice"), [(OLD, "Install Python 3"), (DEBIAN, "python3-venv")]
-)
-def test_otherwise_the_user_is_told_what_to_install(python, advice):
-    with pytest.raises(Problem, match=advice):
-        choose_installer([python], None, Path("env"))
+    with pytest.raises(Problem, match="not a working Python"):
+        probe(Path("/bin/echo"), launcher, Watcher())
