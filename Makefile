@@ -1,11 +1,13 @@
 PYTHON ?= python3
+OLDEST_PYTHON ?= python3.10
+WORKERS ?= 2
 VENV := .venv
 BIN := $(VENV)/bin
 
 # Compiling only the modules in use, as they are imported, saves a minute of set-up.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-engine lint types bench docs check-install
+.PHONY: demo test test-engine test-oldest lint types bench docs check-install
 
 demo: $(VENV)/.installed
 	$(BIN)/fareline demo -o out/demo
@@ -13,7 +15,11 @@ demo: $(VENV)/.installed
 test: qgis test-engine test-plugin
 
 test-engine: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n $(WORKERS) --dist worksteal $(ARGS)
+
+# The oldest Python, with each package at the oldest version that pyproject.toml allows.
+test-oldest: .venv-oldest/.installed
+	.venv-oldest/bin/pytest -q -n $(WORKERS) --dist worksteal $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -32,8 +38,8 @@ bench: .venv-bench/.installed
 docs: $(VENV)/.installed
 	$(BIN)/python tools/generate.py
 
-check-install:
-	PYTHON=$(PYTHON) .ci/check-install
+check-install: $(VENV)/.installed
+	PYTHON="$(abspath $(BIN))/python" .ci/check-install
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -49,6 +55,12 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 .venv-bench/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install -q -e ".[bench]"
+	touch $@
+
+.venv-oldest/.installed: pyproject.toml
+	$(OLDEST_PYTHON) -m venv --clear .venv-oldest
+	sed -nE 's/^ +"([a-z0-9-]+)>=([0-9.]+)",$$/\1==\2/p' pyproject.toml > .venv-oldest/oldest.txt
+	.venv-oldest/bin/pip install -q --no-compile -c .venv-oldest/oldest.txt -e ".[dev]"
 	touch $@
 
 -include plugin/plugin.mk

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any, Callable, cast
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
@@ -72,7 +72,7 @@ class RouteTable(QTableWidget):
 
     def chosen(self) -> Row | None:
         cells = self.selectedItems()
-        return cells[0].route if cells else None
+        return cast(_Cell, cells[0]).route if cells else None
 
     def fill(self, routes: Iterable[Row]) -> None:
         """The order and the chosen route stay, so that plans can be compared."""
@@ -91,7 +91,7 @@ class RouteTable(QTableWidget):
 
     def _choose(self, route: Row) -> None:
         for index in range(self.rowCount()):
-            if direction_key(self.item(index, 0).route) == direction_key(route):
+            if direction_key(cast(_Cell, self.item(index, 0)).route) == direction_key(route):
                 self.selectRow(index)
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import textwrap
 from functools import partial
+from typing import cast
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from ..errors import Problem
 from ..forms.parts import ALARM, Note, button, row
@@ -39,7 +40,7 @@ class RunBar(QWidget):
             row(self.evaluate, self.optimise),
             row(self.progress, self.cancel),
         )
-        self._working.layout().setStretch(0, 3)
+        cast(QHBoxLayout, self._working.layout()).setStretch(0, 3)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 6, 4)
         for widget in (self.failure, self._idle, self.stage, self._working):
