@@ -57,10 +57,11 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	.venv-bench/bin/pip install -q -e ".[bench]"
 	touch $@
 
+# Later pyparsing warns about calls in the oldest matplotlib, and warnings fail the tests.
 .venv-oldest/.installed: pyproject.toml
 	$(OLDEST_PYTHON) -m venv --clear .venv-oldest
 	sed -nE 's/^ +"([a-z0-9-]+)>=([0-9.]+)",$$/\1==\2/p' pyproject.toml > .venv-oldest/oldest.txt
-	.venv-oldest/bin/pip install -q --no-compile -c .venv-oldest/oldest.txt -e ".[dev]"
+	.venv-oldest/bin/pip install -q --no-compile -c .venv-oldest/oldest.txt -e ".[dev]" "pyparsing<3.3"
 	touch $@
 
 -include plugin/plugin.mk

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from qgis.core import Qgis, QgsLayoutItemLabel, QgsTask, QgsTextFormat, QgsVectorLayer
+from qgis.gui import QgsMessageLogViewer
 from qgis.PyQt.QtCore import QVariant
-
-from .text import escaped
+from qgis.PyQt.QtWidgets import QPlainTextEdit
 
 
 def quiet_task_flags() -> QgsTask.Flags:
@@ -16,10 +17,12 @@ def quiet_task_flags() -> QgsTask.Flags:
     return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags
 
 
-def for_the_log(text: str) -> str:
-    """The log read messages as HTML before 3.40.6 and 3.42.2, and now escapes them itself."""
-    version = Qgis.QGIS_VERSION_INT
-    return text if 34006 <= version < 34100 or version >= 34202 else escaped(text)
+@cache
+def log_reads_html() -> bool:
+    """Newer QGIS escapes log text itself. That came with patch releases, so it is tried out."""
+    viewer = QgsMessageLogViewer()
+    viewer.logMessage("<b>", "", Qgis.MessageLevel.Info)
+    return "<b>" not in viewer.findChild(QPlainTextEdit).toPlainText()
 
 
 def plain_value(attribute: Any) -> Any:

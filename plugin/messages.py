@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QApplication, QPushButton
 
-from .compat import for_the_log
+from .compat import log_reads_html
 from .errors import Problem
 from .text import escaped, tr
 
@@ -22,7 +22,7 @@ UNTIL_DISMISSED, BRIEFLY = 0, 8
 
 
 def log(text: str, level: Qgis.MessageLevel = Qgis.MessageLevel.Info) -> None:
-    QgsMessageLog.logMessage(for_the_log(text), TITLE, level, False)
+    QgsMessageLog.logMessage(escaped(text) if log_reads_html() else text, TITLE, level, False)
 
 
 class Messages:
