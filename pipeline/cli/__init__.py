@@ -38,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _prepare_process() -> None:
     # BLAS would start a spinning thread per core as it loads, and nothing here needs them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A study from someone else could name as its zones a virtual layer, whose SQL can write files.
+    os.environ.setdefault("OGR_SKIP", "OGR_VRT")
     # Loading the libraries makes a million objects and no garbage, so collect far less often.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

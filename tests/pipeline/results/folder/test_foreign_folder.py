@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from contextlib import suppress
 
 import pytest
@@ -163,6 +165,18 @@ def test_a_study_file_names_no_place_to_write(theirs):
     study.write_text('output = "../mine"\n' + study.read_text())
     with pytest.raises(InputError, match="output"):
         fareline.export(theirs, export="csv")
+
+
+def test_the_zones_of_a_study_run_no_sql(theirs, mine, monkeypatch):
+    """In a process of its own, since GDAL chooses its formats as it loads."""
+    monkeypatch.delenv("OGR_SKIP", raising=False)
+    source = f"<SrcDataSource>{theirs / 'today.gpkg'}</SrcDataSource>"
+    layer = f"<OGRVRTLayer name='z'>{source}<SrcSQL>VACUUM INTO 'planted'</SrcSQL></OGRVRTLayer>"
+    zones = theirs / "zones.gpkg"
+    zones.write_text(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
+    command = "assign", theirs / "study.toml", "--zones", zones, "-o", theirs
+    run = subprocess.run([sys.executable, "-m", "fareline", *command], capture_output=True)
+    assert b"zones.gpkg cannot be read" in run.stderr
 
 
 def test_a_sweep_saves_no_point_through_a_link(theirs, mine):
