@@ -41,8 +41,10 @@ from .source import copy_source, fingerprint
 TEST = "import asyncio, bz2, ctypes, decimal, hashlib, mmap, pyexpat, ssl, unicodedata, uuid, zlib"
 # pip does not say how many packages there will be. This only paces the progress bar.
 USUAL_PACKAGES = 70
+# The words of older pip, of newer pip, and of uv.
 NETWORK_SIGNS = (
-    *("ProxyError", "ConnectionError", "SSLError", "timed out"),
+    *("connection broken", "ProxyError", "ConnectionError", "SSLError", "timed out"),
+    *("connection-failed", "connection-timeout", "ssl-verification", "ssl certificate"),
     *("Failed to fetch", "error sending request"),
 )
 FULL_DISK_SIGNS = ("No space left", "not enough space")

@@ -177,7 +177,8 @@ def test_a_proxy_that_refuses_ends_it_at_once(panel, computer, index, tmp_path):
     with stand_ins.proxy("socks") as via, qgis_proxy("socks", via.server_address[1], "mistyped"):
         press(panel, panel.banner.set_up)
     report = copied_report()
-    assert "could not be downloaded" in message() and not panel.banner.download.isVisible()
+    assert "could not be downloaded" in message(), report
+    assert not panel.banner.download.isVisible()
     assert "refused the user name or password" in report
     assert "\n2. " not in report and "mistyped" not in report
 
@@ -192,8 +193,9 @@ def test_the_way_to_a_socks_proxy_is_only_for_set_up(index):
         socks = {"http_proxy": f"socks5://a%20b:c%40d@127.0.0.1:{via.server_address[1]}"}
         with runtime("socks").without_socks(socks) as variables:
             assert "needed-1" in fetch(variables["http_proxy"])
-            with pytest.raises(HTTPError, match="407"):
+            with pytest.raises(HTTPError, match="407") as refusal:
                 fetch("http://" + variables["http_proxy"].partition("@")[2])
+            refusal.value.close()
     assert via.asked == [index.server_port]
 
 
