@@ -40,7 +40,9 @@ def write_geopackage(
 def write_layer(table: pd.DataFrame, path: Path, **options: Any) -> None:
     """GDAL reports a full disk with errors of its own, which become an OSError like any other."""
     try:
-        with _plainly_named(path) as file:
+        with _plainly_named(path) as file, warnings.catch_warnings():
+            # Older GDAL says this of a shapefile's number that lost only its last decimals.
+            warnings.filterwarnings("ignore", r"Value -?\d{1,20}(\.\d+)? of field .* field width")
             pyogrio.write_dataframe(table, file, **options)
     except (DataSourceError, DataLayerError) as error:
         raise OSError(f"{path.name} failed, perhaps on a full disk ({error})") from error
