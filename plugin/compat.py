@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from qgis.core import Qgis, QgsLayoutItemLabel, QgsTask, QgsTextFormat, QgsVectorLayer
+from qgis.gui import QgsMessageLogViewer
 from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtWidgets import QPlainTextEdit
 
 
 def quiet_task_flags() -> QgsTask.Flags:
     """The panel says how a task ended, so QGIS need not (`Silent` came in 3.26)."""
     flags = QgsTask.Flag.CanCancel
     return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags
+
+
+@cache
+def log_reads_html() -> bool:
+    """Newer QGIS escapes log text itself. That came with patch releases, so it is tried out."""
+    viewer = QgsMessageLogViewer()
+    viewer.logMessage("<b>", "", Qgis.MessageLevel.Info)
+    return "<b>" not in viewer.findChild(QPlainTextEdit).toPlainText()
 
 
 def plain_value(attribute: Any) -> Any:
