@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from ..common.errors import InputError
 
 HOUR = 3600
-DAY = 24 * HOUR
+NOON, DAY = 12 * HOUR, 24 * HOUR
 
-_CLOCK = r"\s*([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?\s*"
+_CLOCK = r"\s*([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9]))?)?\s*(?:([ap])\.?m\.?)?\s*"
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,16 @@ class Window:
 
     @classmethod
     def parse(cls, text: str) -> "Window":
-        """Read `07:00-09:00`. Both `23:00-01:00` and `23:00-25:00` cross midnight."""
-        match = re.fullmatch(f"{_CLOCK}[-–]{_CLOCK}", text)
-        if not match:
-            raise InputError(f"The window {text!r} is not in the form 07:00-09:00.")
-        parts = [int(part or 0) for part in match.groups()]
-        start, end = (h * HOUR + m * 60 + s for h, m, s in (parts[:3], parts[3:]))
+        """Read `07:00-09:00` or `7-9am`. Both `23:00-01:00` and `23:00-25:00` cross midnight."""
+        match = re.fullmatch(f"{_CLOCK}(?:[-–]|to){_CLOCK}", text.lower())
+        if not match or _is_unclear(match):
+            raise InputError(f"The window {text!r} is not in the form 07:00-09:00 or 7-9am.")
+        start, end = _seconds(*match.groups()[:4]), _seconds(*match.groups()[4:])
+        # In `4-6pm` and `9am-5`, the bare hour is the one that makes the shorter window.
+        if match[8] and not match[4] and 1 <= int(match[1]) <= 12:
+            start = (end - ((end - start) % NOON or NOON)) % DAY
+        elif match[4] and not match[8] and 1 <= int(match[5]) <= 12:
+            end = start + ((end - start) % NOON or NOON)
         return cls(start, end + DAY if end < start < DAY else end)
 
     @property
@@ -46,6 +50,17 @@ class Window:
     def __str__(self) -> str:
         wraps = DAY < self.end < self.start + DAY
         return f"{_clock(self.start)}-{_clock(self.end - DAY if wraps else self.end)}"
+
+
+def _is_unclear(match: re.Match[str]) -> bool:
+    """`4-6` could be either half of the day, and `14pm` is neither."""
+    halves = [int(match[hour]) for hour in (1, 5) if match[hour + 3]]
+    return max(halves) > 12 if halves else not (match[2] and match[6])
+
+
+def _seconds(hour: str, minute: str | None, second: str | None, half: str | None) -> int:
+    clock = int(hour) * HOUR + int(minute or 0) * 60 + int(second or 0)
+    return clock % NOON + NOON * (half == "p") if half else clock
 
 
 def _clock(seconds: int) -> str:

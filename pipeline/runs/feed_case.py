@@ -30,6 +30,10 @@ def build_feed_case(
     riders = model_riders(contexts_of(study, services, solver, notes), classes)
     service, timetable = services[0], services[0].timetable
     notes.warn(*implausible_figures(riders.today, services))
+    if study.currency and fares[0].currency not in (None, study.currency):
+        notes.warn(
+            f"The feed's fares are in {fares[0].currency}, and are shown as {study.currency}."
+        )
     return Case(
         model=riders.today.model,
         today=riders.today,
@@ -41,7 +45,7 @@ def build_feed_case(
         zones=riders.zones.table.reset_index(drop=True),
         route_settings=service.route_settings,
         typical_fare=service.prices.typical,
-        currency=fares[0].currency,
+        currency=study.currency or fares[0].currency,
         timetables=tuple(one.timetable for one in services),
         has_year=study.has_year,
         demand_report=riders.report,

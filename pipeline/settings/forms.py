@@ -21,7 +21,7 @@ from .year import ClassSettings
 BOXES = {
     "when": ("Service studied", "periods date window"),
     "reading": ("Reading the feed", "encoding group_metres walk_metres"),
-    "annual": ("From the annual report", "annual_boardings annual_revenue annual_cost"),
+    "annual": ("From the annual report", "annual_boardings annual_revenue annual_cost currency"),
     "level": ("Riders today", "ridership fare_elasticity"),
     "trips": (
         "Origin-destination table",

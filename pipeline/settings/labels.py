@@ -82,7 +82,7 @@ FIGURES = {
     "surplus_change": Label("Riders' gain", "Change in riders’ surplus", is_money=True),
     "fleet": Label("Vehicles", "Fleet (vehicles in use)"),
     "vehicle_km": Label("Vehicle-km", "Vehicle-km"),
-    "average_fare": Label("Mean fare", "Average fare", is_money=True),
+    "average_fare": Label("Fare per trip", "Average fare", is_money=True),
     "average_wait_minutes": Label("Wait, min", "Average wait (minutes)"),
     "max_load_factor": Label("Highest load", "Load on the fullest hop"),
 }

@@ -1,10 +1,11 @@
 """What the operator charges and spends today, and which routes are theirs to change."""
 
+import re
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from .base import Names, NonNegative, Positive, Settings, Share, about
 
@@ -23,6 +24,12 @@ _cost_per_km = partial(
 )
 _capacity = partial(about, "Capacity", "Riders per vehicle, seated and standing.", unit="riders")
 _layover = partial(about, "Layover", "The time that a vehicle stands after each run.", unit="min")
+
+
+def _checked_currency(code: str) -> str:
+    if not re.fullmatch("[A-Za-z]{3}", code):
+        raise ValueError("should be a code of three letters, such as EUR")
+    return code.upper()
 
 
 class RouteSettings(Settings):
@@ -62,6 +69,11 @@ class RouteSettings(Settings):
 class OperatorSettings(Settings):
     """Today's fares, costs and scope"""
 
+    currency: Annotated[str, AfterValidator(_checked_currency)] | None = about(
+        "Currency",
+        "The code that money is shown with, such as `EUR`. Nothing is converted.",
+        otherwise="the feed's",
+    )
     today_fare: NonNegative | None = about(
         "Missing fares",
         "The fare of rides for which the feed gives none.",

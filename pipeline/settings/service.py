@@ -81,8 +81,8 @@ class ServiceSettings(Settings):
     )
     window: WindowText | None = about(
         "Window",
-        "The hours studied, such as `16:00-18:30`. If the default has no service, the busiest "
-        "two hours are taken.",
+        "The hours studied, such as `16:00-18:30` or `7-9am`. If the default has no service, "
+        "the busiest two hours are taken.",
         assumed=str(MORNING_PEAK),
         basis=_FROM_FEED,
     )

@@ -52,7 +52,8 @@ def settle_prices(
         )
     ]
     typical, count = _typical_fare(patterns, tables), len(timetables[0].patterns)
-    tables, filler = _fill_gaps(study, patterns, tables, typical, fares[0].currency, count, notes)
+    currency = study.currency or fares[0].currency
+    tables, filler = _fill_gaps(study, patterns, tables, typical, currency, count, notes)
     if not typical and not filler:
         notes.assume("typical_fare", "Every ride is free, so money defaults take a fare to be 1.")
 

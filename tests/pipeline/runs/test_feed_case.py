@@ -3,11 +3,12 @@ import json
 import numpy as np
 import pytest
 
+import fareline
 from fareline.common.errors import InputError
 from fareline.engine.assignment.calibration import elasticities
 from fareline.pipeline.settings.study import Study
 from support.feed_cases import Town, by_route, case_of, hour
-from support.feeds import FeedBuilder
+from support.feeds import FeedBuilder, small_town
 from support.shared import shared
 
 
@@ -117,3 +118,13 @@ def test_a_city_gets_about_300_zones_and_riders_on_every_route():
     assert 270 <= len(case.zones) <= 330
     assert case.zones["zone_id"].is_unique
     assert min(by_route(case, hour(case).line_boardings).values()) > 1
+
+
+def test_a_currency_names_the_money_and_converts_nothing(tmp_path):
+    town = small_town()
+    town.fare("F", 2)
+    feed = town.write(tmp_path / "town.zip")
+    own, named = (fareline.assign(feed, **given).summary for given in ({}, {"currency": "chf"}))
+    assert (own["currency"], named["currency"]) == ("EUR", "CHF")
+    assert named["plans"]["today"]["revenue"] == own["plans"]["today"]["revenue"]
+    assert "The feed's fares are in EUR, and are shown as CHF." in named["warnings"]
