@@ -23,6 +23,7 @@ class DecisionBounds:
             a multiple of today's.
         way: for each line. Lines that run one way along one route add up to one headway.
         pass_price: for each class of riders.
+        kept: today's plan, but with other values for some of what these bounds hold fixed.
     """
 
     least_factor: Floats
@@ -30,6 +31,7 @@ class DecisionBounds:
     way: Ints
     fares: FareRules
     pass_price: Span
+    kept: Plan | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Decisions:
 
     @staticmethod
     def of_frequencies(allowed: DecisionBounds, today: Year) -> "Decisions":
-        network, plan = today.network, today.plan
+        network, plan = today.network, allowed.kept or today.plan
         least, most = np.log(allowed.least_factor).ravel(), np.log(allowed.most_factor).ravel()
         route = (
             np.arange(len(plan.frequency))[:, None] * network.route_count + network.route
@@ -77,9 +79,10 @@ class Decisions:
         prices = self.allowed.pass_price
         has_choice = (prices.low != prices.usual) | (prices.high != prices.usual)
         fares = today.fares.restructured(free, structure, terms)
+        off_peak = np.where(free, one_factor.usual, today.off_peak)
         return replace(
             self,
-            base=replace(today, fares=fares, off_peak=np.where(free, one_factor.usual, 1.0)),
+            base=replace(today, fares=fares, off_peak=off_peak),
             bounds=bounds,
             structure=structure,
             levels=structure.variables(bounds),

@@ -68,6 +68,8 @@ def _parser() -> argparse.ArgumentParser:
     command("sweep", "optimise for each value of a setting", "SOURCE", SECTIONS, True)
     command("export", "write saved results in other formats", "DIR", [OutputSettings], False)
     command("study", "check a study file, and print its settings as JSON", "FILE", [], False)
+    serve = command("serve", "answer what-ifs on stdin, as JSON lines", "SOURCE", _RUNNING, False)
+    serve.set_defaults(progress="json")
     return parser
 
 
@@ -111,13 +113,19 @@ def _add_settings(parser: argparse.ArgumentParser, section: type[Settings]) -> N
         )
 
 
-def _by_name(option: str, entries: list[str]) -> dict[str, dict[str, str]]:
-    tables: dict[str, dict[str, str]] = {}
+def _by_name(option: str, entries: list[str]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
     for entry in entries:
         target, equals, value = entry.rpartition("=")
         name, colon, key = target.rpartition(":")
         if not (equals and colon):
             flag = option.replace("_", "-")
             raise InputError(f"--{flag} takes NAME:KEY=VALUE, and {entry!r} is not like that.")
-        tables.setdefault(name, {})[key.replace("-", "_")] = value
+        # The names of periods and stops may hold dots and colons themselves.
+        deep = re.fullmatch(r"(.+?):(?:(headways)|(fares)\.([^.]+))\.(.+)", target)
+        *path, key = filter(None, deep.groups()) if deep else (name, key.replace("-", "_"))
+        table = tables
+        for part in path:
+            table = table.setdefault(part, {})
+        table[key] = value
     return tables

@@ -49,6 +49,7 @@ _FIELDS = {
         "route_grp",
         "The route_ids with one group are one route for frequency and fleet",
     ),
+    "route_headway": ("rhdway", "Minutes between the route's vehicles in its busier direction"),
     "period": ("period", "The period of the week"),
     "route_id": ("route_id", "The route's id"),
     "route_name": ("route_name", "The route's name"),

@@ -69,10 +69,10 @@ def explain_limits(conflict: LimitsInfeasibleError, study: Study, case: Case) ->
         Shortfall(name, bound * hours_in(name, case), nearest * hours_in(name, case))
         for name, bound, nearest in conflict.limits
     ]
-    names = [f"{limit.name} = {_shown(limit.bound)}" for limit in limits]
+    names = [f"{limit.name} = {shown_amount(limit.bound)}" for limit in limits]
     if conflict.with_rise:
         names.append(f"max_fare_rise = {study.max_fare_rise:g}")
-    reached = (f"{limit.name[4:]} {_shown(limit.nearest)}" for limit in limits)
+    reached = (f"{limit.name[4:]} {shown_amount(limit.nearest)}" for limit in limits)
     nearest = f"The nearest found has {' and '.join(reached)}."
     if conflict.when_rounded:
         return (
@@ -144,5 +144,5 @@ def fare_remarks(
     yield from counted(sentence, "route", free)
 
 
-def _shown(value: float) -> str:
+def shown_amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -67,6 +67,12 @@ class Case:
         """What turns a figure of the mean hour into one in the unit of the study's limits."""
         return sum(one.period.hours_per_year for one in self.timetables) if self.has_year else 1.0
 
+    @property
+    def side(self) -> Ints:
+        """As `way`, but where the `paper` preset makes each pattern a way, its direction."""
+        is_split = self.directions["variant"].any()
+        return self.directions["direction"].to_numpy() if is_split else self.way
+
     def way_frequency(self, per_line: Floats) -> Floats:
         """For each direction, the frequency of all that run its way along its route."""
         way = self.way[self.model.network.direction]

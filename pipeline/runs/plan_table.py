@@ -1,6 +1,8 @@
 """The plans that a study gives: tables that a planner can edit, and what-ifs."""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +18,7 @@ from ...engine.plan import Plan
 from ..settings.labels import DIRECTION_KEY
 from ..settings.study import Study
 from .case import Case
-from .plan_editor import PlanEditor
+from .plan_editor import Kept, PlanEditor
 
 # Terms of a whole direction's fares, which stand in its first row.
 FARE_TERMS = ["fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
@@ -100,7 +102,7 @@ def _only(rows: pd.DataFrame, column: str, where: str) -> list[float]:
 
 def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> Floats:
     """The fare at each stop. A stop with none keeps the fare of the stop before."""
-    stops = editor.stop_ids(direction)
+    stops = list(editor.stops(direction)["stop_id"])
     fares = np.full(len(stops), np.nan)
     for row in rows.itertuples():
         where = f"row {row.Index}: route {row.route_id}"
@@ -122,26 +124,48 @@ def _ladder(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> Floats:
     return np.asarray(pd.Series(fares).ffill())
 
 
-def given_plans(study: Study, case: Case, taken: set[str]) -> dict[str, Plan]:
+def given_plans(
+    study: Study, case: Case, taken: set[str], read: Callable[[Case, Path], Plan] = read_plan
+) -> dict[str, Plan]:
     """Each plan table under its file's name, and `what_if`. No name in `taken` is used."""
     plans: dict[str, Plan] = {}
     for path in study.plan:
         name = re.sub(r"[^\w-]+", "_", path.stem.removesuffix(".plan").lower())[:60]
         while name in {*taken, *plans, "today", "what_if", "summary", "network"}:
             name += "_table"
-        plans[name] = read_plan(case, path)
+        plans[name] = read(case, path)
     off_peak = (
         study.off_peak_factor if isinstance(study.off_peak_factor, float) and not taken else None
     )
     if study.what_if or study.what_if_base or off_peak:
-        base = read_plan(case, study.what_if_base) if study.what_if_base else case.model.today
-        editor = PlanEditor(case, base)
+        base = read(case, study.what_if_base) if study.what_if_base else case.model.today
+        editor = _edited(study, case, base)
         if off_peak:
             editor.off_peak[case.directions["optimised"].to_numpy(bool)] = off_peak
-        try:
-            for route_id, change in study.what_if.items():
-                editor.change(route_id, change)
+        with _in_what_if():
             plans["what_if"] = editor.plan()
-        except InputError as error:
-            raise InputError(f"what_if: {error}") from None
     return plans
+
+
+def kept_changes(study: Study, case: Case) -> Kept:
+    """What a search must leave as the what-if has it: nothing, without `optimize_rest`."""
+    if not study.optimize_rest:
+        return PlanEditor(case, case.model.today).kept()
+    base = read_plan(case, study.what_if_base) if study.what_if_base else case.model.today
+    return _edited(study, case, base).kept()
+
+
+def _edited(study: Study, case: Case, base: Plan) -> PlanEditor:
+    editor = PlanEditor(case, base)
+    with _in_what_if():
+        for route_id, change in study.what_if.items():
+            editor.change(route_id, change)
+    return editor
+
+
+@contextmanager
+def _in_what_if() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"what_if: {error}") from None

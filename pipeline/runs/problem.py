@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, Ints, max_by, min_by, ratio
+from ...common.arrays import Bools, Floats, Ints, max_by, min_by, ratio
 from ...common.errors import InputError
 from ...common.round_numbers import COINS, round_below
 from ...engine.assignment.gradient import Criterion
@@ -29,6 +29,7 @@ from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
 from .case import Case
+from .plan_table import kept_changes
 
 # A search on log frequencies cannot reach zero; this is one vehicle in about six weeks.
 LEAST_FREQUENCY = 1e-3
@@ -90,7 +91,8 @@ def round_numbers_of(study: Study, case: Case, notes: Notes) -> RoundNumbers:
 
 
 def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
-    routes = _settings_by_direction(study, case)
+    routes, kept = _settings_by_direction(study, case), kept_changes(study, case)
+    routes["lock_fare"] |= kept.fares
     file = case.network_file
     multiples = None
     if file:
@@ -102,7 +104,7 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
             raise InputError(f"The lowest {kind} allowed on route {route} is above the highest.")
     if study.distance_cap is not None and study.boarding_charge > study.distance_cap:
         raise InputError("boarding_charge is above distance_cap.")
-    factors = _frequency_factors(study, case, routes, notes)
+    factors = _frequency_factors(study, case, routes, kept.frequency, notes)
     alike = _alike_directions(case)
     group = _fare_groups(study, routes, alike)
     fares = FareRules(
@@ -118,7 +120,7 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
         off_peak=_off_peak_bounds(study, case, multiples),
     )
     way = case.way[case.model.network.direction]
-    return DecisionBounds(*factors, way, fares, _pass_bounds(study, case))
+    return DecisionBounds(*factors, way, fares, _pass_bounds(study, case), kept.plan)
 
 
 def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
@@ -134,7 +136,7 @@ def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
 
 
 def _frequency_factors(
-    study: Study, case: Case, routes: pd.DataFrame, notes: Notes
+    study: Study, case: Case, routes: pd.DataFrame, kept: Bools, notes: Notes
 ) -> tuple[Floats, Floats]:
     """Each route's least and most frequency in each period, as multiples of today's."""
     network, route = case.model.network, case.model.network.route
@@ -159,6 +161,7 @@ def _frequency_factors(
     if study.max_headway:
         low = np.maximum(low, np.minimum(60 / study.max_headway / quietest, np.minimum(high, 1.0)))
     bounded = np.maximum([low, high], LEAST_FREQUENCY * per_vehicle)
+    locked = locked + [max_by(route, 1.0 * row[network.direction], len(locked)) for row in kept]
     low, high = np.where((locked > 0) | (busiest == 0), 1.0, bounded)
     return low, high
 

@@ -13,6 +13,7 @@ from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
 from .advice import advising, explain_limits, explain_route, fare_remarks
 from .case import Case
+from .flags import Flags
 from .plan_table import given_plans
 from .prepare import prepare
 from .problem import bounds_of, goal_of, round_numbers_of
@@ -76,7 +77,11 @@ def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: P
 
     round_numbers = round_numbers_of(study, case, run.notes)
     options = Options(study.optimizer, study.effort, round_numbers, watch)
-    search = Search(case.model, case.today, goal, bounds_of(study, case, run.notes), options)
+    bounds = bounds_of(study, case, run.notes)
+    if study.optimize_rest and bounds.kept:
+        flags = Flags(study, case).of_routes(bounds.kept, case.model.today)
+        run.notes.warn(*(f"Kept as edited: {flag.text}" for flag in flags))
+    search = Search(case.model, case.today, goal, bounds, options)
     for done, (name, structure) in enumerate(structures.items(), 1):
         until = SEARCH_BEGINS + (SEARCH_ENDS - SEARCH_BEGINS) * done / len(structures)
         progress.begin(f"Optimising {name}{' fares' if structure else ''}", until)

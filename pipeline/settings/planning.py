@@ -1,10 +1,11 @@
 """What plans aim for, and what they must keep to."""
 
+import re
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from .base import CommaSeparated, Count, NonNegative, Number, Positive, Range, Settings, about
 from .labels import FARE_STRUCTURES
@@ -146,11 +147,23 @@ class RoundingSettings(Settings):
     )
 
 
+def _checked_breaks(fares: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+    if not all(re.fullmatch(r"[0-9]+(/[0-9]+)?", name) and fares[name] for name in fares):
+        raise ValueError("should give a direction, such as 0, and then a fare for some stops")
+    return fares
+
+
 class RouteChange(Settings):
     """A what-if change to one route"""
 
     frequency: Positive | None = about(
         "Frequency", "The new frequency in the busier direction.", unit="veh/h"
+    )
+    headway: Positive | None = about(
+        "Headway", "The new headway in the busier direction, in place of `frequency`.", unit="min"
+    )
+    headways: dict[str, Positive | Literal["closed"]] = about(
+        "Headways", "By the name of a period: its headway in minutes, or `closed`.", {}
     )
     fare: NonNegative | None = about(
         "Flat fare", "A flat fare in place of the route's fares.", unit="money"
@@ -158,8 +171,14 @@ class RouteChange(Settings):
     fare_factor: NonNegative | None = about(
         "Fare factor", "Multiplies every fare of the route: 1.1 is 10% more.", unit="×"
     )
-    period: str | None = about("Period", "The period whose frequency changes.", otherwise="all")
+    fares: Annotated[dict[str, dict[str, NonNegative]], AfterValidator(_checked_breaks)] = about(
+        "Fare breaks", "By direction and then by stop: the fare from that stop on.", {}
+    )
+    period: str | None = about(
+        "Period", "The period of `frequency`, `headway` or `closed`.", otherwise="all"
+    )
     closed: bool = about("Closed", "The route does not run.", False)
+    locked: bool = about("Locked", "With `optimize_rest`, all of the route stays as it is.", False)
 
 
 class WhatIfSettings(Settings):
@@ -171,4 +190,9 @@ class WhatIfSettings(Settings):
     )
     what_if_base: Path | None = about(
         "Start from", "The plan table that `what_if` changes.", otherwise="today"
+    )
+    optimize_rest: bool = about(
+        "Optimise the rest",
+        "Plans keep what `what_if` changes or locks, and are optimised round it.",
+        False,
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Bools, Floats, max_by, ratio
+from ....common.arrays import Bools, Floats, max_by, ratio, sum_by
 from ....engine.assignment.equilibrium import Assignment
 from .fares import PostedFares
 from .layout import Columns, Layout, beside_today
@@ -27,6 +27,7 @@ def routes_table(
     return layout.routes.assign(
         owned=network.by_direction(network.owned * 1.0) > 0,
         **service,
+        **beside_today(_route_headway(layout, plan), _route_headway(layout, today)),
         frequency_change=100 * (ratio(service["frequency"], service["frequency_today"], 1.0) - 1),
         length_km=mean_run(network.km),
         run_minutes=mean_run(network.minutes),
@@ -48,6 +49,15 @@ def _service(plan: Assignment) -> Columns:
         "frequency": frequency,
         "headway": ratio(np.full(len(frequency), 60.0), frequency, np.nan),
     }
+
+
+def _route_headway(layout: Layout, plan: Assignment) -> Columns:
+    """What a what-if's `headway` sets."""
+    frequency = plan.network.by_direction(plan.plan.frequency)
+    route, side = pd.factorize(layout.routes["route_group"])[0], layout.case.side
+    way = np.unique(route * (side.max() + 1) + side, return_inverse=True)[1]
+    busier = max_by(route, sum_by(way, frequency, len(way))[way], route.max() + 1)[route]
+    return {"route_headway": ratio(np.full(len(route), 60.0), busier, np.nan)}
 
 
 def _fare_range(fares: PostedFares) -> Columns:

@@ -2,6 +2,7 @@ import pytest
 from pytest import approx
 
 import fareline
+from support.cli import run_cli
 from support.feeds import small_town
 from support.networks import crossing, saved
 
@@ -103,3 +104,75 @@ def test_a_plans_range_is_its_gain_at_other_elasticities(feed, tmp_path):
     low = fareline.assign(feed, what_if=change, fare_elasticity=-0.2).summary["plans"]["what_if"]
     assert plan["range"]["low"]["gain"] == approx(low["gain"]["total"], 1e-5)
     assert plan["range"]["high"]["gain"] < plan["gain"]["total"] < plan["range"]["low"]["gain"]
+
+
+def fares_of(results, plan, route="1", direction=0):
+    stops = results.plans[plan].fare_stops
+    stops = stops[(stops["route_id"] == route) & (stops["direction"] == direction)]
+    return stops["fare"].tolist()
+
+
+def test_fare_breaks_are_those_of_a_plan_table(feed, tmp_path, capsys):
+    text = "route_id,direction,stop_id,frequency,fare\n1,0,A,,1\n1,0,B,,0.7\n1,0,C,,0.5\n2,,,6,"
+    breaks = "1:fares.0.Stop B=0.7", "1:fares.0.#3=0.5", "2:headways.window=10"
+    options = [f"--what-if={one}" for one in breaks]
+    run_cli(capsys, "assign", feed, "-o", tmp_path, *options, "--plan", table(tmp_path, text))
+    results = fareline.assign(tmp_path / "study.toml")
+    assert fares_of(results, "what_if") == [1, 0.7, 0.5]
+    assert fares_of(results, "what_if", direction=1) == [1, 1, 1]
+    assert figures(results, "what_if") == approx(figures(results, "mine"), 1e-8)
+
+
+def test_each_period_takes_its_own_headway(feed):
+    periods = {name: {"window": f"{7 + n}-{8 + n}am"} for n, name in enumerate("abc")}
+    change = {"headway": 20, "headways": {"b": 12, "c": "closed"}}
+    routes = fareline.assign(feed, periods=periods, what_if={"1": change}).plans["what_if"].routes
+    own = routes[routes["route_id"] == "1"].groupby("period")
+    assert own["frequency"].max().tolist() == approx([3, 5, 0])
+    assert own["route_headway"].min().tolist()[:2] == approx([20, 12])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"fares": {"0": {"E": 1}}}, "route 1, direction 0, has no stop 'E'"),
+        ({"fares": {"0": {"D": 1}}}, "no stop 'D' before its last"),
+        ({"fares": {"0": {"B": 1, "#2": 2}}}, "two fares at the stop"),
+        ({"fares": {"north": {"A": 1}}}, "should give a direction"),
+        ({"fares": {"3": {"A": 1}}}, "no direction 3"),
+        ({"headways": {"night": 10}}, "no period 'night'"),
+        ({"headway": 10, "frequency": 6}, "both a frequency and a headway"),
+    ],
+)
+def test_mistakes_in_a_what_if_are_named(feed, change, words):
+    with pytest.raises(fareline.InputError, match=words):
+        fareline.assign(feed, what_if={"1": change})
+
+
+def test_a_break_in_fares_by_distance_needs_a_first_fare(feed, tmp_path):
+    base = table(tmp_path, "route_id,fare_per_km\n1,0.2")
+    with pytest.raises(fareline.InputError, match="needs a fare at its first stop"):
+        fareline.assign(feed, what_if_base=base, what_if={"1": {"fares": {"0": {"B": 1}}}})
+
+
+@pytest.mark.parametrize("rounding", [{}, {"fare_step": 0.1, "headways": "whole"}], ids=str)
+def test_optimising_the_rest_keeps_the_edits(feed, tmp_path, rounding):
+    model = fareline.load(feed, fares="sectional", **rounding)
+    free = model.optimize(tmp_path / "out")
+    edits = {"1": {"headway": 7.25, "fares": {"0": {"A": 2.25, "C": 0.75}}}}
+    base = tmp_path / "out" / "sectional.plan.csv"
+    rest = model.optimize(what_if=edits, what_if_base=base, optimize_rest=True)
+    assert rest.plans["sectional"].routes["route_headway"][0] == approx(7.25)
+    assert fares_of(rest, "sectional") == [2.25, 2.25, 0.75]
+    assert fares_of(rest, "sectional", direction=1) != fares_of(rest, "today", direction=1)
+    edited, kept = (rest.summary["plans"][name]["profit"] for name in ("what_if", "sectional"))
+    assert edited - 1e-6 <= kept < free.summary["plans"]["sectional"]["profit"]
+    assert any("Kept as edited: Route 1 charges 2.25" in one for one in rest.summary["warnings"])
+
+
+def test_a_locked_route_stays_as_in_the_plan_begun_from(feed, tmp_path):
+    base = table(tmp_path, "route_id,frequency,fare\n1,5,0.9\n2,5,0.9")
+    locked = {"what_if": {"2": {"locked": True}}, "what_if_base": base, "optimize_rest": True}
+    routes = fareline.optimize(feed, fares="flat", **locked).plans["flat"].routes
+    stays = routes["frequency"].round(9).eq(5), routes["fare_max"].eq(0.9)
+    assert [one.tolist() for one in stays] == [[False, False, True, True]] * 2
