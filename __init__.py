@@ -11,7 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .common.errors import FarelineError, InfeasibleError, InputError
-    from .pipeline.api import assign, demo, export, inspect, optimize, review, sensitivity, sweep
+    from .pipeline.api import (
+        assign,
+        demo,
+        export,
+        inspect,
+        load,
+        optimize,
+        review,
+        sensitivity,
+        sweep,
+    )
     from .pipeline.results import Results
 
 __version__ = "0.1.0"
@@ -24,6 +34,7 @@ __all__ = [
     "demo",
     "export",
     "inspect",
+    "load",
     "optimize",
     "review",
     "sensitivity",

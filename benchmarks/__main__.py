@@ -7,11 +7,14 @@ import tempfile
 from pathlib import Path
 
 from .bench import Bench
+from .edits import edits
 from .growth import growth
 from .parts import city, commands, patience, reference
 from .ridership import ridership
 
-PARTS = {part.__name__: part for part in (city, commands, patience, reference, growth, ridership)}
+PARTS = {
+    part.__name__: part for part in (city, edits, commands, patience, reference, growth, ridership)
+}
 
 
 def main() -> None:

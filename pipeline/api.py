@@ -21,6 +21,7 @@ from .settings.file import load_study
 from .settings.study import Study
 
 if TYPE_CHECKING:
+    from .loaded import LoadedStudy
     from .runs.run import Run
 
 __all__ = ["FarelineError", "InfeasibleError", "InputError", "Results"]
@@ -69,6 +70,13 @@ def review(
     if steps:
         shutil.rmtree(steps, ignore_errors=True)
     return results
+
+
+def load(source: Location, *, progress: Listener | None = None, **settings: Any) -> "LoadedStudy":
+    """Read and calibrate once. The result's `assign` and `optimize` then skip that work."""
+    from .loaded import LoadedStudy
+
+    return LoadedStudy(load_study(Path(source), settings), Progress(progress))
 
 
 def demo(output: Location, *, progress: Listener | None = None, **settings: Any) -> Results:

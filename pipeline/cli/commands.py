@@ -62,6 +62,13 @@ def study(options: Namespace, display: Display) -> int:
     return DONE
 
 
+def serve(options: Namespace, display: Display) -> int:
+    from .serve import answer_requests
+
+    answer_requests(options)
+    return DONE
+
+
 def _only_source(options: Namespace) -> Path:
     if len(options.sources) > 1:
         raise InputError(f"{options.command} takes one path, not {len(options.sources)}.")
@@ -77,4 +84,5 @@ COMMANDS: dict[str, Callable[[Namespace, Display], int]] = {
     "sweep": sweep,
     "export": export,
     "study": study,
+    "serve": serve,
 }

@@ -106,7 +106,7 @@ class JsonLines:
         stage, now = f"{update.stage} {update.plan}", time.monotonic()
         if update.found or stage != self._stage or now - self._sent > self._LEAST_SECONDS_APART:
             self._stage, self._sent = stage, now
-            self._send("progress", **{k: v for k, v in asdict(update).items() if v is not None})
+            self.send("progress", **{k: v for k, v in asdict(update).items() if v is not None})
 
     def finish(
         self,
@@ -115,11 +115,11 @@ class JsonLines:
         closing: Sequence[RenderableType],
         warnings: Sequence[str] = (),
     ) -> int:
-        self._send("done", output=output and str(output), status=status, warnings=list(warnings))
+        self.send("done", output=output and str(output), status=status, warnings=list(warnings))
         return status
 
     def fail(self, message: str, status: int) -> int:
-        self._send("error", message=message, status=status)
+        self.send("error", message=message, status=status)
         print(f"fareline: {message}", file=sys.stderr)
         return status
 
@@ -127,7 +127,7 @@ class JsonLines:
         sys.stdout.flush()
 
     @staticmethod
-    def _send(event: str, **content: Any) -> None:
+    def send(event: str, **content: Any) -> None:
         print(json.dumps({"event": event, **content}), flush=True)
 
 

@@ -1,5 +1,6 @@
 """What a run assumed and what it warns of, gathered as it goes."""
 
+from copy import deepcopy
 from functools import cache
 from typing import Any, TypeVar
 
@@ -57,6 +58,13 @@ class Notes:
 
     def warn(self, *sentences: str) -> None:
         self.warnings += [sentence for sentence in sentences if sentence not in self.warnings]
+
+    def continued(self, study: Study) -> "Notes":
+        """A copy for another study of the same case. Only its plan tables are read anew."""
+        notes, earlier = deepcopy(self, {id(self._study): study}), self.checksum
+        tables = {*study.plan, study.what_if_base}
+        notes.checksum = cache(lambda path: sha256(path) if path in tables else earlier(path))
+        return notes
 
     def resolved_study(self) -> Study:
         tables = {"assumed": self._assumed_values, "from_source": self._from_source}

@@ -49,16 +49,16 @@ def write_maps(results: Results, folder: Path, suffix: str, crs: CRS | None = No
 
 
 def _write_json(content: dict[str, Any], path: Path) -> None:
-    text = json.dumps(_plain(content), indent=2, ensure_ascii=False, default=str)
+    text = json.dumps(plain_json(content), indent=2, ensure_ascii=False, default=str)
     path.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
 
 
-def _plain(value: Any) -> Any:
+def plain_json(value: Any) -> Any:
     """Without numpy's types, and with null for NaN, which JSON lacks."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

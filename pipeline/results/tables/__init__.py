@@ -1,5 +1,6 @@
 """An equilibrium as the tables of docs/outputs.md, each figure beside today's."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -28,19 +29,30 @@ class Tabulator:
     def tables(self, plan: Year, optimum: Optimum | None) -> PlanTables:
         case, file = self._case, self._case.network_file
         held = optimum.directions_at_bounds if optimum else {}
-        periods = [
-            self._period_tables(number, own, {name: rows[number] for name, rows in held.items()})
-            for number, own in enumerate(plan.periods)
-        ]
-        layers = {name: _stacked([own[name] for own in periods], case) for name in periods[0]}
         pairs = PairFigures.of(plan)
         return PlanTables(
-            **layers,
-            zones=zones_table(case, plan, self._pairs_today, pairs),
+            **self._layers(plan, range(len(plan.periods)), held, pairs),
             pairs=pairs_table(case, self._pairs_today, pairs).assign(km_today=self._km_today),
             plan=to_table(case, plan.plan),
             network=file.carrying(plan.periods[0].plan) if file else None,
         )
+
+    def layers(self, plan: Year, periods: Sequence[int]) -> dict[str, pd.DataFrame]:
+        """Only what a map shows, and only these periods' rows of it."""
+        return self._layers(plan, periods, {}, PairFigures.of(plan))
+
+    def _layers(
+        self, plan: Year, periods: Sequence[int], held: dict[str, Bools], pairs: PairFigures
+    ) -> dict[str, pd.DataFrame]:
+        case = self._case
+        by_period = {
+            case.period_names[number]: self._period_tables(
+                number, plan.periods[number], {name: rows[number] for name, rows in held.items()}
+            )
+            for number in periods
+        }
+        layers = _stacked(by_period) if len(plan.periods) > 1 else by_period.popitem()[1]
+        return layers | {"zones": zones_table(case, plan, self._pairs_today, pairs)}
 
     def _period_tables(
         self, period: int, plan: Assignment, held: dict[str, Bools]
@@ -80,9 +92,10 @@ class Tabulator:
         return mean_over_riders(self._case.today, lambda flows: flows.over_rides(flows.rides.km))
 
 
-def _stacked(periods: list[pd.DataFrame], case: Case) -> pd.DataFrame:
-    if len(periods) == 1:
-        return periods[0]
-    for name, table in zip(case.period_names, periods, strict=True):
-        table.insert(0, "period", name)
-    return pd.concat(periods, ignore_index=True)
+def _stacked(by_period: dict[str, dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for period, tables in by_period.items():
+        for name, table in tables.items():
+            table.insert(0, "period", period)
+            parts.setdefault(name, []).append(table)
+    return {name: pd.concat(own, ignore_index=True) for name, own in parts.items()}

@@ -1,0 +1,127 @@
+"""`fareline serve`: keeps a study loaded, and answers a what-if on each line of stdin."""
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...common.checksum import feed_files
+from ...common.errors import FarelineError, InputError
+from ...common.progress import Progress
+from ...engine.assignment.year import Year
+from ...engine.plan import Plan
+from ...engine.threads import one_blas_thread
+from ..loaded import LoadedStudy
+from ..results.folder import replacing
+from ..results.folder.write import plain_json
+from ..results.live_map import LiveMap
+from ..runs.advice import cautions
+from ..runs.figures import totals
+from ..runs.flags import Flags
+from ..settings.base import Settings
+from ..settings.file import load_study
+from ..settings.planning import RouteChange
+from ..settings.validation import validated
+from .arguments import settings_of
+from .display import JsonLines
+
+MAP_FILE = "what_if.gpkg"
+
+
+class Request(Settings):
+    id: Any = None
+    what_if: dict[str, RouteChange] = {}  # noqa: RUF012  Pydantic copies it.
+    what_if_base: Path | None = None
+    map: Path | None = None
+
+
+def answer_requests(options: Namespace) -> None:
+    """Returns when stdin ends, or when an input is no longer what was loaded."""
+    source, display = options.sources[0], JsonLines()
+    # Each request says all of its own plan.
+    study = load_study(source, settings_of(options)).model_copy(
+        update={"plan": (), "what_if": {}, "what_if_base": None}
+    )
+    inputs = [source, *study.files]
+    as_loaded = _stamps(inputs)
+    with suppress(BrokenPipeError), one_blas_thread():
+        server = Server(LoadedStudy(study, Progress(display.update)))
+        display.send("ready")
+        for line in filter(bytes.strip, sys.stdin.buffer):
+            if _stamps(inputs) != as_loaded:
+                display.send("stale")
+                return
+            display.send(**server.answer(line))
+
+
+class Start(NamedTuple):
+    """The plan that edits are made to, and the stamp of its table."""
+
+    stamp: list[object]
+    plan: Plan
+    figures: dict[str, Any]
+
+
+class Server:
+    def __init__(self, loaded: LoadedStudy) -> None:
+        self._loaded, self._flags = loaded, Flags(loaded.study, loaded.case)
+        self._today = loaded.assign()
+        self._map: LiveMap | None = None
+        self._start: Start | None = None
+
+    def answer(self, line: bytes) -> dict[str, Any]:
+        """A request that is refused changes nothing."""
+        asked: dict[str, Any] = {}
+        try:
+            asked = _object_in(line)
+            return {"event": "plan", "id": asked.get("id"), **self._plan(validated(Request, asked))}
+        except FarelineError as error:
+            return {"event": "refused", "id": asked.get("id"), "message": str(error)}
+
+    def _plan(self, request: Request) -> dict[str, Any]:
+        base = {"what_if_base": request.what_if_base, "off_peak_factor": None}
+        stamp = _stamps([request.what_if_base] if request.what_if_base else [])
+        if self._start is None or self._start.stamp != stamp:
+            run = self._loaded.evaluate(base)
+            *_, name = run.plans
+            self._start = Start(stamp, run.plans[name].plan, totals(run, name))
+        run = self._loaded.evaluate(base | {"what_if": request.what_if})
+        *_, (name, edited) = run.plans.items()
+        figures = {
+            "today": self._today.summary["plans"]["today"],
+            "start": self._start.figures,
+            "plan": totals(run, name),
+            "warnings": list(cautions({"today": run.case.today, "this plan": edited}, {}, {})),
+            "flags": [flag._asdict() for flag in self._flags.of(edited, self._start.plan)],
+        }
+        if request.map:
+            self._draw(edited, request.map)
+        return {**plain_json(figures), "changes": self._map.move_to(edited) if self._map else {}}
+
+    def _draw(self, plan: Year, folder: Path) -> None:
+        loaded = self._loaded
+        if loaded.study.is_network_file:
+            raise InputError("A network file has no map.")
+        drawn = LiveMap(loaded.case, loaded.tabulator, plan)
+        with replacing(folder) as staging:
+            drawn.write(self._today, staging / MAP_FILE)
+        self._map = drawn
+
+
+def _object_in(line: bytes) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        if isinstance(content := json.loads(line), dict):
+            return content
+    raise InputError("A request is one JSON object on one line.")
+
+
+def _stamps(paths: list[Path]) -> list[object]:
+    """What changes when any of these files does, or any file of a feed's folder."""
+    stamps: list[object] = []
+    for path in paths:
+        for file in feed_files(path) if path.is_dir() else [path]:
+            with suppress(OSError):
+                stamps.append((file, file.stat().st_mtime_ns, file.stat().st_size))
+    return stamps
