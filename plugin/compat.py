@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsLayoutItemLabel, QgsTask, QgsTextFormat, QgsVectorLayer
+from qgis.core import Qgis, QgsLayoutItemLabel, QgsTask, QgsTextFormat
 from qgis.PyQt.QtCore import QVariant
 
 
@@ -25,9 +25,3 @@ def set_label_format(label: QgsLayoutItemLabel, text_format: QgsTextFormat) -> N
     else:
         label.setFont(text_format.toQFont())
         label.setFontColor(text_format.color())
-
-
-def stored_styles(layer: QgsVectorLayer) -> dict[str, str]:
-    """The QML of each style that the layer's GeoPackage holds for it, by name."""
-    related, ids, names, *_ = layer.listStylesInDatabase()
-    return {names[i]: layer.getStyleFromDatabase(ids[i])[0] for i in range(related)}

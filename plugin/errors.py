@@ -4,11 +4,14 @@ from __future__ import annotations
 
 
 class Problem(Exception):
-    """A failure that `message` explains to a planner. `details` are for the log."""
+    """A failure that `message` explains to a planner. `details` are for the log.
 
-    def __init__(self, message: str, details: str = "") -> None:
+    `key` is the setting at fault, if that is known.
+    """
+
+    def __init__(self, message: str, details: str = "", key: str = "") -> None:
         super().__init__(message)
-        self.message, self.details = message, details
+        self.message, self.details, self.key = message, details, key
 
 
 class Cancelled(Exception):

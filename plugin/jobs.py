@@ -5,20 +5,21 @@ from __future__ import annotations
 import hashlib
 import json
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .results.folders import new_folder, source_name
-from .results.run import INHERITED_REPORT, Results
+from .results.run import Results
 from .results.sweep import Sweep
 from .runtime.engine import Engine, Outcome
 from .runtime.progress import Watcher
-from .study.draft import Draft
+from .study.blame import blaming
+from .study.draft import REQUEST, Draft
 from .study.feed import Findings
 
-# What the dock sent. The engine writes `study.toml` beside it, with every setting resolved.
-REQUEST = "request.toml"
+REVIEW_STEPS = "review_steps"
 
 
 def read_study(file: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
@@ -28,7 +29,8 @@ def read_study(file: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
 def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Findings:
     """Also writes `network.gpkg` in the folder."""
     request = draft.write(folder / REQUEST, watcher)
-    return Findings(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
+    with blaming(draft.settings):
+        return Findings(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
 
 
 def preview(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
@@ -37,27 +39,51 @@ def preview(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dic
 
 
 def solve(command: str, draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Results:
-    """Run `assign` or `optimize` in a new folder under `root`."""
+    """Run `assign`, `optimize` or `review` in a new folder under `root`."""
     with new_folder(root, source_name(draft.settings["source"])) as folder:
-        engine.run([command, draft.write(folder / REQUEST, watcher)], folder, watcher)
-        return Results.open(folder)
+        return _solved(command, draft, folder, engine, watcher)
 
 
-def what_if(
-    results: Results, changes: Mapping[str, Any], root: Path, engine: Engine, watcher: Watcher
+def solve_edited(
+    command: str,
+    results: Results,
+    start: str,
+    changes: Mapping[str, Any],
+    root: Path,
+    engine: Engine,
+    watcher: Watcher,
 ) -> Results:
-    """Evaluate the changes beside a run's plans, under the very settings of that run."""
-    others = [plan for plan in results.plans if plan not in ("today", "what_if")]
-    settings = {
-        **read_study(results.study, engine, watcher),
-        **changes,
-        "plan": [str(results.plan_table(plan)) for plan in others],
-        "export": None,
-    }
-    evaluated = solve("assign", Draft(settings), root, engine, watcher)
-    if results.report.is_file():
-        shutil.copyfile(results.report, evaluated.folder / INHERITED_REPORT)
-    return evaluated
+    """Run the study of `results` again with `changes`, whose what-if is made to plan `start`."""
+    settings = {**read_study(results.study, engine, watcher), **changes}
+    with new_folder(root, source_name(settings["source"])) as folder:
+        # With a copy of its own, the new run does not need the earlier one's folder.
+        base = folder / "start.plan.csv"
+        shutil.copyfile(results.plan_table(start), base)
+        draft = Draft({**settings, "what_if_base": str(base), "plan": None, "export": None})
+        return _solved(command, draft, folder, engine, watcher)
+
+
+def _solved(command: str, draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Results:
+    with blaming(draft.settings), _going_on(command, folder):
+        engine.run([command, draft.write(folder / REQUEST, watcher)], folder, watcher)
+    return Results.open(folder)
+
+
+@contextmanager
+def _going_on(command: str, folder: Path) -> Iterator[None]:
+    """A review that is stopped leaves the plans that it had found for the next one.
+
+    The engine files them under their settings and inputs, and removes them once it has finished.
+    """
+    waiting, in_use = folder.with_name(f".{REVIEW_STEPS}"), folder / REVIEW_STEPS
+    if command == "review" and not waiting.is_symlink():
+        with suppress(OSError):
+            waiting.rename(in_use)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            in_use.rename(waiting)
 
 
 def sweep(draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Sweep:
@@ -65,7 +91,8 @@ def sweep(draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Sweep:
     request = json.dumps([draft.settings, sorted(draft.layers)], sort_keys=True)
     digest = hashlib.sha256(request.encode()).hexdigest()[:8]
     folder = root / f"{source_name(draft.settings['source'])}-sweep-{digest}"
-    engine.run(["sweep", draft.write(folder / REQUEST, watcher)], folder, watcher)
+    with blaming(draft.settings):
+        engine.run(["sweep", draft.write(folder / REQUEST, watcher)], folder, watcher)
     return Sweep.open(folder)
 
 

@@ -1,37 +1,50 @@
-"""What the user is working on: a study, its results, and the work in hand."""
+"""What the user is working on: a study, its runs, and the work in hand."""
 
 from __future__ import annotations
 
 from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from . import jobs
+from .editing.editor import Editor
+from .editing.what_if import as_kept
 from .errors import Problem
 from .files import SAMPLE_STUDY
 from .messages import Messages
-from .results import wording
+from .results import saving, wording
 from .results.folders import results_root
+from .results.plans import EditedPlan, Run
 from .results.run import Results
 from .results.shown import Shown
 from .runtime.runner import Runner
 from .study import in_project
+from .study.catalogue import FARE_STRUCTURES, REVIEW_GROUPS, REVIEW_PLANS
 from .study.feed import Feed
+from .study.feed_files import check_feed
 from .study.model import ROUND_NUMBERS, Study
 from .text import tr
 
 # Changing these does not make the results out of date.
-AFTER_THE_RUN = {"what_if", "what_if_base", "over", "values", "dask"}
+AFTER_THE_RUN = {"over", "values", "dask"}
+# A run's name begins with one of these.
+RUN_NAMES = {
+    "assign": tr("Evaluation {}"),
+    "optimize": tr("Optimisation {}"),
+    "review": tr("Review {}"),
+}
 
 
 class Session(QObject):
     """It follows the QGIS project whether or not the dock has been opened."""
 
     results_arrived = pyqtSignal()
+    refused = pyqtSignal(object)
 
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__()
@@ -40,7 +53,9 @@ class Session(QObject):
         self.study, self.feed = Study(self), Feed(self)
         self.shown = Shown(iface, self)
         self.runner = Runner(self.messages, self)
+        self.editor = Editor(self.shown, self.messages, self)
         self.study.changed.connect(self._note_change)
+        self.runner.failed.connect(self.refused)
         project = QgsProject.instance()
         project.writeProject.connect(self._store)
         project.readProject.connect(self._restore)
@@ -49,8 +64,9 @@ class Session(QObject):
 
     def close(self) -> None:
         self._store()
+        self.editor.stop()
         self.runner.shut_down()
-        self.shown.map.highlight(None)
+        self.shown.map.mark()
         self.messages.clear()
 
     def attempt(self, action: Callable[[], object]) -> None:
@@ -59,47 +75,120 @@ class Session(QObject):
             action()
         except Problem as problem:
             self.messages.problem(problem)
+            self.refused.emit(problem)
 
-    def open(self, path: Path) -> None:
-        """A study file, a folder of results, or a feed."""
+    def open(self, path: Path, *more_feeds: Path) -> None:
+        """A study file, a folder of results, or feeds. What is refused displaces nothing."""
         if path.suffix.lower() == ".toml":
             self._load_study(path, {})
         elif (path / "summary.json").is_file():
             self.open_results(path)
         else:
+            for feed in (path, *more_feeds):
+                check_feed(feed)
             self._leave_results()
             if Path(self.study.get("source", "")).is_relative_to(SAMPLE_STUDY.parent):
                 self.study.replace(ROUND_NUMBERS)
             self.study.choose_feed(path)
+            if more_feeds:
+                self.study.set("extra_feeds", [str(feed) for feed in more_feeds])
 
     def open_sample(self) -> None:
         self._load_study(SAMPLE_STUDY, ROUND_NUMBERS)
 
     def open_results(self, folder: Path) -> None:
-        results = Results.open(folder)
-        self.shown.clear()
-        self.show(results)
+        listed = [run for run in self.shown.runs if run.results.folder == folder]
+        state = saving.state_of(listed[0]) if listed else {"folder": folder}
+        self._show(saving.open_run({**state, "settings": self._settings()}))
 
     def new_study(self) -> None:
         self._leave_results()
         self.study.replace(ROUND_NUMBERS)
 
     def solve(self, command: str, title: str) -> None:
-        """Run `assign` or `optimize` on the study."""
+        """Run one of the engine's commands on the study."""
         job = partial(jobs.solve, command, self.study.draft(), results_root())
-        self.runner.run(title, job, partial(self._show_solved, self.study.settings()))
+        self._run(title, job, partial(self._show_solved, self._settings()))
 
-    def show(self, results: Results) -> None:
-        self.shown.show(results)
+    def optimise_the_rest(self, plan: EditedPlan) -> None:
+        """Under the run's settings, but with any goal or limit that the user has changed since."""
+        run, settings = plan.run, self._settings()
+        is_same_feed = settings.get("source") == run.settings.get("source")
+        keys = {setting.key for group in REVIEW_GROUPS for setting in group.settings}
+        newer = {key: settings.get(key) for key in self.changed_since(run) & keys if is_same_feed}
+        structure = {"fares": plan.key} if plan.key in FARE_STRUCTURES else {}
+        goal = {"review_plans": [plan.key]} if plan.key in REVIEW_PLANS else structure
+        changes = {**goal, **newer, "what_if": plan.what_if, "optimize_rest": True}
+        name = tr("{}, rest optimised").format(plan.name)
+        settings = {key: one for key, one in {**run.settings, **newer}.items() if one is not None}
+        then = partial(self._show_solved, settings, name=name, kept=as_kept(plan.what_if))
+        # An evaluation has no search of its own to repeat, and a review is the usual one.
+        command = "optimize" if run.results.summary["command"] == "optimize" else "review"
+        if run.results.summary["command"] == "assign" and not run.year.periods:
+            # The edits are of this one window, which a review would widen to the week.
+            when = {"day": run.results.summary["date"], "window": run.results.summary["window"]}
+            changes.update(periods={"window": when}, window=None)
+        self._solve_edited(command, tr("Optimising the rest"), plan, changes, then)
+
+    def save_as_run(self, plan: EditedPlan) -> None:
+        # The plan's table has its own off-peak fares.
+        changes = {"what_if": plan.what_if, "optimize_rest": None, "off_peak_factor": None}
+        then = partial(self._show_solved, plan.run.settings, name=plan.name)
+        self._solve_edited("assign", tr("Saving the plan"), plan, changes, then)
+
+    def rename(self, listed: Run | EditedPlan, name: str) -> None:
+        run = listed if isinstance(listed, Run) else listed.run
+        others = self.shown.runs if listed is run else run.plans
+        if any(other is not listed and other.name == name for other in others):
+            raise Problem(tr("The name “{}” is taken.").format(name))
+        listed.name = name
+        self._note_work(run)
+        self.shown.retitle()
+
+    def remove(self, listed: Run | EditedPlan) -> None:
+        self.shown.remove(listed)
+        self._note_work(listed if isinstance(listed, Run) else listed.run)
+
+    def changed_since(self, run: Run) -> set[str]:
+        now, then = self._settings(), run.settings
+        return {key for key in {*now, *then} if now.get(key) != then.get(key)} - AFTER_THE_RUN
+
+    def _settings(self) -> dict[str, Any]:
+        return {**self.study.settings(), **{f"{k} layer": v for k, v in self.study.layers.items()}}
+
+    def _solve_edited(
+        self,
+        command: str,
+        title: str,
+        plan: EditedPlan,
+        changes: dict[str, Any],
+        then: Callable[[Results], None],
+    ) -> None:
+        asked = command, plan.run.results, plan.key, changes, results_root()
+        self._run(title, partial(jobs.solve_edited, *asked), then)
+
+    def _run(self, title: str, job: Any, then: Callable[[Results], None]) -> None:
+        self.editor.rest()
+        self.runner.run(title, job, then)
+
+    def _show_solved(
+        self, settings: dict[str, Any], results: Results, name: str = "", kept: Any = None
+    ) -> None:
+        form = RUN_NAMES[results.summary["command"]]
+        names = (f"{name} {n}".removesuffix(" 1") if name else form.format(n) for n in count(1))
+        taken = {run.name for run in self.shown.runs}
+        run = Run(results, next(one for one in names if one not in taken), settings)
+        run.keep(kept or {})
+        saving.save_edits(run)
+        self._show(run)
+
+    def _show(self, run: Run) -> None:
+        self.shown.add(run)
+        QgsProject.instance().setDirty(True)
         self.results_arrived.emit()
-        failures = wording.failures(results)
+        failures = wording.failures(run.results)
         if failures:
             self.messages.warning(" ".join(failures))
-
-    def _show_solved(self, settings: dict[str, object], results: Results) -> None:
-        self.show(results)
-        if settings != self.study.settings():
-            self.shown.mark_outdated()
 
     def _load_study(self, file: Path, defaults: dict[str, object]) -> None:
         def adopt(settings: dict[str, object]) -> None:
@@ -110,20 +199,31 @@ class Session(QObject):
 
     def _leave_results(self) -> None:
         self.runner.drop_job()
+        self.editor.stop()
         self.shown.clear()
 
-    def _note_change(self, keys: list[str]) -> None:
+    def _note_work(self, run: Run) -> None:
+        saving.save_edits(run)
+        self._note_change()
+
+    def _note_change(self) -> None:
         QgsProject.instance().setDirty(True)
-        if not set(keys) <= AFTER_THE_RUN:
-            self.shown.mark_outdated()
 
     def _store(self) -> None:
-        in_project.store(QgsProject.instance(), self.study, self.shown.state())
+        runs = [saving.state_of(run) for run in self.shown.runs]
+        in_project.store(QgsProject.instance(), self.study, runs, self.shown.state())
 
     def _restore(self) -> None:
         self.runner.drop_job()
-        project = QgsProject.instance()
+        self.editor.stop()
         self.study.changed.disconnect(self._note_change)
-        shown = in_project.restore(project, self.study)
+        states, looking_at = in_project.restore(QgsProject.instance(), self.study)
         self.study.changed.connect(self._note_change)
-        self.attempt(partial(self.shown.resume, shown))
+        runs: dict[int, Run] = {}
+        for number, state in enumerate(states):
+            try:
+                runs[number] = saving.open_run(state)
+            except Problem as problem:
+                advice = tr("If it has moved, find it with Open results.")
+                self.messages.warning(f"{problem.message} {advice}")
+        self.attempt(partial(self.shown.resume, runs, looking_at or {}))

@@ -4,8 +4,9 @@ import json
 import sys
 from argparse import Namespace
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...common.checksum import feed_files
 from ...common.errors import FarelineError, InputError
@@ -20,9 +21,11 @@ from ..results.live_map import LiveMap
 from ..runs.advice import cautions
 from ..runs.figures import totals
 from ..runs.flags import Flags
+from ..runs.review.flags import ReviewFlags
 from ..settings.base import Settings
 from ..settings.file import load_study
 from ..settings.planning import RouteChange
+from ..settings.review import ReviewPlan
 from ..settings.validation import validated
 from .arguments import settings_of
 from .display import JsonLines
@@ -34,6 +37,7 @@ class Request(Settings):
     id: Any = None
     what_if: dict[str, RouteChange] = {}  # noqa: RUF012  Pydantic copies it.
     what_if_base: Path | None = None
+    review: ReviewPlan | Literal["today"] | None = None
     map: Path | None = None
 
 
@@ -66,7 +70,7 @@ class Start(NamedTuple):
 
 class Server:
     def __init__(self, loaded: LoadedStudy) -> None:
-        self._loaded, self._flags = loaded, Flags(loaded.study, loaded.case)
+        self._loaded, self._flags = loaded, cache(self._flags_for)
         self._today = loaded.assign()
         self._map: LiveMap | None = None
         self._start: Start | None = None
@@ -89,16 +93,21 @@ class Server:
             self._start = Start(stamp, run.plans[name].plan, totals(run, name))
         run = self._loaded.evaluate(base | {"what_if": request.what_if})
         *_, (name, edited) = run.plans.items()
+        flags = self._flags(request.review).of(edited, self._start.plan)
         figures = {
             "today": self._today.summary["plans"]["today"],
             "start": self._start.figures,
             "plan": totals(run, name),
             "warnings": list(cautions({"today": run.case.today, "this plan": edited}, {}, {})),
-            "flags": [flag._asdict() for flag in self._flags.of(edited, self._start.plan)],
+            "flags": [flag._asdict() for flag in flags],
         }
         if request.map:
             self._draw(edited, request.map)
         return {**plain_json(figures), "changes": self._map.move_to(edited) if self._map else {}}
+
+    def _flags_for(self, review: str | None) -> Flags:
+        study, case = self._loaded.study, self._loaded.case
+        return ReviewFlags(study, case, review) if review else Flags(study, case)
 
     def _draw(self, plan: Year, folder: Path) -> None:
         loaded = self._loaded

@@ -34,6 +34,8 @@ class LiveMap:
         """The plan that it began with, as a styled GeoPackage."""
         plans = {"today": today.plans["today"], "what_if": self._first}
         legend = results_legend(Results(today.summary, today.study, plans))
+        # Any edit may close a route, and the styles are not sent again.
+        legend = replace(legend, has_closed_routes=True)
         write_geopackage(self._layers, render_styles(self._layers, PLAN_STYLES, legend), path)
 
     def move_to(self, plan: Year) -> Changes:

@@ -7,15 +7,15 @@ import numpy as np
 
 from ...common.arrays import Bools, Floats, max_by, min_by, ratio
 from ...engine.assignment.year import Year
-from ...engine.optimise.goal import ROUNDING, ClassFareLimit
+from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal
 from ...engine.plan import Plan
 from ...engine.variables import FIXED
-from ..settings.labels import PER
+from ..settings.labels import PER, PERIODS
 from ..settings.notes import Notes
 from ..settings.study import Study, about_key
 from .advice import shown_amount
 from .case import Case
-from .problem import LIMITS, bounds_of, goal_of, hours_in
+from .problem import bounds_of, goal_of, hours_in
 
 # A plan table's figures have been through text.
 _SLACK = 1e-6
@@ -29,10 +29,10 @@ class Flag(NamedTuple):
 class Flags:
     """Totals are always checked, and a route only where it differs from the plan it began from."""
 
-    def __init__(self, study: Study, case: Case) -> None:
+    def __init__(self, study: Study, case: Case, goal: Goal | None = None) -> None:
         study = study.model_copy(update={"optimize_rest": False})
         self._study, self._case, self._network = study, case, case.model.network
-        self._limits = goal_of(study, case).limits
+        self._limits = (goal or goal_of(study, case)).limits
         self._bounds = bounds_of(study, case, Notes(study))
 
     def of(self, edited: Year, start: Plan) -> list[Flag]:
@@ -58,7 +58,7 @@ class Flags:
             )
             if isinstance(limit, ClassFareLimit):
                 value += f" for {case.classes[limit.riders].name}"
-            elif LIMITS[limit.name].is_total:
+            elif limit.is_total:
                 bound += " " + PER["year" if case.has_year else "hour"]
             yield Flag(f"The {said.label.lower()} allowed is {bound}, and this plan has {value}.")
 
@@ -84,7 +84,7 @@ class Flags:
             least = today * self._bounds.least_factor[number][route]
             most = today * self._bounds.most_factor[number][route]
             outside = (now < least * (1 - _SLACK)) | (now > most * (1 + _SLACK))
-            when = f" in {period}" if len(case.period_names) > 1 else ""
+            when = f" ({PERIODS.get(period, period)})" if len(case.period_names) > 1 else ""
             for one in self._worst(outside & (now != began) & (now > 0), now):
                 ends = " to ".join(dict.fromkeys(f"{60 / end[one]:.3g}" for end in (most, least)))
                 runs = f"runs every {60 / now[one]:.3g} minutes{when}"

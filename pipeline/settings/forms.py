@@ -12,9 +12,9 @@ from pydantic.fields import FieldInfo
 from . import labels
 from .base import About, Settings, about_of, default_in_words, shown
 from .operator import RouteSettings
-from .planning import RouteChange
+from .planning import PER_STUDY, RouteChange
 from .service import PeriodSettings
-from .study import Study, about_key
+from .study import ANNUAL_FIGURES, Study, about_key
 from .year import ClassSettings
 
 # The dock's boxes, each with its title and its settings in order.
@@ -127,8 +127,11 @@ def catalogue() -> dict[str, Any]:
         "boxes": boxes,
         **columns,
         "path_keys": [key for key, field in fields.items() if Path in _types(field.annotation)],
+        "annual_keys": ["periods", *ANNUAL_FIGURES],
+        "total_limits": [key for key in labels.LIMITS if about_key(key).help.endswith(PER_STUDY)],
         "export_formats": about_key("export").options,
         "plans": {name: label.short for name, label in labels.PLANS.items()},
+        "review_plans": list(labels.REVIEW_PLANS),
         "objectives": {name: label.short for name, label in labels.OBJECTIVES.items()},
         "figures": {name: label.short for name, label in labels.FIGURES.items()},
         "bounds": labels.BOUNDS,
@@ -160,6 +163,8 @@ def _kind(key: str, setting: FieldInfo) -> dict[str, Any]:
     if said.options or get_origin(setting.annotation) is Literal:
         options = said.options or {choice: choice for choice in _choices(setting.annotation)}
         return {"kind": "Choice", "options": list(options.items())}
+    if setting.default is True:  # An empty tick box would leave it on.
+        return {"kind": "Choice", "options": [(True, "yes"), (False, "no")]}
     if bool in types:
         return {"kind": "Switch"}
     if isinstance(value, tuple) and len(value) == 2:

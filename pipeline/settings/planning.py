@@ -14,7 +14,7 @@ Today = Literal["today"]
 PAPERS_STRUCTURES = ("flat", "distance", "sectional")
 
 _NEAR_TODAY = "elasticities hold only near today"
-_PER = "an hour; or a year, if the study has periods."
+PER_STUDY = "an hour; or a year, if the study has periods."
 _limit = partial(about, otherwise="no limit", words={"today": "as today"})
 
 if TYPE_CHECKING:
@@ -49,16 +49,16 @@ class GoalSettings(Settings):
         },
     )
     max_subsidy: NonNegative | Today | None = _limit(
-        "Most subsidy", "The largest loss that a plan may make, " + _PER, unit="money"
+        "Most subsidy", "The largest loss that a plan may make, " + PER_STUDY, unit="money"
     )
     min_profit: Number | Today | None = _limit(
-        "Least profit", "The least profit that a plan may make, " + _PER, unit="money"
+        "Least profit", "The least profit that a plan may make, " + PER_STUDY, unit="money"
     )
     max_fleet: Positive | Today | None = _limit(
         "Largest fleet", "The most vehicles in use at once, in any period.", unit="vehicles"
     )
     min_trips: Positive | Today | None = _limit(
-        "Fewest trips", "The fewest trips that a plan may carry, " + _PER, unit="trips"
+        "Fewest trips", "The fewest trips that a plan may carry, " + PER_STUDY, unit="trips"
     )
     max_load: Positive | None = about(
         "Highest load",

@@ -17,6 +17,7 @@ from .service import ServiceSettings
 from .year import YearSettings
 
 FORMAT = 1
+ANNUAL_FIGURES = ("annual_boardings", "annual_revenue", "annual_cost", "cost_per_vehicle_year")
 
 
 class Study(
@@ -54,8 +55,7 @@ class Study(
 
     @property
     def annual_figures(self) -> list[str]:
-        keys = ("annual_boardings", "annual_revenue", "annual_cost", "cost_per_vehicle_year")
-        return [key for key in keys if getattr(self, key)]
+        return [key for key in ANNUAL_FIGURES if getattr(self, key)]
 
     @property
     def is_network_file(self) -> bool:

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QPainter, QPaintEvent
-from qgis.PyQt.QtWidgets import QWidget
+from typing import Callable
 
+from qgis.PyQt.QtCore import QRectF, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from qgis.PyQt.QtWidgets import QToolTip, QWidget
+
+from ..forms.parts import is_dark
 from ..results.chart import Chart, paint
 
 
 class ChartView(QWidget):
-    """It takes no room while it has no chart."""
+    """It takes no room while it has no chart.
+
+    `clicked` and `describe`, which gives the tip under the mouse, go by the value along the bottom.
+    """
+
+    clicked = pyqtSignal(float)
 
     def __init__(self, lines_high: float) -> None:
         super().__init__()
         self.chart: Chart | None = None
+        self.describe: Callable[[float], str] = lambda _: ""
+        self._value_at: Callable[[float], float] = lambda _: 0.0
         self.setMinimumHeight(int(lines_high * self.fontMetrics().height()))
+        self.setMouseTracking(True)
         self.hide()
 
     def draw(self, chart: Chart | None) -> None:
@@ -26,7 +37,15 @@ class ChartView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.chart:
+            ink, paper = map(QColor, ("#eeeeee", "#262626") if is_dark() else ("#111111", "white"))
             with QPainter(self) as painter:
-                painter.fillRect(self.rect(), self.palette().base())
+                painter.fillRect(self.rect(), paper)
                 area = QRectF(self.rect()).adjusted(4, 3, -4, 0)
-                paint(painter, area, self.chart, self.palette().text().color())
+                self._value_at = paint(painter, area, self.chart, ink)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if tip := self.describe(self._value_at(event.pos().x())):
+            QToolTip.showText(self.mapToGlobal(event.pos()), tip, self)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit(self._value_at(event.pos().x()))

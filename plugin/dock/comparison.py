@@ -1,65 +1,137 @@
-"""A table of today beside each plan."""
+"""A table of plans side by side."""
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QResizeEvent
-from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
+import textwrap
+from dataclasses import dataclass
 
-from ..results import figures, wording
-from ..results.run import Results
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QResizeEvent
+from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
+
+from ..forms.parts import CHOSEN, ON_CHOSEN, Grid, figure_cell
+from ..results import figures
+from ..results.plans import Plan
+from ..results.run import Row
+from ..results.year import Year
 from ..study.catalogue import FIGURES
 from ..text import tooltip, tr
 
 ROWS = (
     *("profit", "revenue", "operating_cost", "cost_recovery", "surplus_change", "trips"),
-    *("fleet", "average_fare", "average_wait_minutes", "max_load_factor"),
+    *("boardings", "fleet", "average_fare", "average_wait_minutes", "max_load_factor"),
 )
+CLASS_ROWS = ("trips", "revenue", "average_fare", "surplus_change")
+# In letters. Headings wrap early, so that four plans fit.
+LONGEST_HEADING, HEADING_LINE = 15, 9
 
 
-class Comparison(QTableWidget):
+@dataclass(frozen=True)
+class Column:
+    plan: Plan
+    heading: str
+    figures: Row
+    year: Year
+    is_shown: bool
+
+    def value(self, riders: str | None, key: str) -> float | None:
+        own = self.figures.get("classes", {}).get(riders, {}) if riders else self.figures
+        return self.year.total(own, key)
+
+
+class Comparison(Grid):
+    """It never scrolls, since a figure that is cut short reads as another."""
+
+    chosen = pyqtSignal(object)
+
     def __init__(self) -> None:
-        super().__init__(len(ROWS), 0)
-        self.setVerticalHeaderLabels([FIGURES[key] for key in ROWS])
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectColumns)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setShowGrid(False)
-        self.setAlternatingRowColors(True)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        super().__init__()
+        self._columns: list[Column] = []
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.horizontalHeader().setHighlightSections(False)
-        self.verticalHeader().setHighlightSections(False)
-        self.verticalHeader().setMinimumSectionSize(0)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setAutoScroll(False)
+        self.cellClicked.connect(lambda row, column: self._choose(column))
+        self.horizontalHeader().sectionClicked.connect(self._choose)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
 
-    def fill(self, results: Results) -> None:
-        self.setColumnCount(len(results.plans))
-        for column, (name, plan) in enumerate(results.plans.items()):
-            heading = QTableWidgetItem(
-                wording.plan_name(name) + ("" if plan["converged"] else " ⚠")
-            )
-            if not plan["converged"]:
-                heading.setToolTip(tooltip(tr("Did not converge.")))
-            self.setHorizontalHeaderItem(column, heading)
-            for row, key in enumerate(ROWS):
-                cell = QTableWidgetItem(figures.total(key, plan.get(key)))
-                cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.setItem(row, column, cell)
+    def fill(self, columns: list[Column], with_difference: bool = False) -> None:
+        self._columns = columns
+        names = dict.fromkeys(name for one in columns for name in one.figures.get("classes", {}))
+        rows: list[tuple[str | None, str]] = [(None, key) for key in ROWS]
+        for name in names if len(names) > 1 else ():
+            rows += [(name, key) for key in ("", *CLASS_ROWS)]
+        self.clear()
+        self.setRowCount(len(rows))
+        self.setColumnCount(len(columns) + with_difference)
+        for number, column in enumerate(columns):
+            self.setHorizontalHeaderItem(number, self._heading(column))
+        if with_difference:
+            self.setHorizontalHeaderItem(len(columns), QTableWidgetItem(tr("Difference")))
+        for number, (riders, key) in enumerate(rows):
+            self.setVerticalHeaderItem(number, self._label(riders, key))
+            values = [column.value(riders, key) for column in columns]
+            for place, (column, value) in enumerate(zip(columns, values)):
+                cell = figure_cell(figures.total(key, value) if key else "")
+                if column.is_shown:
+                    cell.setBackground(QColor(CHOSEN))
+                    cell.setForeground(QColor(ON_CHOSEN))
+                self.setItem(number, place, cell)
+            if with_difference and key:
+                change = figures.difference(key, values[1], values[0])
+                self.setItem(number, len(columns), figure_cell(change))
         self._fit()
 
+    def _label(self, riders: str | None, key: str) -> QTableWidgetItem:
+        label = QTableWidgetItem(f"  {FIGURES[key]}" if riders and key else FIGURES.get(key, ""))
+        if not key:
+            font = self.font()
+            font.setBold(True)
+            label.setFont(font)
+            label.setText(self._shortened(str(riders)))
+        return label
+
+    def _heading(self, column: Column) -> QTableWidgetItem:
+        is_sound = column.figures.get("converged", True)
+        lines = textwrap.wrap(
+            column.heading,
+            HEADING_LINE,
+            max_lines=4,
+            placeholder="…",
+            break_long_words=False,
+        )
+        heading = QTableWidgetItem(
+            "\n".join(map(self._shortened, lines)) + ("" if is_sound else " ⚠")
+        )
+        heading.setToolTip(tooltip(column.heading if is_sound else tr("Did not converge.")))
+        return heading
+
+    def _shortened(self, text: str) -> str:
+        width = LONGEST_HEADING * self.fontMetrics().averageCharWidth()
+        return str(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, width))
+
+    def _choose(self, column: int) -> None:
+        if column < len(self._columns):
+            self.chosen.emit(self._columns[column].plan)
+
     def _fit(self) -> None:
-        """Share out the width, but scroll rather than cut a figure or a name short."""
-        header = self.horizontalHeader()
-        columns = range(self.columnCount())
-        needed = [max(self.sizeHintForColumn(i), header.sectionSizeHint(i)) for i in columns]
-        spare = self.viewport().width() - sum(needed)
-        for column, width in enumerate(needed):
-            self.setColumnWidth(column, width + max(spare, 0) // len(needed))
+        """Share out the width. If it is short, other plans make way for today and the one shown."""
+        header, room = self.horizontalHeader(), self.viewport().width()
+        for column in range(self.columnCount()):
+            self.setColumnHidden(column, False)
+        needed = {
+            i: max(self.sizeHintForColumn(i), header.sectionSizeHint(i))
+            for i in range(self.columnCount())
+        }
+        spare = [i for i, column in enumerate(self._columns) if i and not column.is_shown]
+        while spare and sum(needed.values()) > room:
+            self.setColumnHidden(spare[0], True)
+            del needed[spare.pop(0)]
+        for column, width in needed.items():
+            self.setColumnWidth(column, width + (room - sum(needed.values())) // len(needed))
         chrome = header.sizeHint().height() + 2 * self.frameWidth()
-        scroll_bar = self.horizontalScrollBar().sizeHint().height() if spare < 0 else 0
-        self.setFixedHeight(self.verticalHeader().length() + chrome + scroll_bar)
+        self.setFixedHeight(self.verticalHeader().length() + chrome)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from functools import partial
 
 from ..forms.by_route import ByRouteDialog, ByRouteTable
-from ..forms.parts import Page, button
+from ..forms.parts import Note, Page, button
 from ..forms.section import Section
 from ..session import Session
 from ..study.catalogue import GROUPS, ROUTE_SETTINGS
 from ..text import tr
 
+PER = tr("* A year in a review, and an hour for Optimise. Choose periods to make both a year.")
 HINT = tr("An empty cell takes the setting for the whole network.")
 
 
@@ -24,9 +25,16 @@ class CostsPage(Page):
             edit = button(tr("Locks, bounds and costs…"), HINT, partial(self._edit, key, label))
             edit.setObjectName(key)
             scope.add_button(key, label, edit)
-        self.add(section(GROUPS["costs"]), section(GROUPS["limits"]))
+        limits, self.per = section(GROUPS["limits"]), Note()
+        limits.form.addRow(self.per)
+        self.add(section(GROUPS["costs"]), limits)
         self.add(section(GROUPS["more_limits"], folded=True), scope)
         self.add(section(GROUPS["fares_today"], folded=True))
+        self.study.changed.connect(self._say_per)
+        self._say_per()
+
+    def _say_per(self) -> None:
+        self.per.say("" if self.study.is_annual else PER)
 
     def _edit(self, key: str, title: str) -> None:
         table = ByRouteTable(self.feed.findings.names(key), ROUTE_SETTINGS, self.study.get(key, {}))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtGui import QShowEvent
 
+from ..forms.classes import ClassesBox
 from ..forms.parts import CAUTION, Note, Page
 from ..forms.section import Section
 from ..session import Session
@@ -31,7 +32,7 @@ class DemandPage(Page):
             name: Section(GROUPS[name], self.study, feed, folded=True)
             for name in ("trips", "zones", "counts", "behaviour")
         }
-        self.add(*self.boxes.values())
+        self.add(ClassesBox(self.study, feed), *self.boxes.values())
         for preview, box in zip(self.previews.values(), ("trips", "counts")):
             # Under the file and its scale, and above the settings that few files need.
             self.boxes[box].form.insertRow(2, preview)

@@ -9,7 +9,7 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QLabel
 
 from .. import jobs
-from ..forms.parts import Page, button, row
+from ..forms.parts import Note, Page, button, row
 from ..forms.section import Box
 from ..results.projection import crs_text
 from ..runtime.engine import Outcome
@@ -25,7 +25,7 @@ class ExportTab(Page):
         self.session, self.shown = session, session.shown
         self.report = button(
             tr("Open report"),
-            tr("The review of the optimisation. It does not cover a later what-if."),
+            tr("The run's report. It does not cover plans that you have edited."),
             self._open_report,
         )
         folder = button(tr("Open folder"), tr("All the files of this run."), self._open_folder)
@@ -41,14 +41,28 @@ class ExportTab(Page):
         files.form.addRow(row(*buttons[:2]))
         files.form.addRow(row(*buttons[2:]))
         self.atlas = AtlasBox(session)
-        self.add(row(self.report, folder), files, self.atlas)
+        self.files = files
+        self.unsaved = Note(
+            tr("An edited plan has no files of its own until it is saved as a run.")
+        )
+        about = tr("Write this plan's layers, plan table and study to a new folder.")
+        self.save = button(tr("Save as a run"), about, partial(session.attempt, self._save))
+        self.add(self.unsaved, self.save, row(self.report, folder), files, self.atlas)
         self.shown.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
+        is_edited = self.session.editor.plan is not None
+        self.unsaved.setVisible(is_edited)
+        self.save.setVisible(is_edited)
+        self.files.setEnabled(not is_edited)
         if results := self.shown.results:
             self.report.setEnabled(results.report.is_file())
-            self.atlas.setEnabled(results.has_maps)
+            self.atlas.setEnabled(results.has_maps and not is_edited)
+
+    def _save(self) -> None:
+        if plan := self.session.editor.plan:
+            self.session.save_as_run(plan)
 
     def _open_report(self) -> None:
         if self.shown.results:

@@ -13,8 +13,10 @@ from ..forms import dialogs
 from ..forms.day import DayField
 from ..forms.feeds import MoreFeeds
 from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, row
+from ..forms.periods import PeriodsField
 from ..forms.section import Box, Section, make_field
 from ..results.figures import amount, whole
+from ..results.year import period_title
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS
 from ..study.feed import Findings
@@ -31,6 +33,7 @@ class FeedPage(Page):
         self.source = QLineEdit()
         self.source.setPlaceholderText(tr("Drop a GTFS zip here, or choose one"))
         self.source.setAccessibleName(tr("GTFS feed"))
+        self.source.setObjectName("source")
         self.source.setAcceptDrops(False)
         self.source.setReadOnly(True)
         self.choose = button(tr("Choose feed…"), tr("A GTFS zip."), self._choose_file)
@@ -38,10 +41,15 @@ class FeedPage(Page):
         self.sample = button(tr("Sample town"), tr("An invented town to try."), session.open_sample)
         self.found, self.error, self.warnings = Note(), Note(style=ALARM), Note(style=CAUTION)
         when = Box(GROUPS["when"].title)
+        self.periods, self.window_field = (
+            PeriodsField(study, feed),
+            make_field(BY_KEY["window"], study, feed),
+        )
+        when.add(BY_KEY["periods"].label, self.periods)
         when.add(BY_KEY["date"].label, DayField(study, feed))
-        when.add(BY_KEY["window"].label, make_field(BY_KEY["window"], study, feed))
-        self.add(self.source, row(self.choose, folder, self.sample), when)
-        self.add(self.found, self.error, self.warnings)
+        when.add(BY_KEY["window"].label, self.window_field)
+        self.add(self.source, row(self.choose, folder, self.sample), self.error)
+        self.add(Section(GROUPS["annual"], study, feed), when, self.found, self.warnings)
         self.add(MoreFeeds(study), Section(GROUPS["reading"], study, feed, folded=True))
         study.changed.connect(self._show_source)
         feed.changed.connect(self._show_findings)
@@ -61,6 +69,10 @@ class FeedPage(Page):
 
     def _show_source(self) -> None:
         source = self.session.study.get("source", "")
+        # A window that was given stays within reach, so that it can be cleared.
+        self.window_field.setEnabled(
+            not self.session.study.get("periods") or bool(self.session.study.get("window"))
+        )
         self.source.setText(QDir.toNativeSeparators("/".join(Path(source).parts[-2:])))
         self.source.setToolTip(tooltip(source or tr("The GTFS feed of the study.")))
 
@@ -83,10 +95,12 @@ def _describe(findings: Findings) -> str:
     facts, agencies = findings.facts, list(findings.names("agencies").values())
     counts = (whole(facts[key]) for key in ("routes", "stops", "departures"))
     running = amount(facts["vehicle_hours"]), amount(facts["vehicle_km"])
+    periods = [f"{period_title(one['name'])} {one['window']}" for one in facts.get("periods", [])]
+    when = tr("On {}, {}:").format(facts["date"], facts["window"])
     lines = [
         ", ".join(agencies) if len(agencies) <= 3 else tr("{} agencies").format(len(agencies)),
         tr("The feed covers {} to {}.").format(facts["first_date"], facts["last_date"]),
-        tr("On {}, {}:").format(facts["date"], facts["window"]),
+        tr("In one day of each period ({}):").format(", ".join(periods)) if periods[1:] else when,
         tr("{} routes, {} stops, {} departures,").format(*counts),
         tr("{} vehicle-hours and {} vehicle-km.").format(*running),
     ]

@@ -7,7 +7,10 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 from ..results.figures import amount, fixed, percent
 from ..results.run import Results, Row
 from ..results.shown import Shown
+from ..results.year import Year, period_title
+from ..study.blame import in_dock_words
 from ..text import escaped, tr
+from .following import Following
 
 
 class NotesTab(QTextBrowser):
@@ -15,8 +18,13 @@ class NotesTab(QTextBrowser):
         super().__init__()
         self.shown = shown
         self.document().setIndentWidth(14)
-        shown.changed.connect(self._refresh)
-        self._refresh()
+        Following(self, self._refresh, shown.changed)
+
+    def title(self) -> str:
+        """With how many inputs were assumed and warnings given."""
+        summary = self.shown.results.summary if self.shown.results else {}
+        count = len(summary.get("assumed", ())) + len(summary.get("warnings", ()))
+        return tr("Notes ({})").format(count) if count else tr("Notes")
 
     def _refresh(self) -> None:
         results = self.shown.results
@@ -44,7 +52,18 @@ def _demand(demand: Row) -> list[str]:
 
 def _about(results: Results) -> list[str]:
     summary, sentences = results.summary, []
-    if summary.get("date"):
+    if Year.of(summary).is_annual:
+        said = tr("{}: {} of {}, for {} days a year.")
+        sentences += [
+            said.format(
+                period_title(one["name"]),
+                one["window"],
+                one["date"],
+                fixed(one["days_per_year"], 0),
+            )
+            for one in summary["periods"]
+        ]
+    elif summary.get("date"):
         sentences.append(tr("Service of {}, {}.").format(summary["date"], summary["window"]))
     if elasticities := summary.get("elasticities"):
         shown = fixed(elasticities["fare"], 2), fixed(elasticities["service"], 2)
@@ -53,5 +72,5 @@ def _about(results: Results) -> list[str]:
 
 
 def _list(title: str, sentences: list[str]) -> str:
-    items = "".join(f"<li>{escaped(sentence)}</li>" for sentence in sentences)
+    items = "".join(f"<li>{escaped(in_dock_words(sentence))}</li>" for sentence in sentences)
     return f"<h4>{escaped(title)}</h4><ul>{items}</ul>" if sentences else ""

@@ -5,17 +5,20 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from qgis.gui import QgsDockWidget
+from qgis.gui import QgsDockWidget, QgsMapToolPan
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent
+from qgis.PyQt.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from ..forms.pointing import point_to
 from ..session import Session
 from ..text import tr
 from .costs_page import CostsPage
 from .demand_page import DemandPage
 from .engine_setup import EngineBanner
 from .feed_page import FeedPage
+from .map_tool import RouteTool
 from .results_page import ResultsPage
 from .run_bar import RunBar
 from .run_page import RunPage
@@ -28,8 +31,9 @@ class Panel(QgsDockWidget):
         self.setObjectName("FarelinePanel")
         self.setAcceptDrops(True)
         self.session = session
+        self.tool = RouteTool(session)
         self.toolbar, self.banner, self.bar = (
-            Toolbar(session),
+            Toolbar(session, self.tool),
             EngineBanner(session),
             RunBar(session),
         )
@@ -49,11 +53,30 @@ class Panel(QgsDockWidget):
         self.tabs.setUsesScrollButtons(False)
         self.setWidget(_Content(self.toolbar, self.banner, self.tabs, self.bar))
         self.bar.optimising.connect(self._watch_the_search)
+        self.tabs.currentChanged.connect(self._note_page)
+        self.addActions([self.toolbar.undo, self.toolbar.redo])
+        self.tool.route_picked.connect(self._show_route)
+        self.tool.fare_wanted.connect(self._ask_for_a_fare)
+        self.feed.reader.failed.connect(partial(point_to, self.tabs, go=False))
+        session.refused.connect(partial(point_to, self.tabs))
         session.results_arrived.connect(self._show_results)
+        # No engine starts for a project's edited plan until the dock has been opened.
+        session.shown.plan_chosen.connect(self._follow_plan)
+        self._follow_plan()
+        if session.shown.current:
+            self._show_results()
 
     def shut_down(self) -> None:
         self.feed.reader.shut_down()
         self.demand.reader.shut_down()
+        self._give_back_the_map()
+        sip.delete(self.tool)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        super().closeEvent(event)
+        self._give_back_the_map()
+        self.session.shown.choose_route(None)
+        self.session.editor.rest()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -62,19 +85,47 @@ class Panel(QgsDockWidget):
     def dropEvent(self, event: QDropEvent) -> None:
         """Several feeds dropped together make one study."""
         urls = event.mimeData().urls()
-        first, *others = (Path(url.toLocalFile()) for url in urls if url.isLocalFile())
-        self.tabs.setCurrentWidget(self.feed)
-        self.session.attempt(partial(self.session.open, first))
-        if others:
-            self.session.study.set("extra_feeds", [str(path) for path in others])
+        paths = [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]
+        self.session.attempt(partial(self._open, paths))
         event.acceptProposedAction()
+
+    def _open(self, paths: list[Path]) -> None:
+        self.session.open(*paths)
+        if not (paths[0] / "summary.json").is_file():
+            self.tabs.setCurrentWidget(self.feed)
+
+    def _note_page(self) -> None:
+        self.bar.offer_optimise(self.tabs.currentWidget() is self.run)
+
+    def _follow_plan(self) -> None:
+        self.session.editor.catch_up()
+        if self.session.shown.tables is None:
+            self._give_back_the_map()
+
+    def _give_back_the_map(self) -> None:
+        if self.session.iface.mapCanvas().mapTool() is self.tool:
+            self.session.iface.actionPan().trigger()
+
+    def _show_route(self) -> None:
+        self.setUserVisible(True)
+        self.tabs.setCurrentWidget(self.results)
+        if self.results.tabs.currentWidget() not in (self.results.routes, self.results.changes):
+            self.results.show_route()
+
+    def _ask_for_a_fare(self, sequence: int) -> None:
+        self.results.show_route()
+        self.results.edit.fares.type_at(sequence)
 
     def _watch_the_search(self) -> None:
         self.tabs.setCurrentWidget(self.run)
         self.run.verticalScrollBar().setValue(0)
 
     def _show_results(self) -> None:
+        """A tool that the user has taken up for something else stays in their hand."""
         self.tabs.setCurrentWidget(self.results)
+        in_hand = self.session.iface.mapCanvas().mapTool()
+        if self.session.shown.tables and (in_hand is None or isinstance(in_hand, QgsMapToolPan)):
+            self.toolbar.take_the_map()
 
 
 class _Content(QWidget):

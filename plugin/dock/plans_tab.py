@@ -4,41 +4,129 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..forms.parts import CAUTION, Note, Page, bullets
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QLabel
+
+from ..forms.field import ComboBox
+from ..forms.parts import ALARM, BOLD, CAUTION, Note, Page, bullets, row
 from ..results import wording
+from ..results.difference import covers_same_time
+from ..results.layers import DIFFERENCES
+from ..results.plans import EditedPlan, Plan
+from ..results.year import HOURLY
 from ..session import Session
+from ..study.blame import in_dock_words
 from ..text import tr
-from .comparison import Comparison
+from .comparison import Column, Comparison
+from .following import Following
 
 
 class PlansTab(Page):
+    compared = pyqtSignal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.shown = session, session.shown
-        self.headline = Note(style="QLabel { font-weight: bold; }")
+        self.bounds, self.headline = Note(style=ALARM), Note(style=BOLD)
         self.units, self.findings, self.assumed = Note(), Note(), Note(style=CAUTION)
+        self.flags, self.unlike = Note(style=ALARM), Note(style=CAUTION)
+        self.against = ComboBox()
+        self.against.setToolTip(tr("Any other plan of any run, in the table and on the map."))
+        self.against.chosen.connect(self._compare)
         self.table = Comparison()
-        self.table.cellClicked.connect(lambda row, column: self._choose(column))
-        self.table.horizontalHeader().sectionClicked.connect(self._choose)
-        self.add(self.headline, self.table, self.units, self.findings, self.assumed)
-        self.shown.changed.connect(self._refresh)
-        self._refresh()
+        self.table.chosen.connect(self._choose)
+        self.add(self.bounds, self.headline, self.flags)
+        self.add(row(QLabel(tr("Compare with")), self.against), self.unlike, self.table)
+        self.add(self.units, self.findings, self.assumed)
+        Following(self, self._refresh, self.shown.changed)
 
-    def _choose(self, column: int) -> None:
-        if self.shown.results:
-            plan = list(self.shown.results.plans)[column]
-            self.session.attempt(partial(self.shown.choose_plan, plan))
+    def _choose(self, plan: Plan) -> None:
+        if plan is not self.shown.current and self.shown.against is None:
+            self.session.attempt(partial(self.shown.choose, plan))
+
+    def _compare(self, other: Plan | None) -> None:
+        self.session.attempt(partial(self.shown.compare_with, other))
+        if other and self.shown.view not in DIFFERENCES:
+            self.shown.choose_view(DIFFERENCES[0])
+            self.compared.emit()
 
     def _refresh(self) -> None:
-        results, plan = self.shown.results, self.shown.plan
-        if results is None:
+        shown, plan = self.shown, self.shown.current
+        if plan is None:
             return
-        self.table.fill(results)
-        self.table.selectColumn(list(results.plans).index(plan))
-        self.headline.say(wording.headline(results, plan))
-        self.units.say(
-            tr("Totals are an hour. Money is in {}.").format(wording.money_unit(results))
+        results = plan.run.results
+        listed: dict[Plan | None, str] = {None: tr("the run's other plans")}
+        for run in shown.runs:
+            listed.update(
+                {one: shown.name_of(one) for one in run.plans if one is not plan and one.is_ready}
+            )
+        self.against.offer(listed, shown.against)
+        self._fill_table(plan, shown.against)
+        self.bounds.say(wording.bounds_decide(results, plan.key))
+        self.headline.say(self._headline(plan, shown.against))
+        self.flags.say(bullets(plan.faults) if isinstance(plan, EditedPlan) else "")
+        for widget in (self.headline, self.table):
+            widget.setEnabled(plan.is_ready)
+        self.findings.say(bullets(wording.findings(results, plan.figures)))
+        lists = {tr("Warnings:"): "warnings", tr("Assumed, not given:"): "assumed"}
+        self.assumed.say(
+            "\n".join(
+                f"{heading}\n" + bullets([in_dock_words(one) for one in results.summary[key]])
+                for heading, key in lists.items()
+                if results.summary[key]
+            )
         )
-        self.findings.say(bullets(wording.findings(results, plan)))
-        assumed = bullets(results.summary["assumed"])
-        self.assumed.say(assumed and tr("Assumed, not given:") + "\n" + assumed)
+
+    def _fill_table(self, plan: Plan, other: Plan | None) -> None:
+        is_alike = other is None or covers_same_time(plan.run, other.run)
+        if other is None:
+            self.table.fill(_of_the_run(plan))
+        else:
+            columns = [
+                Column(
+                    one,
+                    self.shown.name_of(one),
+                    one.figures,
+                    one.run.year if is_alike else HOURLY,
+                    one is plan,
+                )
+                for one in (other, plan)
+            ]
+            self.table.fill(columns, with_difference=True)
+        self.unlike.say(_unlike(plan, other) if other else "")
+        units = (plan.run.year if is_alike else HOURLY).per, wording.money_unit(plan.run.results)
+        self.units.say(tr("Totals are {}. Money is in {}.").format(*units))
+
+    def _headline(self, plan: Plan, other: Plan | None) -> str:
+        if other and not _unlike(plan, other):
+            beside = other.figures, self.shown.name_of(other)
+        elif plan is not plan.run.found["today"]:
+            beside = plan.today, tr("today")
+        else:
+            return ""
+        return (
+            wording.headline(plan.run.results, plan.name, plan.figures, *beside)
+            if plan.figures
+            else ""
+        )
+
+
+def _of_the_run(plan: Plan) -> list[Column]:
+    """An edited plan stands beside today and its start as the engine has them now."""
+    run = plan.run
+    figures = {one: one.figures for one in run.found.values()}
+    if isinstance(plan, EditedPlan):
+        figures = {run.found["today"]: plan.today, run.found[plan.key]: plan.start}
+        figures[plan] = plan.figures
+    return [Column(one, one.name, own, run.year, one is plan) for one, own in figures.items()]
+
+
+def _unlike(plan: Plan, other: Plan) -> str:
+    sentences = []
+    if not covers_same_time(plan.run, other.run):
+        sentences.append(
+            tr("These runs are of different times, so the table sets an hour of each side by side.")
+        )
+    if len({wording.money_unit(one.run.results) for one in (plan, other)}) > 1:
+        sentences.append(tr("Their money is in different units."))
+    return " ".join(sentences)

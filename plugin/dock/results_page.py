@@ -2,94 +2,87 @@
 
 from __future__ import annotations
 
-from functools import partial
+from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from qgis.PyQt.QtWidgets import QLabel, QTabWidget, QVBoxLayout, QWidget
-
-from ..forms.field import ComboBox
-from ..forms.parts import ALARM, CAUTION, Note, row
+from ..forms.parts import ALARM, CAUTION, Note, button, row
 from ..results import wording
-from ..results.layers import VIEWS
-from ..results.run import Results
+from ..results.plans import EditedPlan
 from ..session import Session
 from ..text import tr
+from .changes_tab import ChangesTab
+from .edit_tab import EditTab
 from .export_tab import ExportTab
 from .notes_tab import NotesTab
+from .plan_bar import PlanBar
 from .plans_tab import PlansTab
 from .routes_tab import RoutesTab
-from .what_if import WhatIfTab
 
 
 class ResultsPage(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session, self.shown = session, session.shown
-        self.empty = Note(tr("Press Optimise, or open earlier results from the toolbar."))
+        self.session, self.shown, self.editor = session, session.shown, session.editor
+        self.empty = Note(tr("Press Review, or open earlier results from the toolbar."))
         self.failures, self.caution = Note(style=ALARM), Note(style=CAUTION)
-        self.plan, self.view = ComboBox(), ComboBox()
-        self.plan.setToolTip(tr("The plan on the map and in the route table."))
-        self.view.setToolTip(tr("What the map shows."))
-        for key, view in VIEWS.items():
-            self.view.addItem(view.title, key)
-        self.plan.activated.connect(self._choose_plan)
-        self.view.activated.connect(self._choose_view)
-        self.choices = row(QLabel(tr("Plan")), self.plan, QLabel(tr("Map")), self.view)
+        self.halted = Note(style=ALARM)
+        about = tr("Start the engine again. No edit has been lost.")
+        self.resume = button(tr("Work it out"), about, self.editor.catch_up)
+        self._stopped = row(self.halted, self.resume)
+        self.resume.setMaximumWidth(self.resume.sizeHint().width())
+        self.choices = PlanBar(session)
         self.plans, self.routes = PlansTab(session), RoutesTab(session)
-        self.what_if, self.export = WhatIfTab(session), ExportTab(session)
+        self.edit, self.export = EditTab(session), ExportTab(session)
+        self.changes, self.notes = ChangesTab(self.shown), NotesTab(self.shown)
         self._lay_out()
+        self.plans.compared.connect(self.choices.refresh)
+        self.routes.opened.connect(self.show_route)
+        self.changes.opened.connect(self.show_route)
         self.shown.changed.connect(self._refresh)
-        self.shown.became_outdated.connect(self._refresh_caution)
+        self.editor.state_changed.connect(self._refresh)
+        session.study.changed.connect(self._refresh)
         session.results_arrived.connect(self._show_plans)
         self._refresh()
+
+    def show_route(self) -> None:
+        self.tabs.setCurrentWidget(self.edit)
 
     def _lay_out(self) -> None:
         self.tabs = QTabWidget()
         self.tabs.addTab(self.plans, tr("Plans"))
+        self.tabs.addTab(self.changes, tr("Changes"))
         self.tabs.addTab(self.routes, tr("Routes"))
-        self.tabs.addTab(NotesTab(self.shown), tr("Notes"))
-        self.tabs.addTab(self.what_if, tr("What-if"))
+        self.tabs.addTab(self.edit, tr("Edit"))
+        self.tabs.addTab(self.notes, "")
         self.tabs.addTab(self.export, tr("Export"))
         column = QVBoxLayout(self)
-        column.setContentsMargins(6, 6, 6, 0)
+        column.setContentsMargins(6, 4, 6, 0)
         column.setSpacing(4)
-        for widget in (self.empty, self.failures, self.caution, self.choices):
+        for widget in (self.empty, self.failures, self._stopped, self.caution, self.choices):
             column.addWidget(widget)
         column.addWidget(self.tabs, 1)
         column.addStretch()
-
-    def _choose_plan(self) -> None:
-        self.session.attempt(partial(self.shown.choose_plan, self.plan.currentData()))
-        self.plan.setCurrentIndex(self.plan.findData(self.shown.plan))
-
-    def _choose_view(self) -> None:
-        self.shown.choose_view(self.view.currentData())
 
     def _show_plans(self) -> None:
         self.tabs.setCurrentWidget(self.plans)
 
     def _refresh(self) -> None:
-        results = self.shown.results
-        self.empty.setVisible(results is None)
-        self.choices.setVisible(results is not None)
-        self.tabs.setVisible(results is not None)
-        self.failures.say("\n".join(wording.failures(results)) if results else "")
-        self._refresh_caution()
-        if results:
-            self._list_plans(results)
-            self.view.setCurrentIndex(self.view.findData(self.shown.view))
-            for needs_maps in (self.view, self.routes, self.what_if):
-                needs_maps.setEnabled(results.has_maps)
-
-    def _list_plans(self, results: Results) -> None:
-        self.plan.clear()
-        for plan in results.plans:
-            name, best = wording.plan_name(plan), plan == results.summary.get("recommended")
-            self.plan.addItem(tr("{} (best)").format(name) if best else name, plan)
-        self.plan.setCurrentIndex(self.plan.findData(self.shown.plan))
-
-    def _refresh_caution(self) -> None:
-        results = self.shown.results
-        sentences = wording.cautions(results) if results else []
-        if results and self.shown.outdated:
+        plan = self.shown.current
+        self.empty.setVisible(plan is None)
+        self.tabs.setVisible(plan is not None)
+        self.failures.say("\n".join(wording.failures(plan.run.results)) if plan else "")
+        halted = self.editor.halted if self.editor.is_behind else ""
+        self.halted.say(
+            halted and tr("The map and figures lack your latest edits. {}").format(halted)
+        )
+        self._stopped.setVisible(bool(halted))
+        sentences = [wording.guesswork(plan.run.results)] if plan else []
+        if plan and self.session.changed_since(plan.run):
             sentences.append(tr("Settings have changed since this run."))
-        self.caution.say(" ".join(sentences))
+        if isinstance(plan, EditedPlan) and plan.has_drifted:
+            sentences.append(tr("An input has changed since this run. Edits use it as it is now."))
+        self.caution.say(" ".join(filter(None, sentences)))
+        self.tabs.setTabText(self.tabs.indexOf(self.notes), self.notes.title())
+        is_review = plan is not None and plan.run.results.is_review
+        self.tabs.setTabVisible(self.tabs.indexOf(self.changes), is_review)
+        for needs_maps in (self.routes, self.edit):
+            needs_maps.setEnabled(self.shown.tables is not None)

@@ -1,49 +1,77 @@
-"""A sortable table of a plan's routes, a row for each direction."""
+"""A sortable table of a plan's routes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any, Callable, cast
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 
+from ..forms.parts import RIGHT, Grid
 from ..results import figures
-from ..results.profiles import direction_key, heading_for, route_title
-from ..results.run import Row
+from ..results.routes import Route
 from ..results.wording import bound_names
+from ..results.year import Year
 from ..text import natural_order, tooltip, tr
 
 
 @dataclass(frozen=True)
+class Listed:
+    """A route as one row: its service in one period, and its totals for the run's whole time."""
+
+    route: Route
+    year: Year
+    period: str | None
+
+    def values(self, column: str) -> list[Any]:
+        rows = self.route.in_period(self.period)
+        return [row[column] for row in rows if row[column] is not None]
+
+    def headway(self, suffix: str = "") -> tuple[Any, str]:
+        minutes = self.route.headway(self.period, suffix)
+        is_closed = minutes is None and self.route.in_period(self.period)
+        return minutes, tr("closed") if is_closed else figures.minutes(minutes)
+
+    def fares(self) -> tuple[Any, str]:
+        highest = max(self.values("fare_max"), default=None)
+        return highest, figures.fare_range(min(self.values("fare_min"), default=None), highest)
+
+    def total(self, column: str) -> tuple[Any, str]:
+        value = self.year.over_rows(self.route.rows, column)
+        return value, figures.compact(value)
+
+    def load(self) -> tuple[Any, str]:
+        fullest = max(self.values("load_factor"), default=None)
+        return fullest, figures.percent(fullest)
+
+    def bounds(self) -> tuple[Any, str]:
+        names = bound_names(",".join(self.values("at_bound")))
+        return names, names
+
+
+@dataclass(frozen=True)
 class Column:
-    """It sorts by the field `key`, and shows that as `written`."""
+    """`cell` gives what it sorts by, and what it shows. `{}` in `help` is an hour or a year."""
 
     title: str
     help: str
-    key: str
-    written: Callable[[Any], str]
-
-
-def _change(per_cent: float | None) -> str:
-    return ("+" if round(per_cent or 0) > 0 else "") + figures.whole(per_cent) + "%"
+    cell: Callable[[Listed], tuple[Any, str]]
 
 
 COLUMNS = (
-    Column(tr("Veh/h"), tr("Vehicles an hour."), "frequency", figures.tenths),
-    Column(tr("Change"), tr("Frequency against today."), "frequency_change", _change),
-    Column(tr("Top fare"), tr("The dearest ride."), "fare_max", figures.fare),
-    Column(tr("Profit"), tr("Profit an hour."), "profit", figures.whole),
-    Column(tr("Boardings"), tr("Boardings an hour."), "boardings", figures.whole),
-    Column(tr("Load"), tr("Riders ÷ capacity, where fullest."), "load_factor", figures.percent),
-    Column(tr("Headway"), tr("Minutes between vehicles."), "headway", figures.tenths),
-    Column(tr("Bound"), tr("The bounds that it sits on."), "at_bound", bound_names),
+    Column(tr("Every"), tr("Minutes between vehicles, in the busier direction."), Listed.headway),
+    Column(tr("Today"), tr("Minutes between vehicles today."), lambda one: one.headway("_today")),
+    Column(tr("Fares"), tr("The cheapest and dearest ride, either way."), Listed.fares),
+    Column(tr("Boardings"), tr("Boardings {}."), lambda one: one.total("boardings")),
+    Column(tr("Profit"), tr("Profit {}."), lambda one: one.total("profit")),
+    Column(tr("Load"), tr("Riders ÷ capacity, where fullest."), Listed.load),
+    Column(tr("Bound"), tr("The bounds that it sits on."), Listed.bounds),
 )
 
 
 class _Cell(QTableWidgetItem):
-    def __init__(self, text: str, order: Any, route: Row) -> None:
+    def __init__(self, order: Any, text: str, route: Route) -> None:
         super().__init__(text)
         self.order, self.route = (order is not None, order), route
 
@@ -51,55 +79,61 @@ class _Cell(QTableWidgetItem):
         return self.order < other.order
 
 
-class RouteTable(QTableWidget):
+class RouteTable(Grid):
+    chosen = pyqtSignal(object)
+
     def __init__(self) -> None:
-        super().__init__(0, 1 + len(COLUMNS))
+        super().__init__()
+        self.setColumnCount(1 + len(COLUMNS))
         self.setHorizontalHeaderLabels([tr("Route"), *(column.title for column in COLUMNS)])
-        for index, column in enumerate(COLUMNS, 1):
-            self.horizontalHeaderItem(index).setToolTip(column.help)
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(0)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+        self.itemSelectionChanged.connect(self._announce)
+        self._is_following = False
 
-    def chosen(self) -> Row | None:
-        cells = self.selectedItems()
-        return cells[0].route if cells else None
-
-    def fill(self, routes: Iterable[Row]) -> None:
-        """The order and the chosen route stay, so that plans can be compared."""
-        chosen, rows = self.chosen(), list(routes)
+    def fill(self, routes: list[Route], year: Year, period: str | None) -> None:
+        """The order stays, so that plans can be compared."""
+        self._is_following = True
         self.setSortingEnabled(False)
-        self.setRowCount(0)
-        self.setRowCount(len(rows))
-        for index, route in enumerate(rows):
-            for column, cell in enumerate(_cells(route)):
+        self.setRowCount(len(routes))
+        for index, route in enumerate(routes):
+            for column, cell in enumerate(_cells(Listed(route, year, period))):
                 self.setItem(index, column, cell)
+        for index, about in enumerate(COLUMNS, 1):
+            self.horizontalHeaderItem(index).setToolTip(about.help.format(year.per))
         self.resizeColumnsToContents()
-        self.setColumnWidth(0, min(self.columnWidth(0), 21 * self.fontMetrics().averageCharWidth()))
+        self.setColumnWidth(0, min(self.columnWidth(0), 24 * self.fontMetrics().averageCharWidth()))
         self.setSortingEnabled(True)
-        if chosen:
-            self._choose(chosen)
+        self._is_following = False
 
-    def _choose(self, route: Row) -> None:
-        for index in range(self.rowCount()):
-            if direction_key(self.item(index, 0).route) == direction_key(route):
-                self.selectRow(index)
+    def follow(self, route: Route | None) -> None:
+        """Select the route that was chosen elsewhere."""
+        self._is_following = True
+        rows = [i for i in range(self.rowCount()) if route and self._route(i).ids == route.ids]
+        if rows:
+            self.setCurrentCell(rows[0], 0)
+            self.selectRow(rows[0])
+        else:
+            self.clearSelection()
+        self._is_following = False
+
+    def _route(self, row: int) -> Route:
+        return cast(_Cell, self.item(row, 0)).route
+
+    def _announce(self) -> None:
+        if not self._is_following:
+            cells = self.selectedItems()
+            self.chosen.emit(self._route(cells[0].row()) if cells else None)
 
 
-def _cells(route: Row) -> list[_Cell]:
-    name = f"{route_title(route)} {heading_for(route)}"
-    cells = [_Cell(name, natural_order(name), route)]
-    cells[0].setToolTip(tooltip(name))
+def _cells(listed: Listed) -> list[_Cell]:
+    route = listed.route
+    cells = [_Cell(natural_order(route.title), route.title, route)]
+    cells[0].setToolTip(tooltip(route.title))
     for column in COLUMNS:
-        cells.append(_Cell(column.written(route[column.key]), route[column.key], route))
-        cells[-1].setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        cells.append(_Cell(*column.cell(listed), route))
+        cells[-1].setTextAlignment(RIGHT)
     return cells

@@ -2,49 +2,76 @@
 
 from __future__ import annotations
 
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from ..forms.parts import Note
-from ..results.profiles import direction_key, read_profiles
+from ..forms.field import ComboBox
+from ..forms.parts import Note, row
+from ..results.routes import Route
 from ..session import Session
 from ..text import tr
-from .chart_view import ChartView
+from .following import Following
+from .route_charts import DirectionChoice, RouteCharts
 from .route_table import RouteTable
+
+LINES_FOR_BOTH_CHARTS = 34
+HINT = tr("Click a route, here or on the map, for its fares and loads. Double-click to edit it.")
 
 
 class RoutesTab(QWidget):
+    opened = pyqtSignal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session, self.shown = session, session.shown
-        self.table = RouteTable()
-        self.hint = Note(tr("Click a route for its fares and loads. Double-click to zoom to it."))
-        self.ladder, self.loads = ChartView(lines_high=6), ChartView(lines_high=6)
+        self.shown = shown = session.shown
+        self.table, self.hint = RouteTable(), Note(HINT)
+        self.direction, self.charts = DirectionChoice(shown), RouteCharts(session)
+        self.which = ComboBox()
+        views = {self.charts.ladder: tr("Fares"), self.charts.loads: tr("Load")}
+        self.which.offer(views, self.charts.ladder)
+        self.which.chosen.connect(self.charts.show_only)
+        self._choices = row(self.direction, self.which)
         column = QVBoxLayout(self)
         column.setContentsMargins(2, 2, 2, 2)
         column.setSpacing(2)
-        for widget, stretch in ((self.table, 3), (self.hint, 0), (self.ladder, 2), (self.loads, 2)):
+        for widget, stretch in (
+            (self.table, 3),
+            (self.hint, 0),
+            (self._choices, 0),
+            (self.charts, 2),
+        ):
             column.addWidget(widget, stretch)
-        self.table.itemSelectionChanged.connect(lambda: session.attempt(self._show_route))
-        self.table.doubleClicked.connect(lambda: self.shown.map.zoom_to_highlight())
-        self.shown.changed.connect(self._refresh)
-        self._refresh()
+        self.table.chosen.connect(self._choose)
+        self.table.doubleClicked.connect(self._open)
+        Following(self, self._list_routes, shown.changed)
+        Following(self, self._follow, shown.changed, shown.chosen)
 
-    def _refresh(self) -> None:
-        self.session.attempt(self._list_routes)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a small screen, both charts would leave no room for the list."""
+        has_room = self.height() > LINES_FOR_BOTH_CHARTS * self.fontMetrics().height()
+        self.which.setVisible(not has_room)
+        views = self.charts.ladder, self.charts.loads
+        self.charts.show_only(None if has_room else views[self.which.currentIndex()])
+
+    def _choose(self, route: Route | None) -> None:
+        self.shown.choose_route(route, in_view=True)
+
+    def _open(self) -> None:
+        if self.shown.route:
+            self.shown.map.zoom_to(self.shown.route_extent())
+            self.opened.emit()
 
     def _list_routes(self) -> None:
-        results = self.shown.results
-        mapped = results is not None and results.has_maps
-        self.table.fill(results.rows(self.shown.plan, "routes") if results and mapped else [])
+        shown = self.shown
+        if shown.current:
+            self.table.fill(shown.routes, shown.current.run.year, shown.period)
+            self.table.setEnabled(shown.is_drawn)
+            self.table.follow(shown.route)
 
-    def _show_route(self) -> None:
-        results, route, profile = self.shown.results, self.table.chosen(), None
-        if results and route:
-            directions = read_profiles(results, self.shown.plan, route["route_id"])
-            profile = {direction_key(one.route): one for one in directions}.get(
-                direction_key(route)
-            )
-        self.hint.setVisible(profile is None)
-        self.ladder.draw(profile.fare_ladder() if profile else None)
-        self.loads.draw(profile.load_profile() if profile else None)
-        self.shown.map.highlight(profile.route["geometry"] if profile else None)
+    def _follow(self) -> None:
+        route = self.shown.route
+        self.hint.setVisible(route is None)
+        for widget in (self._choices, self.charts):
+            widget.setVisible(route is not None)
+        self.table.follow(route)

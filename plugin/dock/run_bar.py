@@ -1,19 +1,23 @@
-"""Optimise, progress and Cancel, in sight from every page."""
+"""Review, progress and Cancel, in sight from every page."""
 
 from __future__ import annotations
 
 import textwrap
 from functools import partial
 
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
 from ..errors import Problem
 from ..forms.parts import ALARM, Note, button, row
+from ..results.wording import time_left
 from ..runtime.installation import Installation, State
 from ..runtime.progress import Progress
 from ..session import Session
 from ..text import tr
+
+# An edit that is answered this soon needs no progress bar.
+BLINK_MS = 1500
 
 
 class RunBar(QWidget):
@@ -28,15 +32,25 @@ class RunBar(QWidget):
             partial(session.attempt, partial(session.solve, "assign", tr("Evaluating today"))),
         )
         self.optimise = button(
-            "", tr("Find the best fares and frequencies."), partial(session.attempt, self._optimise)
+            tr("Optimise"),
+            tr("Find the one best plan for the goal on this page, without a review's standards."),
+            partial(session.attempt, partial(self._search, "optimize", tr("Optimising"))),
         )
-        self.optimise.setStyleSheet("QPushButton { font-weight: bold; }")
+        about = tr("Keep what you have edited or locked, and look for the best of everything else.")
+        self.rest = button(tr("Optimise the rest"), about, partial(session.attempt, self._rest))
+        self.review = button(
+            "",
+            tr("Find three plans that keep the usual standards, each with its changes ranked."),
+            partial(session.attempt, partial(self._search, "review", tr("Reviewing"))),
+        )
+        self.review.setStyleSheet("QPushButton { font-weight: bold; }")
+        self._offers_optimise = False
         # The message bar shows only the first line of a long cause.
         self.failure = Note(style=ALARM)
         self.stage, self.progress = Note(), QProgressBar()
         self.cancel = button(tr("Cancel"), tr("Stop the engine."), self._cancel)
         self._idle, self._working = (
-            row(self.evaluate, self.optimise),
+            row(self.evaluate, self.rest, self.optimise, self.review),
             row(self.progress, self.cancel),
         )
         self._working.layout().setStretch(0, 3)
@@ -49,31 +63,70 @@ class RunBar(QWidget):
         session.runner.progressed.connect(self._show_progress)
         session.runner.failed.connect(self._show_failure)
         session.shown.changed.connect(self.failure.hide)
+        session.editor.state_changed.connect(self._follow_editor)
+        session.editor.progressed.connect(self._show_editor_progress)
+        self._editor_progress = Progress("", 0)
+        self._patience = QTimer(self)
+        self._patience.setSingleShot(True)
+        self._patience.timeout.connect(self._show_state)
         self._refresh()
 
-    def _optimise(self) -> None:
-        self.session.solve("optimize", tr("Optimising"))
+    def offer_optimise(self, offered: bool) -> None:
+        """It belongs with the goal, and is offered only on that page."""
+        self._offers_optimise = offered
+        self._show_state()
+
+    def _search(self, command: str, title: str) -> None:
+        self.session.solve(command, title)
         if Installation.current().state is not State.READY:
             self.session.runner.set_up()
         self.optimising.emit()
+
+    def _rest(self) -> None:
+        if plan := self.session.editor.plan:
+            self.session.optimise_the_rest(plan)
+            self.optimising.emit()
 
     def _cancel(self) -> None:
         self.cancel.setEnabled(False)
         self.stage.say(tr("Stopping the engine"))
         self.session.runner.cancel()
+        self.session.editor.cancel()
 
     def _refresh(self) -> None:
-        busy, ready = self.session.runner.busy, Installation.current().state is State.READY
-        self.optimise.setText(tr("Optimise") if ready else tr("Set up and optimise"))
+        ready = Installation.current().state is State.READY
+        self.review.setText(tr("Review") if ready else tr("Set up and review"))
         self.cancel.setEnabled(True)
         self.stage.say("")
         self.failure.say("")
-        self._idle.setVisible(not busy)
-        self._working.setVisible(busy)
+        self._show_state()
+
+    def _follow_editor(self) -> None:
+        if self.session.editor.busy and not self._working.isVisible():
+            self._patience.start(BLINK_MS)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        runner, editor = self.session.runner, self.session.editor
+        is_slow = editor.busy and not self._patience.isActive()
+        self.optimise.setVisible(self._offers_optimise)
+        self.rest.setVisible(editor.plan is not None and not self._offers_optimise)
+        self._idle.setVisible(not (runner.busy or is_slow))
+        self._working.setVisible(runner.busy or is_slow)
+        if not runner.busy:
+            self.cancel.setEnabled(True)
+            self.stage.say(self._editor_progress.stage if is_slow else "")
+            self.progress.setValue(round(100 * self._editor_progress.fraction))
+
+    def _show_editor_progress(self, progress: Progress) -> None:
+        self._editor_progress = progress
+        if self._working.isVisible():
+            self._show_state()
 
     def _show_progress(self, progress: Progress) -> None:
         if self.session.runner.busy and self.cancel.isEnabled():
-            self.stage.say(progress.stage)
+            left = [time_left(progress.seconds_left)] if progress.seconds_left else []
+            self.stage.say(", ".join([progress.stage, *left]))
             self.progress.setValue(round(100 * progress.fraction))
 
     def _show_failure(self, problem: Problem) -> None:

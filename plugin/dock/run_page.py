@@ -6,17 +6,23 @@ from itertools import cycle
 
 from qgis.gui import QgsFileWidget
 
-from ..forms.parts import Page
+from ..forms.parts import BOLD, CAUTION, Note, Page, button
 from ..forms.section import Section
 from ..results import folders
 from ..results.chart import BLUE, GREEN, PURPLE, VERMILION, Chart, Point, Series
-from ..results.wording import plan_name
+from ..results.wording import plan_found, plan_name
 from ..runtime.progress import Progress
 from ..session import Session
-from ..study.catalogue import GROUPS, OBJECTIVES
+from ..study.catalogue import GIVEN_PLANS, GROUPS, OBJECTIVES, REVIEW_PLANS
 from ..text import tooltip, tr
 from .chart_view import ChartView
 from .sweep import SweepBox
+
+ABOUT_REVIEW = tr(
+    "Review finds three plans: more riders, less subsidy and most profit. Unless you set other "
+    "limits, they keep today's fleet, clock-face headways, and fare rises within 20%."
+)
+ABOUT_GOAL = tr("Optimise finds the one best plan for this goal, held only by your own limits.")
 
 
 class RunPage(Page):
@@ -33,24 +39,49 @@ class RunPage(Page):
         self.sweep = SweepBox(session)
         search = Section(GROUPS["search"], study, feed, folded=True)
         search.add(tr("Results folder"), _results_folder())
-        self.add(self.curve, Section(GROUPS["goal"], study, feed))
+        self.given = Note(style=CAUTION)
+        self.given.setObjectName("what_if")
+        about = tr("Later runs evaluate only today and their own plans.")
+        self.leave_out = button(
+            tr("Leave them out"), about, lambda: study.update(dict.fromkeys(GIVEN_PLANS))
+        )
+        self.add(self.given, self.leave_out)
+        self.found, self._found = Note(style=BOLD), list[str]()
+        review, goal = Section(GROUPS["review"], study, feed), Section(GROUPS["goal"], study, feed)
+        review.form.insertRow(0, Note(ABOUT_REVIEW))
+        goal.form.insertRow(0, Note(ABOUT_GOAL))
+        self.add(self.found, self.curve, review, goal)
         self.add(Section(GROUPS["rounding"], study, feed), self.sweep, search)
+        study.changed.connect(self._show_given_plans)
+        self._show_given_plans()
         session.runner.busy_changed.connect(self._start_afresh)
         session.runner.progressed.connect(self._extend_curve)
 
+    def _show_given_plans(self) -> None:
+        """A study file may have these, and no field shows them."""
+        has_any = any(self.session.study.get(key) for key in GIVEN_PLANS)
+        said = tr("This study has a what-if or plan tables of its own, which every run evaluates.")
+        self.given.say(said if has_any else "")
+        self.leave_out.setVisible(has_any)
+
     def _start_afresh(self) -> None:
         if self.session.runner.busy:
-            self._points = {}
+            self._points, self._found = {}, []
+            self.found.say("")
             self._title = tr("{} gain").format(
                 OBJECTIVES[self.session.study.get("objective", "profit")]
             )
             self.curve.draw(None)
 
     def _extend_curve(self, progress: Progress) -> None:
-        if progress.plan is None or progress.objective is None:
+        if progress.plan and progress.found:
+            self._found.append(plan_found(progress.plan, progress.found))
+            self.found.say("\n".join(self._found))
+        # A review's plans have different objectives, which cannot share an axis.
+        if progress.plan in (None, *REVIEW_PLANS) or progress.objective is None:
             return
         step = sum(map(len, self._points.values()))
-        self._points.setdefault(progress.plan, []).append((step, progress.objective))
+        self._points.setdefault(str(progress.plan), []).append((step, progress.objective))
         coloured = zip(self._points.items(), cycle((GREEN, VERMILION, BLUE, PURPLE)))
         series = [Series(plan_name(plan), points, colour) for (plan, points), colour in coloured]
         self.curve.draw(Chart(self._title, tr("steps"), series))

@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Callable
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QToolBar
+from qgis.gui import QgsMapTool
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QAction, QToolBar
 
 from ..forms import dialogs
 from ..forms.parts import finish_typing
@@ -18,9 +21,9 @@ from .engine_setup import EngineDialog
 
 
 class Toolbar(QToolBar):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, tool: QgsMapTool) -> None:
         super().__init__()
-        self.session = session
+        self.session, self._tool = session, tool
         self.setIconSize(session.iface.iconSize(True))
         self._add("mActionFileNew.svg", tr("New study"), session.new_study)
         self._add("mActionFileOpen.svg", tr("Open study…"), self._open_study)
@@ -28,11 +31,33 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self._add("mActionAddGroup.svg", tr("Open results…"), self._open_results)
         self.addSeparator()
+        self.pick = self._add("mActionSelect.svg", tr("Click routes and stops"), self.take_the_map)
+        self.pick.setCheckable(True)
+        tool.setAction(self.pick)
+        self.undo = self._add("mActionUndo.svg", tr("Undo the edit"), session.editor.undo)
+        self.redo = self._add("mActionRedo.svg", tr("Redo the edit"), session.editor.redo)
+        for action, keys in ((self.undo, "Undo"), (self.redo, "Redo")):
+            action.setShortcuts(getattr(QKeySequence.StandardKey, keys))
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        self.addSeparator()
         self._add("mActionOptions.svg", tr("Engine…"), self._open_engine)
+        session.shown.changed.connect(self._refresh)
+        self._refresh()
 
-    def _add(self, icon: str, text: str, action: Callable[[], None]) -> None:
+    def take_the_map(self) -> None:
+        self.session.iface.mapCanvas().setMapTool(self._tool)
+        self.pick.setChecked(True)
+
+    def _refresh(self) -> None:
+        plan = self.session.editor.plan
+        self.pick.setEnabled(self.session.shown.tables is not None)
+        self.undo.setEnabled(bool(plan and plan.earlier))
+        self.redo.setEnabled(bool(plan and plan.undone))
+
+    def _add(self, icon: str, text: str, action: Callable[[], None]) -> QAction:
         added = self.addAction(QgsApplication.getThemeIcon(icon), text)
         added.triggered.connect(lambda: self.session.attempt(action))
+        return added
 
     def _open_study(self) -> None:
         file = dialogs.open_file(self, tr("Study"), "*.toml")

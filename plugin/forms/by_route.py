@@ -1,4 +1,4 @@
-"""Edits a study's table by route or by mode: bounds and locks, or a what-if."""
+"""Edits a study's table by route or by mode."""
 
 from __future__ import annotations
 
@@ -49,6 +49,15 @@ class ByRouteTable(QTableWidget):
             for row, id_ in enumerate(self.names):
                 self.setItem(row, column, _cell(setting, given.get(id_, {}).get(setting.key)))
 
+    def add_row(self, id_: str) -> None:
+        self.names[id_] = id_
+        self.setRowCount(len(self.names))
+        for column, setting in enumerate(self.columns):
+            self.setItem(len(self.names) - 1, column, _cell(setting, None))
+
+    def row_title(self, row: int) -> str:
+        return list(self.names.values())[row]
+
     def entries(self) -> Entries:
         """Raises Problem for a cell that is not a number."""
         entries = {id_: self._entry(row, id_) for row, id_ in enumerate(self.names)}
@@ -71,7 +80,7 @@ class ByRouteTable(QTableWidget):
                 value = _value(setting, self.item(row, column))
             except Problem as mistake:
                 self.setCurrentCell(row, column)
-                raise Problem(f"{self.names[id_]}, {mistake.message}") from None
+                raise Problem(f"{self.row_title(row)}, {mistake.message}") from None
             # A route's `false` overrides its mode's `true`, so one that was given is kept.
             if value is not None or entry.get(setting.key) is not False:
                 entry[setting.key] = value
@@ -88,7 +97,7 @@ class ByRouteDialog(QDialog):
         self.table = table
         self.entries: Entries = {}
         self.mistake = Note(style=ALARM)
-        search = QgsFilterLineEdit()
+        self.search = search = QgsFilterLineEdit()
         search.setShowSearchIcon(True)
         search.setPlaceholderText(tr("Find by name or id"))
         search.textChanged.connect(table.show_only)
@@ -115,7 +124,9 @@ class ByRouteDialog(QDialog):
 def _heading(setting: Setting) -> QTableWidgetItem:
     unit = f"\n({setting.unit})" if isinstance(setting, Number) else ""
     heading = QTableWidgetItem(setting.label.replace(" ", "\n", 1) + unit)
-    heading.setToolTip(tooltip(setting.help))
+    default = getattr(setting, "default", "")
+    if_empty = [tr("If empty: {}.").format(default)] if default else []
+    heading.setToolTip(tooltip("\n".join([setting.help, *if_empty])))
     return heading
 
 

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from typing import Callable
 
+from qgis.core import QgsApplication
 from qgis.gui import QgsScrollArea
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
     QAbstractSpinBox,
     QApplication,
     QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLayout,
     QLineEdit,
     QPushButton,
     QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -23,9 +28,16 @@ from qgis.PyQt.QtWidgets import (
 
 from ..text import tooltip
 
-# Both colours are set, so that they read under a dark theme too.
 CAUTION = "QLabel { background: #fff3cd; color: #4d3b00; padding: 4px; border-radius: 3px; }"
 ALARM = "QLabel { background: #ffd9d4; color: #6b1106; padding: 4px; border-radius: 3px; }"
+AFTER_DARK = {
+    CAUTION: "QLabel { background: #4a3f1a; color: #ffe9a8; padding: 4px; border-radius: 3px; }",
+    ALARM: "QLabel { background: #5c2620; color: #ffd9d4; padding: 4px; border-radius: 3px; }",
+}
+# Some themes pick out a row in colours that are hard to read figures in.
+CHOSEN, ON_CHOSEN = "#2b6ca8", "#ffffff"
+BOLD = "QLabel { font-weight: bold; }"
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Note(QLabel):
@@ -36,7 +48,7 @@ class Note(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setWordWrap(True)
-        self.setStyleSheet(style)
+        self.setStyleSheet(AFTER_DARK.get(style, style) if is_dark() else style)
         # A long path must not widen the dock.
         self.setMinimumWidth(50)
         if not text:
@@ -64,6 +76,43 @@ class Page(QgsScrollArea):
     def add(self, *widgets: QWidget) -> None:
         for widget in widgets:
             self.column.insertWidget(self.column.count() - 1, widget)
+
+
+class Grid(QTableWidget):
+    """A close-set table that is only read."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setAlternatingRowColors(True)
+        self.setStyleSheet(
+            f"QTableView::item:selected {{ background: {CHOSEN}; color: {ON_CHOSEN}; }}"
+        )
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.horizontalHeader().setHighlightSections(False)
+        self.verticalHeader().setHighlightSections(False)
+        self.verticalHeader().setMinimumSectionSize(0)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+
+
+def figure_cell(text: str) -> QTableWidgetItem:
+    cell = QTableWidgetItem(text)
+    cell.setTextAlignment(RIGHT)
+    return cell
+
+
+def is_dark() -> bool:
+    """QGIS's other themes are dark style sheets, which the palette does not show."""
+    by_system = QApplication.palette().window().color().lightness() < 128
+    return bool(by_system or QgsApplication.themeName() not in ("", "default"))
+
+
+def empty(layout: QLayout) -> None:
+    while layout.count():
+        widget = layout.takeAt(0).widget()
+        widget.hide()
+        widget.deleteLater()
 
 
 def button(text: str, help_text: str, action: Callable[[], object]) -> QPushButton:

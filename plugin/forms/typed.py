@@ -9,12 +9,12 @@ from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLineEdit
 
 from ..errors import Problem
 from ..study import numerals
+from ..study.catalogue import TOTAL_LIMITS
 from ..study.kinds import Bounds, Number, Setting, Text
 from ..study.model import Study
 from ..text import tooltip, tr
-from .field import ComboBox, Field
+from .field import REFUSED, ComboBox, Field
 
-MISTAKEN = "QLineEdit { background: #ffd9d4; color: #000; }"
 ASSUMED = "QLineEdit { font-style: italic; }"
 
 
@@ -69,7 +69,7 @@ class TypedField(Field):
             self.study.set(self.key, self.parse(texts))
         except Problem as mistake:
             self.study.mistakes[self.key] = mistake.message
-            self._mark(MISTAKEN, mistake.message)
+            self._mark(REFUSED, mistake.message)
 
     def _mark(self, style: str, reason: str) -> None:
         for edit in self.edits:
@@ -91,7 +91,14 @@ class NumberField(TypedField):
             self.add_edit_with_list(setting.default, setting.words.values())
         else:
             self.add_edit(setting.default)
-        self.add_unit(setting.unit)
+        self.unit = self.add_unit(setting.unit)
+        if setting.key in TOTAL_LIMITS:
+            study.changed.connect(self._say_per)
+            self._say_per()
+
+    def _say_per(self) -> None:
+        per = tr("{}/year") if self.study.is_annual else "{} *"
+        self.unit.setText(per.format(self.setting.unit))
 
     def parse(self, texts: list[str]) -> Any:
         return numerals.parse(self.setting, texts[0])

@@ -21,6 +21,7 @@ from ..errors import Cancelled, Problem
 from ..files import ICON
 from ..runtime.installation import Installation
 from ..runtime.progress import Progress, Watcher
+from ..study.draft import REQUEST
 from ..text import tr
 
 Values = dict[str, Any]
@@ -92,7 +93,7 @@ class Algorithm(QgsProcessingAlgorithm):
             return {}
         except Problem as problem:
             feedback.pushConsoleInfo(problem.details)
-            raise QgsProcessingException(problem.message) from None
+            raise QgsProcessingException(problem.message.removeprefix(f"{REQUEST}: ")) from None
 
     def work(self, call: Call) -> Values:
         raise NotImplementedError

@@ -1,4 +1,4 @@
-"""What Assign and Optimise share: they end in a folder of results."""
+"""What Assign, Review and Optimise share: they end in a folder of results."""
 
 from __future__ import annotations
 
@@ -52,6 +52,8 @@ class PlansAlgorithm(StudyAlgorithm):
         folder = self.output_folder(call)
         outcome = self.run_engine(command, call, folder, options)
         results = Results.open(folder)
+        for sentence in results.summary.get("bounds_decide", []):
+            call.feedback.pushWarning(sentence)
         for sentence in results.summary["assumed"]:
             call.feedback.pushWarning(tr("Assumed: {}").format(sentence))
         for sentence in results.summary["warnings"]:
@@ -61,8 +63,8 @@ class PlansAlgorithm(StudyAlgorithm):
             raise Problem(" ".join([*wording.failures(results), where]))
         return results
 
-    def outputs(self, results: Results, call: Call) -> Values:
-        plan = results.leading_plan
+    def outputs(self, results: Results, call: Call, plan: str | None = None) -> Values:
+        plan = plan or results.leading_plan
         values = {
             "OUTPUT": str(results.folder),
             "SUMMARY": str(results.folder / "summary.json"),

@@ -10,6 +10,7 @@ from .assign import Assign
 from .export import Export
 from .import_gtfs import ImportGtfs
 from .optimize import Optimize
+from .review import Review
 from .setup import SetUp
 from .sweep import Sweep
 
@@ -28,5 +29,5 @@ class Provider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (ImportGtfs, Assign, Optimize, Sweep, Export, SetUp):
+        for algorithm in (ImportGtfs, Assign, Review, Optimize, Sweep, Export, SetUp):
             self.addAlgorithm(algorithm())

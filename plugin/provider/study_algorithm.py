@@ -14,7 +14,7 @@ from qgis.core import (
 from .. import jobs
 from ..runtime.engine import Outcome
 from ..study.catalogue import GROUPS, TABLES
-from ..study.draft import Draft
+from ..study.draft import REQUEST, Draft
 from ..study.kinds import Group, Setting
 from ..study.snapshot import Snapshot
 from ..text import tr
@@ -26,6 +26,7 @@ PROMINENT = {
     *("DEMAND", "DEMAND_SCALE", "RIDERSHIP", "COST_PER_HOUR", "COST_PER_KM"),
     *("OBJECTIVE", "FARES", "MAX_SUBSIDY", "MAX_FLEET", "MAX_SECTIONS", "FARE_STEP"),
     *("DATE", "WINDOW", "OVER", "VALUES"),
+    *("ANNUAL_BOARDINGS", "ANNUAL_REVENUE", "ANNUAL_COST", "PERIODS", "MAX_CHANGES"),
 }
 
 
@@ -50,7 +51,7 @@ class StudyAlgorithm(Algorithm):
         self, command: str, call: Call, folder: Path, options: Sequence[str] = ()
     ) -> Outcome:
         engine = self.installation.engine()
-        request = self.draft(call).write(folder / jobs.REQUEST, call.watcher)
+        request = self.draft(call).write(folder / REQUEST, call.watcher)
         return engine.run([command, request, *options], folder, call.watcher)
 
     def draft(self, call: Call) -> Draft:

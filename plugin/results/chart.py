@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Callable
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
@@ -13,6 +14,9 @@ from .figures import fixed
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#8a8a8a"
+SKY = "#56b4e9"
+CURSOR = QColor(0, 200, 255, 110)
+NAME_ROWS = 2
 Point = tuple[float, float]
 
 
@@ -33,12 +37,19 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """The upright axis reaches at least `ceiling`, so that two charts can share a scale."""
+    """The upright axis reaches at least `ceiling`, so that two charts can share a scale.
+
+    Attributes:
+        places: names to stand along the bottom in place of numbers, the most needed first.
+        cursor: where to draw an upright line.
+    """
 
     title: str
     x_unit: str
     series: Sequence[Series]
     ceiling: float = 0
+    places: Sequence[tuple[float, str]] = ()
+    cursor: float | None = None
 
     @property
     def highest(self) -> float:
@@ -72,25 +83,38 @@ class Axis:
         return (value - self.low) / (self.high - self.low)
 
 
-def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> None:
+def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> Callable[[float], float]:
+    """Returns what gives the value along the bottom at a position across the picture."""
     points = [point for series in chart.series for point in series.points]
     if not points:
-        return
+        return lambda _: 0.0
     metrics = painter.fontMetrics()
     line = metrics.height()
     x = Axis.covering([p[0] for p in points], int(area.width() / (3.5 * line)), to_a_tick=False)
     heights = [chart.highest, *(p[1] for p in points)]
     y = Axis.covering(heights, max(3, int(area.height() / (2.2 * line))), to_a_tick=True)
     left = max(2.4 * line, *(metrics.horizontalAdvance(text) + 6 for _, text in y.ticks()))
-    right = metrics.horizontalAdvance(chart.x_unit) + line
-    plot = area.adjusted(left, 1.7 * line, -right, -1.3 * line)
+    right = 4 if chart.places else metrics.horizontalAdvance(chart.x_unit) + line
+    plot = area.adjusted(
+        left, 1.7 * line, -right, -(NAME_ROWS + 0.3 if chart.places else 1.3) * line
+    )
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     _paint_heading(painter, area, chart, ink)
-    _paint_axes(painter, plot, x, y, ink)
-    painter.drawText(QPointF(plot.right() + 0.9 * line, plot.bottom() + line), chart.x_unit)
+    _paint_heights(painter, plot, x, y, ink)
+    if chart.places:
+        _paint_places(painter, area, plot, x, chart.places, ink)
+    else:
+        for value, text in x.ticks():
+            offset = QPointF(-metrics.horizontalAdvance(text) / 2, line)
+            painter.drawText(_place(plot, x, y, (value, y.low)) + offset, text)
+        painter.drawText(QPointF(plot.right() + 0.9 * line, plot.bottom() + line), chart.x_unit)
+    if chart.cursor is not None:
+        painter.setPen(QPen(CURSOR, 5))
+        painter.drawLine(*(_place(plot, x, y, (chart.cursor, end)) for end in (y.low, y.high)))
     for series in chart.series:
         painter.setPen(series.pen)
         painter.drawPolyline(_staircase([_place(plot, x, y, point) for point in series.points]))
+    return lambda across: x.low + (x.high - x.low) * (across - plot.left()) / plot.width()
 
 
 def _paint_heading(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> None:
@@ -110,7 +134,7 @@ def _paint_heading(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -
     painter.drawText(QPointF(area.left(), baseline), title)
 
 
-def _paint_axes(painter: QPainter, plot: QRectF, x: Axis, y: Axis, ink: QColor) -> None:
+def _paint_heights(painter: QPainter, plot: QRectF, x: Axis, y: Axis, ink: QColor) -> None:
     metrics = painter.fontMetrics()
     for value, text in y.ticks():
         start = _place(plot, x, y, (x.low, value))
@@ -119,9 +143,33 @@ def _paint_axes(painter: QPainter, plot: QRectF, x: Axis, y: Axis, ink: QColor) 
         painter.setPen(ink)
         offset = QPointF(-metrics.horizontalAdvance(text) - 5, metrics.ascent() / 2.6)
         painter.drawText(start + offset, text)
-    for value, text in x.ticks():
-        offset = QPointF(-metrics.horizontalAdvance(text) / 2, metrics.height())
-        painter.drawText(_place(plot, x, y, (value, y.low)) + offset, text)
+
+
+def _paint_places(
+    painter: QPainter,
+    area: QRectF,
+    plot: QRectF,
+    x: Axis,
+    places: Sequence[tuple[float, str]],
+    ink: QColor,
+) -> None:
+    """Each name takes the first row that has room for it, or is left out."""
+    metrics, taken = painter.fontMetrics(), list[QRectF]()
+    line = metrics.height()
+    for value, name in places:
+        name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(area.width() / 3.2))
+        across, width = plot.left() + x.share(value) * plot.width(), metrics.horizontalAdvance(name)
+        left = min(max(across - width / 2, area.left()), area.right() - width)
+        for row in range(NAME_ROWS):
+            box = QRectF(left - 4, plot.bottom() + 3 + row * line, width + 8, line - 1)
+            stem = QRectF(across - 1, plot.bottom(), 2, 2 + row * line)
+            if not any(other.intersects(box) or other.intersects(stem) for other in taken):
+                taken += [box, stem]
+                painter.setPen(QColor(ink.red(), ink.green(), ink.blue(), 70))
+                painter.drawLine(QPointF(across, plot.top()), QPointF(across, box.top() + 1))
+                painter.setPen(ink)
+                painter.drawText(QPointF(left, box.top() + metrics.ascent() - 1), name)
+                break
 
 
 def _place(plot: QRectF, x: Axis, y: Axis, point: Point) -> QPointF:

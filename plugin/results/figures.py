@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import math
+from functools import partial
+from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QLocale
+
+from ..text import tr
 
 MISSING = "–"
 # Below this a figure is the solver's noise.
@@ -31,6 +35,18 @@ def amount(value: float | None) -> str:
     return fixed(value, max(0, (1 if magnitude < 0 else 2) - magnitude))
 
 
+def compact(value: float | None) -> str:
+    """As `amount`, but millions are shortened so that several columns fit."""
+    for size, short in ((1e9, tr("{}bn")), (1e6, tr("{}m"))):
+        if value is not None and abs(value) >= size:
+            return short.format(fixed(value / size, 1 if abs(value) >= 100 * size else 2))
+    return amount(value)
+
+
+def minutes(value: float | None) -> str:
+    return fixed(value, 0 if value is None or round(value, 1) % 1 == 0 else 1)
+
+
 def whole(value: float | None) -> str:
     return fixed(value, 0)
 
@@ -53,13 +69,14 @@ def percent(share: float | None) -> str:
     return MISSING if share is None else f"{whole(100 * share)}%"
 
 
-def signed(value: float | None) -> str:
-    return ("+" if (value or 0) >= NEGLIGIBLE else "") + amount(value)
+def signed(value: float | None, written: Callable[[Any], str] = compact) -> str:
+    shown = written(value)
+    return "+" + shown if (value or 0) > 0 and shown != written(0.0) else shown
 
 
 def total(key: str, value: float | None) -> str:
     """One of a plan's totals, by its key in `summary.json`."""
-    written = {
+    written: dict[str, Callable[[float | None], str]] = {
         "cost_recovery": percent,
         "max_load_factor": percent,
         "surplus_change": signed,
@@ -67,4 +84,14 @@ def total(key: str, value: float | None) -> str:
         "average_wait_minutes": tenths,
         "average_fare": fare,
     }
-    return written.get(key, amount)(value)
+    return written.get(key, compact)(value)
+
+
+def difference(key: str, value: float | None, other: float | None) -> str:
+    if value is None or other is None:
+        return MISSING
+    # Two equilibria of the same plan agree only so far.
+    change = 0.0 if math.isclose(value, other, rel_tol=1e-7) else value - other
+    if key in ("cost_recovery", "max_load_factor"):
+        return tr("{} points").format(signed(100 * change, whole))
+    return signed(change, compact if key == "surplus_change" else partial(total, key))

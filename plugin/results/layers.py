@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
 
-from ..compat import stored_styles
 from ..text import tr
 from .run import open_layer
+from .tables import Tables, in_memory, stored_styles
 
 ROLE = "fareline/role"
+# Layers with the same value here began with the same style.
+STYLED_AS = "fareline/styled_as"
 
 
 @dataclass(frozen=True)
 class Theme:
+    """Without a `style`, the layer takes the first that its table has."""
+
     table: str
     style: str
     title: str
@@ -32,6 +37,7 @@ THEMES = {
     "fares": Theme("fare_stops", "fares", tr("Fares")),
     "boardings": Theme("stops", "boardings", tr("Boardings")),
     "frequency": Theme("routes", "frequency", tr("Frequency")),
+    "corridors": Theme("corridors", "", tr("Frequency by street")),
     "change": Theme("routes", "change", tr("Change in frequency")),
     "load": Theme("segments", "load", tr("Load")),
     "zones": Theme("zones", "change", tr("Change by zone")),
@@ -39,47 +45,48 @@ THEMES = {
 NETWORK_THEMES = {
     "stops": Theme("stops", "stops", tr("Stops")),
     "frequency": THEMES["frequency"],
+    "corridors": THEMES["corridors"],
 }
 VIEWS = {
-    "fares": View(tr("Frequency and fares"), ("fares", "frequency")),
+    "fares": View(tr("Frequency and fares"), ("fares", "frequency", "corridors")),
     "change": View(tr("Change in frequency"), ("change",)),
     "load": View(tr("Load"), ("load",)),
-    "boardings": View(tr("Boardings by stop"), ("boardings", "frequency")),
+    "boardings": View(tr("Boardings by stop"), ("boardings", "frequency", "corridors")),
     "zones": View(tr("Change by zone"), ("zones",)),
 }
+# The roles that show a difference between two plans.
+DIFFERENCES = ("change", "zones")
 
 
-def plan_layers(geopackage: Path) -> list[QgsVectorLayer]:
-    return [_marked(styled_layer(geopackage, theme), role) for role, theme in THEMES.items()]
+def plan_layer(tables: Tables, role: str, copied: bool = False) -> QgsVectorLayer:
+    layer = tables.layer(THEMES[role].table)
+    styles = tables.styles[THEMES[role].table]
+    return _dressed(in_memory(layer) if copied else layer, styles, role, THEMES[role])
 
 
 def network_layers(geopackage: Path) -> list[QgsVectorLayer]:
     """Copies in memory, since the file is a temporary one and is quickly made again."""
-    themes = NETWORK_THEMES.items()
-    return [_marked(_in_memory(styled_layer(geopackage, theme)), role) for role, theme in themes]
-
-
-def styled_layer(geopackage: Path, theme: Theme) -> QgsVectorLayer:
-    layer = open_layer(geopackage, theme.table, theme.title)
-    QgsMapLayerStyle(stored_styles(layer).get(theme.style, "")).writeToLayer(layer)
-    return layer
+    styles = stored_styles(geopackage)
+    return [
+        _dressed(in_memory(open_layer(geopackage, theme.table)), styles[theme.table], role, theme)
+        for role, theme in NETWORK_THEMES.items()
+        if theme.table in styles
+    ]
 
 
 def is_ours(layer: QgsMapLayer) -> bool:
     return bool(layer.customProperty(ROLE))
 
 
-def _marked(layer: QgsVectorLayer, role: str) -> QgsVectorLayer:
+def _dressed(
+    layer: QgsVectorLayer, styles: dict[str, str], role: str, theme: Theme
+) -> QgsVectorLayer:
+    style = styles.get(theme.style) or next(iter(styles.values()), "")
+    QgsMapLayerStyle(style).writeToLayer(layer)
+    layer.setCustomProperty(STYLED_AS, hashlib.sha256(style.encode()).hexdigest())
+    layer.setName(theme.title)
     layer.setCustomProperty(ROLE, role)
+    layer.setCustomProperty("skipMemoryLayersCheck", 1)
     # An edit would make the map disagree with the figures.
     layer.setReadOnly(True)
     return layer
-
-
-def _in_memory(layer: QgsVectorLayer) -> QgsVectorLayer:
-    copy = layer.materialize(QgsFeatureRequest())
-    style = QgsMapLayerStyle()
-    style.readFromLayer(layer)
-    style.writeToLayer(copy)
-    copy.setCustomProperty("skipMemoryLayersCheck", 1)
-    return copy

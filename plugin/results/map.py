@@ -1,40 +1,58 @@
-"""Fareline's group in the layer tree, and the highlight on the canvas. Main thread only."""
+"""Fareline's group in the layer tree, and the marks on the canvas. Main thread only."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpressionContextUtils,
     QgsGeometry,
     QgsLayerTreeGroup,
     QgsLayerTreeLayer,
+    QgsMapLayer,
     QgsProject,
+    QgsRectangle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.gui import QgisInterface, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
 
-from .layers import ROLE, is_ours
+from .layers import ROLE, STYLED_AS, is_ours
 from .projection import local_crs
 
 GROUP = "fareline/group"
 HIGHLIGHT = QColor(0, 200, 255, 110)
+DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
 # Room for the labels at the ends of routes.
 MARGIN = 1.3
+# A network that spans less than this share of the canvas is as good as out of sight.
+SPECK = 0.02
 
 
 class Map:
     def __init__(self, iface: QgisInterface) -> None:
         self._iface = iface
-        self._highlight: QgsRubberBand | None = None
+        self._marks: list[QgsRubberBand] = []
+        self._crs_given = QgsCoordinateReferenceSystem()
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        """By role."""
+        return {node.layer().customProperty(ROLE): node.layer() for node in self._nodes()}
 
     def show(self, title: str, layers: list[QgsVectorLayer], visible: Collection[str]) -> None:
-        """Replace Fareline's layers, and no others. The first to arrive are zoomed to."""
-        project = QgsProject.instance()
-        first, alone = not self._nodes(), all(map(is_ours, project.mapLayers().values()))
+        """Replace Fareline's layers, and no others. Each keeps what the user set on the last."""
+        project, earlier = QgsProject.instance(), self.layers()
+        was_empty = not project.mapLayers()
+        for layer in layers:
+            if layer.customProperty(ROLE) in earlier:
+                _take_over(layer, earlier[layer.customProperty(ROLE)])
+        if set(earlier) == {layer.customProperty(ROLE) for layer in layers}:
+            ticked = (node for node in self._nodes() if node.itemVisibilityChecked())
+            visible = [node.layer().customProperty(ROLE) for node in ticked]
         self._remove_layers()
         group = self._group() or project.layerTreeRoot().insertGroup(0, title)
         group.setName(title)
@@ -43,13 +61,20 @@ class Map:
         for layer in layers:
             _unfold_legend(group.addLayer(project.addMapLayer(layer, False)))
         self.reveal(visible)
-        if first:
+        if not earlier:
             # The tree shows a group that began empty as folded, whatever its own state says.
             group.setExpanded(False)
             group.setExpanded(True)
-            self._frame(
-                next(one for one in layers if one.customProperty(ROLE) == "frequency"), alone
-            )
+        if was_empty:
+            # Left to itself, QGIS would later give the project these layers' degrees, and zoom.
+            chosen = project.crs()
+            self._iface.layerTreeCanvasBridge().setCanvasLayers()
+            project.setCrs(chosen)
+            self._frame()
+
+    def rename(self, title: str) -> None:
+        if (group := self._group()) is not None:
+            group.setName(title)
 
     def reveal(self, roles: Collection[str]) -> None:
         for node in self._nodes():
@@ -57,39 +82,65 @@ class Map:
             node.setItemVisibilityChecked(shown)
             node.setExpanded(shown)
 
+    def set_variables(self, values: Mapping[str, str]) -> None:
+        """The styles read these, to show one period and to pick out one route."""
+        for layer in self.layers().values():
+            scope = QgsExpressionContextUtils.layerScope(layer)
+            for name, value in values.items():
+                if scope.variable(name) != value:
+                    QgsExpressionContextUtils.setLayerVariable(layer, name, value)
+                    layer.triggerRepaint()
+
     def clear(self) -> None:
-        self.highlight(None)
+        self.mark()
         self._remove_layers()
         group = self._group()
         if group is not None and not group.children():
             group.parent().removeChildNode(group)
 
-    def highlight(self, route: QgsGeometry | None) -> None:
-        canvas = self._iface.mapCanvas()
-        if self._highlight is not None and not sip.isdeleted(self._highlight):
-            sip.delete(self._highlight)
-        self._highlight = None
-        if route is not None:
-            self._highlight = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
-            self._highlight.setColor(HIGHLIGHT)
-            self._highlight.setWidth(12)
-            self._highlight.setToGeometry(route, QgsCoordinateReferenceSystem("EPSG:4326"))
+    def mark(self, *shapes: QgsGeometry) -> None:
+        """Trace these lines and ring these points, in place of the last."""
+        for mark in self._marks:
+            if not sip.isdeleted(mark):
+                sip.delete(mark)
+        self._marks = [QgsRubberBand(self._iface.mapCanvas(), one.type()) for one in shapes]
+        for mark, shape in zip(self._marks, shapes):
+            is_point = shape.type() == QgsWkbTypes.GeometryType.PointGeometry
+            mark.setColor(HIGHLIGHT)
+            mark.setWidth(2 if is_point else 12)
+            mark.setIconSize(20)
+            mark.setToGeometry(shape, DEGREES)
 
-    def zoom_to_highlight(self) -> None:
-        if self._highlight is not None:
-            extent = self._highlight.asGeometry().boundingBox()
-            self._iface.mapCanvas().setExtent(extent.scaled(MARGIN))
-            self._iface.mapCanvas().refresh()
+    def zoom_to(self, degrees: QgsRectangle) -> None:
+        self._iface.mapCanvas().setExtent(self._on_canvas(degrees).scaled(MARGIN))
+        self._iface.mapCanvas().refresh()
 
-    def _frame(self, routes: QgsVectorLayer, alone: bool) -> None:
-        # Left to itself, QGIS would later give an empty project this layer's degrees, and zoom.
-        self._iface.layerTreeCanvasBridge().setCanvasLayers()
-        if alone:
-            QgsProject.instance().setCrs(local_crs(routes.extent()))
-        canvas = self._iface.mapCanvas()
-        extent = canvas.mapSettings().layerExtentToOutputExtent(routes, routes.extent())
-        canvas.setExtent(extent.scaled(MARGIN))
-        canvas.refresh()
+    def can_see(self, degrees: QgsRectangle) -> bool:
+        view, extent = self._iface.mapCanvas().extent(), self._on_canvas(degrees)
+        is_speck = max(extent.width(), extent.height()) < SPECK * view.width()
+        return bool(view.intersects(extent)) and not is_speck
+
+    def bring_into_view(self) -> None:
+        """The user's own zoom stays if they can see any of the network."""
+        if self.layers() and not self.can_see(self._network_extent()):
+            self._frame()
+
+    def _frame(self) -> None:
+        """A CRS that the user has chosen stays, and so does that of their other layers."""
+        project, network = QgsProject.instance(), self._network_extent()
+        is_unchosen = not project.crs().isValid() or project.crs() in (DEGREES, self._crs_given)
+        if is_unchosen and all(map(is_ours, project.mapLayers().values())):
+            self._crs_given = local_crs(network)
+            project.setCrs(self._crs_given)
+        self.zoom_to(network)
+
+    def _network_extent(self) -> QgsRectangle:
+        routes = self.layers().get("frequency")
+        return QgsRectangle() if routes is None else routes.extent()
+
+    def _on_canvas(self, degrees: QgsRectangle) -> QgsRectangle:
+        routes = self.layers().get("frequency")
+        return self._iface.mapCanvas().mapSettings().layerExtentToOutputExtent(routes, degrees)
 
     def _group(self) -> QgsLayerTreeGroup | None:
         groups = QgsProject.instance().layerTreeRoot().findGroups(True)
@@ -99,10 +150,23 @@ class Map:
         """A layer that the user has dragged out of the group is theirs to keep."""
         group = self._group()
         nodes = group.findLayers() if group is not None else []
-        return [node for node in nodes if node.layer() is not None and is_ours(node.layer())]
+        return [n for n in nodes if n.layer() is not None and is_ours(n.layer())]
 
     def _remove_layers(self) -> None:
         QgsProject.instance().removeMapLayers([node.layerId() for node in self._nodes()])
+
+
+def _take_over(layer: QgsVectorLayer, earlier: QgsVectorLayer) -> None:
+    """Its filter and opacity; and any restyling, unless the classes are another run's."""
+    styled_as = layer.customProperty(STYLED_AS)
+    if styled_as and styled_as == earlier.customProperty(STYLED_AS):
+        style = QDomDocument()
+        earlier.exportNamedStyle(style)
+        kinds = QgsMapLayer.StyleCategory
+        layer.importNamedStyle(style, kinds.Symbology | kinds.Labeling | kinds.Rendering)
+    layer.setOpacity(earlier.opacity())
+    if earlier.subsetString():
+        layer.setSubsetString(earlier.subsetString())
 
 
 def _unfold_legend(node: QgsLayerTreeLayer) -> None:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Callable
 
 from qgis.PyQt.QtCore import Qt
 
@@ -38,19 +40,19 @@ class Profile:
     def load_profile(self, colour: str = BLUE) -> Chart:
         series = self._against_today("load", colour)
         fullest = max((load for _, load in series[0].points), default=0)
-        capacity = self._along("capacity")
+        capacity = self.along("capacity")
         if capacity and 0 < max(places for _, places in capacity) <= CAPACITY_IN_VIEW * fullest:
             series.append(Series(tr("Places"), capacity, colour, Qt.PenStyle.DotLine))
         return Chart(tr("Load, riders/h"), tr("km"), series)
 
     def _against_today(self, column: str, colour: str) -> list[Series]:
-        proposed = Series(plan_name(self.plan), self._along(column), colour)
+        proposed = Series(plan_name(self.plan), self.along(column), colour)
         if self.plan == "today":
             return [proposed]
-        today = self._along(f"{column}_today")
+        today = self.along(f"{column}_today")
         return [proposed, Series(plan_name("today"), today, GREY, Qt.PenStyle.DashLine)]
 
-    def _along(self, column: str) -> list[Point]:
+    def along(self, column: str) -> list[Point]:
         points = [(stop["km"], stop[column]) for stop in self.stops if stop[column] is not None]
         return [*points, (self.end_km, points[-1][1])] if points else []
 
@@ -61,17 +63,21 @@ def direction_key(row: Row) -> tuple[object, ...]:
 
 def read_profiles(results: Results, plan: str, route_id: str | None = None) -> list[Profile]:
     """Of every direction of one route, or of all."""
+    return profiles_in(lambda table: results.rows(plan, table, route_id), plan, money_unit(results))
+
+
+def profiles_in(rows: Callable[[str], Iterable[Row]], plan: str, money: str) -> list[Profile]:
+    """`rows` gives a layer's, by its name."""
     stops = defaultdict(list)
-    for stop in results.rows(plan, "fare_stops", route_id):
+    for stop in rows("fare_stops"):
         stops[direction_key(stop)].append(stop)
-    hops = results.rows(plan, "segments", route_id)
-    hop_km = {(direction_key(hop), hop["sequence"]): hop["length_km"] for hop in hops}
+    hop_km = {(direction_key(hop), hop["sequence"]): hop["length_km"] for hop in rows("segments")}
     profiles = []
-    for route in results.rows(plan, "routes", route_id):
+    for route in rows("routes"):
         key = direction_key(route)
         ordered = sorted(stops[key], key=lambda stop: stop["sequence"])
         ends = (stop["km"] + hop_km.get((key, stop["sequence"]), 0) for stop in ordered)
-        profiles.append(Profile(plan, money_unit(results), route, ordered, max(ends, default=0)))
+        profiles.append(Profile(plan, money, route, ordered, max(ends, default=0)))
     return profiles
 
 

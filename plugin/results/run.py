@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from ..errors import Problem
 from ..text import tr
 
 FORMAT = 1
-# A what-if has no report of its own, and keeps that of the optimisation it started from.
+# Earlier versions put a copy of the optimisation's report, by this name, beside a what-if.
 INHERITED_REPORT = "optimisation-report.html"
 Row = dict[str, Any]
 
@@ -44,8 +44,12 @@ class Results:
     @property
     def leading_plan(self) -> str:
         """The plan that the run was made for."""
-        fallback = "what_if" if "what_if" in self.plans else "today"
-        return self.summary.get("recommended") or fallback
+        found = [name for name, plan in self.plans.items() if "search" in plan]
+        return str(self.summary.get("recommended") or [*found, list(self.plans)[-1]][0])
+
+    @property
+    def is_review(self) -> bool:
+        return self.summary.get("command") == "review"
 
     @property
     def study(self) -> Path:
@@ -68,25 +72,37 @@ class Results:
         return self.folder / f"{plan}.plan.csv"
 
     def rows(self, plan: str, table: str, route_id: str | None = None) -> Iterator[Row]:
-        """Each feature's attributes, with its shape under `geometry`."""
         layer = open_layer(self.geopackage(plan), table)
-        request = QgsFeatureRequest()
-        if route_id is not None:
-            request.setFilterExpression(f"route_id = {QgsExpression.quotedString(route_id)}")
-        names = layer.fields().names()
-        for feature in layer.getFeatures(request):
-            values = map(plain_value, feature.attributes())
-            yield {**dict(zip(names, values)), "geometry": feature.geometry()}
+        return rows_of(layer, of_routes(None if route_id is None else [route_id]))
 
 
 def layer_source(geopackage: Path, table: str) -> str:
     return f"{geopackage}|layername={table}"
 
 
+def of_routes(route_ids: Collection[str] | None) -> QgsFeatureRequest:
+    """None is all."""
+    request = QgsFeatureRequest()
+    if route_ids is not None:
+        listed = ", ".join(map(QgsExpression.quotedString, route_ids))
+        request.setFilterExpression(f"route_id IN ({listed})")
+    return request
+
+
+def rows_of(layer: QgsVectorLayer, request: QgsFeatureRequest) -> Iterator[Row]:
+    """Each feature's attributes, with its shape under `geometry`."""
+    names = layer.fields().names()
+    for feature in layer.getFeatures(request):
+        values = map(plain_value, feature.attributes())
+        yield {**dict(zip(names, values)), "geometry": feature.geometry()}
+
+
 def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
     """Without its style."""
     options = QgsVectorLayer.LayerOptions(False)
-    layer = QgsVectorLayer(layer_source(geopackage, table), title, "ogr", options)
+    # A layer's id comes from its first name, and styles tell by ids which layers share the map.
+    layer = QgsVectorLayer(layer_source(geopackage, table), table, "ogr", options)
+    layer.setName(title or table)
     if not layer.isValid():
         raise Problem(tr("The layer {} of {} cannot be opened.").format(table, geopackage))
     return layer

@@ -1,81 +1,292 @@
-"""Which results, plan and view the user is looking at."""
+"""Which run, plan, period and route the user is looking at."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
+from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..text import tr
-from .layers import NETWORK_THEMES, VIEWS, network_layers, plan_layers
+from .difference import Baseline, reword
+from .layers import (
+    DIFFERENCES,
+    NETWORK_THEMES,
+    STYLED_AS,
+    THEMES,
+    VIEWS,
+    network_layers,
+    plan_layer,
+)
 from .map import Map
-from .run import Results
-from .wording import plan_name
+from .plans import EditedPlan, Plan, Run
+from .profiles import direction_key
+from .routes import Route, routes_in
+from .run import Results, Row
+from .tables import Cells, LiveTables, Tables, change_cells
+
+ROUTE_VARIABLE, PERIOD_VARIABLE = "fareline_route", "fareline_period"
 
 
 class Shown(QObject):
-    """Keeps the map in step. `outdated` means that settings have changed since the run."""
+    """Keeps the map in step.
 
+    Attributes:
+        tables: what the map shows. Until the engine has answered for an edited plan, they are the
+            `start_tables`, of the run's plan that it began from.
+        direction, stop: the key of the chosen route's direction, and a stop's row along it.
+    """
+
+    # Another plan or period, or new figures for the same.
     changed = pyqtSignal()
-    became_outdated = pyqtSignal()
+    plan_chosen = pyqtSignal()
+    # Another route, direction or stop.
+    chosen = pyqtSignal()
 
     def __init__(self, iface: QgisInterface, parent: QObject) -> None:
         super().__init__(parent)
         self.map = Map(iface)
-        self.results: Results | None = None
-        self.plan, self.view, self.outdated = "today", "fares", False
+        self.runs: list[Run] = []
+        self.current: Plan | None = None
+        self.against: Plan | None = None
+        self.tables: Tables | None = None
+        self.start_tables: Tables | None = None
+        self.routes: list[Route] = []
+        self.view = "fares"
+        self.period: str | None = None
+        self.direction: tuple[object, ...] | None = None
+        self.stop: Row | None = None
+        self._live_plan: Plan | None = None
+        self._baseline: Baseline | None = None
 
-    def show(self, results: Results) -> None:
-        self._draw(results, results.leading_plan)
-        self.outdated = False
+    @property
+    def results(self) -> Results | None:
+        return self.current.run.results if self.current else None
+
+    @property
+    def plan(self) -> str:
+        """The name in the run's files of the plan shown, or of the one that it was edited from."""
+        return self.current.key if self.current else "today"
+
+    @property
+    def route(self) -> Route | None:
+        return self.route_with(str(self.direction[0])) if self.direction else None
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the map is of the plan chosen, and not of the one that it began from."""
+        return not isinstance(self.current, EditedPlan) or self._live_plan is self.current
+
+    def route_with(self, route_id: str) -> Route | None:
+        return next((route for route in self.routes if route_id in route.ids), None)
+
+    def add(self, run: Run) -> None:
+        """List a run, in place of any of the same folder, and show its leading plan."""
+        plan = run.found[run.results.leading_plan]
+        tables = _tables_of(plan)
+        self.runs = [*(one for one in self.runs if one.results.folder != run.results.folder), run]
+        self._show(plan, tables)
+        self.map.bring_into_view()
+
+    def remove(self, unwanted: Run | EditedPlan) -> None:
+        """From the list. No file is deleted."""
+        if isinstance(unwanted, Run):
+            self.runs.remove(unwanted)
+        else:
+            unwanted.run.edited.remove(unwanted)
+        if isinstance(unwanted, EditedPlan):
+            self.choose(unwanted.run.found[unwanted.key])
+        elif self.runs:
+            self.choose(self.runs[-1].found[self.runs[-1].results.leading_plan])
+        else:
+            self.clear()
+
+    def choose(self, plan: Plan) -> None:
+        """Raises Problem, and changes nothing, if its GeoPackage cannot be opened."""
+        self._show(plan, _tables_of(plan))
+
+    def choose_plan(self, key: str) -> None:
+        if self.current:
+            self.choose(self.current.run.found[key])
+
+    def note_edit(self, plan: EditedPlan) -> None:
+        """It is the plan that is shown, or has just begun from that, so the map can stay."""
+        self.current = plan
         self.changed.emit()
 
-    def choose_plan(self, plan: str) -> None:
-        if self.results and plan != self.plan:
-            self._draw(self.results, plan)
-            self.changed.emit()
+    def follow_edit(self, tables: LiveTables, changes: Mapping[str, Cells]) -> None:
+        """`tables` now hold the plan chosen, by way of `changes`."""
+        is_on_map = tables is self.tables
+        self._take(self.current, tables)
+        self._live_plan = self.current
+        if is_on_map:
+            self._patch(changes)
+        else:
+            self._draw()
+        self.changed.emit()
+
+    def compare_with(self, plan: Plan | None) -> None:
+        """None is the run's own today."""
+        self._baseline, self.against = _baseline_of(plan), plan
+        self._draw()
+        self.changed.emit()
 
     def choose_view(self, view: str) -> None:
         self.view = view
         self.map.reveal(VIEWS[view].roles)
 
+    def choose_period(self, period: str) -> None:
+        self.period = period
+        self._point_out()
+        self.changed.emit()
+
+    def choose_route(self, route: Route | None, in_view: bool = False) -> None:
+        """With `in_view`, the map moves to it if it is out of sight."""
+        if route is None:
+            self.choose_direction(None)
+        elif route != self.route:
+            self.choose_direction((route.in_period(self.period) or route.rows)[0])
+        if route and in_view and not self.map.can_see(self.route_extent()):
+            self.map.zoom_to(self.route_extent())
+
+    def choose_direction(self, row: Row | None, stop: Row | None = None) -> None:
+        self.direction, self.stop = direction_key(row) if row else None, stop
+        self._point_out()
+        self.chosen.emit()
+
+    def route_extent(self) -> QgsRectangle:
+        return self._route_shape().boundingBox()
+
     def preview(self, network: Path) -> None:
         """Today's network, until there are results."""
-        if self.results is None:
+        if self.current is None:
             self.map.show(tr("Fareline: today's network"), network_layers(network), NETWORK_THEMES)
+            self.map.bring_into_view()
 
-    def mark_outdated(self) -> None:
-        self.outdated = True
-        self.became_outdated.emit()
+    def retitle(self) -> None:
+        self.map.rename(self._title())
+        self.changed.emit()
 
     def clear(self) -> None:
-        self.map.clear()
-        self.resume(None)
+        """The runs stay in the list."""
+        self._show(None, None)
 
-    def state(self) -> dict[str, Any] | None:
-        looking_at = {"plan": self.plan, "view": self.view, "outdated": self.outdated}
-        return {"folder": str(self.results.folder), **looking_at} if self.results else None
+    def state(self) -> Row | None:
+        """A plan is known by the number of its run, and by its key or given name."""
 
-    def resume(self, state: dict[str, Any] | None) -> None:
-        """The project has brought back the layers itself, with any restyling."""
-        self.map.highlight(None)
-        self.results = None
+        def place(plan: Plan | None) -> list[object] | None:
+            return None if plan is None else [self.runs.index(plan.run), _handle(plan)]
+
+        plans = {"plan": place(self.current), "against": place(self.against)}
+        return {**plans, "view": self.view, "period": self.period} if self.current else None
+
+    def resume(self, runs: Mapping[int, Run], state: Row) -> None:
+        """The project has brought back the layers itself, but those in memory are empty."""
+        listed = {(n, _handle(plan)): plan for n, run in runs.items() for plan in run.plans}
+        plan, against = (listed.get(tuple(state.get(key) or ())) for key in ("plan", "against"))
+        self.runs, self.against, self._baseline = list(runs.values()), None, None
+        self.view, self.period = state.get("view", self.view), state.get("period")
+        self._take(None, None)
         try:
-            if state:
-                self.results = Results.open(Path(state["folder"]))
-                self.plan = state["plan"] if state["plan"] in self.results.plans else "today"
-                self.view, self.outdated = state["view"], state["outdated"]
+            if plan:
+                self._take(plan, _tables_of(plan))
+                self.against, self._baseline = against, _baseline_of(against)
+                if any(layer.featureCount() <= 0 for layer in self.map.layers().values()):
+                    self._draw()
         finally:
+            self._point_out()
             self.changed.emit()
+            self.plan_chosen.emit()
 
-    def _draw(self, results: Results, plan: str) -> None:
-        if results.has_maps:
-            title = tr("Fareline: {}").format(plan_name(plan))
-            if not results.plans[plan]["converged"]:
-                title += " " + tr("(not converged)")
-            self.map.show(title, plan_layers(results.geopackage(plan)), VIEWS[self.view].roles)
-        else:
+    def _show(self, plan: Plan | None, tables: Tables | None) -> None:
+        others = [one for run in self.runs for one in run.plans if one is not plan]
+        if plan is None or self.against not in others:
+            self.against = self._baseline = None
+        self._take(plan, tables)
+        self._draw()
+        self.changed.emit()
+        self.plan_chosen.emit()
+
+    def _take(self, plan: Plan | None, tables: Tables | None) -> None:
+        self.current, self.tables, self._live_plan = plan, tables, None
+        if not isinstance(tables, LiveTables):
+            self.start_tables = tables
+        self.routes = routes_in(tables.rows("routes")) if tables else []
+        if plan and self.period not in plan.run.year.periods:
+            self.period = plan.run.year.busiest
+        route = self.route
+        if route is None or self.direction not in [direction_key(row) for row in route.rows]:
+            self.direction = self.stop = None
+
+    def _draw(self) -> None:
+        if self.tables is None:
             self.map.clear()
-        self.results, self.plan = results, plan
+            return
+        roles = [role for role, theme in THEMES.items() if theme.table in self.tables.styles]
+        layers = [self._layer(self.tables, role) for role in roles]
+        self.map.show(self._title(), layers, VIEWS[self.view].roles)
+        self._point_out()
+
+    def _layer(self, tables: Tables, role: str) -> QgsVectorLayer:
+        baseline = self._baseline if role in DIFFERENCES else None
+        layer = plan_layer(tables, role, copied=baseline is not None)
+        if baseline and self.current:
+            baseline.fill(layer, self.current, tables, THEMES[role].table)
+            layer.removeCustomProperty(STYLED_AS)
+            reword(layer, self.name_of(baseline.plan))
+        return layer
+
+    def _patch(self, changes: Mapping[str, Cells]) -> None:
+        for role, layer in self.map.layers().items():
+            # The user may have dragged an earlier layer, and its file, back into the group.
+            if role not in THEMES or layer.providerType() != "memory":
+                continue
+            table = THEMES[role].table
+            if role in DIFFERENCES and self._baseline and self.current and self.tables:
+                self._baseline.fill(layer, self.current, self.tables, table)
+            else:
+                change_cells(layer, changes.get(table, {}))
+            layer.triggerRepaint()
+        self.map.rename(self._title())
+
+    def _point_out(self) -> None:
+        route_id = str(self.direction[0]) if self.direction else ""
+        self.map.set_variables({ROUTE_VARIABLE: route_id, PERIOD_VARIABLE: self.period or ""})
+        # The styles of older results do not pick out a route themselves.
+        styles = self.tables.styles["routes"].values() if self.tables else ()
+        traced = route_id and not any(ROUTE_VARIABLE in style for style in styles)
+        marks = [self._route_shape()] if traced else []
+        self.map.mark(*marks, *([self.stop["geometry"]] if self.stop else []))
+
+    def _route_shape(self) -> QgsGeometry:
+        rows = self.route.directions() if self.route else []
+        return QgsGeometry.collectGeometry([row["geometry"] for row in rows])
+
+    def name_of(self, plan: Plan) -> str:
+        """With its run's name, if that is not the run shown."""
+        is_near = self.current is not None and plan.run is self.current.run
+        return plan.name if is_near else tr("{} of {}").format(plan.name, plan.run.name)
+
+    def _title(self) -> str:
+        plan = self.current
+        if plan and not self.is_drawn:
+            plan = plan.run.found[plan.key]
+        title = tr("Fareline: {}").format(plan.name if plan else "")
+        is_sound = plan is None or plan.figures.get("converged", True)
+        return title if is_sound else f"{title} " + tr("(not converged)")
+
+
+def _handle(plan: Plan) -> str:
+    return f"edited {plan.name}" if isinstance(plan, EditedPlan) else plan.key
+
+
+def _tables_of(plan: Plan) -> Tables | None:
+    """A network file has none."""
+    results = plan.run.results
+    return Tables(results.geopackage(plan.key)) if results.has_maps else None
+
+
+def _baseline_of(plan: Plan | None) -> Baseline | None:
+    return Baseline(plan) if plan and plan.run.results.has_maps else None

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from ..study.catalogue import BOUNDS, BY_KEY, OBJECTIVES, PLAN_NAMES, RELAXATIONS
+import re
+from collections.abc import Mapping
+
+from ..study.blame import in_dock_words
+from ..study.catalogue import BOUNDS, BY_KEY, OBJECTIVES, PLAN_NAMES, RELAXATIONS, TOTAL_LIMITS
 from ..text import tr
-from .figures import NEGLIGIBLE, amount, percent, signed
+from .figures import NEGLIGIBLE, compact, percent, signed, tenths
 from .run import Results, Row
+from .year import Year
 
 
 def plan_name(plan: str) -> str:
@@ -24,7 +29,7 @@ def failures(results: Results) -> list[str]:
     """Why figures cannot be trusted, or plans are missing. Empty for a sound run."""
     unsettled = [plan_name(name) for name, plan in results.plans.items() if not plan["converged"]]
     sentences = [
-        f"{plan_name(structure)}: {conflict}"
+        f"{plan_name(structure)}: {in_dock_words(conflict)}"
         for structure, conflict in results.summary["infeasible"].items()
     ]
     if unsettled:
@@ -41,75 +46,93 @@ def guesswork(results: Results) -> str:
     return ""
 
 
-def cautions(results: Results) -> list[str]:
-    assumed, warnings = len(results.summary["assumed"]), len(results.summary["warnings"])
-    sentences = [
-        guesswork(results),
-        tr("Inputs assumed: {}.").format(assumed) if assumed else "",
-        tr("Warnings: {}.").format(warnings) if warnings else "",
-        tr("See Notes.") if assumed or warnings else "",
-    ]
-    return [sentence for sentence in sentences if sentence]
+def bounds_decide(results: Results, plan: str) -> str:
+    """What must be said before anything else: of this plan in full, and of the others by name."""
+    name = plan_name(plan).casefold()
+    said = {
+        "".join(re.findall("“.*?”", one)[:1]): one
+        for one in results.summary.get("bounds_decide", [])
+    }
+    first, *others = sorted(said, key=lambda title: name not in title.casefold()) or [""]
+    also = [tr("They decide {} too.").format(tr(" and ").join(others))] if others else []
+    return " ".join([said.get(first, ""), *also])
 
 
-def headline(results: Results, plan: str) -> str:
-    gain = results.plans[plan].get("gain")
-    if not gain:
-        return ""
-    return tr("{}: {} {} {} against today.").format(
-        plan_name(plan), _objective(results).lower(), signed(gain["total"]), _gain_unit(results)
+def headline(results: Results, name: str, plan: Row, other: Row, other_name: str) -> str:
+    """Money is never given without the riders."""
+    year, money = Year.of(results.summary), money_unit(results)
+    trips, profit, surplus = (
+        year.hours * (plan[key] - other[key]) for key in ("trips", "profit", "surplus_change")
+    )
+    share = signed(100 * (plan["trips"] / other["trips"] - 1) if other["trips"] else 0, tenths)
+    parts = [tr("trips {} ({}%)").format(signed(trips), share)]
+    if results.summary.get("objective") == "welfare":
+        parts.append(tr("welfare {} {}").format(signed(profit + surplus), money))
+    elif max(plan["profit"], other["profit"]) < 0:
+        parts.append(tr("subsidy {} {}").format(signed(-profit), money))
+    else:
+        parts.append(tr("profit {} {}").format(signed(profit), money))
+    return tr("{}: {} and {} {}, against {}.").format(name, *parts, year.per, other_name)
+
+
+def plan_found(plan: str, against_today: Mapping[str, float]) -> str:
+    changes = signed(against_today["trips"]), signed(against_today["net_cost"])
+    return tr("Found {}: trips {} and net cost {} a year.").format(
+        plan_name(plan).lower(), *changes
     )
 
 
-def findings(results: Results, plan: str) -> list[str]:
+def time_left(seconds: float) -> str:
+    if seconds > 100:
+        return tr("about {} minutes left").format(round(seconds / 60))
+    return tr("about {} seconds left").format(max(int(round(seconds, -1)), 5))
+
+
+def findings(results: Results, figures: Row) -> list[str]:
     """Where a plan's gain comes from, how sure it is, and what holds it back."""
-    figures, unit = results.plans[plan], _gain_unit(results)
+    year = Year.of(results.summary)
+    objective = figures.get("objective") or results.summary.get("objective") or "profit"
+    unit = f"{tr('trips') if objective == 'ridership' else money_unit(results)} {year.per}"
     limits = sorted(figures.get("limits") or [], key=lambda limit: not limit["binding"])
-    sentences = [_limit(limit, unit) for limit in limits]
+    sentences = [_limit(limit, unit, f"{money_unit(results)} {year.per}", year) for limit in limits]
     if gain := figures.get("gain"):
-        parts = signed(gain["from_fares"]), signed(gain["from_frequencies"])
-        sentences.append(tr("Fares give {}, and frequencies {}.").format(*parts))
+        parts = (signed(year.hours * gain[key]) for key in ("from_fares", "from_frequencies"))
+        sentence = tr("{}: fares give {}, and frequencies {}.")
+        sentences.append(sentence.format(OBJECTIVES[objective], *parts))
     if spread := figures.get("range"):
-        sentences.append(_range(spread["low"], spread["high"]))
+        ends = [spread[side] for side in ("low", "high")]
+        said = (
+            one
+            for end in ends
+            for one in (signed(year.hours * end["gain"]), percent(end["factor"]))
+        )
+        sentences.append(tr("Gain: {} at {} of the elasticity, {} at {}.").format(*said))
     if rounding := figures.get("rounding"):
-        sentences.append(_rounding(rounding, unit))
+        sentences.append(_rounding(year.hours * rounding["cost"], unit))
     return sentences
 
 
-def _objective(results: Results) -> str:
-    return OBJECTIVES[results.summary.get("objective") or "profit"]
-
-
-def _gain_unit(results: Results) -> str:
-    counts_trips = results.summary.get("objective") == "ridership"
-    return tr("{} an hour").format(tr("trips") if counts_trips else money_unit(results))
-
-
-def _range(low: Row, high: Row) -> str:
-    return tr("Gain: {} at {} of the elasticity, {} at {}.").format(
-        signed(low["gain"]), percent(low["factor"]), signed(high["gain"]), percent(high["factor"])
-    )
-
-
-def _rounding(rounding: Row, unit: str) -> str:
-    if rounding["cost"] < NEGLIGIBLE:
+def _rounding(cost: float, unit: str) -> str:
+    if cost < NEGLIGIBLE:
         return tr("Round numbers cost nothing.")
-    return tr("Round numbers cost {} {}.").format(amount(rounding["cost"]), unit)
+    return tr("Round numbers cost {} {}.").format(compact(cost), unit)
 
 
-def _limit(limit: Row, unit: str) -> str:
-    name = _limit_name(limit["name"])
-    relaxation, step = RELAXATIONS.get(limit["name"], (tr("Each unit more"), 1.0))
-    shown = amount if step == 1 else percent
+def _limit(limit: Row, gain_unit: str, money: str, year: Year) -> str:
+    """The engine gives a limit and its worth in the study's own units."""
+    key = limit["name"]
+    name = BY_KEY[key].label if key in BY_KEY else key
+    name += f" ({limit['class']})" if "class" in limit else ""
+    relaxation, step = RELAXATIONS.get(key, (tr("Each unit more"), 1.0))
+    shown = compact if step == 1 else percent
+    unit = getattr(BY_KEY.get(key), "unit", "") if step == 1 else ""
+    if key in TOTAL_LIMITS:
+        unit = money if unit == tr("money") else f"{unit} {year.per}"
+    bound = f"{shown(limit['limit'])} {unit}".strip()
     if not limit["binding"]:
-        used = shown(limit["value"]), shown(limit["limit"])
-        return tr("{} does not bind: {} against {}.").format(name, *used)
-    binds = tr("{} binds at {}.").format(name, shown(limit["limit"]))
+        return tr("{} does not bind: {} against {}.").format(name, shown(limit["value"]), bound)
+    binds = tr("{} binds at {}.").format(name, bound)
     if limit["shadow_price"] is None:
         return binds
-    worth = amount(limit["shadow_price"] * step)
-    return binds + " " + tr("{} is worth about {} {}.").format(relaxation, worth, unit)
-
-
-def _limit_name(key: str) -> str:
-    return BY_KEY[key].label if key in BY_KEY else key
+    worth = compact(limit["shadow_price"] * step)
+    return binds + " " + tr("{} is worth about {} {}.").format(relaxation, worth, gain_unit)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -36,30 +36,30 @@ class Engine:
         """Run a command that writes files in `folder`."""
 
         def relay(line: str) -> None:
-            event = _event(line)
+            event = event_in(line)
             if event.get("event") == "progress":
-                stage, fraction = event["stage"], event["fraction"]
-                watcher.report(Progress(stage, fraction, event.get("plan"), event.get("objective")))
+                known = event.keys() & {one.name for one in fields(Progress)}
+                watcher.report(Progress(**{key: event[key] for key in known}))
 
-        finished = self.launcher.run(self._command([*arguments, "-o", folder]), watcher, relay)
+        finished = self.launcher.run(self.command([*arguments, "-o", folder]), watcher, relay)
         done = _events(finished, "done")
         # Windows gives status 3 to a program that aborts, so the status alone is not enough.
         if finished.status not in (DONE, UNSETTLED) or not done:
-            raise self._problem(finished)
+            raise self.problem(finished)
         return Outcome(folder, finished.status == DONE, done[-1].get("warnings", []))
 
     def ask(self, arguments: Sequence[str | Path], watcher: Watcher) -> dict[str, Any]:
         """Run a command that prints one JSON object."""
-        finished = self.launcher.run(self._command(arguments), watcher)
-        answer = _event(finished.stdout.rpartition("\n")[2])
+        finished = self.launcher.run(self.command(arguments), watcher)
+        answer = event_in(finished.stdout.rpartition("\n")[2])
         if finished.status != DONE or not answer:
-            raise self._problem(finished)
+            raise self.problem(finished)
         return answer
 
-    def _command(self, arguments: Sequence[str | Path]) -> list[str | Path]:
+    def command(self, arguments: Sequence[str | Path]) -> list[str | Path]:
         return [self.python, "-m", "fareline", *arguments, "--progress", "json"]
 
-    def _problem(self, finished: Finished) -> Problem:
+    def problem(self, finished: Finished) -> Problem:
         errors = _events(finished, "error")
         if errors:
             message = errors[-1]["message"]
@@ -80,11 +80,11 @@ class Engine:
 
 
 def _events(finished: Finished, kind: str) -> list[dict[str, Any]]:
-    events = map(_event, finished.stdout.split("\n"))
+    events = map(event_in, finished.stdout.split("\n"))
     return [event for event in events if event.get("event") == kind]
 
 
-def _event(text: str) -> dict[str, Any]:
+def event_in(text: str) -> dict[str, Any]:
     """Empty for anything else that a library may have printed."""
     try:
         event = json.loads(text)

@@ -49,16 +49,16 @@ class Launcher:
         on_line: Callable[[str], None] = lambda line: None,
     ) -> Finished:
         words = [str(word) for word in command]
-        process = self._start(words)
+        process = self.start(words)
         try:
             stdout = _read_to_end(process, watcher, on_line)
         finally:
             _stop(process)
         crashed = process.exitStatus() == QProcess.ExitStatus.CrashExit
-        stderr = _decoded(process.readAllStandardError())
+        stderr = decoded(process.readAllStandardError())
         return Finished(words, None if crashed else process.exitCode(), stdout, stderr)
 
-    def _start(self, words: list[str]) -> QProcess:
+    def start(self, words: list[str], with_input: bool = False) -> QProcess:
         variables = QProcessEnvironment()
         for name, value in self.environment.items():
             variables.insert(name, value)
@@ -66,7 +66,8 @@ class Launcher:
         process = QProcess()
         process.setProcessEnvironment(variables)
         process.setWorkingDirectory(str(self.folder))
-        process.setStandardInputFile(QProcess.nullDevice())
+        if not with_input:
+            process.setStandardInputFile(QProcess.nullDevice())
         process.start(words[0], words[1:])
         if not process.waitForStarted():
             raise Problem(tr("{} could not be started.").format(words[0]), process.errorString())
@@ -81,7 +82,7 @@ def _read_to_end(process: QProcess, watcher: Watcher, on_line: Callable[[str], N
         watcher.check()
         running = process.state() != QProcess.ProcessState.NotRunning
         while process.canReadLine() or (not running and process.bytesAvailable()):
-            lines.append(_decoded(process.readLine()).rstrip("\r\n"))
+            lines.append(decoded(process.readLine()).rstrip("\r\n"))
             on_line(lines[-1])
     return "\n".join(lines)
 
@@ -95,5 +96,5 @@ def _stop(process: QProcess) -> None:
         process.waitForFinished()
 
 
-def _decoded(output: QByteArray) -> str:
+def decoded(output: QByteArray) -> str:
     return bytes(output).decode("utf-8", errors="replace")

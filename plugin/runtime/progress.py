@@ -10,12 +10,17 @@ from ..errors import Cancelled
 
 @dataclass(frozen=True)
 class Progress:
-    """`plan` and `objective` are there while a search runs."""
+    """`plan` and `objective` are there while a search runs.
+
+    A review also gives `seconds_left`, and for each plan `found` its `trips` and `net_cost`.
+    """
 
     stage: str
     fraction: float
     plan: str | None = None
     objective: float | None = None
+    seconds_left: float | None = None
+    found: dict[str, float] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..text import tr
 from . import kinds
-from .kinds import Group, Setting, Table
+from .kinds import Choice, Group, Setting, Table
 
 _CONTENT = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
 
@@ -41,19 +41,28 @@ PLAN_GROUPS = tuple(
 TODAY_GROUPS = tuple(
     group
     for name, group in GROUPS.items()
-    if group not in PLAN_GROUPS and name not in ("when", "sweep")
+    if group not in PLAN_GROUPS and name not in ("when", "sweep", "review")
 )
+REVIEW_GROUPS = (*PLAN_GROUPS, GROUPS["review"])
 SETTINGS = [setting for group in GROUPS.values() for setting in group.settings]
 # Of a key with two fields, the first.
 BY_KEY: dict[str, Setting] = {setting.key: setting for setting in reversed(SETTINGS)}
 TABLES = {setting.key: setting for setting in SETTINGS if isinstance(setting, Table)}
 ROUTE_SETTINGS = tuple(map(_setting, _CONTENT["route_settings"]))
-ROUTE_CHANGES = tuple(map(_setting, _CONTENT["route_changes"]))
+PERIOD_SETTINGS = tuple(map(_setting, _CONTENT["period_settings"]))
+CLASS_SETTINGS = tuple(map(_setting, _CONTENT["class_settings"]))
 PATH_KEYS: list[str] = _CONTENT["path_keys"]
+# Any of these makes a study one of a year.
+ANNUAL_KEYS: list[str] = _CONTENT["annual_keys"]
+# The limits that add up over the hours.
+TOTAL_LIMITS: list[str] = _CONTENT["total_limits"]
+GIVEN_PLANS = ("what_if", "what_if_base", "optimize_rest", "plan")
 # Changing any of these changes what `inspect` finds.
-SERVICE_KEYS = ("source", "extra_feeds", "date", "window", "encoding")
+SERVICE_KEYS = ("source", "extra_feeds", "date", "window", "periods", "encoding")
 
 EXPORT_FORMATS = _translated(_CONTENT["export_formats"])
+FARE_STRUCTURES = list(cast(Choice, BY_KEY["fares"]).options)
+REVIEW_PLANS: list[str] = _CONTENT["review_plans"]
 PLAN_NAMES = _translated(_CONTENT["plans"])
 OBJECTIVES = _translated(_CONTENT["objectives"])
 FIGURES = _translated(_CONTENT["figures"])

@@ -17,6 +17,9 @@ from . import toml
 from .catalogue import PATH_KEYS
 from .snapshot import Snapshot
 
+# What the dock sent. The engine writes `study.toml` beside it, with every setting resolved.
+REQUEST = "request.toml"
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -32,7 +35,7 @@ class Draft:
             watcher.report(Progress(tr("Copying layers"), 0))
             settings[key] = str(snapshot.write(_unused_stem(path, key), watcher))
         portable = with_paths(settings, lambda file: _relative_if_inside(file, path.parent))
-        _write_whole(path, toml.dumps(portable))
+        write_whole(path, toml.dumps(portable))
         return path
 
 
@@ -61,7 +64,7 @@ def _relative_if_inside(file: str, folder: Path) -> str:
     return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else file
 
 
-def _write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     file = QSaveFile(str(path))
     if file.open(QIODevice.OpenModeFlag.WriteOnly):

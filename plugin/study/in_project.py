@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsProject
 
@@ -11,25 +11,36 @@ from .draft import with_paths
 from .model import ROUND_NUMBERS, Study
 
 SCOPE, KEY = "fareline", "state"
+State = dict[str, Any]
 
 
-def store(project: QgsProject, study: Study, shown: dict[str, Any] | None) -> None:
-    """`shown` says which results are on the map. Its `folder` is a path."""
+def store(project: QgsProject, study: Study, runs: list[State], shown: State | None) -> None:
+    """Each of `runs` has a `folder` and `settings`. `shown` says which is on the map."""
     state = {
         "settings": with_paths(study.settings(), project.writePath),
         "layers": study.layers,
-        "shown": shown and {**shown, "folder": project.writePath(shown["folder"])},
+        "runs": [_moved(run, project.writePath) for run in runs],
+        "looking_at": shown,
     }
     # A project that never used Fareline carries no trace of it.
-    used = study.settings() != ROUND_NUMBERS or study.layers or shown
+    used = study.settings() != ROUND_NUMBERS or study.layers or runs
     if used or project.readEntry(SCOPE, KEY)[1]:
         project.writeEntry(SCOPE, KEY, json.dumps(state))
 
 
-def restore(project: QgsProject, study: Study) -> dict[str, Any] | None:
-    """Fill the study from the project, and return what was shown."""
+def restore(project: QgsProject, study: Study) -> tuple[list[State], State | None]:
+    """Fill the study from the project, and return the rest of what `store` was given."""
     text, found = project.readEntry(SCOPE, KEY)
     state: dict[str, Any] = json.loads(text) if found else {"settings": ROUND_NUMBERS}
     study.replace(with_paths(state["settings"], project.readPath), state.get("layers"))
-    shown = state.get("shown")
-    return {**shown, "folder": project.readPath(shown["folder"])} if shown else None
+    runs, shown = state.get("runs", []), state.get("looking_at")
+    if only := state.get("shown"):  # An earlier version kept one run.
+        runs = [
+            {"folder": only["folder"], "settings": {} if only["outdated"] else state["settings"]}
+        ]
+        shown = {"plan": [0, only["plan"]], "view": only["view"]}
+    return [_moved(run, project.readPath) for run in runs], shown
+
+
+def _moved(run: State, change: Callable[[str], str]) -> State:
+    return {**run, "folder": change(run["folder"]), "settings": with_paths(run["settings"], change)}

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..errors import Problem
 from ..text import tr
-from .catalogue import TABLES
+from .catalogue import ANNUAL_KEYS, GIVEN_PLANS, TABLES
 from .draft import Draft
 from .snapshot import Snapshot
 
@@ -22,15 +22,13 @@ ROUND_NUMBERS = {"max_sections": 4, "fare_step": "auto"}
 FEED_SPECIFIC = (
     "date",
     "encoding",
+    "currency",
     "routes",
     "optimize_routes",
     "optimize_agencies",
     "own_agencies",
-    "what_if",
-    "what_if_base",
-    "plan",
+    *GIVEN_PLANS,
     "assumed",
-    "from_source",
     "agencies",
 )
 
@@ -58,10 +56,14 @@ class Study(QObject):
         return copy.deepcopy(self._settings)
 
     def is_assumed(self, key: str) -> bool:
-        """Whether the key still has the value that an earlier run assumed, or read for itself."""
+        """Whether the key still has the value that an earlier run assumed."""
         value = self._settings.get(key)
-        worked_out = {**self._settings.get("from_source", {}), **self._settings.get("assumed", {})}
-        return value is not None and worked_out.get(key) == value
+        return value is not None and self._settings.get("assumed", {}).get(key) == value
+
+    @property
+    def is_annual(self) -> bool:
+        """Whether its totals and limits are for a year, and not for an hour."""
+        return any(self._settings.get(key) for key in ANNUAL_KEYS)
 
     def set(self, key: str, value: Any) -> None:
         self.update({key: value})
@@ -78,8 +80,11 @@ class Study(QObject):
         self.changed.emit(list(changes))
 
     def replace(self, settings: Mapping[str, Any], layers: Mapping[str, str] | None = None) -> None:
+        """What an earlier run read from the feed is left for the next to read again."""
         keys = {*self._settings, *self.layers, *self.mistakes, *settings, *(layers or {})}
-        self._settings, self.layers, self.mistakes = dict(settings), dict(layers or {}), {}
+        read = {**settings.get("from_source", {}), "from_source": settings.get("from_source")}
+        self._settings = {key: one for key, one in settings.items() if read.get(key) != one}
+        self.layers, self.mistakes = dict(layers or {}), {}
         self.changed.emit(list(keys))
 
     def choose_feed(self, feed: Path) -> None:
@@ -100,15 +105,14 @@ class Study(QObject):
     def draft(self) -> Draft:
         """The study as it is now. Raises Problem if it cannot be run."""
         if "source" not in self._settings:
-            raise Problem(tr("Choose a GTFS feed first."))
+            raise Problem(tr("Choose a GTFS feed first."), key="source")
         if self.mistakes:
-            raise Problem(" ".join(self.mistakes.values()))
+            raise Problem(" ".join(self.mistakes.values()), key=next(iter(self.mistakes)))
         return Draft(self.settings(), {key: self._snapshot(key) for key in self.layers})
 
     def _snapshot(self, key: str) -> Snapshot:
         layer, table = self.layer(key), TABLES[key]
         if layer is None or not layer.isValid():
-            raise Problem(
-                tr("{}: the layer is no longer available. Choose again.").format(table.label)
-            )
+            message = tr("{}: the layer is no longer available. Choose again.")
+            raise Problem(message.format(table.label), key=key)
         return Snapshot.of(layer, table.spatial)

@@ -45,9 +45,11 @@ def show(setting: Number, value: Any) -> str:
 
 
 def _parse_one(setting: Number, text: str) -> float:
-    """Thousands separators are refused: 1,500 is one and a half in much of the world."""
+    """One thousands separator is refused: 1,500 is one and a half in much of the world."""
     locale = QLocale()
     digits = text.removesuffix("%") if setting.percent else text
+    if re.fullmatch(r"[1-9]\d{0,2}([,.' \u00a0\u202f])\d{3}(\1\d{3})+", digits):
+        digits = re.sub(r"\D", "", digits)
     grouped = locale.groupSeparator() == "." and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits)
     try:
         number = float(digits.replace(locale.decimalPoint(), ".").replace("−", "-"))

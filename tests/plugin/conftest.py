@@ -1,6 +1,7 @@
 """These tests run inside QGIS: see run.py."""
 
 import os
+import shutil
 import subprocess
 import sys
 import traceback
@@ -71,6 +72,12 @@ def sample_results(command_line, sample_study, tmp_path_factory):
     folder = tmp_path_factory.mktemp("sample")
     command_line("-m", "fareline", "optimize", sample_study, "-o", folder)
     return folder
+
+
+@pytest.fixture
+def run_folder(sample_results, tmp_path):
+    """A copy, for a test that names or edits the run, which is then written down there."""
+    return shutil.copytree(sample_results, tmp_path / "run")
 
 
 @pytest.fixture

@@ -6,10 +6,11 @@ import zipfile
 
 import qgis.utils
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton, QWidget
 from user import (
     drop,
     engine_processes,
+    field,
     layers,
     message,
     open_panel,
@@ -38,7 +39,7 @@ def test_cancel_ends_the_engine_and_keeps_earlier_results(
     assert not list(results_root.iterdir())
     assert set(layers()) == before
     assert "Settings have changed" in results.caution.text()
-    assert panel.bar.optimise.isVisible()
+    assert panel.bar.review.isVisible()
 
 
 def test_an_engine_that_dies_is_reported(panel, sample_study, results_root):
@@ -54,12 +55,32 @@ def test_an_engine_that_dies_is_reported(panel, sample_study, results_root):
 def test_a_bad_feed_is_named_as_plain_text(panel, tmp_path):
     feed = tmp_path / "<b>empty.zip"
     with zipfile.ZipFile(feed, "w") as archive:
-        archive.writestr("readme.txt", "Not a feed.")
+        archive.writestr("stops.txt", "Not a feed.")
     drop(panel, feed)
     wait_for_engine(panel)
     assert "&lt;b&gt;empty.zip" in message() and "Traceback" not in message()
     assert "<b>empty.zip" in panel.feed.error.text()
     assert not layers()
+
+
+def test_a_wrong_file_displaces_nothing(panel, results, sample_study):
+    panel.session.study.update({"source": "feed.zip", "date": "2026-03-11"})
+    panel.feed.reader.shut_down()
+    before = panel.session.study.settings(), set(layers())
+    drop(panel, sample_study.parent / "demand.csv")
+    assert "demand.csv is not a GTFS feed" in message()
+    assert (panel.session.study.settings(), set(layers())) == before and results.isVisible()
+
+
+def test_a_plan_table_that_has_moved_can_be_left_out(panel, sample_study, tmp_path):
+    moved = {"what_if_base": str(tmp_path / "gone.plan.csv"), "what_if": {"1": {"headway": 9}}}
+    panel.session.study.replace({"source": str(sample_study.parent / "gtfs"), **moved})
+    panel.feed.reader.shut_down()
+    panel.tabs.setCurrentWidget(panel.feed)
+    press(panel, panel.bar.evaluate)
+    assert "gone.plan.csv" in message() and panel.run.leave_out.isVisible()
+    panel.run.leave_out.click()
+    assert list(panel.session.study.settings()) == ["source"]
 
 
 def test_an_interpreter_without_the_engine_is_reported(panel, monkeypatch):
@@ -93,8 +114,10 @@ def test_limits_that_conflict_are_named(panel, sample_study):
     panel.session.study.replace({"source": str(sample_study.parent / "gtfs"), **limits})
     panel.feed.reader.shut_down()
     press(panel, panel.bar.optimise)
-    assert "No plan" in message() and "max_fleet" in message()
+    assert "No plan" in message() and "“Largest fleet” = 1" in message()
     assert not layers()
+    assert field(panel, "max_fleet").isVisible()
+    assert "No plan" in panel.findChild(QWidget, "max_fleet").toolTip()
 
 
 def test_unloading_during_a_run_leaves_nothing_and_reloading_works(panel, sample_study):

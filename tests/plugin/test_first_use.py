@@ -59,8 +59,10 @@ def check_the_results(panel, written):
         "Sectional",
     ]
     assert best["profit"] > written["plans"]["today"]["profit"]
-    assert f"+{best['gain']['total']:,.0f} EUR" in panel.results.plans.headline.text()
-    assert all(sentence in panel.results.plans.assumed.text() for sentence in written["assumed"])
+    headline = panel.results.plans.headline.text()
+    assert f"+{best['gain']['total']:,.0f} EUR" in headline
+    assert f"{abs(best['trips'] / written['plans']['today']['trips'] - 1):.1%})" in headline
+    assert panel.results.plans.assumed.text().count("•") >= len(written["assumed"]) > 0
 
     assert visible_layers() == ["Fares", "Frequency"]
     routes, fares = layers()["Frequency"], layers()["Fares"]

@@ -7,7 +7,7 @@ import pytest
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsCheckableComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QApplication, QComboBox, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QPushButton, QWidget
 from user import (
     choose_in,
     drop,
@@ -23,6 +23,7 @@ from user import (
 
 from fareline.plugin.dock import sweep
 from fareline.plugin.study import catalogue
+from fareline.plugin.study.feed import Findings
 from fareline.plugin.study.kinds import Choice
 from support.shared import shared
 
@@ -30,6 +31,7 @@ STUDY = """
 source = "a feed.json"
 tolerance = 1e-8
 theta = 0.15
+transfer_discount = 0.5
 fare_bounds = [0.8, 1.2]
 max_fare_rise = 0.07
 max_fleet = "today"
@@ -37,6 +39,9 @@ max_fleet = "today"
 lock_fare = false
 [assumed]
 theta = 0.15
+[from_source]
+journey_fares = true
+transfer_discount = 0.5
 """
 SCHEMA = """
 import json
@@ -54,7 +59,7 @@ def test_every_field_is_a_setting_of_the_engine(command_line):
             assert next(iter(setting.options)) == keys[setting.key]["default"]
     assert set(sweep.OVER.options) - {None} <= set(keys)
     assert {s.key for s in catalogue.ROUTE_SETTINGS} == set(tables["RouteSettings"]["properties"])
-    assert {s.key for s in catalogue.ROUTE_CHANGES} == set(tables["RouteChange"]["properties"])
+    assert {s.key for s in catalogue.CLASS_SETTINGS} == set(tables["ClassSettings"]["properties"])
     assert {key for key, one in keys.items() if '"path"' in json.dumps(one)} == set(
         catalogue.PATH_KEYS
     )
@@ -71,6 +76,7 @@ def test_a_study_survives_loading_and_saving(panel, tmp_path, command_line):
     use_toolbar(panel, "Open study", tmp_path / "in.toml")
     assert field(panel, "max_fare_rise").text() == "7"
     assert field(panel, "max_fleet").text() == "as today"
+    assert field(panel, "transfer_discount").text() == ""
     assert "assumed" in field(panel, "theta").toolTip()
 
     type_into(panel, "fare_yield", "85")
@@ -83,6 +89,7 @@ def test_a_study_survives_loading_and_saving(panel, tmp_path, command_line):
         for name in ("in.toml", "out.toml")
     )
     edits = {"fare_yield": 0.85, "headways": [7.5, 10, 15], "objective": "welfare"}
+    del given["from_source"], given["transfer_discount"]
     assert saved == given | edits | {"journey_fares": False}
     assert str(tmp_path) not in (tmp_path / "out.toml").read_text()
 
@@ -93,6 +100,7 @@ def test_settings_and_results_come_back_with_a_project_that_moved(panel, sample_
     session.study.update({"counts": str(home / "counts.csv"), "cost_per_km": 2.5})
     session.open_results(home / "run")
     session.shown.choose_plan("flat")
+    count = len(project.mapLayers())
     assert project.write(str(home / "town.qgz"))
     project.clear()
     assert field(panel, "cost_per_km").text() == "" and session.shown.results is None
@@ -101,9 +109,9 @@ def test_settings_and_results_come_back_with_a_project_that_moved(panel, sample_
     assert project.read(str(home / "town.qgz"))
     assert field(panel, "cost_per_km").text() == "2.5"
     assert session.study.get("counts") == str(home / "counts.csv")
-    assert panel.results.plan.currentText() == "Flat"
+    assert panel.results.choices.plan.currentText() == "Flat"
     session.shown.choose_plan("today")
-    assert len(project.mapLayers()) == 6 and "today.gpkg" in layers()["Frequency"].source()
+    assert len(project.mapLayers()) == count and "today.gpkg" in layers()["Frequency"].source()
 
 
 def test_a_loaded_layer_is_used_with_its_fields_and_filter(panel, sample_study, results_root):
@@ -160,10 +168,36 @@ def test_routes_are_chosen_and_locked_by_name(panel):
     dialog.accept()
     assert dialog.isVisible() and "“dear” is not a number" in dialog.mistake.text()
     dialog.table.item(2, 3).setText("2.4")
+    keys = [setting.key for setting in dialog.table.columns]
+    for key in ("ticket_group", "route_group"):
+        dialog.table.item(0, keys.index(key)).setText("red")
     dialog.accept()
-    assert study.get("routes") == {ids[0]: {"lock_fare": True}, ids[2]: {"max_fare": 2.4}}
+    assert study.get("routes") == {
+        ids[0]: {"lock_fare": True, "ticket_group": "red", "route_group": "red"},
+        ids[2]: {"max_fare": 2.4},
+    }
 
     drop(panel, shared("feeds/porto-alegre.zip"), shared("feeds/trensurb.zip"))
     wait_for_engine(panel)
     assert set(study.settings()) == {"source", "extra_feeds", "max_sections", "fare_step"}
     assert len(panel.session.feed.findings.names("agencies")) > 1
+
+
+def test_classes_start_from_the_feeds_rider_categories(panel):
+    panel.session.feed.findings = Findings({"rider_categories": {"senior": 0.5, "child": 0.0}})
+    panel.findChild(QPushButton, "classes").click()
+    dialog = QApplication.activeModalWidget()
+    for row, column, text in (0, 1, "20"), (1, 0, ""), (2, 0, "pass"), (2, 1, "30"), (2, 3, "1.1"):
+        dialog.table.item(row, column).setText(text)
+    dialog.accept()
+    assert panel.session.study.get("classes") == {
+        "senior": {"share": 0.2, "fare_factor": 0.5},
+        "pass": {"share": 0.3, "pass_price": 1.1},
+    }
+
+
+def test_limits_say_the_time_that_they_are_for(panel):
+    unit = panel.findChild(QWidget, "max_subsidy").unit
+    assert unit.text() == "money *"
+    type_into(panel, "annual_cost", "22,000,000")
+    assert unit.text() == "money/year" and panel.session.study.get("annual_cost") == 22e6

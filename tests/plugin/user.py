@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsExpressionContextUtils, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QMetaObject, QMimeData, QPointF, Qt, QTimer, QUrl
-from qgis.PyQt.QtGui import QDropEvent, QKeyEvent
+from qgis.PyQt.QtGui import QDropEvent, QKeyEvent, QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QLineEdit, QWidget
 
 
@@ -26,6 +26,7 @@ def wait_until(condition):
 def wait_for_engine(panel):
     wait_until(lambda: not panel.session.runner.busy and not panel.feed.reader.pending)
     wait_until(lambda: not panel.demand.reader.pending)
+    wait_until(lambda: not panel.session.editor.busy)
     wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
 
 
@@ -48,10 +49,7 @@ def field(panel, key, kind=QLineEdit):
 
 
 def type_into(panel, key, text):
-    editor = field(panel, key)
-    editor.setText(text)
-    enter = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Return, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(editor, enter)
+    type_in(field(panel, key), text)
 
 
 def choose(combo, text):
@@ -109,6 +107,11 @@ def visible_layers():
     return [layer.name() for layer in QgsProject.instance().layerTreeRoot().checkedLayers()]
 
 
+def variable(name):
+    """What the styles of the routes are told."""
+    return QgsExpressionContextUtils.layerScope(layers()["Frequency"]).variable(name)
+
+
 def summary(folder):
     return json.loads((Path(folder) / "summary.json").read_text(encoding="utf-8"))
 
@@ -125,3 +128,31 @@ def engine_processes():
         if is_engine and int(parent) == os.getpid():
             found.append(int(process.name))
     return found
+
+
+def type_in(editor, text):
+    editor.setFocus()
+    editor.selectAll()
+    editor.insert(text)
+    enter = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Return, Qt.KeyboardModifier.NoModifier)
+    QApplication.sendEvent(editor, enter)
+
+
+def click_map(shape):
+    """Click the canvas on a point that is given in degrees."""
+    canvas = qgis.utils.iface.mapCanvas()
+    settings = canvas.mapSettings()
+    point = settings.layerToMapCoordinates(layers()["Frequency"], shape.asPoint())
+    pixel = settings.mapToPixel().transform(point).toQPointF()
+    left, no_keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    for kind in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonRelease):
+        QApplication.sendEvent(canvas.viewport(), QMouseEvent(kind, pixel, left, left, no_keys))
+
+
+def pick(menu, text):
+    """The first entry of an open menu that begins so."""
+    assert menu.isVisible()
+    entries = [one for one in menu.actions() if one.isEnabled() and one.text().startswith(text)]
+    assert entries, [one.text() for one in menu.actions()]
+    menu.hide()
+    entries[0].trigger()

@@ -73,11 +73,11 @@ class Variant:
 
     def __init__(self, today: Position, model: YearModel | None, cost_factor: float = 1.0) -> None:
         self._model, self._cost_factor = model, cost_factor
-        self.today = self._under(today)
+        self.today = self.under(today)
 
     def outlook(self, base: Outlook) -> Outlook:
         """The same plan, priced as if it just kept its limits on trips and money here too."""
-        at = self._under(base.at)
+        at = self.under(base.at)
         totals = [
             replace(limit, bound=limit.criterion.of(at.year))
             for limit in base.goal.limits
@@ -86,7 +86,7 @@ class Variant:
         others = [limit for limit in base.goal.limits if not limit.is_total]
         return Outlook(at, base.menu, replace(base.goal, limits=(*totals, *others)))
 
-    def _under(self, base: Position) -> Position:
+    def under(self, base: Position) -> Position:
         if self._model is None:
             return base.with_costs_times(self._cost_factor)
         year = self._model.assign(base.year.plan, base.year.choices, base.year, SIDE_TOLERANCE)

@@ -70,7 +70,8 @@ def _all_findings(
     review: Review, study: Study, folder: Path | None, progress: Progress
 ) -> Iterator[tuple[str, Findings]]:
     finder = Finder(review.study, review.case, review.notes, progress)
-    shared = study.model_dump(exclude_unset=True, exclude=_NOT_PART_OF_A_SEARCH, warnings=False)
+    apart = _NOT_PART_OF_A_SEARCH - ({"what_if", "what_if_base"} if study.optimize_rest else set())
+    shared = study.model_dump(exclude_unset=True, exclude=apart, warnings=False)
     saved, pending = folder and SavedPoints(folder), []
     for name in dict.fromkeys(study.review_plans):
         alone = with_settings(shared, {"review_plans": [name]})

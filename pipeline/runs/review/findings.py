@@ -17,6 +17,7 @@ from ....engine.fares import STRUCTURES, Fares
 from ....engine.optimise.goal import OBJECTIVES, Goal, Limit, size_of
 from ....engine.optimise.limit_report import NEGLIGIBLE_PRICE, report_limit, shortfalls
 from ....engine.optimise.review import explain
+from ....engine.optimise.review.estimates import Position
 from ....engine.optimise.review.explain import Variant
 from ....engine.optimise.review.levers import Selection
 from ....engine.optimise.review.menu import Menu
@@ -80,6 +81,8 @@ class Finder:
             for factor, variant in variants.items():
                 under, today = variant.outlook(outlook), variant.today
                 robust &= explain.worth_of(changes, under, today) > 0
+                if self._study.optimize_rest:  # The search's own today has the edits in it.
+                    today = variant.under(Position(self._menu, (), case.today))
                 more_trips = under.at.year.trips - today.year.trips
                 outcomes[key].append((factor, more_trips, under.at.profit - today.profit))
         wording = Wording(case, self._menu.standards.coin)

@@ -56,6 +56,9 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
     )
     # The menu holds each way to the longest headway by itself, where bounds are for both.
     bounds = bounds_of(study.model_copy(update={"max_headway": None}), case, notes)
+    if study.optimize_rest and bounds.kept:
+        notes.warn("Every plan keeps the what-if's edits, and each change's totals include them.")
+        return Menu(case.model.assign(bounds.kept, near=case.today), bounds, standards)
     return Menu(case.today, bounds, standards)
 
 

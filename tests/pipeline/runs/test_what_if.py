@@ -176,3 +176,15 @@ def test_a_locked_route_stays_as_in_the_plan_begun_from(feed, tmp_path):
     routes = fareline.optimize(feed, fares="flat", **locked).plans["flat"].routes
     stays = routes["frequency"].round(9).eq(5), routes["fare_max"].eq(0.9)
     assert [one.tolist() for one in stays] == [[False, False, True, True]] * 2
+
+
+def test_a_review_goes_round_the_edits_too(feed):
+    edits = {"1": {"headway": 20, "fare": 0.95}}
+    results = fareline.review(feed, window="7-9am", what_if=edits, optimize_rest=True)
+    for name in ("more_riders", "most_profit"):
+        routes, plan = results.plans[name].routes, results.summary["plans"][name]
+        assert routes.loc[0, ["route_headway", "fare_max"]].tolist() == approx([20, 0.95])
+        assert {change["route_id"] for change in plan["changes"]} == {"2"}
+    plans = results.summary["plans"]
+    assert plans["more_riders"]["profit"] >= plans["today"]["profit"]
+    assert plans["more_riders"]["trips"] > plans["what_if"]["trips"]

@@ -1,0 +1,107 @@
+"""A review's changes, best first, with the totals so far."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import QRect, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..forms.parts import ALARM, Grid, Note, figure_cell
+from ..results import figures, wording
+from ..results.run import Row
+from ..results.shown import Shown
+from ..text import tr
+from .following import Following
+
+UNSURE = tr("⚠ marks a change that may not help if riders or costs are not as assumed.")
+
+
+class ChangesTab(QWidget):
+    opened = pyqtSignal()
+
+    def __init__(self, shown: Shown) -> None:
+        super().__init__()
+        self.shown = shown
+        self._changes: list[Row] = []
+        self.bounds, self.note, self.table = Note(style=ALARM), Note(), Grid()
+        table = self.table
+        table.setWordWrap(True)
+        table.setColumnCount(3)
+        table.setHorizontalHeaderLabels([tr("Change"), tr("Trips"), tr("Net cost")])
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        table.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().sectionResized.connect(self._fit_rows)
+        table.itemSelectionChanged.connect(self._choose)
+        table.doubleClicked.connect(self._open)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(2, 2, 2, 2)
+        column.setSpacing(2)
+        column.addWidget(self.bounds)
+        column.addWidget(self.note)
+        column.addWidget(table, 1)
+        Following(self, self._refresh, shown.changed)
+        Following(self, self._follow, shown.changed, shown.chosen)
+
+    def _refresh(self) -> None:
+        plan = self.shown.current
+        if plan is None:
+            return
+        changes = plan.figures.get("changes", [])
+        self.bounds.say(wording.bounds_decide(plan.run.results, plan.key))
+        if changes:
+            about = tr("Totals are {}, against today, with all changes so far.").format(
+                plan.run.year.per
+            )
+            self.note.say(about if all(one["robust"] for one in changes) else f"{about} {UNSURE}")
+        elif "changes" in plan.figures:
+            self.note.say(tr("No change was found that is worth making."))
+        else:
+            self.note.say(tr("Choose one of the review's own plans to see its changes."))
+        if changes != self._changes:
+            self.table.setRowCount(0)
+            self._changes = changes
+            self._list(changes)
+
+    def _list(self, changes: list[Row]) -> None:
+        self.table.setRowCount(len(changes))
+        for row, change in enumerate(changes):
+            self.table.setItem(
+                row, 0, QTableWidgetItem(change["change"] + ("" if change["robust"] else " ⚠"))
+            )
+            for column, key in enumerate(("trips", "net_cost"), 1):
+                self.table.setItem(row, column, figure_cell(figures.signed(change[key])))
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        """Qt's own measure leaves out the cell's margins, and so cuts some sentences short."""
+        room = QRect(0, 0, self.table.columnWidth(0) - 12, 0)
+        for row in range(self.table.rowCount()):
+            text = self._changes[row]["change"] + " ⚠"
+            needed = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, text)
+            self.table.setRowHeight(row, needed.height() + 6)
+
+    def _choose(self) -> None:
+        for cell in self.table.selectedItems()[:1]:
+            route = self.shown.route_with(self._changes[cell.row()]["route_id"])
+            self.shown.choose_route(route, in_view=True)
+
+    def _open(self) -> None:
+        if self.shown.route:
+            self.opened.emit()
+
+    def _follow(self) -> None:
+        """Select the change of a route that was chosen elsewhere."""
+        ids = self.shown.route.ids if self.shown.route else [""]
+        rows = [row for row, change in enumerate(self._changes) if change["route_id"] in ids]
+        if self.shown.route and rows:
+            self.table.selectRow(rows[0])
+        elif self.table.currentRow() not in rows:
+            self.table.clearSelection()

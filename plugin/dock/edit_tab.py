@@ -1,0 +1,118 @@
+"""The chosen route's service and fares, to change by hand, under the totals that follow."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
+
+from ..editing import what_if
+from ..forms.field import ComboBox
+from ..forms.parts import ALARM, Note, Page, bullets, button
+from ..results.routes import Route
+from ..session import Session
+from ..text import tooltip, tr
+from .fare_editor import FareEditor
+from .following import Following
+from .headway_editor import HeadwayEditor
+from .route_charts import DirectionChoice, RouteCharts
+from .totals import Totals
+
+HINT = tr(
+    "Click a route on the map, or choose it here. Then type a headway or a fare, or click one of "
+    "its stops to start a new fare there.\n\nThe run's own plans stay as they are. Your edits make "
+    "a new plan beside them."
+)
+
+
+class EditTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self.shown, self.editor = session, session.shown, session.editor
+        self.totals, self.flags, self.hint = Totals(), Note(style=ALARM), Note(HINT)
+        self.route = ComboBox()
+        self.route.setAccessibleName(tr("Route"))
+        self.route.setToolTip(tooltip(tr("The route to edit. A dot marks those that have edits.")))
+        self.route.chosen.connect(self._choose)
+        self.closed = self._switch(tr("Closed"), tr("The route does not run."), "closed")
+        about = tr("Optimise the rest leaves all of this route as it is.")
+        self.locked = self._switch(tr("Locked"), about, "locked")
+        self.reset = button(tr("Reset"), tr("Take back all edits of this route."), self._reset)
+        self.headways, self.direction = HeadwayEditor(session), DirectionChoice(self.shown)
+        self.fares, self.charts = FareEditor(session, self.direction), RouteCharts(session)
+        self._of_a_route = (
+            self.closed,
+            self.locked,
+            self.reset,
+            self.headways,
+            self.fares,
+            self.charts,
+        )
+        self._lay_out()
+        signals = self.shown.changed, self.shown.chosen, self.editor.state_changed
+        Following(self, self._refresh, *signals)
+        Following(self, self.editor.warm_up, self.shown.chosen)
+
+    def _lay_out(self) -> None:
+        heading = QHBoxLayout()
+        heading.addWidget(self.route, 1)
+        for widget in (self.closed, self.locked, self.reset):
+            heading.addWidget(widget)
+        self.reset.setFixedWidth(self.fontMetrics().horizontalAdvance(self.reset.text()) + 20)
+        self.page = Page(self.hint, self.headways, self.fares, self.charts)
+        self.page.column.setContentsMargins(0, 0, 0, 0)
+        self.page.column.setSpacing(4)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 2)
+        column.setSpacing(4)
+        column.addWidget(self.totals)
+        column.addLayout(heading)
+        column.addWidget(self.page, 1)
+        column.addWidget(self.flags)
+
+    def _switch(self, text: str, about: str, key: str) -> QCheckBox:
+        box = QCheckBox(text)
+        box.setToolTip(tooltip(about))
+        box.clicked.connect(partial(self._set, key))
+        return box
+
+    def _choose(self, route_id: str | None) -> None:
+        self.shown.choose_route(self.shown.route_with(route_id or ""), in_view=True)
+
+    def _set(self, key: str, checked: bool) -> None:
+        if route := self.shown.route:
+            changed = what_if.with_setting(self.editor.what_if, route, key, checked or None)
+            self.editor.change_to(changed)
+
+    def _reset(self) -> None:
+        if route := self.shown.route:
+            self.editor.change_to(what_if.without_route(self.editor.what_if, route))
+
+    def _refresh(self) -> None:
+        plan, route, edits = self.shown.current, self.shown.route, self.editor.what_if
+        if plan is None:
+            return
+        self.totals.fill(plan)
+        faults = self.editor.plan.faults if self.editor.plan else []
+        self.flags.say(bullets(faults) if len(faults) < 3 else _first_of(faults))
+        self.flags.setToolTip(tooltip(bullets(faults)))
+
+        def is_edited(one: Route) -> bool:
+            return any(route_id in edits for route_id in one.ids)
+
+        listed = {
+            one.ids[0]: ("• " if is_edited(one) else "") + one.title for one in self.shown.routes
+        }
+        self.route.offer({None: tr("Choose a route"), **listed}, route and route.ids[0])
+        self.hint.setVisible(route is None)
+        for widget in self._of_a_route:
+            widget.setVisible(route is not None)
+        if route is not None:
+            self.closed.setChecked(bool(what_if.setting(edits, route, "closed")))
+            self.locked.setChecked(bool(what_if.setting(edits, route, "locked")))
+            self.reset.setEnabled(is_edited(route))
+            self.headways.setEnabled(not self.closed.isChecked())
+
+
+def _first_of(faults: list[str]) -> str:
+    return tr("{} {} more are listed under Plans.").format(faults[0], len(faults) - 1)

@@ -1,0 +1,108 @@
+"""A box for the chosen route's headway in each period."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
+
+from ..editing import what_if
+from ..forms.parts import RIGHT, empty
+from ..results.year import period_title
+from ..session import Session
+from ..study import numerals
+from ..study.kinds import Number
+from ..text import tr
+from .following import Following
+from .number_edit import NumberEdit
+
+HEADWAY = Number(
+    "headway",
+    tr("Headway"),
+    tr(
+        "Minutes between vehicles in the busier direction. Type “off” for no service, or empty "
+        "the box to take the edit back."
+    ),
+    words={what_if.CLOSED: tr("off")},
+)
+SHORTEST_MINUTES = 0.5
+PERIODS_IN_A_ROW = 3
+
+
+class HeadwayEditor(QWidget):
+    """`edits` are by period, or under None for a run of one window."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self.shown, self.editor = session, session.shown, session.editor
+        self.edits: dict[str | None, NumberEdit] = {}
+        self._today = QLabel()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(3)
+        Following(self, self._refresh, self.shown.changed, self.shown.chosen)
+
+    def _lay_out(self, periods: list[str | None]) -> None:
+        empty(self._grid)
+        self.edits = {name: NumberEdit(self.session, HEADWAY, SHORTEST_MINUTES) for name in periods}
+        self._today = QLabel()
+        for number, (period, edit) in enumerate(self.edits.items()):
+            edit.typed.connect(partial(self._set, period))
+            edit.entered.connect(partial(self._show_period, period))
+            label = QLabel(self._shortened(period) if period else tr("Runs every"))
+            label.setTextFormat(Qt.TextFormat.PlainText)
+            row, column = divmod(number, PERIODS_IN_A_ROW)
+            self._grid.addWidget(label, row + 1, 2 * column)
+            self._grid.addWidget(edit, row + 1, 2 * column + 1)
+            if period:
+                label.setAlignment(RIGHT)
+                label.setMinimumWidth(20)
+        is_one = periods == [None]
+        self._grid.addWidget(self._today, *((1, 2, 1, 4) if is_one else (0, 0, 1, 6)))
+        for column in range(PERIODS_IN_A_ROW):
+            self._grid.setColumnStretch(2 * column, 0 if is_one and not column else 1)
+
+    def _shortened(self, period: str) -> str:
+        title = re.sub(r"^(Sat|Sun)\w*day (?=\w)", r"\1 ", period_title(period))
+        width = 11 * self.fontMetrics().averageCharWidth()
+        return str(self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, width))
+
+    def _refresh(self) -> None:
+        plan, route = self.shown.current, self.shown.route
+        if plan is None or route is None:
+            return
+        periods: list[str | None] = [*plan.run.year.periods] or [None]
+        if periods != list(self.edits):
+            self._lay_out(periods)
+        for period, edit in self.edits.items():
+            given, runs = (
+                what_if.headway(plan.what_if, route, period),
+                bool(route.in_period(period)),
+            )
+            minutes = given or route.headway(period) or what_if.CLOSED
+            edit.setEnabled(runs)
+            edit.show_value(_written(minutes) if runs else "", given is not None)
+        period, today = self.shown.period, route.headway(self.shown.period, "_today")
+        if period is None:
+            self._today.setText(tr("minutes. Today: {}.").format(_written(today)))
+        else:
+            said = tr("{} today: {}.").format(
+                period_title(period), _written(today or what_if.CLOSED)
+            )
+            self._today.setText(tr("Minutes between vehicles. {}").format(said))
+        self._today.setTextFormat(Qt.TextFormat.PlainText)
+        self._today.setMinimumWidth(20)
+
+    def _show_period(self, period: str | None) -> None:
+        if period and period != self.shown.period:
+            self.shown.choose_period(period)
+
+    def _set(self, period: str | None, minutes: float | str | None) -> None:
+        if route := self.shown.route:
+            self.editor.change_to(what_if.with_headway(self.editor.what_if, route, period, minutes))
+
+
+def _written(minutes: float | str | None) -> str:
+    return numerals.show(HEADWAY, round(minutes, 1) if isinstance(minutes, float) else minutes)

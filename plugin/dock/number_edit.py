@@ -1,0 +1,64 @@
+"""A small box for one number of a route."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QFocusEvent, QKeyEvent, QKeySequence
+from qgis.PyQt.QtWidgets import QLineEdit
+
+from ..errors import Problem
+from ..session import Session
+from ..study import numerals
+from ..study.kinds import Number
+from ..text import tooltip, tr
+
+
+class NumberEdit(QLineEdit):
+    """`typed` gives the number, or the setting's word, or None if the box was emptied."""
+
+    typed = pyqtSignal(object)
+    entered = pyqtSignal()
+
+    def __init__(self, session: Session, setting: Number, least: float) -> None:
+        super().__init__()
+        self._session, self._setting, self._least, self._shown = session, setting, least, ""
+        self.setAccessibleName(setting.label)
+        self.setToolTip(tooltip(setting.help))
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 6) + 10)
+        self.editingFinished.connect(lambda: session.attempt(self._commit))
+
+    def show_value(self, text: str, is_edited: bool) -> None:
+        """An answer that comes while the user is typing leaves their text alone."""
+        if text != self.text() and not (self.hasFocus() and self.isModified()):
+            was_selected = self.hasSelectedText()
+            self.setText(text)
+            if was_selected:
+                self.selectAll()
+        self._shown = text
+        self.setStyleSheet("QLineEdit { font-weight: bold; }" if is_edited else "")
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.entered.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Once its number has been taken, Undo and Redo are the plan's."""
+        editor, keys = self._session.editor, QKeySequence.StandardKey
+        if event.matches(keys.Undo) and not self.isModified():
+            editor.undo()
+        elif event.matches(keys.Redo) and not self.isModified():
+            editor.redo()
+        else:
+            super().keyPressEvent(event)
+
+    def _commit(self) -> None:
+        text = self.text()
+        if text == self._shown:
+            return
+        self.setText(self._shown)
+        value = numerals.parse(self._setting, text)
+        if isinstance(value, float) and value < self._least:
+            least = numerals.show(self._setting, self._least)
+            raise Problem(tr("{}: the least is {}.").format(self._setting.label, least))
+        self.typed.emit(value)

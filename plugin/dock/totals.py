@@ -1,0 +1,57 @@
+"""A plan's main totals, against today and against the plan that it was edited from."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
+
+from ..forms.parts import BOLD, RIGHT
+from ..results import figures
+from ..results.plans import EditedPlan, Plan
+from ..results.wording import money_unit, plan_name
+from ..study.catalogue import FIGURES
+from ..text import tr
+
+KEYS = ("trips", "profit", "fleet")
+
+
+class Totals(QWidget):
+    """Its rows are always there, so that nothing moves under the mouse at the first edit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        grid = QGridLayout(self)
+        grid.setContentsMargins(2, 0, 2, 0)
+        grid.setVerticalSpacing(0)
+        self.cells = [[QLabel() for _ in range(1 + len(KEYS))] for _ in range(4)]
+        for row, cells in enumerate(self.cells):
+            for column, cell in enumerate(cells):
+                cell.setTextFormat(Qt.TextFormat.PlainText)
+                cell.setMinimumWidth(20)
+                cell.setStyleSheet(BOLD if row == 1 else "")
+                cell.setAlignment(RIGHT if column else Qt.AlignmentFlag.AlignLeft)
+                grid.addWidget(cell, row, column)
+                grid.setColumnStretch(column, 2 if column else 3)
+
+    def fill(self, plan: Plan) -> None:
+        year = plan.run.year
+        others = (
+            []
+            if plan.key == "today" and not isinstance(plan, EditedPlan)
+            else [("today", plan.today)]
+        )
+        if isinstance(plan, EditedPlan) and plan.key != "today":
+            others.append((plan.key, plan.start))
+        own = [year.total(plan.figures, key) for key in KEYS]
+        headings = {"profit": f"{FIGURES['profit']}, {money_unit(plan.run.results)}"}
+        rows = [
+            [year.per.capitalize(), *(headings.get(key, FIGURES[key]) for key in KEYS)],
+            [plan.name, *map(figures.total, KEYS, own)],
+        ]
+        for name, other in others:
+            changes = map(figures.difference, KEYS, own, (year.total(other, key) for key in KEYS))
+            rows.append([tr("against {}").format(plan_name(name)), *changes])
+        for number, cells in enumerate(self.cells):
+            for column, cell in enumerate(cells):
+                cell.setText(rows[number][column] if number < len(rows) else "")
+        self.setEnabled(plan.is_ready)

@@ -1,0 +1,233 @@
+"""Takes edits, has the engine work them out, and puts its answers on the map.
+
+The edits live in the dock, and each request says all of them. So the engine can be ended at any
+moment, and nothing is lost.
+"""
+
+from __future__ import annotations
+
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsProcessingUtils, QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..errors import Problem
+from ..messages import Messages
+from ..results.difference import extract
+from ..results.plans import EditedPlan, Plan, Run, WhatIf
+from ..results.run import Row
+from ..results.saving import save_edits
+from ..results.shown import Shown
+from ..results.tables import LiveTables
+from ..runtime.installation import Installation
+from ..runtime.progress import Progress
+from ..study.blame import in_dock_words
+from ..study.catalogue import REVIEW_PLANS
+from ..text import tr
+from .server import Server
+
+ANSWER_KEYS = ("today", "start", "plan", "warnings", "flags")
+
+
+@dataclass(frozen=True)
+class Question:
+    """`map` is the folder in which the engine is to write its first map."""
+
+    plan: Plan
+    what_if: WhatIf
+    map: Path | None
+
+
+class Editor(QObject):
+    """`halted` says why the edited plan that is shown is not being worked out."""
+
+    state_changed = pyqtSignal()
+    progressed = pyqtSignal(object)
+
+    def __init__(self, shown: Shown, messages: Messages, parent: QObject) -> None:
+        super().__init__(parent)
+        self._shown, self._messages = shown, messages
+        self.halted = ""
+        self._server: Server | None = None
+        self._run: Run | None = None
+        self._tables: LiveTables | None = None
+        self._asked: Question | None = None
+        self._answered: Question | None = None
+        self._has_crashed = False
+
+    @property
+    def plan(self) -> EditedPlan | None:
+        return self._shown.current if isinstance(self._shown.current, EditedPlan) else None
+
+    @property
+    def what_if(self) -> WhatIf:
+        """What the next edit adds to."""
+        current = self._shown.current
+        return current.what_if if current else {}
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the figures or the map lack an edit."""
+        return self.plan is not None and not (self.plan.is_ready and self._shown.is_drawn)
+
+    @property
+    def busy(self) -> bool:
+        return self.is_behind and self._asked is not None
+
+    def change_to(self, what_if: WhatIf) -> None:
+        """The first edit of a run's plan makes a new plan, and leaves that one as it is."""
+        current = self._shown.current
+        if current is None or what_if == self.what_if:
+            return
+        plan = self.plan or current.run.begin_editing(current)
+        plan.change_to(what_if)
+        self._edited(plan)
+
+    def undo(self) -> None:
+        if self.plan and self.plan.earlier:
+            self.plan.undo()
+            self._edited(self.plan)
+
+    def redo(self) -> None:
+        if self.plan and self.plan.undone:
+            self.plan.redo()
+            self._edited(self.plan)
+
+    def warm_up(self) -> None:
+        """Load the study while the user looks at a route. Only an edit reports a failure."""
+        current = self._shown.current
+        if current and self._shown.route and current.run is not self._run and self.plan is None:
+            with suppress(Problem):
+                self._ask(current)
+
+    def catch_up(self) -> None:
+        """Have the plan that is shown worked out, if it needs that."""
+        self.halted = ""
+        try:
+            if self._shown.current is None or self._shown.current.run is not self._run:
+                self.stop()
+            if self.plan and self.is_behind and self._asked is None:
+                self._ask(self.plan)
+        except Problem as problem:
+            self._halt(problem)
+        self.state_changed.emit()
+
+    def cancel(self) -> None:
+        self.stop()
+        self.halted = tr("Cancelled.") if self.is_behind else ""
+        self.state_changed.emit()
+
+    def rest(self) -> None:
+        """Free the engine's memory, unless an edit is waiting for it."""
+        if not self.busy:
+            self.stop()
+
+    def stop(self) -> None:
+        """The layers on the map stay as they are."""
+        if self._server is not None:
+            self._server.stop()
+        if self._asked and self._asked.map:
+            shutil.rmtree(self._asked.map, ignore_errors=True)
+        self._server = self._run = self._tables = self._asked = self._answered = None
+
+    def _edited(self, plan: EditedPlan) -> None:
+        self._messages.clear()
+        save_edits(plan.run)
+        QgsProject.instance().setDirty(True)
+        self._shown.note_edit(plan)
+        self.catch_up()
+
+    def _ask(self, plan: Plan) -> None:
+        results = plan.run.results
+        if self._server is None or plan.run is not self._run:
+            self.stop()
+            self._run = plan.run
+            self._server = Server(Installation.current().engine(), results.study, self)
+            self._server.heard.connect(self._hear)
+            self._server.died.connect(self._recover)
+            self.progressed.emit(Progress(tr("Starting the engine"), 0))
+        folder = None if self._tables else Path(QgsProcessingUtils.generateTempFilename("map"))
+        self._asked = Question(plan, plan.what_if, folder)
+        base = None if plan.key == "today" else str(results.plan_table(plan.key))
+        review = (plan.key if plan.key in REVIEW_PLANS else "today") if results.is_review else None
+        question = {"what_if": plan.what_if, "what_if_base": base, "review": review}
+        self._server.send({**question, "map": folder and str(folder)})
+
+    def _hear(self, event: Row) -> None:
+        asked, kind = self._asked, event.get("event")
+        try:
+            if kind == "progress":
+                # Loading is the first tenth of a whole run, and all of this one.
+                self.progressed.emit(Progress(event["stage"], min(0.2 + 8 * event["fraction"], 1)))
+            elif kind == "ready":
+                self.progressed.emit(Progress(tr("Working out the edit"), 0.9))
+            elif kind == "stale":
+                self.stop()
+                self.catch_up()
+            elif kind == "plan" and asked:
+                self._take(asked, event)
+            elif kind == "refused" and asked:
+                self._refuse(asked, event["message"])
+        except Problem as problem:
+            self.stop()
+            self._halt(problem)
+
+    def _take(self, asked: Question, answer: Row) -> None:
+        if asked.map:
+            self._tables = LiveTables(asked.map / "what_if.gpkg")
+            shutil.rmtree(asked.map, ignore_errors=True)
+        self._asked, self._answered, self._has_crashed = None, asked, False
+        if self._tables:
+            self._tables.change(answer["changes"])
+            if isinstance(asked.plan, EditedPlan):
+                kept = {key: answer[key] for key in ANSWER_KEYS}
+                asked.plan.answer = {**kept, **extract(self._tables), "what_if": asked.what_if}
+            if asked.plan is self.plan:
+                self._shown.follow_edit(self._tables, answer["changes"])
+        self.catch_up()
+
+    def _refuse(self, asked: Question, reason: str) -> None:
+        """An edit that the engine will not have is taken back, if it is the only new one."""
+        self._asked, plan = None, self.plan
+        reason = reason.removeprefix("what_if: ")
+        problem = Problem(in_dock_words(reason[:1].upper() + reason[1:]))
+        if plan is None or asked.plan is not plan or asked.what_if != plan.what_if:
+            self.catch_up()
+        elif self._was_sound(plan):
+            plan.what_if = plan.earlier.pop()
+            if not plan.earlier and not plan.answer:
+                self._shown.remove(plan)
+            save_edits(plan.run)
+            self._shown.changed.emit()
+            self.catch_up()
+            self._messages.warning(tr("That edit was not made. {}").format(problem.message))
+        else:
+            self._halt(problem)
+
+    def _was_sound(self, plan: EditedPlan) -> bool:
+        """Whether it could be worked out before its last edit."""
+        if not plan.earlier:
+            return False
+        before = plan.earlier[-1]
+        is_start = before == plan.run.found[plan.key].what_if
+        return is_start or bool(self._answered and self._answered.what_if == before)
+
+    def _recover(self, problem: Problem, is_explained: bool) -> None:
+        """After a crash it is worth one more try."""
+        run = self._run
+        self.stop()
+        if not self.is_behind:
+            self._run = run if is_explained else None
+        elif is_explained or self._has_crashed:
+            self._halt(problem)
+        else:
+            self._has_crashed = True
+            self.catch_up()
+
+    def _halt(self, problem: Problem) -> None:
+        self.halted, self._has_crashed = problem.message, False
+        self._messages.problem(problem)
+        self.state_changed.emit()

@@ -1,0 +1,31 @@
+"""Marks the field of a setting that was refused, and brings it into view."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QScrollArea, QTabWidget, QWidget
+
+from ..errors import Problem
+from ..study.catalogue import GIVEN_PLANS
+from .field import Field
+
+
+def point_to(pages: QTabWidget, problem: Problem, go: bool = True) -> None:
+    """Without `go`, the user's place and focus stay as they are."""
+    key = GIVEN_PLANS[0] if problem.key in GIVEN_PLANS else problem.key
+    widget = pages.findChild(QWidget, key) if key else None
+    if isinstance(widget, Field):
+        widget.mark_refused(problem.message)
+    if widget is None or not go:
+        return
+    parent = widget.parentWidget()
+    while parent is not None:
+        if isinstance(parent, QgsCollapsibleGroupBoxBasic):
+            parent.setCollapsed(False)
+        elif isinstance(parent, QScrollArea):
+            pages.setCurrentWidget(parent)
+            # The page has its new length only once the box has unfolded.
+            QTimer.singleShot(0, lambda page=parent: page.ensureWidgetVisible(widget))
+        parent = parent.parentWidget()
+    widget.setFocus()

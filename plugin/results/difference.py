@@ -1,0 +1,99 @@
+"""The maps of change, drawn against any other plan in place of today."""
+
+from __future__ import annotations
+
+import json
+
+from qgis.core import QgsFeature, QgsVectorLayer
+
+from ..text import tr
+from .plans import EditedPlan, Plan, Run
+from .profiles import direction_key
+from .run import Row
+from .tables import Tables
+
+# A route that the other plan lacks counts as this many per cent more.
+NEW_SERVICE = 100.0
+
+
+def extract(tables: Tables) -> Row:
+    """All that another plan's map needs of this one, ready for JSON."""
+    return {
+        "frequencies": {_key(row): row["frequency"] for row in tables.rows("routes")},
+        "zone_trips": {str(row["zone_id"]): row["trips"] for row in tables.rows("zones")},
+    }
+
+
+class Baseline:
+    """The plan that the map is set against."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        tables = Tables(plan.run.results.geopackage(plan.key))
+        self._routes, self._zone_rows = tables.rows("routes"), tables.rows("zones")
+        self._own = plan.answer if isinstance(plan, EditedPlan) else extract(tables)
+
+    def fill(self, layer: QgsVectorLayer, shown: Plan, tables: Tables, name: str) -> None:
+        """Put `routes` or `zones` in a layer in memory, with this plan in the place of today."""
+        rows, columns = tables.rows(name), layer.fields().names()
+        for row in rows:
+            # Today's other figures would be read as this plan's.
+            row.update({column: None for column in row if column.endswith("_today")})
+        features = []
+        for row in self._zones(shown, rows) if name == "zones" else self._service(shown, rows):
+            features.append(QgsFeature(layer.fields()))
+            features[-1].setGeometry(row["geometry"])
+            features[-1].setAttributes([row.get(column) for column in columns])
+        layer.dataProvider().truncate()
+        layer.dataProvider().addFeatures(features)
+
+    def _service(self, shown: Plan, rows: list[Row]) -> list[Row]:
+        """A period that the baseline lacks is set against its busiest."""
+        year, frequencies = self.plan.run.year, self._own["frequencies"]
+        compared = []
+        for period in shown.run.year.periods or [None]:
+            match = period if period in year.periods else year.busiest
+            before = {direction_key(row): row for row in self._routes if row.get("period") == match}
+            now = {direction_key(row): row for row in rows if row.get("period") == period}
+            for key in {**now, **before}:
+                old = frequencies.get(_key(before[key]), 0) if key in before else 0
+                row = now.get(key) or {**_bare(before[key]), "period": period, "frequency": 0}
+                new = row["frequency"]
+                change = 100 * (new / old - 1) if old else NEW_SERVICE if new else 0
+                compared.append({**row, "frequency_today": old, "frequency_change": change})
+        return compared
+
+    def _zones(self, shown: Plan, rows: list[Row]) -> list[Row]:
+        """Zones are made for each run, so an id alone does not make two of them the same."""
+        same = {(row["zone_id"], row["zone_name"]) for row in self._zone_rows}
+        trips = self._own["zone_trips"] if covers_same_time(shown.run, self.plan.run) else {}
+        return [
+            {**row, "trips_today": trips.get(str(row["zone_id"]))}
+            for row in rows
+            if (row["zone_id"], row["zone_name"]) in same
+        ]
+
+
+def covers_same_time(one: Run, other: Run) -> bool:
+    times = [
+        (run.year.is_annual, list(run.year.periods) or run.results.summary.get("window"))
+        for run in (one, other)
+    ]
+    return times[0] == times[1]
+
+
+def reword(layer: QgsVectorLayer, baseline: str) -> None:
+    """The stored style speaks of today."""
+    layer.setMapTipTemplate("")
+    layer.setName(tr("{}, against {}").format(layer.name(), baseline))
+    for rule in layer.renderer().rootRule().descendants():
+        rule.setLabel(rule.label().replace("of today", "either way").replace(" today", ""))
+
+
+def _key(row: Row) -> str:
+    return json.dumps([row.get("period"), *direction_key(row)])
+
+
+def _bare(row: Row) -> Row:
+    """A route's names and line, without the figures of the plan that it comes from."""
+    return {key: value for key, value in row.items() if not isinstance(value, float)}

@@ -1,0 +1,129 @@
+"""What the dock lists: runs, their plans, and the plans that the user has edited from those."""
+
+from __future__ import annotations
+
+from itertools import count
+from math import isclose
+from typing import Any
+
+from ..study.blame import in_dock_words
+from ..text import tr
+from .run import Results, Row
+from .wording import plan_name
+from .year import Year
+
+# The study's `what_if`: changes by route id.
+WhatIf = dict[str, dict[str, Any]]
+
+
+class Run:
+    """Attributes:
+
+    settings: the dock's when the run was made or opened, to tell when they have changed since.
+    kept: the edits that it was optimised round. Editing one of its best plans goes on from them.
+    """
+
+    def __init__(self, results: Results, name: str, settings: Row) -> None:
+        self.results, self.name, self.settings = results, name, settings
+        self.year = Year.of(results.summary)
+        self.kept: WhatIf = {}
+        self.found = {key: Plan(self, key) for key in results.plans}
+        self.edited: list[EditedPlan] = []
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [*self.found.values(), *self.edited]
+
+    def keep(self, what_if: WhatIf) -> None:
+        self.kept = what_if
+        for plan in self.found.values():
+            plan.what_if = what_if if "search" in plan.figures else {}
+
+    def begin_editing(self, start: Plan) -> EditedPlan:
+        taken = {plan.name for plan in self.plans}
+        names = (tr("Edit {}").format(number) for number in count(1))
+        name = next(name for name in names if name not in taken)
+        self.edited.append(EditedPlan(self, start.key, name, start.what_if))
+        return self.edited[-1]
+
+
+class Plan:
+    """One of a run's own. `key` is its name in the run's files."""
+
+    def __init__(self, run: Run, key: str) -> None:
+        self.run, self.key, self.name = run, key, plan_name(key)
+        self.what_if: WhatIf = {}
+
+    @property
+    def figures(self) -> Row:
+        """As in `summary.json`."""
+        return self.run.results.plans[self.key]
+
+    @property
+    def today(self) -> Row:
+        return self.run.results.plans["today"]
+
+    @property
+    def is_ready(self) -> bool:
+        return True
+
+
+class EditedPlan(Plan):
+    """Changes to the run's plan `key`.
+
+    Attributes:
+        answer: what the engine last said of it, with the `what_if` that it was asked. It also
+            holds the `frequencies` and `zone_trips` that a map of differences needs.
+    """
+
+    def __init__(self, run: Run, key: str, name: str, what_if: WhatIf) -> None:
+        super().__init__(run, key)
+        self.name, self.what_if = name, what_if
+        self.answer: Row = {}
+        self.undone: list[WhatIf] = []
+        self.earlier: list[WhatIf] = []
+
+    @property
+    def figures(self) -> Row:
+        """Empty before the first answer, and an earlier edit's while it is not `is_ready`."""
+        return dict(self.answer.get("plan", {}))
+
+    @property
+    def today(self) -> Row:
+        return dict(self.answer.get("today") or super().today)
+
+    @property
+    def start(self) -> Row:
+        return dict(self.answer.get("start") or super().figures)
+
+    @property
+    def is_ready(self) -> bool:
+        return self.answer.get("what_if") == self.what_if
+
+    @property
+    def faults(self) -> list[str]:
+        """The limits that it breaks, and why its figures may not be trusted."""
+        flags = [flag["text"] for flag in self.answer.get("flags", [])]
+        return [*map(in_dock_words, self.answer.get("warnings", [])), *flags]
+
+    @property
+    def has_drifted(self) -> bool:
+        """Whether the engine no longer finds what the run found, as after a change of input."""
+        pairs = (self.today, super().today), (self.start, super().figures)
+        return not all(
+            isclose(now[key], then[key], rel_tol=1e-5)
+            for now, then in pairs
+            for key in ("trips", "revenue", "operating_cost")
+        )
+
+    def change_to(self, what_if: WhatIf) -> None:
+        self.earlier.append(self.what_if)
+        self.what_if, self.undone = what_if, []
+
+    def undo(self) -> None:
+        self.undone.append(self.what_if)
+        self.what_if = self.earlier.pop()
+
+    def redo(self) -> None:
+        self.earlier.append(self.what_if)
+        self.what_if = self.undone.pop()

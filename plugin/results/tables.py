@@ -1,0 +1,76 @@
+"""A plan's layers as tables: those in its GeoPackage, or a copy in memory that follows edits."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
+
+from .run import Row, of_routes, open_layer, rows_of
+
+NAMES = ("routes", "fare_stops", "segments", "stops", "zones")
+# Older results lack these.
+OPTIONAL = ("corridors",)
+# For one table, by column: the `rows` that change, counted from 0, and their `values`.
+Cells = Mapping[str, Mapping[str, list[Any]]]
+
+
+class Tables:
+    """Apart from the layers on the map, so that a user's filter there changes no figure."""
+
+    def __init__(self, geopackage: Path) -> None:
+        self._geopackage = geopackage
+        stored = stored_styles(geopackage)
+        names = [*NAMES, *(name for name in OPTIONAL if name in stored)]
+        self._layers = {name: open_layer(geopackage, name) for name in names}
+        self.styles = {name: stored.get(name, {}) for name in names}
+
+    def rows(self, name: str, route_ids: Collection[str] | None = None) -> list[Row]:
+        return list(rows_of(self._layers[name], of_routes(route_ids)))
+
+    def layer(self, name: str) -> QgsVectorLayer:
+        """A new one, without its style."""
+        return open_layer(self._geopackage, name)
+
+
+class LiveTables(Tables):
+    def __init__(self, geopackage: Path) -> None:
+        super().__init__(geopackage)
+        self._layers = {name: in_memory(layer) for name, layer in self._layers.items()}
+
+    def layer(self, name: str) -> QgsVectorLayer:
+        return in_memory(self._layers[name])
+
+    def change(self, changes: Mapping[str, Cells]) -> None:
+        for name in changes.keys() & self._layers.keys():
+            change_cells(self._layers[name], changes[name])
+
+
+def stored_styles(geopackage: Path) -> dict[str, dict[str, str]]:
+    """QML by table and name.
+
+    QGIS's own way to list them opens the file for writing, which breaks layers that have it open.
+    """
+    styles: dict[str, dict[str, str]] = defaultdict(dict)
+    for row in rows_of(open_layer(geopackage, "layer_styles"), QgsFeatureRequest()):
+        styles[row["f_table_name"]][row["styleName"]] = row["styleQML"]
+    return dict(styles)
+
+
+def in_memory(layer: QgsVectorLayer) -> QgsVectorLayer:
+    copy = layer.materialize(QgsFeatureRequest())
+    copy.setCustomProperty("skipMemoryLayersCheck", 1)
+    return copy
+
+
+def change_cells(layer: QgsVectorLayer, cells: Cells) -> None:
+    """The layer is one in memory, whose features are numbered from 1 as they were added."""
+    by_feature: dict[int, dict[int, Any]] = defaultdict(dict)
+    for column, changed in cells.items():
+        field = layer.fields().indexOf(column)
+        for row, value in zip(changed["rows"], changed["values"]):
+            by_feature[row + 1][field] = value
+    layer.dataProvider().changeAttributeValues(dict(by_feature))
