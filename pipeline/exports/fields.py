@@ -55,6 +55,7 @@ _FIELDS = {
         "route_grp",
         "The route_ids with one group are one route for frequency and fleet",
     ),
+    "route_headway": ("rhdway", "Minutes between the route's vehicles in its busier direction"),
     "period": ("period", "The period that the row is for"),
     "route_id": ("route_id", "The route's id"),
     "route_ids": ("route_ids", "For the style: the ids of the whole line, or of a street's routes"),

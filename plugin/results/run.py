@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from ..errors import Problem
 from ..text import tr
 
 FORMAT = 1
-# A what-if has no report of its own, and keeps that of the optimisation it started from.
+# Earlier versions put a copy of the optimisation's report, by this name, beside a what-if.
 INHERITED_REPORT = "optimisation-report.html"
 Row = dict[str, Any]
 
@@ -47,8 +47,12 @@ class Results:
     @property
     def leading_plan(self) -> str:
         """The plan that the run was made for."""
-        fallback = "what_if" if "what_if" in self.plans else "today"
-        return self.summary.get("recommended") or fallback
+        found = [name for name, plan in self.plans.items() if "search" in plan]
+        return str(self.summary.get("recommended") or [*found, list(self.plans)[-1]][0])
+
+    @property
+    def is_review(self) -> bool:
+        return self.summary.get("command") == "review"
 
     @property
     def study(self) -> Path:
@@ -71,15 +75,8 @@ class Results:
         return self.folder / f"{plan}.plan.csv"
 
     def rows(self, plan: str, table: str, route_id: str | None = None) -> Iterator[Row]:
-        """Each feature's attributes, with its shape under `geometry`."""
         layer = open_layer(self.geopackage(plan), table)
-        request = QgsFeatureRequest()
-        if route_id is not None:
-            request.setFilterExpression(f"route_id = {QgsExpression.quotedString(route_id)}")
-        names = layer.fields().names()
-        for feature in layer.getFeatures(request):
-            values = map(plain_value, feature.attributes())
-            yield {**dict(zip(names, values)), "geometry": feature.geometry()}
+        return rows_of(layer, of_routes(None if route_id is None else [route_id]))
 
 
 def _check_plan(folder: Path, plan: str) -> None:
@@ -102,6 +99,23 @@ def _check_plan(folder: Path, plan: str) -> None:
 
 def layer_source(geopackage: Path, table: str) -> str:
     return f"{geopackage}|layername={table}"
+
+
+def of_routes(route_ids: Collection[str] | None) -> QgsFeatureRequest:
+    """None is all."""
+    request = QgsFeatureRequest()
+    if route_ids is not None:
+        listed = ", ".join(map(QgsExpression.quotedString, route_ids))
+        request.setFilterExpression(f"route_id IN ({listed})")
+    return request
+
+
+def rows_of(layer: QgsVectorLayer, request: QgsFeatureRequest) -> Iterator[Row]:
+    """Each feature's attributes, with its shape under `geometry`."""
+    names = layer.fields().names()
+    for feature in layer.getFeatures(request):
+        values = map(plain_value, feature.attributes())
+        yield {**dict(zip(names, values)), "geometry": feature.geometry()}
 
 
 def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
