@@ -21,8 +21,8 @@ _LABELS = {
 
 @house_style()
 def frontier_chart(featured: FeaturedPlan) -> str:
-    figure = Figure(figsize=(2.75, 2.3))
-    axes = figure.add_axes((0.2, 0.18, 0.78, 0.8))
+    figure = Figure(figsize=(2.75, 2.3), layout="constrained")
+    axes = figure.add_subplot()
     frontier = featured.summary["review"]["frontier"]
     axes.plot(
         *([point[key] for point in frontier] for key in ("net_cost", "trips")), color=MUTED, lw=1

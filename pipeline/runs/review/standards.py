@@ -18,6 +18,7 @@ from ....engine.optimise.review.outlook import Outlook
 from ....gtfs_import.timetable import Pattern
 from ....gtfs_import.window import HOUR, Window
 from ...settings.notes import Notes
+from ...settings.operator import RouteSettings
 from ...settings.review import REVIEW_FARE_BOUNDS, STANDARDS
 from ...settings.study import Study
 from ..case import Case
@@ -55,11 +56,32 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
         max_routes=study.max_changes,
     )
     # The menu holds each way to the longest headway by itself, where bounds are for both.
-    bounds = bounds_of(study.model_copy(update={"max_headway": None}), case, notes)
+    unheld = study.model_copy(update={"max_headway": None})
+    bounds = bounds_of(unheld, _sparing_free_routes(case, notes), notes)
     if study.optimize_rest and bounds.kept:
         notes.warn("Every plan keeps the what-if's edits, and each change's totals include them.")
         return Menu(case.model.assign(bounds.kept, near=case.today), bounds, standards)
     return Menu(case.today, bounds, standards)
+
+
+def _sparing_free_routes(case: Case, notes: Notes) -> Case:
+    """A free route among paid ones looks like pure waste, since its sponsor is not in the feed."""
+    model, routes, settings = case.model, case.directions, dict(case.route_settings)
+    charges = model.today.fares.price(model.rides).fare > 0
+    if case.network_file or not charges.any():
+        return case
+    paid = routes["route_group"].iloc[np.unique(model.network.direction[model.rides.line[charges]])]
+    free = routes[routes["optimised"] & ~routes["route_group"].isin(paid)]
+    spared = []
+    for route_id, name in zip(free["route_id"], free["route_name"], strict=True):
+        own = case.route_settings.get(route_id, RouteSettings())
+        if own.lock_frequency is None:
+            settings[route_id] = own.model_copy(update={"lock_frequency": True})
+            spared.append(name)
+    sentence = "Plans keep the service of {} with no fare, which a sponsor may pay for"
+    for warning in counted(sentence, "route", spared):
+        notes.warn(f"{warning} Set lock_frequency = false on a route to let it change.")
+    return replace(case, route_settings=settings)
 
 
 def goal_for(plan: str, study: Study, case: Case) -> Goal:

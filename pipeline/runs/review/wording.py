@@ -17,6 +17,13 @@ _VEHICLES = {
     **dict.fromkeys(("metro", "rail", "monorail"), ("train", "trains")),
     "tram": ("tram", "trams"),
 }
+# Periods that have one name together. The first that fits is taken.
+_SPANS = {
+    ("am_peak", "midday", "pm_peak"): "weekday daytime",
+    ("am_peak", "pm_peak"): "weekday peaks",
+    ("saturday", "sunday"): "weekends",
+    ("saturday_night", "sunday_night"): "weekend nights",
+}
 
 
 class Wording:
@@ -85,14 +92,15 @@ class Wording:
         return (60 / new[order]).tolist(), (60 / old[order]).tolist()
 
     def _when(self, periods: Sequence[int]) -> str:
-        names = [self._case.period_names[period] for period in periods]
-        if len(self._case.period_names) == 1:
-            return ""
-        words = [PERIODS.get(name, name) for name in names]
-        if {"am_peak", "pm_peak"} <= set(names):
-            words[names.index("am_peak")] = "weekday peaks"
-            del words[names.index("pm_peak")]
-        return f"{listed(words)} "
+        every = self._case.period_names
+        if len(periods) == len(every):
+            return "at all times " if len(every) > 1 else ""
+        words = {every[period]: PERIODS.get(every[period], every[period]) for period in periods}
+        for (first, *others), together in _SPANS.items():
+            if {first, *others} <= words.keys():
+                words = {name: word for name, word in words.items() if name not in others}
+                words[first] = together
+        return f"{listed(list(words.values()))} "
 
     def _vehicles(self, options: Sequence[Option]) -> str:
         route = options[0].lever.routes[0]

@@ -119,6 +119,17 @@ def test_a_cut_that_would_overload_a_route_is_not_made(feed):
     assert costs["max_load"]["most_profit"] > 0
 
 
+def test_a_free_route_among_paid_ones_keeps_its_service_unless_it_is_unlocked(feed):
+    def review(**free):
+        settings = {"window": "07:00-09:00", "review_plans": "most_profit"}
+        return fareline.review(feed, routes={"3": {"fare": 0, **free}}, **settings)
+
+    spared, unlocked = review(), review(lock_frequency=False)
+    assert "3" not in set(spared.changes["route_id"]) and "3" in set(unlocked.changes["route_id"])
+    said = [" ".join(results.summary["warnings"]) for results in (spared, unlocked)]
+    assert "1 route with no fare" in said[0] and "with no fare" not in said[1]
+
+
 def test_passes_and_off_peak_fares_are_changes_of_their_own(feed):
     season = {"share": 0.3, "pass_price": 1.0, "pass_bounds": (1, 2), "fare_elasticity": -0.2}
     settings = {"classes": {"season": season}, "off_peak_factor": "optimise", "vary": "fares"}
