@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 NONE = "–"
+_LARGE = (1e9, "bn"), (1e6, "m"), (1e3, "k")
 
 
 def fixed(value: float | None, decimals: int, plus: bool = False) -> str:
@@ -18,6 +19,13 @@ def number(value: float | None, plus: bool = False) -> str:
     """Whole from 100 up, with one decimal from 1 up, and with two below that."""
     size = abs(value or 0.0)
     return fixed(value, 0 if size >= 99.95 or size < 0.005 else 1 if size >= 0.995 else 2, plus)
+
+
+def abridged(value: float, digits: int, plus: bool = False) -> str:
+    """In thousands, millions or billions, to so many significant digits."""
+    value = float(f"{value:.{digits}g}")
+    size, unit = next((one for one in _LARGE if abs(value) >= one[0]), (1, ""))
+    return f"{value / size:{'+' * (plus and value > 0)}g}{unit}".replace("-", "−")
 
 
 def minutes(headway: float) -> str:

@@ -11,10 +11,10 @@ from ..settings.review import CLOCK_FACE
 from . import comparison, review_charts
 from .comparison import Row
 from .featured_plan import FeaturedPlan, Figures
-from .formats import NONE, counted, minutes, number, percent, signed
+from .formats import NONE, abridged, counted, minutes, percent
 from .recommendation import trips_against_today
 
-_PLACES_NAMED = 3
+_PLACES_NAMED, _ESTIMATE_DIGITS = 3, 2
 _INPUTS = {
     "fare_elasticity": "how strongly riders respond",
     "value_of_time": "what riders’ time is worth to them",
@@ -123,7 +123,8 @@ def _standard(featured: FeaturedPlan, standard: Figures) -> Row:
     for name in featured.plans:
         cost = standard["costs"].get(name)
         unit = " trips" * (name == "more_riders")
-        cells.append(NONE if cost is None else f"{_about(cost)}{unit}" if cost > 0 else "nothing")
+        shown = abridged(cost, _ESTIMATE_DIGITS) + unit if cost else "nothing"
+        cells.append(NONE if cost is None else shown)
     return Row(_standard_in_words(standard["name"], standard["value"]), cells)
 
 
@@ -154,14 +155,11 @@ def _variants(featured: FeaturedPlan) -> list[Row]:
         plans, what = assumption["plans"], _INPUTS[assumption["name"]].capitalize()
         for side, first in enumerate(plans[featured.name]):
             ends = (plans[name][side] if name in plans else None for name in featured.plans)
-            cells = [
-                f"{_about(e['trips'], signed)} · {_about(e['net_cost'], signed)}" if e else NONE
-                for e in ends
-            ]
+            cells = [_trips_and_cost(end) if end else NONE for end in ends]
             rows.append(Row(f"{what} × {round(first['factor'], 2):g}", cells))
     return rows
 
 
-def _about(value: float, shown: Callable[[float], str] = number) -> str:
-    """An estimate deserves two digits."""
-    return shown(float(f"{value:.2g}"))
+def _trips_and_cost(outcome: Figures) -> str:
+    shown = (abridged(outcome[key], _ESTIMATE_DIGITS, plus=True) for key in ("trips", "net_cost"))
+    return " · ".join(shown)

@@ -8,6 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..settings.labels import plan_title
 from .featured_plan import FeaturedPlan, Figures
+from .formats import abridged
 from .pictures import INK, MORE, MUTED, PLAN, RULE, as_image, house_style
 
 # Where each plan's name goes, in points: the frontier rises to the right, with today beneath it.
@@ -71,11 +72,5 @@ def changes_chart(featured: FeaturedPlan, changes: Sequence[Figures]) -> str:
 
 
 def _in_few_digits(axis: Axis) -> None:
-    def shown(value: float, _: object) -> str:
-        size, unit = next(
-            ((n, u) for n, u in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if abs(value) >= n), (1, "")
-        )
-        return f"{value / size:.5g}{unit}".replace("-", "−")
-
     axis.set_major_locator(MaxNLocator(4))
-    axis.set_major_formatter(FuncFormatter(shown))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: abridged(value, 5)))
