@@ -98,7 +98,7 @@ _MEANINGS = {
     "note": "What is assumed or warned of",
     "off_peak": "Whether the period's fares take the off-peak factor",
     "origin": "The zone where the trips start",
-    "pass_price": "What a trip costs on the class's pass",
+    "pass_price": "What a trip costs on the class's pass",  # nosec B105
     "plan": "The plan's name",
     "share_at_bound": "Share of the directions that may change which sit on a bound",
     "topic": "The kind of note",

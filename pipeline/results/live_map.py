@@ -11,8 +11,9 @@ from ...common.arrays import Ints
 from ...engine.assignment.year import Year
 from ..runs.case import Case
 from . import Results
+from .maps.drawing import map_layers
 from .maps.geopackage import write_geopackage
-from .maps.styles import PLAN_STYLES, map_layers, render_styles, results_legend
+from .maps.styles import PLAN_STYLES, render_styles, results_legend
 from .tables import Tabulator
 
 # By layer and column: the `rows` that change, counted from 0, and their `values`.
@@ -27,15 +28,13 @@ class LiveMap:
     def __init__(self, case: Case, tabulator: Tabulator, plan: Year) -> None:
         self._case, self._tabulator, self._periods = case, tabulator, plan.periods
         self._first = tabulator.tables(plan, None)
-        self._layers = map_layers(self._first, case.currency, None)
+        self._layers = map_layers(self._first, self._first, case.currency, None)
         self._cells = {name: _cells_of(layer) for name, layer in self._layers.items()}
 
     def write(self, today: Results, path: Path) -> None:
         """The plan that it began with, as a styled GeoPackage."""
         plans = {"today": today.plans["today"], "what_if": self._first}
         legend = results_legend(Results(today.summary, today.study, plans))
-        # Any edit may close a route, and the styles are not sent again.
-        legend = replace(legend, has_closed_routes=True)
         write_geopackage(self._layers, render_styles(self._layers, PLAN_STYLES, legend), path)
 
     def move_to(self, plan: Year) -> Changes:
@@ -46,7 +45,7 @@ class LiveMap:
         tables = self._tabulator.layers(plan, moved)
         names = [self._case.period_names[number] for number in moved]
         changes: Changes = {}
-        drawn = map_layers(replace(self._first, **tables), self._case.currency, None)
+        drawn = map_layers(replace(self._first, **tables), self._first, self._case.currency, None)
         for name, layer in drawn.items():
             held = self._cells[name]
             rows = np.arange(len(self._layers[name]))
