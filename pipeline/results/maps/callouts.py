@@ -3,12 +3,12 @@
 QGIS would overlap or drop them where fares change at several stops in one town centre.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import groupby
 
-# A stop in metres, its label's width in millimetres, and the sides that the label prefers: 1 for
-# right and for above, or -1.
-Callout = tuple[float, float, float, float, float]
+# A stop in metres; its label's width in millimetres; the sides that the label prefers, 1 for right
+# and for above, or -1; and how many rows it would move to stay on its side.
+Callout = tuple[float, float, float, float, float, float]
 
 # Each layout serves from its scale down to the next.
 _SCALES = [2000 * 2**step for step in range(10, -1, -1)]
@@ -36,7 +36,7 @@ def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, flo
     # Each box is its stop's place, its middle's offset from there, and its width and height.
     taken = [(x, y, 0.0, 0.0, _STOP, _STOP) for x, y in stops]
     offsets = []
-    for (x, y), (_, _, width, right, above) in zip(stops, callouts, strict=True):
+    for (x, y), (_, _, width, right, above, detour) in zip(stops, callouts, strict=True):
         reach = width + 2 * _GAP, _HEIGHT * (2 * max(_ROWS) + 1)
         near = [
             box
@@ -44,7 +44,8 @@ def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, flo
             if abs(box[1] - y) < reach[1] and abs(box[0] - x) < reach[0] + box[4]
         ]
         offset = 0.0, 0.0
-        for row, side in ((row, side) for row in _ROWS for side in (right, -right)):
+        for row, turn in _choices(detour):
+            side = turn * right
             across, up = side * (_GAP + width / 2), above * row * (_HEIGHT + 0.1)
             if not any(
                 _meet(x - other_x, across - other_across, width + other_width)
@@ -56,6 +57,13 @@ def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, flo
                 break
         offsets.append(offset)
     return offsets
+
+
+@cache
+def _choices(detour: float) -> list[tuple[float, int]]:
+    """Each row on the preferred side (1) and on the other (-1), the best first."""
+    choices = [(row, turn) for row in _ROWS for turn in (1, -1)]
+    return sorted(choices, key=lambda choice: abs(choice[0]) + detour * (choice[1] < 0))
 
 
 def _meet(apart: float, offset: float, sizes: float) -> bool:

@@ -26,6 +26,7 @@ _LONGEST_HEADSIGN, _LONGEST_STOP_NAME = 18, 32
 # Of a headsign such as "North to Downtown".
 _UP_TO_PLACE = re.compile(r"^(.* )?to ", re.I)
 _LETTER_MM, _MARGIN_MM = 1.65, 2.0
+_MIDDLE_SHARE, _INWARD_ROWS = 0.3, 4
 
 
 def fare_labels(
@@ -42,6 +43,7 @@ def fare_labels(
     ahead = np.diff(lonlat, axis=0, append=lonlat[-1:]) * goes_on[:, None]
     east, north = np.where(goes_on[:, None], ahead, np.roll(ahead, 1, axis=0)).T
     starts = stops.assign(lon=lonlat[:, 0], lat=lonlat[:, 1], east=east, north=north)
+    starts["inward"] = _inward(lonlat, stops.groupby(["period", "route_ids"]).ngroup())
     starts = starts[stops["section_start"].astype(bool) & stops["fare"].notna()]
     terms = routes.set_index(key)[["frequency", "fare_structure", "headsign"]]
     starts = pd.DataFrame(starts).join(terms, on=key).query("frequency > 0")
@@ -85,16 +87,32 @@ def _texts(starts: pd.DataFrame, currency: str | None) -> tuple[Texts, Texts]:
 
 
 def _callouts(starts: pd.DataFrame, texts: Texts) -> Texts:
-    """A label prefers the side of the street on which its direction is drawn."""
+    """A label prefers the side of the street on which its direction is drawn.
+
+    Near a route's eastern or western end it turns inward, so that the map's edge does not cut it.
+    """
     lonlat, places = starts[["lon", "lat"]].to_numpy(), np.full(len(starts), "", object)
     widths = [_MARGIN_MM + _LETTER_MM * max(map(letters, text.split("\n"))) for text in texts]
     right, above = np.where(starts["north"] >= 0, 1, -1), np.where(starts["east"] < 0, 1, -1)
-    terms = np.column_stack([widths, right, above])
+    inward, rises = starts["inward"].to_numpy(), starts["east"] * starts["north"] > 0
+    clear_of_the_line = np.where(rises, -inward, inward)
+    sides = np.where(inward != 0, [inward, clear_of_the_line], [right, above])
+    terms = np.column_stack([widths, *sides, _INWARD_ROWS * np.abs(inward)])
     for line in starts.groupby(["period", "route_ids"]).indices.values():
         rows = line[texts[line] != ""]
         callouts = np.hstack([roughly_in_metres(lonlat[rows]), terms[rows]])
         places[rows] = lay_out(tuple(map(tuple, callouts.tolist())))
     return places
+
+
+def _inward(lonlat: Floats, lines: pd.Series) -> Ints:
+    """1 for a stop well to the west of its line's middle, -1 for one to the east, and else 0."""
+    xy = roughly_in_metres(lonlat)
+    by_line = pd.DataFrame(xy).groupby(lines.to_numpy())
+    low, high = (by_line.transform(end).to_numpy() for end in ("min", "max"))
+    to_middle = ((low + high) / 2 - xy)[:, 0]
+    is_outer = np.abs(to_middle) > _MIDDLE_SHARE * (high - low).max(axis=1) / 2
+    return np.asarray(np.sign(to_middle) * is_outer, int)
 
 
 def _decimals(fares: Floats) -> int:

@@ -86,6 +86,13 @@ def test_the_chosen_line_stands_alone_with_every_fare_at_its_stop(views, layers)
     assert not view["labels_overlap"]
 
 
+def test_labels_at_a_routes_ends_turn_inward(layers):
+    stops = layers["fare_stops"].query("period == 'peak' and route_id in ('9out', '9in')")
+    closest = stops.query("sequence == 1").set_index("stop_id")["label_places"].str.split().str[0]
+    millimetres_right = closest.str.split(":").str[1].astype(float)
+    assert millimetres_right["A"] > 0 > millimetres_right["E"]
+
+
 def test_identify_shows_a_few_named_fields(views):
     for table in (*TABLES, "segments", "stops"):
         named = views["late"][table]["named"]
