@@ -13,7 +13,6 @@ from qgis.PyQt.QtWidgets import QApplication, QProgressDialog, QWidget
 from ..atlas.layout import add_atlas
 from ..atlas.pages import write_pages
 from ..atlas.pdf import export_pdf
-from ..atlas.period import shown_period
 from ..errors import Cancelled
 from ..forms import dialogs
 from ..forms.parts import button, row
@@ -42,7 +41,7 @@ class AtlasBox(Box):
         results, plan = self.session.shown.results, self.session.shown.plan
         if results is None or not self.session.runner.is_free():
             return
-        period = shown_period(QgsProject.instance(), results)
+        period = self.session.shown.period
         layout = _existing(results, plan, period)
         if layout is not None:
             self.session.attempt(partial(use, layout))
@@ -106,15 +105,16 @@ class _Printing(QProgressDialog):
 def _existing(results: Results, plan: str, period: str | None) -> QgsPrintLayout | None:
     for layout in QgsProject.instance().layoutManager().printLayouts():
         whole = layout.atlas().coverageLayer() is not None
-        if (
-            whole
-            and layout.customProperty(MADE_FROM) == f"{results.geopackage(plan)}{period or ''}"
-        ):
+        if whole and layout.customProperty(MADE_FROM) == _source(results, plan, period):
             return layout
     return None
 
 
 def _added(results: Results, plan: str, period: str | None, pages: Path) -> QgsPrintLayout:
     layout = add_atlas(QgsProject.instance(), results, plan, period, pages)
-    layout.setCustomProperty(MADE_FROM, f"{results.geopackage(plan)}{period or ''}")
+    layout.setCustomProperty(MADE_FROM, _source(results, plan, period))
     return layout
+
+
+def _source(results: Results, plan: str, period: str | None) -> str:
+    return f"{results.geopackage(plan)}{period or ''}"

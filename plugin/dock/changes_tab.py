@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import QRect, Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -38,7 +38,10 @@ class ChangesTab(QWidget):
         table.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        table.horizontalHeader().sectionResized.connect(self._fit_rows)
+        # A stretched column announces its new width before it has it.
+        table.horizontalHeader().sectionResized.connect(
+            table.resizeRowsToContents, Qt.ConnectionType.QueuedConnection
+        )
         table.itemSelectionChanged.connect(self._choose)
         table.doubleClicked.connect(self._open)
         column = QVBoxLayout(self)
@@ -57,7 +60,7 @@ class ChangesTab(QWidget):
         changes = plan.figures.get("changes", [])
         self.bounds.say(wording.bounds_decide(plan.run.results, plan.key))
         if changes:
-            about = tr("Totals are {}, against today, with all changes so far.").format(
+            about = tr("Totals are for {}, against today, with all changes so far.").format(
                 plan.run.year.per
             )
             self.note.say(about if all(one["robust"] for one in changes) else f"{about} {UNSURE}")
@@ -78,15 +81,7 @@ class ChangesTab(QWidget):
             )
             for column, key in enumerate(("trips", "net_cost"), 1):
                 self.table.setItem(row, column, figure_cell(figures.signed(change[key])))
-        self._fit_rows()
-
-    def _fit_rows(self) -> None:
-        """Qt's own measure leaves out the cell's margins, and so cuts some sentences short."""
-        room = QRect(0, 0, self.table.columnWidth(0) - 12, 0)
-        for row in range(self.table.rowCount()):
-            text = self._changes[row]["change"] + " ⚠"
-            needed = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, text)
-            self.table.setRowHeight(row, needed.height() + 6)
+        self.table.resizeRowsToContents()
 
     def _choose(self) -> None:
         for cell in self.table.selectedItems()[:1]:

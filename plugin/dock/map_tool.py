@@ -146,6 +146,12 @@ class RouteTool(QgsMapTool):
         found = self._near("frequency", point, LANES_MM)
         reach = max(NEAR_MM, found[0][0] + 1) if found else 0
         ids = {row["route_id"] for millimetres, row in found if millimetres <= reach}
+        # Without shapes, a corridor may carry an express far from the express's own straight line.
+        for _, corridor in self._near("corridors", point, NEAR_MM)[:1]:
+            listed = corridor["route_ids"]
+            ids.update(
+                one for route in self.shown.routes for one in route.ids if f"|{one}|" in listed
+            )
         return [route for route in self.shown.routes if ids.intersection(route.ids)]
 
     def _stops_at(self, point: QgsPointXY) -> list[Row]:

@@ -78,7 +78,7 @@ class PlanBar(QWidget):
 
     def _choose_run(self, run: Run) -> None:
         if self.shown.current is None or run is not self.shown.current.run:
-            self._choose_plan(run.found[run.results.leading_plan])
+            self._choose_plan(run.leading)
 
     def _choose_plan(self, plan: Plan) -> None:
         if plan is not self.shown.current:

@@ -95,7 +95,7 @@ class PlansTab(Page):
             self.table.fill(columns, with_difference=True)
         self.unlike.say(_unlike(plan, other) if other else "")
         units = (plan.run.year if is_alike else HOURLY).per, wording.money_unit(plan.run.results)
-        self.units.say(tr("Totals are {}. Money is in {}.").format(*units))
+        self.units.say(tr("Totals are for {}. Money is in {}.").format(*units))
 
     def _headline(self, plan: Plan, other: Plan | None) -> str:
         if other and not _unlike(plan, other):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from ..forms.parts import ALARM, CAUTION, Note, button, row
+from ..forms.parts import ALARM, CAUTION, Note, button, is_dark, row
 from ..results import wording
 from ..results.plans import EditedPlan
 from ..session import Session
@@ -48,6 +48,9 @@ class ResultsPage(QWidget):
 
     def _lay_out(self) -> None:
         self.tabs = QTabWidget()
+        if is_dark():
+            # These themes pad tabs so much that the last would be out of sight.
+            self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 3px 6px; }")
         self.tabs.addTab(self.plans, tr("Plans"))
         self.tabs.addTab(self.changes, tr("Changes"))
         self.tabs.addTab(self.routes, tr("Routes"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
@@ -99,13 +100,7 @@ class RouteCharts(QWidget):
         shown = self.shown
         if tables is None or shown.direction is None or shown.results is None:
             return None
-        route_ids = [str(shown.direction[0])]
-
-        def rows(table: str) -> list[Row]:
-            return [
-                row for row in tables.rows(table, route_ids) if row.get("period") == shown.period
-            ]
-
+        rows = partial(tables.rows, route_id=str(shown.direction[0]), period=shown.period)
         profiles = profiles_in(rows, name, money_unit(shown.results))
         return next((one for one in profiles if direction_key(one.route) == shown.direction), None)
 

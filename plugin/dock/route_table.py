@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, Callable, cast
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 
 from ..forms.parts import RIGHT, Grid
@@ -14,6 +16,8 @@ from ..results.routes import Route
 from ..results.wording import bound_names
 from ..results.year import Year
 from ..text import natural_order, tooltip, tr
+
+NAME_LETTERS = 15
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,7 @@ class RouteTable(Grid):
         for index, about in enumerate(COLUMNS, 1):
             self.horizontalHeaderItem(index).setToolTip(about.help.format(year.per))
         self.resizeColumnsToContents()
-        self.setColumnWidth(0, min(self.columnWidth(0), 24 * self.fontMetrics().averageCharWidth()))
+        self._fit_names()
         self.setSortingEnabled(True)
         self._is_following = False
 
@@ -119,6 +123,16 @@ class RouteTable(Grid):
         else:
             self.clearSelection()
         self._is_following = False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_names()
+
+    def _fit_names(self) -> None:
+        """They take what the figures that fit leave, since one cut short reads as another."""
+        room, least = self.viewport().width(), NAME_LETTERS * self.fontMetrics().averageCharWidth()
+        taken = accumulate(self.columnWidth(column) for column in range(1, self.columnCount()))
+        self.setColumnWidth(0, room - max((one for one in taken if one <= room - least), default=0))
 
     def _route(self, row: int) -> Route:
         return cast(_Cell, self.item(row, 0)).route

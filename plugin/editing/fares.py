@@ -15,11 +15,11 @@ from .what_if import Breaks
 
 
 class DirectionFares:
-    """Attributes:
+    """Plans set the peak's fares, which off-peak periods may take a factor on.
 
-    stops: its rows of `fare_stops`, by `sequence`. Plans set the peak's fares, which off-peak
-        periods may take a factor on, so the rows are a peak's if it runs in one.
-    breaks: empty where fares depend on the ride, and so have none.
+    Attributes:
+        stops: its rows of `fare_stops`, by `sequence`; those of a peak, if it runs in one.
+        breaks: empty where fares depend on the ride, and so have none.
     """
 
     def __init__(self, shown: Shown, editor: Editor, direction: tuple[object, ...]) -> None:
@@ -31,15 +31,11 @@ class DirectionFares:
         self.row = min(
             own, key=lambda row: (row.get("period") in off_peak, row.get("period") != shown.period)
         )
-        rows = shown.tables.rows("fare_stops", [self.row["route_id"]])
-        self._rows = sorted(
-            (
-                row
-                for row in rows
-                if direction_key(row) == direction and row.get("period") == self.row.get("period")
-            ),
-            key=lambda row: row["sequence"],
+        rows = shown.tables.rows(
+            "fare_stops", route_id=self.row["route_id"], period=self.row.get("period")
         )
+        own = [row for row in rows if direction_key(row) == direction]
+        self._rows = sorted(own, key=lambda row: row["sequence"])
         self.stops: dict[int, Row] = {row["sequence"]: row for row in self._rows}
         self.is_edited = what_if.has_breaks(editor.what_if, self.row)
         by_stop = self.is_edited or self.row["fare_structure"] in BY_BOARDING_STOP

@@ -155,9 +155,9 @@ def _paint_places(
 ) -> None:
     """Each name takes the first row that has room for it, or is left out."""
     metrics, taken = painter.fontMetrics(), list[QRectF]()
-    line = metrics.height()
+    line, longest = metrics.height(), int(area.width() / (min(len(places), 3) + 0.2))
     for value, name in places:
-        name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(area.width() / 3.2))
+        name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, longest)
         across, width = plot.left() + x.share(value) * plot.width(), metrics.horizontalAdvance(name)
         left = min(max(across - width / 2, area.left()), area.right() - width)
         for row in range(NAME_ROWS):

@@ -19,8 +19,6 @@ STYLED_AS = "fareline/styled_as"
 
 @dataclass(frozen=True)
 class Theme:
-    """Without a `style`, the layer takes the first that its table has."""
-
     table: str
     style: str
     title: str
@@ -37,7 +35,7 @@ THEMES = {
     "fares": Theme("fare_stops", "fares", tr("Fares")),
     "boardings": Theme("stops", "boardings", tr("Boardings")),
     "frequency": Theme("routes", "frequency", tr("Frequency")),
-    "corridors": Theme("corridors", "", tr("Frequency by street")),
+    "corridors": Theme("corridors", "frequency", tr("Frequency by street")),
     "change": Theme("routes", "change", tr("Change in frequency")),
     "load": Theme("segments", "load", tr("Load")),
     "zones": Theme("zones", "change", tr("Change by zone")),
@@ -81,7 +79,7 @@ def is_ours(layer: QgsMapLayer) -> bool:
 def _dressed(
     layer: QgsVectorLayer, styles: dict[str, str], role: str, theme: Theme
 ) -> QgsVectorLayer:
-    style = styles.get(theme.style) or next(iter(styles.values()), "")
+    style = styles.get(theme.style, "")
     QgsMapLayerStyle(style).writeToLayer(layer)
     layer.setCustomProperty(STYLED_AS, hashlib.sha256(style.encode()).hexdigest())
     layer.setName(theme.title)

@@ -27,8 +27,8 @@ from .projection import local_crs
 GROUP = "fareline/group"
 HIGHLIGHT = QColor(0, 200, 255, 110)
 DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
-# Room for the labels at the ends of routes.
-MARGIN = 1.3
+# Room for the labels at the ends of routes, of which a chosen route has more.
+NETWORK_MARGIN, ROUTE_MARGIN = 1.3, 1.6
 # A network that spans less than this share of the canvas is as good as out of sight.
 SPECK = 0.02
 
@@ -78,9 +78,10 @@ class Map:
 
     def reveal(self, roles: Collection[str]) -> None:
         for node in self._nodes():
-            shown = node.layer().customProperty(ROLE) in roles
-            node.setItemVisibilityChecked(shown)
-            node.setExpanded(shown)
+            role = node.layer().customProperty(ROLE)
+            node.setItemVisibilityChecked(role in roles)
+            # The corridors' key is that of the routes above them.
+            node.setExpanded(role in roles and role != "corridors")
 
     def set_variables(self, values: Mapping[str, str]) -> None:
         """The styles read these, to show one period and to pick out one route."""
@@ -111,8 +112,8 @@ class Map:
             mark.setIconSize(20)
             mark.setToGeometry(shape, DEGREES)
 
-    def zoom_to(self, degrees: QgsRectangle) -> None:
-        self._iface.mapCanvas().setExtent(self._on_canvas(degrees).scaled(MARGIN))
+    def zoom_to(self, degrees: QgsRectangle, margin: float = ROUTE_MARGIN) -> None:
+        self._iface.mapCanvas().setExtent(self._on_canvas(degrees).scaled(margin))
         self._iface.mapCanvas().refresh()
 
     def can_see(self, degrees: QgsRectangle) -> bool:
@@ -132,7 +133,7 @@ class Map:
         if is_unchosen and all(map(is_ours, project.mapLayers().values())):
             self._crs_given = local_crs(network)
             project.setCrs(self._crs_given)
-        self.zoom_to(network)
+        self.zoom_to(network, NETWORK_MARGIN)
 
     def _network_extent(self) -> QgsRectangle:
         routes = self.layers().get("frequency")

@@ -17,10 +17,11 @@ WhatIf = dict[str, dict[str, Any]]
 
 
 class Run:
-    """Attributes:
+    """A folder of results, with its name and the plans edited from it.
 
-    settings: the dock's when the run was made or opened, to tell when they have changed since.
-    kept: the edits that it was optimised round. Editing one of its best plans goes on from them.
+    Attributes:
+        settings: the dock's when the run was made or opened, to tell when they have changed since.
+        kept: the edits that it was optimised round. Editing one of its plans goes on from them.
     """
 
     def __init__(self, results: Results, name: str, settings: Row) -> None:
@@ -33,6 +34,10 @@ class Run:
     @property
     def plans(self) -> list[Plan]:
         return [*self.found.values(), *self.edited]
+
+    @property
+    def leading(self) -> Plan:
+        return self.found[self.results.leading_plan]
 
     def keep(self, what_if: WhatIf) -> None:
         self.kept = what_if

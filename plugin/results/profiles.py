@@ -61,9 +61,8 @@ def direction_key(row: Row) -> tuple[object, ...]:
     return tuple(row[column] for column in DIRECTION_KEY)
 
 
-def read_profiles(results: Results, plan: str, route_id: str | None = None) -> list[Profile]:
-    """Of every direction of one route, or of all."""
-    return profiles_in(lambda table: results.rows(plan, table, route_id), plan, money_unit(results))
+def read_profiles(results: Results, plan: str) -> list[Profile]:
+    return profiles_in(lambda table: results.rows(plan, table), plan, money_unit(results))
 
 
 def profiles_in(rows: Callable[[str], Iterable[Row]], plan: str, money: str) -> list[Profile]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ..compat import plain_value
 from ..errors import Problem
@@ -74,9 +74,8 @@ class Results:
     def plan_table(self, plan: str) -> Path:
         return self.folder / f"{plan}.plan.csv"
 
-    def rows(self, plan: str, table: str, route_id: str | None = None) -> Iterator[Row]:
-        layer = open_layer(self.geopackage(plan), table)
-        return rows_of(layer, of_routes(None if route_id is None else [route_id]))
+    def rows(self, plan: str, table: str) -> Iterator[Row]:
+        return rows_of(open_layer(self.geopackage(plan), table), QgsFeatureRequest())
 
 
 def _check_plan(folder: Path, plan: str) -> None:
@@ -101,15 +100,6 @@ def layer_source(geopackage: Path, table: str) -> str:
     return f"{geopackage}|layername={table}"
 
 
-def of_routes(route_ids: Collection[str] | None) -> QgsFeatureRequest:
-    """None is all."""
-    request = QgsFeatureRequest()
-    if route_ids is not None:
-        listed = ", ".join(map(QgsExpression.quotedString, route_ids))
-        request.setFilterExpression(f"route_id IN ({listed})")
-    return request
-
-
 def rows_of(layer: QgsVectorLayer, request: QgsFeatureRequest) -> Iterator[Row]:
     """Each feature's attributes, with its shape under `geometry`."""
     names = layer.fields().names()
@@ -121,8 +111,10 @@ def rows_of(layer: QgsVectorLayer, request: QgsFeatureRequest) -> Iterator[Row]:
 def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
     """Without its style."""
     options = QgsVectorLayer.LayerOptions(False)
+    # To filter one layer QGIS changes the file's journal, which would break every other reader.
+    source = f"{layer_source(geopackage, table)}|option:IMMUTABLE=YES"
     # A layer's id comes from its first name, and styles tell by ids which layers share the map.
-    layer = QgsVectorLayer(layer_source(geopackage, table), table, "ogr", options)
+    layer = QgsVectorLayer(source, table, "ogr", options)
     layer.setName(title or table)
     if not layer.isValid():
         raise Problem(tr("The layer {} of {} cannot be opened.").format(table, geopackage))

@@ -26,6 +26,7 @@ from .profiles import direction_key
 from .routes import Route, routes_in
 from .run import Results, Row
 from .tables import Cells, LiveTables, Tables, change_cells
+from .year import period_title
 
 ROUTE_VARIABLE, PERIOD_VARIABLE = "fareline_route", "fareline_period"
 
@@ -84,32 +85,26 @@ class Shown(QObject):
 
     def add(self, run: Run) -> None:
         """List a run, in place of any of the same folder, and show its leading plan."""
-        plan = run.found[run.results.leading_plan]
-        tables = _tables_of(plan)
+        tables = _tables_of(run.leading)
         self.runs = [*(one for one in self.runs if one.results.folder != run.results.folder), run]
-        self._show(plan, tables)
+        self._show(run.leading, tables)
         self.map.bring_into_view()
 
     def remove(self, unwanted: Run | EditedPlan) -> None:
         """From the list. No file is deleted."""
-        if isinstance(unwanted, Run):
-            self.runs.remove(unwanted)
-        else:
-            unwanted.run.edited.remove(unwanted)
         if isinstance(unwanted, EditedPlan):
+            unwanted.run.edited.remove(unwanted)
             self.choose(unwanted.run.found[unwanted.key])
-        elif self.runs:
-            self.choose(self.runs[-1].found[self.runs[-1].results.leading_plan])
+            return
+        self.runs.remove(unwanted)
+        if self.runs:
+            self.choose(self.runs[-1].leading)
         else:
             self.clear()
 
     def choose(self, plan: Plan) -> None:
         """Raises Problem, and changes nothing, if its GeoPackage cannot be opened."""
         self._show(plan, _tables_of(plan))
-
-    def choose_plan(self, key: str) -> None:
-        if self.current:
-            self.choose(self.current.run.found[key])
 
     def note_edit(self, plan: EditedPlan) -> None:
         """It is the plan that is shown, or has just begun from that, so the map can stay."""
@@ -140,7 +135,7 @@ class Shown(QObject):
     def choose_period(self, period: str) -> None:
         self.period = period
         self._point_out()
-        self.changed.emit()
+        self.retitle()
 
     def choose_route(self, route: Route | None, in_view: bool = False) -> None:
         """With `in_view`, the map moves to it if it is out of sight."""
@@ -274,6 +269,7 @@ class Shown(QObject):
         if plan and not self.is_drawn:
             plan = plan.run.found[plan.key]
         title = tr("Fareline: {}").format(plan.name if plan else "")
+        title += f", {period_title(self.period)}" if self.period else ""
         is_sound = plan is None or plan.figures.get("converged", True)
         return title if is_sound else f"{title} " + tr("(not converged)")
 

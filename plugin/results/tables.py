@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
 
-from .run import Row, of_routes, open_layer, rows_of
+from .run import Row, open_layer, rows_of
 
 NAMES = ("routes", "fare_stops", "segments", "stops", "zones")
 # Older results lack these.
@@ -28,8 +28,16 @@ class Tables:
         self._layers = {name: open_layer(geopackage, name) for name in names}
         self.styles = {name: stored.get(name, {}) for name in names}
 
-    def rows(self, name: str, route_ids: Collection[str] | None = None) -> list[Row]:
-        return list(rows_of(self._layers[name], of_routes(route_ids)))
+    def rows(self, name: str, **texts: str | None) -> list[Row]:
+        """Those whose columns hold these texts. None stands for any."""
+        wanted = {column: text for column, text in texts.items() if text is not None}
+        request = QgsFeatureRequest()
+        for column, text in wanted.items():
+            request.combineFilterExpression(f"{column} = {QgsExpression.quotedString(text)}")
+        # To QGIS, '1' and '01' are equal.
+        return [
+            row for row in rows_of(self._layers[name], request) if wanted.items() <= row.items()
+        ]
 
     def layer(self, name: str) -> QgsVectorLayer:
         """A new one, without its style."""

@@ -5,10 +5,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsExpressionContextUtils, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QProgressDialog, QPushButton
-from user import layers, message, press, wait_for_engine, with_file
+from user import choose, layers, message, press, wait_for_engine, with_file
 
 from support.shared import shared
 
@@ -50,7 +50,7 @@ def test_the_atlas_prints_the_period_on_the_map_and_a_line_on_one_page(
     command_line("-m", "fareline", "assign", study, "-o", tmp_path / "out")
     panel.session.open_results(tmp_path / "out")
     (peak,) = print_atlas(panel, tmp_path / "peak.pdf")
-    QgsExpressionContextUtils.setLayerVariable(layers()["Frequency"], "fareline_period", "quiet")
+    choose(panel.results.choices.period, "Quiet")
     (quiet,) = print_atlas(panel, tmp_path / "quiet.pdf")
     assert "Period: peak, 07:00-09:00" in peak
     assert "Period: quiet, 03:00-08:00" in quiet
@@ -103,7 +103,7 @@ def test_names_from_a_feed_stay_text(panel, tmp_path):
     table = panel.results.routes.table
     for row in range(table.rowCount()):
         table.selectRow(row)
-        assert panel.results.routes.ladder.chart is not None
+        assert panel.results.routes.charts.ladder.chart is not None
         assert "<" not in table.item(row, 0).toolTip()[3:-4]
     assert "not a forecast" in panel.results.caution.text()
 

@@ -94,6 +94,8 @@ def test_edits_follow_at_once_and_equal_the_command_lines(
     assert sections(panel) == [("Otterby", fare), ("Alder Park", "1.25")]
     assert on_map("fare_min")[0] == 1.25 and on_map("sections") == [2, 1]
     assert "Alder Park" in dict(page.edit.charts.ladder.chart.places).values()
+    streets = layers()["Frequency by street"].getFeatures()
+    assert {round(row["frequency"]) for row in streets if row["route_ids"] == "|1|"} == {12}
     with_break = plan.figures
 
     click_map(stop_named("Alder Park"))

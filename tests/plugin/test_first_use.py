@@ -27,7 +27,7 @@ def test_from_an_empty_profile_to_the_map(panel, results_root, monkeypatch):
     assert not panel.banner.isVisible()
     assert list(installation.environment.glob("lib/*/site-packages/distributed"))
     assert "8 routes" in panel.feed.found.text()
-    assert visible_layers() == ["Stops", "Frequency"]
+    assert visible_layers() == ["Stops", "Frequency", "Frequency by street"]
     assert QgsProject.instance().crs().authid().startswith("EPSG:326")
 
     press(panel, panel.bar.optimise)
@@ -65,10 +65,10 @@ def check_the_results(panel, written):
     assert f"{abs(best['trips'] / written['plans']['today']['trips'] - 1):.1%})" in headline
     assert panel.results.plans.assumed.text().count("•") >= len(written["assumed"]) > 0
 
-    assert visible_layers() == ["Fares", "Frequency"]
+    assert visible_layers() == ["Fares", "Frequency", "Frequency by street"]
     routes, fares = layers()["Frequency"], layers()["Fares"]
     assert isinstance(routes.renderer(), (QgsRuleBasedRenderer, QgsGraduatedSymbolRenderer))
-    assert any("an hour" in item.label() for item in routes.renderer().legendSymbolItems())
+    assert any("Every 11–15 min" in item.label() for item in routes.renderer().legendSymbolItems())
     assert sum(route["profit"] for route in routes.getFeatures()) == pytest.approx(best["profit"])
     assert fares.labelsEnabled()
     assert 1 < max(stop["section"] for stop in fares.getFeatures()) <= 4

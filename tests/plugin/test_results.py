@@ -124,6 +124,7 @@ def test_opening_results_leaves_the_users_view_and_settings(panel, results, samp
     view = canvas.extent()
     layers()["Frequency"].setSubsetString("route_id = '1'")
     layers()["Frequency"].setOpacity(0.4)
+    assert len(panel.session.shown.tables.rows("routes")) == 16
     choose(results.choices.plan, "Flat")
     drop(panel, sample_results)
     assert project.crs().authid() == "EPSG:3857" and canvas.extent() == view

@@ -9,6 +9,7 @@ from qgis.gui import QgsCheckableComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QPushButton, QWidget
 from user import (
+    choose,
     choose_in,
     drop,
     field,
@@ -99,7 +100,7 @@ def test_settings_and_results_come_back_with_a_project_that_moved(panel, sample_
     shutil.copytree(sample_results, home / "run")
     session.study.update({"counts": str(home / "counts.csv"), "cost_per_km": 2.5})
     session.open_results(home / "run")
-    session.shown.choose_plan("flat")
+    choose(panel.results.choices.plan, "Flat")
     count = len(project.mapLayers())
     assert project.write(str(home / "town.qgz"))
     project.clear()
@@ -187,7 +188,7 @@ def test_classes_start_from_the_feeds_rider_categories(panel):
     panel.session.feed.findings = Findings({"rider_categories": {"senior": 0.5, "child": 0.0}})
     panel.findChild(QPushButton, "classes").click()
     dialog = QApplication.activeModalWidget()
-    for row, column, text in (0, 1, "20"), (1, 0, ""), (2, 0, "pass"), (2, 1, "30"), (2, 3, "1.1"):
+    for row, column, text in (0, 1, "20"), (1, 0, ""), (2, 0, "pass"), (2, 1, "30"), (2, 4, "1.1"):
         dialog.table.item(row, column).setText(text)
     dialog.accept()
     assert panel.session.study.get("classes") == {

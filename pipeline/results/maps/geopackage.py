@@ -24,6 +24,8 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
         raise ValueError(f"{path.name} is not a GeoPackage")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*non conformant file extension")
+        # QGIS leaves a file that it has filtered marked as having a write-ahead log.
+        warnings.filterwarnings("ignore", ".*WAL-enabled database")
         return {layer: pyogrio.read_dataframe(content, layer=layer) for layer in LAYERS}
 
 
