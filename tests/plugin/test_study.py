@@ -111,7 +111,7 @@ def test_settings_and_results_come_back_with_a_project_that_moved(panel, sample_
     assert field(panel, "cost_per_km").text() == "2.5"
     assert session.study.get("counts") == str(home / "counts.csv")
     assert panel.results.choices.plan.currentText() == "Flat"
-    session.shown.choose_plan("today")
+    choose(panel.results.choices.plan, "Today")
     assert len(project.mapLayers()) == count and "today.gpkg" in layers()["Frequency"].source()
 
 
