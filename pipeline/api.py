@@ -36,7 +36,7 @@ def assign(
     progress: Listener | None = None,
     **settings: Any,
 ) -> Results:
-    """Evaluate today's plan and any what-if. Files are written only if `output` is given."""
+    """Evaluate today, and any what-if or scenario. Files are written only to an `output`."""
     return _run(source, output, False, Progress(progress), settings)
 
 
@@ -156,7 +156,7 @@ def sensitivity(
     from .runs.run import run_study
     from .runs.sensitivity import flow_sensitivities
 
-    run = run_study(load_study(Path(source), settings), False, Progress())
+    run = run_study(load_study(Path(source), settings | {"scenario": None}), False, Progress())
     *_, plan = run.plans.values()
     return flow_sensitivities(run.case, plan, route_id, to, direction, stop_id)
 

@@ -33,7 +33,7 @@ def publish(results: Results, folder: Path) -> None:
 
             warnings = write_exports(results, study.export, study.export_crs, staging)
             results.summary["warnings"] += warnings
-        if results.summary["command"] != "assign":
+        if results.summary["command"] != "assign" or study.scenario:
             from .report import write_report
 
             write_report(results, staging / "report.html")

@@ -98,6 +98,14 @@ class Model:
         pairs = zip(self.classes, demands, strict=True)
         return self.with_classes([replace(riders, demand=demand) for riders, demand in pairs])
 
+    def with_riders_of(self, other: "Model") -> "Model":
+        """This network and its fares, with another's riders. Both have the same pairs of zones."""
+        fare = self.demand.journey_fare
+        classes = [
+            replace(one, demand=replace(one.demand, journey_fare=fare)) for one in other.classes
+        ]
+        return self.with_classes(classes, replace(self.today, pass_price=other.today.pass_price))
+
     def choices(self, plan: PeriodPlan) -> tuple[Choices, ...]:
         """Each class's choice sets under the plan."""
         return tuple(

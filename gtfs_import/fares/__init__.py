@@ -43,6 +43,10 @@ class TodayFares:
     warnings: tuple[str, ...]
 
     @property
+    def has_any(self) -> bool:
+        return any(np.isfinite(table).any() for table in self.rides)
+
+    @property
     def transfer_discount(self) -> float | None:
         """The share taken off every later ride, if one share says it all."""
         return 1.0 if self.journey else self.tickets.discount if self.tickets else None

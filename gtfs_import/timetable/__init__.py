@@ -15,8 +15,17 @@ from pyproj import CRS
 from shapely import LineString
 
 from ...common.arrays import Bools, Floats, Ints
+from ...common.errors import InputError
 from ...engine.network.lines import Onward
 from ..window import Period, Window
+
+
+class NoServiceError(InputError):
+    """Nothing runs in these `periods`."""
+
+    def __init__(self, message: str, periods: Sequence[Period] = ()) -> None:
+        super().__init__(message)
+        self.periods = periods
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from ..schedule.periods import Requests, choose_periods
 from ..schedule.trip_groups import TripGroup, group_trips
 from ..schedule.typical_day import why_empty
 from ..window import Period, Window
-from . import Timetable, cautions
+from . import NoServiceError, Timetable, cautions
 from .joining import all_route_ids, from_feed, join_feeds
 from .pairing import pair_routes
 from .patterns import arrange
@@ -96,10 +96,9 @@ def _trip_groups(
         [],
         [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules],
     )
-    for number, period in enumerate(periods):
-        if all(own[number].empty for own in listed):
-            why = " ".join(why_empty(one, period.date, period.window) for one in schedules)
-            raise InputError(f"Period {period.name}: {why}" if len(periods) > 1 else why)
+    if idle := [one for n, one in enumerate(periods) if all(own[n].empty for own in listed)]:
+        why = " ".join(why_empty(one, idle[0].date, idle[0].window) for one in schedules)
+        raise NoServiceError(f"Period {idle[0].name}: {why}" if len(periods) > 1 else why, idle)
     for number, (schedule, own) in enumerate(zip(schedules, listed, strict=True)):
         if all(departures.empty for departures in own):
             warnings.append(why_empty(schedule, periods[0].date, periods[0].window))

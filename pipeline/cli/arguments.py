@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     inspect = command("inspect", purpose, "FEED", [ServiceSettings, DemandSettings], False)
     inspect.add_argument("--json", action="store_true", help="print one JSON object")
     command("review", "find the changes that do most for a network", "SOURCE", SECTIONS, True)
-    command("assign", "evaluate today's plan and any what-if", "SOURCE", _RUNNING, True)
+    command("assign", "evaluate today, and any what-if or scenario", "SOURCE", _RUNNING, True)
     command("optimize", "find the best fares and frequencies", "SOURCE", _RUNNING, True)
     command("sweep", "optimise for each value of a setting", "SOURCE", SECTIONS, True)
     command("export", "write saved results in other formats", "DIR", [OutputSettings], False)

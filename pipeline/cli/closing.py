@@ -10,7 +10,7 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 
 from ..results.periods import annual_summary
-from ..settings.labels import PER
+from ..settings.labels import PER, SCENARIO
 
 Figures = Mapping[str, Any]
 
@@ -45,6 +45,10 @@ def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
     if len(plans) > 1:
         rows["Change in trips"] = lambda plan: (
             f"{plan['trips'] / (today['trips'] or 1) - 1:+.1%}" * (plan is not today)
+        )
+    if any(plan.get("trips_without_path") or name == SCENARIO for name, plan in plans.items()):
+        rows["Today's trips with no path"] = lambda plan: (
+            _number(plan["trips_without_path"]) * (plan is not today)
         )
     if "review" in summary:
         rows[f"Change in net cost{money}"] = lambda plan: (

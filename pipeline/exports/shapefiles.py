@@ -11,7 +11,8 @@ from pyproj import CRS
 from ...common.tables.cells import text_columns, write_csv
 from ...common.wording import counted
 from ..results import Results
-from ..results.maps.drawing import DRAWING_COLUMNS, map_layers
+from ..results.drawn import layers_of
+from ..results.maps.drawing import DRAWING_COLUMNS
 from ..results.maps.geopackage import write_layer
 from ..results.maps.styles import PLAN_STYLES, Legend, render_styles, results_legend
 from .fields import describe_fields, field_table
@@ -26,7 +27,7 @@ def write_shapefiles(results: Results, staging: Path, crs: CRS | None) -> list[s
     for name, tables in with_annual_columns(results).plans.items():
         folder = staging / f"{name}_shp"
         folder.mkdir()
-        layers = map_layers(tables, results.plans["today"], results.summary["currency"], crs)
+        layers = layers_of(results, name, crs, tables)
         for layer, table in layers.items():
             warnings += _write_shapefile(table, folder / f"{layer}.shp")
             _write_styles(layer, table, legend, folder)

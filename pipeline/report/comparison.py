@@ -37,6 +37,8 @@ def headline_rows(featured: FeaturedPlan) -> list[Row]:
         _figure(featured, "average_fare", money.fare),
         _figure(featured, "average_wait_minutes", _tenths),
         _trips_change(featured),
+        *[row("Today’s trips left with no path", number, "trips_without_path")]
+        * featured.is_scenario,
         _total_gain(featured),
     ]
     for side, factor in _factors(featured).items():
@@ -116,7 +118,12 @@ def gain_rows(featured: FeaturedPlan) -> list[Row]:
     rows = [
         _total_gain(featured),
         row("… from fares", signed, "gain", "from_fares"),
-        row("… from frequencies", signed, "gain", "from_frequencies"),
+        row(
+            f"… from {'service' if featured.is_scenario else 'frequencies'}",
+            signed,
+            "gain",
+            "from_frequencies",
+        ),
     ]
     if any("rounding" in plan for plan in featured.plans.values()):
         rows += [

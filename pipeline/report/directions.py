@@ -55,7 +55,7 @@ def describe_directions(featured: FeaturedPlan) -> list[Direction]:
     first = np.flatnonzero(tables.fare_stops["sequence"] == 1)
     steps = tables.plan.groupby(DIRECTION_KEY)["fare_step"].first()
     routes = tables.routes[tables.routes.columns.drop("geometry", errors="ignore")].assign(
-        structure_today=featured.results.plans["today"].routes["fare_structure"].to_numpy(),
+        structure_today=_structure_today(featured),
         fare_step=steps.reindex(pd.MultiIndex.from_frame(tables.routes[DIRECTION_KEY])).to_numpy(),
         end_km=_end_km(featured),
         **_chart_tops(featured),
@@ -71,6 +71,14 @@ def describe_directions(featured: FeaturedPlan) -> list[Direction]:
         )
         for route, (start, end) in zip(routes.itertuples(), spans, strict=True)
     ]
+
+
+def _structure_today(featured: FeaturedPlan) -> np.ndarray:
+    routes, today = featured.tables.routes, featured.results.plans["today"].routes
+    if not featured.is_scenario:
+        return np.asarray(today["fare_structure"])
+    by_route = today.groupby("route_id")["fare_structure"].first()
+    return np.asarray(routes["former_id"].map(by_route).fillna(routes["fare_structure"]))
 
 
 def _headways(featured: FeaturedPlan) -> dict[tuple[Any, ...], dict[str, str]]:
@@ -141,8 +149,9 @@ def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
     for fare, section in groupby(range(len(shown)), shown.__getitem__):
         places = list(section)
         before = [stops["fare_today"][place] for place in places]
-        today = money.fares(min(before), max(before))
-        if route.structure_today not in BY_BOARDING_STOP:
+        before = list(filter(math.isfinite, before))
+        today = money.fares(min(before), max(before)) if before else NONE
+        if before and route.structure_today not in BY_BOARDING_STOP:
             today = f"up to {money.fare(max(before))}"
         name = stops["stop_name"][places[0]] or stops["stop_id"][places[0]]
         rows.append(FareRow(name, fixed(stops["km"][places[0]], 1), today, fare))

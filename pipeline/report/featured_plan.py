@@ -38,6 +38,7 @@ class FeaturedPlan:
         self.plan, self.today = self.plans[self.name], self.plans["today"]
         self.tables: PlanTables = results.plans[self.name]
         self.objective: str = self.plan.get("objective", self.summary["objective"])
+        self.is_scenario = results.is_scenario(self.name)
         self.is_feed = self.summary["date"] is not None
 
     @cached_property
@@ -84,6 +85,8 @@ class FeaturedPlan:
         """What columns and legends call the plan."""
         if self.is_recommended or self.reviewed:
             return "Proposed"
+        if self.is_scenario:
+            return "Scenario"
         return "Best found" if "search" in self.plan else "Plan"
 
     @cached_property

@@ -11,6 +11,7 @@ import shapely
 from matplotlib.figure import Figure
 
 from ...common.arrays import Bools, Floats, ratio
+from ..results.drawn import streets_of_both
 from ..results.maps import classes
 from ..results.maps.classes import Band
 from ..results.maps.drawing import drawing_of
@@ -25,7 +26,8 @@ from .map_labels import Label, line_of_hops, route_labels, street_labels
 from .pictures import INK, RULE, as_image, house_style
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")
-_PAYING_MORE = (
+_NEW_SERVICE = Band(math.inf, math.inf, "#7b3fb8", "Newly served")
+_SHARE_OF_RIDERS = (
     Band(0, 20, "#fbe6c8", "Under 20%"),
     Band(20, 40, "#f6c27f", "20–40%"),
     Band(40, 60, "#f0a04b", "40–60%"),
@@ -63,20 +65,31 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | N
     if not featured.is_feed:
         return None
     line = line_of_hops(featured)
-    drawing = drawing_of(featured.by_period.plans["today"])
-    frame = MapFrame(featured.tables.segments, is_dense=not drawing.is_simple)
-    if frame.scale > network_legend(drawing).lane_scale:
-        peak = in_period(featured.by_period.plans[featured.name], drawing.busiest_period or "")
-        streets = drawing.corridors(peak.segments)
+    today, plan = (featured.by_period.plans[name] for name in ("today", featured.name))
+    drawing = drawing_of(today)
+    frame = MapFrame(featured.tables.segments, today.segments, is_dense=not drawing.is_simple)
+    network, is_crowded = drawing.streets.lines, frame.scale > network_legend(drawing).lane_scale
+    # Two networks have streets in common, whatever their routes.
+    if is_crowded or featured.is_scenario:
+        if featured.is_scenario:
+            streets = streets_of_both(today, plan)
+            network = streets.geometry.drop_duplicates().to_numpy()
+            streets = (
+                streets[streets["period"] == drawing.busiest_period]
+                if "period" in streets
+                else streets
+            )
+        else:
+            streets = drawing.corridors(in_period(plan, drawing.busiest_period or "").segments)
         service, note = _street_maps(featured, frame, streets), _by_street(drawing.busiest_period)
         of_route = dict(zip(featured.tables.segments["route_id"], line, strict=True))
         leading = dict.fromkeys(of_route[route] for route in leading_routes if route in of_route)
         marked = np.isin(line, list(leading or dict.fromkeys(line))[:_MOST_MARKED_ROUTES])
+        marked |= not is_crowded
     else:
         marked = np.ones(len(line), bool)
         service = _frequency_maps(featured, frame, route_labels(featured, frame, marked))
         note = _by_route(drawing.busiest_period)
-    network = drawing.streets.lines
     # Fare sections are worth seeing even where a simpler plan won.
     plans = featured.results.plans
     searched = [name for name in reversed(featured.plans) if "search" in featured.plans[name]]
@@ -142,12 +155,15 @@ def _three_maps(
         return Map(title, as_image(figure), legend, names)
 
     bands, rising = classes.FREQUENCY, range(len(classes.FREQUENCY))
-    change = 100 * (ratio(plan, today, 1.0) - 1)
+    change, changes = 100 * (ratio(plan, today, math.inf) - 1), classes.FREQUENCY_CHANGE
+    if not today.all():
+        changes += (_NEW_SERVICE,)
+    # The largest changes go on top.
+    order = (2, 1, 3, 0, *range(4, len(changes)))
     return [
         drawn("Frequency today", today, bands, today == 0, rising),
         drawn(f"Frequency, {featured.label.lower()}", plan, bands, plan == 0, rising),
-        # The largest changes go on top.
-        drawn("Change in frequency", change, classes.FREQUENCY_CHANGE, plan == 0, (2, 1, 3, 0, 4)),
+        drawn("Change in frequency", change, changes, plan == 0, order),
     ]
 
 
@@ -209,11 +225,15 @@ def _zone_map(featured: FeaturedPlan, frame: MapFrame, network: Geometries) -> M
     zones = featured.tables.zones
     zones = zones[(zones["trips_today"] > 0) & ~shapely.is_empty(zones.geometry.to_numpy())]
     places = frame.place(shapely.get_coordinates(shapely.point_on_surface(zones.geometry)))
-    band = classes.classify(100 * zones["share_paying_more"], _PAYING_MORE)
+    title, share = "Riders paying more", zones["share_paying_more"]
+    if featured.is_scenario and featured.plan["trips_without_path"]:
+        title, share = "Trips left with no path", zones["trips_without_path"] / zones["trips_today"]
+        places, share = places[share > 0], share[share > 0]
+    band = classes.classify(100 * share, _SHARE_OF_RIDERS)
     figure = frame.blank()
     frame.draw_streets(figure, network, RULE, 1)
     size = float(np.clip(300 / math.sqrt(len(zones) or 1), 9, 30))
-    for index, one in enumerate(_PAYING_MORE):
+    for index, one in enumerate(_SHARE_OF_RIDERS):
         frame.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
-    legend = {one.label: one.colour for one in _PAYING_MORE}
-    return Map("Riders paying more, by the zone where they start", as_image(figure), legend)
+    legend = {one.label: one.colour for one in _SHARE_OF_RIDERS}
+    return Map(f"{title}, by the zone where they start", as_image(figure), legend)

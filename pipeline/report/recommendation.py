@@ -1,5 +1,6 @@
 """The first page's sentences: what not to trust, what to do, and what that brings."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from ...common.wording import listed
@@ -8,6 +9,7 @@ from .comparison import worth_of_relaxing
 from .fare_impact import all_riders
 from .featured_plan import FeaturedPlan, Figures
 from .formats import change, counted, fixed, number, percent
+from .routes import route_statuses
 
 # With more of the demand left out than this, totals are visibly too low.
 _MUCH_LEFT_OUT = 0.05
@@ -52,7 +54,8 @@ def recommendation(featured: FeaturedPlan) -> list[str]:
     """A verdict, and then a few plain sentences."""
     if featured.name == "today":
         return ["Only today’s service was evaluated."]
-    effects = [_money(featured), _riders(featured), _service(featured), _range(featured)]
+    service = _network(featured) if featured.is_scenario else [_service(featured)]
+    effects = [_money(featured), _riders(featured), *service, _range(featured)]
     return [*_verdict(featured), *effects, *_binding_limits(featured), *_rivals(featured)]
 
 
@@ -62,6 +65,8 @@ def _verdict(featured: FeaturedPlan) -> list[str]:
     effect = f"{verb} {objective} by {featured.gained(abs(featured.gain))} {featured.per}"
     if featured.objective != "ridership":
         effect += f", with {trips_against_today(featured, featured.plan)}"
+    if featured.is_scenario:
+        return [f"The proposed network {effect}."]
     if "search" not in featured.plan:
         return [
             "Nothing was optimised.",
@@ -127,6 +132,25 @@ def _service(featured: FeaturedPlan) -> str:
     changes = listed([f"{how} {counted(n, 'route')}" for how, n in counts.items() if n])
     fleet, fleet_today = (fixed(plan["fleet"], 1) for plan in (featured.plan, featured.today))
     return f"Vehicles run {changes}; {fleet} are in use, against {fleet_today} today."
+
+
+def _network(featured: FeaturedPlan) -> list[str]:
+    lost, today = featured.plan["trips_without_path"], featured.today
+    paths = "Every trip made today still has a path."
+    if lost:
+        paths = (
+            f"{number(lost)} of today’s trips {featured.per} ({percent(lost / today['trips'], 1)}) "
+            "are left with no path."
+        )
+    counts = Counter(route_statuses(featured.tables.routes).values())
+    verbs = {"new": "adds", "removed": "removes", "rerouted": "changes the stops of"}
+    changes = [f"{verb} {counted(counts[k], 'route')}" for k, verb in verbs.items() if counts[k]]
+    fleet, fleet_today = (fixed(plan["fleet"], 1) for plan in (featured.plan, today))
+    return [
+        paths,
+        f"The scenario {listed(changes) or 'keeps every route and its stops'}; {fleet} vehicles "
+        f"are in use, against {fleet_today} today.",
+    ]
 
 
 def _routes_changed(featured: FeaturedPlan) -> tuple[int, int, int]:

@@ -23,7 +23,10 @@ _GREATEST = ["frequency", "load_factor", "fare_max", "route_fleet"]
 
 @dataclass(frozen=True)
 class Route:
-    """`figures` has the columns of `routes` for all directions together."""
+    """`figures` has the columns of `routes` for all directions together.
+
+    `status` is what a scenario does to it: `new`, `removed` or `rerouted`, or else empty.
+    """
 
     rank: int
     route_id: str
@@ -35,6 +38,7 @@ class Route:
     owned: bool
     loses_most: bool
     bounds: set[str]
+    status: str
 
     @property
     def closed(self) -> bool:
@@ -77,6 +81,10 @@ class Ranking:
         found = (route for route in self.routes if route.loses_most)
         return sorted(found, key=lambda route: route.figures["profit"])
 
+    def with_status(self, status: str) -> list[Route]:
+        found = (route for route in self.routes if route.status == status)
+        return sorted(found, key=lambda route: _in_order(route.name))
+
     @property
     def on_bounds(self) -> dict[str, list[Route]]:
         held = {
@@ -98,7 +106,7 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
     directions, losers = describe_directions(featured), _losing_most(figures)
     columns = ("route_id", "route_name", "mode", "at_bound")
     ids, names, modes, at_bound = (table[key].tolist() for key in columns)
-    routes = []
+    routes, statuses = [], route_statuses(table)
     for rank, (route_id, own) in enumerate(figures.to_dict("index").items(), 1):
         rows = by_route.indices[route_id].tolist()
         held = {bound for row in rows for bound in at_bound[row].split(", ")}
@@ -114,9 +122,19 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
                 owned=bool(own["owned"]),
                 loses_most=route_id in losers,
                 bounds=held,
+                status=statuses.get(route_id, ""),
             )
         )
     return Ranking(routes)
+
+
+def route_statuses(routes: pd.DataFrame) -> dict[str, str]:
+    """By `route_group`, for those that a scenario changes. Losing a direction is a rerouting."""
+    if "status" not in routes:
+        return {}
+    own = routes.groupby("route_group")["status"]
+    status = own.first().where(own.nunique() == 1, "rerouted")
+    return dict(status[status != "kept"])
 
 
 def _in_order(name: str) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..settings.labels import SCENARIO
 from ..settings.study import Study
 
 FORMAT = 1
@@ -44,6 +45,10 @@ class Results:
         """Whether every plan asked for was found, and converged."""
         converged = all(plan["converged"] for plan in self.summary["plans"].values())
         return converged and not self.summary["infeasible"]
+
+    def is_scenario(self, plan: str) -> bool:
+        """Whether a plan is another network. In older results, a plan table may have its name."""
+        return plan == SCENARIO and self.study.scenario is not None
 
     @property
     def changes(self) -> pd.DataFrame:

@@ -22,7 +22,7 @@ _KEYS = {
 # The figures that add up over hours, in a summary or in a table. No others change.
 _TOTALS = {
     *("trips", "boardings", "alightings", "revenue", "operating_cost", "profit"),
-    *("vehicle_km", "vehicle_hours", "surplus_change"),
+    *("vehicle_km", "vehicle_hours", "surplus_change", "trips_without_path"),
     *("total", "from_fares", "from_frequencies", "gain", "continuous_gain", "cost"),
 }
 _PEAKS = ["load_factor", "load_factor_today", "route_fleet", "route_fleet_today"]
@@ -66,7 +66,8 @@ def annual_summary(summary: Figures) -> Figures:
 def annual_results(results: Results) -> Results:
     """As `annual_summary`, with one row for each direction, hop and stop.
 
-    Their service, fares and loads are those of the period in which the route runs most today.
+    Their service, fares and loads are those of the period in which the route runs most today,
+    or for a new route, in the plan.
     """
     if not (hours := period_hours(results.summary)):
         return results
@@ -76,7 +77,9 @@ def annual_results(results: Results) -> Results:
 
 def _annual_tables(tables: PlanTables, hours: dict[str, float]) -> PlanTables:
     routes = tables.routes.assign(period=tables.routes.get("period", next(iter(hours))))
-    service = routes.groupby(["period", "route_group"])["fleet_today"].sum().rename("service")
+    fleets = routes.groupby(["period", "route_group"])[["fleet_today", "fleet"]].sum()
+    is_new = fleets["fleet_today"].groupby("route_group").transform("sum") == 0
+    service = fleets["fleet_today"].mask(is_new, fleets["fleet"])
     group_of = routes.drop_duplicates("route_id").set_index("route_id")["route_group"]
     layers = {}
     for name, key in _KEYS.items():

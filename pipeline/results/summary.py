@@ -14,9 +14,11 @@ from ..runs.case import Case
 from ..runs.figures import Comparison, search_figures, totals
 from ..runs.review import Review
 from ..runs.run import Run
+from ..settings.labels import SCENARIO
 from . import FORMAT, Results
 from .review import changes_of, review_figures
 from .tables import Tabulator
+from .tables.scenario import ScenarioTabulator
 
 
 def summarise(run: Run) -> dict[str, Any]:
@@ -33,6 +35,10 @@ def summarise(run: Run) -> dict[str, Any]:
             plans[name] |= search_figures(run.optima[name], case, OBJECTIVES[aim])
         if isinstance(run, Review) and name in run.findings:
             plans[name]["changes"] = changes_of(run, name)
+    if run.scenario:
+        plans[SCENARIO]["dates"] = {
+            one.period.name: one.date.isoformat() for one in run.scenario.timetables
+        }
     if not comparison.converged:
         run.notes.warn("An equilibrium behind a plan's `gain` or `range` did not converge.")
     is_review = isinstance(run, Review)
@@ -62,8 +68,12 @@ def summarise(run: Run) -> dict[str, Any]:
 def results_of(run: Run) -> Results:
     with one_blas_thread():
         summary, tabulator = summarise(run), Tabulator(run.case)
+        apart = {}
+        if run.scenario and run.study.scenario:
+            apart[SCENARIO] = ScenarioTabulator(run.case, run.scenario, run.study.scenario)
         tables = {
-            name: tabulator.tables(plan, run.optima.get(name)) for name, plan in run.plans.items()
+            name: apart.get(name, tabulator).tables(plan, run.optima.get(name))
+            for name, plan in run.plans.items()
         }
     return Results(summary, run.notes.resolved_study(), tables)
 

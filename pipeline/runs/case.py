@@ -1,7 +1,7 @@
 """A study made ready to run: the engine's model, and the names behind its numbers."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -11,6 +11,19 @@ from ...gtfs_import.timetable import Timetable
 from ..demand.classes import RiderGroup
 from ..settings.operator import RouteSettings
 from ..supply.network_file import NetworkFile
+
+if TYPE_CHECKING:
+    from ...gtfs_import.fares import TodayFares
+    from ..demand.zones import Zones
+    from ..supply.service import Service
+
+
+class Basis(NamedTuple):
+    """What a feed's model was made from, and a scenario starts from. All of the first period."""
+
+    service: "Service"
+    fares: "TodayFares"
+    zones: "Zones"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +65,7 @@ class Case:
     has_year: bool = False
     network_file: NetworkFile | None = None
     demand_report: dict[str, Any] = field(default_factory=dict)
+    basis: Basis | None = None
 
     @property
     def timetable(self) -> Timetable | None:

@@ -1,6 +1,7 @@
 """From a timetable and the operator's own data to a study that is ready to run."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from ..demand.context import contexts_of
 from ..demand.today import model_riders
 from ..settings.notes import Notes
 from ..settings.study import Study
-from ..supply.service import build_services
-from .case import Case
+from ..supply.service import Service, build_services
+from .case import Basis, Case
 
 
 def build_feed_case(
@@ -28,7 +29,6 @@ def build_feed_case(
     services = build_services(study, timetables, fares, notes)
     classes = settle_classes(study, fares[0].categories, notes)
     riders = model_riders(contexts_of(study, services, solver, notes), classes)
-    service, timetable = services[0], services[0].timetable
     notes.warn(*implausible_figures(riders.today, services))
     if study.currency and fares[0].currency not in (None, study.currency):
         notes.warn(
@@ -38,15 +38,24 @@ def build_feed_case(
         model=riders.today.model,
         today=riders.today,
         classes=classes,
-        way=service.way,
-        directions=service.directions,
-        stops=timetable.stops[["stop_id", "stop_name", "lon", "lat"]],
-        position_stop=np.concatenate([direction.stops for direction in timetable.directions]),
         zones=riders.zones.table.reset_index(drop=True),
-        route_settings=service.route_settings,
-        typical_fare=service.prices.typical,
+        typical_fare=services[0].prices.typical,
         currency=study.currency or fares[0].currency,
-        timetables=tuple(one.timetable for one in services),
         has_year=study.has_year,
         demand_report=riders.report,
+        basis=Basis(services[0], fares[0], riders.zones),
+        **network_of(services),
     )
+
+
+def network_of(services: Sequence[Service]) -> dict[str, Any]:
+    """The fields of a case that name its routes and stops."""
+    service, timetable = services[0], services[0].timetable
+    return {
+        "way": service.way,
+        "directions": service.directions,
+        "stops": timetable.stops[["stop_id", "stop_name", "lon", "lat"]],
+        "position_stop": np.concatenate([direction.stops for direction in timetable.directions]),
+        "route_settings": service.route_settings,
+        "timetables": tuple(one.timetable for one in services),
+    }

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...engine.assignment.calibration import scale_elasticity
-from ...engine.assignment.equilibrium import Assignment
+from ...engine.assignment.demand import Demand
+from ...engine.assignment.equilibrium import Assignment, Flows
 from ...engine.assignment.gradient import Criterion
+from ...engine.assignment.model import Model
 from ...engine.assignment.year import Year, YearModel
 from ...engine.optimise.goal import mean_fares
 from ...engine.optimise.limit_report import LimitReport
@@ -64,6 +67,7 @@ def _hourly(plan: Assignment, today: Assignment) -> dict[str, float]:
         "waiting": sum(flows.waiting_minutes for flows in plan.classes),
         "max_load_factor": float((plan.call_load_factor * network.owned[network.calls.line]).max()),
         "surplus_change": plan.surplus - today.surplus,
+        "trips_without_path": float(today.pair_trips[~plan.connected].sum()),
     }
 
 
@@ -79,7 +83,7 @@ def _with_ratios(sums: dict[str, float]) -> dict[str, Any]:
         },
         "average_fare": sums["paid"] / trips,
         "average_wait_minutes": sums["waiting"] / trips,
-        **{key: sums[key] for key in ("max_load_factor", "surplus_change")},
+        **{key: sums[key] for key in ("max_load_factor", "surplus_change", "trips_without_path")},
     }
 
 
@@ -142,6 +146,14 @@ def _limit(report: LimitReport, case: Case) -> dict[str, Any]:
     }
 
 
+def _fares(flows: Flows) -> Floats:
+    """Two rows: what a trip of each pair pays, and how much of that the operator receives."""
+    if flows.journey_fare is not None:
+        return np.array([flows.journey_fare] * 2)
+    owned = flows.network.owned[flows.rides.line]
+    return np.array([flows.pair_fare, flows.over_rides(flows.costs.fares.fare * owned)])
+
+
 class Comparison:
     """Sets plans beside today, at the study's elasticity and at lower and higher ones."""
 
@@ -160,20 +172,46 @@ class Comparison:
     def _gain(self, plan: Year, objective: Criterion) -> dict[str, float]:
         """Each part is the mean of making that change first and last (its Shapley value)."""
         model, today, value = self._case.model, self._case.today, objective.of
-        fares_first = fares_last = today
-        if np.array_equal(plan.plan.frequency, today.plan.frequency):
-            fares_first = plan
+        if plan.model is not model:
+            fares_only = self._at_fares_of(plan, today, objective)
+            service_only = self._at_fares_of(today, plan, objective)
+        elif np.array_equal(plan.plan.frequency, today.plan.frequency):
+            fares_only, service_only = value(plan), value(today)
         else:
             new_fares = plan.plan.changed(frequency=today.plan.frequency)
             new_service = today.plan.changed(frequency=plan.plan.frequency)
-            fares_first = self._checked(model.assign(new_fares, None, today, SIDE_TOLERANCE))
-            fares_last = self._checked(model.assign(new_service, None, plan, SIDE_TOLERANCE))
+            fares_only, service_only = (
+                value(self._checked(model.assign(one, None, near, SIDE_TOLERANCE)))
+                for one, near in ((new_fares, today), (new_service, plan))
+            )
         total = value(plan) - value(today)
-        from_fares = (value(fares_first) - value(today) + value(plan) - value(fares_last)) / 2
+        from_fares = (fares_only - value(today) + value(plan) - service_only) / 2
         return {"total": total, "from_fares": from_fares, "from_frequencies": total - from_fares}
+
+    def _at_fares_of(self, other: Year, year: Year, objective: Criterion) -> float:
+        """The objective on `year`'s network, if each pair of zones paid what it does on another.
+
+        Two networks share no fare table, so the difference in mean fare is added to each trip.
+        """
+        periods, more_received = [], []
+        for model, here, there in zip(year.model.periods, year.periods, other.periods, strict=True):
+            flows = zip(here.classes, there.classes, strict=True)
+            both = here.connected & there.connected
+            more = np.where(both, [_fares(theirs) - _fares(ours) for ours, theirs in flows], 0.0)
+            curves = (one.demand for one in model.classes)
+            periods.append(model.with_demand(*map(Demand.after_paying, curves, more[:, 0])))
+            more_received.append(more[:, 1])
+        shifted = year.model.with_periods(periods)
+        found = self._checked(shifted.assign(year.plan, year.choices, year, SIDE_TOLERANCE))
+        trips = found.stacked(lambda period: np.array([own.pair_trips for own in period.classes]))
+        revenue = shifted.weights @ (trips * more_received).sum(axis=(1, 2))
+        return objective.of(found) + objective.profit * float(revenue)
 
     def _at_elasticity(self, plan: Year, objective: Criterion, factor: float) -> dict[str, float]:
         model, today = self._at_factor(factor)
+        if plan.model is not self._case.model:
+            periods = map(Model.with_riders_of, plan.model.periods, model.periods)
+            model = plan.model.with_periods(list(periods))
         found = self._checked(model.assign(plan.plan, plan.choices, plan, SIDE_TOLERANCE))
         return {
             "factor": factor,

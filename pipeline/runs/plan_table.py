@@ -15,7 +15,7 @@ from ...common.tables.cells import unguard
 from ...engine.fares import structure_in
 from ...engine.fares.structure import Amounts
 from ...engine.plan import Plan
-from ..settings.labels import DIRECTION_KEY
+from ..settings.labels import DIRECTION_KEY, SCENARIO
 from ..settings.study import Study
 from .case import Case
 from .plan_editor import Kept, PlanEditor
@@ -23,6 +23,8 @@ from .plan_editor import Kept, PlanEditor
 # Terms of a whole direction's fares, which stand in its first row.
 FARE_TERMS = ["fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
 OFF_PEAK, PASS_PRICE = "off_peak_factor", "pass_price_"
+# The column that marks a scenario's table.
+SCENARIO_FEED = "scenario_feed"
 NUMBERS = ["direction", "variant", "sequence", "frequency", "fare", *FARE_TERMS, OFF_PEAK]
 
 
@@ -53,6 +55,11 @@ def _read(path: Path, passes: list[str]) -> pd.DataFrame:
     cells = read_table(path, expected=["route_id"])
     if "route_id" not in cells:
         raise InputError(f"{path.name} has no route_id column among {columns_of(cells)}.")
+    if SCENARIO_FEED in cells:
+        raise InputError(
+            f"{path.name} is of another network, and cannot be applied to today's. To change a "
+            "scenario, edit its feed."
+        )
     if not {"fare", "fare_factor", "fare_per_km", "frequency", OFF_PEAK, *passes} & set(cells):
         raise InputError(f"{path.name} has no frequency or fare column among {columns_of(cells)}.")
     table = pd.DataFrame(index=cells.index)
@@ -131,7 +138,7 @@ def given_plans(
     plans: dict[str, Plan] = {}
     for path in study.plan:
         name = re.sub(r"[^\w-]+", "_", path.stem.removesuffix(".plan").lower())[:60]
-        while name in {*taken, *plans, "today", "what_if", "summary", "network"}:
+        while name in {*taken, *plans, "today", "what_if", "summary", "network", SCENARIO}:
             name += "_table"
         plans[name] = read(case, path)
     off_peak = (

@@ -1,6 +1,7 @@
 """From a study to its case."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -25,6 +26,7 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
         return build_network_case(study, read_network_file(study.source), solver, notes)
 
     # The GIS libraries take a while to load, and a network file needs none of them.
+    from ...gtfs_import.feed import read_feed
     from ..supply.feed_cache import import_feeds
     from .feed_case import build_feed_case
 
@@ -37,8 +39,14 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
         notes.setting("date", first.date)
         notes.setting("window", str(first.window))
     notes.warn(*imported.warnings)
+    timetables = imported.timetables
+    if study.scenario and (study.routes or study.route_table):
+        # Those may hold the costs of a route that only the scenario has.
+        proposed = read_feed(study.scenario, study.encoding).table("routes")["route_id"]
+        known = tuple(dict.fromkeys([*first.all_route_ids, *proposed]))
+        timetables = tuple(replace(one, all_route_ids=known) for one in timetables)
     progress.begin("Modelling today's riders", 0.1)
-    return build_feed_case(study, imported.timetables, imported.fares, solver, notes)
+    return build_feed_case(study, timetables, imported.fares, solver, notes)
 
 
 def _note_year(study: Study, timetables: Sequence["Timetable"], notes: Notes) -> None:

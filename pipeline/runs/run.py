@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field
 
+from ...common.errors import InputError
 from ...common.progress import Progress
 from ...engine.assignment.year import Year
 from ...engine.conflicts import LimitsInfeasibleError, RouteInfeasibleError
 from ...engine.fares import STRUCTURES, FareStructure
 from ...engine.optimise.search import Optimum, Options, Search
 from ...engine.threads import one_blas_thread
+from ..settings.labels import SCENARIO
 from ..settings.notes import Notes
 from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
@@ -23,7 +25,7 @@ SEARCH_BEGINS, SEARCH_ENDS = 0.1, 0.85
 
 @dataclass
 class Run:
-    """A study's plans at equilibrium, by name."""
+    """A study's plans at equilibrium, by name. The plan `scenario` has a case of its own."""
 
     study: Study
     case: Case
@@ -31,6 +33,14 @@ class Run:
     plans: dict[str, Year]
     optima: dict[str, Optimum] = field(default_factory=dict)
     infeasible: dict[str, str] = field(default_factory=dict)
+    scenario: Case | None = None
+
+    def __post_init__(self) -> None:
+        if self.study.scenario and not self.scenario:
+            self.notes.warn(
+                f"The scenario, {self.study.scenario.name}, is left out: only the command assign "
+                "evaluates another network."
+            )
 
     def converged(self, name: str) -> bool:
         """Whether a plan's equilibrium converged, and any search for it too."""
@@ -47,7 +57,8 @@ def run_study(study: Study, optimising: bool, progress: Progress) -> Run:
 
 def run_case(study: Study, case: Case, notes: Notes, optimising: bool, progress: Progress) -> Run:
     with one_blas_thread(), advising():
-        run = Run(study, case, notes, {"today": case.today})
+        scenario = None if optimising else _scenario(study, case, notes, progress)
+        run = Run(study, case, notes, {"today": case.today}, scenario=scenario)
         structures = _structures(study) if optimising else {}
         given = given_plans(study, case, set(structures))
         if optimising:
@@ -57,7 +68,24 @@ def run_case(study: Study, case: Case, notes: Notes, optimising: bool, progress:
         run.plans |= {
             name: case.model.assign(plan, near=case.today) for name, plan in given.items()
         }
+        if scenario:
+            run.plans[SCENARIO] = scenario.today
     return run
+
+
+def _scenario(study: Study, case: Case, notes: Notes, progress: Progress) -> Case | None:
+    if not study.scenario:
+        return None
+    if not case.basis:
+        raise InputError(
+            f"{study.source.name} is a network file, whose zones have no place on the map; "
+            "a scenario needs a GTFS feed as the source."
+        )
+    # As in `prepare`, a network file is spared the GIS libraries.
+    from .scenario import build_scenario
+
+    progress.begin("Evaluating the scenario", 0.5)
+    return build_scenario(study.scenario, case, case.basis, notes)
 
 
 def _structures(study: Study) -> dict[str, FareStructure | None]:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 DIRECTION_KEY = ["route_id", "direction", "variant"]
 # Under any other `fare_structure` a stop has no one fare, and the tables hold its dearest.
 BY_BOARDING_STOP = ("flat", "sectional")
+# The plan that is another network.
+SCENARIO = "scenario"
 # The time that a figure or a limit is for.
 PER = {"hour": "an hour", "year": "a year"}
 
@@ -66,6 +68,7 @@ PLANS = {
     **FARE_STRUCTURES,
     "frequencies": PlanLabel("Frequencies", "New frequencies", "new frequencies at today’s fares"),
     "what_if": PlanLabel("What-if", "What-if"),
+    SCENARIO: PlanLabel("Scenario", "Scenario"),
 }
 OBJECTIVES = {
     "profit": Label("Profit", "profit"),

@@ -15,7 +15,7 @@ class Notes:
     """Every result names the inputs that were assumed, so each default passes through here."""
 
     def __init__(self, study: Study) -> None:
-        self._study = study
+        self.study = study
         self._from_source: dict[str, Any] = {}
         self._assumed_values: dict[str, Any] = {}
         self._assumed: dict[str, str] = {}
@@ -32,7 +32,7 @@ class Notes:
 
         That value and its basis are the setting's own, unless others are given here.
         """
-        if (given := getattr(self._study, key)) is not None:
+        if (given := getattr(self.study, key)) is not None:
             return given
         said = about_key(key)
         value = said.assumed if default is None else default
@@ -42,7 +42,7 @@ class Notes:
 
     def resolve(self, key: str, value: Value) -> Value:
         """The study's value for `key`, or else `value`: one read from the source, not assumed."""
-        given: Value | None = getattr(self._study, key)
+        given: Value | None = getattr(self.study, key)
         if given is None:
             self._from_source[key] = value
         return value if given is None else given
@@ -59,13 +59,20 @@ class Notes:
     def warn(self, *sentences: str) -> None:
         self.warnings += [sentence for sentence in sentences if sentence not in self.warnings]
 
+    def add_those_of(self, other: "Notes", where: str) -> None:
+        """Whatever is not said here already, with `where` in front."""
+        for topic, sentence in other._assumed.items():
+            if sentence != self._assumed.get(topic):
+                self.assume(f"{where}: {topic}", f"{where}: {sentence}")
+        self.warn(*(f"{where}: {one}" for one in other.warnings if one not in self.warnings))
+
     def continued(self, study: Study) -> "Notes":
         """A copy for another study of the same case. Only its plan tables are read anew."""
-        notes, earlier = deepcopy(self, {id(self._study): study}), self.checksum
+        notes, earlier = deepcopy(self, {id(self.study): study}), self.checksum
         tables = {*study.plan, study.what_if_base}
         notes.checksum = cache(lambda path: sha256(path) if path in tables else earlier(path))
         return notes
 
     def resolved_study(self) -> Study:
         tables = {"assumed": self._assumed_values, "from_source": self._from_source}
-        return self._study.model_copy(update=self._from_source | self._assumed_values | tables)
+        return self.study.model_copy(update=self._from_source | self._assumed_values | tables)

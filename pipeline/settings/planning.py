@@ -191,6 +191,10 @@ class WhatIfSettings(Settings):
     what_if_base: Path | None = about(
         "Start from", "The plan table that `what_if` changes.", otherwise="today"
     )
+    scenario: Path | None = about(
+        "Proposed feed",
+        "Another GTFS feed, which `assign` evaluates with today's riders as the plan `scenario`.",
+    )
     optimize_rest: bool = about(
         "Optimise the rest",
         "Plans keep what `what_if` changes or locks, and are optimised round it.",

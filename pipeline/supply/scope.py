@@ -52,6 +52,22 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
     return Scope(optimised & may_change, owned)
 
 
+def scope_as_today(routes: pd.DataFrame, today: pd.DataFrame, scope: Scope) -> Scope:
+    """For another network. An agency that today's lacks counts as the operator."""
+    rivals = today[~scope.owned]
+    named = routes["agency_name"].isin(today["agency_name"]) & (routes["agency_name"] != "")
+    is_rival = np.zeros(len(routes), bool)
+    for column, applies in (("agency_name", named), ("agency_id", ~named)):
+        keys = (pd.MultiIndex.from_frame(one[["feed", column]]) for one in (routes, rivals))
+        is_rival |= pd.MultiIndex.isin(*keys) & applies.to_numpy()
+    is_fixed = routes["route_id"].isin(today["route_id"][~scope.optimised]).to_numpy()
+    return Scope(~is_rival & ~is_fixed, ~is_rival)
+
+
+def is_named(routes: pd.DataFrame, noun: str, name: str) -> bool:
+    return any(match_ids([name], list(routes[column])) for column in _COLUMNS[noun])
+
+
 def named_routes(routes: pd.DataFrame, noun: str, names: Sequence[str], setting: str) -> Bools:
     """The routes that `names` pick out, by id or else by name."""
     by_id, by_name = (match_ids(names, list(routes[column])) for column in _COLUMNS[noun])

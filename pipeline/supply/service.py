@@ -22,14 +22,17 @@ from ..settings.study import Study
 from .lines import build_lines, describe_directions, describe_ways, regrouped, split_by_pattern
 from .prices import Prices, settle_prices
 from .route_settings import merge_route_settings
-from .scope import choose_scope
+from .scope import Scope, choose_scope, scope_as_today
 from .tastes import choose_behaviour
 from .vehicles import SIZE, choose_vehicles, layovers
 
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """One period's. The engine's stops are the timetable's stop groups; its lines, the patterns."""
+    """One period's. The engine's stops are the timetable's stop groups; its lines, the patterns.
+
+    The lines' costs have been multiplied by `cost_factor`, to meet the annual report.
+    """
 
     timetable: Timetable
     lines: tuple[Line, ...]
@@ -39,6 +42,8 @@ class Service:
     route_settings: dict[str, RouteSettings]
     way: Ints
     walk_kmh: float
+    scope: Scope
+    cost_factor: float = 1.0
 
     @cached_property
     def today(self) -> PeriodPlan:
@@ -75,7 +80,7 @@ class Service:
             replace(line, cost_per_departure=factor * line.cost_per_departure)
             for line in self.lines
         )
-        return replace(self, lines=tuple(lines))
+        return replace(self, lines=tuple(lines), cost_factor=factor)
 
     def network(self, zone_count: int, zone: Ints, group: Ints, metres: Floats) -> Network:
         """The network with these walks between zones and stop groups."""
@@ -107,9 +112,13 @@ class Service:
 
 
 def build_services(
-    study: Study, timetables: Sequence[Timetable], fares: Sequence[TodayFares], notes: Notes
+    study: Study,
+    timetables: Sequence[Timetable],
+    fares: Sequence[TodayFares],
+    notes: Notes,
+    today: Service | None = None,
 ) -> list[Service]:
-    """One for each period."""
+    """One for each period. A scenario takes its operator, rates and tastes from `today`."""
     preset = notes.resolve("model", "planning")
     split = preset == "paper"
     settings = merge_route_settings(study, timetables[0].routes, notes, timetables[0].all_route_ids)
@@ -119,11 +128,15 @@ def build_services(
     ]
     first, routes = timetables[0], timetables[0].routes
     _note_route_groups(routes, notes)
-    scope = choose_scope(study, routes, notes)
+    if today:
+        scope = scope_as_today(routes, today.timetable.routes, today.scope)
+    else:
+        scope = choose_scope(study, routes, notes)
     prices = settle_prices(study, timetables, fares, by_route, scope, notes)
-    vehicles = choose_vehicles(routes, settings, scope.owned, prices[0].typical, notes)
+    usual = today.prices if today else prices[0]
+    vehicles = choose_vehicles(routes, settings, scope.owned, usual.typical, notes)
     rests = layovers(timetables, vehicles, scope.owned, notes)
-    behaviour = choose_behaviour(preset, prices[0], notes)
+    behaviour = choose_behaviour(preset, usual, notes)
     directions, way = describe_directions(first, scope, split), describe_ways(first, split)
     services = [
         Service(
@@ -135,10 +148,16 @@ def build_services(
             route_settings=settings,
             way=way,
             walk_kmh=study.walk_kmh,
+            scope=scope,
         )
         for timetable, rest, own in zip(timetables, rests, prices, strict=True)
     ]
-    return _at_annual_cost(study, services, notes) if study.annual_cost else services
+    if not study.annual_cost:
+        return services
+    if today:
+        notes.settle("cost_per_hour", "Costs are scaled by the same factor as today's.")
+        return [service.with_costs_times(today.cost_factor) for service in services]
+    return _at_annual_cost(study, services, notes)
 
 
 def _note_route_groups(routes: pd.DataFrame, notes: Notes) -> None:

@@ -30,11 +30,15 @@ class Zones:
 
     table: as `Case.zones`.
     xy: the middle of each zone, in the timetable's metres.
+    areas: for the zones of a file, its shapes before any merging, and the `zone` of each.
+    are_clusters: whether riders are spread round the stops, as `cluster_zones` has them.
     """
 
     table: gpd.GeoDataFrame
     xy: Floats
     connectors: Connectors
+    areas: gpd.GeoDataFrame | None = None
+    are_clusters: bool = False
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -52,17 +56,22 @@ def usual_zone_count(groups: StopGroups) -> int:
 def cluster_zones(
     timetable: Timetable, groups: StopGroups, member: Ints, access_metres: float
 ) -> Zones:
-    """The zones of which the stop groups are `member`s, each named after its busiest stop.
+    """The zones of which the stop groups are `member`s, each named after its busiest stop."""
+    xy = centres(groups.xy, groups.service, member)
+    metres = walk_in_cluster(groups.xy - xy[member], access_metres)
+    busiest = pd.Series(groups.service).groupby(member).idxmax().to_numpy()
+    table = _named_after(timetable, groups.main_stop[busiest], xy)
+    return Zones(table, xy, Connectors(member, np.arange(len(groups)), metres), are_clusters=True)
+
+
+def walk_in_cluster(from_middle: Floats, access_metres: float) -> Floats:
+    """The walk to stops that lie this far east and north of their zone's middle.
 
     Riders live around the stops, not at the zone's middle. So the walk is half of `access_metres`
     to a stop in the middle, and grows to all of it, but no more, towards the edge.
     """
-    xy = centres(groups.xy, groups.service, member)
-    from_middle = np.linalg.norm(groups.xy - xy[member], axis=1)
-    metres = np.minimum(np.hypot(from_middle, access_metres / 2), access_metres)
-    busiest = pd.Series(groups.service).groupby(member).idxmax().to_numpy()
-    table = _named_after(timetable, groups.main_stop[busiest], xy)
-    return Zones(table, xy, Connectors(member, np.arange(len(groups)), metres))
+    straight = np.hypot(np.linalg.norm(from_middle, axis=1), access_metres / 2)
+    return np.asarray(np.minimum(straight, access_metres))
 
 
 def stop_zones(timetable: Timetable, groups: StopGroups, places: Sequence[Sequence[int]]) -> Zones:

@@ -1,5 +1,7 @@
 """Joins the zones of a file to the stops, and merges them where there are too many."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -24,46 +26,57 @@ _WALKS_AT_ONCE = 200_000
 def connect_zones(
     table: gpd.GeoDataFrame, crs: CRS, groups: StopGroups, access_metres: float, file: str
 ) -> Zones:
-    """The zones that reach a stop, keeping their index in `table`.
-
-    A zone reaches every stop inside it, and each line's nearest stop within `access_metres` of
-    its middle. No walk counts as longer than that, since people near a stop are the ones who ride.
-    """
+    """The zones that reach a stop, keeping their index in `table`."""
     shapes = table.geometry.to_crs(crs).to_numpy()
     # Places on the far side of the Earth have no finite coordinates.
     on_map = np.flatnonzero(np.isfinite(shapely.bounds(shapes)).all(axis=1))
-    xy = shapely.get_coordinates(shapely.centroid(shapes[on_map]))
-    stops = shapely.STRtree(shapely.points(groups.xy))
-    inside = stops.query(shapes[on_map], "dwithin", min(_ACROSS_THE_ROAD_METRES, access_metres))
-    zone, group = np.unique(np.hstack([inside, _nearest(xy, groups, access_metres)]), axis=1)
-    if not len(zone):
+    walks = walks_from_areas(shapes[on_map], groups, access_metres)
+    if not len(walks.zone):
         raise InputError(
             f"No zone of {file} is within {access_metres:g} m of a stop; check its coordinates, "
             "zones_crs and access_metres."
         )
+    kept, zone = np.unique(on_map[walks.zone], return_inverse=True)
+    table, xy = table.iloc[kept], shapely.get_coordinates(shapely.centroid(shapes[kept]))
+    areas = table[["geometry"]].assign(zone=np.arange(len(kept)))
+    return Zones(table, xy, replace(walks, zone=zone), areas)
+
+
+def walks_from_areas(shapes: np.ndarray, groups: StopGroups, access_metres: float) -> Connectors:
+    """An area reaches every stop inside it, and each line's nearest within reach of its middle.
+
+    No walk counts as longer than `access_metres`, since people near a stop are the ones who ride.
+    """
+    xy = shapely.get_coordinates(shapely.centroid(shapes))
+    stops = shapely.STRtree(shapely.points(groups.xy))
+    inside = stops.query(shapes, "dwithin", min(_ACROSS_THE_ROAD_METRES, access_metres))
+    nearest = nearest_on_each_line(xy, groups, access_metres)
+    zone, group = np.unique(np.hstack([inside, nearest]), axis=1)
     straight = np.minimum(np.linalg.norm(xy[zone] - groups.xy[group], axis=1), access_metres)
-    kept, zone = np.unique(zone, return_inverse=True)
-    return Zones(
-        table.iloc[on_map[kept]], xy[kept], Connectors(zone, group, WALK_DETOUR * straight)
-    )
+    return Connectors(zone, group, WALK_DETOUR * straight)
 
 
 def merge_zones(zones: Zones, weight: Floats, count: int) -> Zones:
     """Merge neighbours. Each new zone takes the id of its weightiest part, and its mean walks."""
     member = cluster(zones.xy, weight, count)
     table = zones.table.reset_index(drop=True).assign(member=member)
+    areas = table[["geometry"]].assign(zone=member)
     table.geometry = table.geometry.make_valid()
     how = dict.fromkeys(table.columns.drop(["geometry", "member"]), "sum")
     how |= {"zone_id": "first", "zone_name": "first"}
     merged = table.iloc[np.argsort(-weight, kind="stable")].dissolve("member", aggfunc=how)
-    walks = zones.connectors
+    walks = mean_walks(zones.connectors, member)
+    return Zones(merged[zones.table.columns], centres(zones.xy, weight, member), walks, areas)
+
+
+def mean_walks(walks: Connectors, member: Ints) -> Connectors:
+    """Those of the zones of which the areas are `member`s."""
     metres = pd.Series(walks.metres).groupby([member[walks.zone], walks.group]).mean()
     zone, group = (metres.index.get_level_values(level).to_numpy(copy=True) for level in (0, 1))
-    connectors = Connectors(zone, group, metres.to_numpy())
-    return Zones(merged[zones.table.columns], centres(zones.xy, weight, member), connectors)
+    return Connectors(zone, group, metres.to_numpy())
 
 
-def _nearest(xy: Floats, groups: StopGroups, metres: float) -> Ints:
+def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
     """Zones, above the groups within `metres` that are their nearest on some line."""
     stops = KDTree(groups.xy)
     in_reach = stops.query_ball_point(xy, metres, return_length=True)

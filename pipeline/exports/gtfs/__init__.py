@@ -33,6 +33,9 @@ def write_feeds(results: Results, staging: Path) -> list[str]:
     files_by_warning: dict[str, list[str]] = {}
     for name, plan in results.plans.items():
         files = [f"{name}.gtfs.zip", *(f"{name}.{feed}.gtfs.zip" for feed in names[1:])]
+        if results.is_scenario(name):
+            files_by_warning["Not written, because the scenario is already a feed."] = files[:1]
+            continue
         calendars = [Calendars(source) for source in sources]
         edits = list(map(TripEdits, sources, calendars))
         of_plan = [*edit_service(studied, ways, plan, edits), *_new_passes(plan, today)]

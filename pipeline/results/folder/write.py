@@ -11,7 +11,7 @@ from pyproj import CRS
 from ....common.tables.cells import write_csv
 from ...settings.file import write_study
 from .. import Results
-from ..maps.drawing import map_layers
+from ..drawn import layers_of
 from ..maps.geopackage import LAYERS, write_geopackage
 from ..maps.styles import PLAN_STYLES, render_styles, results_legend
 from .archive import write_archive
@@ -43,8 +43,8 @@ def write_results(results: Results, staging: Path, final_folder: Path) -> None:
 def write_maps(results: Results, folder: Path, suffix: str, crs: CRS | None = None) -> None:
     """A styled GeoPackage for each plan, by default in longitude and latitude."""
     legend = results_legend(results)
-    for name, tables in results.plans.items():
-        layers = map_layers(tables, results.plans["today"], results.summary["currency"], crs)
+    for name in results.plans:
+        layers = layers_of(results, name, crs)
         styles = render_styles(layers, PLAN_STYLES, legend)
         write_geopackage(layers, styles, folder / f"{name}{suffix}")
 

@@ -33,7 +33,7 @@ class Tabulator:
         return PlanTables(
             **self._layers(plan, range(len(plan.periods)), held, pairs),
             pairs=pairs_table(case, self._pairs_today, pairs).assign(km_today=self._km_today),
-            plan=to_table(case, plan.plan),
+            plan=self._plan_table(plan),
             network=file.carrying(plan.periods[0].plan) if file else None,
         )
 
@@ -46,37 +46,35 @@ class Tabulator:
     ) -> dict[str, pd.DataFrame]:
         case = self._case
         by_period = {
-            case.period_names[number]: self._period_tables(
+            case.period_names[number]: self.period_tables(
                 number, plan.periods[number], {name: rows[number] for name, rows in held.items()}
             )
             for number in periods
         }
+        if case.timetables:
+            by_period = {name: _with_service(own) for name, own in by_period.items()}
         layers = _stacked(by_period) if len(plan.periods) > 1 else by_period.popitem()[1]
         return layers | {"zones": zones_table(case, plan, self._pairs_today, pairs)}
 
-    def _period_tables(
+    def _plan_table(self, plan: Year) -> pd.DataFrame:
+        return to_table(self._case, plan.plan)
+
+    def period_tables(
         self, period: int, plan: Assignment, held: dict[str, Bools]
     ) -> dict[str, pd.DataFrame]:
-        """Without the directions, stops and hops that have no service in the period."""
+        """With a row for every direction, stop and hop, whether or not it runs in the period."""
         layout, today, fares_today = (
             self._layout,
             self._case.today.periods[period],
             self._fares_today[period],
         )
         fares = fares_today if plan is today else PostedFares(self._case.model, period, plan.plan)
-        tables = {
+        return {
             "routes": routes_table(layout, plan, today, fares, fares_today, held),
             "fare_stops": fare_stops_table(layout, plan, today, fares, fares_today),
             "segments": segments_table(layout, plan, today),
             "stops": stops_table(layout, plan, today),
         }
-        if self._case.timetables:
-            running = tables["routes"]["frequency_today"].to_numpy() > 0
-            stops_per_direction = np.diff(layout.network.first_position) - 1
-            tables["routes"] = tables["routes"][running]
-            tables["fare_stops"] = tables["fare_stops"][np.repeat(running, stops_per_direction)]
-            tables["segments"] = tables["segments"][tables["segments"]["frequency_today"] > 0]
-        return tables
 
     @cached_property
     def _fares_today(self) -> list[PostedFares]:
@@ -90,6 +88,17 @@ class Tabulator:
     @cached_property
     def _km_today(self) -> Floats:
         return mean_over_riders(self._case.today, lambda flows: flows.over_rides(flows.rides.km))
+
+
+def _with_service(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Without the directions and hops that run neither today nor in the plan."""
+    routes, stops, hops = tables["routes"], tables["fare_stops"], tables["segments"]
+    runs, hop_runs = (
+        (one["frequency"] + one["frequency_today"]).to_numpy() > 0 for one in (routes, hops)
+    )
+    stop_runs = runs[np.cumsum(stops["sequence"].to_numpy() == 1) - 1]
+    kept = {"routes": routes[runs], "fare_stops": stops[stop_runs], "segments": hops[hop_runs]}
+    return tables | kept
 
 
 def _stacked(by_period: dict[str, dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:

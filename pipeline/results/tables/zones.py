@@ -70,11 +70,14 @@ def zones_table(case: Case, year: Year, today: PairFigures, plan: PairFigures) -
                 changed += weight * old.pair_trips * (after.connected & noticed)
         return ratio(by_origin(changed), by_origin(today.trips), np.nan)
 
+    periods = zip(case.today.periods, year.periods, strict=True)
+    stranded = year.model.weights @ [old.pair_trips * ~new.connected for old, new in periods]
     return case.zones.reset_index(drop=True).assign(
         **beside_today(trips_and_fares(plan), trips_and_fares(today)),
         share_paying_more=share_of_today(1),
         share_paying_less=share_of_today(-1),
         surplus_change=by_origin(plan.surplus - today.surplus),
+        trips_without_path=by_origin(stranded),
     )
 
 

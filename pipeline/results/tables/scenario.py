@@ -1,0 +1,158 @@
+"""The tables of another network, with today's figures beside the routes and stops that it keeps."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ....common.arrays import Bools, Ints, ratio
+from ....engine.assignment.equilibrium import Assignment
+from ....engine.assignment.year import Year
+from ....gtfs_import.geometry.same_stops import same_stops
+from ...runs.case import Case
+from ...runs.plan_table import SCENARIO_FEED
+from ...settings.labels import DIRECTION_KEY
+from . import Tabulator
+from .plan import to_table
+
+_TODAY = "_today"
+# What makes two directions the same, surest first. A name outranks an id, since tools renumber.
+_ALIKE = (
+    ["route_name", "mode", "headsign", "route_id", "direction"],
+    ["route_name", "mode", "headsign"],
+    ["route_name", "route_id", "direction"],
+    ["route_name", "mode", "direction"],
+    ["route_id", "mode", "direction"],
+)
+# After an id of today's that the scenario has given to something else.
+_REUSED = " (today)"
+# The columns that name a row within its direction, or among all stops.
+_STOP_COLUMNS = {
+    "routes": [],
+    "fare_stops": ["stop_id"],
+    "segments": ["from_stop_id", "to_stop_id"],
+    "stops": ["stop_id"],
+}
+
+
+class ScenarioTabulator(Tabulator):
+    """Rows are the scenario's, and then those of the directions and stops that it removes."""
+
+    def __init__(self, today: Case, scenario: Case, feed: Path) -> None:
+        super().__init__(today)
+        self._scenario, self._own, self._feed = scenario, Tabulator(scenario), feed
+        self._stop_ids = _stop_ids(today.timetables[0].stops, scenario.timetables[0].stops)
+        partner = _partners(today.directions, scenario.directions)
+        self._names = _names(today.directions, scenario.directions, partner)
+        self._fates = self._fates_of(partner)
+
+    def _plan_table(self, plan: Year) -> pd.DataFrame:
+        return to_table(self._scenario, plan.plan).assign(**{SCENARIO_FEED: self._feed.name})
+
+    def period_tables(
+        self, period: int, plan: Assignment, held: dict[str, Bools]
+    ) -> dict[str, pd.DataFrame]:
+        today = super().period_tables(period, self._case.today.periods[period], {})
+        tables = {
+            name: _beside(own, self._renamed(today[name], _STOP_COLUMNS[name]), _STOP_COLUMNS[name])
+            for name, own in self._own.period_tables(period, plan, {}).items()
+        }
+        routes = tables["routes"]
+        factor = ratio(routes["frequency"].to_numpy(), routes["frequency_today"].to_numpy(), np.nan)
+        tables["routes"] = routes.assign(frequency_change=100 * (factor - 1), **self._fates)
+        return tables
+
+    def _renamed(self, today: pd.DataFrame, stop_columns: list[str]) -> pd.DataFrame:
+        """One of today's tables, under the scenario's ids."""
+        names = {column: today[column].map(self._stop_ids) for column in stop_columns}
+        if "route_id" in today:
+            own = self._names.loc[pd.MultiIndex.from_frame(today[DIRECTION_KEY])]
+            names |= {key: own[key].to_numpy() for key in own.columns.intersection(today.columns)}
+        return today.assign(**names)
+
+    def _fates_of(self, partner: Ints) -> dict[str, list[str]]:
+        """`status` and `former_id`, for each row of `routes`."""
+        today, scenario = self._case.timetables[0], self._scenario.timetables[0]
+        old_stops = today.stops["stop_id"].map(self._stop_ids).to_numpy()
+        new_stops, count = scenario.stops["stop_id"].to_numpy(), len(scenario.directions)
+        status, former = ["new"] * count, [""] * count
+        for old, new, route_id in zip(
+            today.directions, partner, self._case.directions["route_id"], strict=True
+        ):
+            if new < 0:
+                status.append("removed")
+                former.append(route_id)
+            else:
+                is_same = set(old_stops[old.stops]) == set(
+                    new_stops[scenario.directions[new].stops]
+                )
+                status[new], former[new] = "kept" if is_same else "rerouted", route_id
+        return {"status": status, "former_id": former}
+
+
+def _stop_ids(today: pd.DataFrame, scenario: pd.DataFrame) -> dict[str, str]:
+    """For each of today's stops, its id in the scenario, or else one that the scenario lacks."""
+    there, back = same_stops(today, scenario), same_stops(scenario, today)
+    stays = (there >= 0) & (back[there] == np.arange(len(today)))
+    old, new = today["stop_id"], scenario["stop_id"]
+    ids = np.where(stays, new.to_numpy()[there], old.mask(old.isin(new), old + _REUSED))
+    return dict(zip(old, ids, strict=True))
+
+
+def _partners(today: pd.DataFrame, scenario: pd.DataFrame) -> Ints:
+    """For each of today's directions, its row among the scenario's, or -1."""
+    partner = np.full(len(today), -1)
+    today, scenario = (one.assign(row=np.arange(len(one))) for one in (today, scenario))
+    for columns in _ALIKE:
+        key, free = (
+            [*columns, "variant"],
+            (today[partner < 0], scenario.drop(partner[partner >= 0])),
+        )
+        old, new = (one.drop_duplicates(key, keep=False) for one in free)
+        found = old.merge(new, on=key)
+        partner[found["row_x"]] = found["row_y"]
+    return partner
+
+
+def _names(today: pd.DataFrame, scenario: pd.DataFrame, partner: Ints) -> pd.DataFrame:
+    """By the key of each of today's directions, its key and group in the scenario's tables."""
+    columns, stays = [*DIRECTION_KEY, "route_group"], partner >= 0
+    kept = scenario[columns].iloc[partner[stays]].set_axis(today.index[stays])
+    gone = today.loc[~stays, columns]
+    ids, groups = gone["route_id"], gone["route_group"]
+    # One direction of a route may go while the other stays.
+    goes_on = ids.isin(kept["route_id"][kept["route_id"] == today["route_id"][stays]])
+    is_taken = pd.MultiIndex.from_frame(gone[DIRECTION_KEY]).isin(
+        pd.MultiIndex.from_frame(scenario[DIRECTION_KEY])
+    )
+    heir = dict(zip(today["route_group"][stays], kept["route_group"], strict=True))
+    apart = groups.mask(groups.isin(scenario["route_group"]), groups + _REUSED)
+    gone = gone.assign(
+        route_id=ids.mask(is_taken | (ids.isin(scenario["route_id"]) & ~goes_on), ids + _REUSED),
+        route_group=[heir.get(*pair) for pair in zip(groups, apart, strict=True)],
+    )
+    names = pd.concat([kept, gone]).sort_index()
+    return names.set_axis(pd.MultiIndex.from_frame(today[DIRECTION_KEY]))
+
+
+def _beside(own: pd.DataFrame, today: pd.DataFrame, stop_columns: list[str]) -> pd.DataFrame:
+    """`own` with today's figures, and then the directions or stops that only today has."""
+    whole = DIRECTION_KEY if "route_id" in own else stop_columns
+    key = list(dict.fromkeys([*whole, *stop_columns]))
+
+    def visits(table: pd.DataFrame) -> pd.MultiIndex:
+        """A loop passes some stops twice."""
+        return pd.MultiIndex.from_frame(table[key].assign(nth=table.groupby(key).cumcount()))
+
+    figures = [column.removesuffix(_TODAY) for column in own if column.endswith(_TODAY)]
+    # With no service there are no riders and no cost, and no such thing as a headway or a fare.
+    none = {name: np.nan if "headway" in name or "fare" in name else 0 for name in figures}
+    rows = visits(today).get_indexer(visits(own))
+    before = {
+        name + _TODAY: np.where(rows >= 0, today[name].to_numpy()[rows], none[name])
+        for name in figures
+    }
+    stays = pd.MultiIndex.from_frame(today[whole]).isin(pd.MultiIndex.from_frame(own[whole]))
+    # As a closed route does, a removed one keeps its posted fares.
+    gone = today[~stays].assign(**{k: v for k, v in none.items() if not k.startswith("fare")})
+    return pd.concat([own.assign(**before), *[gone] * (not stays.all())], ignore_index=True)

@@ -1,0 +1,94 @@
+"""Another network, with today's riders: their zones, demand curves and tastes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...common.errors import InputError
+from ...common.wording import counted, listed
+from ...engine.assignment.model import Model
+from ...engine.assignment.year import YearModel
+from ...gtfs_import.fares import TodayFares
+from ...gtfs_import.schedule.typical_day import day_name
+from ..demand.context import contexts_of
+from ..demand.pairs import model_of_pairs
+from ..demand.zones import Zones
+from ..demand.zones.rejoin import rejoin_zones
+from ..settings.notes import Notes
+from ..supply.scenario_feed import import_scenario
+from ..supply.scope import is_named
+from ..supply.service import Service, build_services
+from .case import Basis, Case
+from .feed_case import network_of
+
+
+def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
+    """The case of the scenario, whose own `today` is the forecast."""
+    try:
+        services, own = _services(feed, case, basis, notes)
+        model = _model(services, case, basis.zones, own)
+    except InputError as error:
+        raise InputError(f"In the scenario, {feed.name}: {error}") from None
+    days = listed([day_name(day) for day in dict.fromkeys(s.timetable.date for s in services)])
+    beside = f", in place of {own.study.source.name} alone" if own.study.extra_feeds else ""
+    notes.assume(
+        "scenario",
+        f"The scenario is {feed.name} on {days}{beside}. It counts only today's hours, and only "
+        "the pairs of zones that have trips today.",
+    )
+    notes.add_those_of(own, "In the scenario")
+    return replace(case, model=model, today=model.assign(model.today), **network_of(services))
+
+
+def _services(feed: Path, case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], Notes]:
+    """And what there is to say of them, apart from what is said of today."""
+    study, today = notes.study, basis.service
+    imported = import_scenario(
+        study.model_copy(update={"source": feed}), case.timetables, notes.checksum
+    )
+    first = imported.timetables[0]
+    known = tuple(dict.fromkeys([*first.all_route_ids, *today.timetable.all_route_ids]))
+    timetables = [replace(one, all_route_ids=known) for one in imported.timetables]
+    agencies = {
+        name: own for name, own in study.agencies.items() if is_named(first.routes, "agency", name)
+    }
+    fares = _fares_where_none(imported.fares[0], basis, notes)
+    own = Notes(study.model_copy(update={"agencies": agencies, **fares}))
+    own.warn(*imported.warnings)
+    gone = study.agencies.keys() - agencies.keys()
+    own.warn(*counted("Passed over the settings of {} with no trips", "operator", sorted(gone)))
+    idle = [one.period.name for one in timetables if not one.frequency.any()]
+    own.warn(*counted("Nothing runs in {}", "period", idle))
+    return build_services(own.study, timetables, imported.fares, own, today), own
+
+
+def _fares_where_none(fares: TodayFares, basis: Basis, notes: Notes) -> dict[str, float | None]:
+    """Settings for a feed with no fares. Refuses fares that cannot be set beside today's."""
+    study, prices, currency = notes.study, basis.service.prices, basis.fares.currency
+    if fares.currency and currency and fares.currency != currency:
+        raise InputError(f"Its fares are in {fares.currency}, and today's are in {currency}.")
+    if fares.has_any:
+        if not basis.fares.has_any and "today_fare" in notes.resolved_study().assumed:
+            raise InputError("It has fares and today's feed has none; give today_fare.")
+        return {}
+    if not basis.fares.has_any:
+        return {}
+    usual = prices.typical if any((table > 0).any() for table in prices.tables) else 0.0
+    fare = usual if study.today_fare is None else study.today_fare
+    notes.warn(
+        f"The scenario has no fares, so each of its rides costs {fare:g}. Unless today's fare is "
+        "as flat, that is a change of fares too; copy today's fare files into it."
+    )
+    return {"today_fare": fare, "transfer_discount": notes.resolved_study().transfer_discount}
+
+
+def _model(services: Sequence[Service], case: Case, zones: Zones, notes: Notes) -> YearModel:
+    study, today = notes.study, case.model.periods
+    contexts = contexts_of(study, services, today[0].solver, notes)
+    networks = case.timetables[0], services[0].timetable
+    zones = rejoin_zones(zones, *networks, contexts[0].groups, study.access_metres)
+    if not len(zones.connectors.zone):
+        raise InputError(f"None of its stops is within {study.access_metres:g} m of today's zones.")
+    pairs = today[0].demand.origin, today[0].demand.destination
+    empty = (model_of_pairs(context, zones, *pairs) for context in contexts)
+    return case.model.with_periods(list(map(Model.with_riders_of, empty, today)))

@@ -1,0 +1,105 @@
+"""Reads the feed of a scenario, for the periods that today's was read for."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from pyproj import Proj
+
+from ...common.earth import project
+from ...gtfs_import.timetable import NoServiceError, Timetable
+from ..settings.service import PeriodSettings
+from ..settings.study import Study
+from .feed_cache import Imported, import_feeds
+
+# With less of today's service than this on today's date, the scenario may not have begun by then.
+_IN_FORCE = 0.7
+
+Checksum = Callable[[Path], str]
+
+
+def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum) -> Imported:
+    """`study` has the scenario as its source. The timetables come in today's CRS.
+
+    They are of today's own dates if the feed is in force then, and else of days of the same types.
+    """
+    with suppress(NoServiceError):
+        same_dates = _import_on([one.date for one in today], study, today, checksum)
+        departures = _departures(same_dates.timetables)
+        if all(departures[day] >= _IN_FORCE * n for day, n in _departures(today).items()):
+            return same_dates
+    asked = study.periods if isinstance(study.periods, dict) else {}
+    days = [asked.get(one.period.name, PeriodSettings()).day for one in today]
+    kinds = [
+        day if isinstance(day, str) else one.period.day_type
+        for day, one in zip(days, today, strict=True)
+    ]
+    return _import_on(kinds, study, today, checksum)
+
+
+def _departures(timetables: Sequence[Timetable]) -> Counter[date]:
+    """Of the first feed, which is the one that a scenario replaces."""
+    departures = Counter[date]()
+    for one in timetables:
+        feed = one.routes["feed"].to_numpy()
+        own = (p for p in one.patterns if feed[one.directions[p.direction].route] == 0)
+        departures[one.date] += sum(pattern.departures for pattern in own)
+    return departures
+
+
+def _import_on(
+    days: Sequence[date | str], study: Study, today: Sequence[Timetable], checksum: Checksum
+) -> Imported:
+    """A scenario may drop a whole period, such as the night. That one has no departures."""
+    periods = {
+        one.period.name: PeriodSettings.model_construct(day=day, window=str(one.window))
+        for one, day in zip(today, days, strict=True)
+    }
+
+    def read() -> Imported:
+        when = {"periods": periods, "date": None, "window": None}
+        return import_feeds(study.model_copy(update=when), checksum)
+
+    idle: dict[str, date] = {}
+    try:
+        imported = read()
+    except NoServiceError as error:
+        idle = {period.name: period.date for period in error.periods}
+        if len(idle) == len(periods):
+            raise
+        periods = {name: one for name, one in periods.items() if name not in idle}
+        imported = read()
+
+    first = imported.timetables[0]
+    stops, routes = _in_todays_terms(first, today[0])
+    none = tuple(replace(one, departures=0, trip_ids=(), leaves=()) for one in first.patterns)
+    found = dict(zip(periods, zip(imported.timetables, imported.fares, strict=True), strict=True))
+    timetables, fares = [], []
+    for period in (one.period for one in today):
+        own, prices = found.get(period.name) or (replace(first, patterns=none), imported.fares[0])
+        when = replace(period, date=idle.get(period.name, own.date))
+        timetables.append(replace(own, period=when, crs=today[0].crs, stops=stops, routes=routes))
+        fares.append(prices)
+    return Imported(tuple(timetables), tuple(fares), imported.overview)
+
+
+def _in_todays_terms(scenario: Timetable, today: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Stops and routes. An id that several feeds share holds its file's name, which has changed."""
+
+    def as_today(own: pd.DataFrame, before: pd.DataFrame, key: str) -> dict[str, str]:
+        both = own.merge(before, on=["feed", f"feed_{key}"], suffixes=("", "_today"))
+        both = both[~both[f"{key}_today"].isin(own[key])]
+        return dict(zip(both[key], both[f"{key}_today"], strict=True))
+
+    stops, routes = scenario.stops, scenario.routes
+    x, y = project(Proj(today.crs), stops["lon"].to_numpy(), stops["lat"].to_numpy()).T
+    stop_ids = as_today(stops, today.stops, "stop_id")
+    route_ids = as_today(routes, today.routes, "route_id")
+    return (
+        stops.assign(x=x, y=y).replace({"stop_id": stop_ids}),
+        routes.replace({"route_id": route_ids, "route_group": route_ids}),
+    )
