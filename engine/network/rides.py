@@ -63,6 +63,8 @@ def check_ride_count(calls_per_line: Ints) -> None:
 def list_rides(network: Network) -> Rides:
     """All rides. A line that joins two stops in several ways gives only its fastest."""
     running = [number for number, line in enumerate(network.lines) if line.runs]
+    if not running:
+        return _rides_of(network, 0)[np.empty(0, np.intp)]
     check_ride_count(np.diff(network.first_call)[running])
     rides = Rides.joined([_rides_of(network, number) for number in running])
     return rides[np.lexsort((rides.minutes, rides.stop_pair))]

@@ -99,6 +99,7 @@ _MEANINGS = {
     "lon": "Longitude",
     "max_load_factor": "Riders on board divided by capacity, on the fullest hop",
     "note": "What is assumed or warned of",
+    "objective": "What the plan's gain is measured in",
     "off_peak": "Whether the period's fares take the off-peak factor",
     "origin": "The zone where the trips start",
     "pass_price": "What a trip costs on the class's pass",  # nosec B105

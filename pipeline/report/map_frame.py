@@ -42,12 +42,15 @@ class MapFrame:
     There is room for the hops of `today` too, which a scenario may have left.
     """
 
-    def __init__(self, segments: pd.DataFrame, today: pd.DataFrame, is_dense: bool) -> None:
+    def __init__(
+        self, segments: pd.DataFrame, is_dense: bool, today: pd.DataFrame | None = None
+    ) -> None:
         self._street = segments.groupby(["from_stop_id", "to_stop_id"]).ngroup().to_numpy()
         lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
         self._projection = Proj(local_crs(*lonlat[:: len(lonlat) // 1000 + 1].T))
         metres = project(self._projection, *lonlat.T)
-        both = np.vstack([metres, project(self._projection, *today.get_coordinates().to_numpy().T)])
+        covered = lonlat if today is None else np.vstack([lonlat, today.get_coordinates()])
+        both = project(self._projection, *covered.T)
         self._fit(both.min(axis=0), both.max(axis=0), is_dense)
         lines = shapely.simplify(
             shapely.linestrings(self._on_paper(metres), indices=hop), 1, preserve_topology=False

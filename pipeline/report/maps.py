@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -67,7 +67,7 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | N
     line = line_of_hops(featured)
     today, plan = (featured.by_period.plans[name] for name in ("today", featured.name))
     drawing = drawing_of(today)
-    frame = MapFrame(featured.tables.segments, today.segments, is_dense=not drawing.is_simple)
+    frame = MapFrame(featured.tables.segments, not drawing.is_simple, today.segments)
     network, is_crowded = drawing.streets.lines, frame.scale > network_legend(drawing).lane_scale
     # Two networks have streets in common, whatever their routes.
     if is_crowded or featured.is_scenario:
@@ -145,13 +145,18 @@ def _three_maps(
     """Frequency today, as planned, and its change."""
 
     def drawn(
-        title: str, values: Floats, bands: Sequence[Band], closed: Bools, order: Iterable[int]
+        title: str,
+        values: Floats,
+        bands: Sequence[Band],
+        closed: Bools,
+        order: Iterable[int],
+        closed_colour: str = classes.CLOSED_COLOUR,
     ) -> Map:
         band, figure = classes.classify(values, bands), frame.blank()
         layers = [(~closed & (band == n), bands[n].colour) for n in order]
-        draw(figure, [(closed, classes.CLOSED_COLOUR), *layers])
+        draw(figure, [(closed, closed_colour), *layers])
         legend = {one.label: one.colour for one in bands}
-        legend |= {"Not running": classes.CLOSED_COLOUR} if closed.any() else {}
+        legend |= {"Not running": closed_colour} if closed.any() else {}
         return Map(title, as_image(figure), legend, names)
 
     bands, rising = classes.FREQUENCY, range(len(classes.FREQUENCY))
@@ -160,10 +165,12 @@ def _three_maps(
         changes += (_NEW_SERVICE,)
     # The largest changes go on top.
     order = (2, 1, 3, 0, *range(4, len(changes)))
+    before = drawn("Frequency today", today, bands, today == 0, rising)
     return [
-        drawn("Frequency today", today, bands, today == 0, rising),
+        # The names are those of the plan's routes.
+        replace(before, labels=[]) if featured.is_scenario else before,
         drawn(f"Frequency, {featured.label.lower()}", plan, bands, plan == 0, rising),
-        drawn("Change in frequency", change, changes, plan == 0, order),
+        drawn("Change in frequency", change, changes, plan == 0, order, INK),
     ]
 
 

@@ -30,7 +30,9 @@ def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
     except InputError as error:
         raise InputError(f"In the scenario, {feed.name}: {error}") from None
     days = listed([day_name(day) for day in dict.fromkeys(s.timetable.date for s in services)])
-    beside = f", in place of {own.study.source.name} alone" if own.study.extra_feeds else ""
+    beside = f", with the feeds other than {notes.study.source.name}" * bool(
+        notes.study.extra_feeds
+    )
     notes.assume(
         "scenario",
         f"The scenario is {feed.name} on {days}{beside}. It counts only today's hours, and only "

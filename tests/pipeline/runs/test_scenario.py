@@ -74,7 +74,7 @@ def test_todays_network_gives_today_whatever_its_ids(evaluate, tmp_path, zones, 
     assert set(tables.routes["status"]) == {"kept"}
     for table in (tables.routes, tables.fare_stops, tables.stops):
         assert list(table["boardings"]) == pytest.approx(list(table["boardings_today"]))
-    assert "In the scenario" not in said(results).replace("In the scenario: Measured", "")
+    assert prefix or "In the scenario" not in said(results)
 
 
 def test_a_thinner_dearer_feed_is_the_same_as_that_what_if(evaluate):
@@ -95,7 +95,10 @@ def test_a_year_keeps_its_classes_and_calibration(evaluate):
         week_town(),
         trips=None,
         what_if={route: {"fare": 3} for route in "123"},
-        classes={"child": {"share": 0.2, "fare_factor": 0.5}, "pass": {"share": 0.1, "pass_price": 1}},
+        classes={
+            "child": {"share": 0.2, "fare_factor": 0.5},
+            "pass": {"share": 0.1, "pass_price": 1},
+        },
         annual_boardings=1e6,
         annual_revenue=1.2e6,
         annual_cost=3e6,
@@ -114,7 +117,7 @@ def test_days_come_from_its_own_calendar_and_may_have_no_service(evaluate, tmp_p
     today, scenario = results.summary["plans"].values()
     dates = pd.to_datetime(pd.Series(scenario["dates"]))
     assert set(dates.dt.year) == {2027}
-    assert list(dates[["midday", "saturday", "sunday"]].dt.dayofweek) == [2, 5, 6]
+    assert list(dates[["midday", "saturday", "sunday"]].dt.day_of_week) == [2, 5, 6]
     assert scenario["periods"]["saturday"] == pytest.approx(today["periods"]["saturday"], abs=1e-6)
     sunday = scenario["periods"]["sunday"]
     assert (sunday["trips"], sunday["operating_cost"]) == (0, 0)
@@ -140,7 +143,9 @@ def test_a_redesign_is_counted_mapped_reported_and_exported(evaluate, tmp_path):
         for column, plan in (("boardings", "scenario"), ("boardings_today", "today")):
             assert table[column].sum() == pytest.approx(figures(results, plan)["boardings"])
     streets = pyogrio.read_dataframe(out / "scenario.gpkg", layer="corridors")
-    assert {(0, 4), (4, 0), (4, 8)} <= set(zip(streets["frequency"], streets["frequency_today"], strict=True))
+    assert {(0, 4), (4, 0), (4, 8)} <= set(
+        zip(streets["frequency"], streets["frequency_today"], strict=True)
+    )
 
     report = (out / "report.html").read_text(encoding="utf-8")
     assert "50.0 of today’s trips an hour (33.3%) are left with no path" in report
@@ -177,7 +182,9 @@ def test_settings_may_name_a_route_that_only_one_network_has(evaluate):
     rates = {"2": {"cost_per_hour": 10}, "3": {"cost_per_hour": 70}}
     results = evaluate(town({"1": "ABCD", "3": "BCE"}), routes=rates, cost_per_hour=50)
     routes = results.plans["scenario"].routes.groupby("route_id").sum(numeric_only=True)
-    assert routes.loc["3", "operating_cost"] == pytest.approx(7 * routes.loc["2", "operating_cost_today"])
+    assert routes.loc["3", "operating_cost"] == pytest.approx(
+        7 * routes.loc["2", "operating_cost_today"]
+    )
 
 
 def test_another_operator_and_a_second_feed_stay_as_they_are(evaluate, tmp_path):
@@ -207,7 +214,7 @@ def test_what_cannot_be_compared_is_refused(evaluate, tmp_path):
     with pytest.raises(InputError, match="today's feed has none; give today_fare"):
         evaluate(town(), town(fare=None))
     with pytest.raises(InputError, match="a scenario needs a GTFS feed as the source"):
-        fareline.assign(shared("cases/paper_small.json"), scenario=tmp_path / "proposed.zip")
+        fareline.assign(shared("reference/four-routes.json"), scenario=tmp_path / "proposed.zip")
 
 
 def test_a_search_says_that_it_leaves_the_scenario_out(evaluate):
