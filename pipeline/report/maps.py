@@ -74,13 +74,10 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | N
         if featured.is_scenario:
             streets = streets_of_both(today, plan)
             network = streets.geometry.drop_duplicates().to_numpy()
-            streets = (
-                streets[streets["period"] == drawing.busiest_period]
-                if "period" in streets
-                else streets
-            )
         else:
             streets = drawing.corridors(in_period(plan, drawing.busiest_period or "").segments)
+        if drawing.busiest_period:
+            streets = streets[streets["period"] == drawing.busiest_period]
         service, note = _street_maps(featured, frame, streets), _by_street(drawing.busiest_period)
         of_route = dict(zip(featured.tables.segments["route_id"], line, strict=True))
         leading = dict.fromkeys(of_route[route] for route in leading_routes if route in of_route)

@@ -1,7 +1,6 @@
 """From a study to its case."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -26,8 +25,8 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
         return build_network_case(study, read_network_file(study.source), solver, notes)
 
     # The GIS libraries take a while to load, and a network file needs none of them.
-    from ...gtfs_import.feed import read_feed
     from ..supply.feed_cache import import_feeds
+    from ..supply.scenario_feed import import_scenario, knowing_routes_of
     from .feed_case import build_feed_case
 
     progress.begin("Reading the feed", 0.05)
@@ -42,9 +41,8 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
     timetables = imported.timetables
     if study.scenario and (study.routes or study.route_table):
         # Those may hold the costs of a route that only the scenario has.
-        proposed = read_feed(study.scenario, study.encoding).table("routes")["route_id"]
-        known = tuple(dict.fromkeys([*first.all_route_ids, *proposed]))
-        timetables = tuple(replace(one, all_route_ids=known) for one in timetables)
+        proposed = import_scenario(study, timetables, notes.checksum)
+        timetables = knowing_routes_of(proposed.timetables[0], timetables)
     progress.begin("Modelling today's riders", 0.1)
     return build_feed_case(study, timetables, imported.fares, solver, notes)
 

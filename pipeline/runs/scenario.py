@@ -15,7 +15,7 @@ from ..demand.pairs import model_of_pairs
 from ..demand.zones import Zones
 from ..demand.zones.rejoin import rejoin_zones
 from ..settings.notes import Notes
-from ..supply.scenario_feed import import_scenario
+from ..supply.scenario_feed import import_scenario, knowing_routes_of
 from ..supply.scope import is_named
 from ..supply.service import Service, build_services
 from .case import Basis, Case
@@ -25,7 +25,7 @@ from .feed_case import network_of
 def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
     """The case of the scenario, whose own `today` is the forecast."""
     try:
-        services, own = _services(feed, case, basis, notes)
+        services, own = _services(case, basis, notes)
         model = _model(services, case, basis.zones, own)
     except InputError as error:
         raise InputError(f"In the scenario, {feed.name}: {error}") from None
@@ -42,18 +42,13 @@ def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
     return replace(case, model=model, today=model.assign(model.today), **network_of(services))
 
 
-def _services(feed: Path, case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], Notes]:
+def _services(case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], Notes]:
     """And what there is to say of them, apart from what is said of today."""
     study, today = notes.study, basis.service
-    imported = import_scenario(
-        study.model_copy(update={"source": feed}), case.timetables, notes.checksum
-    )
-    first = imported.timetables[0]
-    known = tuple(dict.fromkeys([*first.all_route_ids, *today.timetable.all_route_ids]))
-    timetables = [replace(one, all_route_ids=known) for one in imported.timetables]
-    agencies = {
-        name: own for name, own in study.agencies.items() if is_named(first.routes, "agency", name)
-    }
+    imported = import_scenario(study, case.timetables, notes.checksum)
+    timetables = knowing_routes_of(today.timetable, imported.timetables)
+    routes = timetables[0].routes
+    agencies = {key: one for key, one in study.agencies.items() if is_named(routes, "agency", key)}
     fares = _fares_where_none(imported.fares[0], basis, notes)
     own = Notes(study.model_copy(update={"agencies": agencies, **fares}))
     own.warn(*imported.warnings)

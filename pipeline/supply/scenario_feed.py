@@ -23,10 +23,11 @@ Checksum = Callable[[Path], str]
 
 
 def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum) -> Imported:
-    """`study` has the scenario as its source. The timetables come in today's CRS.
+    """The study's scenario in place of its source. The timetables come in today's CRS.
 
     They are of today's own dates if the feed is in force then, and else of days of the same types.
     """
+    study = study.model_copy(update={"source": study.scenario})
     with suppress(NoServiceError):
         same_dates = _import_on([one.date for one in today], study, today, checksum)
         departures = _departures(same_dates.timetables)
@@ -39,6 +40,12 @@ def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum
         for day, one in zip(days, today, strict=True)
     ]
     return _import_on(kinds, study, today, checksum)
+
+
+def knowing_routes_of(other: Timetable, timetables: Sequence[Timetable]) -> tuple[Timetable, ...]:
+    """So that settings may name a route which only the other network has."""
+    known = tuple(dict.fromkeys([*timetables[0].all_route_ids, *other.all_route_ids]))
+    return tuple(replace(one, all_route_ids=known) for one in timetables)
 
 
 def _departures(timetables: Sequence[Timetable]) -> Counter[date]:

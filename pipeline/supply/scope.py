@@ -60,8 +60,8 @@ def scope_as_today(routes: pd.DataFrame, today: pd.DataFrame, scope: Scope) -> S
     for column, applies in (("agency_name", named), ("agency_id", ~named)):
         keys = (pd.MultiIndex.from_frame(one[["feed", column]]) for one in (routes, rivals))
         is_rival |= pd.MultiIndex.isin(*keys) & applies.to_numpy()
-    is_fixed = routes["route_id"].isin(today["route_id"][~scope.optimised]).to_numpy()
-    return Scope(~is_rival & ~is_fixed, ~is_rival)
+    # No plan changes a scenario, but whether all routes may change decides how trips are priced.
+    return Scope(np.full(len(routes), scope.optimised.all()), ~is_rival)
 
 
 def is_named(routes: pd.DataFrame, noun: str, name: str) -> bool:
