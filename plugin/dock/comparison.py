@@ -129,8 +129,8 @@ class Comparison(Grid):
         }
         spare = [i for i, column in enumerate(self._columns) if i and not column.is_shown]
         while spare and sum(needed.values()) > room:
-            self.setColumnHidden(spare[0], True)
-            del needed[spare.pop(0)]
+            self.setColumnHidden(spare[-1], True)
+            del needed[spare.pop()]
         for column, width in needed.items():
             self.setColumnWidth(column, width + (room - sum(needed.values())) // len(needed))
         chrome = header.sizeHint().height() + 2 * self.frameWidth()

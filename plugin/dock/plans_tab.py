@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel
 
 from ..forms.field import ComboBox
@@ -22,8 +21,6 @@ from .following import Following
 
 
 class PlansTab(Page):
-    compared = pyqtSignal()
-
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.shown = session, session.shown
@@ -46,9 +43,11 @@ class PlansTab(Page):
 
     def _compare(self, other: Plan | None) -> None:
         self.session.attempt(partial(self.shown.compare_with, other))
+        if other:
+            # A chosen route would dim the differences of all the rest.
+            self.shown.choose_route(None)
         if other and self.shown.view not in DIFFERENCES:
             self.shown.choose_view(DIFFERENCES[0])
-            self.compared.emit()
 
     def _refresh(self) -> None:
         shown, plan = self.shown, self.shown.current

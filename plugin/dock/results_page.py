@@ -34,7 +34,6 @@ class ResultsPage(QWidget):
         self.edit, self.export = EditTab(session), ExportTab(session)
         self.changes, self.notes = ChangesTab(self.shown), NotesTab(self.shown)
         self._lay_out()
-        self.plans.compared.connect(self.choices.refresh)
         self.routes.opened.connect(self.show_route)
         self.changes.opened.connect(self.show_route)
         self.shown.changed.connect(self._refresh)
@@ -86,6 +85,8 @@ class ResultsPage(QWidget):
         self.caution.say(" ".join(filter(None, sentences)))
         self.tabs.setTabText(self.tabs.indexOf(self.notes), self.notes.title())
         is_review = plan is not None and plan.run.results.is_review
-        self.tabs.setTabVisible(self.tabs.indexOf(self.changes), is_review)
+        # Setting it to what it is makes Qt 5 forget to lay the tabs out.
+        if self.tabs.isTabVisible(self.tabs.indexOf(self.changes)) != is_review:
+            self.tabs.setTabVisible(self.tabs.indexOf(self.changes), is_review)
         for needs_maps in (self.routes, self.edit):
             needs_maps.setEnabled(self.shown.tables is not None)

@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..errors import Problem
 from ..study import numerals
-from ..study.kinds import Number, Setting, Switch
+from ..study.kinds import Members, Number, Setting, Switch
 from ..text import tooltip, tr
 from .parts import ALARM, Note
 
@@ -136,6 +136,8 @@ def _cell(setting: Setting, value: Any) -> QTableWidgetItem:
         cell.setFlags(cell.flags() & ~Qt.ItemFlag.ItemIsEditable)
         cell.setCheckState(Qt.CheckState.Checked if value else Qt.CheckState.Unchecked)
         return cell
+    if isinstance(value, list) and isinstance(setting, Members):
+        return QTableWidgetItem("; ".join(value))
     return QTableWidgetItem(numerals.show(setting, value) if isinstance(setting, Number) else value)
 
 
@@ -144,4 +146,6 @@ def _value(setting: Setting, cell: QTableWidgetItem) -> Any:
         return cell.checkState() == Qt.CheckState.Checked or None
     if isinstance(setting, Number):
         return numerals.parse(setting, cell.text())
+    if isinstance(setting, Members):
+        return [name.strip() for name in cell.text().split(";") if name.strip()] or None
     return cell.text().strip() or None

@@ -18,7 +18,7 @@ PERIODS = cast(Choice, BY_KEY["periods"])
 OWN = "own"
 HINT = tr(
     "A day is weekday, saturday, sunday, the name of a day, or a date. Hours that no period covers "
-    "are left out of the year."
+    "are left out of the year. Put a semicolon between a file's periods."
 )
 
 

@@ -27,8 +27,8 @@ from .projection import local_crs
 GROUP = "fareline/group"
 HIGHLIGHT = QColor(0, 200, 255, 110)
 DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
-# Room for the labels at the ends of routes, of which a chosen route has more.
-NETWORK_MARGIN, ROUTE_MARGIN = 1.3, 1.6
+# Room for labels. A chosen route's are all round it, and the network's are east of their stops.
+ROUTE_MARGIN, NETWORK_MARGIN, EAST_MARGIN = 1.6, 1.15, 0.3
 # A network that spans less than this share of the canvas is as good as out of sight.
 SPECK = 0.02
 
@@ -133,6 +133,7 @@ class Map:
         if is_unchosen and all(map(is_ours, project.mapLayers().values())):
             self._crs_given = local_crs(network)
             project.setCrs(self._crs_given)
+        network.setXMaximum(network.xMaximum() + EAST_MARGIN * network.width())
         self.zoom_to(network, NETWORK_MARGIN)
 
     def _network_extent(self) -> QgsRectangle:

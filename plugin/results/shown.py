@@ -40,7 +40,7 @@ class Shown(QObject):
         direction, stop: the key of the chosen route's direction, and a stop's row along it.
     """
 
-    # Another plan or period, or new figures for the same.
+    # Another plan, period or view, or new figures for the same.
     changed = pyqtSignal()
     plan_chosen = pyqtSignal()
     # Another route, direction or stop.
@@ -131,6 +131,7 @@ class Shown(QObject):
     def choose_view(self, view: str) -> None:
         self.view = view
         self.map.reveal(VIEWS[view].roles)
+        self.changed.emit()
 
     def choose_period(self, period: str) -> None:
         self.period = period

@@ -120,6 +120,8 @@ def _rounding(cost: float, unit: str) -> str:
 
 def _limit(limit: Row, gain_unit: str, money: str, year: Year) -> str:
     """The engine gives a limit and its worth in the study's own units."""
+    if limit["name"] == "max_subsidy" and limit["limit"] < 0:
+        limit = {**limit, "name": "min_profit", "limit": -limit["limit"], "value": -limit["value"]}
     key = limit["name"]
     name = BY_KEY[key].label if key in BY_KEY else key
     name += f" ({limit['class']})" if "class" in limit else ""

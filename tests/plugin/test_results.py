@@ -136,7 +136,10 @@ def test_any_two_plans_are_compared_in_the_table_and_on_the_map(panel, results, 
     panel.session.open_results(run_folder)
     panel.session.rename(panel.session.shown.current.run, "Second")
     choose(results.choices.plan, "Today")
+    panel.session.shown.choose_route(panel.session.shown.routes[0])
     choose(results.plans.against, "Flat of ")
+    assert not variable("fareline_route")
+    assert results.choices.view.currentText() == "Change in frequency"
     plans, table = summary(run_folder)["plans"], results.plans.table
     change = plans["today"]["revenue"] - plans["flat"]["revenue"]
     assert [table.item(1, i).text().replace("−", "-") for i in range(3)] == [

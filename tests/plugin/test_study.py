@@ -197,6 +197,14 @@ def test_classes_start_from_the_feeds_rider_categories(panel):
     }
 
 
+def test_periods_keep_the_names_that_a_file_has_for_them(panel):
+    periods = {"peak": {"window": "07:00-09:00", "file_periods": ["AM PEAK", "Early, AM"]}}
+    panel.session.study.set("periods", periods)
+    choose_in(panel, "periods", "my own")
+    QApplication.activeModalWidget().accept()
+    assert panel.session.study.get("periods") == periods
+
+
 def test_limits_say_the_time_that_they_are_for(panel):
     unit = panel.findChild(QWidget, "max_subsidy").unit
     assert unit.text() == "money *"

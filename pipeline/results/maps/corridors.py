@@ -24,7 +24,7 @@ _LEAST_RADIUS_METRES = 60.0
 _RADIUS_OF_STOPS_METRES = 130.0
 _MOST_SAMPLES = 150_000
 # A hop follows other edges if that makes it no longer than this many times its own length.
-_MOST_DETOUR = 1.7
+_MOST_DETOUR = 1.5
 _TOLERANCE_DEGREES = 0.00005
 
 

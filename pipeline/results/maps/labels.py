@@ -5,6 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from ....common.arrays import Floats, Ints, sum_by
 from .geometry import Geometries, roughly_in_metres
@@ -33,7 +35,8 @@ def letters(text: str) -> int:
 def along_lines(lines: Geometries, texts: Sequence[str]) -> list[str]:
     """For each line, its labels as `part:share of the part's length:widest scale`.
 
-    Each line has its middle labelled before any has a second label. Earlier lines come first.
+    Each line is labelled where it is most alone before any has a second label. Earlier lines
+    come first.
     """
     if not len(lines):
         return []
@@ -42,22 +45,32 @@ def along_lines(lines: Geometries, texts: Sequence[str]) -> list[str]:
     steps = np.hypot(*np.diff(roughly_in_metres(lonlat), axis=0).T) * (np.diff(part) == 0)
     length = np.maximum(sum_by(part[1:], steps, len(parts)), 1e-3)
     whole, ends = sum_by(line, length, len(lines)), np.cumsum(length)
-    counts = np.ceil(whole / max(_LEAST_SPACING_METRES, ends[-1] / _MOST_PLACES)).astype(int)
+    spacing = max(_LEAST_SPACING_METRES, ends[-1] / _MOST_PLACES)
+    counts = np.ceil(whole / spacing).astype(int)
     owner = np.repeat(np.arange(len(lines)), counts)
     nth = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
     # Steps of the golden ratio spread any number of places evenly.
     along = (np.cumsum(whole) - whole)[owner] + whole[owner] * ((0.5 + 0.618034 * nth) % 1)
-    order = np.argsort(nth, kind="stable")
-    owner, along = owner[order], along[order]
     on = np.searchsorted(ends, along).clip(max=len(parts) - 1)
     share = (1 - (ends[on] - along) / length[on]).round(2)
     points = shapely.line_interpolate_point(parts[on], share, normalized=True)
-    scales = widest_scales(shapely.get_coordinates(points), [texts[n] for n in owner.tolist()])
+    places, names = shapely.get_coordinates(points), np.array(texts, object)[owner]
+    loneliest_first = np.lexsort((_others_near(places, names, spacing), owner))
+    order = loneliest_first[np.argsort(nth, kind="stable")]
+    owner, on, share = owner[order], on[order], share[order]
+    scales = widest_scales(places[order], names[order])
     number = on - np.searchsorted(line, owner) + 1
     found: list[list[str]] = [[] for _ in lines]
     for row in np.flatnonzero(scales):
         found[owner[row]].append(f"{number[row]}:{share[row]:g}:{scales[row]}")
     return [" ".join(own) for own in found]
+
+
+def _others_near(lonlat: Floats, names: NDArray[np.object_], metres: float) -> Ints:
+    """For each place, how many of another name are this near."""
+    pairs = KDTree(roughly_in_metres(lonlat)).query_pairs(metres, output_type="ndarray")
+    unlike = pairs[names[pairs[:, 0]] != names[pairs[:, 1]]]
+    return np.bincount(unlike.ravel(), minlength=len(names))
 
 
 def shown_at(line: shapely.MultiLineString, places: str, scale: float) -> list[shapely.Point]:

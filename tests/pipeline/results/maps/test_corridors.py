@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from fareline.pipeline.results.maps.corridors import find_corridors
-from fareline.pipeline.results.maps.labels import widest_scales
+from fareline.pipeline.results.maps.labels import along_lines, shown_at, widest_scales
 
 
 def corridors_of(hops, has_shape, routes=None):
@@ -39,3 +39,10 @@ def test_a_label_is_hidden_only_by_one_that_is_shown():
     first, second, third, last = widest_scales(np.column_stack([0 * north, north]), "abcd")
     assert first > third > second > last > 0
     assert third == pytest.approx(3 * second, 0.01)
+
+
+def test_routes_that_cross_at_their_middles_all_have_a_number_from_far_out():
+    ends = [(0.04, 0), (0, 0.04), (0.03, 0.03), (0.03, -0.03)]
+    lines = np.array([shapely.MultiLineString([[(-x, -y), (x, y)]]) for x, y in ends])
+    places = along_lines(lines, list("1234"))
+    assert all(shown_at(line, own, 50_000) for line, own in zip(lines, places, strict=True))
