@@ -62,9 +62,7 @@ class Map:
             _unfold_legend(group.addLayer(project.addMapLayer(layer, False)))
         self.reveal(visible)
         if not earlier:
-            # The tree shows a group that began empty as folded, whatever its own state says.
-            group.setExpanded(False)
-            group.setExpanded(True)
+            _expand(group, True)
         if was_empty:
             # Left to itself, QGIS would later give the project these layers' degrees, and zoom.
             chosen = project.crs()
@@ -81,7 +79,7 @@ class Map:
             role = node.layer().customProperty(ROLE)
             node.setItemVisibilityChecked(role in roles)
             # The corridors' key is that of the routes above them.
-            node.setExpanded(role in roles and role != "corridors")
+            _expand(node, role in roles and role != "corridors")
 
     def set_variables(self, values: Mapping[str, str]) -> None:
         """The styles read these, to show one period and to pick out one route."""
@@ -169,6 +167,12 @@ def _take_over(layer: QgsVectorLayer, earlier: QgsVectorLayer) -> None:
     layer.setOpacity(earlier.opacity())
     if earlier.subsetString():
         layer.setSubsetString(earlier.subsetString())
+
+
+def _expand(node: QgsLayerTreeGroup | QgsLayerTreeLayer, expanded: bool) -> None:
+    """The tree may show a new node otherwise than its state says, and follows only a change."""
+    node.setExpanded(not expanded)
+    node.setExpanded(expanded)
 
 
 def _unfold_legend(node: QgsLayerTreeLayer) -> None:

@@ -13,11 +13,13 @@ from ..text import tr
 from . import numerals
 from .catalogue import BY_KEY, PATH_KEYS, ROUTE_SETTINGS
 from .draft import REQUEST
-from .kinds import Number
+from .kinds import Choice, Number
 
 _SETTINGS = {**{setting.key: setting for setting in ROUTE_SETTINGS}, **BY_KEY}
 # A plain word such as `window` is a key only before an equals sign. File names are left alone.
-_KEY = re.compile(r"""(?<![\w./\\'"-])([a-z][a-z_]*)(?![\w/\\'"-]|\.\w)(?: = (-?[0-9.]*[0-9]))?""")
+_KEY = re.compile(
+    r"""(?<![\w./\\'"-])([a-z][a-z_]*)(?![\w/\\'"-]|\.\w)(?: = (-?[0-9.]*[0-9]|true\b|false\b))?"""
+)
 # These have a button and a dialog, in place of a field.
 _TABLES = re.compile(r"(?:The setting )?(routes|modes|classes|periods|what_if)(?=[.:])")
 
@@ -31,6 +33,8 @@ def in_dock_words(sentence: str) -> str:
         if value and isinstance(setting, Number) and setting.percent:
             with suppress(ValueError):
                 value = numerals.show(setting, float(value)) + "%"
+        if value in ("true", "false") and isinstance(setting, Choice):
+            value = setting.options.get(value == "true", value)
         return tr("“{}”").format(setting.label) + (f" = {value}" if value else "")
 
     return _KEY.sub(labelled, sentence.removeprefix(f"{REQUEST}: "))

@@ -22,6 +22,7 @@ from user import (
 )
 
 from fareline.plugin.messages import log
+from fareline.plugin.study.blame import in_dock_words
 
 
 def start_a_long_run(panel, sample_study):
@@ -64,6 +65,10 @@ def test_a_bad_feed_is_named_as_plain_text(panel, tmp_path):
     assert "&lt;b&gt;empty.zip" in message() and "Traceback" not in message()
     assert "<b>empty.zip" in panel.feed.error.text()
     assert not layers()
+
+
+def test_advice_names_a_field_and_its_choice():
+    assert in_dock_words("Set journey_fares = false.") == "Set “Fares are paid” = for each ride."
 
 
 def test_the_log_shows_text_as_it_is():
