@@ -14,7 +14,6 @@ destination nor flow, so it is solved once for each plan.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +74,7 @@ class Boarding:
 
     def change(self, d_cost: Floats, d_frequency: Floats) -> tuple[Floats, Floats]:
         """How links' costs and rides' shares move when rides' costs and frequencies do."""
-        links, link, slopes = self.links, self.links.ride_link, self._slopes
+        links, link, slopes = self.links, self.links.ride_link, self._slopes()
         d_threshold = links.total(
             slopes.threshold_by_c * d_cost + slopes.threshold_by_f * d_frequency
         )
@@ -86,7 +85,7 @@ class Boarding:
 
     def gradient(self, grad_link_cost: Floats, grad_share: Floats) -> tuple[Floats, Floats]:
         """The transpose of `change`: gradients by each ride's cost, and by its frequency."""
-        links, link, slopes = self.links, self.links.ride_link, self._slopes
+        links, link, slopes = self.links, self.links.ride_link, self._slopes()
         mean = links.total(self.share * grad_share)
         grad_accepted = (grad_share - mean[link]) / self.frequency[link]
         through_acceptance = grad_accepted * slopes.accepted_by_threshold
@@ -98,7 +97,6 @@ class Boarding:
             + grad_accepted * self.acceptance,
         )
 
-    @cached_property
     def _slopes(self) -> _Slopes:
         links, link, combined = self.links, self.links.ride_link, self.frequency
         if self.margin is None:

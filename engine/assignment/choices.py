@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -85,23 +86,27 @@ class LinkBuilder:
 
 
 class ChoiceBuilder:
-    """Builds one class's choice sets for a plan's own fares and frequencies; keeps the latest."""
+    """Builds one class's choice sets for a plan's own fares and frequencies.
+
+    It finds again the latest, and any that are still in use.
+    """
 
     def __init__(
         self, links: LinkBuilder, behaviour: Behaviour, demand: Demand, threads: int
     ) -> None:
         self._links, self._network = links, links.network
         self._behaviour, self._demand, self._threads = behaviour, demand, threads
-        self._built: dict[object, Choices] = {}
+        self._built = WeakValueDictionary[object, Choices]()
+        self._latest: Choices | None = None
 
     def at(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
         key: object = (plan.frequency > 0).tobytes()
         if self._behaviour.rules.prune_alighting:
             key = plan.frequency.tobytes(), rides_pay and plan.fares.key
-        if key not in self._built:
-            built = self._build(plan, rides_pay)
-            self._built = dict(list(self._built.items())[-1:]) | {key: built}
-        return self._built[key]
+        self._latest = self._built.get(key)
+        if self._latest is None:
+            self._latest = self._built[key] = self._build(plan, rides_pay)
+        return self._latest
 
     def _build(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
         links, index, competing = self._links.at(plan.frequency, rides_pay)

@@ -1,6 +1,6 @@
 """What each option would do to a plan, judged from the gradients at that plan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +10,8 @@ from scipy.sparse import csr_array
 
 from ....common.arrays import Floats, Ints, ratio, sum_by
 from ...assignment.equilibrium import Flows
-from ...assignment.gradient import Criterion, gradient
+from ...assignment.gradient import Criterion, Gradient, gradient
 from ...assignment.year import Year
-from ...network.lines import Network
 from ...plan import PlanVector
 from .levers import Option, Selection, dials_of, first_dial, flat
 from .menu import Menu
@@ -20,6 +19,7 @@ from .menu import Menu
 TOLERANCE = 1e-3
 # A line's riders grow as about this power of its frequency, and all of them gain by the change.
 RIDERS_BY_FREQUENCY = 0.5
+_TRIPS_AND_PROFIT = Criterion(trips=1.0), Criterion(profit=1.0)
 
 
 @dataclass(eq=False)
@@ -47,24 +47,63 @@ class Effects:
 
 
 class Position:
-    """A plan at equilibrium, and the lie of the land around it."""
+    """A plan at equilibrium. Its gradients start from those of the estimates `near` it."""
 
-    def __init__(self, menu: Menu, selection: Selection, year: Year) -> None:
-        self.menu, self.selection, self.year = menu, selection, year
-        self.cost_factor = 1.0
-        self._dials = dials_of(menu.today.plan, selection)
-        self._first = first_dial(year.plan)
-        self._is_frequency = np.arange(len(flat(self._dials))) < year.plan.frequency.size
+    def __init__(
+        self, menu: Menu, selection: Selection, year: Year, near: "Estimates | None" = None
+    ) -> None:
+        self.menu, self.selection, self.year, self._near = menu, selection, year, near
+        self.dials = dials_of(menu.today.plan, selection)
+
+    @cached_property
+    def estimates(self) -> "Estimates":
+        return Estimates(self, self._near)
+
+    @property
+    def profit(self) -> float:
+        return self.year.revenue - self.estimates.cost_factor * self.year.operating_cost
 
     def with_costs_times(self, factor: float) -> "Position":
         """Costs move no rider, so the equilibrium and its slopes still hold."""
         other = copy(self)
-        other.cost_factor = factor
+        other.estimates = copy(self.estimates)
+        other.estimates.cost_factor = factor
         return other
 
-    @property
-    def profit(self) -> float:
-        return self.year.revenue - self.cost_factor * self.year.operating_cost
+    def gradient(self, criterion: Criterion, near: Gradient | None = None) -> Gradient:
+        """The peak's vehicles cost nothing in it."""
+        return gradient(self.year, criterion, TOLERANCE, near, np.zeros(len(self.year.periods)))
+
+    def slope(self, found: Gradient) -> Floats:
+        """By each dial, or its logarithm for a frequency."""
+        by_fare = ratio(found.grad_log_fare, self.dials.fare_level)
+        by_frequency = found.grad_plan.frequency * self.dials.frequency
+        return flat(found.grad_plan._replace(frequency=by_frequency, fare_level=by_fare))
+
+
+class Estimates:
+    """The lie of the land around a plan. It lets go of the equilibrium, which is far larger."""
+
+    def __init__(self, at: Position, near: "Estimates | None") -> None:
+        year, dials = at.year, flat(at.dials)
+        self.cost_factor = 1.0
+        self._menu, self._dials, self._first = at.menu, at.dials, first_dial(year.plan)
+        self._is_frequency = np.arange(len(dials)) < year.plan.frequency.size
+        weights = year.model.weights[:, None]
+        self._cost = self._by_dial(weights * year.stacked(lambda p: p.network.cost_per_departure))
+        self._vehicles = self._by_dial(year.stacked(lambda p: p.network.hours_per_departure))
+
+        starts = near._gradients if near else (None, None)
+        self._gradients: list[Gradient] = list(map(at.gradient, _TRIPS_AND_PROFIT, starts))
+        self._trips, profit = map(at.slope, self._gradients)
+        cost, takings = dials * self._cost, _takings(year)
+        self._revenue = profit + cost
+        # The riders whom a higher price drives away would have paid that price too.
+        driven_away = np.maximum(ratio(takings, dials) - self._revenue, 0.0)
+        self._bend = ratio(driven_away, dials) * ~self._is_frequency
+        riders = takings / (year.revenue or 1.0)
+        service = (riders + cost / (cost.sum() or 1.0)) / 2
+        self._stake = np.where(self._is_frequency, service, ratio(riders, dials**2))
 
     def effects(self, options: Sequence[Option]) -> Effects:
         dial = np.concatenate([self._first[o.lever.part] + o.lever.entries for o in options])
@@ -82,17 +121,10 @@ class Position:
             trips=matrix(felt) @ self._trips,
             revenue=matrix(felt) @ self._revenue - matrix(change**2) @ self._bend,
             cost=self.cost_factor * matrix(change) @ self._cost,
-            fleet=matrix(change) @ self._by_line(lambda network: network.hours_per_departure),
+            fleet=matrix(change) @ self._vehicles,
             size=matrix(step**2) @ self._stake,
             steps=matrix(step),
         )
-
-    def slope(self, criterion: Criterion) -> Floats:
-        """By each dial, or its logarithm for a frequency. The peak's vehicles cost nothing."""
-        found = gradient(self.year, criterion, TOLERANCE, peak=np.zeros(len(self.year.periods)))
-        by_fare = ratio(found.grad_log_fare, self._dials.fare_level)
-        by_frequency = found.grad_plan.frequency * self._dials.frequency
-        return flat(found.grad_plan._replace(frequency=by_frequency, fare_level=by_fare))
 
     def fare_parabolas(self, criterion: Criterion, caution: float) -> tuple[Floats, Floats]:
         """For each position, the dial at which `criterion` peaks, and how fast it falls away."""
@@ -104,60 +136,31 @@ class Position:
 
     def _felt(self, dial: Ints, factor: Floats) -> Floats:
         """The change in waiting, as the change in log frequency that the slope takes it for."""
-        way, riders = self.menu.bounds.way, self.year.model.periods[0].behaviour
+        way, riders = self._menu.bounds.way, self._menu.today.model.periods[0].behaviour
         by_way = [sum_by(way, period, way.max() + 1)[way] for period in self._dials.frequency]
         now = np.ravel(by_way)[dial]
         saved = riders.wait_minutes(now) - riders.wait_minutes(factor * now)
         return saved / (-now * riders.wait_slope(now)) * factor ** (RIDERS_BY_FREQUENCY / 2)
 
-    @cached_property
-    def _trips(self) -> Floats:
-        return self.slope(Criterion(trips=1.0))
+    def _by_dial(self, per_departure: Floats) -> Floats:
+        """From a figure for each period (rows) and line, counting only the operator's own."""
+        owned = per_departure * self._menu.today.network.owned
+        return np.pad(owned.ravel(), (0, int(np.sum(~self._is_frequency))))
 
-    @cached_property
-    def _revenue(self) -> Floats:
-        cost = flat(self._dials) * self._cost
-        return self.slope(Criterion(profit=1.0)) + cost
 
-    @cached_property
-    def _takings(self) -> Floats:
-        """The revenue that each dial sets; for a frequency, that of its riders."""
-        year, weights = self.year, self.year.model.weights
-        by_position = weights[:, None] * year.stacked(lambda at: at.total(_by_position))
-        off_peak = by_position[list(year.model.off_peak)].sum(axis=0)
-        return flat(
-            PlanVector(
-                frequency=weights[:, None] * year.stacked(lambda at: at.line_revenue),
-                fare_level=by_position.sum(axis=0),
-                off_peak=sum_by(year.network.position_direction, off_peak, len(year.plan.off_peak)),
-                pass_price=year.by_class(lambda flows: flows.revenue * flows.holds_pass),
-            )
+def _takings(year: Year) -> Floats:
+    """The revenue that each dial sets; for a frequency, that of its riders."""
+    weights = year.model.weights[:, None]
+    by_position = weights * year.stacked(lambda at: at.total(_by_position))
+    off_peak = by_position[list(year.model.off_peak)].sum(axis=0)
+    return flat(
+        PlanVector(
+            frequency=weights * year.stacked(lambda at: at.line_revenue),
+            fare_level=by_position.sum(axis=0),
+            off_peak=sum_by(year.network.position_direction, off_peak, len(year.plan.off_peak)),
+            pass_price=year.by_class(lambda flows: flows.revenue * flows.holds_pass),
         )
-
-    @cached_property
-    def _bend(self) -> Floats:
-        """The riders whom a higher price drives away would have paid that price too."""
-        dials = flat(self._dials)
-        driven_away = np.maximum(ratio(self._takings, dials) - self._revenue, 0.0)
-        return ratio(driven_away, dials) * ~self._is_frequency
-
-    @cached_property
-    def _stake(self) -> Floats:
-        dials = flat(self._dials)
-        riders = self._takings / (self.year.revenue or 1.0)
-        cost = dials * self._cost
-        service = (riders + cost / (cost.sum() or 1.0)) / 2
-        return np.where(self._is_frequency, service, ratio(riders, dials**2))
-
-    @cached_property
-    def _cost(self) -> Floats:
-        weights = self.year.model.weights[:, None]
-        return self._by_line(lambda network: network.cost_per_departure, weights)
-
-    def _by_line(self, of: Callable[[Network], Floats], weights: Floats | float = 1.0) -> Floats:
-        """A figure of the operator's departures, for each dial."""
-        per_line = weights * self.year.stacked(lambda at: of(at.network) * at.network.owned)
-        return np.pad(per_line.ravel(), (0, int(np.sum(~self._is_frequency))))
+    )
 
 
 def _by_position(flows: Flows) -> Floats:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Floats
+from ....common.arrays import Bools, Floats
 from ...assignment.year import Year, YearModel
-from .estimates import Position
+from .estimates import Estimates, Position
 from .levers import Selection, plan_of
 from .outlook import Outlook
 from .search import FIRST_CAUTION, Reviewer
@@ -27,17 +28,18 @@ def ranked_changes(outlook: Outlook, today: Position) -> list[Selection]:
         routes = option.lever.routes
         by_route[routes[0] if len(routes) == 1 else option.lever.key].append(option)
     changes = [tuple(sorted(own, key=lambda o: o.lever.key)) for own in by_route.values()]
-    return [changes[n] for n in np.argsort(-worth_of(changes, outlook, today), kind="stable")]
+    worth = _worth_of(changes, outlook, today.estimates)
+    return [changes[number] for number in np.argsort(-worth, kind="stable")]
 
 
-def worth_of(changes: Sequence[Selection], outlook: Outlook, today: Position) -> Floats:
+def _worth_of(changes: Sequence[Selection], outlook: Outlook, today: Estimates) -> Floats:
     """At the plan's prices: the mean of making each change first, and of making it last."""
     if not changes:
         return np.empty(0)
     made = [option for change in changes for option in change]
-    undone = [option.lever.as_in(today.year.plan) for option in made]
+    undone = [option.lever.as_in(outlook.menu.today.plan) for option in made]
     first = outlook.worth(made, today.effects(made))
-    last = -outlook.worth(undone, outlook.at.effects(undone))
+    last = -outlook.worth(undone, outlook.at.estimates.effects(undone))
     return np.add.reduceat((first + last) / 2, np.cumsum([0, *map(len, changes[:-1])]))
 
 
@@ -60,7 +62,7 @@ def running_totals(
             latest = built.model.assign(step, built.choices, latest, SIDE_TOLERANCE)
             held.append(np.array([latest.trips, latest.profit]))
         if rebuilds:
-            latest = built = plan if rank == len(changes) else reviewer.evaluate(so_far, built).year
+            latest = built = plan if rank == len(changes) else reviewer.evaluate(so_far, built)
             exact = np.array([built.trips, built.profit])
             for number, totals in enumerate(held[:-1], 1):
                 yield totals + number / len(held) * (exact - held[-1])
@@ -68,29 +70,48 @@ def running_totals(
             held = []
 
 
+class Verdict(NamedTuple):
+    """Whether each change still helps, and the whole plan's trips and profit against today's."""
+
+    helps: Bools
+    trips: float
+    profit: float
+
+
 class Variant:
-    """The study with one assumption changed: riders who behave otherwise, or other costs."""
+    """The study with one assumption changed: riders who behave otherwise, or other costs.
 
-    def __init__(self, today: Position, model: YearModel | None, cost_factor: float = 1.0) -> None:
+    The search began at `start`, which is `today` unless there are edits to keep.
+    """
+
+    def __init__(
+        self, start: Position, today: Year, model: YearModel | None, cost_factor: float = 1.0
+    ) -> None:
         self._model, self._cost_factor = model, cost_factor
-        self.today = self.under(today)
+        at = self._under(start)
+        self._at_start = at.estimates
+        if today is not start.year:
+            at = self._under(Position(start.menu, (), today))
+        self._trips, self._profit = at.year.trips, at.profit
 
-    def outlook(self, base: Outlook) -> Outlook:
-        """The same plan, priced as if it just kept its limits on trips and money here too."""
-        at = self.under(base.at)
+    def verdict(self, changes: Sequence[Selection], base: Outlook) -> Verdict:
+        """The plan is priced as if it just kept its limits on trips and money here too."""
+        at = self._under(base.at)
         totals = [
             replace(limit, bound=limit.criterion.of(at.year))
             for limit in base.goal.limits
             if limit.is_total and base.prices[limit]
         ]
         others = [limit for limit in base.goal.limits if not limit.is_total]
-        return Outlook(at, base.menu, replace(base.goal, limits=(*totals, *others)))
+        outlook = Outlook(at, base.menu, replace(base.goal, limits=(*totals, *others)))
+        helps = _worth_of(changes, outlook, self._at_start) > 0
+        return Verdict(helps, at.year.trips - self._trips, at.profit - self._profit)
 
-    def under(self, base: Position) -> Position:
+    def _under(self, base: Position) -> Position:
         if self._model is None:
             return base.with_costs_times(self._cost_factor)
         year = self._model.assign(base.year.plan, base.year.choices, base.year, SIDE_TOLERANCE)
-        return Position(base.menu, base.selection, year)
+        return Position(base.menu, base.selection, year, base.estimates)
 
 
 def room_to_gain(outlook: Outlook) -> float:

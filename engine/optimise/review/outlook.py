@@ -51,7 +51,7 @@ class Outlook:
 
     @cached_property
     def effects(self) -> Effects:
-        effects = self.at.effects(self.options)
+        effects = self.at.estimates.effects(self.options)
         if self.measured:
             effects.trips, effects.revenue = self.measured
         return effects
@@ -65,7 +65,7 @@ class Outlook:
         """With the fare sections that pay at this outlook's prices."""
         if not self.menu.standards.new_sections:
             return self
-        peak, weight = self.at.fare_parabolas(self.priced, self.caution)
+        peak, weight = self.at.estimates.fare_parabolas(self.priced, self.caution)
         most, least_worth = self.menu.standards.max_sections, self.menu.standards.least_worth
         return replace(self, sections=[*self.menu.fares.sectioned(peak, weight, most, least_worth)])
 
@@ -147,7 +147,8 @@ class Outlook:
         return Rows(use + self.margin * np.abs(use), -excess - self.margin * max(excess, 0.0))
 
     def _vehicle_use(self, criterion: Criterion) -> float:
-        return -criterion.profit * self.at.cost_factor * self.at.year.model.cost_per_vehicle
+        cost = self.at.estimates.cost_factor * self.at.year.model.cost_per_vehicle
+        return -criterion.profit * cost
 
     @property
     def _fleet_scale(self) -> float:

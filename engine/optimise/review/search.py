@@ -96,18 +96,18 @@ class Reviewer:
                 _watch_limits(goal, trial, watched)
         return Found(Outlook(best, self.menu, goal, watched), converged=False)
 
-    def evaluate(self, selection: Selection, near: Year) -> Position:
+    def evaluate(self, selection: Selection, near: Year) -> Year:
         plan = plan_of(self.today.year.plan, selection, self.menu.standards.coin)
         year = near.model.assign(plan, near=near, tolerance=TOLERANCE)
         self.evaluations += 1
         self._watch(year)
-        return Position(self.menu, selection, year)
+        return year
 
     def _by_measurement(self, outlook: Outlook) -> Position:
         """Where equilibria are cheap: evaluate every single move, and then the best sets."""
         goal, at, outlook = outlook.goal, outlook.at, outlook.with_sections()
         here = outlook.chosen(at.selection)
-        moves = [self.evaluate(outlook.moving(option), at.year).year for option in outlook.options]
+        moves = [self.evaluate(outlook.moving(option), at.year) for option in outlook.options]
         trips, revenue = np.transpose([(year.trips, year.revenue) for year in moves])
         measured = replace(outlook, measured=(trips - at.year.trips, revenue - at.year.revenue))
         tried, best = [here], at
@@ -121,7 +121,7 @@ class Reviewer:
         return best
 
     def _tried(self, goal: Goal, selection: Selection, near: Position) -> Position:
-        trial = self.evaluate(selection, near.year)
+        trial = Position(self.menu, selection, self.evaluate(selection, near.year), near.estimates)
         standards = tuple(limit for limit in goal.limits if not limit.is_total)
         if not replace(goal, limits=standards).violation(trial.year):
             self.frontier.append((trial.year.trips, trial.year.profit))
@@ -154,7 +154,7 @@ def _watch_limits(goal: Goal, at: Position, watched: Watched) -> None:
         fresh = [value for value in over if (limit, value) not in watched]
         for value in sorted(fresh, key=lambda value: -excess[value])[:MOST_WATCHED]:
             alone = 1.0 * (np.arange(len(excess)) == value)
-            watched[limit, value] = at.slope(limit.weighted(alone, at.year))
+            watched[limit, value] = at.slope(at.gradient(limit.weighted(alone, at.year)))
 
 
 def _keys(selection: Selection) -> frozenset[object]:

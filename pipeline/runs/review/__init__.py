@@ -14,6 +14,7 @@ from ...settings.file import with_settings
 from ...settings.notes import Notes
 from ...settings.study import Study
 from ..advice import advising
+from ..case import Case
 from ..cluster import solve_on_cluster
 from ..plan_table import given_plans
 from ..prepare import prepare
@@ -50,8 +51,13 @@ def run_review(study: Study, folder: Path | None, progress: Progress) -> Review:
             notes.warn("A review proposes no distance fares; `optimize` does.")
         review = Review(with_standards(study, case, notes), case, notes, {"today": case.today})
         given = given_plans(study, case, set(study.review_plans))
+        found = {}
         for name, findings in _all_findings(review, study, folder, progress):
-            _add(review, name, findings, progress)
+            found[name] = findings
+            _announce(name, findings, case, progress)
+        # Equilibria are large, so none is held while other plans are looked for.
+        for name, findings in found.items():
+            _add(review, name, findings)
         _keep_in_order(review)
         review.plans |= {n: case.model.assign(plan, near=case.today) for n, plan in given.items()}
     return review
@@ -96,7 +102,13 @@ def _all_findings(
         yield alone.review_plans[0], findings
 
 
-def _add(review: Review, name: str, findings: Findings, progress: Progress) -> None:
+def _announce(name: str, findings: Findings, case: Case, progress: Progress) -> None:
+    if totals := findings.get("totals"):
+        more = {"trips": totals[0] - case.today.trips, "net_cost": case.today.profit - totals[1]}
+        progress.found(name, {key: case.hours * value for key, value in more.items()})
+
+
+def _add(review: Review, name: str, findings: Findings) -> None:
     case, today = review.case, review.case.today
     if conflict := findings.get("infeasible"):
         review.infeasible[name] = conflict
@@ -111,8 +123,6 @@ def _add(review: Review, name: str, findings: Findings, progress: Progress) -> N
         rise=None,
         directions_at_bounds={k: np.array(v) for k, v in findings["at_bounds"].items()},
     )
-    more = {"trips": plan.trips - today.trips, "net_cost": today.profit - plan.profit}
-    progress.found(name, {key: case.hours * float(value) for key, value in more.items()})
 
 
 def _keep_in_order(review: Review) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,6 @@ from ....engine.fares import STRUCTURES, Fares
 from ....engine.optimise.goal import OBJECTIVES, Goal, Limit, size_of
 from ....engine.optimise.limit_report import NEGLIGIBLE_PRICE, report_limit, shortfalls
 from ....engine.optimise.review import explain
-from ....engine.optimise.review.estimates import Position
 from ....engine.optimise.review.explain import Variant
 from ....engine.optimise.review.levers import Selection
 from ....engine.optimise.review.menu import Menu
@@ -63,6 +62,7 @@ class Finder:
             return {"infeasible": explain_limits(conflict, self._study, case)}
         findings = {"plan": _as_data(year.plan), "converged": found.converged}
         findings |= {
+            "totals": (year.trips, year.profit),
             "evaluations": reviewer.evaluations,
             "at_bounds": self._at_bounds(outlook.at.selection),
         }
@@ -79,12 +79,9 @@ class Finder:
         for key, variants in self._variants.items():
             outcomes[key] = []
             for factor, variant in variants.items():
-                under, today = variant.outlook(outlook), variant.today
-                robust &= explain.worth_of(changes, under, today) > 0
-                if self._study.optimize_rest:  # The search's own today has the edits in it.
-                    today = variant.under(Position(self._menu, (), case.today))
-                more_trips = under.at.year.trips - today.year.trips
-                outcomes[key].append((factor, more_trips, under.at.profit - today.profit))
+                verdict = variant.verdict(changes, outlook)
+                robust &= verdict.helps
+                outcomes[key].append((factor, verdict.trips, verdict.profit))
         wording = Wording(case, self._menu.standards.coin)
         rows = zip(changes, explain.running_totals(reviewer, changes, year), robust, strict=True)
         prices = outlook.prices if self._menu.options else dict.fromkeys(goal.limits, 0.0)
@@ -141,13 +138,12 @@ class Finder:
 
     @cached_property
     def _variants(self) -> dict[str, dict[float, Variant]]:
-        year, today = self._case.today, self._reviewer.today
+        today, elasticities = self._case.today, self._study.elasticity_range
+        variant = partial(Variant, self._reviewer.today, today)
         return {
-            "fare_elasticity": {
-                f: Variant(today, scale_elasticity(year, f)) for f in self._study.elasticity_range
-            },
-            "value_of_time": {f: Variant(today, scale_value_of_time(year, f)) for f in TIME_RANGE},
-            "cost_per_hour": {f: Variant(today, None, f) for f in COST_RANGE},
+            "fare_elasticity": {f: variant(scale_elasticity(today, f)) for f in elasticities},
+            "value_of_time": {f: variant(scale_value_of_time(today, f)) for f in TIME_RANGE},
+            "cost_per_hour": {f: variant(None, f) for f in COST_RANGE},
         }
 
     def _watch(self, tried: Year) -> None:
