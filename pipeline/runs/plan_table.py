@@ -136,9 +136,10 @@ def given_plans(
 ) -> dict[str, Plan]:
     """Each plan table under its file's name, and `what_if`. No name in `taken` is used."""
     plans: dict[str, Plan] = {}
+    reserved = {"today", "what_if", "summary", "network", *[SCENARIO] * bool(study.scenario)}
     for path in study.plan:
         name = re.sub(r"[^\w-]+", "_", path.stem.removesuffix(".plan").lower())[:60]
-        while name in {*taken, *plans, "today", "what_if", "summary", "network", SCENARIO}:
+        while name in {*taken, *plans, *reserved}:
             name += "_table"
         plans[name] = read(case, path)
     off_peak = (

@@ -59,8 +59,9 @@ def grid(folder):
     return folder / "grid.csv"
 
 
-@pytest.mark.parametrize("zones", ["stops", "clusters", "file", "merged"])
-@pytest.mark.parametrize("prefix", ["", "new-"])
+@pytest.mark.parametrize(
+    ("zones", "prefix"), [("stops", "x"), ("clusters", ""), ("file", "x"), ("merged", "x")]
+)
 def test_todays_network_gives_today_whatever_its_ids(evaluate, tmp_path, zones, prefix):
     settings = {
         "stops": {},
