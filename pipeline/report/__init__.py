@@ -30,6 +30,7 @@ def write_report(results: Results, path: Path) -> None:
 
 def _content(featured: FeaturedPlan) -> dict[str, Any]:
     ranking = rank_routes(featured)
+    running = (route for route in ranking.leading if not route.closed)
     return {
         "featured": featured,
         "summary": featured.summary,
@@ -47,9 +48,7 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "range_rows": comparison.range_rows(featured),
         "limits": comparison.limits(featured),
         "gain_chart": None if featured.reviewed else charts.gain_chart(featured),
-        "maps": draw_maps(
-            featured, [each for route in ranking.leading for each in route.route_ids]
-        ),
+        "maps": draw_maps(featured, [each for route in running for each in route.route_ids]),
         "impact": fare_impact(featured),
         "fare_chart": charts.fare_change_chart(featured),
         "ranking": ranking,

@@ -133,10 +133,10 @@ def build_services(
     else:
         scope = choose_scope(study, routes, notes)
     prices = settle_prices(study, timetables, fares, by_route, scope, notes)
-    usual = today.prices if today else prices[0]
-    vehicles = choose_vehicles(routes, settings, scope.owned, usual.typical, notes)
+    typical_fare = (today.prices if today else prices[0]).typical
+    vehicles = choose_vehicles(routes, settings, scope.owned, typical_fare, notes)
     rests = layovers(timetables, vehicles, scope.owned, notes)
-    behaviour = choose_behaviour(preset, usual, notes)
+    behaviour = today.behaviour if today else choose_behaviour(preset, prices[0], notes)
     directions, way = describe_directions(first, scope, split), describe_ways(first, split)
     services = [
         Service(

@@ -107,6 +107,7 @@ def test_a_year_keeps_its_classes_and_calibration(evaluate):
     scenario, edited = (results.summary["plans"][name] for name in ("scenario", "what_if"))
     assert scenario["year"] == pytest.approx(edited["year"])
     assert scenario["year"]["operating_cost"] == pytest.approx(3e6)
+    assert "every rider pays the posted fare" not in said(results)
     assert scenario["classes"]["pass"] == pytest.approx(edited["classes"]["pass"])
 
 
