@@ -16,6 +16,7 @@ from ..session import Session
 from ..study.catalogue import GIVEN_PLANS, GROUPS, OBJECTIVES, REVIEW_PLANS
 from ..text import tooltip, tr
 from .chart_view import ChartView
+from .scenario_box import ScenarioBox
 from .sweep import SweepBox
 
 ABOUT_REVIEW = tr(
@@ -36,7 +37,7 @@ class RunPage(Page):
         )
         self._points: dict[str, list[Point]] = {}
         self._title = ""
-        self.sweep = SweepBox(session)
+        self.sweep, self.scenario = SweepBox(session), ScenarioBox(session)
         search = Section(GROUPS["search"], study, feed, folded=True)
         search.add(tr("Results folder"), _results_folder())
         self.given = Note(style=CAUTION)
@@ -51,7 +52,7 @@ class RunPage(Page):
         review.form.insertRow(0, Note(ABOUT_REVIEW))
         goal.form.insertRow(0, Note(ABOUT_GOAL))
         self.add(self.found, self.curve, review, goal)
-        self.add(Section(GROUPS["rounding"], study, feed), self.sweep, search)
+        self.add(Section(GROUPS["rounding"], study, feed), self.scenario, self.sweep, search)
         study.changed.connect(self._show_given_plans)
         self._show_given_plans()
         session.runner.busy_changed.connect(self._start_afresh)
