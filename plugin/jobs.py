@@ -59,7 +59,8 @@ def solve_edited(
         # With a copy of its own, the new run does not need the earlier one's folder.
         base = folder / "start.plan.csv"
         shutil.copyfile(results.plan_table(start), base)
-        draft = Draft({**settings, "what_if_base": str(base), "plan": None, "export": None})
+        left_out = dict.fromkeys(("plan", "scenario", "export"))
+        draft = Draft({**settings, **left_out, "what_if_base": str(base)})
         return _solved(command, draft, folder, engine, watcher)
 
 

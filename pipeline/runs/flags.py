@@ -52,6 +52,8 @@ class Flags:
             if limit.excess(edited).max() <= ROUNDING:
                 continue
             said, hours = about_key(limit.name), hours_in(limit.name, case)
+            if limit.name == "max_subsidy" and limit.bound < 0:
+                said, hours = about_key("min_profit"), -hours
             value, bound = (
                 f"{one:.0%}" if said.unit == "%" else shown_amount(hours * one)
                 for one in (limit.values(edited).max(), limit.bound)

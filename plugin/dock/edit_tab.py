@@ -23,6 +23,9 @@ HINT = tr(
     "its stops to start a new fare there.\n\nThe run's own plans stay as they are. Your edits make "
     "a new plan beside them."
 )
+NOT_EDITABLE = tr(
+    "To change a scenario, edit its feed. Or choose Today as the plan, and edit that."
+)
 
 
 class EditTab(QWidget):
@@ -104,9 +107,9 @@ class EditTab(QWidget):
             one.ids[0]: ("• " if is_edited(one) else "") + one.title for one in self.shown.routes
         }
         self.route.offer({None: tr("Choose a route"), **listed}, route and route.ids[0])
-        self.hint.setVisible(route is None)
+        self.hint.say(("" if route else HINT) if plan.is_editable else NOT_EDITABLE)
         for widget in self._of_a_route:
-            widget.setVisible(route is not None)
+            widget.setVisible(route is not None and (plan.is_editable or widget is self.charts))
         if route is not None:
             self.closed.setChecked(bool(what_if.setting(edits, route, "closed")))
             self.locked.setChecked(bool(what_if.setting(edits, route, "locked")))

@@ -108,6 +108,8 @@ class RouteTool(QgsMapTool):
         def offer(text: str, edit: Callable[[], None] | None, then_type: bool) -> None:
             self._add(text, partial(self._edit, stop, edit, then_type))
 
+        if self.shown.current and not self.shown.current.is_editable:
+            return
         if not starts:
             offer(tr("Change these fares…"), None, True)
         elif here in starts:

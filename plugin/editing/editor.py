@@ -99,7 +99,9 @@ class Editor(QObject):
     def warm_up(self) -> None:
         """Load the study while the user looks at a route. Only an edit reports a failure."""
         current = self._shown.current
-        if current and self._shown.route and current.run is not self._run and self.plan is None:
+        if current is None or not current.is_editable or self.plan is not None:
+            return
+        if self._shown.route and current.run is not self._run:
             with suppress(Problem):
                 self._ask(current)
 

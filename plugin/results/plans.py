@@ -72,6 +72,11 @@ class Plan:
     def is_ready(self) -> bool:
         return True
 
+    @property
+    def is_editable(self) -> bool:
+        """Edits are worked out on today's network."""
+        return self.key != "scenario"
+
 
 class EditedPlan(Plan):
     """Changes to the run's plan `key`.

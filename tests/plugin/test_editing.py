@@ -189,3 +189,16 @@ def test_no_edit_is_lost_and_nothing_is_left_running(panel, tmp_path):
     session.open_results(folder.rename(tmp_path / "moved"))
     (plan,) = session.shown.current.run.edited
     assert (plan.name, plan.what_if) == ("Every six", {"1": {"headway": 6}})
+
+
+def test_a_scenario_is_shown_but_not_edited(panel):
+    town = str(ROOT / "tests" / "formats" / "1-feed" / "town.zip")
+    panel.session.study.replace({"source": town, "scenario": town})
+    panel.feed.reader.shut_down()
+    press(panel, panel.bar.evaluate)
+    page = panel.results
+    page.show_route()
+    choose(page.edit.route, "1 ")
+    assert page.choices.plan.currentText() == "Scenario" and page.edit.charts.isVisible()
+    assert not page.edit.headways.isVisible() and "edit its feed" in page.edit.hint.text()
+    assert not engine_processes()
