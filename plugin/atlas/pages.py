@@ -16,6 +16,7 @@ from ..results.folders import new_folder
 from ..results.profiles import Profile, read_profiles, route_title
 from ..results.run import Results, Row
 from ..runtime.progress import Progress, Watcher
+from ..study.blame import in_dock_words
 from ..study.snapshot import Snapshot
 from ..text import natural_order, tr
 from .charts import draw_charts
@@ -128,7 +129,9 @@ def _key(profiles: list[Profile]) -> str:
 def _footer(results: Results) -> str:
     """Without the reasons, which follow in brackets and are in the report."""
     assumed = [sentence.partition(" (")[0].rstrip(".") for sentence in results.summary["assumed"]]
-    text = tr("Assumed, not given ({}): {}.").format(len(assumed), "; ".join(assumed))
+    text = tr("Assumed, not given ({}): {}.").format(
+        len(assumed), in_dock_words("; ".join(assumed))
+    )
     return _shortened(text, 700) if assumed else ""
 
 

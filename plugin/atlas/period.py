@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..results.run import Results, Row
+from ..results.year import period_title
 from ..text import tr
 
 
@@ -24,5 +25,5 @@ class PeriodResults(Results):
         if self.period is None:
             return tr("Service of {}, {}.").format(self.summary["date"], self.summary["window"])
         own = next(one for one in self.summary["periods"] if one["name"] == self.period)
-        name = self.period.replace("_", " ")
+        name = period_title(self.period)
         return tr("Period: {}, {}, as on {}.").format(name, own["window"], own["date"])

@@ -34,8 +34,9 @@ class Listed:
 
     def headway(self, suffix: str = "") -> tuple[Any, str]:
         minutes = self.route.headway(self.period, suffix)
-        is_closed = minutes is None and self.route.in_period(self.period)
-        return minutes, tr("closed") if is_closed else figures.minutes(minutes)
+        does_not_run = minutes is None and self.route.in_period(self.period)
+        word = tr("new") if suffix else tr("closed")
+        return minutes, word if does_not_run else figures.minutes(minutes)
 
     def fares(self) -> tuple[Any, str]:
         highest = max(self.values("fare_max"), default=None)

@@ -28,9 +28,9 @@ class RunBar(QWidget):
         super().__init__()
         self.session = session
         self.evaluate = button(
-            tr("Evaluate today"),
-            tr("Model today's service without changing it."),
-            partial(session.attempt, partial(session.solve, "assign", tr("Evaluating today"))),
+            "",
+            tr("Model today's service, and any proposed feed, without changing them."),
+            partial(session.attempt, partial(session.solve, "assign", tr("Evaluating"))),
         )
         self.optimise = button(
             tr("Optimise"),
@@ -64,6 +64,7 @@ class RunBar(QWidget):
         session.runner.progressed.connect(self._show_progress)
         session.runner.failed.connect(self._show_failure)
         session.shown.changed.connect(self.failure.hide)
+        session.study.changed.connect(self._show_state)
         session.editor.state_changed.connect(self._follow_editor)
         session.editor.progressed.connect(self._show_editor_progress)
         self._editor_progress = Progress("", 0)
@@ -110,6 +111,8 @@ class RunBar(QWidget):
     def _show_state(self) -> None:
         runner, editor = self.session.runner, self.session.editor
         is_slow = editor.busy and not self._patience.isActive()
+        has_scenario = self.session.study.get("scenario")
+        self.evaluate.setText(tr("Evaluate scenario") if has_scenario else tr("Evaluate today"))
         self.optimise.setVisible(self._offers_optimise)
         self.rest.setVisible(editor.plan is not None and not self._offers_optimise)
         self._idle.setVisible(not (runner.busy or is_slow))

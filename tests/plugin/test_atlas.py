@@ -52,8 +52,8 @@ def test_the_atlas_prints_the_period_on_the_map_and_a_line_on_one_page(
     (peak,) = print_atlas(panel, tmp_path / "peak.pdf")
     choose(panel.results.choices.period, "Quiet")
     (quiet,) = print_atlas(panel, tmp_path / "quiet.pdf")
-    assert "Period: peak, 07:00-09:00" in peak
-    assert "Period: quiet, 03:00-08:00" in quiet
+    assert "Period: Peak, 07:00-09:00" in peak
+    assert "Period: Quiet, 03:00-08:00" in quiet
     frequency = [page.split("each way")[1].split()[0] for page in (peak, quiet)]
     assert float(frequency[0]) == 4 > float(frequency[1])
 
