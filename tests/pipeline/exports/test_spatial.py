@@ -35,7 +35,9 @@ def test_shapefile_and_geopackage_hold_the_same_values(exported, plan, layer):
     assert shapefile.crs == package.crs == UTM
     assert shapely.equals(shapefile.geometry.array, package.geometry.array).all()
     for column in fields["column"]:
-        if package[column].dtype.kind == "O":
+        if column == "label_places":  # The style's list of places outgrows a shapefile's field.
+            assert list(shapefile[column].fillna("")) == list(package[column].str[:254].str.strip())
+        elif package[column].dtype.kind == "O":
             assert list(shapefile[column].fillna("")) == list(package[column].fillna(""))
         else:
             expected = pytest.approx(list(package[column].astype(float)), rel=1e-12, nan_ok=True)

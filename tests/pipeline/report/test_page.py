@@ -47,7 +47,7 @@ def test_names_stay_text(tmp_path, report):
 def test_a_town_on_the_180th_meridian_is_drawn_like_any_other(town, tmp_path):
     feed = small_town(lon=179.97).write(tmp_path / "t.zip")
     there, here = (
-        MapFrame(FeaturedPlan(results).tables.segments, whole_page=False)
+        MapFrame(FeaturedPlan(results).tables.segments, is_dense=False)
         for results in (fareline.assign(feed), town)
     )
     assert there.hop_starts == pytest.approx(here.hop_starts, abs=2)

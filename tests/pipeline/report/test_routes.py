@@ -69,9 +69,10 @@ def test_a_distance_fare_gives_its_rule(town_feed, tmp_path):
 def test_every_route_of_a_large_network_can_be_found(tmp_path, report):
     city = FeedBuilder()
     city.stop("hub", 0)
+    city.stop("end of the trunk", -9)
     for number in range(70):
         city.stop(f"s{number}", 2 + number % 9, number // 9)
-        city.line(f"R{number}", ["hub", f"s{number}"], headway=60)
+        city.line(f"R{number}", ["end of the trunk", "hub", f"s{number}"], headway=60)
     results = fareline.assign(city.write(tmp_path / "city.zip"), what_if={"R69": {"fare": 1.25}})
     page, found = report(results), ranking(results)
     assert (len(found.leading), len(found.others)) == (20, 50)
