@@ -25,7 +25,7 @@ def solve_on_cluster(
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError('A sweep on Dask needs the extra: pip install ".[dask]".') from None
+        raise InputError('Running on Dask needs the extra: pip install ".[dask]".') from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -14,6 +14,7 @@ from fareline.common.checksum import sha256
 from fareline.pipeline.runs.cluster import solve_on_cluster
 from fareline.pipeline.settings.file import load_study
 from support.cli import run_cli
+from support.feeds import week_town
 from support.networks import crossing, saved
 from support.outputs import SAMPLE_TOWN
 from support.shared import shared
@@ -48,6 +49,14 @@ def test_propositions_7_and_8_on_a_real_feed_locally_and_on_dask(tmp_path, clust
     for cheaper, dearer in pairwise(best.itertuples()):
         assert dearer.profit < cheaper.profit and dearer.vehicle_km <= cheaper.vehicle_km
     assert (tmp_path / "here" / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_review_finds_the_same_plans_on_dask(tmp_path, cluster):
+    feed, settings = week_town().write(tmp_path / "town.zip"), {"window": "07:00-09:00"}
+    here, there = (fareline.review(feed, **settings, **more) for more in ({}, {"dask": cluster}))
+    assert len(here.changes) and list(here.plans) == list(there.plans)
+    pd.testing.assert_frame_equal(here.changes, there.changes, rtol=1e-9)
+    assert here.summary["warnings"] == there.summary["warnings"]
 
 
 class OtherSystem(nullcontext):
