@@ -9,11 +9,13 @@ from pathlib import Path
 from .bench import Bench
 from .edits import edits
 from .growth import growth
+from .national import national
 from .parts import city, commands, patience, reference
 from .ridership import ridership
 
 PARTS = {
-    part.__name__: part for part in (city, edits, commands, patience, reference, growth, ridership)
+    part.__name__: part
+    for part in (city, edits, commands, patience, reference, growth, ridership, national)
 }
 
 

@@ -12,13 +12,14 @@ spreadsheet shows it, and errors quote it.
 import csv
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..arrays import Ints
 from ..errors import InputError
 from .encoding import decode
 from .numerals import parse_numbers
@@ -31,6 +32,15 @@ __all__ = ["decode", "find_delimiter", "parse_numbers", "read_rows", "read_table
 _DELIMITERS = "\t;,|"
 _EXCEL_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*(?=[\r\n])', re.IGNORECASE)
 _TITLE_ROWS = 10
+AS_TEXT = {
+    "header": None,
+    "dtype": object,
+    "na_filter": False,
+    "skip_blank_lines": False,
+    "skipinitialspace": True,
+    # In pieces, pandas may drop the extra cells of a row that opens a piece.
+    "low_memory": False,
+}
 
 
 def find_delimiter(text: str) -> str:
@@ -41,16 +51,19 @@ def find_delimiter(text: str) -> str:
     return max(splits, key=splits.__getitem__) if any(splits.values()) else ","
 
 
-def read_rows(text: str, name: str) -> pd.DataFrame:
+def read_rows(text: str, name: str, numbers: Sequence[int] | Ints | None = None) -> pd.DataFrame:
     """Every cell as trimmed text, in columns numbered from 0.
 
     Blank rows and trailing blank columns are dropped, and short rows are filled with "".
+    Where the text is a choice of a file's rows, `numbers` are theirs in that file.
     """
     delimiter = find_delimiter(text)
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
     raw = _split(text, name, delimiter)
-    columns = [_trimmed(raw[number], name, delimiter) for number in raw.columns]
+    if numbers is not None:
+        raw.index = np.append(0, numbers)
+    columns = [trimmed(raw[number], name, delimiter) for number in raw.columns]
     while columns and not any(columns[-1]):
         columns.pop()
     blank = np.arange(len(raw))
@@ -60,21 +73,19 @@ def read_rows(text: str, name: str) -> pd.DataFrame:
     return pd.DataFrame(kept, index=np.delete(raw.index, blank), dtype=object, copy=False)
 
 
-def read_table(text: str, name: str, expected: Collection[str] = ()) -> pd.DataFrame:
+def read_table(
+    text: str, name: str, expected: Collection[str] = (), numbers: Ints | None = None
+) -> pd.DataFrame:
     """The rows under a header, whose names are put in lower case with `_` for spaces.
 
     The header is the first row, or the first that holds one of the `expected` names where a title
     comes before it.
     """
-    rows = read_rows(text, name)
+    rows = read_rows(text, name, numbers)
     if rows.empty:
         return rows
-    tops = [
-        [re.sub(r"\s+", "_", cell.lower()) for cell in row]
-        for row in rows.head(_TITLE_ROWS).to_numpy()
-    ]
-    top = next((at for at, names in enumerate(tops) if set(names) & set(expected)), 0)
-    header, body = tops[top], rows.iloc[top + 1 :]
+    top, header = find_header(rows, expected)
+    body = rows.iloc[top + 1 :]
     _refuse_overflow(body, header, name)
     first: dict[str, int] = {}
     for number, column in enumerate(header):
@@ -82,6 +93,16 @@ def read_table(text: str, name: str, expected: Collection[str] = ()) -> pd.DataF
         if original != number and not body[number].equals(body[original]):
             raise InputError(f"{name} has two different columns called {column}.")
     return body[list(first.values())].set_axis(list(first), axis="columns")
+
+
+def find_header(rows: pd.DataFrame, expected: Collection[str]) -> tuple[int, list[str]]:
+    """Its place among the rows, and its names."""
+    tops = [
+        [re.sub(r"\s+", "_", cell.lower()) for cell in row]
+        for row in rows.head(_TITLE_ROWS).to_numpy()
+    ]
+    top = next((at for at, names in enumerate(tops) if set(names) & set(expected)), 0)
+    return top, tops[top]
 
 
 def _first_widths(text: str, delimiter: str) -> list[int]:
@@ -101,19 +122,13 @@ def _split(text: str, name: str, delimiter: str) -> pd.DataFrame:
             return pd.read_csv(
                 io.BytesIO(f"{delimiter * (width - 1)}\n{text}".encode(errors="replace")),
                 sep=delimiter,
-                header=None,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                # In pieces, pandas may drop the extra cells of a row that opens a piece.
-                low_memory=False,
+                **AS_TEXT,
             )
         except pd.errors.ParserError as error:
             if wider := re.search(r"saw (\d+)", str(error)):
                 width = max(int(wider[1]), 2 * width)
             elif row := re.search(r"inside string starting at row (\d+)", str(error)):
-                raise _open_quote(name, int(row[1])) from None
+                raise open_quote(name, int(row[1])) from None
             elif "out of memory" in str(error):
                 raise InputError(f"{name} does not fit in memory; cut it down.") from None
             else:
@@ -121,7 +136,7 @@ def _split(text: str, name: str, delimiter: str) -> pd.DataFrame:
     raise InputError(f"{name} is too large: the limit is {MAX_CELLS:,} cells.")
 
 
-def _trimmed(cells: pd.Series, name: str, delimiter: str) -> NDArray[np.object_]:
+def trimmed(cells: pd.Series, name: str, delimiter: str) -> NDArray[np.object_]:
     values: NDArray[np.object_] = cells.to_numpy()
     joined = "".join(values.tolist())
     # Most columns of a large table hold no white space at all.
@@ -140,10 +155,10 @@ def _refuse_swallowed_rows(cells: pd.Series, name: str, delimiter: str) -> None:
     row_break = re.compile(rf"{mark}(?! )[^\n]*\n[^\n]*{mark}(?! )")
     for row, cell in cells.items():
         if "\n" in cell and row_break.search(cell[:2000]):
-            raise _open_quote(name, row)
+            raise open_quote(name, row)
 
 
-def _open_quote(name: str, row: int) -> InputError:
+def open_quote(name: str, row: int) -> InputError:
     return InputError(f"{name}, row {row}: a quotation mark is opened and not closed.")
 
 

@@ -31,19 +31,21 @@ _OTHER_SCRIPTS = [*_EVERYDAY, "cp874", "cp1251", "cp1253", "cp1255", "cp1256"]
 _SAMPLE_LINES = 3000
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text of a file and the encoding taken.
+def decode(
+    data: bytes, name: str, encoding: str | None = None, first_line: int = 1
+) -> tuple[str, str]:
+    """The text of a file, or of its lines from `first_line`, and the encoding taken.
 
     A byte-order mark decides, then `encoding`, then UTF-8 if it fits. Otherwise the code page is
     a guess, which the caller should report: an encoding that does not start with `utf`.
     A few stray bytes in UTF-8 become U+FFFD.
     """
-    taken = _marked(data) or encoding or evident_encoding(data) or guess_encoding(data)
+    taken = marked_encoding(data) or encoding or evident_encoding(data) or guess_encoding(data)
     check_encoding(taken)
     try:
         text = data.decode(taken, "replace" if _has_stray_bytes(data, taken) else "strict")
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + first_line
         raise InputError(
             f"{name} is not {taken} text (line {line}); set the encoding that it was saved in."
         ) from None
@@ -66,7 +68,7 @@ def check_encoding(encoding: str) -> None:
 
 def evident_encoding(data: bytes) -> str | None:
     """The Unicode encoding that the bytes themselves show, or None for a code page."""
-    if marked := _marked(data):
+    if marked := marked_encoding(data):
         return marked
     try:
         data.decode("utf-8")
@@ -89,7 +91,7 @@ def guess_encoding(data: bytes) -> str:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
-def _marked(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

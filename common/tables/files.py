@@ -19,6 +19,7 @@ from ..errors import InputError
 from .delimited import MAX_CELLS, decode
 
 WORKBOOKS = {".xlsx", ".xlsm"}
+_NAME_A_LAYER = "name one with zones_layer, demand_sheet or counts_sheet, or save it by itself"
 VECTORS = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".kmz", ".gdb"}
 VECTORS |= {".sqlite", ".tab", ".mif", ".zip", ".ods"}
 # Text files past this size are read a piece at a time. Gzip packs a table about eight times.
@@ -85,8 +86,10 @@ def is_vector(path: Path) -> bool:
     return path.suffix.lower() in VECTORS
 
 
-def read_layer(path: Path, layer: str | None, geometry: bool) -> pd.DataFrame:
-    """The only layer of a vector file, or the one named."""
+def read_layer(
+    path: Path, layer: str | None, geometry: bool, advice: str = _NAME_A_LAYER
+) -> pd.DataFrame:
+    """The only layer of a vector file, or the one named. `advice` is for a file with several."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -97,10 +100,7 @@ def read_layer(path: Path, layer: str | None, geometry: bool) -> pd.DataFrame:
             warnings.simplefilter("ignore")
             names = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
             if layer is None and len(names) > 1:
-                raise InputError(
-                    f"{path.name} has several layers ({', '.join(names)}); name one with "
-                    "zones_layer, demand_sheet or counts_sheet, or save it by itself."
-                )
+                raise InputError(f"{path.name} has several layers ({', '.join(names)}); {advice}.")
             chosen = choose_sheet(names, layer, path, "layer")
             features = pyogrio.read_dataframe(
                 path, layer=chosen, read_geometry=geometry, fid_as_index=True

@@ -56,7 +56,7 @@ def check_ride_count(calls_per_line: Ints) -> None:
         float(calls_per_line @ (calls_per_line - 1)) / 2,
         MAX_RIDES,
         "stop-to-stop rides",
-        "Choose a shorter window, which has fewer stopping patterns, or cut the feed down.",
+        "Choose a shorter window, which has fewer stopping patterns, or a smaller area.",
     )
 
 

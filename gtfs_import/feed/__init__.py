@@ -1,17 +1,42 @@
 """A GTFS feed as tables of trimmed text."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from ...common.arrays import Ints
 from ...common.errors import InputError
 from ...common.tables.delimited import decode, read_table
 from ...common.tables.encoding import check_encoding, evident_encoding, guess_encoding
 from ...common.wording import counted
-from .archive import read_members
+from .archive import check_unpacked, open_members
+from .area import Area
 from .schema import DISPENSABLE, FARES_V2, REQUIRED, TABLES, Table
+
+_CUT_IT_DOWN = "Study a part of it: give an area (a polygon file or a box) or only_agencies."
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """How a part was taken out of a larger feed.
+
+    Attributes:
+        kept: how much of the feed it is, such as `12 of 900 routes and 300 of 41,000 trips`.
+        route_ids: all those of the larger feed.
+        agencies: the names of those that could be chosen: all that run in the area.
+        row_numbers: for each file that was cut, those that its rows had.
+        faults: for each file that could not be cut, why.
+    """
+
+    area: Area | None
+    kept: str
+    route_ids: tuple[str, ...]
+    agencies: tuple[str, ...]
+    row_numbers: Mapping[str, Ints]
+    faults: Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +49,7 @@ class Feed:
         encoding: the user's choice or the guess for files that are not Unicode, else None.
         tables: those of `schema.TABLES` that have rows, without repeated rows.
         warnings: what was mended or left out in reading, each as a sentence.
+        cut: if this is a part of a larger feed. Its `members` then hold only that part's rows.
     """
 
     name: str
@@ -32,6 +58,7 @@ class Feed:
     encoding: str | None
     tables: Mapping[str, pd.DataFrame]
     warnings: tuple[str, ...]
+    cut: Cut | None = None
 
     def table(self, name: str, *columns: str) -> pd.DataFrame:
         """A copy of any table, such as `stops`, indexed by row number; empty if there is none.
@@ -58,28 +85,73 @@ def read_feed(path: Path, encoding: str | None = None) -> Feed:
     warnings: list[str] = []
     if encoding is not None:
         check_encoding(encoding)
-    try:
-        members = read_members(path)
-        encoding = encoding or _guess_code_page(members, warnings)
-        tables = _read_tables(path, members, encoding, warnings)
-    except MemoryError:
-        raise InputError(
-            f"{path.name} does not fit in memory; cut the feed down to one region or one week."
-        ) from None
+    with within_memory(path), open_members(path) as files:
+        check_unpacked({name: file.size for name, file in files.items()}, path.name, _CUT_IT_DOWN)
+        members = {name: file.read() for name, file in files.items()}
+        if encoding is None:
+            encoding, legacy = guess_code_page(members)
+            warnings += guessed(encoding, legacy)
+        return feed_of(path, members, encoding, warnings)
+
+
+def feed_of(
+    path: Path,
+    members: Mapping[str, bytes],
+    encoding: str | None,
+    warnings: list[str],
+    cut: Cut | None = None,
+) -> Feed:
+    tables = _read_tables(path, members, encoding, warnings, cut)
     _require_files(path, members, tables)
-    name = path.resolve().name if path.is_dir() else path.stem
-    return Feed(name, path, members, encoding, tables, tuple(warnings))
+    return Feed(feed_name(path), path, members, encoding, tables, tuple(warnings), cut)
+
+
+def feed_name(path: Path) -> str:
+    return path.resolve().name if path.is_dir() else path.stem
+
+
+@contextmanager
+def within_memory(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"{path.name} does not fit in memory. {_CUT_IT_DOWN}") from None
+
+
+def guess_code_page(members: Mapping[str, bytes]) -> tuple[str | None, list[str]]:
+    """One guess for all the files, so that an id reads the same in each; and those it is for."""
+    files = [f"{name}.txt" for name in TABLES if f"{name}.txt" in members]
+    legacy = [file for file in files if evident_encoding(members[file]) is None]
+    return guess_encoding(b"\n".join(members[file] for file in legacy)) if legacy else None, legacy
+
+
+def guessed(code_page: str | None, files: Iterable[str]) -> list[str]:
+    sentence = f"Read {{}} as {code_page}, not UTF-8; set the encoding if names look wrong"
+    return counted(sentence, "file", files)
+
+
+def require_columns(file: str, columns: Collection[str], schema: Table) -> None:
+    if missing := [column for column in schema.columns if column not in columns]:
+        raise InputError(f"{file} has no {' or '.join(missing)} column.")
 
 
 def _read_tables(
-    path: Path, members: Mapping[str, bytes], encoding: str | None, warnings: list[str]
+    path: Path,
+    members: Mapping[str, bytes],
+    encoding: str | None,
+    warnings: list[str],
+    cut: Cut | None,
 ) -> dict[str, pd.DataFrame]:
     tables, spoiled = {}, set[str]()
+    faults, row_numbers = (cut.faults, cut.row_numbers) if cut else ({}, {})
     for name in TABLES:
-        if f"{name}.txt" not in members:
-            continue
+        file = f"{name}.txt"
         try:
-            tables[name] = _read_table(members, name, encoding, warnings)
+            if file in faults:
+                raise InputError(faults[file])
+            if file in members:
+                text = _decode(members[file], file, encoding)
+                tables[name] = _read_table(text, name, row_numbers.get(file), warnings)
         except InputError as error:
             if name in FARES_V2:
                 spoiled.update(FARES_V2)
@@ -96,31 +168,16 @@ def _decode(data: bytes, member: str, code_page: str | None) -> str:
     return decode(data, member, evident_encoding(data) or code_page)[0]
 
 
-def _guess_code_page(members: Mapping[str, bytes], warnings: list[str]) -> str | None:
-    """One guess for all the files, so that an id reads the same in each."""
-    files = [f"{name}.txt" for name in TABLES if f"{name}.txt" in members]
-    legacy = [file for file in files if evident_encoding(members[file]) is None]
-    if not legacy:
-        return None
-    guess = guess_encoding(b"\n".join(members[file] for file in legacy))
-    sentence = f"Read {{}} as {guess}, not UTF-8; set the encoding if names look wrong"
-    warnings += counted(sentence, "file", legacy)
-    return guess
-
-
-def _read_table(
-    members: Mapping[str, bytes], name: str, encoding: str | None, warnings: list[str]
-) -> pd.DataFrame:
+def _read_table(text: str, name: str, numbers: Ints | None, warnings: list[str]) -> pd.DataFrame:
     file, schema = f"{name}.txt", TABLES[name]
-    text = _decode(members[file], file, encoding)
-    if "\ufffd" in text:
-        lines = (f"line {n}" for n, line in enumerate(text.split("\n"), 1) if "\ufffd" in line)
-        warnings += counted(f"Kept {{}} of {file} with an unreadable character", "line", lines)
-    table = read_table(text, file, schema.columns)
+    table = read_table(text, file, schema.columns, numbers)
     if table.empty:
         return table
-    if missing := [column for column in schema.columns if column not in table]:
-        raise InputError(f"{file} has no {' or '.join(missing)} column.")
+    if "\ufffd" in text:
+        garbled = table.index[["\ufffd" in "".join(row) for row in table.to_numpy().tolist()]]
+        lines = (f"line {number}" for number in garbled)
+        warnings += counted(f"Kept {{}} of {file} with an unreadable character", "line", lines)
+    require_columns(file, table.columns, schema)
     return _without_repeats(table, file, schema, warnings)
 
 

@@ -4,17 +4,24 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from ...common.errors import InputError
+from ...common.size import usable_memory
 from ...common.wording import examples
 
 MAX_UNPACKED_BYTES = 2_000_000_000
+# Some 20 million calls, which is a country's timetable and not a city's.
+MAX_STOP_TIMES_BYTES = 1_000_000_000
+MEMORY_PER_BYTE = 8
 # Feeds shrink 5 to 30 times in a zip. A large file that shrinks this much is filler.
 MAX_COMPRESSION = 200
+BLOCK_BYTES = 4_000_000
 _CORE = {"stops.txt", "routes.txt", "trips.txt", "stop_times.txt"}
 _FEED_SUFFIXES = (".txt", ".geojson")
 _FOLDER_LEVELS = ("*", "*/*", "*/*/*")
@@ -24,11 +31,18 @@ _HARMLESS_BYTES = 50_000_000
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
+class ArchiveError(InputError):
+    """The feed as a whole is damaged or too large, whichever of its files shows it."""
+
+
 @dataclass(frozen=True)
-class _Entry:
+class Member:
+    """A file of the zip or folder that `label` names."""
+
     path: PurePosixPath
     size: int
-    read: Callable[[], bytes]
+    label: str
+    open: Callable[[], IO[bytes]]
 
     @property
     def name(self) -> str:
@@ -36,68 +50,115 @@ class _Entry:
         name = self.path.name.strip().lower()
         return name.split(".")[0] + ".txt" if name.endswith((".txt", ".csv")) else name
 
+    def blocks(self) -> Iterator[bytes]:
+        with _explaining(self.label), self.open() as stream:
+            yield from iter(partial(stream.read, BLOCK_BYTES), b"")
 
-def read_members(path: Path) -> dict[str, bytes]:
-    """The bytes of each file of the feed, by its standard name, such as `stops.txt`."""
+    def read(self) -> bytes:
+        # Asking for the declared size keeps a member that understates it from filling memory.
+        with _explaining(self.label), self.open() as stream:
+            return stream.read(self.size + 1)
+
+
+@contextmanager
+def open_members(path: Path) -> Iterator[dict[str, Member]]:
+    """Each file of the feed, unread, by its standard name, such as `stops.txt`."""
+    with ExitStack() as opened:
+        with _explaining(str(path)):
+            if path.is_dir():
+                members = _feed_among(_folder_entries(path), path.name, opened, nesting=0)
+            elif path.is_file():
+                stream = opened.enter_context(path.open("rb"))
+                members = _feed_in_zip(stream, path.name, opened, nesting=0)
+            else:
+                is_address = str(path).startswith(("http:", "https:"))
+                hint = " Download the feed first." if is_address else ""
+                raise InputError(f"There is no file or folder {path}.{hint}")
+        yield members
+
+
+def check_unpacked(sizes: Mapping[str, int], label: str, remedy: str) -> None:
+    """Refuse files that are too large to read whole. `sizes` are bytes, by standard name."""
+    total = sum(sizes.values())
+    limits = (
+        (label, total, MAX_UNPACKED_BYTES, ""),
+        (f"stop_times.txt in {label}", sizes.get("stop_times.txt", 0), MAX_STOP_TIMES_BYTES, ""),
+        (label, total, usable_memory() / MEMORY_PER_BYTE, " with this computer's memory"),
+    )
+    for what, size, limit, why in limits:
+        if size > limit:
+            raise ArchiveError(
+                f"{what} unpacks to {size / 1e6:,.0f} MB and the limit is "
+                f"{limit / 1e6:,.0f} MB{why}. {remedy}"
+            )
+
+
+@contextmanager
+def _explaining(label: str) -> Iterator[None]:
     try:
-        if path.is_dir():
-            return _feed_among(_folder_entries(path), path.name, nesting=0)
-        if not path.is_file():
-            hint = " Download the feed first." if str(path).startswith(("http:", "https:")) else ""
-            raise InputError(f"There is no file or folder {path}.{hint}")
-        return _feed_in_zip(path, path.name, nesting=0)
+        yield
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
+        raise ArchiveError(f"{label} cannot be read: {error.strerror or error}.") from None
+    except RuntimeError:
+        raise ArchiveError(
+            f"{label} has a password or an unusual compression; unpack it and give the folder."
+        ) from None
+    except _ZIP_FAULTS:
+        raise ArchiveError(f"{label} is a truncated or damaged zip; download it again.") from None
 
 
-def _folder_entries(folder: Path) -> list[_Entry]:
+def _folder_entries(folder: Path) -> list[Member]:
     """The files down to the first level that holds a feed; results may be stored beneath it."""
-    entries: list[_Entry] = []
+    entries: list[Member] = []
     for level in _FOLDER_LEVELS:
         for file in filter(Path.is_file, sorted(folder.glob(level))):
             inner = PurePosixPath(file.relative_to(folder).as_posix())
-            entries.append(_Entry(inner, file.stat().st_size, file.read_bytes))
+            entries.append(
+                Member(inner, file.stat().st_size, str(folder), partial(_open_file, file))
+            )
         if any(entry.name in _CORE for entry in entries):
             break
     return entries
 
 
-def _feed_in_zip(source: Path | bytes, label: str, nesting: int) -> dict[str, bytes]:
-    with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
-        began_as_zip = stream.read(2) == b"PK"
-        try:
-            with zipfile.ZipFile(stream) as archive:
-                return _feed_among(_zip_entries(archive, label), label, nesting)
-        except _ZIP_FAULTS as error:
-            if not began_as_zip:
-                raise InputError(f"{label} is not a zip file or a folder of GTFS files.") from None
-            if isinstance(error, RuntimeError):
-                raise InputError(
-                    f"{label} has a password or an unusual compression; unpack it and give "
-                    "the folder."
-                ) from None
-            raise InputError(f"{label} is a truncated or damaged zip; download it again.") from None
+def _open_file(file: Path) -> IO[bytes]:
+    return file.open("rb")
 
 
-def _zip_entries(archive: zipfile.ZipFile, label: str) -> list[_Entry]:
-    def read(info: zipfile.ZipInfo) -> bytes:
+def _feed_in_zip(
+    stream: IO[bytes], label: str, opened: ExitStack, nesting: int
+) -> dict[str, Member]:
+    if stream.read(2) != b"PK" and not zipfile.is_zipfile(stream):
+        raise InputError(f"{label} is not a zip file or a folder of GTFS files.")
+    with _explaining(label):
+        archive = opened.enter_context(zipfile.ZipFile(stream))
+    return _feed_among(_zip_entries(archive, label), label, opened, nesting)
+
+
+def _zip_entries(archive: zipfile.ZipFile, label: str) -> list[Member]:
+    def unpack(info: zipfile.ZipInfo) -> IO[bytes]:
         if info.file_size > max(_HARMLESS_BYTES, MAX_COMPRESSION * info.compress_size):
-            raise InputError(
+            raise ArchiveError(
                 f"{info.filename} in {label} unpacks to {info.file_size / 1e6:,.0f} MB, past the "
                 f"limit of {MAX_COMPRESSION} times its packed size; no timetable repeats so much."
             )
-        # Asking for the declared size keeps a member that understates it from filling memory.
-        with archive.open(info) as member:
-            return member.read(info.file_size + 1)
+        return archive.open(info)
 
     return [
-        _Entry(PurePosixPath(info.filename.replace("\\", "/")), info.file_size, partial(read, info))
+        Member(
+            PurePosixPath(info.filename.replace("\\", "/")),
+            info.file_size,
+            label,
+            partial(unpack, info),
+        )
         for info in archive.infolist()
         if not info.filename.endswith("/")
     ]
 
 
-def _feed_among(entries: list[_Entry], label: str, nesting: int) -> dict[str, bytes]:
+def _feed_among(
+    entries: list[Member], label: str, opened: ExitStack, nesting: int
+) -> dict[str, Member]:
     entries = [entry for entry in entries if not _is_litter(entry.path)]
     folders = _feed_folders(entries)
     zips = [entry for entry in entries if entry.name.endswith(".zip")]
@@ -108,14 +169,18 @@ def _feed_among(entries: list[_Entry], label: str, nesting: int) -> dict[str, by
         )
     if folders:
         inside = [entry for entry in entries if entry.path.parent == folders[0]]
-        return _read([entry for entry in inside if entry.name.endswith(_FEED_SUFFIXES)], label)
+        # Where `stops.txt` has a copy such as `stops.csv` beside it, the standard name comes last.
+        inside.sort(key=lambda entry: entry.path.name.lower() == entry.name)
+        return {entry.name: entry for entry in inside if entry.name.endswith(_FEED_SUFFIXES)}
     if zips and nesting < _MAX_NESTED_ZIPS:
-        (inner,) = _read(zips, label).values()
-        return _feed_in_zip(inner, f"{zips[0].path.name} in {label}", nesting + 1)
+        (inner,) = zips
+        check_unpacked({inner.name: inner.size}, label, "Unpack it, and give the zip within.")
+        label = f"{inner.path.name} in {label}"
+        return _feed_in_zip(io.BytesIO(inner.read()), label, opened, nesting + 1)
     raise InputError(f"{label} is not a GTFS feed: it has no stops.txt, routes.txt or trips.txt.")
 
 
-def _feed_folders(entries: list[_Entry]) -> list[PurePosixPath]:
+def _feed_folders(entries: list[Member]) -> list[PurePosixPath]:
     """The folders with the most core files, so that one stray `stops.txt` is not a feed."""
     held: dict[PurePosixPath, set[str]] = {}
     for entry in entries:
@@ -127,15 +192,3 @@ def _feed_folders(entries: list[_Entry]) -> list[PurePosixPath]:
 
 def _is_litter(path: PurePosixPath) -> bool:
     return path.name.startswith(".") or "__MACOSX" in path.parts
-
-
-def _read(entries: list[_Entry], label: str) -> dict[str, bytes]:
-    size = sum(entry.size for entry in entries)
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{label} unpacks to {size / 1e6:,.0f} MB and the limit is "
-            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB; cut the feed down to one region or one week."
-        )
-    # Where `stops.txt` has a copy such as `stops.csv` beside it, the standard name comes last.
-    ordered = sorted(entries, key=lambda entry: entry.path.name.lower() == entry.name)
-    return {entry.name: entry.read() for entry in ordered}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..feed import Feed
+from ..feed.agencies import AGENCY_COLUMNS, route_agencies
 
 # GTFS's own route types, then the extended ones that differ from their hundred.
 _MODE_OF_TYPE = {
@@ -45,26 +46,19 @@ _SCHOOL_NAME = re.compile(r"^school$|school ?(bus|special|service|tripper|route)
 def read_routes(feed: Feed) -> pd.DataFrame:
     """Columns `route_id`, `agency_id`, `agency_name`, `short_name`, `long_name`, `mode`, `colour`,
     and whether it is `on_demand` or for `school` children.
-
-    An agency with no id goes by its name.
     """
     table = feed.table(
         "routes",
         *("route_id", "agency_id", "route_short_name", "route_long_name"),
         *("route_type", "route_color"),
     )
-    agencies = feed.table("agency", "agency_id", "agency_name").to_numpy()
-    names = {agency_id or name: name for agency_id, name in agencies}
-    only_agency = next(iter(names)) if len(names) == 1 else ""
-    agency_ids = [agency_id or only_agency for agency_id in table["agency_id"]]
     types = [_type_number(route_type) for route_type in table["route_type"]]
     titles = table[["route_short_name", "route_long_name"]]
     named_for_school = titles.map(lambda name: bool(_SCHOOL_NAME.search(name))).any(axis="columns")
     return pd.DataFrame(
         {
             "route_id": table["route_id"].to_numpy(),
-            "agency_id": agency_ids,
-            "agency_name": [names.get(agency_id, agency_id) for agency_id in agency_ids],
+            **route_agencies(table, feed.table("agency", *AGENCY_COLUMNS)),
             "short_name": table["route_short_name"].to_numpy(),
             "long_name": table["route_long_name"].to_numpy(),
             "mode": [_mode(number) for number in types],

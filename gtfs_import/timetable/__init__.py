@@ -94,7 +94,8 @@ class Timetable:
         routes: the routes that run. Columns `route_id`, `feed_route_id`, `feed`, `agency_id`,
             `agency_name`, `short_name`, `long_name`, `mode` (bus, coach, trolleybus, tram, metro,
             rail, monorail, ferry, cable, funicular or other), `colour` (`#rrggbb` or blank),
-            `school`, and `route_group`: where one line has several `route_id`s, the first of them.
+            `school`, `route_group` (where one line has several `route_id`s, the first of them) and
+            `crosses_edge` (the line calls outside the area that its feed was cut to).
         walks: walking transfers, one row each way. Columns `from_group`, `to_group`, `metres`
             (on foot, not straight) and `least_minutes` (from `transfers.txt`, else 0).
         barred_groups: where riders may not change vehicles.

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pyproj import Proj
 
+from ...common.arrays import Bools
 from ...common.earth import local_crs, project
 from ...common.errors import InputError
 from ...common.wording import counted
@@ -61,11 +62,13 @@ def build_timetables(
     hops = _measure(feeds, trip_groups, stops, projection, warnings)
     directions, patterns = arrange(trip_groups, hops, stops)
     routes["route_group"] = routes["route_id"].to_numpy()[pair_routes(routes, directions, stops)]
+    routes["crosses_edge"] = _crossing(feeds, trip_groups, stops, routes)
 
     warnings += [
         *cautions.mixed_time_zones(feeds),
         *cautions.unknown_modes(routes),
         *cautions.school_routes(routes),
+        *cautions.crossing_routes(routes),
         *cautions.odd_times(trip_groups),
         *cautions.hasty_hops([one for own in patterns for one in own], directions, stops, routes),
         *cautions.missing_shapes(trip_groups, hops, routes),
@@ -113,6 +116,22 @@ def _trip_groups(
         trip_groups += group_trips(schedule, number, by_period)
     check_ride_count(np.array([len(trips.stops) for trips in trip_groups]))
     return trip_groups
+
+
+def _crossing(
+    feeds: Sequence[Feed],
+    trip_groups: Sequence[TripGroup],
+    stops: pd.DataFrame,
+    routes: pd.DataFrame,
+) -> Bools:
+    """The route ids of one line share a frequency, so they all cross if one does."""
+    outside = np.zeros(len(stops), bool)
+    for number, feed in enumerate(feeds):
+        if feed.cut and feed.cut.area:
+            own = (stops["feed"] == number).to_numpy()
+            outside[own] = ~feed.cut.area.holds(*stops.loc[own, ["lon", "lat"]].to_numpy().T)
+    leaving = [trips.route for trips in trip_groups if outside[trips.stops].any()]
+    return np.asarray(routes["route_group"].isin(routes["route_group"].iloc[leaving]))
 
 
 def _measure(

@@ -89,6 +89,14 @@ def school_routes(routes: pd.DataFrame) -> list[str]:
     return counted(sentence, "route", routes["route_id"][routes["school"]])
 
 
+def crossing_routes(routes: pd.DataFrame) -> list[str]:
+    sentence = (
+        "Kept the whole length, cost and riders of {} crossing the edge of the area. Plans change "
+        "these only with optimize_crossing, or if optimize_routes names them"
+    )
+    return counted(sentence, "route", routes["route_id"][routes["crosses_edge"]])
+
+
 def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:
     agencies, stops = (
         {zone for feed in feeds for zone in feed.table(table, column)[column]} - {""}

@@ -26,7 +26,12 @@ def feed_names(feeds: Sequence[Feed]) -> list[str]:
 
 def all_route_ids(feeds: Sequence[Feed]) -> tuple[str, ...]:
     """With and without the feed's name, which an id that several feeds have cannot do without."""
-    ids = [feed.table("routes")["route_id"] for feed in feeds]
+    ids = [
+        pd.Series(feed.cut.route_ids, dtype=object)
+        if feed.cut
+        else feed.table("routes")["route_id"]
+        for feed in feeds
+    ]
     qualified = [f"{name}:" + own for name, own in zip(feed_names(feeds), ids, strict=True)]
     return tuple(pd.concat([pd.concat(ids).drop_duplicates(keep=False), *qualified]))
 

@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from ..feed import Feed
+from ..feed.agencies import agency_titles
 from ..schedule.calendars import read_calendar
+from ..schedule.routes import read_routes
 from ..window import Period
 from . import Timetable
 
@@ -18,6 +20,7 @@ def describe(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> dict[str
     Counts and totals are of the trips that leave their first stop within the window, over their
     whole length; with several periods, of one day of each.
     `first_date` and `last_date` are the first and last days that have any trip.
+    `agency_choices` are the names that `only_agencies` can choose from, whichever it has chosen.
     """
     timetable, routes = timetables[0], timetables[0].routes
     patterns = [pattern for one in timetables for pattern in one.patterns]
@@ -39,6 +42,7 @@ def describe(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> dict[str
         "first_date": min(days, default=timetable.date).isoformat(),
         "last_date": max(days, default=timetable.date).isoformat(),
         "agencies": routes[["agency_id", "agency_name"]].drop_duplicates().to_dict("records"),
+        "agency_choices": list(dict.fromkeys(name for feed in feeds for name in _agencies(feed))),
         "route_list": listed[["route_id", "name", "mode", "agency_id"]].to_dict("records"),
     }
 
@@ -51,6 +55,10 @@ def describe_period(period: Period) -> dict[str, Any]:
         "days_per_year": period.days_per_year,
         "off_peak": period.off_peak,
     }
+
+
+def _agencies(feed: Feed) -> Sequence[str]:
+    return feed.cut.agencies if feed.cut else agency_titles(read_routes(feed))
 
 
 def _first_and_last_day(feed: Feed) -> list[dt.date]:

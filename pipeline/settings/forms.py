@@ -20,6 +20,7 @@ from .year import ClassSettings
 # The dock's boxes, each with its title and its settings in order.
 BOXES = {
     "when": ("Service studied", "periods date window"),
+    "part": ("Part of the feed", "area only_agencies"),
     "reading": ("Reading the feed", "encoding group_metres walk_metres"),
     "annual": ("From the annual report", "annual_boardings annual_revenue annual_cost currency"),
     "level": ("Riders today", "ridership fare_elasticity"),
@@ -51,7 +52,10 @@ BOXES = {
         "cost_per_hour cost_per_km capacity layover_minutes layover_share cost_per_vehicle_year",
     ),
     "fares_today": ("Today's fares", "today_fare transfer_discount journey_fares fare_yield"),
-    "scope": ("Routes and agencies", "optimize_routes optimize_agencies own_agencies route_table"),
+    "scope": (
+        "Routes and agencies",
+        "optimize_routes optimize_agencies optimize_crossing own_agencies route_table",
+    ),
     "goal": ("Goal", "objective fares vary"),
     "limits": ("Limits", "max_subsidy max_fleet min_trips max_fare_rise"),
     "more_limits": (

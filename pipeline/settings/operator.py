@@ -134,6 +134,11 @@ class OperatorSettings(Settings):
         otherwise="all",
         of="agencies",
     )
+    optimize_crossing: bool = about(
+        "Also routes that leave the area",
+        "Plans may also change the routes that cross the edge of `area`.",
+        False,
+    )
     own_agencies: Names = about(
         "Count the profit of",
         "The agencies whose revenue, cost and fleet are yours.",

@@ -1,6 +1,8 @@
 """Which service is studied."""
 
 import datetime as dt
+import re
+from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -31,6 +33,26 @@ def _checked_name(name: str) -> str:
     return name
 
 
+def _box_or_file(area: Any) -> Any:
+    if isinstance(area, str) and re.fullmatch(r"[-+\d.,;\s]*[,;][-+\d.,;\s]*", area):
+        area = re.split("[,;]", area)
+    if not isinstance(area, list | tuple):
+        if not (area and isinstance(area, str | PathLike)):
+            raise ValueError("should be a polygon file, or four numbers: west, south, east, north")
+        return area
+    try:
+        west, south, east, north = map(float, area)
+    except (TypeError, ValueError):
+        raise ValueError("should be four numbers: west, south, east, north") from None
+    if not (abs(west) <= 180 and abs(east) <= 180 and abs(south) <= 90 and abs(north) <= 90):
+        raise ValueError("should be in degrees of longitude and latitude: west, south, east, north")
+    # Only a box across the 180th meridian has its east below its west.
+    if south >= north or 0 <= west - east <= 180:
+        raise ValueError("should be in the order west, south, east, north")
+    return west, south, east, north
+
+
+Box = tuple[float, float, float, float]
 Date = Annotated[dt.date, BeforeValidator(_accept_gtfs_dates)]
 WindowText = Annotated[str, AfterValidator(_checked_window)]
 DayName = Annotated[
@@ -73,6 +95,20 @@ class ServiceSettings(Settings):
 
     source: Path = about("Source", "A GTFS zip or folder, or a network `.json`.", ...)
     extra_feeds: tuple[Path, ...] = about("More feeds", "More GTFS feeds that join the first.", ())
+    area: Annotated[Box | Path, BeforeValidator(_box_or_file)] | None = about(
+        "Area",
+        "Cuts one place out of a larger feed: a polygon file in any CRS, or a box in degrees as "
+        "`WEST,SOUTH,EAST,NORTH`. Trips that call there are kept whole.",
+        otherwise="the whole feed",
+        patterns="*.gpkg *.shp *.geojson *.json *.fgb *.kml *.zip",
+    )
+    only_agencies: Names = about(
+        "Only these agencies",
+        "The agencies to read, by id or name. The others are left out, and carry nobody.",
+        (),
+        otherwise="all",
+        of="agencies",
+    )
     date: Date | None = about(
         "Day",
         "The service day, such as 2026-03-11.",

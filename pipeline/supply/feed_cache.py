@@ -6,9 +6,10 @@ import pickle  # nosec B403
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import platformdirs
 
@@ -19,6 +20,8 @@ from ...common.files import write_whole
 from ...engine import network
 from ...gtfs_import.fares import TodayFares, read_fares
 from ...gtfs_import.feed import Feed, read_feed
+from ...gtfs_import.feed.area import Area
+from ...gtfs_import.feed.cutting import read_parts
 from ...gtfs_import.timetable import Timetable
 from ...gtfs_import.timetable.overview import describe
 from ...gtfs_import.window import PeriodRequest, Window
@@ -26,6 +29,9 @@ from ..settings.service import ServiceSettings
 from ..settings.study import Study
 
 KEPT = 12
+
+Checksum = Callable[[Path], str]
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,26 +48,25 @@ class Imported:
         return list(dict.fromkeys([*self.timetables[0].warnings, *of_fares]))
 
 
-def import_feeds(study: Study, checksum: Callable[[Path], str] = sha256) -> Imported:
-    """The cache is only ever a short cut: whatever goes wrong with it, the feeds are read."""
-    folder = Path(os.environ.get("FARELINE_CACHE") or platformdirs.user_cache_dir("fareline"))
-    entry = None
-    with suppress(Exception):
-        entry = folder / _key(study, checksum)
-        # Only this user's own runs write to the cache.
-        cached: Imported = pickle.loads(entry.read_bytes())  # nosec B301
-        return cached
-    imported = _import(study)
-    if entry:
-        with suppress(OSError):
-            _store(imported, entry)
-    return imported
+def import_feeds(study: Study, checksum: Checksum = sha256) -> Imported:
+    checksum = cache(checksum)
+
+    def imported() -> Imported:
+        feeds = read_feeds(study, checksum)
+        timetables = timetables_of(study, feeds)
+        return Imported(timetables, fares_of(feeds, timetables), describe(feeds, timetables))
+
+    keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds", "area"})
+    return _remembered(imported, study, [*keys, "has_year"], checksum)
 
 
-def _import(study: Study) -> Imported:
-    feeds = [read_feed(path, study.encoding) for path in (study.source, *study.extra_feeds)]
-    timetables = timetables_of(study, feeds)
-    return Imported(timetables, fares_of(feeds, timetables), describe(feeds, timetables))
+def read_feeds(study: Study, checksum: Checksum = sha256) -> list[Feed]:
+    """The study's feeds, or its part of them. That is remembered, to serve for any day."""
+    paths = (study.source, *study.extra_feeds)
+    if not (study.area or study.only_agencies):
+        return [read_feed(path, study.encoding) for path in paths]
+    cut = partial(read_parts, paths, study.encoding, _area(study), study.only_agencies)
+    return _remembered(cut, study, ["encoding", "only_agencies"], checksum)
 
 
 def fares_of(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> tuple[TodayFares, ...]:
@@ -103,21 +108,48 @@ def _window(text: str | None) -> Window | None:
     return Window.parse(text) if text else None
 
 
-def _key(study: Study, checksum: Callable[[Path], str]) -> str:
-    """Covers the feeds' content, the settings, and the code that imports and unpickles."""
+def _area(study: Study) -> Area | None:
+    if isinstance(study.area, Path):
+        return Area.of_file(study.area)
+    return Area.of_box(*study.area) if study.area else None
+
+
+def _remembered(
+    work: Callable[[], Kept], study: Study, keys: list[str], checksum: Checksum
+) -> Kept:
+    """The cache is only ever a short cut: whatever goes wrong with it, the work is done."""
+    folder = Path(os.environ.get("FARELINE_CACHE") or platformdirs.user_cache_dir("fareline"))
+    entry = None
+    with suppress(Exception):
+        entry = folder / _key(study, keys, checksum)
+        # Only this user's own runs write to the cache.
+        cached: Kept = pickle.loads(entry.read_bytes())  # nosec B301
+        with suppress(OSError):
+            entry.touch()
+        return cached
+    done = work()
+    if entry:
+        with suppress(OSError):
+            _store(done, entry)
+    return done
+
+
+def _key(study: Study, keys: list[str], checksum: Checksum) -> str:
+    """Covers the feeds, the area, the settings, and the code that imports and unpickles."""
+    # By its shape, since a shapefile is several files and each copy of a layer has other bytes.
+    place = (area.shape.wkb, area.crs) if (area := _area(study)) else None
     feeds = [(path.name, checksum(path)) for path in (study.source, *study.extra_feeds)]
-    keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds"} | {"has_year"})
     folders = (Path(package.__path__[0]) for package in (common, network, gtfs_import))
     files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
     code = [sha256(file) for file in (*files, Path(__file__))]
     libraries = [version(name) for name in ("numpy", "pandas", "shapely", "pyproj")]
-    identity = repr([feeds, [getattr(study, key) for key in keys], code, libraries])
+    identity = repr([feeds, place, [getattr(study, key) for key in keys], code, libraries])
     return f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.feed"
 
 
-def _store(imported: Imported, entry: Path) -> None:
+def _store(content: object, entry: Path) -> None:
     folder = entry.parent
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    write_whole(entry, pickle.dumps(imported, pickle.HIGHEST_PROTOCOL))
+    write_whole(entry, pickle.dumps(content, pickle.HIGHEST_PROTOCOL))
     for old in sorted(folder.glob("*.feed"), key=lambda file: file.stat().st_mtime)[:-KEPT]:
         old.unlink()

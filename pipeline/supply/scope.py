@@ -28,6 +28,8 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
     optimised = named_routes(routes, "route", study.optimize_routes, "optimize_routes")
     optimised = np.isin(routes["route_group"], routes["route_group"][optimised])
     may_change = optimised | ~routes["school"].to_numpy(bool)
+    if not study.optimize_crossing:
+        may_change &= optimised | ~routes["crosses_edge"].to_numpy(bool)
     optimised |= named_routes(routes, "agency", study.optimize_agencies, "optimize_agencies")
     if study.own_agencies:
         owned = named_routes(routes, "agency", study.own_agencies, "own_agencies")

@@ -12,7 +12,7 @@ from ....common.arrays import Bools, Floats
 from ....common.errors import InputError
 from ....common.tables.delimited import decode
 from ....common.tables.grid import Grid
-from ....gtfs_import.feed.archive import read_members
+from ....gtfs_import.feed.archive import check_unpacked, open_members
 from ...settings.study import Study
 
 ALL_ROUTES = "all routes"
@@ -47,9 +47,12 @@ def ride_file_in(path: Path, table: str) -> str | None:
 
 
 def read_ride_file(feed: Path, name: str) -> Grid:
-    content = read_members(feed).get(name)
-    if content is None:
-        raise InputError(f"{name} is not beside the other files of {feed.name}.")
+    with open_members(feed) as members:
+        if name not in members:
+            raise InputError(f"{name} is not beside the other files of {feed.name}.")
+        remedy = "Unpack it, and give the file by itself."
+        check_unpacked({name: members[name].size}, f"{name} in {feed.name}", remedy)
+        content = members[name].read()
     return Grid.of(tables.cells_of_text(decode(content, name)[0], Path(name)))
 
 

@@ -41,7 +41,7 @@ def write_feeds(results: Results, staging: Path) -> list[str]:
         of_plan = [*edit_service(studied, ways, plan, edits), *_new_passes(plan, today)]
         for n, (source, pricer) in enumerate(zip(sources, pricers, strict=True)):
             changed: dict[str, pd.DataFrame | None] = dict(edits[n].tables())
-            warnings = [*of_plan, *(days.warnings if changed else ())]
+            warnings = [*_only_a_part(source.feed), *of_plan, *(days.warnings if changed else ())]
             if repriced := pricer.repriced(plan, today):
                 lists, when = pricer.price_lists(plan, repriced, warnings), (days, calendars[n])
                 changed |= fare_tables(
@@ -51,6 +51,15 @@ def write_feeds(results: Results, staging: Path) -> list[str]:
             for warning in dict.fromkeys(warnings):
                 files_by_warning.setdefault(warning, []).append(files[n])
     return [f"{', '.join(files)}: {warning}" for warning, files in files_by_warning.items()]
+
+
+def _only_a_part(feed: Feed) -> list[str]:
+    if feed.cut is None:
+        return []
+    return [
+        f"Only the part of {feed.path.name} that was studied is written ({feed.cut.kept}), so "
+        "this cannot take the place of the whole feed."
+    ]
 
 
 def _new_passes(plan: PlanTables, today: PlanTables) -> list[str]:

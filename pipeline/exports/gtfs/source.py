@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import pandas as pd
 from ....common.arrays import Ints
 from ....common.checksum import sha256
 from ....common.errors import InputError
-from ....gtfs_import.feed import Feed, read_feed
+from ....gtfs_import.feed import Feed
 from ....gtfs_import.schedule import Schedule, read_schedule
 from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips
 from ....gtfs_import.timetable import Timetable
@@ -22,7 +22,7 @@ from ...settings.file import with_settings
 from ...settings.labels import DIRECTION_KEY
 from ...settings.notes import Notes
 from ...settings.study import Study
-from ...supply.feed_cache import fares_of, timetables_of
+from ...supply.feed_cache import Checksum, fares_of, read_feeds, timetables_of
 from ...supply.lines import Key
 from ...supply.service import Service, build_services
 
@@ -78,11 +78,12 @@ class Studied:
 
 def read_again(results: Results) -> Studied:
     study = with_settings(results.study.given(), {})
-    paths = (study.source, *study.extra_feeds)
+    area = study.area if isinstance(study.area, Path) else None
+    checksum = cache(sha256)
     # A route table may hold today's fares, and groups of routes and tickets.
-    for path in filter(None, (*paths, study.route_table)):
-        _refuse_changed(path, results)
-    feeds = [read_feed(path, study.encoding) for path in paths]
+    for path in filter(None, (study.source, *study.extra_feeds, area, study.route_table)):
+        _refuse_changed(path, results, checksum)
+    feeds = read_feeds(study, checksum)
     timetables = timetables_of(study.model_copy(update=_as_run(study, results.summary)), feeds)
     services = build_services(study, timetables, fares_of(feeds, timetables), Notes(study))
     studied = Studied(study, [Source(feed, n) for n, feed in enumerate(feeds)], services)
@@ -107,10 +108,10 @@ def _keys_in(table: pd.DataFrame) -> list[Key]:
     return list(table[DIRECTION_KEY].itertuples(index=False, name=None))
 
 
-def _refuse_changed(path: Path, results: Results) -> None:
+def _refuse_changed(path: Path, results: Results, checksum: Checksum) -> None:
     if not path.exists():
         raise InputError(f"The gtfs export reads {path} again, and it is no longer there.")
-    if sha256(path) not in {entry["sha256"] for entry in results.summary["inputs"]}:
+    if checksum(path) not in {entry["sha256"] for entry in results.summary["inputs"]}:
         raise InputError(
             f"{path} has changed since these results were made; run the study again to export "
             "them as gtfs."

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .....common.arrays import Bools, Floats, Ints
-from .....gtfs_import.feed import Feed, read_feed
+from .....gtfs_import.feed import Feed
 from .....gtfs_import.feed.schema import WEEKDAYS
 from .....gtfs_import.window import DAY, Window
 from ....settings.study import Study
+from ....supply.feed_cache import read_feeds
 from ..places import find_routes
 
 if TYPE_CHECKING:
@@ -112,8 +113,7 @@ class FeedDays:
 
     @cached_property
     def _feeds(self) -> list[Feed]:
-        study = self._study
-        return [read_feed(path, study.encoding) for path in (study.source, *study.extra_feeds)]
+        return read_feeds(self._study)
 
     @cached_property
     def _schedules(self) -> list["Schedule"]:

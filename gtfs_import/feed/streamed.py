@@ -1,0 +1,136 @@
+"""A feed's files, read a piece at a time, and the rows that are kept of them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Bools, Ints
+from ...common.errors import InputError
+from ...common.tables.encoding import decode, evident_encoding
+from ...common.tables.pieces import LongTable, whole_lines
+from . import guess_code_page, guessed, require_columns
+from .archive import ArchiveError, Member, check_unpacked
+from .schema import REQUIRED, TABLES, Table
+
+_CUT_FURTHER = "Give a smaller area, or fewer only_agencies."
+
+
+class StreamedFeed:
+    """Tables go by their names, such as `stops`, and files by theirs, such as `stops.txt`.
+
+    Attributes:
+        members, row_numbers, faults: of what has been kept, as in `Feed` and `Cut`.
+    """
+
+    def __init__(self, path: Path, files: Mapping[str, Member], encoding: str | None) -> None:
+        self.path, self.files, self.encoding = path, files, encoding
+        self.members: dict[str, bytes] = {}
+        self.row_numbers: dict[str, Ints] = {}
+        self.faults: dict[str, str] = {}
+        self._sizes: dict[str, int] = {}
+        self._is_guessing, self._legacy = encoding is None, list[str]()
+        for name in REQUIRED:
+            if f"{name}.txt" not in files:
+                raise InputError(f"{path.name}: {name}.txt is missing, and a feed needs it.")
+        if self._is_guessing:
+            self.encoding, self._legacy = guess_code_page(dict(self._starts()))
+
+    @property
+    def warnings(self) -> list[str]:
+        others = (file for file in self.faults if file.removesuffix(".txt") not in TABLES)
+        return [
+            *guessed(self.encoding, self._legacy),
+            *(f"Left out {file}: {self.faults[file]}" for file in others),
+        ]
+
+    def columns(self, name: str) -> list[str]:
+        """Empty for what is no table, such as a read-me."""
+        try:
+            return self._table(name).columns
+        except InputError:
+            return []
+
+    def scan(self, name: str, *columns: str) -> Iterator[pd.DataFrame]:
+        """As `LongTable.scan`. A table that the feed lacks is one empty piece."""
+        yield pd.DataFrame(columns=columns, dtype=object)
+        if f"{name}.txt" in self.files:
+            with self._noting_faults(name):
+                yield from self._table(name).scan(*columns)
+
+    def whole(self, name: str, *columns: str) -> pd.DataFrame:
+        """Some columns of a short table, without blank or repeated rows."""
+        table = pd.concat(piece.drop_duplicates() for piece in self.scan(name, *columns))
+        return table[(table != "").any(axis="columns")].drop_duplicates()
+
+    def keep(
+        self, name: str, columns: Sequence[str], wanted: Callable[[pd.DataFrame], Bools]
+    ) -> None:
+        """Keep the rows that are `wanted`, as judged by those columns."""
+        file, texts, numbers = f"{name}.txt", [], []
+        if file not in self.files:
+            return
+        with self._noting_faults(name):
+            if not (table := self._table(name)).has_rows:
+                self.keep_whole(file)
+                return
+            for text, rows in table.pick(columns, wanted):
+                texts.append(text.encode())
+                numbers.append(rows)
+                self._count(file, len(texts[-1]))
+            self.members[file], self.row_numbers[file] = b"".join(texts), np.concatenate(numbers)
+
+    def keep_whole(self, file: str) -> None:
+        self._count(file, self.files[file].size)
+        self.members[file] = self.files[file].read()
+        if file.removesuffix(".txt") in TABLES:
+            with self._noting_faults(file.removesuffix(".txt")):
+                self._decode(self.members[file], file, 1)
+
+    def _count(self, file: str, size: int) -> None:
+        self._sizes[file] = self._sizes.get(file, 0) + size
+        label = f"{self.path.name}, even when cut down,"
+        check_unpacked(self._sizes, label, _CUT_FURTHER)
+
+    def _table(self, name: str) -> LongTable:
+        file, schema = f"{name}.txt", TABLES.get(name, Table(()))
+        table = LongTable(partial(self._texts, file), file, schema.columns)
+        if table.has_rows:
+            require_columns(file, table.columns, schema)
+        return table
+
+    def _texts(self, file: str) -> Iterator[str]:
+        line = 1
+        for data in whole_lines(self.files[file].blocks(), file):
+            yield self._decode(data, file, line)
+            line += data.count(b"\n")
+
+    def _decode(self, data: bytes, file: str, line: int) -> str:
+        text, taken = decode(data, file, evident_encoding(data) or self.encoding, line)
+        # The first accent may come long after the rows from which the code page was guessed.
+        is_read = file.removesuffix(".txt") in TABLES
+        if self._is_guessing and is_read and not taken.startswith("utf"):
+            self.encoding = taken
+            self._legacy.append(file)
+        return text
+
+    def _starts(self) -> Iterator[tuple[str, bytes]]:
+        for name in TABLES:
+            if member := self.files.get(file := f"{name}.txt"):
+                with self._noting_faults(name):
+                    yield file, next(whole_lines(member.blocks(), file), b"")
+
+    @contextmanager
+    def _noting_faults(self, name: str) -> Iterator[None]:
+        """Whether a study can do without a faulty table is for `feed_of` to say."""
+        try:
+            yield
+        except ArchiveError:
+            raise
+        except InputError as error:
+            if name in (*REQUIRED, "agency"):
+                raise InputError(f"{self.path.name}: {error}") from None
+            self.faults[f"{name}.txt"] = str(error)
