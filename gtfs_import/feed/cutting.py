@@ -89,17 +89,18 @@ def _read_routes(source: StreamedFeed) -> pd.DataFrame:
 
 def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     calling = _trips_calling(source, _stops_inside(source, area)) if area else None
-    trips, trip_count, running = _choose_trips(source, routes, calling)
+    trips, trip_count, running, unlisted = _choose_trips(source, routes, calling)
     agencies = agency_titles(routes[routes["route_id"].isin(running)])
-    which = " of only_agencies" * (not (area and routes["chosen"].all()))
-    which += " calling in the area" * bool(area)
+    which = "" if area and routes["chosen"].all() else " of only_agencies"
+    which += " calling in the area" if area else ""
     if trips.empty:
         others = f" Those that run there are {examples(agencies)}." if area and agencies else ""
         raise InputError(f"{source.path.name} has no trips{which}.{others}")
 
     ids: Ids = {column: set(trips[column]) - {""} for column in trips}
     kept_routes = routes[routes["route_id"].isin(ids["route_id"])]
-    stops = _keep_calls(source, ids["trip_id"])
+    # The calls of a trip that trips.txt lacks stay, so that they are reported.
+    stops = _keep_calls(source, ids["trip_id"] | unlisted)
     ids |= _with_stations(source, stops)
     ids["agency_id"] = set(kept_routes["agency_id"])
     for name, column in _OTHER_SERVICES.items():
@@ -150,18 +151,21 @@ def _trips_calling(source: StreamedFeed, stops: Set[str]) -> set[str]:
 
 def _choose_trips(
     source: StreamedFeed, routes: pd.DataFrame, calling: Set[str] | None
-) -> tuple[pd.DataFrame, int, set[str]]:
-    """The trips to keep, how many the feed has, and the routes of any agency in the area."""
+) -> tuple[pd.DataFrame, int, set[str], set[str]]:
+    """The trips to keep, how many the feed has, the routes of any agency in the area, and the ids
+    among `calling` that the feed does not list.
+    """
     chosen, is_every_route = set(routes["route_id"][routes["chosen"]]), routes["chosen"].all()
-    kept, count, running = [], 0, set[str]()
+    kept, count, running, unlisted = [], 0, set[str](), set(calling or ()) - {""}
     for piece in source.scan("trips", "trip_id", "route_id", "service_id", "shape_id"):
         named = piece[piece["trip_id"] != ""]
         count += len(named)
         trips = named if calling is None else named[_among(named["trip_id"], calling)]
         running.update(trips["route_id"])
+        unlisted.difference_update(trips["trip_id"])
         # A trip of an unknown route stays, so that it is reported.
         kept.append(trips if is_every_route else trips[_among(trips["route_id"], chosen)])
-    return pd.concat(kept).drop_duplicates(), count, running
+    return pd.concat(kept).drop_duplicates(), count, running, unlisted
 
 
 def _keep_calls(source: StreamedFeed, trips: Set[str]) -> set[str]:

@@ -91,6 +91,11 @@ def round_numbers_of(study: Study, case: Case, notes: Notes) -> RoundNumbers:
 
 
 def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
+    if study.area and not case.directions["optimised"].any():
+        raise InputError(
+            "Every route that plans might change crosses the edge of the area. Give a larger area, "
+            "set optimize_crossing, or name routes in optimize_routes."
+        )
     routes, kept = _settings_by_direction(study, case), kept_changes(study, case)
     routes["lock_fare"] |= kept.fares
     file = case.network_file

@@ -1,11 +1,10 @@
 """Reads the feed of a scenario, for the periods that today's was read for."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import pandas as pd
 from pyproj import Proj
@@ -14,12 +13,10 @@ from ...common.earth import project
 from ...gtfs_import.timetable import NoServiceError, Timetable
 from ..settings.service import PeriodSettings
 from ..settings.study import Study
-from .feed_cache import Imported, import_feeds
+from .feed_cache import Checksum, Imported, import_feeds
 
 # With less of today's service than this on today's date, the scenario may not have begun by then.
 _IN_FORCE = 0.7
-
-Checksum = Callable[[Path], str]
 
 
 def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum) -> Imported:

@@ -97,6 +97,11 @@ def test_it_is_studied_as_its_own_feed_and_says_what_was_kept(national, alone):
     assert found == fareline.inspect(alone)
 
 
+def test_a_scenario_is_cut_to_the_same_area(national, alone):
+    plans = fareline.assign(alone, area=BOX, scenario=national).summary["plans"]
+    assert plans["scenario"]["operating_cost"] == pytest.approx(plans["today"]["operating_cost"])
+
+
 @pytest.mark.parametrize(("file", "crs"), [("a.gpkg", 32634), ("a.shp", 3857), ("a.geojson", 4326)])
 def test_an_area_is_all_the_polygons_of_a_file_in_any_crs(national, tmp_path, file, crs):
     nothing_there = shapely.box(21, 11, 21.1, 11.1)
@@ -132,9 +137,11 @@ def test_faults_count_only_in_the_part_and_keep_their_row_numbers(tmp_path):
     feed = country()
     far, near = (feed.rows("stop_times", stop_id=stop)[-1] for stop in "XA")
     far["arrival_time"] = "soon"
+    feed.add("stop_times", **near | {"trip_id": "ghost"})
     files = feed.files() | {"shapes.txt": b"oops\n1\n"}
     found = fareline.inspect(write_files(tmp_path / "far.zip", files), area=BOX)
     assert "Left out shapes.txt" in " ".join(found["warnings"])
+    assert "1 row of stop_times.txt with an unknown trip" in " ".join(found["warnings"])
     near["arrival_time"], row = "late", feed.tables["stop_times"].index(near) + 2
     with pytest.raises(InputError, match=f"row {row}: arrival_time 'late'"):
         fareline.inspect(feed.write(tmp_path / "near.zip"), area=BOX)
@@ -151,6 +158,14 @@ def test_a_route_across_the_edge_keeps_its_cost_and_changes_only_if_asked(with_c
     assert part["operating_cost"]["coach"] == pytest.approx(whole["operating_cost"]["coach"])
     assert routes(area=BOX, optimize_routes="coach")["optimised"].tolist() == [False, False, True]
     assert routes(area=BOX, optimize_crossing=True)["optimised"].all()
+
+
+@pytest.mark.parametrize("search", [fareline.optimize, fareline.review])
+def test_a_search_needs_a_route_that_it_may_change(with_coach, search):
+    only_coach = {"area": BOX, "only_agencies": "F", "window": "07:00-09:00"}
+    assert fareline.assign(with_coach, what_if={"coach": {"headway": 30}}, **only_coach).ok
+    with pytest.raises(InputError, match="crosses the edge of the area"):
+        search(with_coach, **only_coach)
 
 
 def test_riders_count_wherever_the_kept_trips_call(with_coach, tmp_path):
