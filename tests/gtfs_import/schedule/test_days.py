@@ -27,6 +27,7 @@ def test_the_small_town_adds_up(load, town):
         "first_date": "2026-01-01",
         "last_date": "2026-12-31",
         "agencies": [{"agency_id": "A", "agency_name": "Town Transit"}],
+        "agency_choices": ["Town Transit"],
         "route_list": [{"route_id": r, "name": r, "mode": "bus", "agency_id": "A"} for r in "12"],
     }
     assert loaded.timetable.assumed == {}
