@@ -16,7 +16,7 @@ from .archive import check_unpacked, open_members
 from .area import Area
 from .schema import DISPENSABLE, FARES_V2, REQUIRED, TABLES, Table
 
-_CUT_IT_DOWN = "Study a part of it: give an area (a polygon file or a box) or only_agencies."
+_CUT_IT_DOWN = "Study a part of it: give an area (a polygon file or a box) or choose agencies."
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from . import guess_code_page, guessed, require_columns
 from .archive import ArchiveError, Member, check_unpacked
 from .schema import REQUIRED, TABLES, Table
 
-_CUT_FURTHER = "Give a smaller area, or fewer only_agencies."
+_CUT_FURTHER = "Give a smaller area, or choose fewer agencies."
 
 
 class StreamedFeed:

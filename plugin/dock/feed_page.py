@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QLineEdit
 from ..errors import Problem
 from ..forms import dialogs
 from ..forms.day import DayField
+from ..forms.feed_part import FeedPart
 from ..forms.feeds import MoreFeeds
 from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, row
 from ..forms.periods import PeriodsField
@@ -40,6 +41,7 @@ class FeedPage(Page):
         folder = button(tr("Folder…"), tr("A feed that has been unzipped."), self._choose_folder)
         self.sample = button(tr("Sample town"), tr("An invented town to try."), session.open_sample)
         self.found, self.error, self.warnings = Note(), Note(style=ALARM), Note(style=CAUTION)
+        self.part = FeedPart(session)
         when = Box(GROUPS["when"].title)
         self.periods, self.window_field = (
             PeriodsField(study, feed),
@@ -49,7 +51,7 @@ class FeedPage(Page):
         when.add(BY_KEY["date"].label, DayField(study, feed))
         when.add(BY_KEY["window"].label, self.window_field)
         self.add(self.source, row(self.choose, folder, self.sample), self.error)
-        self.add(Section(GROUPS["annual"], study, feed), when, self.found, self.warnings)
+        self.add(self.part, Section(GROUPS["annual"], study, feed), when, self.found, self.warnings)
         self.add(MoreFeeds(study), Section(GROUPS["reading"], study, feed, folded=True))
         study.changed.connect(self._show_source)
         feed.changed.connect(self._show_findings)
@@ -89,6 +91,9 @@ class FeedPage(Page):
 
     def _show_problem(self, problem: Problem) -> None:
         self.error.say(problem.message)
+        # A feed that is too large is blamed itself, with the advice to give an area.
+        if problem.key in ("area", "only_agencies") or " area" in problem.message:
+            self.part.setCollapsed(False)
 
 
 def _describe(findings: Findings) -> str:

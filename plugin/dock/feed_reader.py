@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from .. import jobs
+from ..errors import Problem
 from ..runtime.installation import Installation, State
 from ..runtime.tasks import Worker
 from ..session import Session
@@ -62,7 +63,12 @@ class FeedReader(Worker):
         source = study.get("source", "")
         is_feed = source and not source.lower().endswith(".json")
         if is_feed and installation.state is State.READY:
-            draft = Draft({key: study.get(key) for key in SERVICE_KEYS})
+            try:
+                layers = {key: study.snapshot(key) for key in SERVICE_KEYS if key in study.layers}
+            except Problem as problem:
+                self.failed.emit(problem)
+                return
+            draft = Draft({key: study.get(key) for key in SERVICE_KEYS}, layers)
             folder = Path(QgsProcessingUtils.generateTempFilename("feed"))
             work = partial(jobs.inspect, draft, folder, installation.engine())
             self.start(tr("Reading the feed"), work, partial(self._show, folder))

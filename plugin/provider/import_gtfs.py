@@ -35,7 +35,7 @@ class ImportGtfs(StudyAlgorithm):
     )
 
     def initAlgorithm(self, config: Values | None = None) -> None:
-        self.add_study([GROUPS["reading"]])
+        self.add_study([GROUPS["part"], GROUPS["reading"]])
         self.addParameter(QgsProcessingParameterBoolean("ADD_LAYERS", tr("Add to the map"), True))
         self.add_output_folder()
         for key, title in COUNTS.items():

@@ -58,7 +58,16 @@ ANNUAL_KEYS: list[str] = _CONTENT["annual_keys"]
 TOTAL_LIMITS: list[str] = _CONTENT["total_limits"]
 GIVEN_PLANS = ("what_if", "what_if_base", "optimize_rest", "plan")
 # Changing any of these changes what `inspect` finds.
-SERVICE_KEYS = ("source", "extra_feeds", "date", "window", "periods", "encoding")
+SERVICE_KEYS = (
+    "source",
+    "extra_feeds",
+    "date",
+    "window",
+    "periods",
+    "encoding",
+    "area",
+    "only_agencies",
+)
 
 EXPORT_FORMATS = _translated(_CONTENT["export_formats"])
 FARE_STRUCTURES = list(cast(Choice, BY_KEY["fares"]).options)

@@ -27,6 +27,7 @@ FEED_SPECIFIC = (
     "optimize_routes",
     "optimize_agencies",
     "own_agencies",
+    "only_agencies",
     *GIVEN_PLANS,
     "assumed",
     "agencies",
@@ -108,9 +109,9 @@ class Study(QObject):
             raise Problem(tr("Choose a GTFS feed first."), key="source")
         if self.mistakes:
             raise Problem(" ".join(self.mistakes.values()), key=next(iter(self.mistakes)))
-        return Draft(self.settings(), {key: self._snapshot(key) for key in self.layers})
+        return Draft(self.settings(), {key: self.snapshot(key) for key in self.layers})
 
-    def _snapshot(self, key: str) -> Snapshot:
+    def snapshot(self, key: str) -> Snapshot:
         layer, table = self.layer(key), TABLES[key]
         if layer is None or not layer.isValid():
             message = tr("{}: the layer is no longer available. Choose again.")

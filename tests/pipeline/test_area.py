@@ -211,7 +211,7 @@ def test_another_window_does_not_read_the_country_again(national, monkeypatch):
 def test_the_size_limits_apply_to_what_is_kept(tmp_path, monkeypatch):
     path = country().write(tmp_path / "large.zip")
     monkeypatch.setattr(archive, "MAX_STOP_TIMES_BYTES", 1000)
-    with pytest.raises(InputError, match=r"the limit is .* give an area .* or only_agencies"):
+    with pytest.raises(InputError, match=r"the limit is .* give an area .* or choose agencies"):
         fareline.inspect(path)
     with pytest.raises(InputError, match="Give a smaller area"):
         fareline.inspect(path, area=BOX)
