@@ -28,14 +28,12 @@ def ranked_changes(outlook: Outlook, today: Position) -> list[Selection]:
         routes = option.lever.routes
         by_route[routes[0] if len(routes) == 1 else option.lever.key].append(option)
     changes = [tuple(sorted(own, key=lambda o: o.lever.key)) for own in by_route.values()]
-    worth = _worth_of(changes, outlook, today.estimates)
+    worth = _worth_of(changes, outlook, today.estimates) if changes else np.empty(0)
     return [changes[number] for number in np.argsort(-worth, kind="stable")]
 
 
 def _worth_of(changes: Sequence[Selection], outlook: Outlook, today: Estimates) -> Floats:
     """At the plan's prices: the mean of making each change first, and of making it last."""
-    if not changes:
-        return np.empty(0)
     made = [option for change in changes for option in change]
     undone = [option.lever.as_in(outlook.menu.today.plan) for option in made]
     first = outlook.worth(made, today.effects(made))
@@ -95,23 +93,26 @@ class Variant:
         self._trips, self._profit = at.year.trips, at.profit
 
     def verdict(self, changes: Sequence[Selection], base: Outlook) -> Verdict:
-        """The plan is priced as if it just kept its limits on trips and money here too."""
         at = self._under(base.at)
-        totals = [
-            replace(limit, bound=limit.criterion.of(at.year))
-            for limit in base.goal.limits
-            if limit.is_total and base.prices[limit]
-        ]
-        others = [limit for limit in base.goal.limits if not limit.is_total]
-        outlook = Outlook(at, base.menu, replace(base.goal, limits=(*totals, *others)))
-        helps = _worth_of(changes, outlook, self._at_start) > 0
-        return Verdict(helps, at.year.trips - self._trips, at.profit - self._profit)
+        helps = _worth_of(changes, _repriced(base, at), self._at_start) > 0 if changes else []
+        return Verdict(np.array(helps, bool), at.year.trips - self._trips, at.profit - self._profit)
 
     def _under(self, base: Position) -> Position:
         if self._model is None:
             return base.with_costs_times(self._cost_factor)
         year = self._model.assign(base.year.plan, base.year.choices, base.year, SIDE_TOLERANCE)
         return Position(base.menu, base.selection, year, base.estimates)
+
+
+def _repriced(base: Outlook, at: Position) -> Outlook:
+    """As if the plan just kept its limits on trips and money at this position too."""
+    totals = [
+        replace(limit, bound=limit.criterion.of(at.year))
+        for limit in base.goal.limits
+        if limit.is_total and base.prices[limit]
+    ]
+    others = [limit for limit in base.goal.limits if not limit.is_total]
+    return Outlook(at, base.menu, replace(base.goal, limits=(*totals, *others)))
 
 
 def room_to_gain(outlook: Outlook) -> float:

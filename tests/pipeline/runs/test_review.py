@@ -91,10 +91,11 @@ def test_an_interrupted_review_goes_on_from_what_it_had_found(feed, tmp_path):
     pd.testing.assert_frame_equal(resumed.changes, fareline.review(feed, **settings).changes)
 
 
-def test_with_nothing_to_change_every_plan_is_today(feed, tmp_path, capsys):
-    done = run_cli(
-        capsys, "review", feed, "-o", tmp_path, "--max-changes", 0, "--window", "07:00-09:00"
-    )
+@pytest.mark.parametrize(
+    "why", ["--max-changes=0", "--modes=bus:lock_fare=true,lock_frequency=true"]
+)
+def test_with_nothing_to_change_every_plan_is_today(why, feed, tmp_path, capsys):
+    done = run_cli(capsys, "review", feed, "-o", tmp_path, why, "--window", "07:00-09:00")
     plans = json.loads((tmp_path / "summary.json").read_text())["plans"]
     assert done.status == 0 and "Per year" in done.out
     assert all(plans[name]["year"] == approx(plans["today"]["year"]) for name in PLANS)
