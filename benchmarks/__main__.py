@@ -11,12 +11,12 @@ from .edits import edits
 from .growth import growth
 from .national import national
 from .parts import city, commands, patience, reference
+from .reviews import review_patience, reviews
 from .ridership import ridership
 
-PARTS = {
-    part.__name__: part
-    for part in (city, edits, commands, patience, reference, growth, ridership, national)
-}
+_SPEED = city, edits, commands, reviews, reference
+_SIZE = growth, ridership, national
+PARTS = {part.__name__: part for part in (*_SPEED, patience, review_patience, *_SIZE)}
 
 
 def main() -> None:

@@ -92,10 +92,11 @@ def test_an_interrupted_review_goes_on_from_what_it_had_found(feed, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "why", ["--max-changes=0", "--modes=bus:lock_fare=true,lock_frequency=true"]
+    "why", ["max_changes = 0", "modes.bus = {lock_fare = true, lock_frequency = true}"]
 )
 def test_with_nothing_to_change_every_plan_is_today(why, feed, tmp_path, capsys):
-    done = run_cli(capsys, "review", feed, "-o", tmp_path, why, "--window", "07:00-09:00")
+    (tmp_path / "own.toml").write_text(f"source = 'town.zip'\nwindow = '07:00-09:00'\n{why}")
+    done = run_cli(capsys, "review", tmp_path / "own.toml", "-o", tmp_path)
     plans = json.loads((tmp_path / "summary.json").read_text())["plans"]
     assert done.status == 0 and "Per year" in done.out
     assert all(plans[name]["year"] == approx(plans["today"]["year"]) for name in PLANS)
