@@ -139,4 +139,4 @@ class _Content(QWidget):
 
     def sizeHint(self) -> QSize:
         """Wide enough for the five tabs, and for today beside three plans."""
-        return QSize(self.fontMetrics().averageCharWidth() * 64, 500)
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 54), 500)
