@@ -9,6 +9,8 @@ from pydantic.fields import FieldInfo
 
 # Far beyond any real figure in any currency, and small enough that products stay finite.
 HUGE = 1e15
+# Anything nearer to zero counts as zero, since dividing by it would overflow.
+VANISHING = 1e-30
 
 
 class Settings(BaseModel):
@@ -82,10 +84,10 @@ def shown(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _not_a_switch(value: Any) -> Any:
+def _plain_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
-    return value
+    return 0.0 if isinstance(value, float) and 0 < abs(value) < VANISHING else value
 
 
 def _split_on_commas(value: Any) -> Any:
@@ -100,13 +102,13 @@ def _in_order(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
-NotASwitch = BeforeValidator(_not_a_switch)
+PlainNumber = BeforeValidator(_plain_number)
 CommaSeparated = BeforeValidator(_split_on_commas)
 
-Number = Annotated[float, Field(ge=-HUGE, le=HUGE), NotASwitch]
-NonNegative = Annotated[float, Field(ge=0, le=HUGE), NotASwitch]
-Positive = Annotated[float, Field(gt=0, le=HUGE), NotASwitch]
-Share = Annotated[float, Field(ge=0, le=1), NotASwitch]
-Count = Annotated[int, Field(ge=1), NotASwitch]
+Number = Annotated[float, Field(ge=-HUGE, le=HUGE), PlainNumber]
+NonNegative = Annotated[float, Field(ge=0, le=HUGE), PlainNumber]
+Positive = Annotated[float, Field(gt=0, le=HUGE), PlainNumber]
+Share = Annotated[float, Field(ge=0, le=1), PlainNumber]
+Count = Annotated[int, Field(ge=1), PlainNumber]
 Range = Annotated[tuple[NonNegative, NonNegative], CommaSeparated, AfterValidator(_in_order)]
 Names = Annotated[tuple[str, ...], CommaSeparated]

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from . import labels
 from .base import About, Settings, about_of, default_in_words, shown
 from .operator import RouteSettings
-from .planning import PER_STUDY, RouteChange
+from .planning import PER_STUDY
 from .service import PeriodSettings
 from .study import ANNUAL_FIGURES, Study, about_key
 from .year import ClassSettings
@@ -74,7 +74,6 @@ BOXES = {
 # The columns of the settings that are tables, with a row for each route, period or class.
 TABLES: dict[str, type[Settings]] = {
     "route_settings": RouteSettings,
-    "route_changes": RouteChange,
     "period_settings": PeriodSettings,
     "class_settings": ClassSettings,
 }

@@ -29,6 +29,7 @@ FEED_SPECIFIC = (
     "own_agencies",
     "only_agencies",
     *GIVEN_PLANS,
+    "scenario",
     "assumed",
     "agencies",
 )

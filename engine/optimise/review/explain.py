@@ -94,8 +94,8 @@ class Variant:
 
     def verdict(self, changes: Sequence[Selection], base: Outlook) -> Verdict:
         at = self._under(base.at)
-        helps = _worth_of(changes, _repriced(base, at), self._at_start) > 0 if changes else []
-        return Verdict(np.array(helps, bool), at.year.trips - self._trips, at.profit - self._profit)
+        worth = _worth_of(changes, _repriced(base, at), self._at_start) if changes else np.empty(0)
+        return Verdict(worth > 0, at.year.trips - self._trips, at.profit - self._profit)
 
     def _under(self, base: Position) -> Position:
         if self._model is None:

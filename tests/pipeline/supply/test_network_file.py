@@ -2,7 +2,7 @@ import json
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -96,6 +96,8 @@ JUNK = st.one_of(
 
 @settings(max_examples=400)
 @given(where=st.sampled_from(list(places(crossing()))), value=JUNK)
+@example(where=("parameters", "theta"), value=2e-311)
+@example(where=("parameters", "cost_per_km"), value=2e-311)
 def test_any_network_file_gives_a_result_or_our_own_error(tmp_path_factory, where, value):
     path = saved(changed(crossing(), where, value), tmp_path_factory.mktemp("network"))
     with suppress(fareline.FarelineError):
