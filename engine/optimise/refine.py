@@ -8,7 +8,7 @@ from ..assignment.year import Year
 from .decisions import Decisions
 from .optimiser import Optimiser, Solution
 
-MAX_REBUILDS = 8
+MAX_REBUILDS, MAX_INTERPOLATIONS = 8, 3
 # A rebuild is worth another climb if the last one gained this many times the stopping gain.
 WORTHWHILE = 30
 
@@ -70,7 +70,29 @@ def _with_fares_settled(optimiser: Optimiser, decisions: Decisions, found: Solut
     if not optimiser.goal.limits or not len(fares_only.usual):
         return found
     settled = on_own_sets(optimiser, optimiser.climb(fares_only, found))
-    return replace(found, year=better(optimiser, found, settled).year)
+    best = better(optimiser, found, settled)
+    return replace(found, year=_up_to_the_limit(optimiser, fares_only, best, found, settled).year)
+
+
+def _up_to_the_limit(
+    optimiser: Optimiser, decisions: Decisions, best: Solution, *tried: Solution
+) -> Solution:
+    """Where rebuilt sets put two plans on either side of a limit, the best lies between them."""
+    goal, margin = optimiser.goal, optimiser.precision.margin
+
+    def excess(year: Year) -> float:
+        return max(float(limit.excess(year).max()) for limit in goal.limits)
+
+    within, beyond = sorted((one.year for one in tried), key=excess)
+    for _ in range(MAX_INTERPOLATIONS):
+        if not excess(within) < -3 * margin < 0 < excess(beyond):
+            break
+        share = (-margin - excess(within)) / (excess(beyond) - excess(within))
+        x = (1 - share) * decisions.vector(within.plan) + share * decisions.vector(beyond.plan)
+        year = optimiser.count(optimiser.model.assign(decisions.plan(x), near=within))
+        best = better(optimiser, replace(best, year=year), best)
+        within, beyond = (within, year) if excess(year) > 0 else (year, beyond)
+    return best
 
 
 def better(optimiser: Optimiser, earlier: Solution, later: Solution) -> Solution:
