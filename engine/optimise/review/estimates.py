@@ -126,6 +126,11 @@ class Estimates:
             steps=matrix(step),
         )
 
+    def corrected(self, rough: Year) -> Floats:
+        """The trips and profit of a nearby plan, with what is left of its residual priced in."""
+        corrections = [one.correction(rough) for one in self._gradients]
+        return np.array([rough.trips, rough.profit]) + corrections
+
     def fare_parabolas(self, criterion: Criterion, caution: float) -> tuple[Floats, Floats]:
         """For each position, the dial at which `criterion` peaks, and how fast it falls away."""
         fares = slice(self._first["fare_level"], self._first["off_peak"])

@@ -18,7 +18,8 @@ from .search import FIRST_CAUTION, Reviewer
 # Choice sets are built anew after every change while changes × choices stay within this. A
 # larger network builds them fewer times, but never fewer than this.
 EXACT_WORK, LEAST_REBUILDS = 15_000_000, 4
-SIDE_TOLERANCE = 1e-5
+# A row between two rebuilds is solved loosely, since the adjoint prices what is left.
+SIDE_TOLERANCE, ROW_TOLERANCE = 1e-5, 1e-2
 
 
 def ranked_changes(outlook: Outlook, today: Position) -> list[Selection]:
@@ -57,8 +58,8 @@ def running_totals(
         rebuilds = (rank - 1) % stride == 0 or rank == len(changes)
         if held or not rebuilds:
             step = plan_of(reviewer.today.year.plan, so_far, reviewer.menu.standards.coin)
-            latest = built.model.assign(step, built.choices, latest, SIDE_TOLERANCE)
-            held.append(np.array([latest.trips, latest.profit]))
+            latest = built.model.assign(step, built.choices, latest, ROW_TOLERANCE)
+            held.append(reviewer.today.estimates.corrected(latest))
         if rebuilds:
             latest = built = plan if rank == len(changes) else reviewer.evaluate(so_far, built)
             exact = np.array([built.trips, built.profit])
