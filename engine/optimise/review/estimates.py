@@ -128,8 +128,8 @@ class Estimates:
 
     def corrected(self, rough: Year) -> Floats:
         """The trips and profit of a nearby plan, with what is left of its residual priced in."""
-        corrections = [one.correction(rough) for one in self._gradients]
-        return np.array([rough.trips, rough.profit]) + corrections
+        more_trips, more_profit = (one.correction(rough) for one in self._gradients)
+        return np.array([rough.trips + more_trips, rough.profit + more_profit])
 
     def fare_parabolas(self, criterion: Criterion, caution: float) -> tuple[Floats, Floats]:
         """For each position, the dial at which `criterion` peaks, and how fast it falls away."""
