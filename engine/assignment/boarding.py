@@ -59,16 +59,31 @@ class Boarding:
     share: Floats
 
     @staticmethod
-    def of(links: Links, behaviour: Behaviour, cost: Floats, frequency: Floats) -> "Boarding":
+    def of(
+        links: Links,
+        behaviour: Behaviour,
+        cost: Floats,
+        frequency: Floats,
+        near: "Boarding | None",
+    ) -> "Boarding":
+        """`near` is of the same links and riders. A link that is as it was is not solved again."""
         given = links, behaviour, cost, frequency
         if not behaviour.rules.weighs_vehicles:
             combined = links.total(frequency)
             share = frequency / combined[links.ride_link]
             wait = behaviour.value_of_wait * behaviour.wait_minutes(combined)
             return Boarding(*given, 1.0, None, combined, links.total(share * cost) + wait, share)
-        first = np.append(links.first_ride, len(cost))
-        found = _weigh(first, links.rides.line, cost, frequency, *_wait_and_spread(behaviour))
-        acceptance, margin, combined, link_cost = found
+        count = links.ride_link_count
+        if near:
+            moved = links.total((cost != near.ride_cost) | (frequency != near.ride_frequency)) > 0
+            known = near.acceptance, near.margin, near.frequency, near.cost
+            acceptance, margin, combined, link_cost = (np.array(one, float) for one in known)
+        else:
+            moved = np.ones(count, bool)
+            acceptance, margin, combined, link_cost = map(np.empty, [len(cost)] * 2 + [count] * 2)
+        rides = np.append(links.first_ride, len(cost)), links.rides.line, cost, frequency
+        found = acceptance, margin, combined, link_cost
+        _weigh(np.flatnonzero(moved), rides, *_wait_and_spread(behaviour), found)
         share = frequency * acceptance / combined[links.ride_link]
         return Boarding(*given, acceptance, margin, combined, link_cost, share)
 
@@ -126,15 +141,18 @@ def _wait_and_spread(behaviour: Behaviour) -> tuple[float, float]:
 
 @kernel
 def _weigh(
-    first: Ints, line: Ints, cost: Floats, frequency: Floats, wait_value: float, spread: float
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """σ and s × softplus of each ride; F and the cost of each link."""
-    acceptance, margin = np.empty(len(cost)), np.empty(len(cost))
-    combined, link_cost = np.empty(len(first) - 1), np.empty(len(first) - 1)
+    links: Ints,
+    rides: tuple[Ints, Ints, Floats, Floats],
+    wait_value: float,
+    spread: float,
+    found: tuple[Floats, Floats, Floats, Floats],
+) -> None:
+    """For these links, fill in σ and s × softplus of each ride, and each link's F and cost."""
+    (first, line, cost, frequency), (acceptance, margin, combined, link_cost) = rides, found
     # Most links have one line, and then all but c is the same wherever that line is alone.
     alone = np.zeros((line.max() + 1 if len(line) else 0, 4))
     order = np.empty(np.diff(first).max() if len(line) else 0, np.int64)
-    for link in range(len(first) - 1):
+    for link in links:
         start, end = first[link], first[link + 1]
         known = alone[line[start]]
         if end - start == 1 and known[0] == frequency[start]:
@@ -151,7 +169,6 @@ def _weigh(
         if end - start == 1:
             known[0], known[1] = frequency[start], acceptance[start]
             known[2], known[3] = margin[start], link_cost[link] - cost[start]
-    return acceptance, margin, combined, link_cost
 
 
 @kernel

@@ -1,5 +1,7 @@
 """The cost of each link under a plan, before crowding (eq. 3), and its derivatives (eqs. 30-36)."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...common.arrays import Floats
@@ -19,7 +21,12 @@ class LinkCosts:
     """
 
     def __init__(
-        self, links: Links, behaviour: Behaviour, plan: PeriodPlan, rides_pay: bool
+        self,
+        links: Links,
+        behaviour: Behaviour,
+        plan: PeriodPlan,
+        rides_pay: bool,
+        known: Iterable[Boarding] = (),
     ) -> None:
         self.links, rides = links, links.rides
         self.fares = RideFares(np.zeros(len(rides)), 0.0)
@@ -27,7 +34,8 @@ class LinkCosts:
             self.fares = plan.fares.price(rides, links.paid).times(behaviour.fare_yield)
         cost = behaviour.value_of_ride * rides.minutes + self.fares.fare
         frequency = plan.frequency[rides.line] * rides.portion
-        self.boarding = Boarding.of(links, behaviour, cost, frequency)
+        alike = (one for one in known if one.links is links and one.behaviour == behaviour)
+        self.boarding = Boarding.of(links, behaviour, cost, frequency, next(alike, None))
         self.uncrowded = np.concatenate([self.boarding.cost, links.walk_cost(behaviour)])
 
     def mean(self, per_ride: Floats) -> Floats:

@@ -128,7 +128,7 @@ class Model:
         """
         choices = choices or self.choices(plan)
         classes = [
-            _Response(self.network, riders, own, plan, self._journey_fare(number, plan))
+            _Response(self.network, riders, own, plan, self._journey_fare(number, plan), near)
             for number, (riders, own) in enumerate(zip(self.classes, choices, strict=True))
         ]
         capacity, power = (
@@ -189,10 +189,12 @@ class _Response:
         choices: Choices,
         plan: PeriodPlan,
         journey_fare: Floats | None,
+        near: Assignment | None,
     ) -> None:
         self._network, self._riders, self._choices = network, riders, choices
         self._journey_fare, demand = journey_fare, riders.demand
-        self._costs = LinkCosts(choices.links, riders.behaviour, plan, journey_fare is None)
+        known = (flows.costs.boarding for flows in (near.classes if near else ()))
+        self._costs = LinkCosts(choices.links, riders.behaviour, plan, journey_fare is None, known)
         self._curves = demand if journey_fare is None else demand.after_paying(journey_fare)
 
     def to(self, squeeze: Floats) -> Flows:
