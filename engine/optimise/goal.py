@@ -46,6 +46,10 @@ class Limit:
         """A criterion with the gradient of `weights` · `excess`."""
         return Criterion().plus(self._sign * float(weights[0]) / self.scale, self.criterion)
 
+    def telling(self, year: Year) -> list[int]:
+        """The few values that stand for all, most pressing first."""
+        return [0]
+
     @property
     def _sign(self) -> int:
         return -1 if self.is_floor else 1
@@ -82,6 +86,14 @@ class LoadLimit(Limit):
     def weighted(self, weights: Floats, year: Year) -> Criterion:
         by_period = weights.reshape(len(year.periods), -1)
         return Criterion(load_factor=by_period * self._counts(year) / self.scale)
+
+    def telling(self, year: Year) -> list[int]:
+        """The worst hop of each overloaded direction and period. Its neighbours move with it."""
+        network, excess = year.network, self.excess(year)
+        over = np.argsort(-excess, kind="stable")[: np.sum(excess > ROUNDING)]
+        period, call = np.divmod(over, len(network.calls.line))
+        group = period * network.direction_count + network.direction[network.calls.line[call]]
+        return [int(value) for value in over[np.sort(np.unique(group, return_index=True)[1])]]
 
     def _counts(self, year: Year) -> Floats:
         return np.asarray(year.network.owned[year.network.calls.line] / self.leeway)

@@ -6,12 +6,14 @@ on its own choice sets. Where the estimates misled, the next step is more cautio
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import log10
 
 import numpy as np
 
+from ....common.arrays import Floats
 from ...assignment.year import Year
-from ..goal import ROUNDING, FleetLimit, Goal
+from ..goal import FleetLimit, Goal, Limit
 from ..optimiser import SMALL_NETWORK_CHOICES
 from .estimates import Position
 from .levers import Selection, plan_of
@@ -25,7 +27,7 @@ FIRST_CAUTION, AFTER_FAILURE, AFTER_SUCCESS = 0.02, 2.5, 1.3
 LEAST_STEP = 0.005
 TOLERANCE = 1e-8
 # At each step, this many of the values that are over their limits get a slope of their own.
-MOST_WATCHED = 20
+MOST_WATCHED = 60
 # On a small network, this many runners-up are tried at each of these margins.
 RUNNERS_UP, MARGINS = 4, (0.0, -0.1, 0.1)
 # That is done where one round of it takes no more than this many equilibria.
@@ -149,12 +151,15 @@ def _watch_limits(goal: Goal, at: Position, watched: Watched) -> None:
     for limit in goal.limits:
         if limit.is_total or isinstance(limit, FleetLimit):
             continue
-        excess = limit.excess(at.year)
-        over = np.flatnonzero(excess > ROUNDING).tolist() if len(excess) > 1 else [0]
-        fresh = [value for value in over if (limit, value) not in watched]
-        for value in sorted(fresh, key=lambda value: -excess[value])[:MOST_WATCHED]:
-            alone = 1.0 * (np.arange(len(excess)) == value)
-            watched[limit, value] = at.slope(at.gradient(limit.weighted(alone, at.year)))
+        fresh = [value for value in limit.telling(at.year) if (limit, value) not in watched]
+        fresh = fresh[:MOST_WATCHED]
+        slopes = at.year.model.in_parallel(partial(_slope_of, at, limit), fresh)
+        watched |= {(limit, value): slope for value, slope in zip(fresh, slopes, strict=True)}
+
+
+def _slope_of(at: Position, limit: Limit, value: int) -> Floats:
+    alone = 1.0 * (np.arange(len(limit.values(at.year))) == value)
+    return at.slope(at.gradient(limit.weighted(alone, at.year)))
 
 
 def _keys(selection: Selection) -> frozenset[object]:
