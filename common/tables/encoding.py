@@ -6,6 +6,7 @@ import unicodedata
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 from charset_normalizer import from_bytes
 
 from ..errors import InputError
@@ -55,6 +56,17 @@ def decode(
         raise InputError(f"{name} is not a text file.")
     # macOS may store é as two characters, which would match no id or name from elsewhere.
     return unicodedata.normalize("NFC", text), taken
+
+
+def is_plain_utf8(data: bytes) -> bool:
+    """Whether `decode` has nothing to mend. Accents that combine begin at the byte CC."""
+    if b"\x00" in data or np.frombuffer(data, np.uint8).max(initial=0) >= 0xCC:
+        return False
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return not data.endswith(b"\x1a")
 
 
 def check_encoding(encoding: str) -> None:

@@ -23,20 +23,24 @@ _HEAD_LINES = 200
 _LONGEST_LINE = 10_000_000
 
 
+# Some rows' cells, and what gives the text of those at some places among them.
+_Piece = tuple[pd.DataFrame, Callable[[Ints], bytes]]
+
+
 class LongTable:
-    """`texts` reads the file from its start, in pieces whose lines all end in a line feed.
+    """`texts` reads the file from its start, in pieces of UTF-8 whose lines end in a line feed.
 
     Attributes:
         columns: the header's names, as `read_table` gives them.
     """
 
     def __init__(
-        self, texts: Callable[[], Iterator[str]], name: str, expected: Collection[str]
+        self, texts: Callable[[], Iterator[bytes]], name: str, expected: Collection[str]
     ) -> None:
         self._texts, self._name = texts, name
         start = ""
         for text in texts():
-            start += text
+            start += text.decode()
             if start.count("\n") > _HEAD_LINES:
                 break
         self._delimiter = find_delimiter(start)
@@ -45,7 +49,9 @@ class LongTable:
         top, self.columns = find_header(cells, expected) if len(cells) else (0, [])
         self.has_rows = len(cells) > top + 1
         self._header_row = int(cells.index[top]) if len(cells) else 0
-        self._header = _text(head[: self._header_row][-1:])
+        self._header = _text(head[: self._header_row][-1:]).encode()
+        # Known once the whole table has been read.
+        self._rows_are_lines = False
 
     def scan(self, *columns: str) -> Iterator[pd.DataFrame]:
         """These columns as trimmed text, indexed by row number; blank if the table lacks one."""
@@ -53,42 +59,59 @@ class LongTable:
             yield cells.loc[self._header_row + 1 :]
 
     def pick(
-        self, columns: Sequence[str], wanted: Callable[[pd.DataFrame], Bools]
-    ) -> Iterator[tuple[str, Ints]]:
-        """The header and then the wanted rows: their text, and their numbers."""
+        self,
+        columns: Sequence[str],
+        wanted: Callable[[pd.DataFrame], Bools],
+        candidates: Ints | None = None,
+    ) -> Iterator[tuple[bytes, Ints]]:
+        """The header and then the wanted rows: their text, and their numbers.
+
+        `candidates` spares parsing the rest: it counts the rows of an earlier `scan` from 0, and
+        must include all that are wanted.
+        """
         yield self._header, np.array([self._header_row])
-        for cells, split in self._pieces(columns):
+        pieces = self._pieces(columns)
+        if candidates is not None and self._rows_are_lines:
+            pieces = self._lines_numbered(self._header_row + 1 + candidates, columns)
+        for cells, text_at in pieces:
             numbers = cells.index.to_numpy()
             if len(kept := np.flatnonzero(wanted(cells) & (numbers > self._header_row))):
-                yield _text(map(split().__getitem__, kept.tolist())), numbers[kept]
+                yield text_at(kept), numbers[kept]
 
-    def _pieces(
-        self, columns: Sequence[str]
-    ) -> Iterator[tuple[pd.DataFrame, Callable[[], list[str]]]]:
-        """The cells of whole rows, and the way to their text, which most pieces never need."""
-        first, unfinished = 1, ""
-        for more in chain(self._texts(), [""]):
-            text, unfinished = unfinished + more, ""
+    def _pieces(self, columns: Sequence[str]) -> Iterator[_Piece]:
+        first, unfinished, are_lines = 1, b"", True
+        for more in chain(self._texts(), [b""]):
+            text, unfinished = unfinished + more, b""
             cells = self._parse(text, columns, first)
-            if cells is not None and len(cells) == text.count("\n"):
-                yield cells, partial(text.split, "\n")
+            if cells is not None and len(cells) == line_count(text):
+                yield cells, partial(_lines_at, text)
             else:
                 # A quoted cell runs over the end of a line, and perhaps on into the next piece.
-                rows = self._rows(text.split("\n")[:-1], first)
-                unfinished = _text([rows.pop()]) if more else ""
-                cells = self._parse(_text(rows), columns, first)
+                rows, are_lines = self._rows(text.decode().split("\n")[:-1], first), False
+                unfinished = _text([rows.pop()]).encode() if more else b""
+                cells = self._parse(_text(rows).encode(), columns, first)
                 if cells is None or len(cells) != len(rows):
                     raise open_quote(self._name, first + len(rows) - 1)
                 self._refuse_swallowed(rows, first)
-                yield cells, rows.copy
+                yield cells, partial(_rows_at, rows)
             first += len(cells)
+        self._rows_are_lines = are_lines
 
-    def _parse(self, text: str, columns: Sequence[str], first: int) -> pd.DataFrame | None:
+    def _lines_numbered(self, numbers: Ints, columns: Sequence[str]) -> Iterator[_Piece]:
+        end = 1
+        for text in self._texts():
+            first, end = end, end + line_count(text)
+            if len(own := numbers[slice(*np.searchsorted(numbers, [first, end]))]):
+                lines = _lines_at(text, own - first)
+                cells = self._parse(lines, columns, first)
+                assert cells is not None, "each of these lines has been parsed before"
+                yield cells.set_axis(own), partial(_lines_at, lines)
+
+    def _parse(self, text: bytes, columns: Sequence[str], first: int) -> pd.DataFrame | None:
         """None if the text ends within quotation marks."""
         places = {name: self.columns.index(name) for name in columns if name in self.columns}
         # pandas takes the width from the first row, so lead with a blank one.
-        lead = self._delimiter * max(len(self.columns), 1)
-        data = io.BytesIO(f"{lead}\n{text}".encode(errors="replace"))
+        data = io.BytesIO(_text([self._delimiter * max(len(self.columns), 1)]).encode() + text)
         try:
             raw = pd.read_csv(
                 data, sep=self._delimiter, usecols=[*places.values()] or [0], **AS_TEXT
@@ -134,6 +157,25 @@ def whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
             yield _with_line_feeds(data[:end])
     if rest := rest.rstrip(b"\x00\x1a"):
         yield _with_line_feeds(rest + b"\n")
+
+
+def line_count(text: bytes) -> int:
+    """Ten times as fast as `bytes.count`."""
+    return int(np.count_nonzero(_is_line_feed(text)))
+
+
+def _is_line_feed(text: bytes) -> Bools:
+    return np.equal(np.frombuffer(text, np.uint8), ord("\n"))
+
+
+def _lines_at(text: bytes, places: Ints) -> bytes:
+    starts = np.append(0, np.flatnonzero(_is_line_feed(text)) + 1)
+    spans = zip(starts[places].tolist(), starts[places + 1].tolist(), strict=True)
+    return b"".join([text[start:end] for start, end in spans])
+
+
+def _rows_at(rows: list[str], places: Ints) -> bytes:
+    return _text(rows[place] for place in places).encode()
 
 
 def _with_line_feeds(data: bytes) -> bytes:

@@ -5,7 +5,7 @@ a second takes their rows, so the file may be in any order. Every other file is 
 rows that these trips need, which leaves a feed that could have been published by itself.
 """
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools
+from ...common.arrays import Bools, Ints
 from ...common.earth import is_placed
 from ...common.errors import InputError
 from ...common.tables.encoding import check_encoding
@@ -88,7 +88,7 @@ def _read_routes(source: StreamedFeed) -> pd.DataFrame:
 
 
 def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
-    calling = _trips_calling(source, _stops_inside(source, area)) if area else None
+    calling, marks = _trips_calling(source, _stops_inside(source, area)) if area else (None, None)
     trips, trip_count, running, unlisted = _choose_trips(source, routes, calling)
     agencies = agency_titles(routes[routes["route_id"].isin(running)])
     which = "" if area and routes["chosen"].all() else " of only_agencies"
@@ -100,7 +100,7 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     ids: Ids = {column: set(trips[column]) - {""} for column in trips}
     kept_routes = routes[routes["route_id"].isin(ids["route_id"])]
     # The calls of a trip that trips.txt lacks stay, so that they are reported.
-    stops = _keep_calls(source, ids["trip_id"] | unlisted)
+    stops = _keep_calls(source, ids["trip_id"] | unlisted, marks)
     ids |= _with_stations(source, stops)
     ids["agency_id"] = set(kept_routes["agency_id"])
     for name, column in _OTHER_SERVICES.items():
@@ -142,11 +142,19 @@ def _stops_inside(source: StreamedFeed, area: Area) -> set[str]:
     return inside.union(stops["stop_id"][_among(stops["parent_station"], inside)]) - {""}
 
 
-def _trips_calling(source: StreamedFeed, stops: Set[str]) -> set[str]:
-    trips = set[str]()
+def _trips_calling(source: StreamedFeed, stops: Set[str]) -> tuple[set[str], list[Ints]]:
+    """Also the mark of every call's trip, piece by piece."""
+    trips, marks = set[str](), []
     for calls in source.scan("stop_times", "trip_id", "stop_id"):
-        trips.update(calls["trip_id"].to_numpy()[_among(calls["stop_id"], stops)])
-    return trips
+        trip_ids = calls["trip_id"].to_numpy()
+        trips.update(trip_ids[_among(calls["stop_id"], stops)])
+        marks.append(_marks(trip_ids.tolist()))
+    return trips, marks
+
+
+def _marks(ids: Collection[str]) -> Ints:
+    """Four bytes for each id, which few others share. The ids themselves would not fit."""
+    return np.fromiter(map(hash, ids), np.int64, len(ids)).astype(np.int32)
 
 
 def _choose_trips(
@@ -168,7 +176,7 @@ def _choose_trips(
     return pd.concat(kept).drop_duplicates(), count, running, unlisted
 
 
-def _keep_calls(source: StreamedFeed, trips: Set[str]) -> set[str]:
+def _keep_calls(source: StreamedFeed, trips: Set[str], marks: list[Ints] | None) -> set[str]:
     """Gives the stops that these trips call at."""
     stops = set[str]()
 
@@ -177,7 +185,11 @@ def _keep_calls(source: StreamedFeed, trips: Set[str]) -> set[str]:
         stops.update(calls["stop_id"].to_numpy()[own])
         return own
 
-    source.keep("stop_times", ("trip_id", "stop_id"), wanted)
+    candidates = None
+    if marks is not None:
+        own = pd.Index(_marks(trips)).unique()
+        candidates = np.flatnonzero(np.concatenate([own.get_indexer(one) >= 0 for one in marks]))
+    source.keep("stop_times", ("trip_id", "stop_id"), wanted, candidates)
     return stops - {""}
 
 

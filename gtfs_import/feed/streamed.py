@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...common.arrays import Bools, Ints
 from ...common.errors import InputError
-from ...common.tables.encoding import decode, evident_encoding
-from ...common.tables.pieces import LongTable, whole_lines
+from ...common.tables.encoding import decode, evident_encoding, is_plain_utf8
+from ...common.tables.pieces import LongTable, line_count, whole_lines
 from . import guess_code_page, guessed, require_columns
 from .archive import ArchiveError, Member, check_unpacked
 from .schema import REQUIRED, TABLES, Table
@@ -32,6 +32,7 @@ class StreamedFeed:
         self.row_numbers: dict[str, Ints] = {}
         self.faults: dict[str, str] = {}
         self._sizes: dict[str, int] = {}
+        self._tables: dict[str, LongTable] = {}
         self._is_guessing, self._legacy = encoding is None, list[str]()
         for name in REQUIRED:
             if f"{name}.txt" not in files:
@@ -67,9 +68,13 @@ class StreamedFeed:
         return table[(table != "").any(axis="columns")].drop_duplicates()
 
     def keep(
-        self, name: str, columns: Sequence[str], wanted: Callable[[pd.DataFrame], Bools]
+        self,
+        name: str,
+        columns: Sequence[str],
+        wanted: Callable[[pd.DataFrame], Bools],
+        candidates: Ints | None = None,
     ) -> None:
-        """Keep the rows that are `wanted`, as judged by those columns."""
+        """Keep the rows that `LongTable.pick` gives."""
         file, texts, numbers = f"{name}.txt", [], []
         if file not in self.files:
             return
@@ -77,10 +82,10 @@ class StreamedFeed:
             if not (table := self._table(name)).has_rows:
                 self.keep_whole(file)
                 return
-            for text, rows in table.pick(columns, wanted):
-                texts.append(text.encode())
+            for text, rows in table.pick(columns, wanted, candidates):
+                texts.append(text)
                 numbers.append(rows)
-                self._count(file, len(texts[-1]))
+                self._count(file, len(text))
             self.members[file], self.row_numbers[file] = b"".join(texts), np.concatenate(numbers)
 
     def keep_whole(self, file: str) -> None:
@@ -96,17 +101,19 @@ class StreamedFeed:
         check_unpacked(self._sizes, label, _CUT_FURTHER)
 
     def _table(self, name: str) -> LongTable:
-        file, schema = f"{name}.txt", TABLES.get(name, Table(()))
-        table = LongTable(partial(self._texts, file), file, schema.columns)
-        if table.has_rows:
-            require_columns(file, table.columns, schema)
-        return table
+        if name not in self._tables:
+            file, schema = f"{name}.txt", TABLES.get(name, Table(()))
+            table = LongTable(partial(self._texts, file), file, schema.columns)
+            if table.has_rows:
+                require_columns(file, table.columns, schema)
+            self._tables[name] = table
+        return self._tables[name]
 
-    def _texts(self, file: str) -> Iterator[str]:
+    def _texts(self, file: str) -> Iterator[bytes]:
         line = 1
         for data in whole_lines(self.files[file].blocks(), file):
-            yield self._decode(data, file, line)
-            line += data.count(b"\n")
+            yield data if is_plain_utf8(data) else self._decode(data, file, line).encode()
+            line += line_count(data)
 
     def _decode(self, data: bytes, file: str, line: int) -> str:
         text, taken = decode(data, file, evident_encoding(data) or self.encoding, line)
