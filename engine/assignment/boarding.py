@@ -123,7 +123,8 @@ class Boarding:
         wait_value, spread = _wait_and_spread(self.behaviour)
         accepted = self.ride_frequency * self.acceptance
         swing = accepted * (1 - self.acceptance) / spread
-        h_slope = wait_value * 30 * _KNEE**2 / np.hypot(combined, _KNEE) ** 3
+        squared = combined**2 + _KNEE**2
+        h_slope = wait_value * 30 * _KNEE**2 / (squared * np.sqrt(squared))
         g_slope = np.maximum(combined - h_slope * links.total(swing), 1e-9 * combined)[link]
         return _Slopes(
             cost_by_f=-self.margin / combined[link],
@@ -187,21 +188,35 @@ def _best_threshold(
     for taken in range(len(c)):
         combined += f[order[taken]]
         weighted += f[order[taken]] * c[order[taken]]
-        guess = weighted / combined + wait_value * 30 / math.hypot(combined, _KNEE)
+        guess = weighted / combined + wait_value * 30 / math.sqrt(combined**2 + _KNEE**2)
         next_cost = c[order[taken + 1]] if taken + 1 < len(c) else np.inf
         fits = c[order[taken]] - 3 * spread <= guess <= next_cost + 3 * spread
         if fits and abs(guess - found) > spread / 2:
-            found, cost = _nearest_minimum(c, f, guess, c[order[0]], wait_value, spread)
+            found, accepted, cost = _nearest_minimum(c, f, guess, c[order[0]], wait_value, spread)
             if cost < least:
                 best, least = found, cost
+            if _is_only_minimum(found - c[order[0]], accepted, wait_value, spread):
+                break
     return best, least
+
+
+@kernel
+def _is_only_minimum(lead: float, accepted: float, wait_value: float, spread: float) -> bool:
+    """`lead` is T less the cheapest c.
+
+    M − h(F) only rises where h′(F) < s, which is for F above some F₀. Below F₀ it is negative,
+    since M / F < lead + 1.4 s there, while h / F > h(F₀) / F₀.
+    """
+    reach = (30 * wait_value * _KNEE**2 / spread) ** (1 / 3)
+    is_rising = accepted**2 + _KNEE**2 > reach**2
+    return is_rising and max(lead, 0.0) + 1.4 * spread < 30 * wait_value / reach
 
 
 @kernel
 def _nearest_minimum(
     c: Floats, f: Floats, threshold: float, cheapest: float, wait_value: float, spread: float
-) -> tuple[float, float]:
-    """Newton's method on M − h(F), kept between a T where that is negative and one where not."""
+) -> tuple[float, float, float]:
+    """T, F and the cost, by Halley's method on M − h(F), kept between a change of its sign."""
     low, high = cheapest - 30 * spread, np.inf
     for _ in range(100):
         combined = swing = surplus = 0.0
@@ -218,21 +233,23 @@ def _nearest_minimum(
         else:
             high = threshold
         if slope > 0 and abs(gap) < 1e-7 * spread * slope:
-            # The cost is flat at its minimum, and one more step squares the threshold's error.
-            wait = wait_value * TAPER_MINUTES * math.asinh(_KNEE / combined)
-            return threshold - gap / slope, wait + threshold - surplus / combined
-        newton = threshold - gap / slope if slope > 0 else np.inf
-        if low < newton < min(high, threshold + 20 * wait_value):
-            threshold = newton
+            break
+        # M″ stands in for the whole second derivative, which is enough to save steps.
+        bent = max(slope - gap * swing / slope / 2, slope / 2)
+        step = threshold - gap / bent if slope > 0 else np.inf
+        if low < step < min(high, threshold + 20 * wait_value):
+            threshold = step
         else:
             threshold = (low + high) / 2 if high < np.inf else threshold + 2 * spread
     wait = wait_value * TAPER_MINUTES * math.asinh(_KNEE / combined)
-    return threshold, wait + threshold - surplus / combined
+    # The cost is flat at its minimum, and one more step squares the threshold's error.
+    last_step = gap / slope if abs(gap) < 1e-7 * spread * slope else 0.0
+    return threshold - last_step, combined, wait + threshold - surplus / combined
 
 
 @kernel
 def _accept(x: float) -> tuple[float, float]:
     """σ(x) and softplus(x)."""
     small = math.exp(-abs(x))
-    tail = small * (1 - small / 2) if small < 1e-5 else math.log1p(small)
+    tail = small * (1 - small / 2) if small < 1e-5 else math.log(1 + small)
     return (1.0 if x > 0 else small) / (1 + small), max(x, 0.0) + tail
