@@ -19,6 +19,8 @@ TIE = 1e-9
 SHORTEST = 1e-6
 BATCH = 32
 NONE = -1
+# Unsigned counters spare every lookup the test for a negative index.
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
 class Graph(NamedTuple):
@@ -35,6 +37,7 @@ class Graph(NamedTuple):
     leaving_link: Ints
     leaving_head: Ints
     leaving_length: Floats
+    head: Ints
 
 
 class GraphIndex:
@@ -65,9 +68,10 @@ class GraphIndex:
             entering_length=np.empty(0),
             first_bundle=group_starts(tail[order][bundle_start], nodes).astype(np.uint32),
             first_leaving=first_leaving.astype(np.uint32),
-            leaving_link=leaving.astype(np.uint32),
+            leaving_link=leaving.astype(np.int32),
             leaving_head=links.head[leaving],
             leaving_length=np.empty(0),
+            head=links.head,
         )
 
     def graph(self, length: Floats) -> Graph:
@@ -84,10 +88,10 @@ def find_choices(
     They come in topological order, and with which of the origins have a path.
     """
     distance = _distances(graph, destinations)
-    for number, (best, own) in enumerate(
-        zip(_best_of_bundles(graph, distance), origins, strict=True)
-    ):
-        yield _in_order(graph, best, own), np.isfinite(distance[own, number])
+    best = _best_of_bundles(graph, distance)
+    for number, own in enumerate(origins):
+        choices = _in_order(graph.first_bundle, graph.head, best, np.uint32(number), own)
+        yield choices, np.isfinite(distance[own, number])
 
 
 @kernel
@@ -117,69 +121,72 @@ def _distances(graph: Graph, destinations: Ints) -> Floats:
 
 @kernel
 def _best_of_bundles(graph: Graph, distance: Floats) -> Ints:
-    """For each destination (rows), the best entry of each bundle; `NONE` if it leads no nearer."""
-    first_bundle, first_leaving, _, heads, lengths = graph[3:]
+    """Each bundle's (rows) best link to each destination; `NONE` if that leads no nearer."""
+    first_bundle, first_leaving, links, heads, lengths = graph[3:8]
     batch = distance.shape[1]
-    best = np.empty((batch, len(first_leaving) - 1), np.int32)
-    least, left, taken = np.empty(batch), np.empty(batch), np.empty(batch, np.int64)
+    best = np.empty((len(first_leaving) - 1, batch), np.int32)
+    least, left = np.empty(batch), np.empty(batch)
     for node in range(len(distance)):
         here = distance[node]
         for bundle in range(first_bundle[node], first_bundle[node + 1]):
-            first = np.int64(first_leaving[bundle])
-            there = distance[heads[first]]
+            taken, first, end = best[bundle], first_leaving[bundle], first_leaving[bundle + 1]
+            there, length, link = distance[heads[first]], lengths[first], links[first]
             for k in range(batch):
-                least[k], left[k], taken[k] = lengths[first] + there[k], there[k], first
-            for entry in range(first + 1, np.int64(first_leaving[bundle + 1])):
-                there, length = distance[heads[entry]], lengths[entry]
+                least[k], left[k], taken[k] = length + there[k], there[k], link
+            for entry in range(first + 1, end):
+                there, length, link = distance[heads[entry]], lengths[entry], links[entry]
                 for k in range(batch):
                     through = length + there[k]
                     is_better = through < least[k]
-                    taken[k] = entry if is_better else taken[k]
+                    taken[k] = link if is_better else taken[k]
                     left[k] = there[k] if is_better else left[k]
                     least[k] = through if is_better else least[k]
             for k in range(batch):
-                best[k, bundle] = taken[k] if left[k] < here[k] - TIE else NONE
+                taken[k] = taken[k] if left[k] < here[k] - TIE else NONE
     return best
 
 
 @kernel
-def _in_order(graph: Graph, best: Ints, origins: Ints) -> Ints:
-    """Follow `best` from the origins, and then order what was reached by Kahn's method.
+def _in_order(
+    first_bundle: Ints, head_of: Ints, best: Ints, column: np.uint32, origins: Ints
+) -> Ints:
+    """Follow a column of `best` from the origins, and order what was reached by Kahn's method.
 
     Each list is written to first and lengthened after, which spares an unpredictable branch.
     """
-    first_bundle, _, links, heads, _ = graph[3:]
     nodes = len(first_bundle) - 1
-    queue, entries = np.empty(nodes + 1, np.uint32), np.empty(len(best) + 1, np.uint32)
-    span, entering = np.empty((nodes, 2), np.int32), np.zeros(nodes, np.int32)
-    is_origin, starts = np.zeros(nodes, np.bool_), 0
+    queue, span = np.empty(nodes + 1, np.uint32), np.empty((nodes, 2), np.uint32)
+    links, heads = np.empty(len(best) + 1, np.uint32), np.empty(len(best) + 1, np.uint32)
+    entering, last_entered_by = np.zeros(nodes, np.int32), np.full(nodes, NONE, np.int32)
+    is_origin, starts = np.zeros(nodes, np.bool_), _ZERO
     for origin in origins:
         queue[starts] = origin
-        starts += not is_origin[origin]
+        starts += np.uint64(not is_origin[origin])
         is_origin[origin] = True
-    done, queued, count = 0, starts, 0
+    done, queued, count = _ZERO, starts, _ZERO
     while done < queued:
-        node, done = queue[done], done + 1
-        span[node, 0] = count
+        node, done = queue[done], done + _ONE
+        span[node, 0] = offered = count
         for bundle in range(first_bundle[node], first_bundle[node + 1]):
-            entries[count] = best[bundle]
-            count += best[bundle] != NONE
+            links[offered] = best[bundle, column]
+            offered += np.uint64(best[bundle, column] != NONE)
+        for k in range(count, offered):
+            links[count] = link = links[k]
+            heads[count] = queue[queued] = head = head_of[link]
+            # Lines that share a link may each find it their best, and it must count once.
+            is_new, last_entered_by[head] = last_entered_by[head] != link, link
+            queued += np.uint64(entering[head] == 0)
+            entering[head] += is_new
+            count += np.uint64(is_new)
         span[node, 1] = count
-        for k in range(span[node, 0], count):
-            queue[queued] = head = heads[entries[k]]
-            queued += entering[head] == 0
-            entering[head] += 1
 
-    # Lines that share a link may each find it their best, and it must count once.
-    choices, chosen = np.empty(count + 1, np.uint32), np.zeros(len(links), np.bool_)
-    done, queued, count = 0, starts, 0
+    choices = np.empty(count, np.uint32)
+    done, queued, count = _ZERO, starts, _ZERO
     while done < queued:
-        node, done = queue[done], done + 1
+        node, done = queue[done], done + _ONE
         for k in range(span[node, 0], span[node, 1]):
-            choices[count] = link = links[entries[k]]
-            count += not chosen[link]
-            chosen[link] = True
-            queue[queued] = head = heads[entries[k]]
+            choices[count], count = links[k], count + _ONE
+            queue[queued] = head = heads[k]
             entering[head] -= 1
-            queued += entering[head] == 0
-    return choices[:count]
+            queued += np.uint64(entering[head] == 0)
+    return choices

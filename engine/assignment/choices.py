@@ -1,7 +1,9 @@
 """Choice sets: the links that riders consider towards each destination (assumption A11)."""
 
+from collections import ChainMap
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 from itertools import pairwise
 from typing import NamedTuple
 from weakref import WeakValueDictionary
@@ -105,12 +107,20 @@ class ChoiceBuilder:
             key = plan.frequency.tobytes(), rides_pay and plan.fares.key
         self._latest = self._built.get(key)
         if self._latest is None:
-            self._latest = self._built[key] = self._build(plan, rides_pay)
+            self._latest = self._built[key] = self._by_lengths(plan, rides_pay)
         return self._latest
 
-    def _build(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
-        links, index, competing = self._links.at(plan.frequency, rides_pay)
-        sets = self._search(links, index, self._lengths(links, plan, rides_pay))
+    def _by_lengths(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
+        """Another fare structure may come to the same fares, as where today's are flat."""
+        candidates = self._links.at(plan.frequency, rides_pay)
+        length = self._lengths(candidates.links, plan, rides_pay)
+        key = (plan.frequency > 0).tobytes(), rides_pay, sha256(length.data).digest()
+        found = self._built[key] = self._built.get(key) or self._build(candidates, length)
+        return found
+
+    def _build(self, candidates: _Candidates, length: Floats) -> Choices:
+        links, index, competing = candidates
+        sets = self._search(links, index, length)
         if competing:
             return Choices(links, competing, self._loader(links, sets))
 
@@ -148,13 +158,16 @@ class ChoiceBuilder:
 
         origins = [origin[start:end] for start, end in pairwise(first_pair.tolist())]
 
-        def search(first: int) -> list[tuple[Ints, Bools]]:
-            batch = slice(first, first + BATCH)
-            return list(find_choices(graph, destination[batch], origins[batch]))
+        def search(batch: Ints) -> dict[int, tuple[Ints, Bools]]:
+            own = find_choices(graph, destination[batch], [origins[one] for one in batch])
+            return dict(zip(batch.tolist(), own, strict=True))
 
+        # Neighbours settle in the same rounds, and feeds tend to list nearby stops together.
+        order = np.argsort(self._network.nearest_stop[zones], kind="stable")
+        batches = np.split(order, range(BATCH, len(order), BATCH))
         threads = self._threads_for(len(zones) * len(links) // 5)
-        batches = in_parallel(search, range(0, len(zones), BATCH), threads)
-        found = [result for batch in batches for result in batch]
+        searched = ChainMap(*in_parallel(search, batches, threads))
+        found = [searched[number] for number in range(len(zones))]
         connected = np.concatenate([has_path for _, has_path in found])
         if not self._behaviour.rules.walking:
             stop = self._network.nearest_stop

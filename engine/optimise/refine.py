@@ -18,7 +18,7 @@ def refine(optimiser: Optimiser, decisions: Decisions, start: Solution) -> Solut
 
     `start` must be a plan that `decisions` can express, so the result is never worse.
     """
-    goal = optimiser.goal
+    goal, worthwhile = optimiser.goal, WORTHWHILE * optimiser.precision.stop.gain
     best = latest = start
     margins = [np.zeros_like(price) for price in start.prices]
     for rebuild in range(MAX_REBUILDS):
@@ -28,12 +28,13 @@ def refine(optimiser: Optimiser, decisions: Decisions, start: Solution) -> Solut
         if same_sets or (solved.stuck and goal.violation(solved.year)):
             return better(optimiser, best, latest)
 
-        latest = _short_of_stale_gains(optimiser, decisions, best, latest)
+        if goal.score(solved.year) - goal.score(best.year) > worthwhile:
+            latest = _short_of_stale_gains(optimiser, decisions, best, latest)
         before = best
         best = better(optimiser, best, _with_fares_settled(optimiser, decisions, latest))
         gained = goal.score(best.year) - goal.score(before.year)
         steady = rebuild > 1 or not any(goal.violation(c.year) for c in (before, latest))
-        settled = abs(gained) < WORTHWHILE * optimiser.precision.stop.gain
+        settled = abs(gained) < worthwhile
         if steady and settled and not goal.violation(best.year):
             break
         if rebuild:
