@@ -49,8 +49,10 @@ class MapFrame:
         lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
         self._projection = Proj(local_crs(*lonlat[:: len(lonlat) // 1000 + 1].T))
         metres = project(self._projection, *lonlat.T)
-        covered = lonlat if today is None else np.vstack([lonlat, today.get_coordinates()])
-        both = project(self._projection, *covered.T)
+        both = metres
+        if today is not None:
+            outline = shapely.convex_hull(shapely.linestrings(today.get_coordinates()))
+            both = np.vstack([both, project(self._projection, *shapely.get_coordinates(outline).T)])
         self._fit(both.min(axis=0), both.max(axis=0), is_dense)
         lines = shapely.simplify(
             shapely.linestrings(self._on_paper(metres), indices=hop), 1, preserve_topology=False

@@ -39,20 +39,20 @@ def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, flo
     for (x, y), (_, _, width, right, above, detour) in zip(stops, callouts, strict=True):
         reach = width + 2 * _GAP, _HEIGHT * (2 * max(_ROWS) + 1)
         near = [
-            box
-            for box in taken
-            if abs(box[1] - y) < reach[1] and abs(box[0] - x) < reach[0] + box[4]
+            _meeting(x - at_x, its_x, width + wide) + _meeting(y - at_y, its_y, _HEIGHT + tall)
+            for at_x, at_y, its_x, its_y, wide, tall in taken
+            if abs(at_y - y) < reach[1] and abs(at_x - x) < reach[0] + wide
         ]
+        across = {side: side * (_GAP + width / 2) for side in (right, -right)}
+        blocked = {
+            side: [(low, high) for west, east, low, high in near if west < middle < east]
+            for side, middle in across.items()
+        }
         offset = 0.0, 0.0
         for row, turn in _choices(detour):
-            side = turn * right
-            across, up = side * (_GAP + width / 2), above * row * (_HEIGHT + 0.1)
-            if not any(
-                _meet(x - other_x, across - other_across, width + other_width)
-                and _meet(y - other_y, up - other_up, _HEIGHT + other_height)
-                for other_x, other_y, other_across, other_up, other_width, other_height in near
-            ):
-                taken.append((x, y, across, up, width, _HEIGHT))
+            side, up = turn * right, above * row * (_HEIGHT + 0.1)
+            if not any(low < up < high for low, high in blocked[side]):
+                taken.append((x, y, across[side], up, width, _HEIGHT))
                 offset = side * _GAP, round(up, 1)
                 break
         offsets.append(offset)
@@ -66,7 +66,7 @@ def _choices(detour: float) -> list[tuple[float, int]]:
     return sorted(choices, key=lambda choice: abs(choice[0]) + detour * (choice[1] < 0))
 
 
-def _meet(apart: float, offset: float, sizes: float) -> bool:
-    """Along one axis, at any scale until the stops are twice as far apart."""
-    one, other = apart + offset, 2 * apart + offset
-    return min(one, other) < sizes / 2 and max(one, other) > -sizes / 2
+def _meeting(apart: float, other_offset: float, sizes: float) -> tuple[float, float]:
+    """The offsets along one axis that meet another box, until its stop is twice as far away."""
+    least, most = (apart, 2 * apart) if apart > 0 else (2 * apart, apart)
+    return other_offset - sizes / 2 - most, other_offset + sizes / 2 - least

@@ -18,7 +18,7 @@ from . import classes
 from .classes import Band
 from .drawing import Drawing, drawing_of
 from .fare_labels import EVERY_LABEL_SCALE
-from .geometry import in_metres
+from .geometry import roughly_in_metres
 from .lanes import FEW_LANES, LANES
 
 # Each layer's default style comes first.
@@ -134,7 +134,7 @@ def _render(
 
 def _scale_by_ink(routes: gpd.GeoDataFrame) -> float:
     lonlat, part = shapely.get_coordinates(shapely.get_parts(routes.geometry), return_index=True)
-    xy = in_metres(lonlat)
+    xy = roughly_in_metres(lonlat)
     length = np.hypot(*np.diff(xy, axis=0).T)[np.diff(part) == 0].sum()
     return float(
         _MOST_INK * shapely.convex_hull(shapely.linestrings(xy)).area / max(length / 1000, 1)
