@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import max_by
 from ...common.errors import InputError
 from ...common.wording import counted, listed
 from ...engine.assignment.year import Year
@@ -138,17 +137,15 @@ def fare_remarks(
     """Of fares that a search set: those too small to pay, and those that it could not move."""
     if structure is None or case.network_file:
         return
-    rides, network = case.model.rides, case.model.network
-    today, fare = (one.fares.price(rides).fare for one in (case.model.today, plan))
+    today, fare = (one.fares.price(case.model.rides).fare for one in (case.model.today, plan))
     cheapest, cheapest_today = (one[one > 0].min(initial=np.inf) for one in (fare, today))
     if cheapest < _TOKEN * cheapest_today < np.inf:
         yield (
             f"The {name} plan posts fares as low as {cheapest:.2g}, too little to pay "
             f"(today's least is {cheapest_today:.4g}); set boarding_charge and fare_step."
         )
-    direction = network.direction[rides.line]
-    dearest = max_by(direction, np.maximum(today, fare), network.direction_count)
-    free = case.directions["route_id"][(dearest == 0) & case.directions["optimised"].to_numpy(bool)]
+    is_free = ~(case.charges(case.model.today) | case.charges(plan))
+    free = case.directions["route_id"][is_free & case.directions["optimised"].to_numpy(bool)]
     sentence = (
         "Fares are stuck at zero on {}: bounds are multiples of today's free ride, "
         "unless max_fare is set"

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, Ints, sum_by
+from ...common.arrays import Bools, Floats, Ints, sum_by
 from ...engine.assignment.year import Year, YearModel
+from ...engine.plan import Plan
 from ...gtfs_import.timetable import Timetable
 from ..demand.classes import RiderGroup
 from ..settings.operator import RouteSettings
@@ -91,3 +93,9 @@ class Case:
         """For each direction, the frequency of all that run its way along its route."""
         way = self.way[self.model.network.direction]
         return sum_by(way, per_line, int(self.way.max()) + 1)[self.way]
+
+    def charges(self, plan: Plan) -> Bools:
+        """For each direction, whether any of its rides has a fare."""
+        network, rides = self.model.network, self.model.rides
+        paid = network.direction[rides.line[plan.fares.price(rides).fare > 0]]
+        return np.bincount(paid, minlength=network.direction_count) > 0

@@ -1,12 +1,13 @@
 """The study's limits and bounds that a plan edited by hand does not keep."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Bools, Floats, max_by, min_by, ratio
 from ...engine.assignment.year import Year
+from ...engine.optimise.decisions import DecisionBounds
 from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal
 from ...engine.plan import Plan
 from ...engine.variables import FIXED
@@ -19,6 +20,7 @@ from .problem import bounds_of, goal_of, hours_in
 
 # A plan table's figures have been through text.
 _SLACK = 1e-6
+_NOTICED_LOAD = 0.005
 
 
 class Flag(NamedTuple):
@@ -29,11 +31,17 @@ class Flag(NamedTuple):
 class Flags:
     """Totals are always checked, and a route only where it differs from the plan it began from."""
 
-    def __init__(self, study: Study, case: Case, goal: Goal | None = None) -> None:
+    def __init__(
+        self,
+        study: Study,
+        case: Case,
+        goal: Goal | None = None,
+        bounds: Callable[[Study, Case, Notes], DecisionBounds] = bounds_of,
+    ) -> None:
         study = study.model_copy(update={"optimize_rest": False})
         self._study, self._case, self._network = study, case, case.model.network
         self._limits = (goal or goal_of(study, case)).limits
-        self._bounds = bounds_of(study, case, Notes(study))
+        self._bounds = bounds(study, case, Notes(study))
 
     def of(self, edited: Year, start: Plan) -> list[Flag]:
         return [
@@ -65,14 +73,15 @@ class Flags:
             yield Flag(f"The {said.label.lower()} allowed is {bound}, and this plan has {value}.")
 
     def _overloads(self, edited: Year) -> Iterator[Flag]:
-        direction = self._network.direction[self._network.calls.line]
-
-        def fullest(year: Year) -> Floats:
-            loads = year.stacked(lambda period: period.call_load_factor).max(axis=0)
-            return max_by(direction, loads, self._network.direction_count)
-
-        load = fullest(edited)
-        for worst in self._worst(load > np.maximum(fullest(self._case.today), 1) + 0.005, load):
+        """A hop that is fuller than the limit today may stay as full."""
+        network, most = self._network, self._study.max_load or 1.0
+        today, load = (
+            year.stacked(lambda period: period.call_load_factor)
+            for year in (self._case.today, edited)
+        )
+        over = (load * (load > np.maximum(today, most) + _NOTICED_LOAD)).max(axis=0)
+        load = max_by(network.direction[network.calls.line], over, network.direction_count)
+        for worst in self._worst(load > 0, load):
             yield self._flag(worst, f"is overloaded, at {load[worst]:.0%} of its places.")
 
     def _headways(self, plan: Plan, start: Plan) -> Iterator[Flag]:

@@ -1,4 +1,4 @@
-"""A review's standards: in the engine's terms, each one relaxed, and those that a plan breaks."""
+"""A review's standards: in the engine's terms, and with each one relaxed."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Bools, Floats, min_by, ratio
+from ....common.arrays import Floats, min_by
 from ....common.wording import counted
-from ....engine.assignment.year import Year
+from ....engine.optimise.decisions import DecisionBounds
 from ....engine.optimise.goal import Goal, LoadLimit
 from ....engine.optimise.review.menu import Menu, Standards
 from ....engine.optimise.review.outlook import Outlook
@@ -55,22 +55,25 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
         peak_first=study.peak_first,
         max_routes=study.max_changes,
     )
-    # The menu holds each way to the longest headway by itself, where bounds are for both.
-    unheld = study.model_copy(update={"max_headway": None})
-    bounds = bounds_of(unheld, _sparing_free_routes(case, notes), notes)
+    bounds = bounds_for(study, case, notes)
     if study.optimize_rest and bounds.kept:
         notes.warn("Every plan keeps the what-if's edits, and each change's totals include them.")
         return Menu(case.model.assign(bounds.kept, near=case.today), bounds, standards)
     return Menu(case.today, bounds, standards)
 
 
+def bounds_for(study: Study, case: Case, notes: Notes) -> DecisionBounds:
+    # The menu holds each way to the longest headway by itself, where bounds are for both.
+    unheld = study.model_copy(update={"max_headway": None})
+    return bounds_of(unheld, _sparing_free_routes(case, notes), notes)
+
+
 def _sparing_free_routes(case: Case, notes: Notes) -> Case:
     """A free route among paid ones looks like pure waste, since its sponsor is not in the feed."""
-    model, routes, settings = case.model, case.directions, dict(case.route_settings)
-    charges = model.today.fares.price(model.rides).fare > 0
-    if case.network_file or not charges.any():
+    routes, settings = case.directions, dict(case.route_settings)
+    paid = routes["route_group"][case.charges(case.model.today)]
+    if case.network_file or paid.empty:
         return case
-    paid = routes["route_group"].iloc[np.unique(model.network.direction[model.rides.line[charges]])]
     free = routes[routes["optimised"] & ~routes["route_group"].isin(paid)]
     spared = []
     for route_id, name in zip(free["route_id"], free["route_name"], strict=True):
@@ -124,63 +127,6 @@ def relaxed_menus(menu: Menu) -> Iterator[tuple[str, Menu]]:
 def without_limit(outlook: Outlook, key: str) -> Outlook:
     limits = tuple(limit for limit in outlook.goal.limits if limit.name != key)
     return replace(outlook, goal=replace(outlook.goal, limits=limits))
-
-
-def broken_standards(study: Study, case: Case, plan: Year) -> list[str]:
-    """A sentence for each standard that a plan breaks, whoever made it."""
-    study = with_standards(study, case, Notes(study))
-    network, today, names = case.model.network, case.today, case.directions["route_name"]
-    found = []
-    most = today.fleet if study.max_fleet == "today" else float(study.max_fleet or inf)
-    if plan.fleet > most + 1e-6:
-        found.append(f"The peak needs {plan.fleet:.1f} vehicles, and the most is {most:.1f}.")
-    fullest = np.maximum(today.stacked(lambda at: at.call_load_factor), study.max_load or inf)
-    over = (plan.stacked(lambda at: at.call_load_factor) > fullest + 1e-6).any(axis=0)
-    overloaded = np.isin(np.arange(len(names)), network.direction[network.calls.line[over]])
-    owned = network.by_direction(1.0 * network.owned) > 0
-    faults = {"Loads are too high on {}": overloaded & owned}
-    faults |= _service_faults(study, case, plan) | _fare_faults(study, case, plan)
-    for sentence, directions in faults.items():
-        found += counted(sentence, "route", names[directions])
-    return found
-
-
-def _service_faults(study: Study, case: Case, plan: Year) -> dict[str, Bools]:
-    now, new = (
-        np.array([case.way_frequency(period) for period in of.plan.frequency])
-        for of in (case.today, plan)
-    )
-    changed = ~np.isclose(new, now) & (new > 0)
-    headway = ratio(np.full(new.shape, 60.0), new)
-    allowed = [headway.round()] if study.headways == "whole" else study.headways or ()
-    is_allowed = np.any([np.isclose(headway, one) for one in allowed], axis=0)
-    longest = study.max_headway or inf
-    too_long = changed & (new < now) & (headway > longest + 1e-6)
-    return {
-        "Service stops on {}": ((now > 0) & (new == 0)).any(axis=0),
-        "Headways are not round on {}": (changed & ~is_allowed).any(axis=0),
-        f"Headways grow beyond {longest:g} minutes on {{}}": too_long.any(axis=0),
-    }
-
-
-def _fare_faults(study: Study, case: Case, plan: Year) -> dict[str, Bools]:
-    rides, network = case.model.rides, case.model.network
-    now, new = (of.plan.fares.price(rides).fare for of in (case.today, plan))
-    direction, changed = network.direction[rides.line], ~np.isclose(new, now)
-    rise, coin = study.max_fare_rise or 0.0, float(study.fare_step or 1.0)
-
-    def on(rides: Bools) -> Bools:
-        return np.isin(np.arange(network.direction_count), direction[rides])
-
-    levels = pd.Series(plan.plan.fare_level).groupby(network.position_direction).nunique()
-    return {
-        f"Fares rise by more than {rise:.0%} on {{}}": on(new > (1 + rise) * now + 1e-9),
-        f"Fares are not multiples of {coin:g} on {{}}": on(
-            changed & ~np.isclose(new / coin, np.round(new / coin))
-        ),
-        f"There are more than {study.max_sections} fare sections on {{}}": on(changed)
-        & (levels.to_numpy() > study.max_sections),
-    }
 
 
 def _coverage(case: Case) -> Floats:

@@ -10,7 +10,7 @@ from pytest import approx
 
 import fareline
 from fareline.common.progress import Progress
-from fareline.pipeline.runs.review.standards import broken_standards
+from fareline.pipeline.runs.review.flags import ReviewFlags
 from fareline.pipeline.runs.run import run_study
 from fareline.pipeline.settings.file import load_study
 from support.cli import run_cli
@@ -144,13 +144,25 @@ def test_passes_and_off_peak_fares_are_changes_of_their_own(feed):
 def test_the_standards_that_an_edit_breaks_are_named(feed):
     edits = {"1": {"frequency": 7, "fare": 2.57}, "2": {"closed": True}, "3": {"frequency": 0.5}}
     run = run_study(load_study(feed, {"what_if": edits}), False, Progress())
-    assert broken_standards(run.study, run.case, run.plans["today"]) == []
-    assert broken_standards(run.study, run.case, run.plans["what_if"]) == [
+    flags, today = ReviewFlags(run.study, run.case, "today"), run.plans["today"]
+    assert flags.of(today, today.plan) == []
+    assert [flag.text for flag in flags.of(run.plans["what_if"], today.plan)] == [
         "Service stops on 1 route (2).",
         "Headways are not round on 2 routes (1, 3).",
         "Headways grow beyond 60 minutes on 1 route (3).",
-        "Fares rise by more than 20% on 1 route (1).",
         "Fares are not multiples of 0.1 on 1 route (1).",
+        "Route 3 runs every 120 minutes, and the study allows 7.5 to 30.",
+        "Route 1 has a fare that rises by 28%; the limit is 20%.",
+    ]
+
+
+def test_an_edit_that_overloads_a_route_or_spends_its_profit_is_flagged(feed):
+    settings = {"what_if": {"1": {"headway": 20, "fare": 1.6}}, "cost_per_hour": 1, "capacity": 5}
+    run = run_study(load_study(feed, settings), False, Progress())
+    flags = ReviewFlags(run.study, run.case, "more_riders")
+    assert [flag.text for flag in flags.of(run.plans["what_if"], run.plans["today"].plan)] == [
+        "The least profit allowed is 329.5 an hour, and this plan has 284.1.",
+        "Route 1 is overloaded, at 151% of its places.",
     ]
 
 
