@@ -47,7 +47,7 @@ class GraphIndex:
     """
 
     def __init__(self, links: Links, bundle_by_call: bool) -> None:
-        self._entering = np.argsort(links.head, kind="stable")
+        self._entering = np.argsort(links.head, kind="stable").astype(np.uint32)
         leaving = bundle = np.arange(len(links))
         if bundle_by_call:
             walks = leaving[links.ride_link_count :]
@@ -61,7 +61,7 @@ class GraphIndex:
         first_leaving = np.append(bundle_start, len(leaving))
         # Of equally good links the first wins, so that rounding never decides where riders get off.
         place_in_bundle = np.arange(len(leaving)) - np.repeat(bundle_start, np.diff(first_leaving))
-        self._handicap, self.bundle_count = TIE * place_in_bundle, len(bundle_start)
+        self._place, self.bundle_count = place_in_bundle.astype(np.uint32), len(bundle_start)
         self._unmeasured = Graph(
             first_entering=group_starts(links.head, nodes).astype(np.uint32),
             entering_tail=links.tail[self._entering],
@@ -76,7 +76,7 @@ class GraphIndex:
 
     def graph(self, length: Floats) -> Graph:
         length, graph = np.maximum(length, SHORTEST), self._unmeasured
-        leaving = length[graph.leaving_link] + self._handicap
+        leaving = length[graph.leaving_link] + TIE * self._place
         return graph._replace(entering_length=length[self._entering], leaving_length=leaving)
 
 

@@ -99,7 +99,8 @@ def build_links(network: Network, rides: Rides, tickets: Tickets, walking: bool)
     changes = _changes(network, walking)
     nodes = _number_nodes(network, rides, tickets, changes, walking)
     ride, ticket = _rides_by_ticket(network, rides, tickets, nodes)
-    rides = rides[ride]
+    # Without tickets that is every ride once, and a city's are too many to copy.
+    rides = rides if np.array_equal(ride, np.arange(len(rides))) else rides[ride]
     from_stop, to_stop = np.divmod(rides.stop_pair, network.stop_count)
     tail = nodes.waiting[ticket, from_stop]
     head = nodes.alighted[tickets.after[ticket, rides.leg], to_stop]

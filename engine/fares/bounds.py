@@ -46,7 +46,8 @@ class FareRules:
 class Ridden(NamedTuple):
     """The rides that riders take today, with their posted fares and their riders."""
 
-    rides: Rides
+    position: Ints
+    km: Floats
     fare: Floats
     flow: Floats
 
@@ -125,7 +126,7 @@ class FareBounds:
 
     @cached_property
     def mean_km(self) -> Floats:
-        return self._mean_in_group(self.rides.km, self.ridden.rides.km)
+        return self._mean_in_group(self.rides.km, self.ridden.km)
 
     def mean_fare_at_stop(self, otherwise: Floats) -> Floats:
         """By position; `otherwise` where no ride begins."""
@@ -161,7 +162,7 @@ class FareBounds:
         """In each group: the mean over today's riders, or else over all possible rides."""
         count, flow = len(otherwise), self.ridden.flow
         possible = group_of_position[self.rides.position]
-        ridden = group_of_position[self.ridden.rides.position]
+        ridden = group_of_position[self.ridden.position]
         riders, rides = sum_by(ridden, flow, count), np.bincount(possible, minlength=count) * 1.0
         over_riders = ratio(sum_by(ridden, flow * of_ridden, count), riders)
         over_rides = ratio(sum_by(possible, of_possible, count), rides)

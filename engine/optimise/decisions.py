@@ -8,7 +8,6 @@ from ...common.arrays import Bools, Floats, Ints, ratio, sum_by
 from ..assignment.year import Year
 from ..fares import FareStructure
 from ..fares.bounds import FareBounds, FareRules, Ridden
-from ..network.rides import Rides
 from ..plan import Part, Plan, PlanVector
 from ..variables import FIXED, NO_VARIABLES, Span, Variables
 from .region import FeasibleRegion
@@ -226,20 +225,20 @@ class Decisions:
 
 def fare_bounds_of(rules: FareRules, today: Year) -> FareBounds:
     fares, rides = today.plan.fares, today.model.rides
-    ridden, riders, journeys = [], [], []
+    ridden, journeys = [], []
     for weight, period in zip(today.model.weights, today.periods, strict=True):
         for flows in period.classes:
             taken = np.flatnonzero(flows.ride_flow)
-            ridden.append(flows.rides[taken])
-            riders.append(weight * flows.ride_flow[taken] * (not flows.holds_pass))
+            own, riders = flows.rides[taken], weight * flows.ride_flow[taken]
+            riders *= not flows.holds_pass
+            ridden.append(Ridden(own.position, own.km, fares.price(own).fare, riders))
             journeys += [] if flows.demand.journey_fare is None else [flows.demand.journey_fare]
-    taken_rides = Rides.joined(ridden)
     return FareBounds(
         rules=rules,
         network=today.network,
         rides=rides,
         today_fare=fares.price(rides).fare,
-        ridden=Ridden(taken_rides, fares.price(taken_rides).fare, np.concatenate(riders)),
+        ridden=Ridden(*map(np.concatenate, zip(*ridden, strict=True))),
         journeys=np.concatenate(journeys) if journeys else None,
     )
 

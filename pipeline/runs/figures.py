@@ -13,7 +13,7 @@ from ...engine.assignment.equilibrium import Assignment, Flows
 from ...engine.assignment.gradient import Criterion
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import Year, YearModel
-from ...engine.optimise.goal import mean_fares
+from ...engine.optimise.goal import OBJECTIVES, mean_fares
 from ...engine.optimise.limit_report import LimitReport
 from ...engine.optimise.search import Optimum
 from .case import Case
@@ -218,13 +218,14 @@ class Comparison:
             "profit": found.profit,
             "revenue": found.revenue,
             "trips": found.trips,
-            "gain": objective.of(found) - objective.of(today),
+            "gain": objective.of(found) - today[objective],
         }
 
-    def _today_at(self, factor: float) -> tuple[YearModel, Year]:
+    def _today_at(self, factor: float) -> tuple[YearModel, dict[Criterion, float]]:
         """Today's trips stay as they are, but riders' surplus does not."""
         model, today = scale_elasticity(self._case.today, factor), self._case.today
-        return model, model.assign(today.plan, today.choices, today, SIDE_TOLERANCE)
+        found = model.assign(today.plan, today.choices, today, SIDE_TOLERANCE)
+        return model, {objective: objective.of(found) for objective in OBJECTIVES.values()}
 
     def _checked(self, assignment: Year) -> Year:
         self.converged &= assignment.converged

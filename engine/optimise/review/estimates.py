@@ -16,7 +16,8 @@ from ...plan import PlanVector
 from .levers import Option, Selection, dials_of, first_dial, flat
 from .menu import Menu
 
-TOLERANCE = 1e-3
+# Of the part of a slope that comes through crowding, itself a small part.
+TOLERANCE = 1e-2
 # A line's riders grow as about this power of its frequency, and all of them gain by the change.
 RIDERS_BY_FREQUENCY = 0.5
 _TRIPS_AND_PROFIT = Criterion(trips=1.0), Criterion(profit=1.0)
@@ -58,10 +59,6 @@ class Position:
     @cached_property
     def estimates(self) -> "Estimates":
         return Estimates(self, self._near)
-
-    @property
-    def profit(self) -> float:
-        return self.year.revenue - self.estimates.cost_factor * self.year.operating_cost
 
     def with_costs_times(self, factor: float) -> "Position":
         """Costs move no rider, so the equilibrium and its slopes still hold."""

@@ -19,7 +19,7 @@ from .search import FIRST_CAUTION, Reviewer
 # larger network builds them fewer times, but never fewer than this.
 EXACT_WORK, LEAST_REBUILDS = 15_000_000, 4
 # A row between two rebuilds is solved loosely, since the adjoint prices what is left.
-SIDE_TOLERANCE, ROW_TOLERANCE = 1e-5, 1e-2
+SIDE_TOLERANCE, ROW_TOLERANCE = 1e-5, 3e-2
 
 
 def ranked_changes(outlook: Outlook, today: Position) -> list[Selection]:
@@ -89,20 +89,24 @@ class Variant:
         self._model, self._cost_factor = model, cost_factor
         at = self._under(start)
         self._at_start = at.estimates
-        if today is not start.year:
-            at = self._under(Position(start.menu, (), today))
-        self._trips, self._profit = at.year.trips, at.profit
+        self._today = self._totals(at.year if today is start.year else self._solved(today))
 
     def verdict(self, changes: Sequence[Selection], base: Outlook) -> Verdict:
         at = self._under(base.at)
         worth = _worth_of(changes, _repriced(base, at), self._at_start) if changes else np.empty(0)
-        return Verdict(worth > 0, at.year.trips - self._trips, at.profit - self._profit)
+        return Verdict(worth > 0, *(self._totals(at.year) - self._today).tolist())
 
     def _under(self, base: Position) -> Position:
         if self._model is None:
             return base.with_costs_times(self._cost_factor)
-        year = self._model.assign(base.year.plan, base.year.choices, base.year, SIDE_TOLERANCE)
-        return Position(base.menu, base.selection, year, base.estimates)
+        return Position(base.menu, base.selection, self._solved(base.year), base.estimates)
+
+    def _solved(self, year: Year) -> Year:
+        model = self._model
+        return model.assign(year.plan, year.choices, year, SIDE_TOLERANCE) if model else year
+
+    def _totals(self, year: Year) -> Floats:
+        return np.array([year.trips, year.revenue - self._cost_factor * year.operating_cost])
 
 
 def _repriced(base: Outlook, at: Position) -> Outlook:

@@ -158,7 +158,7 @@ class FareOptions:
         today = np.unique(bounds.today_fare[np.isin(bounds.ride_direction, directions)])
         today = today if bounds.journeys is None else np.union1d(today, bounds.journeys)
         low, high = self._span(today, int(directions[0]))
-        taken = np.isin(bounds.ridden.rides.position, lever.entries)
+        taken = np.isin(bounds.ridden.position, lever.entries)
         ridden, riders = bounds.ridden.fare[taken], bounds.ridden.flow[taken]
 
         def fits(factor: float) -> bool:

@@ -11,7 +11,7 @@ from math import log10
 
 import numpy as np
 
-from ....common.arrays import Floats
+from ....common.arrays import Floats, Ints
 from ...assignment.year import Year
 from ..goal import FleetLimit, Goal, Limit
 from ..optimiser import SMALL_NETWORK_CHOICES
@@ -152,14 +152,13 @@ def _watch_limits(goal: Goal, at: Position, watched: Watched) -> None:
         if limit.is_total or isinstance(limit, FleetLimit):
             continue
         fresh = [value for value in limit.telling(at.year) if (limit, value) not in watched]
-        fresh = fresh[:MOST_WATCHED]
-        slopes = at.year.model.in_parallel(partial(_slope_of, at, limit), fresh)
+        fresh, values = fresh[:MOST_WATCHED], np.arange(len(limit.values(at.year)))
+        slopes = at.year.model.in_parallel(partial(_slope_of, at, limit, values), fresh)
         watched |= {(limit, value): slope for value, slope in zip(fresh, slopes, strict=True)}
 
 
-def _slope_of(at: Position, limit: Limit, value: int) -> Floats:
-    alone = 1.0 * (np.arange(len(limit.values(at.year))) == value)
-    return at.slope(at.gradient(limit.weighted(alone, at.year)))
+def _slope_of(at: Position, limit: Limit, values: Ints, value: int) -> Floats:
+    return at.slope(at.gradient(limit.weighted(1.0 * (values == value), at.year)))
 
 
 def _keys(selection: Selection) -> frozenset[object]:
