@@ -51,7 +51,7 @@ class MapFrame:
         metres = project(self._projection, *lonlat.T)
         both = metres
         if today is not None:
-            outline = shapely.convex_hull(shapely.linestrings(today.get_coordinates()))
+            outline = shapely.convex_hull(shapely.linestrings(today.get_coordinates().to_numpy()))
             both = np.vstack([both, project(self._projection, *shapely.get_coordinates(outline).T)])
         self._fit(both.min(axis=0), both.max(axis=0), is_dense)
         lines = shapely.simplify(
