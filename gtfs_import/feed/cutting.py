@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools, Ints
+from ...common.arrays import Bools, Floats, Ints
 from ...common.earth import is_placed
 from ...common.errors import InputError
 from ...common.tables.encoding import check_encoding
@@ -120,12 +120,14 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
 
 
 def _stops_inside(source: StreamedFeed, area: Area) -> set[str]:
-    inside, unplaced, corners = set[str](), [], []
+    inside, unplaced, corners, fault = set[str](), [], [], ""
     for stops in source.scan("stops", "stop_id", "parent_station", "stop_lon", "stop_lat"):
         try:
             lon, lat = (fields.numbers(stops[axis], "stops.txt") for axis in stops.columns[2:])
         except InputError as error:
-            raise InputError(f"{source.path.name}: {error}") from None
+            # It counts only if that stop is kept, and then `feed_of` finds it again.
+            fault = fault or f" {error}"
+            lon, lat = (_legible(stops[axis]) for axis in stops.columns[2:])
         placed = is_placed(lon, lat)
         unplaced.append(stops[~placed])
         if placed.any():
@@ -136,10 +138,14 @@ def _stops_inside(source: StreamedFeed, area: Area) -> set[str]:
         box = [*np.min(corners, axis=0), *np.max(corners, axis=0)] if corners else []
         span = ",".join(f"{degrees:.2f}" for degrees in box)
         hint = f" Its stops lie within {span} (west, south, east, north)." if span else ""
-        raise InputError(f"No stop of {source.path.name} is in the area.{hint}")
+        raise InputError(f"No stop of {source.path.name} is in the area.{hint}{fault}")
     # A stop with no position takes its station's.
     stops = pd.concat(unplaced)
     return inside.union(stops["stop_id"][_among(stops["parent_station"], inside)]) - {""}
+
+
+def _legible(degrees: pd.Series) -> Floats:
+    return np.asarray(pd.to_numeric(degrees.str.replace(",", "."), errors="coerce"), float)
 
 
 def _trips_calling(source: StreamedFeed, stops: Set[str]) -> tuple[set[str], list[Ints]]:

@@ -147,6 +147,17 @@ def test_faults_count_only_in_the_part_and_keep_their_row_numbers(tmp_path):
         fareline.inspect(feed.write(tmp_path / "near.zip"), area=BOX)
 
 
+def test_a_position_that_cannot_be_read_counts_only_in_the_part(tmp_path, alone):
+    feed = country()
+    feed.rows("stops", stop_id="X")[0]["stop_lat"] = "north"
+    assert rows(cut(feed.write(tmp_path / "far.zip")))["trips"] == rows(read_feed(alone))["trips"]
+    with pytest.raises(InputError, match=r"No stop of .* stop_lat 'north' is not a number"):
+        cut(tmp_path / "far.zip", (0, 1, 2, 3))
+    feed.rows("stops", stop_id="C")[0]["stop_lon"] = "east"
+    with pytest.raises(InputError, match="stop_lon 'east' is not a number"):
+        fareline.inspect(feed.write(tmp_path / "near.zip"), area=BOX)
+
+
 def test_a_route_across_the_edge_keeps_its_cost_and_changes_only_if_asked(with_coach):
     def routes(**settings):
         results = fareline.assign(with_coach, cost_per_hour=100, **settings)
