@@ -40,6 +40,8 @@ def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A study from someone else could name as its zones a virtual layer, whose SQL can write files.
     os.environ.setdefault("OGR_SKIP", "OGR_VRT")
+    # No other result waits for the disk, and a GeoPackage would do so several times for each layer.
+    os.environ.setdefault("OGR_SQLITE_SYNCHRONOUS", "OFF")
     # Loading the libraries makes a million objects and no garbage, so collect far less often.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
