@@ -12,7 +12,10 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(VENV)/.installed
 	$(BIN)/fareline demo -o out/demo
 
-test: qgis test-engine test-plugin
+# The demo compiles the kernels once, before several processes would each do it.
+test: $(VENV)/.dev
+	$(MAKE) -j2 qgis demo
+	$(MAKE) -j2 --keep-going test-engine test-plugin
 
 test-engine: $(VENV)/.dev
 	$(BIN)/pytest -q -n $(WORKERS) --dist worksteal $(ARGS)
