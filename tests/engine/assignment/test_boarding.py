@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.special import expit
 
 from support.networks import hour_of, network, route
 
@@ -47,6 +48,20 @@ def test_splitting_a_line_in_two_changes_nothing(lines, part):
     (cost, shares), (split_cost, split_shares) = link(lines), link(halves + others)
     assert split_cost == approx(cost, 1e-9)
     assert np.add.reduceat(split_shares, [0, *range(2, len(lines) + 1)]) == approx(shares, abs=1e-7)
+
+
+@settings(max_examples=150)
+@given(LINES)
+@example([(5, 0.3, 0), (40, 30, 0)])
+@example([(5, 0.5, 0), (33, 12, 1), (34, 20, 0)])
+def test_no_threshold_is_cheaper_than_the_one_found(lines):
+    """A rare, quick line beside frequent, slow ones gives two minima."""
+    minutes, frequency, fare = np.transpose(lines)
+    spread, threshold = 0.5, np.linspace(0, 60, 60_001)[:, None]
+    x = (threshold - 0.5 * minutes - fare) / spread
+    accepted, margin = expit(x) @ frequency, spread * np.logaddexp(0, x) @ frequency
+    cost = 10 * np.arcsinh(3 / accepted) + threshold[:, 0] - margin / accepted
+    assert link(lines)[0] == approx(cost.min(), abs=1e-5)
 
 
 @pytest.mark.parametrize(("dearer", "share"), [(0, 0.5), (4, 0.35), (6, 0.17), (8, 0.04), (12, 0)])

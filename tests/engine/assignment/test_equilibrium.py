@@ -11,6 +11,7 @@ from pytest import approx
 from fareline.common.errors import InputError
 from fareline.engine.assignment import choices
 from fareline.engine.assignment.model import Model
+from fareline.engine.fares import SECTIONAL, Terms
 from fareline.engine.network.lines import Walks
 from support.networks import case_of, crossing, hour_of, network, random_network, route
 
@@ -142,3 +143,13 @@ def test_a_study_too_large_for_this_machine_is_refused(monkeypatch):
     monkeypatch.setattr("fareline.common.size.usable_memory", lambda: 1000)
     with pytest.raises(InputError, match=r"GB of memory.*fewer zones"):
         case_of(crossing())
+
+
+def test_choice_sets_are_searched_again_only_for_other_costs():
+    case = case_of(network([route("1", "ABC"), route("2", "BC")], {"AC": (9, 0)}), model="planning")
+    model, fares = case.model.periods[0], case.model.today.fares
+    same = fares.restructured(np.ones(2, bool), SECTIONAL, Terms(0.0))
+    assert same.key != fares.key
+    assert model.choices(replace(model.today, fares=same)) == case.today.choices[0]
+    dearer = same.times(np.array([1.0, 1.1]))
+    assert model.choices(replace(model.today, fares=dearer)) != case.today.choices[0]
