@@ -54,7 +54,9 @@ def in_parallel(
     others = [_pool(threads - 1, os.getpid()).submit(take_tasks) for _ in range(threads - 1)]
     take_tasks()
     for other in others:
-        other.result()
+        # On a busy machine a thread may not even have woken, and then it is not waited for.
+        if not other.cancel():
+            other.result()
     return [results[number] for number in range(len(tasks))]
 
 
