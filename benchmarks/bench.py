@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -67,8 +67,11 @@ class Bench:
         """Seconds for one uncongested pass of the peer on Mexico City."""
         return seconds(optimal_strategies(self.mexico.today.periods[0], self.threads), 3)
 
-    def command(self, *arguments: object, warm: bool = False) -> Cost:
-        """Run the command line, from the zip itself unless `warm`."""
+    def command(self, *arguments: object, warm: bool = False, repeats: int = 1) -> Cost:
+        """Run the command line, from the zip itself unless `warm`. Gives the quickest run."""
+        return min(self._once(arguments, warm) for _ in range(repeats))
+
+    def _once(self, arguments: Sequence[object], warm: bool) -> Cost:
         if not warm:
             shutil.rmtree(os.environ["FARELINE_CACHE"], ignore_errors=True)
         words = [sys.executable, "-m", "fareline", *map(str, arguments)]

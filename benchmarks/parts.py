@@ -54,7 +54,7 @@ def city(bench: Bench) -> Iterator[Row]:
 def commands(bench: Bench) -> Iterator[Row]:
     """Whole commands, from the zip to the files, in a new process."""
     mexico = bench.command(
-        "optimize", bench.feed("mexico-city"), "--zones", 500, "--fares", "sectional"
+        "optimize", bench.feed("mexico-city"), "--zones", 500, "--fares", "sectional", repeats=3
     )
     yield bench.in_a("`optimize mexico-city --fares sectional`", mexico.seconds)
     yield "its peak memory", f"{mexico.gigabytes:.2f} GB", ""
@@ -67,7 +67,7 @@ def commands(bench: Bench) -> Iterator[Row]:
 
     what_if = "assign", bench.feed("tampa-hart"), "--what-if", "1:frequency=6"
     bench.command(*what_if)
-    again = min(bench.command(*what_if, warm=True).seconds for _ in range(5))
+    again = bench.command(*what_if, warm=True, repeats=5).seconds
     yield bench.in_a("a warm what-if on tampa-hart", again)
     yield bench.in_a("`--help`", bench.command("--help").seconds)
 

@@ -10,8 +10,8 @@ from .bench import Bench, Row
 
 def reviews(bench: Bench) -> Iterator[Row]:
     """Whole commands, from the zip to the report, in a new process."""
-    for name in ("cairns", "tampa-hart", "mexico-city"):
-        cost = bench.command("review", bench.feed(name))
+    for name, repeats in ("cairns", 3), ("tampa-hart", 3), ("mexico-city", 1):
+        cost = bench.command("review", bench.feed(name), repeats=repeats)
         label, elapsed, ratio = bench.in_a(f"`review {name}`", cost.seconds)
         yield label, f"{elapsed}, {cost.gigabytes:.2f} GB", ratio
 
