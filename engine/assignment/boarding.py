@@ -202,12 +202,12 @@ def _best_threshold(
 
 @kernel
 def _is_only_minimum(lead: float, accepted: float, wait_value: float, spread: float) -> bool:
-    """`lead` is T less the cheapest c.
+    """Whether a minimum is sure to be the only one. `lead` is its T less the cheapest c.
 
-    M − h(F) only rises where h′(F) < s, which is for F above some F₀. Below F₀ it is negative,
-    since M / F < lead + 1.4 s there, while h / F > h(F₀) / F₀.
+    G = M − h(F) rises wherever h′(F) < s, which is for F above some F₀. Below F₀ it has no root
+    if h(F₀) / F₀ is over lead + 1.4 s, since h / F is then larger still and M / F is smaller.
     """
-    reach = (30 * wait_value * _KNEE**2 / spread) ** (1 / 3)
+    reach: float = (30 * wait_value * _KNEE**2 / spread) ** (1 / 3)
     is_rising = accepted**2 + _KNEE**2 > reach**2
     return is_rising and max(lead, 0.0) + 1.4 * spread < 30 * wait_value / reach
 
@@ -251,5 +251,6 @@ def _nearest_minimum(
 def _accept(x: float) -> tuple[float, float]:
     """σ(x) and softplus(x)."""
     small = math.exp(-abs(x))
+    # log1p is slower, and the series covers the values that need it.
     tail = small * (1 - small / 2) if small < 1e-5 else math.log(1 + small)
     return (1.0 if x > 0 else small) / (1 + small), max(x, 0.0) + tail
