@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ..threads import kernel
+from ..threads import in_parallel, kernel
 from .behaviour import TAPER_MINUTES, Behaviour
 from .links import Links
 
@@ -65,6 +65,7 @@ class Boarding:
         cost: Floats,
         frequency: Floats,
         near: "Boarding | None",
+        threads: int,
     ) -> "Boarding":
         """`near` is of the same links and riders. A link that is as it was is not solved again."""
         given = links, behaviour, cost, frequency
@@ -83,7 +84,8 @@ class Boarding:
             acceptance, margin, combined, link_cost = map(np.empty, [len(cost)] * 2 + [count] * 2)
         rides = np.append(links.first_ride, len(cost)), links.rides.line, cost, frequency
         found = acceptance, margin, combined, link_cost
-        _weigh(np.flatnonzero(moved), rides, *_wait_and_spread(behaviour), found)
+        parts = np.array_split(np.flatnonzero(moved), threads)
+        in_parallel(lambda part: _weigh(part, rides, *_wait_and_spread(behaviour), found), parts)
         share = frequency * acceptance / combined[links.ride_link]
         return Boarding(*given, acceptance, margin, combined, link_cost, share)
 

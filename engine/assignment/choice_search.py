@@ -80,18 +80,36 @@ class GraphIndex:
         return graph._replace(entering_length=length[self._entering], leaving_length=leaving)
 
 
-def find_choices(
-    graph: Graph, destinations: Ints, origins: Sequence[Ints]
-) -> Iterator[tuple[Ints, Bools]]:
-    """For each destination, the links that lead nearer and that riders from its origins can reach.
+class ChoiceSet(NamedTuple):
+    """One destination's choices in topological order.
 
-    They come in topological order, and with which of the origins have a path.
+    Its nodes are numbered anew from 0, so that a loading's work stays in the processor's cache.
+
+    Attributes:
+        origin, connected: for each of its pairs.
     """
+
+    link: Ints
+    tail: Ints
+    head: Ints
+    origin: Ints
+    destination: int
+    node_count: int
+    connected: Bools
+
+
+def find_choices(graph: Graph, destinations: Ints, origins: Sequence[Ints]) -> Iterator[ChoiceSet]:
+    """For each destination, the links that lead nearer and that its riders can reach."""
     distance = _distances(graph, destinations)
     best = _best_of_bundles(graph, distance)
-    for number, own in enumerate(origins):
-        choices = _in_order(graph.first_bundle, graph.head, best, np.uint32(number), own)
-        yield choices, np.isfinite(distance[own, number])
+    for column, own in enumerate(origins):
+        link, tail, head, number, count = _in_order(
+            graph.first_bundle, graph.head, best, np.uint32(column), own
+        )
+        # A destination that nobody reaches gets the spare number.
+        end = min(number[destinations[column]], count)
+        connected = np.isfinite(distance[own, column])
+        yield ChoiceSet(link, tail, head, number[own], end, count + 1, connected)
 
 
 @kernel
@@ -149,44 +167,47 @@ def _best_of_bundles(graph: Graph, distance: Floats) -> Ints:
 @kernel
 def _in_order(
     first_bundle: Ints, head_of: Ints, best: Ints, column: np.uint32, origins: Ints
-) -> Ints:
+) -> tuple[Ints, Ints, Ints, Ints, int]:
     """Follow a column of `best` from the origins, and order what was reached by Kahn's method.
 
+    Gives each choice's link, tail and head, each node's new number, and how many have one.
     Each list is written to first and lengthened after, which spares an unpredictable branch.
     """
     nodes = len(first_bundle) - 1
-    queue, span = np.empty(nodes + 1, np.uint32), np.empty((nodes, 2), np.uint32)
+    queue, first_link = np.empty(nodes + 1, np.uint32), np.zeros(nodes + 1, np.uint32)
     links, heads = np.empty(len(best) + 1, np.uint32), np.empty(len(best) + 1, np.uint32)
     entering, last_entered_by = np.zeros(nodes, np.int32), np.full(nodes, NONE, np.int32)
-    is_origin, starts = np.zeros(nodes, np.bool_), _ZERO
+    number, starts = np.full(nodes, nodes, np.uint32), _ZERO
     for origin in origins:
-        queue[starts] = origin
-        starts += np.uint64(not is_origin[origin])
-        is_origin[origin] = True
-    done, queued, count = _ZERO, starts, _ZERO
-    while done < queued:
-        node, done = queue[done], done + _ONE
-        span[node, 0] = offered = count
+        queue[starts], number[origin] = origin, min(number[origin], starts)
+        starts += np.uint64(number[origin] == starts)
+    done, reached, count = _ZERO, starts, _ZERO
+    while done < reached:
+        node, done, offered = queue[done], done + _ONE, count
         for bundle in range(first_bundle[node], first_bundle[node + 1]):
             links[offered] = best[bundle, column]
             offered += np.uint64(best[bundle, column] != NONE)
         for k in range(count, offered):
             links[count] = link = links[k]
-            heads[count] = queue[queued] = head = head_of[link]
+            queue[reached] = head = head_of[link]
+            heads[count] = number[head] = own = min(number[head], reached)
+            reached += np.uint64(own == reached)
             # Lines that share a link may each find it their best, and it must count once.
-            is_new, last_entered_by[head] = last_entered_by[head] != link, link
-            queued += np.uint64(entering[head] == 0)
-            entering[head] += is_new
+            is_new, last_entered_by[own] = last_entered_by[own] != link, link
+            entering[own] += is_new
             count += np.uint64(is_new)
-        span[node, 1] = count
+        first_link[done] = count
 
-    choices = np.empty(count, np.uint32)
+    ordered = np.empty((3, count), np.uint32)
+    for start in range(starts):
+        queue[start] = start
     done, queued, count = _ZERO, starts, _ZERO
     while done < queued:
-        node, done = queue[done], done + _ONE
-        for k in range(span[node, 0], span[node, 1]):
-            choices[count], count = links[k], count + _ONE
+        tail, done = queue[done], done + _ONE
+        for k in range(first_link[tail], first_link[tail + 1]):
             queue[queued] = head = heads[k]
+            ordered[0, count], ordered[1, count], ordered[2, count] = links[k], tail, head
+            count += _ONE
             entering[head] -= 1
             queued += np.uint64(entering[head] == 0)
-    return choices
+    return ordered[0], ordered[1], ordered[2], number, int(reached)

@@ -18,7 +18,7 @@ from ..network.tickets import PAY_EVERY_RIDE
 from ..plan import PeriodPlan
 from ..threads import in_parallel
 from .behaviour import Behaviour, Rules
-from .choice_search import BATCH, GraphIndex, find_choices
+from .choice_search import BATCH, ChoiceSet, GraphIndex, find_choices
 from .costs import LinkCosts
 from .crowding import CompetingLinks, Crowding, OnBoard
 from .demand import Demand
@@ -122,18 +122,18 @@ class ChoiceBuilder:
         links, index, competing = candidates
         sets = self._search(links, index, length)
         if competing:
-            return Choices(links, competing, self._loader(links, sets))
+            return Choices(links, competing, self._loader(sets))
 
         # Many links are nobody's choice; dropping them shortens every later pass.
         chosen = np.zeros(len(links), bool)
         chosen[sets.link] = True
         links = links.only(chosen)
         sets = sets._replace(link=(np.cumsum(chosen) - 1).astype(np.uint32)[sets.link])
-        return Choices(links, OnBoard(self._network, links.rides), self._loader(links, sets))
+        return Choices(links, OnBoard(self._network, links.rides), self._loader(sets))
 
-    def _loader(self, links: Links, sets: Sets) -> Loader:
+    def _loader(self, sets: Sets) -> Loader:
         threads = self._threads_for(len(sets.link))
-        return Loader(links, sets, self._behaviour.theta, threads)
+        return Loader(sets, self._behaviour.theta, threads)
 
     def _threads_for(self, work: int) -> int:
         return max(1, min(self._threads, work // LINKS_PER_THREAD))
@@ -142,7 +142,8 @@ class ChoiceBuilder:
         """What "nearer" is measured in: generalised cost, or minutes on the fastest line."""
         if not self._behaviour.rules.prune_alighting:
             return np.concatenate([links.rides.minutes[links.first_ride], links.walk_minutes])
-        return LinkCosts(links, self._behaviour, plan, rides_pay).uncrowded
+        threads = self._threads_for(len(links.rides))
+        return LinkCosts(links, self._behaviour, plan, rides_pay, threads).uncrowded
 
     def _search(self, links: Links, index: GraphIndex, length: Floats) -> Sets:
         demand, nodes = self._demand, links.nodes
@@ -158,7 +159,7 @@ class ChoiceBuilder:
 
         origins = [origin[start:end] for start, end in pairwise(first_pair.tolist())]
 
-        def search(batch: Ints) -> dict[int, tuple[Ints, Bools]]:
+        def search(batch: Ints) -> dict[int, ChoiceSet]:
             own = find_choices(graph, destination[batch], [origins[one] for one in batch])
             return dict(zip(batch.tolist(), own, strict=True))
 
@@ -167,16 +168,8 @@ class ChoiceBuilder:
         batches = np.split(order, range(BATCH, len(order), BATCH))
         threads = self._threads_for(len(zones) * len(links) // 5)
         searched = ChainMap(*in_parallel(search, batches, threads))
-        found = [searched[number] for number in range(len(zones))]
-        connected = np.concatenate([has_path for _, has_path in found])
+        sets = Sets.of([searched[number] for number in range(len(zones))])
         if not self._behaviour.rules.walking:
             stop = self._network.nearest_stop
-            connected &= stop[demand.origin] != stop[demand.destination]
-        return Sets(
-            destination=destination,
-            first_choice=np.cumsum([0, *(len(choices) for choices, _ in found)]),
-            link=np.concatenate([choices for choices, _ in found]),
-            first_pair=first_pair,
-            origin=origin.astype(np.uint32),
-            connected=connected,
-        )
+            sets.connected[stop[demand.origin] == stop[demand.destination]] = False
+        return sets

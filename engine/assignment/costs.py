@@ -26,6 +26,7 @@ class LinkCosts:
         behaviour: Behaviour,
         plan: PeriodPlan,
         rides_pay: bool,
+        threads: int,
         known: Iterable[Boarding] = (),
     ) -> None:
         self.links, rides = links, links.rides
@@ -35,7 +36,7 @@ class LinkCosts:
         cost = behaviour.value_of_ride * rides.minutes + self.fares.fare
         frequency = plan.frequency[rides.line] * rides.portion
         alike = (one for one in known if one.links is links and one.behaviour == behaviour)
-        self.boarding = Boarding.of(links, behaviour, cost, frequency, next(alike, None))
+        self.boarding = Boarding.of(links, behaviour, cost, frequency, next(alike, None), threads)
         self.uncrowded = np.concatenate([self.boarding.cost, links.walk_cost(behaviour)])
 
     def mean(self, per_ride: Floats) -> Floats:

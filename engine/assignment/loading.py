@@ -9,6 +9,7 @@ The logsum cost from i is −ln(onward[i]) / θ, and a choice from i to j carrie
 arrived[i] × w × onward[j]. Neither pass branches or divides, which is what makes them fast.
 """
 
+from collections.abc import Sequence
 from copy import copy
 from itertools import pairwise
 from typing import NamedTuple
@@ -17,22 +18,41 @@ import numpy as np
 
 from ...common.arrays import Bools, Floats, Ints
 from ..threads import in_parallel, kernel
+from .choice_search import ChoiceSet
 from .demand import Demand
-from .links import Links
 
 # Below this, a sum of weights is too near to underflow to be trusted.
 TINY = 1e-200
 
 
 class Sets(NamedTuple):
-    """For each destination node: its choices, in topological order, and its pairs of zones."""
+    """Every destination's `ChoiceSet`, end to end. `node_count` is that of the largest."""
 
     destination: Ints
     first_choice: Ints
     link: Ints
+    tail: Ints
+    head: Ints
     first_pair: Ints
     origin: Ints
     connected: Bools
+    node_count: int
+
+    @staticmethod
+    def of(each: Sequence[ChoiceSet]) -> "Sets":
+        link, tail, head, origin, destination, counts, connected = zip(*each, strict=True)
+        node = np.uint16 if max(counts) <= 2**16 else np.uint32
+        return Sets(
+            destination=np.array(destination, node),
+            first_choice=np.cumsum([0, *map(len, link)]),
+            link=np.concatenate(link),
+            tail=np.concatenate(tail, dtype=node),
+            head=np.concatenate(head, dtype=node),
+            first_pair=np.cumsum([0, *map(len, origin)]),
+            origin=np.concatenate(origin, dtype=node),
+            connected=np.concatenate(connected),
+            node_count=int(max(counts)),
+        )
 
 
 class Loading(NamedTuple):
@@ -44,18 +64,18 @@ class Loading(NamedTuple):
 
 
 class _Graph(NamedTuple):
-    node_count: int
-    ends: Ints
     cost: Floats
     weight: Floats
     theta: float
 
 
-class _Scratch(NamedTuple):
-    """One destination's choices side by side, and the shift applied to each node's costs."""
+# The link, tail and head of each of one destination's choices.
+_Own = tuple[Ints, Ints, Ints]
 
-    tail: Ints
-    head: Ints
+
+class _Scratch(NamedTuple):
+    """The weights of one destination's choices, and the shift applied to each node's costs."""
+
     weight: Floats
     shift: Floats
 
@@ -63,10 +83,8 @@ class _Scratch(NamedTuple):
 class Loader:
     """Loads demand onto fixed choice sets, splitting the destinations between threads."""
 
-    def __init__(self, links: Links, sets: Sets, theta: float, threads: int) -> None:
-        self.sets = sets
-        self._theta, self._node_count = theta, links.nodes.total
-        self._ends = np.column_stack([links.tail, links.head])
+    def __init__(self, sets: Sets, theta: float, threads: int) -> None:
+        self.sets, self.threads, self._theta = sets, threads, theta
         even_shares = np.linspace(0, len(sets.link), threads + 1)[1:-1]
         cuts = np.searchsorted(sets.first_choice, even_shares).tolist()
         self._parts = list(pairwise([0, *cuts, len(sets.destination)]))
@@ -105,7 +123,7 @@ class Loader:
 
     def _graph(self, cost: Floats) -> _Graph:
         weight = np.exp(-self._theta * cost)
-        return _Graph(self._node_count, self._ends, cost, weight, float(self._theta))
+        return _Graph(cost, weight, float(self._theta))
 
 
 @kernel
@@ -119,11 +137,10 @@ def _load(
 ) -> Floats:
     base, slope, exponential = curves
     flow = np.zeros(len(graph.cost))
-    scratch = _new_scratch(graph, sets)
-    tail, head, weight, shift = scratch
-    onward, arrived = np.empty(graph.node_count), np.empty(graph.node_count)
+    weight, shift = scratch = _new_scratch(sets)
+    onward, arrived = np.empty(sets.node_count), np.empty(sets.node_count)
     for d in range(*part):
-        link = _backward_pass(graph, sets, d, scratch, onward)
+        link, tail, head = _backward_pass(graph, sets, d, scratch, onward)
         arrived[:] = 0.0
         for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
             if sets.connected[pair]:
@@ -153,13 +170,12 @@ def _differentiate(
     """`_load` line by line under the product rule (eqs. 27-29)."""
     trips, trips_slope, d_trips = pairs
     d_flow = np.zeros(len(graph.cost))
-    scratch = _new_scratch(graph, sets)
-    tail, head, weight, _ = scratch
+    weight, _ = scratch = _new_scratch(sets)
     d_weight = np.empty_like(weight)
-    onward, arrived = np.empty(graph.node_count), np.empty(graph.node_count)
+    onward, arrived = np.empty(sets.node_count), np.empty(sets.node_count)
     d_onward, d_arrived = np.empty_like(onward), np.empty_like(arrived)
     for d in range(*part):
-        link = _backward_pass(graph, sets, d, scratch, onward)
+        link, tail, head = _backward_pass(graph, sets, d, scratch, onward)
         d_onward[:], arrived[:], d_arrived[:] = 0.0, 0.0, 0.0
         for k in range(len(link) - 1, -1, -1):
             d_weight[k] = -graph.theta * d_cost[link[k]] * weight[k]
@@ -182,45 +198,43 @@ def _differentiate(
 
 
 @kernel
-def _new_scratch(graph: _Graph, sets: Sets) -> _Scratch:
-    longest = np.diff(sets.first_choice).max()
-    tail, head = np.empty(longest, np.uint32), np.empty(longest, np.uint32)
-    return _Scratch(tail, head, np.empty(longest), np.empty(graph.node_count))
+def _new_scratch(sets: Sets) -> _Scratch:
+    return _Scratch(np.empty(np.diff(sets.first_choice).max()), np.empty(sets.node_count))
 
 
 @kernel
-def _backward_pass(graph: _Graph, sets: Sets, d: int, scratch: _Scratch, onward: Floats) -> Ints:
+def _backward_pass(graph: _Graph, sets: Sets, d: int, scratch: _Scratch, onward: Floats) -> _Own:
     """Fill `scratch` and `onward` for destination `d`, and return its choices."""
-    link = sets.link[sets.first_choice[d] : sets.first_choice[d + 1]]
-    tail, head, weight, shift = scratch
+    start, end = sets.first_choice[d], sets.first_choice[d + 1]
+    link, _, _ = own = sets.link[start:end], sets.tail[start:end], sets.head[start:end]
+    weight, shift = scratch
     for k in range(len(link)):
-        tail[k], head[k] = graph.ends[link[k], 0], graph.ends[link[k], 1]
         weight[k] = graph.weight[link[k]]
-    _sum_paths(scratch, len(link), sets.destination[d], onward)
+    _sum_paths(own, weight, sets.destination[d], onward)
 
     underflowed = False
     for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
         shift[sets.origin[pair]] = 0.0
         underflowed |= sets.connected[pair] and onward[sets.origin[pair]] < TINY
     if underflowed:
-        _weigh_against_cheapest(graph, link, sets.destination[d], scratch)
-        _sum_paths(scratch, len(link), sets.destination[d], onward)
-    return link
+        _weigh_against_cheapest(graph, own, sets.destination[d], scratch)
+        _sum_paths(own, weight, sets.destination[d], onward)
+    return own
 
 
 @kernel
-def _sum_paths(scratch: _Scratch, count: int, destination: int, onward: Floats) -> None:
-    tail, head, weight, _ = scratch
+def _sum_paths(own: _Own, weight: Floats, destination: int, onward: Floats) -> None:
+    _, tail, head = own
     onward[:] = 0.0
     onward[destination] = 1.0
-    for k in range(count - 1, -1, -1):
+    for k in range(len(tail) - 1, -1, -1):
         onward[tail[k]] += weight[k] * onward[head[k]]
 
 
 @kernel
-def _weigh_against_cheapest(graph: _Graph, link: Ints, destination: int, scratch: _Scratch) -> None:
+def _weigh_against_cheapest(graph: _Graph, own: _Own, destination: int, scratch: _Scratch) -> None:
     """Weigh each choice by its detour, so that the cheapest path weighs 1 however large θ is."""
-    tail, head, weight, cheapest = scratch
+    (link, tail, head), (weight, cheapest) = own, scratch
     cheapest[:] = np.inf
     cheapest[destination] = 0.0
     for k in range(len(link) - 1, -1, -1):

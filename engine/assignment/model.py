@@ -194,7 +194,8 @@ class _Response:
         self._network, self._riders, self._choices = network, riders, choices
         self._journey_fare, demand = journey_fare, riders.demand
         known = (flows.costs.boarding for flows in (near.classes if near else ()))
-        self._costs = LinkCosts(choices.links, riders.behaviour, plan, journey_fare is None, known)
+        rides_pay, threads = journey_fare is None, choices.loader.threads
+        self._costs = LinkCosts(choices.links, riders.behaviour, plan, rides_pay, threads, known)
         self._curves = demand if journey_fare is None else demand.after_paying(journey_fare)
 
     def to(self, squeeze: Floats) -> Flows:
