@@ -15,8 +15,17 @@ def is_placed(lon: Floats, lat: Floats) -> Bools:
 
 def local_crs(lon: Floats, lat: Floats) -> CRS:
     """An equidistant projection centred on the points, even across the 180th meridian."""
+    return CRS(f"{_centred(lon, lat)} +datum=WGS84")
+
+
+def drawing_projection(lon: Floats, lat: Floats) -> Proj:
+    """As `local_crs`, on a sphere. That is good to 0.6%, and several times as quick."""
+    return Proj(f"{_centred(lon, lat)} +R=6371000")
+
+
+def _centred(lon: Floats, lat: Floats) -> str:
     middle = np.degrees(np.angle(np.exp(1j * np.radians(lon)).mean()))
-    return CRS(f"+proj=aeqd +lon_0={middle:.2f} +lat_0={lat.mean():.2f} +datum=WGS84 +units=m")
+    return f"+proj=aeqd +lon_0={middle:.2f} +lat_0={lat.mean():.2f} +units=m"
 
 
 def project(projection: Proj, lon: Floats, lat: Floats) -> Floats:

@@ -11,10 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import IdentityTransform
-from pyproj import Proj
 
 from ...common.arrays import Bools, Floats, Ints
-from ...common.earth import local_crs, project
+from ...common.earth import drawing_projection, project
 from ...common.round_numbers import round_below
 from ..results.maps.geometry import Geometries
 
@@ -47,7 +46,7 @@ class MapFrame:
     ) -> None:
         self._street = segments.groupby(["from_stop_id", "to_stop_id"]).ngroup().to_numpy()
         lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
-        self._projection = Proj(local_crs(*lonlat[:: len(lonlat) // 1000 + 1].T))
+        self._projection = drawing_projection(*lonlat[:: len(lonlat) // 1000 + 1].T)
         metres = project(self._projection, *lonlat.T)
         both = metres
         if today is not None:

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
-from pyproj import Proj
 from shapely import LineString, MultiLineString
 
 from ....common.arrays import Floats, Ints
-from ....common.earth import local_crs, project
+from ....common.earth import drawing_projection, project
 from ....gtfs_import.timetable import Pattern, Timetable
 
 Geometries = NDArray[np.object_]
@@ -32,7 +31,7 @@ def direction_geometries(timetable: Timetable) -> list[MultiLineString]:
 
 def in_metres(lonlat: Floats) -> Floats:
     """Rows of longitude and latitude, in a projection centred on them."""
-    return project(Proj(local_crs(*lonlat.T)), *lonlat.T)
+    return project(drawing_projection(*lonlat.T), *lonlat.T)
 
 
 def roughly_in_metres(lonlat: Floats) -> Floats:
