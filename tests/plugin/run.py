@@ -40,6 +40,8 @@ def main(arguments):
         status = scratch / "status"
         environment = os.environ | {
             "LC_ALL": "C.UTF-8",
+            # QGIS takes its library from the first python3 on the path, and hangs on another's.
+            "PATH": os.pathsep.join([str(Path(sys.base_prefix, "bin")), os.environ["PATH"]]),
             "TMPDIR": folder,
             "XDG_RUNTIME_DIR": folder,
             "PYTHONPATH": sysconfig.get_path("purelib"),
