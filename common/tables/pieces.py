@@ -103,8 +103,8 @@ class LongTable:
             first, end = end, end + line_count(text)
             if len(own := numbers[slice(*np.searchsorted(numbers, [first, end]))]):
                 lines = _lines_at(text, own - first)
-                cells = self._parse(lines, columns, first)
-                assert cells is not None, "each of these lines has been parsed before"
+                if (cells := self._parse(lines, columns, first)) is None:
+                    raise InputError(f"{self._name} changed while it was being read.")
                 yield cells.set_axis(own), partial(_lines_at, lines)
 
     def _parse(self, text: bytes, columns: Sequence[str], first: int) -> pd.DataFrame | None:
