@@ -20,7 +20,8 @@ from .levers import Selection, plan_of
 from .menu import Menu
 from .outlook import Outlook, Watched
 
-MOST_STEPS = 20
+# A step that repeats a plan costs no equilibrium, and a large city takes many of those.
+MOST_STEPS = 40
 # Caution grows faster after a step that gave under half of what it promised.
 FIRST_CAUTION, AFTER_FAILURE, AFTER_SUCCESS = 0.02, 2.5, 1.3
 # A step is not worth taking for less than this share of what has been gained so far.
