@@ -48,6 +48,7 @@ class Knapsack:
     """Attributes:
 
     gain, lever: of each option. The first options are each lever's setting today.
+    size, caution: the move to each option takes their product from its gain.
     touches: a one for each option (rows) and each route that it changes.
     route_cost: what changing each route at all takes from the gain.
     vehicle_cost: likewise for each vehicle of the peak.
@@ -57,6 +58,8 @@ class Knapsack:
 
     gain: Floats
     lever: Ints
+    size: Floats
+    caution: float
     touches: sparse.csr_array
     route_cost: Floats
     vehicle_cost: float
@@ -131,11 +134,13 @@ class Knapsack:
         )
         most_routes = routes if self.max_routes is None else self.max_routes
         most = [*_SCALE * room, most_routes, *[-1] * len(moved)]
-        costs = [self.route_cost, [self.vehicle_cost], np.full(len(self.limits), BREACH)]
+        # No caution may be so great that staying over a limit costs less than moving back.
+        breach = np.full(len(self.limits), BREACH * (1 + self.caution))
+        costs = self.caution * self.size - self.gain, self.route_cost, [self.vehicle_cost], breach
 
         program = highspy.HighsLp()
         program.num_row_, program.num_col_ = matrix.shape
-        program.col_cost_ = _SCALE * np.concatenate([-self.gain, *costs])
+        program.col_cost_ = _SCALE * np.concatenate(costs)
         # The solver's gap is a share of its objective, which should be the gain over today.
         program.offset_ = _SCALE * float(self.gain[:levers].sum())
         program.col_lower_ = np.zeros(matrix.shape[1])

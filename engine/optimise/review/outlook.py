@@ -113,8 +113,10 @@ class Outlook:
         touched, first = [r for own in routes for r in own], np.cumsum([0, *map(len, routes)])
         shape = len(options), len(self.menu.route_share)
         return Knapsack(
-            gain=self.gains - standards.least_worth * fuss - self.caution * self.effects.size,
+            gain=self.gains - standards.least_worth * fuss,
             lever=np.array([numbers.setdefault(o.lever.key, len(numbers)) for o in options]),
+            size=self.effects.size,
+            caution=self.caution,
             touches=sparse.csr_array((np.ones(first[-1]), touched, first), shape=shape),
             route_cost=standards.least_worth * self.menu.route_share,
             vehicle_cost=-self._vehicle_use(self.goal.objective) / self.goal.scale,

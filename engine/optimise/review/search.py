@@ -20,10 +20,11 @@ from .levers import Selection, plan_of
 from .menu import Menu
 from .outlook import Outlook, Watched
 
-# A step that repeats a plan costs no equilibrium, and a large city takes many of those.
 MOST_STEPS = 40
 # Caution grows faster after a step that gave under half of what it promised.
 FIRST_CAUTION, AFTER_FAILURE, AFTER_SUCCESS = 0.02, 2.5, 1.3
+# It then grows at least to this share of the caution that would have foreseen the shortfall.
+HINDSIGHT = 0.7
 # A step is not worth taking for less than this share of what has been gained so far.
 LEAST_STEP = 0.005
 TOLERANCE = 1e-8
@@ -85,6 +86,8 @@ class Reviewer:
                 return Found(Outlook(best, self.menu, goal, watched), converged=True)
             if _keys(selection) in seen:
                 caution *= AFTER_FAILURE
+                # Where no move mends a broken limit, go back to the plan that keeps it.
+                at = best if _keys(selection) == _keys(at.selection) else at
                 continue
             seen.add(_keys(selection))
 
@@ -92,7 +95,11 @@ class Reviewer:
             best = max(best, trial, key=lambda one: self._rank(goal, one))
             expected = float(outlook.effects.of(priced) @ chosen) - more_fuss
             got = priced.of(trial.year) - priced.of(at.year) - more_fuss
-            caution *= AFTER_FAILURE if got < expected / 2 else AFTER_SUCCESS if step > 2 else 1.0
+            if got < expected / 2:
+                foreseeing = (expected - got) / (float(outlook.effects.size @ chosen) or np.inf)
+                caution = max(AFTER_FAILURE * caution, HINDSIGHT * foreseeing)
+            elif step > 2:
+                caution *= AFTER_SUCCESS
             if got > 0 or goal.violation(trial.year) < goal.violation(at.year):
                 at = trial
             else:
