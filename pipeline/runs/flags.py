@@ -73,13 +73,16 @@ class Flags:
             yield Flag(f"The {said.label.lower()} allowed is {bound}, and this plan has {value}.")
 
     def _overloads(self, edited: Year) -> Iterator[Flag]:
-        """A hop that is fuller than the limit today may stay as full."""
-        network, most = self._network, self._study.max_load or 1.0
+        """Past the study's limit, or past full where none applies. Today's load is allowed."""
+        network, limit = self._network, self._study.max_load
         today, load = (
             year.stacked(lambda period: period.call_load_factor)
             for year in (self._case.today, edited)
         )
-        over = (load * (load > np.maximum(today, most) + _NOTICED_LOAD)).max(axis=0)
+        most = np.maximum(today, 1.0) + _NOTICED_LOAD
+        if limit is not None:
+            most = np.where(network.owned[network.calls.line], today.clip(limit) + _SLACK, most)
+        over = (load * (load > most)).max(axis=0)
         load = max_by(network.direction[network.calls.line], over, network.direction_count)
         for worst in self._worst(load > 0, load):
             yield self._flag(worst, f"is overloaded, at {load[worst]:.0%} of its places.")

@@ -166,6 +166,19 @@ def test_an_edit_that_overloads_a_route_or_spends_its_profit_is_flagged(feed):
     ]
 
 
+def test_an_edit_is_flagged_for_the_least_excess_over_the_limit_on_loads(feed):
+    settings = {"what_if": {"1": {"headway": 20}}, "capacity": 20}
+    run = run_study(load_study(feed, settings), False, Progress())
+    edited, start = run.plans["what_if"], run.plans["today"].plan
+    fullest = edited.periods[0].call_load_factor.max()
+
+    def overloads(limit):
+        flags = ReviewFlags(run.study.model_copy(update={"max_load": limit}), run.case, "today")
+        return [flag.route_id for flag in flags.of(edited, start) if "overloaded" in flag.text]
+
+    assert (overloads(fullest - 0.001), overloads(fullest + 0.001)) == (["1"], [])
+
+
 def every_plan(content, most_changes):
     """Profit, trips and fleet, for each choice of flat fare and headway on so many routes."""
     model, today = (case := case_of(content)).model, case.today
