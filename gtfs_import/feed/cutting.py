@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools, Floats, Ints
+from ...common.arrays import Bools, Ints
 from ...common.earth import is_placed
 from ...common.errors import InputError
 from ...common.tables.encoding import check_encoding
-from ...common.wording import examples
+from ...common.wording import counted, examples
 from . import Cut, Feed, feed_name, feed_of, fields, within_memory
 from .agencies import AGENCY_COLUMNS, agency_titles, route_agencies, run_by
 from .archive import open_members
@@ -88,7 +88,8 @@ def _read_routes(source: StreamedFeed) -> pd.DataFrame:
 
 
 def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
-    calling, marks = _trips_calling(source, _stops_inside(source, area)) if area else (None, None)
+    inside, doubts = _stops_inside(source, area) if area else (set(), [])
+    calling, marks = _trips_calling(source, inside) if area else (None, None)
     trips, trip_count, running, unlisted = _choose_trips(source, routes, calling)
     agencies = agency_titles(routes[routes["route_id"].isin(running)])
     which = "" if area and routes["chosen"].all() else " of only_agencies"
@@ -116,18 +117,22 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     cut = Cut(
         area, kept, tuple(routes["route_id"]), tuple(agencies), source.row_numbers, source.faults
     )
-    return feed_of(source.path, source.members, source.encoding, [said, *source.warnings], cut)
+    warnings = [said, *doubts, *source.warnings]
+    return feed_of(source.path, source.members, source.encoding, warnings, cut)
 
 
-def _stops_inside(source: StreamedFeed, area: Area) -> set[str]:
-    inside, unplaced, corners, fault = set[str](), [], [], ""
+def _stops_inside(source: StreamedFeed, area: Area) -> tuple[set[str], list[str]]:
+    """Also a warning of those that may be inside, for all that can be told."""
+    inside, unplaced, corners, fault, illegible = set[str](), [], [], "", list[str]()
     for stops in source.scan("stops", "stop_id", "parent_station", "stop_lon", "stop_lat"):
         try:
             lon, lat = (fields.numbers(stops[axis], "stops.txt") for axis in stops.columns[2:])
         except InputError as error:
-            # It counts only if that stop is kept, and then `feed_of` finds it again.
+            # It ends the study only if that stop is kept, and then `feed_of` finds it again.
             fault = fault or f" {error}"
-            lon, lat = (_legible(stops[axis]) for axis in stops.columns[2:])
+            lon, bad_lon = fields.legible_numbers(stops["stop_lon"])
+            lat, bad_lat = fields.legible_numbers(stops["stop_lat"])
+            illegible.extend(stops["stop_id"][bad_lon | bad_lat])
         placed = is_placed(lon, lat)
         unplaced.append(stops[~placed])
         if placed.any():
@@ -141,11 +146,9 @@ def _stops_inside(source: StreamedFeed, area: Area) -> set[str]:
         raise InputError(f"No stop of {source.path.name} is in the area.{hint}{fault}")
     # A stop with no position takes its station's.
     stops = pd.concat(unplaced)
-    return inside.union(stops["stop_id"][_among(stops["parent_station"], inside)]) - {""}
-
-
-def _legible(degrees: pd.Series) -> Floats:
-    return np.asarray(pd.to_numeric(degrees.str.replace(",", "."), errors="coerce"), float)
+    inside.update(stops["stop_id"][_among(stops["parent_station"], inside)])
+    sentence = "Took {} whose position cannot be read to be outside the area"
+    return inside - {""}, counted(sentence, "stop", illegible)
 
 
 def _trips_calling(source: StreamedFeed, stops: Set[str]) -> tuple[set[str], list[Ints]]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Bools, Floats, Ints
 from ...common.errors import InputError
 from ...common.tables.delimited import parse_numbers
 from ..window import HOUR
@@ -26,6 +26,12 @@ def numbers(cells: pd.Series, file: str) -> Floats:
         return parse_numbers(cells, file, thousands=False)
     except InputError:
         return parse_numbers(cells.mask(cells.isin(_BLANKS), ""), file, thousands=False)
+
+
+def legible_numbers(cells: pd.Series) -> tuple[Floats, Bools]:
+    """For a column that `numbers` refuses: what can be read, and which cells cannot."""
+    values = np.asarray(pd.to_numeric(cells.str.replace(",", "."), errors="coerce"), float)
+    return values, np.isnan(values) & ~cells.isin(_BLANKS).to_numpy()
 
 
 def choices(cells: pd.Series, file: str, allowed: Collection[int], blank: int | None) -> Ints:

@@ -150,7 +150,9 @@ def test_faults_count_only_in_the_part_and_keep_their_row_numbers(tmp_path):
 def test_a_position_that_cannot_be_read_counts_only_in_the_part(tmp_path, alone):
     feed = country()
     feed.rows("stops", stop_id="X")[0]["stop_lat"] = "north"
-    assert rows(cut(feed.write(tmp_path / "far.zip")))["trips"] == rows(read_feed(alone))["trips"]
+    part = cut(feed.write(tmp_path / "far.zip"))
+    assert rows(part)["trips"] == rows(read_feed(alone))["trips"]
+    assert "Took 1 stop whose position cannot be read to be outside the area (X)." in part.warnings
     with pytest.raises(InputError, match=r"No stop of .* stop_lat 'north' is not a number"):
         cut(tmp_path / "far.zip", (0, 1, 2, 3))
     feed.rows("stops", stop_id="C")[0]["stop_lon"] = "east"
