@@ -219,7 +219,7 @@ def _nearest_minimum(
     c: Floats, f: Floats, threshold: float, cheapest: float, wait_value: float, spread: float
 ) -> tuple[float, float, float]:
     """T, F and the cost, by Halley's method on M − h(F), kept between a change of its sign."""
-    low, high = cheapest - 30 * spread, np.inf
+    low, high, last_step = cheapest - 30 * spread, np.inf, 0.0
     for _ in range(100):
         combined = swing = surplus = 0.0
         for ride in range(len(c)):
@@ -235,6 +235,8 @@ def _nearest_minimum(
         else:
             high = threshold
         if slope > 0 and abs(gap) < 1e-7 * spread * slope:
+            # The cost is flat at its minimum, and one more step squares the threshold's error.
+            last_step = gap / slope
             break
         # M″ stands in for the whole second derivative, which is enough to save steps.
         bent = max(slope - gap * swing / slope / 2, slope / 2)
@@ -244,8 +246,6 @@ def _nearest_minimum(
         else:
             threshold = (low + high) / 2 if high < np.inf else threshold + 2 * spread
     wait = wait_value * TAPER_MINUTES * math.asinh(_KNEE / combined)
-    # The cost is flat at its minimum, and one more step squares the threshold's error.
-    last_step = gap / slope if abs(gap) < 1e-7 * spread * slope else 0.0
     return threshold - last_step, combined, wait + threshold - surplus / combined
 
 

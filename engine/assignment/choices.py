@@ -1,10 +1,9 @@
 """Choice sets: the links that riders consider towards each destination (assumption A11)."""
 
-from collections import ChainMap
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -159,16 +158,15 @@ class ChoiceBuilder:
 
         origins = [origin[start:end] for start, end in pairwise(first_pair.tolist())]
 
-        def search(batch: Ints) -> dict[int, ChoiceSet]:
-            own = find_choices(graph, destination[batch], [origins[one] for one in batch])
-            return dict(zip(batch.tolist(), own, strict=True))
+        def search(batch: Ints) -> list[ChoiceSet]:
+            return [*find_choices(graph, destination[batch], [origins[one] for one in batch])]
 
         # Neighbours settle in the same rounds, and feeds tend to list nearby stops together.
         order = np.argsort(self._network.nearest_stop[zones], kind="stable")
         batches = np.split(order, range(BATCH, len(order), BATCH))
         threads = self._threads_for(len(zones) * len(links) // 5)
-        searched = ChainMap(*in_parallel(search, batches, threads))
-        sets = Sets.of([searched[number] for number in range(len(zones))])
+        searched = [*chain(*in_parallel(search, batches, threads))]
+        sets = Sets.of([searched[place] for place in np.argsort(order)])
         if not self._behaviour.rules.walking:
             stop = self._network.nearest_stop
             sets.connected[stop[demand.origin] == stop[demand.destination]] = False

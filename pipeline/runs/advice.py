@@ -144,7 +144,7 @@ def fare_remarks(
             f"The {name} plan posts fares as low as {cheapest:.2g}, too little to pay "
             f"(today's least is {cheapest_today:.4g}); set boarding_charge and fare_step."
         )
-    is_free = ~(case.charges(case.model.today) | case.charges(plan))
+    is_free = ~case.charges(np.maximum(today, fare))
     free = case.directions["route_id"][is_free & case.directions["optimised"].to_numpy(bool)]
     sentence = (
         "Fares are stuck at zero on {}: bounds are multiples of today's free ride, "

@@ -8,7 +8,6 @@ import pandas as pd
 
 from ...common.arrays import Bools, Floats, Ints, sum_by
 from ...engine.assignment.year import Year, YearModel
-from ...engine.plan import Plan
 from ...gtfs_import.timetable import Timetable
 from ..demand.classes import RiderGroup
 from ..settings.operator import RouteSettings
@@ -94,8 +93,8 @@ class Case:
         way = self.way[self.model.network.direction]
         return sum_by(way, per_line, int(self.way.max()) + 1)[self.way]
 
-    def charges(self, plan: Plan) -> Bools:
-        """For each direction, whether any of its rides has a fare."""
-        network, rides = self.model.network, self.model.rides
-        paid = network.direction[rides.line[plan.fares.price(rides).fare > 0]]
+    def charges(self, fare: Floats) -> Bools:
+        """For each direction, whether any of its rides has a fare, given that of each ride."""
+        network = self.model.network
+        paid = network.direction[self.model.rides.line[fare > 0]]
         return np.bincount(paid, minlength=network.direction_count) > 0

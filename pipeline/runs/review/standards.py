@@ -71,7 +71,7 @@ def bounds_for(study: Study, case: Case, notes: Notes) -> DecisionBounds:
 def _sparing_free_routes(case: Case, notes: Notes) -> Case:
     """A free route among paid ones looks like pure waste, since its sponsor is not in the feed."""
     routes, settings = case.directions, dict(case.route_settings)
-    paid = routes["route_group"][case.charges(case.model.today)]
+    paid = routes["route_group"][case.charges(case.model.today.fares.price(case.model.rides).fare)]
     if case.network_file or paid.empty:
         return case
     free = routes[routes["optimised"] & ~routes["route_group"].isin(paid)]
