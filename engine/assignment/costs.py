@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
 from ..fares import RideFares
 from ..plan import PeriodPlan
+from ..threads import kernel
 from .behaviour import Behaviour
 from .boarding import Boarding
 from .links import Links
@@ -39,10 +40,29 @@ class LinkCosts:
         self.boarding = Boarding.of(links, behaviour, cost, frequency, next(alike, None), threads)
         self.uncrowded = np.concatenate([self.boarding.cost, links.walk_cost(behaviour)])
 
-    def mean(self, per_ride: Floats) -> Floats:
-        """The mean over each link's riders."""
-        return self.links.total(self.boarding.share * per_ride)
+    def mean(self, values: Floats, place: Ints | None = None) -> Floats:
+        """The mean over each link's riders, and zero for walks.
+
+        `values` are those of the rides, or of the places that `place` gives for the rides.
+        """
+        return _mean(self.links.ride_link, self.boarding.share, values, place, len(self.links))
 
     def ride_flow(self, link_flow: Floats) -> Floats:
         """The transpose of `mean`."""
-        return self.boarding.share * link_flow[self.links.ride_link]
+        return _shared_out(self.links.ride_link, self.boarding.share, link_flow)
+
+
+@kernel
+def _mean(link: Ints, share: Floats, values: Floats, place: Ints | None, count: int) -> Floats:
+    mean = np.zeros(count)
+    for ride in range(len(link)):
+        mean[link[ride]] += share[ride] * (values[ride] if place is None else values[place[ride]])
+    return mean
+
+
+@kernel
+def _shared_out(link: Ints, share: Floats, flow: Floats) -> Floats:
+    ride_flow = np.empty(len(link))
+    for ride in range(len(link)):
+        ride_flow[ride] = share[ride] * flow[link[ride]]
+    return ride_flow

@@ -109,7 +109,7 @@ class Flows:
 
     def over_rides(self, per_ride: Floats) -> Floats:
         """As `per_trip`, for a figure of each ride."""
-        return self.per_trip(self.choices.links.padded(self.costs.mean(per_ride)))
+        return self.per_trip(self.costs.mean(per_ride))
 
     def flow_of(self, pair_trips: Floats) -> Floats:
         """The link flows of other trips that choose as these do: the transpose of `per_trip`."""

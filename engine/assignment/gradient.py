@@ -166,7 +166,7 @@ class _Adjoint:
     def at(self, grad_place_load: Floats) -> "_Prices":
         flows, links = self.flows, self.flows.choices.links
         grad_ride_flow = self._direct + flows.choices.crowding.load_transposed(grad_place_load)
-        per_link = links.padded(flows.costs.mean(grad_ride_flow))
+        per_link = flows.costs.mean(grad_ride_flow)
         grad_link_cost, per_trip = flows.loader.differentiate(
             flows.link_cost, flows.pair_trips, self._trips_slope, per_link, self._grad_pair_cost
         )
@@ -270,7 +270,8 @@ def flow_sensitivity(
     trips, trips_slope = flows.pair_trips, flows.demand.trips_slope(flows.pair_trips)
 
     def respond(d_squeeze: Floats) -> tuple[Floats, float, Floats]:
-        per_link = links.padded(d_cost + full * costs.mean(d_squeeze[crowding.place]))
+        per_link = full * costs.mean(d_squeeze, crowding.place)
+        per_link[: links.ride_link_count] += d_cost
         d_flow, _ = flows.loader.differentiate(
             flows.link_cost, trips, trips_slope, per_link, np.zeros(len(trips))
         )

@@ -73,10 +73,6 @@ class Links:
         """Add up over the rides of each ride link."""
         return sum_by(self.ride_link, per_ride, self.ride_link_count)
 
-    def padded(self, per_ride_link: Floats) -> Floats:
-        """Extend to all links, with zero for the walks."""
-        return np.concatenate([per_ride_link, np.zeros(len(self.walk_minutes))])
-
     def only(self, kept: Bools) -> "Links":
         """These links alone, numbered anew in the same order."""
         kept_walks, kept_rides = kept[self.ride_link_count :], np.flatnonzero(kept[self.ride_link])

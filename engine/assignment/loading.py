@@ -6,7 +6,8 @@ For one destination, give each choice the weight w = exp(−θ × cost). Two pas
     arrived[i] the flow through node i, divided by onward[i] (forward pass)
 
 The logsum cost from i is −ln(onward[i]) / θ, and a choice from i to j carries
-arrived[i] × w × onward[j]. Neither pass branches or divides, which is what makes them fast.
+arrived[i] × w × onward[j]. Neither pass branches or divides, which is what makes them fast. Each
+step reads all that it needs before it writes, or the compiler would have to read it again.
 """
 
 from collections.abc import Sequence
@@ -152,9 +153,10 @@ def _load(
                     trips[pair] = max(0.0, base[pair] - slope[pair] * cost)
                 arrived[origin] += trips[pair] / onward[origin]
         for k in range(len(link)):
-            passed = arrived[tail[k]] * weight[k]
-            arrived[head[k]] += passed
-            flow[link[k]] += passed * onward[head[k]]
+            j, taken = head[k], link[k]
+            passed, beyond = arrived[tail[k]] * weight[k], onward[j]
+            arrived[j] += passed
+            flow[taken] += passed * beyond
     return flow
 
 
@@ -171,15 +173,16 @@ def _differentiate(
     trips, trips_slope, d_trips = pairs
     d_flow = np.zeros(len(graph.cost))
     weight, _ = scratch = _new_scratch(sets)
-    d_weight = np.empty_like(weight)
+    d_weight, d_log_weight = np.empty_like(weight), -graph.theta * d_cost
     onward, arrived = np.empty(sets.node_count), np.empty(sets.node_count)
     d_onward, d_arrived = np.empty_like(onward), np.empty_like(arrived)
     for d in range(*part):
         link, tail, head = _backward_pass(graph, sets, d, scratch, onward)
         d_onward[:], arrived[:], d_arrived[:] = 0.0, 0.0, 0.0
         for k in range(len(link) - 1, -1, -1):
-            d_weight[k] = -graph.theta * d_cost[link[k]] * weight[k]
-            d_onward[tail[k]] += d_weight[k] * onward[head[k]] + weight[k] * d_onward[head[k]]
+            i, j, w = tail[k], head[k], weight[k]
+            d_weight[k] = d_w = d_log_weight[link[k]] * w
+            d_onward[i] += d_w * onward[j] + w * d_onward[j]
         for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
             if sets.connected[pair]:
                 origin = sets.origin[pair]
@@ -189,11 +192,12 @@ def _differentiate(
                 arrived[origin] += trips[pair] / onward[origin]
                 d_arrived[origin] += (more_trips - trips[pair] * growth) / onward[origin]
         for k in range(len(link)):
-            passed = arrived[tail[k]] * weight[k]
-            d_passed = d_arrived[tail[k]] * weight[k] + arrived[tail[k]] * d_weight[k]
-            arrived[head[k]] += passed
-            d_arrived[head[k]] += d_passed
-            d_flow[link[k]] += d_passed * onward[head[k]] + passed * d_onward[head[k]]
+            i, j, taken, w = tail[k], head[k], link[k], weight[k]
+            passed, d_passed = arrived[i] * w, d_arrived[i] * w + arrived[i] * d_weight[k]
+            d_carried = d_passed * onward[j] + passed * d_onward[j]
+            arrived[j] += passed
+            d_arrived[j] += d_passed
+            d_flow[taken] += d_carried
     return d_flow
 
 
@@ -206,39 +210,45 @@ def _new_scratch(sets: Sets) -> _Scratch:
 def _backward_pass(graph: _Graph, sets: Sets, d: int, scratch: _Scratch, onward: Floats) -> _Own:
     """Fill `scratch` and `onward` for destination `d`, and return its choices."""
     start, end = sets.first_choice[d], sets.first_choice[d + 1]
-    link, _, _ = own = sets.link[start:end], sets.tail[start:end], sets.head[start:end]
-    weight, shift = scratch
-    for k in range(len(link)):
-        weight[k] = graph.weight[link[k]]
-    _sum_paths(own, weight, sets.destination[d], onward)
+    link, tail, head = own = sets.link[start:end], sets.tail[start:end], sets.head[start:end]
+    (weight, shift), destination = scratch, sets.destination[d]
+    _sum_paths(own, graph.weight, destination, weight, onward)
 
     underflowed = False
     for pair in range(sets.first_pair[d], sets.first_pair[d + 1]):
-        shift[sets.origin[pair]] = 0.0
-        underflowed |= sets.connected[pair] and onward[sets.origin[pair]] < TINY
+        origin = sets.origin[pair]
+        shift[origin] = 0.0
+        underflowed |= sets.connected[pair] and onward[origin] < TINY
     if underflowed:
-        _weigh_against_cheapest(graph, own, sets.destination[d], scratch)
-        _sum_paths(own, weight, sets.destination[d], onward)
+        by_detour = _weigh_against_cheapest(graph, own, destination, shift)
+        each = np.arange(len(link)).astype(link.dtype)
+        _sum_paths((each, tail, head), by_detour, destination, weight, onward)
     return own
 
 
 @kernel
-def _sum_paths(own: _Own, weight: Floats, destination: int, onward: Floats) -> None:
-    _, tail, head = own
+def _sum_paths(
+    own: _Own, link_weight: Floats, destination: int, weight: Floats, onward: Floats
+) -> None:
+    link, tail, head = own
     onward[:] = 0.0
     onward[destination] = 1.0
-    for k in range(len(tail) - 1, -1, -1):
-        onward[tail[k]] += weight[k] * onward[head[k]]
+    for k in range(len(link) - 1, -1, -1):
+        i, j = tail[k], head[k]
+        weight[k] = w = link_weight[link[k]]
+        onward[i] += w * onward[j]
 
 
 @kernel
-def _weigh_against_cheapest(graph: _Graph, own: _Own, destination: int, scratch: _Scratch) -> None:
+def _weigh_against_cheapest(graph: _Graph, own: _Own, destination: int, cheapest: Floats) -> Floats:
     """Weigh each choice by its detour, so that the cheapest path weighs 1 however large θ is."""
-    (link, tail, head), (weight, cheapest) = own, scratch
+    link, tail, head = own
     cheapest[:] = np.inf
     cheapest[destination] = 0.0
     for k in range(len(link) - 1, -1, -1):
         cheapest[tail[k]] = min(cheapest[tail[k]], graph.cost[link[k]] + cheapest[head[k]])
+    weight = np.empty(len(link))
     for k in range(len(link)):
         detour = graph.cost[link[k]] + cheapest[head[k]] - cheapest[tail[k]]
         weight[k] = np.exp(-graph.theta * detour)
+    return weight

@@ -200,8 +200,8 @@ class _Response:
 
     def to(self, squeeze: Floats) -> Flows:
         riders, choices, costs, fare = self._riders, self._choices, self._costs, self._journey_fare
-        crowding = riders.behaviour.cost_when_full * costs.mean(squeeze[choices.crowding.place])
-        cost = costs.uncrowded + choices.links.padded(crowding)
+        crowding = costs.mean(riders.behaviour.cost_when_full * squeeze, choices.crowding.place)
+        cost = costs.uncrowded + crowding
         flow, trips, logsum = choices.loader.with_theta(riders.behaviour.theta).load(
             cost, self._curves
         )
@@ -222,6 +222,6 @@ class _Response:
 
 def _relative_error(flows: Flows, residual: Floats) -> float:
     """The largest |F(c) − c| / c of any link."""
-    misjudged = np.abs(flows.costs.mean(residual[flows.choices.crowding.place]))
-    cost = np.maximum(np.abs(flows.link_cost[: len(misjudged)]), 1e-12)
+    misjudged = np.abs(flows.costs.mean(residual, flows.choices.crowding.place))
+    cost = np.maximum(np.abs(flows.link_cost), 1e-12)
     return flows.behaviour.cost_when_full * float(np.max(misjudged / cost, initial=0.0))
