@@ -33,29 +33,36 @@ class Progress:
     def __init__(self, listener: Listener | None = None) -> None:
         self._listener = listener or (lambda _: None)
         self._stage, self._start, self._end = "", 0.0, 0.0
-        self._evaluations, self._typical = 0, TYPICAL_EVALUATIONS
+        self._done, self._typical = 0.0, TYPICAL_EVALUATIONS
         self._timed_from: tuple[float, float] | None = None
 
     def begin(self, stage: str, until: float, typical: int = TYPICAL_EVALUATIONS) -> None:
         """Start a stage, at whose end the fraction `until` of the run is done."""
         self._stage, self._start, self._end = stage, self._end, until
-        self._evaluations, self._typical = 0, typical
-        self._listener(Update(stage, self._start, seconds_left=self._seconds_left(self._start)))
+        self._done, self._typical = 0.0, typical
+        self._tell()
 
     def start_clock(self) -> None:
         """The stages from here on take time in proportion to their fractions."""
         self._timed_from = time.monotonic(), self._end
 
     def evaluated(self, plan: str, objective: float) -> None:
-        self._evaluations += 1
-        done = 1 - math.exp(-self._evaluations / self._typical)
-        fraction = self._start + done * (self._end - self._start)
-        self._listener(Update(self._stage, fraction, plan, objective, self._seconds_left(fraction)))
+        self._done = 1 - (1 - self._done) * math.exp(-1 / self._typical)
+        self._tell(plan, objective)
+
+    def reached(self, share: float) -> None:
+        """For work of a known length: at least this share of the stage is done."""
+        self._done = max(self._done, share)
+        self._tell()
 
     def found(self, plan: str, figures: Mapping[str, float]) -> None:
         self._listener(
             Update(self._stage, self._end, plan, None, self._seconds_left(self._end), figures)
         )
+
+    def _tell(self, plan: str | None = None, objective: float | None = None) -> None:
+        fraction = self._start + self._done * (self._end - self._start)
+        self._listener(Update(self._stage, fraction, plan, objective, self._seconds_left(fraction)))
 
     def _seconds_left(self, fraction: float) -> float | None:
         if self._timed_from is None or fraction < self._timed_from[1] + 0.05:

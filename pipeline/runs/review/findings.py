@@ -38,6 +38,8 @@ TIME_RANGE, COST_RANGE = (2 / 3, 1.5), (0.75, 1.25)
 # The frontier goes on to budgets higher than today's by these shares of today's cost.
 LARGER_BUDGETS = (0.05, 0.15)
 _STEPS_TO_A_POINT = 2
+# Of the time that explaining a plan takes, about this much has passed when its changes are ranked.
+_RANKING_SHARE = 0.85
 
 
 class Finder:
@@ -66,7 +68,7 @@ class Finder:
             "evaluations": reviewer.evaluations,
             "at_bounds": self._at_bounds(outlook.at.selection),
         }
-        self._progress.begin(f"Ranking the changes for {title}", ends, typical=8)
+        self._progress.begin(f"Ranking the changes for {title}", ends, typical=20)
         findings |= self._explained(outlook)
         for other in self._frontier_goals(name, goal, year) if self._menu.options else ():
             reviewer.climb(replace(outlook, goal=other), _STEPS_TO_A_POINT)
@@ -82,14 +84,15 @@ class Finder:
                 verdict = variant.verdict(changes, outlook)
                 robust &= verdict.helps
                 outcomes[key].append((factor, verdict.trips, verdict.profit))
-        wording = Wording(case, self._menu.standards.coin)
-        rows = zip(changes, explain.running_totals(reviewer, changes, year), robust, strict=True)
+        wording, rows = Wording(case, self._menu.standards.coin), []
+        running = explain.running_totals(reviewer, changes, year)
+        for change, totals, helps in zip(changes, running, robust.tolist(), strict=True):
+            said = wording.route_id(change), wording.sentences(change)
+            rows.append((*said, *totals.tolist(), helps))
+            self._progress.reached(_RANKING_SHARE * len(rows) / len(changes))
         prices = outlook.prices if self._menu.options else dict.fromkeys(goal.limits, 0.0)
         return {
-            "changes": [
-                (wording.route_id(change), wording.sentences(change), *totals.tolist(), bool(helps))
-                for change, totals, helps in rows
-            ],
+            "changes": rows,
             "outcomes": outcomes,
             "limits": [
                 asdict(report_limit(goal, limit, price, year, case.today))
