@@ -14,6 +14,8 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
+# A dialog that nobody answers would keep QGIS open for ever.
+MOST_MINUTES = 20
 SETTINGS = """
 [PythonPlugins]
 fareline=true
@@ -51,7 +53,8 @@ def main(arguments):
         }
         qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", make_profile(scratch)]
         display = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]
-        command = [*display, *qgis, "--code", HERE / "inside_qgis.py"]
+        limit = ["timeout", "--foreground", "--signal=KILL", f"{MOST_MINUTES}m"]
+        command = [*display, *limit, *qgis, "--code", HERE / "inside_qgis.py"]
         subprocess.run(command, env=environment, cwd=HERE, stdin=subprocess.DEVNULL, check=False)
         return int(status.read_text()) if status.exists() else "QGIS ended before the tests did."
 
