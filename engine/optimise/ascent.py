@@ -73,9 +73,8 @@ def projected_ascent(
             better = _line_search(function, point, target, region, tries=3)
         better = better or _line_search(function, point, face.point, region, tries=20)
         if better is None:
-            return AscentResult(
-                point.x, len(values) > 1 or _is_level(point.x, point.gradient, region)
-            )
+            is_level = promise(point.x, point.gradient, region) < BROKEN_PROMISE
+            return AscentResult(point.x, len(values) > 1 or is_level)
 
         move, bend = better.x - point.x, point.gradient - better.gradient
         if memory and move @ bend > 0:
@@ -90,9 +89,9 @@ def projected_ascent(
     return AscentResult(point.x, False)
 
 
-def _is_level(x: Floats, gradient: Floats, region: FeasibleRegion) -> bool:
-    promised = gradient @ (region.project(x + gradient / region.curvature) - x)
-    return bool(promised < BROKEN_PROMISE)
+def promise(x: Floats, gradient: Floats, region: FeasibleRegion) -> float:
+    """What a full step would gain if the slope held: about twice what a climb from `x` gains."""
+    return float(gradient @ (region.project(x + gradient / region.curvature) - x))
 
 
 def _along_face(
@@ -182,5 +181,5 @@ def _l_bfgs_b(
     # Unscaling would leave a variable a rounding error away from the bound that holds it.
     on_bound = [result.x <= bounds.lb, result.x >= bounds.ub]
     x = np.select(on_bound, [region.low, region.high], result.x / scale)
-    moved = result.nit > 0 or _is_level(x, -result.jac * scale, region)
+    moved = result.nit > 0 or promise(x, -result.jac * scale, region) < BROKEN_PROMISE
     return AscentResult(x, bool(moved and result.nit < stop.iterations and np.isfinite(result.fun)))

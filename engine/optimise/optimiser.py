@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ..assignment.gradient import Gradient, gradient
 from ..assignment.year import Year, YearModel
-from .ascent import AscentResult, StoppingRule, projected_ascent, quasi_newton
+from .ascent import AscentResult, StoppingRule, projected_ascent, promise, quasi_newton
 from .decisions import Decisions
 from .goal import Goal
 
@@ -20,6 +20,8 @@ Method = Literal["lbfgs", "descent"]
 SMALL_NETWORK_CHOICES = 20_000
 FIRST_PENALTY, PENALTY_GROWTH, LAST_PENALTY = 20.0, 4.0, 1e6
 MAX_PRICE_UPDATES = 25
+# A slope is level if it promises under this many times the gain at which a climb stops.
+LEVEL = 3
 # Periods whose fleets are within about this share of the peak's count as peaks too.
 PEAK_WIDTH = 0.002
 
@@ -125,6 +127,19 @@ class Optimiser:
                 merit.penalty *= PENALTY_GROWTH
             last_error = error
         return Solution(merit.latest, merit.prices, converged)
+
+    def is_summit(self, decisions: Decisions, found: Solution) -> bool:
+        """Whether its slope shows that a climb would gain about what climbs stop at.
+
+        With limits, only a climb can tell, since it must find their prices.
+        """
+        if self.goal.limits or not found.converged:
+            return False
+        at, precision = found.year, self.precision
+        adjoint = gradient(at, self.goal.lagrangian([], at), precision.adjoint)
+        x, slope = decisions.vector(at.plan), decisions.gradient(at.plan, adjoint.grad_plan)
+        promised = promise(x, slope, decisions.region(at))
+        return adjoint.converged and promised < LEVEL * precision.stop.gain
 
     def _ascend(self, merit: "_Merit", x: Floats, decisions: Decisions) -> AscentResult:
         region, stop = decisions.region(merit.latest), self.precision.stop

@@ -37,6 +37,8 @@ def refine(optimiser: Optimiser, decisions: Decisions, start: Solution) -> Solut
         settled = abs(gained) < worthwhile
         if steady and settled and not goal.violation(best.year):
             break
+        if optimiser.is_summit(decisions, best):
+            break
         if rebuild:
             # The rebuild itself broke the limit, so leave room for the next one to do so too.
             excesses = (np.maximum(limit.excess(latest.year), 0) for limit in goal.limits)

@@ -28,6 +28,16 @@ def test_every_feed_optimises_with_no_options(name):
     assert (factor.groupby(sectional.routes["route_id"]).std().fillna(0) < 1e-9).all()
 
 
+def test_a_far_longer_search_adds_next_to_nothing():
+    usual, patient = (
+        fareline.optimize(shared("feeds/cairns.zip"), fares="sectional", effort=effort).summary
+        for effort in (1, 1000)
+    )
+    usual, patient = usual["plans"]["sectional"], patient["plans"]["sectional"]
+    assert patient["search"]["evaluations"] > usual["search"]["evaluations"]
+    assert patient["profit"] - usual["profit"] < 0.001 * usual["revenue"]
+
+
 @pytest.mark.parametrize("name", ["cairns", "hk-tin-shui-wai-2022"])
 def test_round_numbers_keep_nearly_all_of_the_gain(name, tmp_path):
     feed = shared(f"feeds/{name}.zip")
