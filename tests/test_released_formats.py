@@ -9,54 +9,63 @@ import pytest
 import fareline
 from fareline.pipeline.results.folder.read import read_results
 
-SAVED = sorted((Path(__file__).parent / "formats").iterdir())
+FORMATS = Path(__file__).parent / "formats"
+# For each folder: one of its plans, the settings that repeat its run, and how much its profit has
+# been corrected since. The vehicles of `1-feed` had no layover, which can be set as it was. Its
+# riders from B to C boarded either route whatever its fare, which was worth 0.1%.
+SAVED = {
+    "1": ("sectional", {}, 1.0),
+    "1-feed": ("sectional", {"layover_share": 0}, 1.000966),
+    "1-review": ("most_profit", {}, 1.0),
+}
+each_folder = pytest.mark.parametrize("name", SAVED)
 
 
-@pytest.fixture(params=SAVED, ids=lambda folder: folder.name)
-def folder(request):
-    return request.param
+def summary_of(name):
+    return json.loads((FORMATS / name / "summary.json").read_text())
 
 
-def profit_saved_in(folder):
-    return json.loads((folder / "summary.json").read_text())["plans"]["sectional"]["profit"]
+@each_folder
+def test_every_table_opens(name):
+    results = read_results(FORMATS / name)
+    assert results.summary == summary_of(name)
+    for plan, tables in results.plans.items():
+        figures, routes = results.summary["plans"][plan], tables.routes
+        assert tables.pairs["trips"].sum() == pytest.approx(figures["trips"])
+        if name == "1-review":
+            figures, routes = figures["periods"]["midday"], routes[routes["period"] == "midday"]
+        assert routes["profit"].sum() == pytest.approx(figures["profit"])
 
 
-def test_every_table_opens(folder):
-    results = read_results(folder)
-    assert results.summary == json.loads((folder / "summary.json").read_text())
-    for name, tables in results.plans.items():
-        assert tables.routes["profit"].sum() == pytest.approx(
-            results.summary["plans"][name]["profit"]
-        )
-        assert tables.pairs["trips"].sum() == pytest.approx(results.summary["plans"][name]["trips"])
+def test_a_reviews_changes_open():
+    saved = pd.read_csv(FORMATS / "1-review" / "changes.csv", dtype={"route_id": str})
+    changes = read_results(FORMATS / "1-review").changes
+    pd.testing.assert_frame_equal(changes[saved.columns], saved, check_dtype=False)
 
 
-def again(folder):
-    """The settings that repeat the saved run, and the profit that they must give.
-
-    Two corrections move a feed's figures. Its vehicles had no layover, which can be set as it was.
-    And riders from B to C boarded either route whatever its fare, which was worth 0.1%.
-    """
-    if folder.name == "1-feed":
-        return {"layover_share": 0}, 1.000966 * profit_saved_in(folder)
-    return {}, profit_saved_in(folder)
+@each_folder
+def test_the_study_runs_again(name):
+    (plan, settings, correction), saved = SAVED[name], summary_of(name)
+    command = getattr(fareline, saved["command"])
+    plans = command(FORMATS / name / "study.toml", **settings).summary["plans"]
+    assert plans[plan]["profit"] == pytest.approx(correction * saved["plans"][plan]["profit"], 1e-4)
 
 
-def test_the_study_runs_again(folder):
-    settings, profit = again(folder)
-    plans = fareline.optimize(folder / "study.toml", **settings).summary["plans"]
-    assert plans["sectional"]["profit"] == pytest.approx(profit, 1e-4)
+@each_folder
+def test_the_plan_table_evaluates_again(name):
+    (plan, settings, correction), saved = SAVED[name], summary_of(name)
+    table = FORMATS / name / f"{plan}.plan.csv"
+    plans = fareline.assign(FORMATS / name / "study.toml", plan=[table], **settings).summary[
+        "plans"
+    ]
+    assert plans[plan]["profit"] == pytest.approx(correction * saved["plans"][plan]["profit"])
 
 
-def test_the_plan_table_evaluates_again(folder):
-    settings, profit = again(folder)
-    results = fareline.assign(
-        folder / "study.toml", plan=[folder / "sectional.plan.csv"], **settings
-    )
-    assert results.summary["plans"]["sectional"]["profit"] == pytest.approx(profit)
-
-
-def test_the_results_export(folder, tmp_path):
-    fareline.export(folder, tmp_path, export=["csv"])
-    (routes,) = tmp_path.glob("sectional*/routes.csv")
-    assert pd.read_csv(routes)["profit"].sum() == pytest.approx(profit_saved_in(folder))
+@each_folder
+def test_the_results_export(name, tmp_path):
+    plan = SAVED[name][0]
+    fareline.export(FORMATS / name, tmp_path, export=["csv"])
+    routes = pd.read_csv(tmp_path / f"{plan}_csv" / "routes.csv")
+    saved = summary_of(name)["plans"][plan]
+    column, profit = ("year_profit", saved["year"]) if "year" in saved else ("profit", saved)
+    assert routes[column].sum() == pytest.approx(profit["profit"])
