@@ -18,7 +18,7 @@ class RouteInfeasibleError(InfeasibleError):
     """One direction's bounds leave it no plan. `low` and `high` are those that hold no number."""
 
     def __init__(self, obstacle: Obstacle, direction: int, low: float = 0, high: float = 0) -> None:
-        super().__init__(obstacle, direction, low, high)
+        super().__init__(obstacle.name)
         self.obstacle, self.direction, self.low, self.high = obstacle, direction, low, high
 
 
@@ -41,7 +41,7 @@ class LimitsInfeasibleError(InfeasibleError):
     def __init__(
         self, limits: list[Shortfall], with_rise: bool = False, when_rounded: bool = False
     ) -> None:
-        super().__init__(limits, with_rise, when_rounded)
+        super().__init__("The limits cannot be kept together.")
         self.limits, self.with_rise, self.when_rounded = limits, with_rise, when_rounded
 
 

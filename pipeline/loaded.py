@@ -12,7 +12,7 @@ from ..common.checksum import sha256
 from ..common.deferred import Deferred, Later
 from ..common.errors import InfeasibleError, InputError
 from ..common.progress import Listener, Progress
-from ..engine.assignment.year import Year
+from ..engine.assignment.year import YearAssignment
 from ..engine.optimise.goal import OBJECTIVES
 from ..engine.plan import Plan
 from ..engine.threads import one_blas_thread
@@ -51,7 +51,7 @@ class LoadedStudy:
             self.case = case = prepare(study, self._notes, progress)
             self._summary = summarise(Run(study, case, self._notes, {"today": case.today}))
         self.tabulator = Tabulator(case)
-        self._recent: deque[Year] = deque(maxlen=_RECENT_PLANS)
+        self._recent: deque[YearAssignment] = deque(maxlen=_RECENT_PLANS)
         self._tables_read: dict[str, Plan] = {}
 
     def assign(self, output: str | PathLike[str] | None = None, **settings: Any) -> Results:
@@ -109,7 +109,7 @@ class LoadedStudy:
             self._tables_read[content] = read_plan(case, path)
         return self._tables_read[content]
 
-    def _solve(self, plan: Plan) -> Year:
+    def _solve(self, plan: Plan) -> YearAssignment:
         """A period that any recent plan shares is not solved again."""
         model, known = self.case.model, [*self._recent, self.case.today]
         nearest = []

@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PLUGIN = ("metadata.txt", "__init__.py", "LICENSE", "README.md", "plugin", "resources")
+PLUGIN = ("metadata.txt", "__init__.py", "LICENSE", "README.md", "plugin", "resources", "schema")
 ENGINE = (
     "pyproject.toml",
     "py.typed",

@@ -10,7 +10,7 @@ from .demand import Demand
 from .equilibrium import Flows
 from .gradient import Criterion, gradient
 from .model import RiderClass
-from .year import Year, YearModel
+from .year import YearAssignment, YearModel
 
 # Where every ride is free, the fare elasticity is taken at a fare worth this much riding.
 NOMINAL_FARE_MINUTES = 12.0
@@ -54,7 +54,7 @@ def _trip_cost(flows: Flows) -> Floats:
     return along_links if flows.journey_fare is None else along_links + flows.journey_fare
 
 
-def scale_elasticity(today: Year, factor: float) -> YearModel:
+def scale_elasticity(today: YearAssignment, factor: float) -> YearModel:
     """The model with riders `factor` times as responsive, and today's trips unchanged."""
     pairs = zip(today.model.periods, today.periods, strict=True)
     return today.model.with_periods(
@@ -65,7 +65,7 @@ def scale_elasticity(today: Year, factor: float) -> YearModel:
     )
 
 
-def scale_value_of_time(today: Year, factor: float) -> YearModel:
+def scale_value_of_time(today: YearAssignment, factor: float) -> YearModel:
     """The model with time worth `factor` times as much. Trips and fare elasticity stay."""
     periods = []
     for model, at in zip(today.model.periods, today.periods, strict=True):
@@ -93,7 +93,7 @@ def _through(today: Flows, cost: Floats, steeper: float = 1.0) -> Demand:
     return demand.pivoted(trips, cost, steeper * demand.slope)
 
 
-def elasticities(year: Year) -> Elasticities:
+def elasticities(year: YearAssignment) -> Elasticities:
     """The elasticities at an equilibrium, with crowding easing as riders leave."""
     if not year.trips:
         return Elasticities(0.0, 0.0)

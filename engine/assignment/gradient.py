@@ -18,7 +18,7 @@ from ..plan import PlanVector
 from .crowding import OnBoard
 from .equilibrium import Assignment, Flows
 from .fixed_point import Outcome, Step, solve
-from .year import Year
+from .year import YearAssignment
 
 MAX_ITERATIONS = 5000
 Weights = Floats | float
@@ -47,7 +47,7 @@ class Criterion:
         """Apart from its load factors."""
         return any(map(np.any, (self.profit, self.trips, self.paid, self.surplus)))
 
-    def of(self, year: Year) -> float:
+    def of(self, year: YearAssignment) -> float:
         value = self.profit * year.profit + np.sum(self.fleet * year.fleets)
         if np.any(self.trips):
             value += np.sum(self.trips * year.by_class(lambda flows: flows.trips))
@@ -78,14 +78,14 @@ class Gradient:
     grad_squeeze: tuple[Floats, ...]
     converged: bool
 
-    def correction(self, year: Year) -> float:
+    def correction(self, year: YearAssignment) -> float:
         """What the criterion would gain, to first order, if the equilibria were exact."""
         pairs = zip(self.grad_squeeze, year.periods, strict=True)
         return sum(float(grad @ period.residual) for grad, period in pairs)
 
 
 def gradient(
-    year: Year,
+    year: YearAssignment,
     criterion: Criterion,
     tolerance: float = 1e-10,
     near: Gradient | None = None,

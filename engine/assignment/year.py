@@ -83,9 +83,9 @@ class YearModel:
         self,
         plan: Plan,
         choices: YearChoices | None = None,
-        near: "Year | None" = None,
+        near: "YearAssignment | None" = None,
         tolerance: float | None = None,
-    ) -> "Year":
+    ) -> "YearAssignment":
         """As `Model.assign`. A period whose plan is the same as in `near` is not solved again."""
         plans = [plan.in_period(*period) for period in enumerate(self.off_peak)]
         sets = choices or (None,) * len(plans)
@@ -102,11 +102,11 @@ class YearModel:
         pending = [number for number in range(len(plans)) if number not in known]
         known |= zip(pending, self.in_parallel(solve, pending), strict=True)
         periods = [known[number] for number in range(len(plans))]
-        return Year(self, plan, tuple(periods), on_own_sets=choices is None)
+        return YearAssignment(self, plan, tuple(periods), on_own_sets=choices is None)
 
 
 @dataclass(frozen=True, eq=False)
-class Year:
+class YearAssignment:
     """Every period's equilibrium under one plan."""
 
     model: YearModel

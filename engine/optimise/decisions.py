@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Bools, Floats, Ints, ratio, sum_by
-from ..assignment.year import Year
+from ..assignment.year import YearAssignment
 from ..fares import FareStructure
 from ..fares.bounds import FareBounds, FareRules, Ridden
 from ..plan import Part, Plan, PlanVector
@@ -54,7 +54,7 @@ class Decisions:
     passes: Variables = NO_VARIABLES
 
     @staticmethod
-    def of_frequencies(allowed: DecisionBounds, today: Year) -> "Decisions":
+    def of_frequencies(allowed: DecisionBounds, today: YearAssignment) -> "Decisions":
         network, plan = today.network, allowed.kept or today.plan
         least, most = np.log(allowed.least_factor).ravel(), np.log(allowed.most_factor).ravel()
         route = (
@@ -131,12 +131,12 @@ class Decisions:
     def gradient(self, plan: Plan, grad_plan: PlanVector) -> Floats:
         return self._totals(grad_plan._replace(frequency=grad_plan.frequency * plan.frequency))
 
-    def within_bounds(self, at: Year) -> Plan:
+    def within_bounds(self, at: YearAssignment) -> Plan:
         """The plan of these decisions whose fares are nearest to `at`'s, at its frequencies."""
         x = self.region(at).project(self.vector(at.plan))
         return self.plan(x).changed(frequency=at.plan.frequency)
 
-    def curvature(self, at: Year) -> PlanVector:
+    def curvature(self, at: YearAssignment) -> PlanVector:
         """Roughly how the score bends with each entry: in proportion to the riders affected."""
         money = max(at.revenue, at.operating_cost) or 1.0
         fare, weights, plan = money / (at.boardings or 1.0), at.model.weights, at.plan
@@ -162,7 +162,7 @@ class Decisions:
             pass_price=_floored(at.by_class(lambda flows: flows.trips) / fare) / money,
         )
 
-    def region(self, at: Year) -> FeasibleRegion:
+    def region(self, at: YearAssignment) -> FeasibleRegion:
         bend, parts = self.curvature(at), self.parts.values()
         offsets = np.cumsum([0, *map(len, parts)])
         firsts = [part.first[:-1] + offset for part, offset in zip(parts, offsets, strict=False)]
@@ -223,7 +223,7 @@ class Decisions:
         )
 
 
-def fare_bounds_of(rules: FareRules, today: Year) -> FareBounds:
+def fare_bounds_of(rules: FareRules, today: YearAssignment) -> FareBounds:
     fares, rides = today.plan.fares, today.model.rides
     ridden, journeys = [], []
     for weight, period in zip(today.model.weights, today.periods, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Floats, ratio
 from ..assignment.gradient import Criterion
-from ..assignment.year import Year
+from ..assignment.year import YearAssignment
 
 Objective = Literal["profit", "welfare", "ridership"]
 
@@ -35,18 +35,18 @@ class Limit:
         """Whether it is on trips or money, which add up over the hours."""
         return type(self) is Limit
 
-    def values(self, year: Year) -> Floats:
+    def values(self, year: YearAssignment) -> Floats:
         return np.array([self.criterion.of(year)])
 
-    def excess(self, year: Year) -> Floats:
+    def excess(self, year: YearAssignment) -> Floats:
         """How far each value is beyond the bound, in units of `scale`; negative within it."""
         return self._sign * (self.values(year) - self.bound) / self.scale
 
-    def weighted(self, weights: Floats, year: Year) -> Criterion:
+    def weighted(self, weights: Floats, year: YearAssignment) -> Criterion:
         """A criterion with the gradient of `weights` · `excess`."""
         return Criterion().plus(self._sign * float(weights[0]) / self.scale, self.criterion)
 
-    def telling(self, year: Year) -> list[int]:
+    def telling(self, year: YearAssignment) -> list[int]:
         """The few values that stand for all, most pressing first."""
         return [0]
 
@@ -58,10 +58,10 @@ class Limit:
 class FleetLimit(Limit):
     """A ceiling on the vehicles in use, in every period."""
 
-    def values(self, year: Year) -> Floats:
+    def values(self, year: YearAssignment) -> Floats:
         return year.fleets
 
-    def weighted(self, weights: Floats, year: Year) -> Criterion:
+    def weighted(self, weights: Floats, year: YearAssignment) -> Criterion:
         return Criterion(fleet=weights / self.scale)
 
 
@@ -75,19 +75,19 @@ class LoadLimit(Limit):
 
     leeway: Floats | float = 1.0
 
-    def or_as_in(self, today: Year) -> "LoadLimit":
+    def or_as_in(self, today: YearAssignment) -> "LoadLimit":
         """A hop that is fuller today may stay as full."""
         fullness = today.stacked(lambda period: period.call_load_factor)
         return replace(self, leeway=np.maximum(1.0, fullness / self.bound))
 
-    def values(self, year: Year) -> Floats:
+    def values(self, year: YearAssignment) -> Floats:
         return np.ravel(year.stacked(lambda period: period.call_load_factor) * self._counts(year))
 
-    def weighted(self, weights: Floats, year: Year) -> Criterion:
+    def weighted(self, weights: Floats, year: YearAssignment) -> Criterion:
         by_period = weights.reshape(len(year.periods), -1)
         return Criterion(load_factor=by_period * self._counts(year) / self.scale)
 
-    def telling(self, year: Year) -> list[int]:
+    def telling(self, year: YearAssignment) -> list[int]:
         """The worst hop of each overloaded direction and period. Its neighbours move with it."""
         network, excess = year.network, self.excess(year)
         over = np.argsort(-excess, kind="stable")[: np.sum(excess > ROUNDING)]
@@ -95,7 +95,7 @@ class LoadLimit(Limit):
         group = period * network.direction_count + network.direction[network.calls.line[call]]
         return [int(value) for value in over[np.sort(np.unique(group, return_index=True)[1])]]
 
-    def _counts(self, year: Year) -> Floats:
+    def _counts(self, year: YearAssignment) -> Floats:
         return np.asarray(year.network.owned[year.network.calls.line] / self.leeway)
 
 
@@ -106,17 +106,17 @@ class ClassFareLimit(Limit):
     riders: int
     fare_today: float
 
-    def values(self, year: Year) -> Floats:
+    def values(self, year: YearAssignment) -> Floats:
         return np.array([mean_fares(year)[self.riders] / self.fare_today - 1])
 
-    def weighted(self, weights: Floats, year: Year) -> Criterion:
+    def weighted(self, weights: Floats, year: YearAssignment) -> Criterion:
         trips = year.by_class(lambda flows: flows.trips)
         own = np.arange(len(trips)) == self.riders
         per_paid = ratio(own * weights[0] / self.scale / self.fare_today, trips)
         return Criterion(paid=per_paid, trips=-per_paid * mean_fares(year))
 
 
-def mean_fares(year: Year) -> Floats:
+def mean_fares(year: YearAssignment) -> Floats:
     """What each class pays for a trip."""
     return ratio(year.by_class(lambda flows: flows.paid), year.by_class(lambda flows: flows.trips))
 
@@ -129,18 +129,18 @@ class Goal:
     scale: float
     limits: tuple[Limit, ...] = ()
 
-    def score(self, year: Year) -> float:
+    def score(self, year: YearAssignment) -> float:
         return self.objective.of(year) / self.scale
 
-    def violation(self, year: Year) -> float:
+    def violation(self, year: YearAssignment) -> float:
         excesses = (limit.excess(year) for limit in self.limits)
         return float(sum(excess[excess > ROUNDING].sum() for excess in excesses))
 
-    def rank(self, year: Year) -> tuple[float, float]:
+    def rank(self, year: YearAssignment) -> tuple[float, float]:
         """Higher is better: keeping the limits comes before the objective."""
         return -self.violation(year), self.score(year)
 
-    def lagrangian(self, prices: list[Floats], year: Year) -> Criterion:
+    def lagrangian(self, prices: list[Floats], year: YearAssignment) -> Criterion:
         """The score, less each limit's excess at its price."""
         criterion = Criterion().plus(1 / self.scale, self.objective)
         for limit, price in zip(self.limits, prices, strict=True):
@@ -148,7 +148,7 @@ class Goal:
         return criterion
 
 
-def size_of(criterion: Criterion, today: Year) -> float:
+def size_of(criterion: Criterion, today: YearAssignment) -> float:
     """How large a change in `criterion` must be to count as large."""
     if criterion.profit:
         return max(today.revenue, today.operating_cost) or 1.0

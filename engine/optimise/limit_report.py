@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import ratio
 from ..assignment.gradient import gradient
-from ..assignment.year import Year
+from ..assignment.year import YearAssignment
 from ..conflicts import LimitsInfeasibleError, Shortfall
 from .decisions import Decisions
 from .goal import ClassFareLimit, FleetLimit, Goal, Limit
@@ -34,7 +34,11 @@ class LimitReport:
 
 
 def report_limits(
-    goal: Goal, decisions: Decisions, plan: Year, today: Year, continuous: Solution
+    goal: Goal,
+    decisions: Decisions,
+    plan: YearAssignment,
+    today: YearAssignment,
+    continuous: Solution,
 ) -> list[LimitReport]:
     """Prices come from the continuous optimum, since round numbers have no margin to price."""
     reports = []
@@ -44,7 +48,9 @@ def report_limits(
     return reports
 
 
-def report_limit(goal: Goal, limit: Limit, price: float, plan: Year, today: Year) -> LimitReport:
+def report_limit(
+    goal: Goal, limit: Limit, price: float, plan: YearAssignment, today: YearAssignment
+) -> LimitReport:
     """`price` is in score, for a unit of excess."""
     binding = price > NEGLIGIBLE_PRICE
     worth = price * goal.scale / limit.scale if binding else 0.0
@@ -54,7 +60,7 @@ def report_limit(goal: Goal, limit: Limit, price: float, plan: Year, today: Year
 
 
 def report_rise(
-    optimiser: Optimiser, decisions: Decisions, plan: Year, at: Solution
+    optimiser: Optimiser, decisions: Decisions, plan: YearAssignment, at: Solution
 ) -> LimitReport:
     """The largest fare rise is a bound, so its price is what a nudge against it gains."""
     model, optimum, bounds, nudge = optimiser.model, at.year, decisions.bounds, 1e-5
@@ -97,9 +103,9 @@ def find_conflict(
     return LimitsInfeasibleError(shortfalls(goal, nearest.year), with_rise)
 
 
-def shortfalls(goal: Goal, nearest: Year) -> list[Shortfall]:
+def shortfalls(goal: Goal, nearest: YearAssignment) -> list[Shortfall]:
     return [Shortfall(limit.name, limit.bound, _value(limit, nearest)) for limit in goal.limits]
 
 
-def _value(limit: Limit, year: Year) -> float:
+def _value(limit: Limit, year: YearAssignment) -> float:
     return float(limit.values(year).max())

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ..assignment.gradient import Gradient, gradient
-from ..assignment.year import Year, YearModel
+from ..assignment.year import YearAssignment, YearModel
 from .ascent import AscentResult, StoppingRule, projected_ascent, promise, quasi_newton
 from .decisions import Decisions
 from .goal import Goal
@@ -58,7 +58,7 @@ class Solution:
         stuck: whether no penalty, however high, brought the plan nearer to its limits.
     """
 
-    year: Year
+    year: YearAssignment
     prices: list[Floats]
     converged: bool = True
     stuck: bool = False
@@ -73,7 +73,7 @@ class Optimiser:
         goal: Goal,
         precision: Precision,
         method: Method,
-        watch: Callable[[Year], None],
+        watch: Callable[[YearAssignment], None],
     ) -> None:
         self.model, self.goal, self.precision = model, goal, precision
         self._method, self._watch = method, watch
@@ -92,12 +92,12 @@ class Optimiser:
         finally:
             self.precision = exact
 
-    def count(self, year: Year) -> Year:
+    def count(self, year: YearAssignment) -> YearAssignment:
         self.evaluations += 1
         self._watch(year)
         return year
 
-    def unpriced(self, year: Year) -> Solution:
+    def unpriced(self, year: YearAssignment) -> Solution:
         prices = [np.zeros_like(limit.excess(year)) for limit in self.goal.limits]
         return Solution(year, prices)
 

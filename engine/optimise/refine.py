@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assignment.year import Year
+from ..assignment.year import YearAssignment
 from .decisions import Decisions
 from .optimiser import Optimiser, Solution
 
@@ -83,7 +83,7 @@ def _up_to_the_limit(
     """Where rebuilt sets put two plans on either side of a limit, the best lies between them."""
     goal, margin = optimiser.goal, optimiser.precision.margin
 
-    def excess(year: Year) -> float:
+    def excess(year: YearAssignment) -> float:
         return max(float(limit.excess(year).max()) for limit in goal.limits)
 
     within, beyond = sorted((one.year for one in tried), key=excess)
@@ -100,5 +100,5 @@ def _up_to_the_limit(
 
 def better(optimiser: Optimiser, earlier: Solution, later: Solution) -> Solution:
     """The better plan, with the later one's prices and verdict."""
-    best: Year = max(later.year, earlier.year, key=optimiser.goal.rank)
+    best: YearAssignment = max(later.year, earlier.year, key=optimiser.goal.rank)
     return replace(later, year=best)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...common.arrays import Bools
 from ...common.errors import InfeasibleError
-from ..assignment.year import Year, YearModel
+from ..assignment.year import YearAssignment, YearModel
 from ..conflicts import LimitsInfeasibleError
 from ..fares import FareStructure
 from ..plan import Plan
@@ -34,13 +34,13 @@ class Optimum:
         continuous: the optimum before rounding, if there was any.
     """
 
-    year: Year
+    year: YearAssignment
     evaluations: int
     converged: bool
     limits: list[LimitReport]
     rise: LimitReport | None
     directions_at_bounds: dict[str, Bools]
-    continuous: Year | None = None
+    continuous: YearAssignment | None = None
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Options:
     method: Method = "lbfgs"
     effort: float = 1.0
     round_numbers: RoundNumbers = RoundNumbers()  # noqa: RUF009  Frozen, so safe to share.
-    watch: Callable[[Year], None] = lambda _: None
+    watch: Callable[[YearAssignment], None] = lambda _: None
 
 
 class Search:
@@ -64,7 +64,7 @@ class Search:
     def __init__(
         self,
         model: YearModel,
-        today: Year,
+        today: YearAssignment,
         goal: Goal,
         bounds: DecisionBounds,
         options: Options | None = None,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.arrays import max_by
-from ..assignment.year import Year
+from ..assignment.year import YearAssignment
 from ..plan import Plan
 from .decisions import Decisions
 from .optimiser import Optimiser, Solution
@@ -12,14 +12,16 @@ from .refine import on_own_sets
 RANDOM_STARTS = 2
 
 
-def start_at(optimiser: Optimiser, decisions: Decisions, today: Year, plan: Plan) -> Solution:
+def start_at(
+    optimiser: Optimiser, decisions: Decisions, today: YearAssignment, plan: Plan
+) -> Solution:
     """The plan of these decisions that is nearest to `plan`."""
     plan = decisions.plan(decisions.region(today).project(decisions.vector(plan)))
     year = optimiser.model.assign(plan, near=today)
     return optimiser.unpriced(optimiser.count(year))
 
 
-def scattered_plans(decisions: Decisions, today: Year, effort: float) -> list[Plan]:
+def scattered_plans(decisions: Decisions, today: YearAssignment, effort: float) -> list[Plan]:
     """The upper bounds, and seeded random plans."""
     region = decisions.region(today)
     shares = np.random.default_rng(0).random((int(RANDOM_STARTS * effort), len(region.low)))

@@ -9,15 +9,17 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Column, Table
 
-from ..results.periods import annual_summary
-from ..settings.labels import PER, SCENARIO
+from ...schema.annual import annual_summary
+from ...schema.labels import SCENARIO
+from ...schema.limits import limit_in_words
+from ...schema.summary import Summary
 
 Figures = Mapping[str, Any]
 
 _CHANGES_SHOWN = 3
 
 
-def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
+def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
     """Today beside each plan."""
     summary = annual_summary(summary)
     yield from (f"{sentence}\n" for sentence in summary["bounds_decide"])
@@ -71,7 +73,7 @@ def plan_comparison(summary: dict[str, Any]) -> Iterator[RenderableType]:
         first = [row["change"] for row in plan.get("changes", [])[:_CHANGES_SHOWN]]
         yield from _listed(f"The first changes of {name}", first)
     if "review" not in summary:
-        yield from _listed("Limits that bind", list(_binding_limits(summary)))
+        yield from _listed("Limits that bind", list(_binding_limits(summary, unit)))
 
 
 def feed_overview(overview: Figures) -> Table:
@@ -135,14 +137,12 @@ def _by_class(plans: Figures, money: str) -> Table:
     return table
 
 
-def _binding_limits(summary: Figures) -> Iterator[str]:
-    unit = "trips" if summary["objective"] == "ridership" else summary["objective"]
+def _binding_limits(summary: Summary, money: str) -> Iterator[str]:
     for name, plan in summary["plans"].items():
-        for limit in filter(lambda limit: limit["binding"], plan.get("limits", [])):
-            yield (
-                f"{name}: {limit['name']} = {limit['limit']:,.6g}. Relaxing it is worth "
-                f"{limit['shadow_price']:,.4g} in {unit} {PER[limit['per']]} per unit."
-            )
+        for limit in plan.get("limits", []):
+            if limit["binding"]:
+                words = limit_in_words(limit, summary["objective"], money, _number)
+                yield f"{name}, {limit['name']}: {words.sentence}"
 
 
 def _gain_at(side: str) -> Callable[[Figures], str]:

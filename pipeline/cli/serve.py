@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from ...common.checksum import feed_files
 from ...common.errors import FarelineError, InputError
 from ...common.progress import Progress
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from ...engine.plan import Plan
 from ...engine.threads import one_blas_thread
 from ..loaded import LoadedStudy
@@ -109,7 +109,7 @@ class Server:
         study, case = self._loaded.study, self._loaded.case
         return ReviewFlags(study, case, review) if review else Flags(study, case)
 
-    def _draw(self, plan: Year, folder: Path) -> None:
+    def _draw(self, plan: YearAssignment, folder: Path) -> None:
         loaded = self._loaded
         if loaded.study.is_network_file:
             raise InputError("A network file has no map.")

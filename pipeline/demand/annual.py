@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...common.errors import InputError
 from ...engine.assignment.model import Model
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import Service
@@ -15,7 +15,9 @@ _CLOSE, _MOST_ROUNDS = 5e-4, 8
 _USUAL_RECOVERY, _USUAL_BOARDINGS = (0.03, 2.0), (2.0, 200.0)
 
 
-def scale_to_annual(study: Study, today: Year, hours: float, notes: Notes) -> Year:
+def scale_to_annual(
+    study: Study, today: YearAssignment, hours: float, notes: Notes
+) -> YearAssignment:
     """Scale fixed trips to `annual_boardings`, and the share of fares paid to `annual_revenue`.
 
     Each moves riders between paths a little, so this takes a few rounds.
@@ -59,14 +61,14 @@ def scale_to_annual(study: Study, today: Year, hours: float, notes: Notes) -> Ye
     return today
 
 
-def _own_boardings(today: Year) -> float:
+def _own_boardings(today: YearAssignment) -> float:
     boardings = today.mean(lambda period: float(period.line_boardings @ period.network.owned))
     if not boardings:
         raise InputError("annual_boardings cannot be met: nobody boards the operator's routes.")
     return boardings
 
 
-def _yield_for(revenue: float, today: Year) -> float:
+def _yield_for(revenue: float, today: YearAssignment) -> float:
     """Passes cost what the study says, so ride fares make up the difference."""
     from_passes = float(today.by_class(lambda flows: flows.revenue * flows.holds_pass).sum())
     from_fares = today.revenue - from_passes
@@ -86,7 +88,7 @@ def _scaled(model: Model, more: float, dearer: float) -> Model:
     return model.with_classes(classes)
 
 
-def implausible_figures(today: Year, services: Sequence[Service]) -> Iterator[str]:
+def implausible_figures(today: YearAssignment, services: Sequence[Service]) -> Iterator[str]:
     """A wrong unit, or a placeholder that does not suit, usually shows in one of these."""
     recovery = today.revenue / today.operating_cost if today.operating_cost else 0.0
     if recovery and not _USUAL_RECOVERY[0] <= recovery <= _USUAL_RECOVERY[1]:

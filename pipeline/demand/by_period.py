@@ -11,7 +11,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.wording import listed
 from ...gtfs_import.window import MORNING_PEAK, Period
-from ..settings.labels import PERIODS
+from ...schema.labels import PERIODS
 from .context import Context
 from .profile import busyness
 from .readers.hourly import Hourly

@@ -8,7 +8,7 @@ from ...common.tables.dates import describe_span, read_span, split_stamp
 from ...engine.assignment.model import Solver
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.timetable import Timetable, busiest
-from ..settings.labels import COLUMN_ROLES
+from ...schema.labels import COLUMN_ROLES
 from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import build_services

@@ -13,7 +13,7 @@ from ...engine.assignment.calibration import pivot
 from ...engine.assignment.demand import Demand
 from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
-from ...engine.assignment.year import Year, YearModel
+from ...engine.assignment.year import YearAssignment, YearModel
 from .annual import scale_to_annual
 from .by_period import usual_period
 from .classes import RiderGroup, split_curves, split_trips
@@ -32,7 +32,7 @@ _IMPLAUSIBLE_LOAD = 2.0
 class Riders:
     """Today's equilibrium, whose model is elastic, and `Case.demand_report`."""
 
-    today: Year
+    today: YearAssignment
     zones: Zones
     report: dict[str, Any]
 
@@ -61,7 +61,7 @@ def model_riders(contexts: Sequence[Context], classes: Sequence[RiderGroup]) -> 
     return Riders(today, trips.zones, report)
 
 
-def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> Year:
+def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> YearAssignment:
     periods = [context.period for context in contexts]
     hours = np.array([period.hours_per_year for period in periods])
     per_vehicle = contexts[0].study.cost_per_vehicle_year / hours.sum()
@@ -70,7 +70,9 @@ def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> Year:
     return model.assign(model.today)
 
 
-def _given_curves(contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]) -> Year:
+def _given_curves(
+    contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]
+) -> YearAssignment:
     """The paper's form of demand is already elastic, and is taken as it is."""
     study = contexts[0].study
     if (
@@ -92,7 +94,9 @@ def _given_curves(contexts: Sequence[Context], trips: Trips, classes: Sequence[R
     return today
 
 
-def _pivoted(contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]) -> Year:
+def _pivoted(
+    contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]
+) -> YearAssignment:
     study, notes = contexts[0].study, contexts[0].notes
     models = [
         split_trips(model, classes, {name: own[number] for name, own in trips.class_shares.items()})
@@ -124,7 +128,7 @@ def _pivoted(contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderG
     return year.assign(year.today, near=fixed)
 
 
-def _report(trips: Trips, today: Year) -> dict[str, Any]:
+def _report(trips: Trips, today: YearAssignment) -> dict[str, Any]:
     return {
         "source": trips.source,
         "description": trips.description,
@@ -155,7 +159,7 @@ def _unused_settings(context: Context, trips: Trips) -> list[str]:
     ]
 
 
-def _odd_loads(context: Context, today: Year) -> list[str]:
+def _odd_loads(context: Context, today: YearAssignment) -> list[str]:
     timetable = context.service.timetable
     ids = timetable.routes["route_id"].to_numpy()
     route = np.array([timetable.directions[one.direction].route for one in timetable.patterns])

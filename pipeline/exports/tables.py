@@ -8,9 +8,9 @@ import geopandas as gpd
 import pandas as pd
 
 from ...common.tables.cells import write_csv
+from ...schema.annual import period_hours
+from ...schema.labels import DIRECTION_KEY
 from ..results import PlanTables, Results
-from ..results.periods import period_hours
-from ..settings.labels import DIRECTION_KEY
 from .fields import YEAR, field_table
 
 # The hourly columns of each layer that are also given for a year.

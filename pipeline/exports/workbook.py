@@ -11,8 +11,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from ...schema.annual import period_hours
 from ..results import Results
-from ..results.periods import period_hours
 from .fields import field_table
 from .tables import plain_tables, summary_tables, with_annual_columns
 

@@ -11,8 +11,8 @@ from typing import Any
 import jinja2
 
 from ...common.resources import escaping_environment
+from ...schema import labels
 from ..results import Results
-from ..settings import labels
 from . import charts, comparison, formats, provenance
 from .fare_impact import fare_impact
 from .featured_plan import FeaturedPlan

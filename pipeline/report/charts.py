@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ...schema.labels import plan_title
 from ..results.tables.zones import NOTICEABLE
-from ..settings.labels import plan_title
 from .featured_plan import FeaturedPlan, Figures
 from .formats import percent, signed
 from .pictures import INK, LESS, MORE, MUTED, PLAN, as_image, house_style

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from ..settings import labels
+from ...schema import labels
+from ...schema.limits import LimitInWords, limit_in_words
 from .featured_plan import FeaturedPlan, Figures
 from .formats import NONE, change, fixed, number, percent, signed
 
@@ -15,14 +16,6 @@ class Row(NamedTuple):
     label: str
     cells: list[str]
     is_key: bool = False
-
-
-class Limit(NamedTuple):
-    plan: str
-    title: str
-    limit: str
-    reached: str
-    worth: str
 
 
 def headline_rows(featured: FeaturedPlan) -> list[Row]:
@@ -145,32 +138,13 @@ def range_rows(featured: FeaturedPlan) -> list[Row]:
     return rows
 
 
-def limits(featured: FeaturedPlan) -> list[Limit]:
-    found = []
-    for name, plan in featured.plans.items():
-        for limit in plan.get("limits", []):
-            shown = partial(percent, decimals=1) if _is_share(limit) else number
-            title = labels.LIMITS[limit["name"]].title.capitalize()
-            title += f": {limit['class']}" if "class" in limit else ""
-            worth = worth_of_relaxing(featured, limit) if limit["binding"] else ""
-            found.append(Limit(name, title, shown(limit["limit"]), shown(limit["value"]), worth))
-    return found
-
-
-def worth_of_relaxing(featured: FeaturedPlan, limit: Figures) -> str:
-    price = limit["shadow_price"]
-    if _is_share(limit):
-        price, step = price / 100, "percentage point"
-    else:
-        unit = featured.money.unit.removesuffix("s") or "unit of money"
-        step = labels.LIMITS[limit["name"]].unit or unit
-    # Trips per yen of subsidy, for one, are far below a hundredth.
-    amount = featured.gained(price) if price >= 0.1 else f"{price:.2g} {featured.gain_unit}".strip()
-    return f"{amount} {featured.per} per {step}"
-
-
-def _is_share(limit: Figures) -> bool:
-    return labels.LIMITS[limit["name"]].is_share
+def limits(featured: FeaturedPlan) -> list[tuple[str, LimitInWords]]:
+    """Every limit of every plan, with that plan's name."""
+    return [
+        (name, limit_in_words(limit, featured.objective, featured.money.unit, number))
+        for name, plan in featured.plans.items()
+        for limit in plan.get("limits", [])
+    ]
 
 
 def _figure(featured: FeaturedPlan, key: str, shown: Callable[[Any], str]) -> Row:

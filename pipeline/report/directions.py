@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats, max_by
-from ..settings.labels import BY_BOARDING_STOP, DIRECTION_KEY, PERIODS
+from ...schema.labels import BY_BOARDING_STOP, DIRECTION_KEY, PERIODS
 from .featured_plan import FeaturedPlan
 from .formats import NONE, Money, fixed, minutes, number
 from .steps import StepChart, step_chart

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Ints
+from ...schema.labels import DIRECTION_KEY, PER
 from ..results import PlanTables, Results
 from ..results.periods import annual_results
-from ..settings.labels import DIRECTION_KEY, PER
 from .formats import Money, fare_decimals, number
 
 Figures = dict[str, Any]

@@ -11,6 +11,7 @@ import shapely
 from matplotlib.figure import Figure
 
 from ...common.arrays import Bools, Floats, ratio
+from ...schema.labels import BY_BOARDING_STOP, plan_title
 from ..results.drawn import streets_of_both
 from ..results.maps import classes
 from ..results.maps.classes import Band
@@ -18,7 +19,6 @@ from ..results.maps.drawing import drawing_of
 from ..results.maps.geometry import Geometries
 from ..results.maps.styles import network_legend
 from ..results.periods import in_period
-from ..settings.labels import BY_BOARDING_STOP, plan_title
 from .featured_plan import FeaturedPlan
 from .formats import Money
 from .map_frame import MapFrame

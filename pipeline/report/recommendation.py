@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...common.wording import listed
-from ..settings import labels
-from .comparison import worth_of_relaxing
+from ...schema import labels
+from .comparison import limits
 from .fare_impact import all_riders
 from .featured_plan import FeaturedPlan, Figures
 from .formats import change, counted, fixed, number, percent
@@ -175,11 +175,8 @@ def _range(featured: FeaturedPlan) -> str:
     )
 
 
-def _binding_limits(featured: FeaturedPlan) -> Iterator[str]:
-    for limit in featured.plan.get("limits", []):
-        if limit["binding"]:
-            worth = worth_of_relaxing(featured, limit)
-            yield f"The {labels.LIMITS[limit['name']].title} binds: relaxing it is worth {worth}."
+def _binding_limits(featured: FeaturedPlan) -> list[str]:
+    return [one.sentence for name, one in limits(featured) if name == featured.name and one.worth]
 
 
 def _rivals(featured: FeaturedPlan) -> Iterator[str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...common.wording import listed
-from ..results.periods import period_hours
-from ..settings.labels import REVIEW_PLANS, plan_title
+from ...schema.annual import period_hours
+from ...schema.labels import REVIEW_PLANS, plan_title
 from ..settings.review import CLOCK_FACE
 from . import comparison, review_charts
 from .comparison import Row

@@ -6,7 +6,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..settings.labels import plan_title
+from ...schema.labels import plan_title
 from .featured_plan import FeaturedPlan, Figures
 from .formats import abridged
 from .pictures import INK, MORE, MUTED, PLAN, RULE, as_image, house_style

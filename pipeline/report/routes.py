@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..settings.labels import BOUNDS
+from ...schema.labels import BOUNDS
 from .directions import Direction, describe_directions
 from .featured_plan import FeaturedPlan
 

@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..settings.labels import SCENARIO
+from ...schema.labels import SCENARIO
+from ...schema.summary import Summary
 from ..settings.study import Study
-
-FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class PlanTables:
 class Results:
     """The content of `summary.json`, the study as resolved, and each plan's tables by name."""
 
-    summary: dict[str, Any]
+    summary: Summary
     study: Study
     plans: dict[str, PlanTables]
 

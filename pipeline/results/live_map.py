@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Ints
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from ..runs.case import Case
 from . import Results
 from .maps.drawing import map_layers
@@ -25,7 +25,7 @@ _NOTICED = 1e-8
 class LiveMap:
     """All plans of a case have the same rows and shapes, so an edit changes only cells."""
 
-    def __init__(self, case: Case, tabulator: Tabulator, plan: Year) -> None:
+    def __init__(self, case: Case, tabulator: Tabulator, plan: YearAssignment) -> None:
         self._case, self._tabulator, self._periods = case, tabulator, plan.periods
         self._first = tabulator.tables(plan, None)
         self._layers = map_layers(self._first, self._first, case.currency, None)
@@ -37,7 +37,7 @@ class LiveMap:
         legend = results_legend(Results(today.summary, today.study, plans))
         write_geopackage(self._layers, render_styles(self._layers, PLAN_STYLES, legend), path)
 
-    def move_to(self, plan: Year) -> Changes:
+    def move_to(self, plan: YearAssignment) -> Changes:
         """Only the periods that have been solved again are looked at."""
         moved = [n for n, period in enumerate(plan.periods) if period is not self._periods[n]]
         if not moved:

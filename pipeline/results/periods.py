@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...gtfs_import.window import Window
-from ..settings.labels import DIRECTION_KEY
+from ...schema.annual import TOTALS, annual_summary, period_hours
+from ...schema.labels import DIRECTION_KEY
 from . import PlanTables, Results
-
-Figures = dict[str, Any]
 
 # The layers with a row for each period, and the columns that name a row within one.
 _KEYS = {
@@ -19,23 +17,7 @@ _KEYS = {
     "segments": [*DIRECTION_KEY, "sequence", "to_stop_id"],
     "stops": ["stop_id"],
 }
-# The figures that add up over hours, in a summary or in a table. No others change.
-_TOTALS = {
-    *("trips", "boardings", "alightings", "revenue", "operating_cost", "profit"),
-    *("vehicle_km", "vehicle_hours", "surplus_change", "trips_without_path"),
-    *("total", "from_fares", "from_frequencies", "gain", "continuous_gain", "cost"),
-}
 _PEAKS = ["load_factor", "load_factor_today", "route_fleet", "route_fleet_today"]
-
-
-def period_hours(summary: Figures) -> dict[str, float]:
-    """The hours a year of each period; nothing unless the study is of a year."""
-    if "year" not in summary["plans"]["today"]:
-        return {}
-    return {
-        period["name"]: period["days_per_year"] * Window.parse(period["window"]).hours
-        for period in summary["periods"]
-    }
 
 
 def in_period(tables: PlanTables, period: str) -> PlanTables:
@@ -45,22 +27,6 @@ def in_period(tables: PlanTables, period: str) -> PlanTables:
     layers = {name: getattr(tables, name) for name in _KEYS}
     own = {name: t[t["period"] == period].reset_index(drop=True) for name, t in layers.items()}
     return replace(tables, **own)
-
-
-def annual_summary(summary: Figures) -> Figures:
-    """With each plan's totals for a year, if the study is of one. `periods` stay hourly."""
-    hours = sum(period_hours(summary).values()) or 1.0
-
-    def annual(figures: Figures) -> Figures:
-        scaled = {}
-        for key, value in figures.items():
-            if isinstance(value, dict):
-                scaled[key] = value if key in ("year", "periods") else annual(value)
-            else:
-                scaled[key] = hours * value if key in _TOTALS else value
-        return scaled
-
-    return summary | {"plans": annual(summary["plans"])}
 
 
 def annual_results(results: Results) -> Results:
@@ -108,4 +74,4 @@ def _times(table: pd.DataFrame, hours: Any) -> pd.DataFrame:
 
 
 def _totals_in(table: pd.DataFrame) -> list[str]:
-    return [column for column in table if column.removesuffix("_today") in _TOTALS]
+    return [column for column in table if column.removesuffix("_today") in TOTALS]

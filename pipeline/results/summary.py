@@ -9,13 +9,14 @@ from ...engine.optimise.goal import OBJECTIVES, Objective
 from ...engine.threads import one_blas_thread
 from ...gtfs_import.timetable import busiest
 from ...gtfs_import.timetable.overview import describe_period
+from ...schema.labels import SCENARIO
+from ...schema.summary import FORMAT
 from ..runs.advice import bounds_decide, cautions
 from ..runs.case import Case
 from ..runs.figures import Comparison, search_figures, totals
 from ..runs.review import Review
 from ..runs.run import Run
-from ..settings.labels import SCENARIO
-from . import FORMAT, Results
+from . import Results
 from .review import changes_of, review_figures
 from .tables import Tabulator
 from .tables.scenario import ScenarioTabulator

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.wording import counted, listed
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from ...engine.conflicts import (
     LimitsInfeasibleError,
     Obstacle,
@@ -21,7 +21,7 @@ from ...engine.conflicts import (
 from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
 from ...engine.plan import Plan
-from ..settings.labels import BOUNDS, DECIDED_BY_BOUNDS, plan_title
+from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, plan_title
 from ..settings.study import Study
 from .case import Case
 from .problem import hours_in
@@ -86,7 +86,7 @@ def explain_limits(conflict: LimitsInfeasibleError, study: Study, case: Case) ->
 
 
 def cautions(
-    plans: dict[str, Year], optima: dict[str, Optimum], infeasible: dict[str, str]
+    plans: dict[str, YearAssignment], optima: dict[str, Optimum], infeasible: dict[str, str]
 ) -> Iterator[str]:
     """What a reader must know before trusting these plans."""
     today = plans["today"]

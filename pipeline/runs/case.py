@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Bools, Floats, Ints, sum_by
-from ...engine.assignment.year import Year, YearModel
+from ...engine.assignment.year import YearAssignment, YearModel
 from ...gtfs_import.timetable import Timetable
 from ..demand.classes import RiderGroup
 from ..settings.operator import RouteSettings
@@ -52,7 +52,7 @@ class Case:
     """
 
     model: YearModel
-    today: Year
+    today: YearAssignment
     classes: list[RiderGroup]
     directions: pd.DataFrame
     way: Ints

@@ -12,7 +12,7 @@ from ...engine.assignment.demand import Demand
 from ...engine.assignment.equilibrium import Assignment, Flows
 from ...engine.assignment.gradient import Criterion
 from ...engine.assignment.model import Model
-from ...engine.assignment.year import Year, YearModel
+from ...engine.assignment.year import YearAssignment, YearModel
 from ...engine.optimise.goal import OBJECTIVES, mean_fares
 from ...engine.optimise.limit_report import LimitReport
 from ...engine.optimise.search import Optimum
@@ -87,7 +87,7 @@ def _with_ratios(sums: dict[str, float]) -> dict[str, Any]:
     }
 
 
-def _by_class(case: Case, plan: Year) -> dict[str, dict[str, float | None]]:
+def _by_class(case: Case, plan: YearAssignment) -> dict[str, dict[str, float | None]]:
     columns = {
         "trips": plan.by_class(lambda flows: flows.trips),
         "boardings": plan.by_class(lambda flows: flows.boardings),
@@ -163,13 +163,13 @@ class Comparison:
         self._at_factor = cache(self._today_at)
         self.converged = True
 
-    def figures(self, plan: Year, objective: Criterion) -> dict[str, Any]:
+    def figures(self, plan: YearAssignment, objective: Criterion) -> dict[str, Any]:
         ranges = {
             name: self._at_elasticity(plan, objective, f) for name, f in self._factors.items()
         }
         return {"gain": self._gain(plan, objective), "range": ranges}
 
-    def _gain(self, plan: Year, objective: Criterion) -> dict[str, float]:
+    def _gain(self, plan: YearAssignment, objective: Criterion) -> dict[str, float]:
         """Each part is the mean of making that change first and last (its Shapley value)."""
         model, today, value = self._case.model, self._case.today, objective.of
         if plan.model is not model:
@@ -188,7 +188,9 @@ class Comparison:
         from_fares = (fares_only - value(today) + value(plan) - service_only) / 2
         return {"total": total, "from_fares": from_fares, "from_frequencies": total - from_fares}
 
-    def _at_fares_of(self, other: Year, year: Year, objective: Criterion) -> float:
+    def _at_fares_of(
+        self, other: YearAssignment, year: YearAssignment, objective: Criterion
+    ) -> float:
         """The objective on `year`'s network, if each pair of zones paid what it does on another.
 
         Two networks share no fare table, so the difference in mean fare is added to each trip.
@@ -207,7 +209,9 @@ class Comparison:
         revenue = shifted.weights @ (trips * more_received).sum(axis=(1, 2))
         return objective.of(found) + objective.profit * float(revenue)
 
-    def _at_elasticity(self, plan: Year, objective: Criterion, factor: float) -> dict[str, float]:
+    def _at_elasticity(
+        self, plan: YearAssignment, objective: Criterion, factor: float
+    ) -> dict[str, float]:
         model, today = self._at_factor(factor)
         if plan.model is not self._case.model:
             periods = map(Model.with_riders_of, plan.model.periods, model.periods)
@@ -227,6 +231,6 @@ class Comparison:
         found = model.assign(today.plan, today.choices, today, SIDE_TOLERANCE)
         return model, {objective: objective.of(found) for objective in OBJECTIVES.values()}
 
-    def _checked(self, assignment: Year) -> Year:
+    def _checked(self, assignment: YearAssignment) -> YearAssignment:
         self.converged &= assignment.converged
         return assignment

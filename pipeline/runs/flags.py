@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Bools, Floats, max_by, min_by, ratio
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from ...engine.optimise.decisions import DecisionBounds
 from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal
 from ...engine.plan import Plan
 from ...engine.variables import FIXED
-from ..settings.labels import PER, PERIODS
+from ...schema.labels import PER, PERIODS
 from ..settings.notes import Notes
 from ..settings.study import Study, about_key
 from .advice import shown_amount
@@ -43,7 +43,7 @@ class Flags:
         self._limits = (goal or goal_of(study, case)).limits
         self._bounds = bounds(study, case, Notes(study))
 
-    def of(self, edited: Year, start: Plan) -> list[Flag]:
+    def of(self, edited: YearAssignment, start: Plan) -> list[Flag]:
         return [
             *self._totals(edited),
             *self._overloads(edited),
@@ -54,7 +54,7 @@ class Flags:
         """Those that need no equilibrium."""
         return [*self._headways(edited, start), *self._fares(edited, start)]
 
-    def _totals(self, edited: Year) -> Iterator[Flag]:
+    def _totals(self, edited: YearAssignment) -> Iterator[Flag]:
         case = self._case
         for limit in self._limits:
             if limit.excess(edited).max() <= ROUNDING:
@@ -72,7 +72,7 @@ class Flags:
                 bound += " " + PER["year" if case.has_year else "hour"]
             yield Flag(f"The {said.label.lower()} allowed is {bound}, and this plan has {value}.")
 
-    def _overloads(self, edited: Year) -> Iterator[Flag]:
+    def _overloads(self, edited: YearAssignment) -> Iterator[Flag]:
         """Past the study's limit, or past full where none applies. Today's load is allowed."""
         network, limit = self._network, self._study.max_load
         today, load = (

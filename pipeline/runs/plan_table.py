@@ -15,7 +15,7 @@ from ...common.tables.cells import unguard
 from ...engine.fares import structure_in
 from ...engine.fares.structure import Amounts
 from ...engine.plan import Plan
-from ..settings.labels import DIRECTION_KEY, SCENARIO
+from ...schema.labels import DIRECTION_KEY, SCENARIO
 from ..settings.study import Study
 from .case import Case
 from .plan_editor import Kept, PlanEditor

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 from ...common.errors import InputError
 from ...common.progress import Progress
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from ...engine.conflicts import LimitsInfeasibleError, RouteInfeasibleError
 from ...engine.fares import STRUCTURES, FareStructure
 from ...engine.optimise.search import Optimum, Options, Search
 from ...engine.threads import one_blas_thread
-from ..settings.labels import SCENARIO
+from ...schema.labels import SCENARIO
 from ..settings.notes import Notes
 from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
@@ -30,7 +30,7 @@ class Run:
     study: Study
     case: Case
     notes: Notes
-    plans: dict[str, Year]
+    plans: dict[str, YearAssignment]
     optima: dict[str, Optimum] = field(default_factory=dict)
     infeasible: dict[str, str] = field(default_factory=dict)
     scenario: Case | None = None
@@ -100,7 +100,7 @@ def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: P
     goal = goal_of(study, case)
     today = goal.objective.of(case.today)
 
-    def watch(tried: Year) -> None:
+    def watch(tried: YearAssignment) -> None:
         progress.evaluated(name, goal.objective.of(tried) - today)
 
     round_numbers = round_numbers_of(study, case, run.notes)

@@ -8,13 +8,18 @@ import pandas as pd
 from ...common.arrays import ratio
 from ...common.errors import FarelineError, InputError
 from ...engine.assignment.gradient import flow_sensitivity
-from ...engine.assignment.year import Year
+from ...engine.assignment.year import YearAssignment
 from .case import Case
 from .plan_editor import PlanEditor
 
 
 def flow_sensitivities(
-    case: Case, year: Year, route_id: str, to: str, direction: int | None, stop_id: str | None
+    case: Case,
+    year: YearAssignment,
+    route_id: str,
+    to: str,
+    direction: int | None,
+    stop_id: str | None,
 ) -> pd.DataFrame:
     """A row for each ride link, named by the stops of its fastest line."""
     if len(year.periods) > 1 or len(case.classes) > 1:

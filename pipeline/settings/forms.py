@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from . import labels
+from ...schema import labels
 from .base import About, Settings, about_of, default_in_words, shown
 from .operator import RouteSettings
 from .planning import PER_STUDY
@@ -138,7 +138,7 @@ def catalogue() -> dict[str, Any]:
         "objectives": {name: label.short for name, label in labels.OBJECTIVES.items()},
         "figures": {name: label.short for name, label in labels.FIGURES.items()},
         "bounds": labels.BOUNDS,
-        "limits": {name: [one.relaxing, one.is_share] for name, one in labels.LIMITS.items()},
+        "limits": {name: [one.relaxing, one.unit == "%"] for name, one in labels.LIMITS.items()},
         "direction_key": labels.DIRECTION_KEY,
         "by_boarding_stop": labels.BY_BOARDING_STOP,
     }

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from ...common.checksum import sha256
+from ...schema.notices import Notice
 from .base import shown
 from .study import Study, about_key
 
@@ -49,7 +50,7 @@ class Notes:
 
     def assume(self, topic: str, sentence: str) -> None:
         """Note an assumption that is not the value of one setting."""
-        self._assumed[topic] = sentence
+        self._assumed[topic] = Notice(sentence, *[topic] * (topic in Study.model_fields))
 
     def settle(self, key: str, sentence: str) -> None:
         """A setting that may have been assumed has been overruled by the user's own figures."""
@@ -63,8 +64,9 @@ class Notes:
         """Whatever is not said here already, with `where` in front."""
         for topic, sentence in other._assumed.items():
             if sentence != self._assumed.get(topic):
-                self.assume(f"{where}: {topic}", f"{where}: {sentence}")
-        self.warn(*(f"{where}: {one}" for one in other.warnings if one not in self.warnings))
+                self.assume(f"{where}: {topic}", Notice(sentence).after(f"{where}: "))
+        new = [Notice(one) for one in other.warnings if one not in self.warnings]
+        self.warn(*(one.after(f"{where}: ") for one in new))
 
     def continued(self, study: Study) -> "Notes":
         """A copy for another study of the same case. Only its plan tables are read anew."""

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from ...schema.labels import FARE_STRUCTURES
 from .base import CommaSeparated, Count, NonNegative, Number, Positive, Range, Settings, about
-from .labels import FARE_STRUCTURES
 
 Today = Literal["today"]
 PAPERS_STRUCTURES = ("flat", "distance", "sectional")

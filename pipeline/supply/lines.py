@@ -11,7 +11,7 @@ from ...common.arrays import Floats, Ints
 from ...engine.network.lines import Line
 from ...gtfs_import.timetable import Timetable
 from ...gtfs_import.timetable.pairing import sides
-from ..settings.labels import DIRECTION_KEY
+from ...schema.labels import DIRECTION_KEY
 from ..settings.operator import RouteSettings
 from .prices import Prices
 from .scope import Scope

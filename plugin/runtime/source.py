@@ -22,6 +22,7 @@ PARTS = (
     "gtfs_import",
     "pipeline",
     "resources",
+    "schema",
 )
 
 

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from ....common.arrays import Floats, Ints, ratio, sum_by
 from ...assignment.equilibrium import Flows
 from ...assignment.gradient import Criterion, Gradient, gradient
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ...plan import PlanVector
 from .levers import Option, Selection, dials_of, first_dial, flat
 from .menu import Menu
@@ -51,7 +51,11 @@ class Position:
     """A plan at equilibrium. Its gradients start from those of the estimates `near` it."""
 
     def __init__(
-        self, menu: Menu, selection: Selection, year: Year, near: "Estimates | None" = None
+        self,
+        menu: Menu,
+        selection: Selection,
+        year: YearAssignment,
+        near: "Estimates | None" = None,
     ) -> None:
         self.menu, self.selection, self.year, self._near = menu, selection, year, near
         self.dials = dials_of(menu.today.plan, selection)
@@ -123,7 +127,7 @@ class Estimates:
             steps=matrix(step),
         )
 
-    def corrected(self, rough: Year) -> Floats:
+    def corrected(self, rough: YearAssignment) -> Floats:
         """The trips and profit of a nearby plan, with what is left of its residual priced in."""
         more_trips, more_profit = (one.correction(rough) for one in self._gradients)
         return np.array([rough.trips + more_trips, rough.profit + more_profit])
@@ -150,7 +154,7 @@ class Estimates:
         return np.pad(owned.ravel(), (0, int(np.sum(~self._is_frequency))))
 
 
-def _takings(year: Year) -> Floats:
+def _takings(year: YearAssignment) -> Floats:
     """The revenue that each dial sets; for a frequency, that of its riders."""
     weights = year.model.weights[:, None]
     by_position = weights * year.stacked(lambda at: at.total(_by_position))

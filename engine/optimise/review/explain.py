@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.arrays import Bools, Floats
-from ...assignment.year import Year, YearModel
+from ...assignment.year import YearAssignment, YearModel
 from .estimates import Estimates, Position
 from .levers import Selection, plan_of
 from .outlook import Outlook
@@ -43,7 +43,7 @@ def _worth_of(changes: Sequence[Selection], outlook: Outlook, today: Estimates) 
 
 
 def running_totals(
-    reviewer: Reviewer, changes: Sequence[Selection], plan: Year
+    reviewer: Reviewer, changes: Sequence[Selection], plan: YearAssignment
 ) -> Iterator[Floats]:
     """Trips and profit at equilibrium with each change and all those before it.
 
@@ -84,7 +84,11 @@ class Variant:
     """
 
     def __init__(
-        self, start: Position, today: Year, model: YearModel | None, cost_factor: float = 1.0
+        self,
+        start: Position,
+        today: YearAssignment,
+        model: YearModel | None,
+        cost_factor: float = 1.0,
     ) -> None:
         self._model, self._cost_factor = model, cost_factor
         at = self._under(start)
@@ -101,11 +105,11 @@ class Variant:
             return base.with_costs_times(self._cost_factor)
         return Position(base.menu, base.selection, self._solved(base.year), base.estimates)
 
-    def _solved(self, year: Year) -> Year:
+    def _solved(self, year: YearAssignment) -> YearAssignment:
         model = self._model
         return model.assign(year.plan, year.choices, year, SIDE_TOLERANCE) if model else year
 
-    def _totals(self, year: Year) -> Floats:
+    def _totals(self, year: YearAssignment) -> Floats:
         return np.array([year.trips, year.revenue - self._cost_factor * year.operating_cost])
 
 

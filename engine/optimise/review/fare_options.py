@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ....common.arrays import Floats, Ints, max_by, min_by, ratio
 from ....common.round_numbers import step_down, step_up
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ...fares import FLAT, SECTIONAL, Terms
 from ...fares.bounds import FareRules
 from ...fares.ladder import fit_sections
@@ -36,7 +36,9 @@ class _Ladder(NamedTuple):
 class FareOptions:
     """A lever for each route, or for each group of routes whose fares move together."""
 
-    def __init__(self, today: Year, rules: FareRules, coin: float, route_share: Floats) -> None:
+    def __init__(
+        self, today: YearAssignment, rules: FareRules, coin: float, route_share: Floats
+    ) -> None:
         self._today, self._coin, self._bounds = today, coin, fare_bounds_of(rules, today)
         network, rides, fare = today.network, self._bounds.rides, self._bounds.today_fare
         direction = network.position_direction

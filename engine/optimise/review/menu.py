@@ -8,7 +8,7 @@ import numpy as np
 
 from ....common.arrays import Floats, Ints, ratio, sum_by
 from ....common.round_numbers import step_down, step_up
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ...variables import FIXED
 from ..decisions import DecisionBounds
 from ..rounding.headways import Headways, allowed_frequencies
@@ -55,7 +55,7 @@ class Menu:
     route_share: each route's share of today's running cost.
     """
 
-    def __init__(self, today: Year, bounds: DecisionBounds, standards: Standards) -> None:
+    def __init__(self, today: YearAssignment, bounds: DecisionBounds, standards: Standards) -> None:
         self.today, self.bounds, self.standards = today, bounds, standards
         network = today.network
         cost = today.stacked(lambda at: at.plan.frequency * at.network.cost_per_departure)

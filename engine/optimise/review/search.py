@@ -12,7 +12,7 @@ from math import log10
 import numpy as np
 
 from ....common.arrays import Floats, Ints
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ..goal import FleetLimit, Goal, Limit
 from ..optimiser import SMALL_NETWORK_CHOICES
 from .estimates import Position
@@ -50,7 +50,7 @@ class Reviewer:
     frontier: the trips and profit of each plan tried that keeps all but the limits on those two.
     """
 
-    def __init__(self, menu: Menu, effort: float, watch: Callable[[Year], None]) -> None:
+    def __init__(self, menu: Menu, effort: float, watch: Callable[[YearAssignment], None]) -> None:
         self.menu, self._effort, self._watch = menu, effort, watch
         self.today = Position(menu, (), menu.today)
         self.frontier: list[tuple[float, float]] = []
@@ -106,7 +106,7 @@ class Reviewer:
                 _watch_limits(goal, trial, watched)
         return Found(Outlook(best, self.menu, goal, watched), converged=False)
 
-    def evaluate(self, selection: Selection, near: Year) -> Year:
+    def evaluate(self, selection: Selection, near: YearAssignment) -> YearAssignment:
         plan = plan_of(self.today.year.plan, selection, self.menu.standards.coin)
         year = near.model.assign(plan, near=near, tolerance=TOLERANCE)
         self.evaluations += 1

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from ....common.arrays import Floats
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ...plan import Plan, PlanVector
 from ...variables import Variables
 from ..decisions import Decisions
@@ -62,7 +62,7 @@ def round_plan(
     max_sections = round_numbers.max_sections or len(decisions.levels)
     fare = FareMoves(decisions.structure.rounding(decisions.levels, decisions.bounds, max_sections))
 
-    def neighbours(at: Year, slope: PlanVector, curvature: PlanVector) -> list[Move]:
+    def neighbours(at: YearAssignment, slope: PlanVector, curvature: PlanVector) -> list[Move]:
         # Moving a headway means new choice sets, which a large network pays for only at need.
         with_headways = headway is not None and (thorough or goal.violation(at))
         headway_moves = headway.moves(at, goal) if headway and with_headways else []

@@ -7,13 +7,13 @@ import numpy as np
 
 from ....common.arrays import Bools, Floats, ratio
 from ...assignment.gradient import Criterion, gradient
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ...plan import PlanVector
 from ..decisions import Decisions
 from ..optimiser import Optimiser, Solution
 from .moves import Move
 
-Neighbours = Callable[[Year, PlanVector, PlanVector], list[Move]]
+Neighbours = Callable[[YearAssignment, PlanVector, PlanVector], list[Move]]
 
 LEAST_GAIN = 1e-6
 # Pairs are drawn from this many of the most promising moves.
@@ -112,5 +112,5 @@ class MoveEstimates:
         return chosen
 
 
-def _slope(at: Year, criterion: Criterion) -> PlanVector:
+def _slope(at: YearAssignment, criterion: Criterion) -> PlanVector:
     return gradient(at, criterion, tolerance=1e-3).grad_plan

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ..decisions import Decisions
 from ..optimiser import Optimiser, Solution
 from .estimates import MoveEstimates, Neighbours
@@ -50,7 +50,7 @@ def improve_thoroughly(
     return best
 
 
-def _evaluate(optimiser: Optimiser, at: Year, batch: list[Move]) -> Year:
+def _evaluate(optimiser: Optimiser, at: YearAssignment, batch: list[Move]) -> YearAssignment:
     """On the plan's own choice sets, unless it is new fares that fail even on the present ones."""
     plan, model, rank = apply(at.plan, batch), optimiser.model, optimiser.goal.rank
     if all(move.part != "frequency" for move in batch):

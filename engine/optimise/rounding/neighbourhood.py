@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....common.arrays import Floats, max_by
-from ...assignment.year import Year
+from ...assignment.year import YearAssignment
 from ...fares.rounding import Rounding
 from ...plan import Plan, PlanVector
 from ..decisions import Decisions
@@ -41,7 +41,7 @@ class HeadwayMoves:
             )
             self._routes.append((entries, options))
 
-    def nearest(self, at: Year) -> list[Move]:
+    def nearest(self, at: YearAssignment) -> list[Move]:
         return [
             Move(
                 "frequency", lines, options[_nearest_row(options, at.plan.part("frequency")[lines])]
@@ -49,7 +49,7 @@ class HeadwayMoves:
             for lines, options in self._routes
         ]
 
-    def moves(self, at: Year, goal: Goal) -> list[Move]:
+    def moves(self, at: YearAssignment, goal: Goal) -> list[Move]:
         """Up to two headways either way, but none that today's riders would overload."""
         network, frequency = at.network, at.plan.part("frequency")
         max_load = min((x.bound for x in goal.limits if isinstance(x, LoadLimit)), default=np.inf)

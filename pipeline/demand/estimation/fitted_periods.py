@@ -9,7 +9,7 @@ import numpy as np
 from ....common.arrays import ratio
 from ....common.errors import InputError
 from ....engine.assignment.model import Model
-from ....engine.assignment.year import Year
+from ....engine.assignment.year import YearAssignment
 from ..by_period import Tables, usual_period, with_fuller_peaks
 from ..context import Context, hour_weights, with_trips
 from ..left_out import LeftOut
@@ -62,7 +62,7 @@ class CountedPeriods:
             for n, prior in enumerate(priors)
         ]
 
-    def report(self, today: Year) -> dict[str, Any]:
+    def report(self, today: YearAssignment) -> dict[str, Any]:
         """Of the mean hour of the periods counted."""
         notes, weights = self.contexts[0].notes, hour_weights(self.contexts, list(self.counts))
         pairs = [(counts, today.periods[number]) for number, counts in self.counts.items()]

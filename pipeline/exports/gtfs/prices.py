@@ -11,9 +11,9 @@ from ....common.wording import counted
 from ....engine.fares import DISTANCE, Fares, FareStructure, Terms, structure_in
 from ....engine.fares.structure import Amounts
 from ....gtfs_import.fares.pricing import possible_rides
+from ....schema.labels import DIRECTION_KEY
 from ...results import PlanTables
 from ...runs.plan_table import FARE_TERMS, OFF_PEAK
-from ...settings.labels import DIRECTION_KEY
 from .rides import RIDE, list_rides, published_journeys, published_rides
 from .source import Source, Studied
 from .tickets import Transfers

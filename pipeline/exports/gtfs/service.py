@@ -9,9 +9,9 @@ import pandas as pd
 from ....common.arrays import Floats, Ints, ratio, sum_by
 from ....common.wording import counted
 from ....gtfs_import.window import Window
+from ....schema.labels import DIRECTION_KEY
 from ...results import PlanTables
 from ...results.periods import in_period
-from ...settings.labels import DIRECTION_KEY
 from .edits import TripEdits
 from .source import Studied
 from .spacing import as_runs, departure_count, even_times, in_turn, share_out

@@ -17,9 +17,9 @@ from ....gtfs_import.schedule import Schedule, read_schedule
 from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips
 from ....gtfs_import.timetable import Timetable
 from ....gtfs_import.window import Period
+from ....schema.labels import DIRECTION_KEY
 from ...results import Results
 from ...settings.file import with_settings
-from ...settings.labels import DIRECTION_KEY
 from ...settings.notes import Notes
 from ...settings.study import Study
 from ...supply.feed_cache import Checksum, fares_of, read_feeds, timetables_of

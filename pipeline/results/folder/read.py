@@ -5,15 +5,15 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 from zipfile import BadZipFile
 
 import pandas as pd
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ....common.errors import InputError
+from ....schema.summary import FORMAT, Summary
 from ...settings.file import read_study
-from .. import FORMAT, PlanTables, Results
+from .. import PlanTables, Results
 from ..maps.drawing import DRAWING_COLUMNS
 from ..maps.geopackage import read_geopackage
 from . import recover
@@ -35,11 +35,11 @@ def read_results(folder: Path) -> Results:
     return Results(summary, read_study(folder / STUDY), plans)
 
 
-def _read_summary(folder: Path) -> dict[str, Any]:
+def _read_summary(folder: Path) -> Summary:
     if not (folder / SUMMARY).is_file():
         raise InputError(f"{folder} holds no results: it has no {SUMMARY}.")
     with _reading(folder / SUMMARY) as path:
-        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+        summary: Summary = json.loads(path.read_text(encoding="utf-8"))
         if summary["format"] > FORMAT:
             raise InputError(
                 f"{folder} was written by a newer Fareline, in format {summary['format']}; "

@@ -11,7 +11,7 @@ from pyproj import CRS
 from scipy import sparse
 
 from ....common.arrays import Bools, Ints, ratio, sum_by
-from ...settings.labels import DIRECTION_KEY
+from ....schema.labels import DIRECTION_KEY
 from .. import PlanTables
 from .corridors import Corridors, find_corridors
 from .fare_labels import fare_labels, fare_shades

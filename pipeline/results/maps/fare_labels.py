@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ....common.arrays import Floats, Ints
-from ...settings.labels import BY_BOARDING_STOP, DIRECTION_KEY
+from ....schema.labels import BY_BOARDING_STOP, DIRECTION_KEY
 from .callouts import lay_out
 from .classes import FARE_COLOURS
 from .geometry import roughly_in_metres

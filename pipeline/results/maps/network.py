@@ -7,7 +7,7 @@ import numpy as np
 
 from ....common.arrays import ratio
 from ....gtfs_import.timetable import Timetable
-from ...settings.labels import DIRECTION_KEY
+from ....schema.labels import DIRECTION_KEY
 from .drawing import HOP_KEY, Drawing
 from .geometry import direction_geometries
 from .geopackage import write_geopackage

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....common.arrays import Bools, Floats
 from ....engine.assignment.equilibrium import Assignment
-from ....engine.assignment.year import Year
+from ....engine.assignment.year import YearAssignment
 from ....engine.optimise.search import Optimum
 from ...runs.case import Case
 from .. import PlanTables
@@ -26,7 +26,7 @@ class Tabulator:
     def __init__(self, case: Case) -> None:
         self._case, self._layout = case, Layout(case)
 
-    def tables(self, plan: Year, optimum: Optimum | None) -> PlanTables:
+    def tables(self, plan: YearAssignment, optimum: Optimum | None) -> PlanTables:
         case, file = self._case, self._case.network_file
         held = optimum.directions_at_bounds if optimum else {}
         pairs = PairFigures.of(plan)
@@ -37,12 +37,16 @@ class Tabulator:
             network=file.carrying(plan.periods[0].plan) if file else None,
         )
 
-    def layers(self, plan: Year, periods: Sequence[int]) -> dict[str, pd.DataFrame]:
+    def layers(self, plan: YearAssignment, periods: Sequence[int]) -> dict[str, pd.DataFrame]:
         """Only what a map shows, and only these periods' rows of it."""
         return self._layers(plan, periods, {}, PairFigures.of(plan))
 
     def _layers(
-        self, plan: Year, periods: Sequence[int], held: dict[str, Bools], pairs: PairFigures
+        self,
+        plan: YearAssignment,
+        periods: Sequence[int],
+        held: dict[str, Bools],
+        pairs: PairFigures,
     ) -> dict[str, pd.DataFrame]:
         case = self._case
         by_period = {
@@ -56,7 +60,7 @@ class Tabulator:
         layers = _stacked(by_period) if len(plan.periods) > 1 else by_period.popitem()[1]
         return layers | {"zones": zones_table(case, plan, self._pairs_today, pairs)}
 
-    def _plan_table(self, plan: Year) -> pd.DataFrame:
+    def _plan_table(self, plan: YearAssignment) -> pd.DataFrame:
         return to_table(self._case, plan.plan)
 
     def period_tables(

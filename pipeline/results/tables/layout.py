@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Floats, Ints, sum_by
+from ....schema.labels import DIRECTION_KEY
 from ...runs.case import Case
-from ...settings.labels import DIRECTION_KEY
 
 Columns = dict[str, Any]
 ROUTE_KEYS = [*DIRECTION_KEY, "route_name"]

@@ -5,9 +5,9 @@ import pandas as pd
 
 from ....common.tables import column_name
 from ....engine.plan import Plan
+from ....schema.labels import DIRECTION_KEY
 from ...runs.case import Case
 from ...runs.plan_table import FARE_TERMS, OFF_PEAK, PASS_PRICE
-from ...settings.labels import DIRECTION_KEY
 
 
 def to_table(case: Case, plan: Plan) -> pd.DataFrame:

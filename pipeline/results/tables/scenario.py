@@ -7,11 +7,11 @@ import pandas as pd
 
 from ....common.arrays import Bools, Ints, ratio
 from ....engine.assignment.equilibrium import Assignment
-from ....engine.assignment.year import Year
+from ....engine.assignment.year import YearAssignment
 from ....gtfs_import.geometry.same_stops import same_stops
+from ....schema.labels import DIRECTION_KEY
 from ...runs.case import Case
 from ...runs.plan_table import SCENARIO_FEED
-from ...settings.labels import DIRECTION_KEY
 from . import Tabulator
 from .plan import to_table
 
@@ -46,7 +46,7 @@ class ScenarioTabulator(Tabulator):
         self._names = _names(today.directions, scenario.directions, partner)
         self._fates = self._fates_of(partner)
 
-    def _plan_table(self, plan: Year) -> pd.DataFrame:
+    def _plan_table(self, plan: YearAssignment) -> pd.DataFrame:
         return to_table(self._scenario, plan.plan).assign(**{SCENARIO_FEED: self._feed.name})
 
     def period_tables(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....common.arrays import Floats, ratio, sum_by
 from ....engine.assignment.equilibrium import Flows
-from ....engine.assignment.year import Year
+from ....engine.assignment.year import YearAssignment
 from ...runs.case import Case
 from .layout import Columns, beside_today
 
@@ -16,7 +16,7 @@ from .layout import Columns, beside_today
 NOTICEABLE = 0.01
 
 
-def mean_over_riders(year: Year, of: Callable[[Flows], Floats]) -> Floats:
+def mean_over_riders(year: YearAssignment, of: Callable[[Flows], Floats]) -> Floats:
     """For each pair, over its riders of all periods and classes; NaN if it never has a path."""
     connected = np.array([period.connected for period in year.periods])
     values = np.where(connected, year.stacked(lambda period: period.pair_mean(of)), 0.0)
@@ -36,7 +36,7 @@ class PairFigures(NamedTuple):
     surplus: Floats
 
     @staticmethod
-    def of(year: Year) -> "PairFigures":
+    def of(year: YearAssignment) -> "PairFigures":
         weights = year.model.weights
         return PairFigures(
             trips=weights @ year.stacked(lambda period: period.pair_trips),
@@ -47,7 +47,9 @@ class PairFigures(NamedTuple):
         )
 
 
-def zones_table(case: Case, year: Year, today: PairFigures, plan: PairFigures) -> pd.DataFrame:
+def zones_table(
+    case: Case, year: YearAssignment, today: PairFigures, plan: PairFigures
+) -> pd.DataFrame:
     origin = case.model.periods[0].demand.origin
 
     def by_origin(per_pair: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ....common.arrays import Bools
 from ....common.progress import Progress
 from ....engine.assignment.calibration import scale_elasticity, scale_value_of_time
 from ....engine.assignment.gradient import Criterion
-from ....engine.assignment.year import Year
+from ....engine.assignment.year import YearAssignment
 from ....engine.conflicts import LimitsInfeasibleError
 from ....engine.fares import STRUCTURES, Fares
 from ....engine.optimise.goal import OBJECTIVES, Goal, Limit, size_of
@@ -23,7 +23,7 @@ from ....engine.optimise.review.menu import Menu
 from ....engine.optimise.review.outlook import Outlook
 from ....engine.optimise.review.search import Reviewer
 from ....engine.plan import Plan
-from ...settings.labels import BOUNDS, plan_title
+from ....schema.labels import BOUNDS, plan_title
 from ...settings.notes import Notes
 from ...settings.study import Study
 from ..advice import explain_limits
@@ -110,7 +110,7 @@ class Finder:
         for key, without in relaxed.items():
             yield key, max(explain.room_to_gain(without) - room, 0.0)
 
-    def _frontier_goals(self, name: str, goal: Goal, year: Year) -> Iterator[Goal]:
+    def _frontier_goals(self, name: str, goal: Goal, year: YearAssignment) -> Iterator[Goal]:
         """The most trips at other budgets: above this plan's, or between it and today's trips."""
         today, subsidy = self._case.today, Criterion(profit=-1.0)
         budgets = {
@@ -149,7 +149,7 @@ class Finder:
             "cost_per_hour": {f: variant(None, f) for f in COST_RANGE},
         }
 
-    def _watch(self, tried: Year) -> None:
+    def _watch(self, tried: YearAssignment) -> None:
         name, objective = self._searching
         self._progress.evaluated(name, objective.of(tried) - objective.of(self._case.today))
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....common.arrays import Bools, ratio
 from ....common.wording import counted
-from ....engine.assignment.year import Year
+from ....engine.assignment.year import YearAssignment
 from ....engine.optimise.goal import LoadLimit
 from ....engine.plan import Plan
 from ...settings.notes import Notes
@@ -29,7 +29,7 @@ class ReviewFlags(Flags):
         limits = tuple(limit for limit in goal.limits if not isinstance(limit, LoadLimit))
         super().__init__(study, case, replace(goal, limits=limits), bounds_for)
 
-    def of(self, edited: Year, start: Plan) -> list[Flag]:
+    def of(self, edited: YearAssignment, start: Plan) -> list[Flag]:
         faults = self._service_faults(edited.plan) | self._fare_faults(edited.plan)
         names = self._case.directions["route_name"]
         broken = (text for one, on in faults.items() for text in counted(one, "route", names[on]))

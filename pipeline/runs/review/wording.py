@@ -9,7 +9,7 @@ from ....common.arrays import Floats, sum_by
 from ....common.wording import examples, listed
 from ....engine.fares.boarding import Flat
 from ....engine.optimise.review.levers import Option, Selection
-from ...settings.labels import PERIODS
+from ....schema.labels import PERIODS
 from ..case import Case
 
 _VEHICLES = {

@@ -5,7 +5,7 @@ from pytest import approx
 
 import fareline
 from fareline.engine.fares import STRUCTURES
-from fareline.pipeline.settings.labels import FARE_STRUCTURES
+from fareline.schema.labels import FARE_STRUCTURES
 from support.feeds import small_town
 from support.networks import crossing, saved
 from support.shared import shared

@@ -66,13 +66,15 @@ def test_a_loss_forced_by_a_limit_is_explained_and_priced(town_feed, report):
     [limit] = results.summary["plans"]["frequencies"]["limits"]
     assert "lowers ridership" in text
     assert "today’s service breaks the ceiling on the fleet" in text
-    assert f"worth {limit['shadow_price']:.1f} trips an hour per vehicle" in text
+    assert f"One more vehicle is worth about {limit['shadow_price']:.1f} trips an hour." in text
 
 
 def test_limits_on_shares_are_priced_by_the_percentage_point(town, report):
     limit = {"name": "max_load", "limit": 0.8, "value": 0.8, "binding": True, "shadow_price": 450}
     town.summary["plans"][town.summary["recommended"]]["limits"] = [limit]
-    assert "worth 4.5 EUR an hour per percentage point" in report(town)["recommendation"]
+    assert (
+        "One percentage point more is worth about 4.5 EUR an hour" in report(town)["recommendation"]
+    )
 
 
 def test_failures_are_on_the_first_page(town, report):

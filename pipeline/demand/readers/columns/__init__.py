@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ....settings.labels import COLUMN_ROLES
+from .....schema.labels import COLUMN_ROLES
 
 DATES = ("date", "date_dmy", "date_mdy", "timestamp")
 DAY_ROLES = (*DATES, "end_date", "month", "year", "season", "day_type", "runs_on")

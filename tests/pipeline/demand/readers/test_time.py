@@ -49,7 +49,7 @@ TIMES = {
     "months as first days": "date,time|2026-02-01,7-9am,9|2026-03-01,7-9am,620",
     "weeks": "week_ending,time|2026-03-08,7-9am,130|2026-03-15,7-9am,150",
     "a span": "start_date,end_date,day_type,time|2026-03-02,2026-03-13,weekday,7-9am,200",
-    "the year studied": "Year,Time|2025,7-9am,99|2026,7-9am,20",
+    "the year studied": "YearAssignment,Time|2025,7-9am,99|2026,7-9am,20",
     "whole days": "date|2026-03-09,30|2026-03-10,50|2026-03-14,99",
     "an average weekday": "Service Day|Average Weekday,40|Average Saturday,99",
 }

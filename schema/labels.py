@@ -27,16 +27,18 @@ class Label(NamedTuple):
 
 
 class LimitLabel(NamedTuple):
-    """Attributes:
+    """The words for one kind of limit.
 
-    relaxing: one step of relaxing the limit, as the subject of a sentence.
-    unit: what it counts, if that is neither money nor a share.
+    Attributes:
+        relaxing: one step of relaxing the limit, as the subject of a sentence.
+        unit: what it counts. It is empty for money.
+        is_total: whether it adds up over the hours, so that a study of a year gives it for a year.
     """
 
     title: str
     relaxing: str
     unit: str = ""
-    is_share: bool = False
+    is_total: bool = False
 
 
 FARE_STRUCTURES = {
@@ -112,13 +114,13 @@ PERIODS = {
 }
 _ONE_POINT = "One percentage point more"
 LIMITS = {
-    "max_subsidy": LimitLabel("ceiling on subsidy", "Each further unit of subsidy"),
-    "min_profit": LimitLabel("floor on profit", "Each unit of profit given up"),
-    "max_fleet": LimitLabel("ceiling on the fleet", "One more vehicle", unit="vehicle"),
-    "min_trips": LimitLabel("floor on trips", "One trip fewer", unit="trip"),
-    "max_load": LimitLabel("ceiling on loads", _ONE_POINT, is_share=True),
-    "max_class_fare_rise": LimitLabel("ceiling on a class’s fare rise", _ONE_POINT, is_share=True),
-    "max_fare_rise": LimitLabel("ceiling on fare rises", _ONE_POINT, is_share=True),
+    "max_subsidy": LimitLabel("ceiling on subsidy", "Each further unit of subsidy", is_total=True),
+    "min_profit": LimitLabel("floor on profit", "Each unit of profit given up", is_total=True),
+    "max_fleet": LimitLabel("ceiling on the fleet", "One more vehicle", "vehicles"),
+    "min_trips": LimitLabel("floor on trips", "One trip fewer", "trips", is_total=True),
+    "max_load": LimitLabel("ceiling on loads", _ONE_POINT, "%"),
+    "max_class_fare_rise": LimitLabel("ceiling on a class’s fare rise", _ONE_POINT, "%"),
+    "max_fare_rise": LimitLabel("ceiling on fare rises", _ONE_POINT, "%"),
 }
 
 

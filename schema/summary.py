@@ -1,0 +1,179 @@
+"""The layout of `summary.json`. docs/outputs.md gives the meaning and the unit of each key.
+
+A class with `total=False` holds the keys that only some results have.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypedDict
+
+from .notices import NoticeRecord
+
+FORMAT = 1
+
+
+class Period(TypedDict):
+    name: str
+    date: str
+    window: str
+    days_per_year: float
+    off_peak: bool
+
+
+class HourFigures(TypedDict):
+    """The totals of one hour of a period, or of the mean hour of all periods."""
+
+    profit: float
+    revenue: float
+    operating_cost: float
+    cost_recovery: float | None
+    trips: float
+    boardings: float
+    fleet: float
+    vehicle_km: float
+    vehicle_hours: float
+    average_fare: float
+    average_wait_minutes: float
+    max_load_factor: float
+    surplus_change: float
+    trips_without_path: float
+
+
+class ClassFigures(TypedDict):
+    trips: float
+    boardings: float
+    revenue: float
+    average_fare: float
+    surplus_change: float
+    pass_price: float | None
+
+
+class Gain(TypedDict):
+    total: float
+    from_fares: float
+    from_frequencies: float
+
+
+class RangeEnd(TypedDict):
+    """A plan's totals if riders' elasticity is `factor` times the study's."""
+
+    factor: float
+    profit: float
+    revenue: float
+    trips: float
+    gain: float
+
+
+class Rounding(TypedDict):
+    continuous_gain: float
+    cost: float
+    share_kept: float | None
+
+
+class Change(TypedDict):
+    """A row of a review's `changes.csv`."""
+
+    rank: int
+    route_id: str
+    change: str
+    trips: float
+    net_cost: float
+    robust: bool
+
+
+class Search(TypedDict):
+    evaluations: int
+    converged: bool
+
+
+class Equilibrium(TypedDict):
+    iterations: int
+    error: float
+
+
+_OfClass = TypedDict("_OfClass", {"class": str}, total=False)
+
+
+class Limit(_OfClass):
+    name: str
+    limit: float
+    value: float
+    today: float
+    binding: bool
+    shadow_price: float
+    per: str
+
+
+class OptionalPlanFigures(TypedDict, total=False):
+    year: dict[str, float]
+    objective: str
+    gain: Gain
+    range: dict[str, RangeEnd]
+    search: Search
+    limits: list[Limit]
+    rounding: Rounding
+    changes: list[Change]
+    dates: dict[str, str]
+
+
+class PlanFigures(HourFigures, OptionalPlanFigures):
+    converged: bool
+    equilibrium: Equilibrium
+    share_at_bound: float
+    periods: dict[str, HourFigures]
+    classes: dict[str, ClassFigures]
+
+
+class Standard(TypedDict):
+    name: str
+    value: Any
+    costs: dict[str, float]
+
+
+class Outcome(TypedDict):
+    trips: float
+    net_cost: float
+
+
+class OutcomeAtFactor(Outcome):
+    factor: float
+
+
+class Assumption(TypedDict):
+    name: str
+    assumed: bool
+    swing: float
+    plans: dict[str, list[OutcomeAtFactor]]
+
+
+class ReviewFigures(TypedDict):
+    standards: list[Standard]
+    frontier: list[Outcome]
+    assumptions: list[Assumption]
+    measure_next: str | None
+
+
+class _OptionalSummary(TypedDict, total=False):
+    review: ReviewFigures
+    notices: list[NoticeRecord]
+
+
+class Summary(_OptionalSummary):
+    format: int
+    version: str
+    command: str
+    currency: str | None
+    date: str | None
+    window: str | None
+    periods: list[Period]
+    agencies: list[str]
+    objective: str
+    recommended: str | None
+    bounds_decide: list[str]
+    assumed: list[str]
+    warnings: list[str]
+    infeasible: dict[str, str]
+    elasticities: dict[str, float]
+    demand: dict[str, Any]
+    inputs: list[dict[str, str]]
+    plans: dict[str, PlanFigures]
