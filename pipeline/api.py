@@ -1,4 +1,8 @@
-"""The Python API. Each call takes any setting of docs/settings.md as a keyword.
+"""The Python API.
+
+Money is in the feed's currency, headways are in minutes, and frequencies are in departures an hour.
+Totals are for one hour, and a study with `periods` also has them for a year. Every function raises
+`InputError` if a file or a setting cannot be used.
 
 The engine and the GIS libraries are slow to load, so each call imports only what it needs.
 """
@@ -36,7 +40,22 @@ def assign(
     progress: Listener | None = None,
     **settings: Any,
 ) -> Results:
-    """Evaluate today, and any what-if or scenario. Files are written only to an `output`."""
+    """Predict riders, revenue and cost for today's network, and for any plans that are given.
+
+    Args:
+        source: a GTFS feed (a zip or a folder), a study file (`.toml`) or a network file (`.json`).
+        output: the folder for the results. With none, no file is written.
+        progress: called with an `Update` as the run goes on.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+            Plans come from `what_if`, `plan` and `scenario`.
+
+    Returns:
+        The results, with the plan `today` and one more for each that was given.
+
+    Example:
+        >>> results = fareline.assign("feed.zip", what_if={"7": {"headway": 10, "fare": 2.5}})
+        >>> results.summary["plans"]["what_if"]["trips"]  # in an hour
+    """
     return _run(source, output, False, Progress(progress), settings)
 
 
@@ -47,7 +66,24 @@ def optimize(
     progress: Listener | None = None,
     **settings: Any,
 ) -> Results:
-    """Find the best plans. Raises InfeasibleError if none keeps the limits."""
+    """Find the frequencies and fares that best meet the `objective`, for each fare structure.
+
+    Args:
+        source: a GTFS feed (a zip or a folder), a study file (`.toml`) or a network file (`.json`).
+        output: the folder for the results. With none, no file is written.
+        progress: called with an `Update` as the run goes on.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+
+    Returns:
+        The results, with `today` and a plan for each structure, such as `flat` and `sectional`.
+
+    Raises:
+        InfeasibleError: no plan keeps the limits.
+
+    Example:
+        >>> results = fareline.optimize("feed.zip", objective="ridership", max_subsidy="today")
+        >>> results.plans["sectional"].routes[["route_id", "headway_today", "headway"]]
+    """
     return _run(source, output, True, Progress(progress), settings)
 
 
@@ -61,6 +97,23 @@ def review(
     """Review a network: three plans that keep the standards, each with its changes ranked.
 
     If it is interrupted, the same call goes on from the plans that it had saved in `output`.
+
+    Args:
+        source: a GTFS feed (a zip or a folder), a study file (`.toml`) or a network file (`.json`).
+        output: the folder for the results. With none, no file is written.
+        progress: called with an `Update` as the run goes on.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+
+    Returns:
+        The results, with `today`, `more_riders`, `less_subsidy` and `most_profit`. For a feed, the
+        trips and net cost in their `changes` are for a year.
+
+    Raises:
+        InfeasibleError: no plan keeps the limits.
+
+    Example:
+        >>> results = fareline.review("feed.zip", "out", max_changes=5)
+        >>> results.changes.query("plan == 'more_riders'")[["change", "trips", "net_cost"]]
     """
     from .runs.review import covering_a_year, run_review
 
@@ -73,30 +126,66 @@ def review(
 
 
 def load(source: Location, *, progress: Listener | None = None, **settings: Any) -> "LoadedStudy":
-    """Read and calibrate once. The result's `assign` and `optimize` then skip that work."""
+    """Read and calibrate a study once, so that many plans can be tried on it quickly.
+
+    Args:
+        source: a GTFS feed (a zip or a folder), a study file (`.toml`) or a network file (`.json`).
+        progress: called with an `Update` as the run goes on.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+
+    Returns:
+        The loaded study, whose `assign` and `optimize` skip the reading and the calibration.
+
+    Example:
+        >>> town = fareline.load("feed.zip", counts="boardings.csv")
+        >>> tries = [town.assign(what_if={"7": {"headway": gap}}) for gap in (10, 15, 20)]
+    """
     from .loaded import LoadedStudy
 
     return LoadedStudy(load_study(Path(source), settings), Progress(progress))
 
 
 def demo(output: Location, *, progress: Listener | None = None, **settings: Any) -> Results:
-    """Optimise the sample town, leaving its inputs in `output`/inputs."""
+    """Optimise the sample town, an invented network that comes with Fareline.
+
+    Args:
+        output: the folder for the results. The town's own files are put in `inputs` inside it.
+        progress: called with an `Update` as the run goes on.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+
+    Returns:
+        The results, as `optimize` gives them.
+
+    Example:
+        >>> fareline.demo("out").summary["recommended"]
+    """
     check_writable(Path(output))
     study = write_sample_town(Path(output))
     return optimize(study, output, progress=progress, **settings)
 
 
 def inspect(source: Location, output: Location | None = None, **settings: Any) -> dict[str, Any]:
-    """What a feed holds, and how its study's trip table and counts are read.
+    """Describe a feed, and how its study's trip table and counts are read. No riders are modelled.
 
-    With `output`, also write today's network there as `network.gpkg`.
+    Args:
+        source: a GTFS feed (a zip or a folder) or a study file (`.toml`).
+        output: a folder in which to write today's network, as `network.gpkg`.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+
+    Returns:
+        What `fareline inspect --json` prints.
+
+    Example:
+        >>> fareline.inspect("feed.zip", counts="boardings.csv")["warnings"]
     """
     from .demand.readers.gtfs_ride import rider_paths
     from .supply.feed_cache import import_feeds
 
     study = load_study(Path(source), settings)
     if study.is_network_file:
-        raise InputError(f"inspect reads GTFS feeds, and {study.source.name} is a network file.")
+        raise InputError(
+            f"inspect reads GTFS feeds, and {study.source.name} is a network file.", "source"
+        )
     imported = import_feeds(study)
     if output is not None:
         from ..gtfs_import.timetable import busiest
@@ -121,9 +210,22 @@ def inspect(source: Location, output: Location | None = None, **settings: Any) -
 def sweep(
     source: Location, output: Location, *, progress: Listener | None = None, **settings: Any
 ) -> pd.DataFrame:
-    """Optimise for each of `values` of the setting `over`. Returns the rows of `sweep.csv`.
+    """Optimise again for each value of one setting.
 
-    The table's `attrs` hold `assumed` and `warnings`.
+    Args:
+        source: a GTFS feed (a zip or a folder), a study file (`.toml`) or a network file (`.json`).
+        output: the folder for the results. An interrupted sweep goes on from what is saved there.
+        progress: called with an `Update` as the run goes on.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+            `over` names the setting to vary, and `values` lists its values.
+
+    Returns:
+        The rows of `sweep.csv`: one for each value and plan, with totals for an hour. The table's
+        `attrs` hold `assumed` and `warnings`.
+
+    Example:
+        >>> table = fareline.sweep("feed.zip", "out", over="max_fleet", values=[40, 45, 50])
+        >>> table.pivot(index="value", columns="plan", values="profit")
     """
     from .results.sweep import write_sweep
     from .runs.sweep import solve_sweep
@@ -135,7 +237,19 @@ def sweep(
 
 
 def export(results: Location, output: Location | None = None, **settings: Any) -> list[str]:
-    """Write saved results in the formats `export`, in `export_crs`. Returns any warnings."""
+    """Write saved results in other formats.
+
+    Args:
+        results: the folder of an earlier run.
+        output: the folder to write in. By default it is `results`.
+        **settings: `export` lists the formats, and `export_crs` is the CRS of the maps.
+
+    Returns:
+        The warnings, such as what a format could not hold.
+
+    Example:
+        >>> fareline.export("out", export=["shp", "gtfs"], export_crs="EPSG:28355")
+    """
     return export_saved(Path(results), Path(results if output is None else output), settings)
 
 
@@ -148,10 +262,25 @@ def sensitivity(
     stop_id: str | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """How each link's flow responds to one decision of a route (eqs. 24-25).
+    """Find how each link's flow responds to one decision of a route (the paper's eqs. 24-25).
 
-    The plan is today's, or the study's `what_if` or last `plan`. `direction` and, for a fare,
-    `stop_id` narrow the decision. Columns: `from_stop`, `to_stop`, `flow`, `cost`, `sensitivity`.
+    The plan is today's, or the study's `what_if` or last `plan`. The study must have one window
+    and one class of riders.
+
+    Args:
+        source: a GTFS feed (a zip or a folder), a study file (`.toml`) or a network file (`.json`).
+        route_id: the route whose decision changes.
+        to: the decision. Its unit is a departure an hour, a unit of money, or money for each km.
+        direction: change only this direction of the route.
+        stop_id: change only the fare from this stop.
+        **settings: any setting of docs/settings.md. It overrides the study file's.
+
+    Returns:
+        A row for each link, with `from_stop`, `to_stop`, `flow` (riders an hour), `cost` (in money)
+        and `sensitivity` (riders an hour for each unit of the decision).
+
+    Example:
+        >>> fareline.sensitivity("feed.zip", "7", "fare").nsmallest(5, "sensitivity")
     """
     from .runs.run import run_study
     from .runs.sensitivity import flow_sensitivities

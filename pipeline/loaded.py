@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, cast
 
 from ..common.checksum import sha256
 from ..common.deferred import Deferred, Later
@@ -16,6 +16,7 @@ from ..engine.assignment.year import YearAssignment
 from ..engine.optimise.goal import OBJECTIVES
 from ..engine.plan import Plan
 from ..engine.threads import one_blas_thread
+from ..schema.summary import OptionalPlanFigures, PlanFigures, Summary
 from .publish import check_outputs, publish
 from .results import PlanTables, Results
 from .results.summary import results_of, summarise
@@ -43,7 +44,11 @@ _RECENT_PLANS = 3
 
 
 class LoadedStudy:
-    """What `fareline.load` returns. It keeps the inputs as they were when it read them."""
+    """A study that has been read and calibrated, as `fareline.load` returns it.
+
+    It keeps the inputs as they were when it read them. Each call may give its own goal, limits,
+    round numbers, what-if and exports. A setting that changes the model of today is refused.
+    """
 
     def __init__(self, study: Study, progress: Progress) -> None:
         self.study, self._notes = study, Notes(study)
@@ -55,12 +60,21 @@ class LoadedStudy:
         self._tables_read: dict[str, Plan] = {}
 
     def assign(self, output: str | PathLike[str] | None = None, **settings: Any) -> Results:
-        """As `fareline.assign`. Tables, a gain's parts and its range are worked out when read."""
+        """Evaluate today and the plans that `settings` give, as `fareline.assign` does.
+
+        The tables, a gain's parts and its range are worked out only when they are read.
+
+        Example:
+            >>> town = fareline.load("feed.zip")
+            >>> results = town.assign(what_if={"7": {"headway": 10}})
+            >>> results.summary["plans"]["what_if"]["trips"]  # in an hour
+        """
         run = self.evaluate(settings)
         if output is not None:
             check_outputs(run.study, Path(output))
         warnings = [*run.notes.warnings, *cautions(run.plans, {}, {})]
-        summary = self._summary | {
+        summary: Summary = {
+            **self._summary,
             "objective": run.study.objective,
             "assumed": run.notes.assumed,
             "warnings": warnings,
@@ -79,7 +93,12 @@ class LoadedStudy:
         progress: Listener | None = None,
         **settings: Any,
     ) -> Results:
-        """As `fareline.optimize`."""
+        """Find the best plans, as `fareline.optimize` does.
+
+        Example:
+            >>> town = fareline.load("feed.zip")
+            >>> town.optimize(objective="ridership", max_subsidy="today").summary["recommended"]
+        """
         study = self._study_with(settings)
         if output is not None:
             check_outputs(study, Path(output))
@@ -89,18 +108,20 @@ class LoadedStudy:
         return _published(results_of(run), output)
 
     def evaluate(self, settings: Mapping[str, Any]) -> Run:
-        """Today and the plans that the settings give, at equilibrium and no more."""
+        """The equilibria of today and of the plans that the settings give, with no tables."""
         study = self._study_with(settings)
         plans = given_plans(study, self.case, set(), self._read_plan)
         solved = {"today": self.case.today} | {name: self._solve(plans[name]) for name in plans}
         return Run(study, self.case, self._notes.continued(study), solved)
 
     def _study_with(self, settings: Mapping[str, Any]) -> Study:
-        """Each of `settings` takes the place of the study's own, a whole `what_if` too."""
+        """The study with these settings in place of its own. A `what_if` replaces it whole."""
         study = with_settings(self.study.model_dump(exclude_unset=True) | dict(settings), {})
         for key in settings.keys() - _PER_CALL:
             if getattr(study, key) != getattr(self.study, key):
-                raise InputError(f"{key} changes the model of today, so give it to fareline.load.")
+                raise InputError(
+                    f"{key} changes the model of today, so give it to fareline.load.", key
+                )
         return study
 
     def _read_plan(self, case: Case, path: Path) -> Plan:
@@ -110,7 +131,7 @@ class LoadedStudy:
         return self._tables_read[content]
 
     def _solve(self, plan: Plan) -> YearAssignment:
-        """A period that any recent plan shares is not solved again."""
+        """A plan's equilibrium. A period that a recent plan shares is not solved again."""
         model, known = self.case.model, [*self._recent, self.case.today]
         nearest = []
         for number, one in enumerate(model.periods):
@@ -124,28 +145,29 @@ class LoadedStudy:
             self._recent.appendleft(found)
         return found
 
-    def _figures(self, run: Run, name: str, warnings: list[str]) -> dict[str, Any]:
+    def _figures(self, run: Run, name: str, warnings: list[str]) -> PlanFigures:
         figures, found = totals(run, name), run.plans[name]
         if found is self.case.today:
             return figures
-        # What waits holds only the plan, so that keeping many results keeps no choice sets.
+        # The deferred figures refer only to the plan, so old results hold on to no choice sets.
         sides = cache(partial(self._side_figures, run.study, found.plan, warnings))
         objective = OBJECTIVES[run.study.objective]
 
-        def part(key: str) -> Callable[[], float]:
-            return lambda: float(sides()["gain"][key])
+        def part(key: Literal["from_fares", "from_frequencies"]) -> Callable[[], float]:
+            return lambda: sides()["gain"][key]
 
         gain = Deferred(total=objective.of(found) - objective.of(self.case.today))
         gain |= {key: Later(part(key)) for key in ("from_fares", "from_frequencies")}
         spread = Later(lambda: sides()["range"])
-        return Deferred(figures, objective=run.study.objective, gain=gain, range=spread)
+        later = Deferred(figures, objective=run.study.objective, gain=gain, range=spread)
+        return cast(PlanFigures, later)
 
-    def _side_figures(self, study: Study, plan: Plan, warnings: list[str]) -> dict[str, Any]:
+    def _side_figures(self, study: Study, plan: Plan, warnings: list[str]) -> OptionalPlanFigures:
         comparison = Comparison(self.case, study.elasticity_range)
         with one_blas_thread():
             figures = comparison.figures(self._solve(plan), OBJECTIVES[study.objective])
         if not comparison.converged:
-            warnings.append("An equilibrium behind a plan's `gain` or `range` did not converge.")
+            warnings.append(comparison.WARNING)
         return figures
 
     def _tables(self, plan: Plan) -> PlanTables:

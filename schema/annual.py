@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar, cast
 
-from .summary import PlanFigures, Summary
+from .summary import HourFigures, PlanFigures, Summary
 
 Figures = TypeVar("Figures", bound=Mapping[str, Any])
 
 # The figures that add up over the hours, in a summary or in a table. Means and peaks do not.
+# A plan's `year` holds the first seven.
 TOTALS = (
-    *("trips", "boardings", "alightings", "revenue", "operating_cost", "profit"),
-    *("vehicle_hours", "vehicle_km", "surplus_change", "trips_without_path"),
+    *("trips", "boardings", "revenue", "operating_cost", "profit", "vehicle_hours", "vehicle_km"),
+    *("alightings", "surplus_change", "trips_without_path"),
 )
 
 
@@ -28,6 +29,11 @@ def annual_summary(summary: Summary) -> Summary:
     hours = sum(period_hours(summary).values()) or 1.0
     plans = {name: annual_plan(plan, hours) for name, plan in summary["plans"].items()}
     return {**summary, "plans": plans}
+
+
+def annual_totals(hour: HourFigures, hours: float) -> dict[str, float]:
+    """What a plan holds under `year`, given its mean hour and the hours of a year."""
+    return {key: hours * cast(Any, hour)[key] for key in TOTALS[:7]}
 
 
 def annual_plan(plan: PlanFigures, hours: float) -> PlanFigures:

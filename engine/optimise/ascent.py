@@ -1,35 +1,17 @@
-"""Climbs a smooth function within a `FeasibleRegion`."""
+"""Maximises a smooth function within a `FeasibleRegion`."""
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from ...common.arrays import Floats
+from .params import AscentParams
 from .region import Face, FeasibleRegion
 
 Function = Callable[[Floats], tuple[float, Floats]]
-
-MEMORY = 12
-# Progress is judged over this many iterations, since single steps vary widely.
-WINDOW = 6
-ARMIJO = 1e-4
-# A start from which no step succeeds is a summit only if its gradient promised less than this.
-BROKEN_PROMISE = 1e-3
-
-
-@dataclass(frozen=True)
-class StoppingRule:
-    """Stop once `WINDOW` iterations gain less than `gain`, or else after `iterations`."""
-
-    gain: float
-    iterations: int
-
-    def stalled(self, values: list[float]) -> bool:
-        return len(values) > WINDOW and values[-1] - values[-1 - WINDOW] < self.gain
 
 
 class AscentResult(NamedTuple):
@@ -44,16 +26,16 @@ class _Point(NamedTuple):
 
 
 def quasi_newton(
-    function: Function, start: Floats, region: FeasibleRegion, stop: StoppingRule
+    function: Function, start: Floats, region: FeasibleRegion, params: AscentParams
 ) -> AscentResult:
-    """L-BFGS-B in a box. Ladders are not boxes, so there L-BFGS is projected onto them."""
+    """L-BFGS-B if the region is a box, and projected L-BFGS if it has ladders of fares."""
     if region.is_box:
-        return _l_bfgs_b(function, start, region, stop)
-    return projected_ascent(function, start, region, stop, MEMORY)
+        return _l_bfgs_b(function, start, region, params)
+    return projected_ascent(function, start, region, params, params.memory)
 
 
 def projected_ascent(
-    function: Function, start: Floats, region: FeasibleRegion, stop: StoppingRule, memory: int = 0
+    function: Function, start: Floats, region: FeasibleRegion, params: AscentParams, memory: int = 0
 ) -> AscentResult:
     """Projected gradient ascent with a line search: with no memory, the method of section 3.
 
@@ -61,36 +43,38 @@ def projected_ascent(
     hold), and an L-BFGS step moves along that face.
     """
     point = _Point(start, *function(start))
-    values, reach = [point.value], 1.0
+    values, step_size = [point.value], 1.0
     history: deque[tuple[Floats, Floats]] = deque(maxlen=memory)
-    for _ in range(stop.iterations):
-        face = region.face_nearest(point.x + reach * point.gradient / region.curvature)
-        if point.gradient @ (face.point - point.x) < 1e-3 * stop.gain * min(reach, 1.0):
+    for _ in range(params.max_iterations):
+        face = region.face_nearest(point.x + step_size * point.gradient / region.curvature)
+        if point.gradient @ (face.point - point.x) < 1e-3 * params.least_gain * min(step_size, 1.0):
             return AscentResult(point.x, True)
         better = None
         if history:
-            target = _along_face(point, face, region, history, reach)
-            better = _line_search(function, point, target, region, tries=3)
-        better = better or _line_search(function, point, face.point, region, tries=20)
+            target = _along_face(point, face, region, history, step_size)
+            better = _line_search(function, point, target, region, params.armijo, tries=3)
+        better = better or _line_search(
+            function, point, face.point, region, params.armijo, tries=20
+        )
         if better is None:
-            is_level = promise(point.x, point.gradient, region) < BROKEN_PROMISE
-            return AscentResult(point.x, len(values) > 1 or is_level)
+            is_stationary = predicted_gain(point.x, point.gradient, region) < params.stationary_gain
+            return AscentResult(point.x, len(values) > 1 or is_stationary)
 
         move, bend = better.x - point.x, point.gradient - better.gradient
         if memory and move @ bend > 0:
             history.append((move, bend))
-            reach = float(move @ bend / (bend @ (bend / region.curvature)))
+            step_size = float(move @ bend / (bend @ (bend / region.curvature)))
         else:
-            reach *= 2 * float(np.linalg.norm(move) / np.linalg.norm(face.point - point.x))
+            step_size *= 2 * float(np.linalg.norm(move) / np.linalg.norm(face.point - point.x))
         point = better
         values.append(point.value)
-        if stop.stalled(values):
+        if params.has_stalled(values):
             return AscentResult(point.x, True)
     return AscentResult(point.x, False)
 
 
-def promise(x: Floats, gradient: Floats, region: FeasibleRegion) -> float:
-    """What a full step would gain if the slope held: about twice what a climb from `x` gains."""
+def predicted_gain(x: Floats, gradient: Floats, region: FeasibleRegion) -> float:
+    """What a full step gains to first order. That is about twice what an ascent from `x` gains."""
     return float(gradient @ (region.project(x + gradient / region.curvature) - x))
 
 
@@ -99,7 +83,7 @@ def _along_face(
     face: Face,
     region: FeasibleRegion,
     history: deque[tuple[Floats, Floats]],
-    reach: float,
+    step_size: float,
 ) -> Floats:
     """The L-BFGS two-loop recursion, with each free pool as one variable."""
 
@@ -117,7 +101,7 @@ def _along_face(
     for move, bend, product in reversed(pairs):
         shares.append(move @ step / product)
         step -= shares[-1] * bend
-    step *= (pairs[-1][2] / (pairs[-1][1] ** 2 @ (1 / mass)) if pairs else reach) / mass
+    step *= (pairs[-1][2] / (pairs[-1][1] ** 2 @ (1 / mass)) if pairs else step_size) / mass
     for move, bend, product in pairs:
         step += (shares.pop() - bend @ step / product) * move
 
@@ -127,25 +111,31 @@ def _along_face(
 
 
 def _line_search(
-    function: Function, point: _Point, target: Floats, region: FeasibleRegion, tries: int
+    function: Function,
+    point: _Point,
+    target: Floats,
+    region: FeasibleRegion,
+    armijo: float,
+    tries: int,
 ) -> _Point | None:
+    """Backtrack from `target` to a point that gains enough. It is None if no try does."""
     length = 1.0
     for _ in range(tries):
         x = region.project(point.x + length * (target - point.x))
-        promised = float(point.gradient @ (x - point.x))
+        predicted = float(point.gradient @ (x - point.x))
         shrink = 0.25
-        if promised > 0:
+        if predicted > 0:
             trial = _Point(x, *function(x))
             gained = trial.value - point.value
-            if gained >= ARMIJO * promised:
+            if gained >= armijo * predicted:
                 return trial
-            shrink = max(0.1, promised / (promised - gained) / 2)
+            shrink = max(0.1, predicted / (predicted - gained) / 2)
         length *= shrink
     return None
 
 
 def _l_bfgs_b(
-    function: Function, start: Floats, region: FeasibleRegion, stop: StoppingRule
+    function: Function, start: Floats, region: FeasibleRegion, params: AscentParams
 ) -> AscentResult:
     scale = np.sqrt(region.curvature)
     values: list[float] = []
@@ -154,19 +144,19 @@ def _l_bfgs_b(
         value, gradient = function(scaled / scale)
         return -value, -gradient / scale
 
-    def watch(intermediate_result: scipy.optimize.OptimizeResult) -> None:
+    def stop_if_stalled(intermediate_result: scipy.optimize.OptimizeResult) -> None:
         values.append(-intermediate_result.fun)
-        if stop.stalled(values):
+        if params.has_stalled(values):
             raise StopIteration
 
     if (region.low == region.high).all():
         return AscentResult(start, True)
     bounds = scipy.optimize.Bounds(region.low * scale, region.high * scale)
     options = {
-        "maxiter": stop.iterations,
-        "maxcor": MEMORY,
+        "maxiter": params.max_iterations,
+        "maxcor": params.memory,
         "maxls": 10,
-        "ftol": 1e-3 * stop.gain,
+        "ftol": 1e-3 * params.least_gain,
         "gtol": 0.0,
     }
     result = scipy.optimize.minimize(
@@ -175,11 +165,15 @@ def _l_bfgs_b(
         jac=True,
         method="L-BFGS-B",
         bounds=bounds,
-        callback=watch,
+        callback=stop_if_stalled,
         options=options,
     )
     # Unscaling would leave a variable a rounding error away from the bound that holds it.
     on_bound = [result.x <= bounds.lb, result.x >= bounds.ub]
     x = np.select(on_bound, [region.low, region.high], result.x / scale)
-    moved = result.nit > 0 or promise(x, -result.jac * scale, region) < BROKEN_PROMISE
-    return AscentResult(x, bool(moved and result.nit < stop.iterations and np.isfinite(result.fun)))
+    moved = (
+        result.nit > 0 or predicted_gain(x, -result.jac * scale, region) < params.stationary_gain
+    )
+    return AscentResult(
+        x, bool(moved and result.nit < params.max_iterations and np.isfinite(result.fun))
+    )

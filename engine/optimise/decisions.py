@@ -22,7 +22,7 @@ class DecisionBounds:
             a multiple of today's.
         way: for each line. Lines that run one way along one route add up to one headway.
         pass_price: for each class of riders.
-        kept: today's plan, but with other values for some of what these bounds hold fixed.
+        kept: today's plan with the user's edits, which these bounds hold fixed.
     """
 
     least_factor: Floats
@@ -68,7 +68,7 @@ class Decisions:
     def with_fares(
         self, structure: FareStructure | None, bounds: FareBounds | None = None
     ) -> "Decisions":
-        """These frequencies, and the fares of a structure."""
+        """These decisions on frequencies, together with the fares of a structure."""
         bounds, today = bounds or self.bounds, self.today
         if structure is None:
             return Decisions(today, today, self.allowed, bounds, self.factors)
@@ -137,7 +137,7 @@ class Decisions:
         return self.plan(x).changed(frequency=at.plan.frequency)
 
     def curvature(self, at: YearAssignment) -> PlanVector:
-        """Roughly how the score bends with each entry: in proportion to the riders affected."""
+        """Roughly the score's curvature in each entry, which grows with the riders affected."""
         money = max(at.revenue, at.operating_cost) or 1.0
         fare, weights, plan = money / (at.boardings or 1.0), at.model.weights, at.plan
         at_stake = weights[:, None] * at.stacked(
@@ -163,14 +163,16 @@ class Decisions:
         )
 
     def region(self, at: YearAssignment) -> FeasibleRegion:
-        bend, parts = self.curvature(at), self.parts.values()
+        curvature, parts = self.curvature(at), self.parts.values()
         offsets = np.cumsum([0, *map(len, parts)])
         firsts = [part.first[:-1] + offset for part, offset in zip(parts, offsets, strict=False)]
         return FeasibleRegion(
             low=np.concatenate([part.span.low for part in parts]),
             high=np.concatenate([part.span.high for part in parts]),
             first=np.concatenate([*firsts, offsets[-1:]]),
-            curvature=self._totals(bend._replace(frequency=bend.frequency * at.plan.frequency**2)),
+            curvature=self._totals(
+                curvature._replace(frequency=curvature.frequency * at.plan.frequency**2)
+            ),
         )
 
     def directions_at_bounds(self, plan: Plan, fare_step: float) -> dict[str, Bools]:
@@ -180,7 +182,7 @@ class Decisions:
             self.split(self.vector(plan)),
             plan.frequency.shape,
         )
-        coin = self.structure.level_step(fare_step) if self.structure else 0.0
+        step = self.structure.level_step(fare_step) if self.structure else 0.0
 
         def held(name: Part, side: int, near: float) -> Floats:
             part = self.parts[name]
@@ -192,7 +194,7 @@ class Decisions:
             lines = held("frequency", side, 0.0).reshape(shape)
             found[f"{word}_frequency"] = np.array([network.by_direction(row) > 0 for row in lines])
         for side, word in enumerate(("min", "max")):
-            stops = held("fare_level", side, 0.999 * coin)
+            stops = held("fare_level", side, 0.999 * step)
             directions = sum_by(network.position_direction, stops, network.direction_count) > 0
             found[f"{word}_fare"] = np.tile(directions, (shape[0], 1))
         return found
@@ -243,6 +245,6 @@ def fare_bounds_of(rules: FareRules, today: YearAssignment) -> FareBounds:
     )
 
 
-def _floored(bend: Floats) -> Floats:
-    """Variables with next to no riders would otherwise take huge steps."""
-    return bend + (0.02 * bend.mean() if bend.any() else 1.0)
+def _floored(curvature: Floats) -> Floats:
+    """Add a little curvature, so that variables with next to no riders take no huge steps."""
+    return curvature + (0.02 * curvature.mean() if curvature.any() else 1.0)

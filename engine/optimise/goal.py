@@ -22,7 +22,12 @@ ROUNDING = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """`criterion` may not pass `bound`. `scale` is a size at which its changes count as large."""
+    """A ceiling or a floor on a figure of a plan.
+
+    Attributes:
+        name: its study key.
+        scale: the figure's usual size, which makes the excesses of different limits comparable.
+    """
 
     name: str
     criterion: Criterion
@@ -46,8 +51,8 @@ class Limit:
         """A criterion with the gradient of `weights` · `excess`."""
         return Criterion().plus(self._sign * float(weights[0]) / self.scale, self.criterion)
 
-    def telling(self, year: YearAssignment) -> list[int]:
-        """The few values that stand for all, most pressing first."""
+    def most_violated(self, year: YearAssignment) -> list[int]:
+        """The numbers of the few values that are worth a constraint each, the worst first."""
         return [0]
 
     @property
@@ -75,10 +80,9 @@ class LoadLimit(Limit):
 
     leeway: Floats | float = 1.0
 
-    def or_as_in(self, today: YearAssignment) -> "LoadLimit":
-        """A hop that is fuller today may stay as full."""
-        fullness = today.stacked(lambda period: period.call_load_factor)
-        return replace(self, leeway=np.maximum(1.0, fullness / self.bound))
+    def allowing(self, today: YearAssignment) -> "LoadLimit":
+        """This limit, except that a hop which is fuller today may stay as full."""
+        return replace(self, leeway=load_ceilings(today, self.bound) / self.bound)
 
     def values(self, year: YearAssignment) -> Floats:
         return np.ravel(year.stacked(lambda period: period.call_load_factor) * self._counts(year))
@@ -87,7 +91,7 @@ class LoadLimit(Limit):
         by_period = weights.reshape(len(year.periods), -1)
         return Criterion(load_factor=by_period * self._counts(year) / self.scale)
 
-    def telling(self, year: YearAssignment) -> list[int]:
+    def most_violated(self, year: YearAssignment) -> list[int]:
         """The worst hop of each overloaded direction and period. Its neighbours move with it."""
         network, excess = year.network, self.excess(year)
         over = np.argsort(-excess, kind="stable")[: np.sum(excess > ROUNDING)]
@@ -116,6 +120,11 @@ class ClassFareLimit(Limit):
         return Criterion(paid=per_paid, trips=-per_paid * mean_fares(year))
 
 
+def load_ceilings(today: YearAssignment, max_load: float) -> Floats:
+    """The highest load factor allowed on each hop (columns) in each period, if today's is too."""
+    return np.maximum(today.stacked(lambda period: period.call_load_factor), max_load)
+
+
 def mean_fares(year: YearAssignment) -> Floats:
     """What each class pays for a trip."""
     return ratio(year.by_class(lambda flows: flows.paid), year.by_class(lambda flows: flows.trips))
@@ -137,7 +146,7 @@ class Goal:
         return float(sum(excess[excess > ROUNDING].sum() for excess in excesses))
 
     def rank(self, year: YearAssignment) -> tuple[float, float]:
-        """Higher is better: keeping the limits comes before the objective."""
+        """A key for sorting plans. Higher is better, and keeping the limits comes first."""
         return -self.violation(year), self.score(year)
 
     def lagrangian(self, prices: list[Floats], year: YearAssignment) -> Criterion:
@@ -149,7 +158,7 @@ class Goal:
 
 
 def size_of(criterion: Criterion, today: YearAssignment) -> float:
-    """How large a change in `criterion` must be to count as large."""
+    """The usual size of `criterion`: today's turnover if it counts money, or else today's value."""
     if criterion.profit:
         return max(today.revenue, today.operating_cost) or 1.0
     return (today.fleet if np.any(criterion.fleet) else abs(criterion.of(today))) or 1.0

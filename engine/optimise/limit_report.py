@@ -8,20 +8,21 @@ from ...common.arrays import ratio
 from ..assignment.gradient import gradient
 from ..assignment.year import YearAssignment
 from ..conflicts import LimitsInfeasibleError, Shortfall
+from .augmented_lagrangian import AugmentedLagrangian, Solution
 from .decisions import Decisions
 from .goal import ClassFareLimit, FleetLimit, Goal, Limit
-from .optimiser import Optimiser, Solution
 
-# Prices below this, in score per unit of excess, are what is left of a limit that went slack.
+# Prices below this, in score per unit of excess, count as zero.
 NEGLIGIBLE_PRICE = 1e-6
 
 
 @dataclass(frozen=True)
 class LimitReport:
-    """Attributes:
+    """One limit, beside the plan's value and today's.
 
-    shadow_price: the objective gained per unit that the limit is relaxed.
-    riders: the class whose fare it limits, if any.
+    Attributes:
+        shadow_price: the objective gained per unit that the limit is relaxed.
+        riders: the class whose fare it limits, if any.
     """
 
     name: str
@@ -40,7 +41,7 @@ def report_limits(
     today: YearAssignment,
     continuous: Solution,
 ) -> list[LimitReport]:
-    """Prices come from the continuous optimum, since round numbers have no margin to price."""
+    """Report each limit. Shadow prices are the continuous optimum's, as round numbers have none."""
     reports = []
     for limit, prices in zip(goal.limits, continuous.prices, strict=True):
         can_move = len(decisions.factors) > 0 or not isinstance(limit, FleetLimit)
@@ -51,7 +52,7 @@ def report_limits(
 def report_limit(
     goal: Goal, limit: Limit, price: float, plan: YearAssignment, today: YearAssignment
 ) -> LimitReport:
-    """`price` is in score, for a unit of excess."""
+    """Report one limit, whose `price` is in score for a unit of excess."""
     binding = price > NEGLIGIBLE_PRICE
     worth = price * goal.scale / limit.scale if binding else 0.0
     values = limit.bound, _value(limit, plan), _value(limit, today)
@@ -60,9 +61,9 @@ def report_limit(
 
 
 def report_rise(
-    optimiser: Optimiser, decisions: Decisions, plan: YearAssignment, at: Solution
+    optimiser: AugmentedLagrangian, decisions: Decisions, plan: YearAssignment, at: Solution
 ) -> LimitReport:
-    """The largest fare rise is a bound, so its price is what a nudge against it gains."""
+    """Report the ceiling on fare rises. It is a bound, so its price is a finite difference."""
     model, optimum, bounds, nudge = optimiser.model, at.year, decisions.bounds, 1e-5
     max_rise = bounds.rules.max_rise or 0.0
     criterion = optimiser.goal.lagrangian(at.prices, optimum)
@@ -83,14 +84,14 @@ def report_rise(
 
 
 def find_conflict(
-    optimiser: Optimiser, decisions: Decisions, nearest: Solution
+    optimiser: AugmentedLagrangian, decisions: Decisions, nearest: Solution
 ) -> LimitsInfeasibleError:
-    """The limits in conflict: drop each in turn, for good if the rest still cannot be kept."""
+    """Find the limits in conflict. A limit is dropped if the rest cannot be kept without it."""
     goal = optimiser.goal
 
     def attempt(goal: Goal, decisions: Decisions) -> Solution:
         trial = optimiser.towards(goal)
-        return trial.climb(decisions, trial.unpriced(nearest.year))
+        return trial.maximise(decisions, trial.unpriced(nearest.year))
 
     for limit in goal.limits:
         rest = replace(goal, limits=tuple(other for other in goal.limits if other is not limit))

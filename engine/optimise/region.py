@@ -24,7 +24,7 @@ class FeasibleRegion:
 
     Attributes:
         first: where each ladder begins, and where the last ends.
-        curvature: roughly how sharply the objective bends along each variable.
+        curvature: roughly the objective's second derivative by each variable.
     """
 
     low: Floats

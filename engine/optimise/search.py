@@ -11,16 +11,17 @@ from ..conflicts import LimitsInfeasibleError
 from ..fares import FareStructure
 from ..plan import Plan
 from ..threads import one_blas_thread
+from .augmented_lagrangian import AugmentedLagrangian, Method, Solution
 from .decisions import DecisionBounds, Decisions
 from .goal import Goal
 from .limit_report import LimitReport, find_conflict, report_limits, report_rise, shortfalls
-from .optimiser import SMALL_NETWORK_CHOICES, Method, Optimiser, Precision, Solution
+from .params import SearchParams, is_small
 from .refine import better, refine
 from .rounding import round_plan
-from .rounding.neighbourhood import RoundNumbers
-from .starts import priced_to_the_end, scattered_plans, scout, start_at
+from .rounding.moves import RoundNumbers
+from .starts import multistart, priced_to_the_end, scattered_plans, start_at
 
-Finder = Callable[[FareStructure], Solution]
+Solve = Callable[[FareStructure], Solution]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,11 @@ class Optimum:
     Attributes:
         year: the plan at equilibrium, on its own choice sets.
         limits: a report for each of the goal's limits.
-        rise: likewise for the ceiling on fare rises, if there is one.
+        rise: a report for the ceiling on fare rises, if there is one.
+        directions_at_bounds: for each kind of bound, the directions (columns) that sit on it in
+            each period (rows).
         continuous: the optimum before rounding, if there was any.
+        structure: the fare structure that was optimised, if there was one.
     """
 
     year: YearAssignment
@@ -41,21 +45,22 @@ class Optimum:
     rise: LimitReport | None
     directions_at_bounds: dict[str, Bools]
     continuous: YearAssignment | None = None
+    structure: FareStructure | None = None
 
 
 @dataclass(frozen=True)
-class Options:
+class SearchOptions:
     """How to search.
 
     Attributes:
         effort: multiplies how long the search goes on.
-        watch: is shown every equilibrium on the way.
+        on_evaluation: is called with every equilibrium that the search evaluates.
     """
 
     method: Method = "lbfgs"
     effort: float = 1.0
     round_numbers: RoundNumbers = RoundNumbers()  # noqa: RUF009  Frozen, so safe to share.
-    watch: Callable[[YearAssignment], None] = lambda _: None
+    on_evaluation: Callable[[YearAssignment], None] = lambda _: None
 
 
 class Search:
@@ -67,20 +72,22 @@ class Search:
         today: YearAssignment,
         goal: Goal,
         bounds: DecisionBounds,
-        options: Options | None = None,
+        options: SearchOptions | None = None,
     ) -> None:
         self._model, self._today, self._goal = model, today, goal
-        self._options = options = options or Options()
-        small = today.choice_count < SMALL_NETWORK_CHOICES
-        self._scouts = small and options.method == "lbfgs"
-        precision = Precision.of(small, bool(goal.limits), options.effort)
-        self._optimiser = Optimiser(model, goal, precision, options.method, options.watch)
+        self._options = options = options or SearchOptions()
+        small = is_small(today)
+        self._is_multistart = small and options.method == "lbfgs"
+        params = SearchParams.of(small, bool(goal.limits), options.effort)
+        self._optimiser = AugmentedLagrangian(
+            model, goal, params, options.method, options.on_evaluation
+        )
         self._frequencies = Decisions.of_frequencies(bounds, today)
         self._continuous: dict[FareStructure | None, Solution] = {}
         self._rounded: dict[FareStructure | None, Solution] = {}
 
     def best(self, structure: FareStructure | None) -> Optimum:
-        """With None for the structure, fares stay as they are. Raises InfeasibleError."""
+        """The best plan with a structure, or with today's fares if None. Raises InfeasibleError."""
         optimiser, round_numbers = self._optimiser, self._options.round_numbers
         evaluations_before, rise = optimiser.evaluations, None
         with one_blas_thread():
@@ -102,6 +109,7 @@ class Search:
             rise=rise,
             directions_at_bounds=decisions.directions_at_bounds(at.plan, round_numbers.fare_step),
             continuous=continuous.year if round_numbers else None,
+            structure=structure,
         )
 
     def _continuous_best(self, structure: FareStructure | None) -> Solution:
@@ -109,7 +117,7 @@ class Search:
             optimiser, decisions = self._optimiser, self._frequencies.with_fares(structure)
             starts = self._starts(decisions)
             best_start = max(starts, key=self._rank)
-            start = scout(optimiser, decisions, starts) if self._scouts else best_start
+            start = multistart(optimiser, decisions, starts) if self._is_multistart else best_start
             found = refine(optimiser, decisions, start)
             self._continuous[structure] = better(optimiser, best_start, found)
         return self._continuous[structure]
@@ -117,11 +125,11 @@ class Search:
     def _rounded_best(self, structure: FareStructure | None) -> Solution:
         if structure not in self._rounded:
             optimiser, options = self._optimiser, self._options
-            in_coins = replace(self._frequencies.bounds, step=options.round_numbers.fare_step)
-            decisions = self._frequencies.with_fares(structure, in_coins)
+            rounded = replace(self._frequencies.bounds, step=options.round_numbers.fare_step)
+            decisions = self._frequencies.with_fares(structure, rounded)
             continuous = self._continuous_best(structure)
             found = [
-                round_plan(optimiser, decisions, options.round_numbers, continuous, options.effort),
+                round_plan(optimiser, decisions, options.round_numbers, continuous),
                 *self._of_contained(self._rounded_best, decisions),
             ]
             if structure and structure.follows_today and not options.round_numbers.headways:
@@ -131,24 +139,24 @@ class Search:
         return self._rounded[structure]
 
     def _starts(self, decisions: Decisions) -> list[Solution]:
-        """Today's plan and the simpler structures' optima; for scouts, a few more."""
+        """Today's plan and the simpler structures' optima. A multistart adds a few more."""
         optimiser, plans = self._optimiser, [self._today_as(decisions)]
         starts = [
             optimiser.unpriced(simpler.year) if simpler.stuck else simpler
             for simpler in self._of_contained(self._continuous_best, decisions)
         ]
-        if self._scouts:
+        if self._is_multistart:
             others = decisions.structure.resembles if decisions.structure else ()
             for other in self._feasible(self._continuous_best, others):
                 plans.append(priced_to_the_end(decisions, other.year.plan))
-            plans += scattered_plans(decisions, self._today, self._options.effort)
+            plans += scattered_plans(decisions, self._today, optimiser.params)
         return starts + [start_at(optimiser, decisions, self._today, plan) for plan in plans]
 
     @staticmethod
     def _today_as(decisions: Decisions) -> Plan:
         return decisions.plan(decisions.usual)
 
-    def _of_contained(self, find: Finder, decisions: Decisions) -> Iterator[Solution]:
+    def _of_contained(self, find: Solve, decisions: Decisions) -> Iterator[Solution]:
         """The optima of the structures that this one contains, as plans of this one."""
         for found in self._feasible(
             find, decisions.structure.contains if decisions.structure else ()
@@ -161,7 +169,7 @@ class Search:
         return self._goal.rank(found.year)
 
     @staticmethod
-    def _feasible(find: Finder, structures: Iterable[FareStructure]) -> Iterator[Solution]:
+    def _feasible(find: Solve, structures: Iterable[FareStructure]) -> Iterator[Solution]:
         for structure in structures:
             with suppress(InfeasibleError):
                 yield find(structure)

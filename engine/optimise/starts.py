@@ -1,19 +1,18 @@
-"""Where a search begins. The problem has local optima, so on a small network it scouts first."""
+"""Where a search begins. The problem has local optima, so a small network gets several starts."""
 
 import numpy as np
 
 from ...common.arrays import max_by
 from ..assignment.year import YearAssignment
 from ..plan import Plan
+from .augmented_lagrangian import AugmentedLagrangian, Solution
 from .decisions import Decisions
-from .optimiser import Optimiser, Solution
+from .params import SearchParams
 from .refine import on_own_sets
-
-RANDOM_STARTS = 2
 
 
 def start_at(
-    optimiser: Optimiser, decisions: Decisions, today: YearAssignment, plan: Plan
+    optimiser: AugmentedLagrangian, decisions: Decisions, today: YearAssignment, plan: Plan
 ) -> Solution:
     """The plan of these decisions that is nearest to `plan`."""
     plan = decisions.plan(decisions.region(today).project(decisions.vector(plan)))
@@ -21,10 +20,13 @@ def start_at(
     return optimiser.unpriced(optimiser.count(year))
 
 
-def scattered_plans(decisions: Decisions, today: YearAssignment, effort: float) -> list[Plan]:
+def scattered_plans(
+    decisions: Decisions, today: YearAssignment, params: SearchParams
+) -> list[Plan]:
     """The upper bounds, and seeded random plans."""
     region = decisions.region(today)
-    shares = np.random.default_rng(0).random((int(RANDOM_STARTS * effort), len(region.low)))
+    count = int(params.random_starts * params.effort)
+    shares = np.random.default_rng(0).random((count, len(region.low)))
     vectors = [region.high, *(region.low + shares * (region.high - region.low))]
     return [decisions.plan(x) for x in vectors]
 
@@ -36,8 +38,10 @@ def priced_to_the_end(decisions: Decisions, plan: Plan) -> Plan:
     return plan.changed(fare_level=np.maximum(dearest, 0.0))
 
 
-def scout(optimiser: Optimiser, decisions: Decisions, starts: list[Solution]) -> Solution:
-    """Climb roughly from every start, and return the highest point reached."""
+def multistart(
+    optimiser: AugmentedLagrangian, decisions: Decisions, starts: list[Solution]
+) -> Solution:
+    """Search roughly from every start, and return the best plan found."""
     with optimiser.roughly():
-        summits = [optimiser.climb(decisions, start) for start in starts]
-    return on_own_sets(optimiser, max(summits, key=lambda found: optimiser.goal.rank(found.year)))
+        optima = [optimiser.maximise(decisions, start) for start in starts]
+    return on_own_sets(optimiser, max(optima, key=lambda found: optimiser.goal.rank(found.year)))

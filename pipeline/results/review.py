@@ -1,33 +1,28 @@
 """What a review adds to `summary.json`. Its figures are for a year, if the study is of one."""
 
-from typing import Any
-
+from ...engine.optimise.review.explain import Totals
+from ...schema.summary import Assumption, Change, Outcome, OutcomeAtFactor, ReviewFigures, Standard
 from ..runs.review import Review
 from ..settings.review import STANDARDS
 
-Figures = dict[str, Any]
 
-
-def changes_of(review: Review, name: str) -> list[Figures]:
+def changes_of(review: Review, name: str) -> list[Change]:
     """The rows of `changes.csv`."""
-    today, plan, hours = review.case.today, review.plans[name], review.case.hours
-    rows = [list(row) for row in review.findings[name]["changes"]]
-    for last in rows[-1:]:
-        last[2:4] = plan.trips, plan.profit
+    today, hours = review.case.today, review.case.hours
     return [
         {
             "rank": rank,
-            "route_id": route_id,
-            "change": words,
-            "trips": hours * (trips - today.trips),
-            "net_cost": hours * (today.profit - profit),
-            "robust": robust,
+            "route_id": change.route_id,
+            "change": change.words,
+            "trips": hours * (change.so_far.trips - today.trips),
+            "net_cost": hours * (today.profit - change.so_far.profit),
+            "robust": change.robust,
         }
-        for rank, (route_id, words, trips, profit, robust) in enumerate(rows, 1)
+        for rank, change in enumerate(review.findings[name].changes, 1)
     ]
 
 
-def review_figures(review: Review) -> Figures:
+def review_figures(review: Review) -> ReviewFigures:
     assumptions = _assumptions(review)
     doubtful = [one for one in assumptions if one["assumed"]]
     return {
@@ -38,8 +33,8 @@ def review_figures(review: Review) -> Figures:
     }
 
 
-def _standards(review: Review) -> list[Figures]:
-    """Each with what every plan's objective would gain without it."""
+def _standards(review: Review) -> list[Standard]:
+    """The standards that apply, and what each plan's objective would gain without each."""
     values = {key: getattr(review.study, key) for key in (*STANDARDS, "peak_first", "min_worth")}
     if review.study.max_changes is not None:
         values["max_changes"] = review.study.max_changes
@@ -52,7 +47,7 @@ def _standards(review: Review) -> list[Figures]:
             "name": key,
             "value": list(value) if isinstance(value, tuple) else value,
             "costs": {
-                name: review.case.hours * findings["standards"].get(key, 0.0)
+                name: review.case.hours * findings.standard_costs.get(key, 0.0)
                 for name, findings in review.findings.items()
             },
         }
@@ -60,38 +55,38 @@ def _standards(review: Review) -> list[Figures]:
     ]
 
 
-def _frontier(review: Review) -> list[Figures]:
-    """Of all the plans tried that keep the standards, those that no other beats on both counts."""
-    points = [(review.plans[name].trips, review.plans[name].profit) for name in review.findings]
-    points += [tuple(point) for one in review.findings.values() for point in one["frontier"]]
-    best: list[tuple[float, float]] = []
-    for trips, profit in sorted(points, key=lambda point: (-point[1], -point[0])):
-        if not best or trips > (1 + 1e-6) * best[-1][0]:
-            best.append((trips, profit))
-    hours = review.case.hours
-    return [{"trips": hours * trips, "net_cost": -hours * profit} for trips, profit in best]
+def _frontier(review: Review) -> list[Outcome]:
+    """The plans tried that keep the standards, and that no other beats on both trips and cost."""
+    points = [point for one in review.findings.values() for point in (one.totals, *one.frontier)]
+    best: list[Totals] = []
+    for point in sorted(points, key=lambda point: (-point.profit, -point.trips)):
+        if not best or point.trips > (1 + 1e-6) * best[-1].trips:
+            best.append(point)
+    return [_outcome(point, review.case.hours) for point in best]
 
 
-def _assumptions(review: Review) -> list[Figures]:
-    """How the plans fare if each is lower or higher. `swing` is in shares of today's totals."""
-    today, hours, found = review.case.today, review.case.hours, []
+def _assumptions(review: Review) -> list[Assumption]:
+    """How the plans fare if each assumption is lower or higher."""
+    today, hours, found = review.case.today, review.case.hours, list[Assumption]()
     money = max(today.revenue, today.operating_cost) or 1.0
-    resolved = review.notes.resolved_study()
-    for key in next(iter(review.findings.values()))["outcomes"]:
-        outcomes = {name: findings["outcomes"][key] for name, findings in review.findings.items()}
-        swings = [
-            abs(high[1] - low[1]) / (today.trips or 1.0) + abs(high[2] - low[2]) / money
-            for low, *_, high in (own * 2 if len(own) == 1 else own for own in outcomes.values())
-        ]
-        plans = {
-            name: [
-                {"factor": factor, "trips": hours * trips, "net_cost": -hours * profit}
-                for factor, trips, profit in own
-            ]
+    assumed = review.notes.resolved_study().assumed
+
+    def swing(low: Totals, high: Totals) -> float:
+        """How far apart two outcomes are, in shares of today's totals."""
+        trips, profit = abs(high.trips - low.trips), abs(high.profit - low.profit)
+        return trips / (today.trips or 1.0) + profit / money
+
+    for key in next(iter(review.findings.values())).outcomes:
+        outcomes = {name: findings.outcomes[key] for name, findings in review.findings.items()}
+        swings = [swing(own[min(own)], own[max(own)]) for own in outcomes.values()]
+        plans: dict[str, list[OutcomeAtFactor]] = {
+            name: [{"factor": factor, **_outcome(gain, hours)} for factor, gain in own.items()]
             for name, own in outcomes.items()
         }
-        swing = sum(swings) / len(swings)
-        found.append(
-            {"name": key, "assumed": key in resolved.assumed, "swing": swing, "plans": plans}
-        )
+        mean = sum(swings) / len(swings)
+        found.append({"name": key, "assumed": key in assumed, "swing": mean, "plans": plans})
     return found
+
+
+def _outcome(totals: Totals, hours: float) -> Outcome:
+    return {"trips": hours * totals.trips, "net_cost": -hours * totals.profit}

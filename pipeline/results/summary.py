@@ -1,16 +1,15 @@
 """From a run to its results: `summary.json`, and each plan's tables."""
 
 from dataclasses import asdict
-from typing import Any
 
 from ... import __version__
 from ...engine.assignment.calibration import elasticities
-from ...engine.optimise.goal import OBJECTIVES, Objective
+from ...engine.optimise.goal import OBJECTIVES
 from ...engine.threads import one_blas_thread
 from ...gtfs_import.timetable import busiest
 from ...gtfs_import.timetable.overview import describe_period
 from ...schema.labels import SCENARIO
-from ...schema.summary import FORMAT
+from ...schema.summary import FORMAT, OptionalPlanFigures, PlanFigures, Summary
 from ..runs.advice import bounds_decide, cautions
 from ..runs.case import Case
 from ..runs.figures import Comparison, search_figures, totals
@@ -22,35 +21,22 @@ from .tables import Tabulator
 from .tables.scenario import ScenarioTabulator
 
 
-def summarise(run: Run) -> dict[str, Any]:
+def summarise(run: Run) -> Summary:
     """The content of `summary.json`."""
     study, case = run.study, run.case
     comparison = Comparison(case, study.elasticity_range)
-    plans = {}
-    for name, plan in run.plans.items():
-        aim = _objective_of(run, name)
-        plans[name] = totals(run, name)
-        if plan is not case.today:
-            plans[name] |= {"objective": aim} | comparison.figures(plan, OBJECTIVES[aim])
-        if name in run.optima:
-            plans[name] |= search_figures(run.optima[name], case, OBJECTIVES[aim])
-        if isinstance(run, Review) and name in run.findings:
-            plans[name]["changes"] = changes_of(run, name)
-    if run.scenario:
-        plans[SCENARIO]["dates"] = {
-            one.period.name: one.date.isoformat() for one in run.scenario.timetables
-        }
+    plans = {name: _plan_figures(run, name, comparison) for name in run.plans}
     if not comparison.converged:
-        run.notes.warn("An equilibrium behind a plan's `gain` or `range` did not converge.")
+        run.notes.warn(comparison.WARNING)
     is_review = isinstance(run, Review)
     timetable = busiest(case.timetables) if case.timetables else None
-    return {
+    summary: Summary = {
         "format": FORMAT,
         "version": __version__,
         "command": "review" if is_review else "optimize" if run.optima else "assign",
         "currency": case.currency,
-        "date": timetable and timetable.date.isoformat(),
-        "window": timetable and str(timetable.window),
+        "date": timetable.date.isoformat() if timetable else None,
+        "window": str(timetable.window) if timetable else None,
         "periods": [describe_period(one.period) for one in case.timetables],
         "agencies": _own_agencies(case),
         "objective": study.objective,
@@ -63,7 +49,26 @@ def summarise(run: Run) -> dict[str, Any]:
         "demand": case.demand_report,
         "inputs": [{"path": str(path), "sha256": run.notes.checksum(path)} for path in study.files],
         "plans": plans,
-    } | ({"review": review_figures(run)} if isinstance(run, Review) else {})
+    }
+    if isinstance(run, Review):
+        summary["review"] = review_figures(run)
+    return summary
+
+
+def _plan_figures(run: Run, name: str, comparison: Comparison) -> PlanFigures:
+    plan, figures, objective = run.plans[name], totals(run, name), run.study.objective
+    changes: OptionalPlanFigures = {}
+    if isinstance(run, Review) and name in run.findings:
+        objective = "ridership" if name == "more_riders" else "profit"
+        changes["changes"] = changes_of(run, name)
+    if plan is not run.case.today:
+        figures["objective"] = objective
+        figures = {**figures, **comparison.figures(plan, OBJECTIVES[objective])}
+    if name in run.optima:
+        figures = {**figures, **search_figures(run.optima[name], run.case, OBJECTIVES[objective])}
+    if run.scenario and name == SCENARIO:
+        figures["dates"] = {one.period.name: str(one.date) for one in run.scenario.timetables}
+    return {**figures, **changes}
 
 
 def results_of(run: Run) -> Results:
@@ -79,12 +84,6 @@ def results_of(run: Run) -> Results:
     return Results(summary, run.notes.resolved_study(), tables)
 
 
-def _objective_of(run: Run, name: str) -> Objective:
-    if isinstance(run, Review) and name in run.findings:
-        return "ridership" if name == "more_riders" else "profit"
-    return run.study.objective
-
-
 def _own_agencies(case: Case) -> list[str]:
     if not case.timetable:
         return []
@@ -93,7 +92,7 @@ def _own_agencies(case: Case) -> list[str]:
     return list(filter(None, routes.loc[routes["route_id"].isin(owned), "agency_name"].unique()))
 
 
-def _recommended(run: Run, plans: dict[str, dict[str, Any]]) -> str | None:
+def _recommended(run: Run, plans: dict[str, PlanFigures]) -> str | None:
     """The best plan, or a simpler one that gains 99.9% as much."""
     gains = {name: plans[name]["gain"]["total"] for name in run.optima}
     best = max(gains.values(), default=0.0)

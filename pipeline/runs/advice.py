@@ -1,9 +1,8 @@
-"""Puts what the engine found amiss in the study's words, with what to do about it."""
+"""Words the engine's errors and doubts for the user, with what to do about them."""
 
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,8 @@ from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
 from ...engine.plan import Plan
 from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, plan_title
+from ...schema.notices import Notice
+from ...schema.summary import PlanFigures
 from ..settings.study import Study
 from .case import Case
 from .problem import hours_in
@@ -29,17 +30,24 @@ from .problem import hours_in
 # A fare below this share of today's cheapest is not worth collecting.
 _TOKEN = 0.1
 _OBSTACLES = {
-    Obstacle.CHARGE_ABOVE_HIGHEST_FARE: "boarding_charge is above its highest fare allowed.",
-    Obstacle.SHARED_FARE_BOUNDS_CLASH: "no fare suits the bounds of all that share it.",
-    Obstacle.RISE_BELOW_LOWEST_FARE: (
-        "max_fare_rise allows less than its lowest fare or boarding_charge."
+    Obstacle.CHARGE_ABOVE_HIGHEST_FARE: Notice(
+        "boarding_charge is above its highest fare allowed.", "boarding_charge"
     ),
-    Obstacle.NO_ROUND_FARE: (
-        "no multiple of fare_step = {step:g} lies within its fare bounds, {low:g} to {high:g}."
+    Obstacle.SHARED_FARE_BOUNDS_CLASH: Notice("no fare suits the bounds of all that share it."),
+    Obstacle.RISE_BELOW_LOWEST_FARE: Notice(
+        "max_fare_rise allows less than its lowest fare or boarding_charge.",
+        "max_fare_rise",
+        "boarding_charge",
     ),
-    Obstacle.NO_ROUND_HEADWAY: (
+    Obstacle.NO_ROUND_FARE: Notice(
+        "no multiple of fare_step = {step:g} lies within its fare bounds, {low:g} to {high:g}.",
+        "fare_step",
+    ),
+    Obstacle.NO_ROUND_HEADWAY: Notice(
         "its bounds need a headway of {low:.3g} to {high:.3g} minutes, and headways allows none. "
-        "Allow one, or set the route's lock_frequency."
+        "Allow one, or set the route's lock_frequency.",
+        "headways",
+        "lock_frequency",
     ),
 }
 
@@ -52,16 +60,17 @@ def advising() -> Iterator[None]:
     except SplitJourneyFaresError:
         raise InputError(
             "This network prices whole journeys, so fares can change on all routes or on "
-            "none. To price each ride by itself, set journey_fares = false."
+            "none. To price each ride by itself, set journey_fares = false.",
+            "journey_fares",
         ) from None
     except TooManyCompetingLinksError as error:
-        raise InputError(f'{str(error).rstrip(".")}: use model = "planning".') from None
+        raise InputError(f'{str(error).rstrip(".")}: use model = "planning".', "model") from None
 
 
 def explain_route(conflict: RouteInfeasibleError, route_id: str, fare_step: float) -> str:
     cause = _OBSTACLES[conflict.obstacle]
-    cause = cause.format(step=fare_step, low=conflict.low, high=conflict.high)
-    return f"Route {route_id} has no plan: {cause}"
+    said = cause.format(step=fare_step, low=conflict.low, high=conflict.high)
+    return Notice(f"Route {route_id} has no plan: {said}", *cause.settings)
 
 
 def explain_limits(conflict: LimitsInfeasibleError, study: Study, case: Case) -> str:
@@ -70,18 +79,24 @@ def explain_limits(conflict: LimitsInfeasibleError, study: Study, case: Case) ->
         for name, bound, nearest in conflict.limits
     ]
     names = [f"{limit.name} = {shown_amount(limit.bound)}" for limit in limits]
+    keys = [limit.name for limit in limits] + ["max_fare_rise"] * conflict.with_rise
     if conflict.with_rise:
         names.append(f"max_fare_rise = {study.max_fare_rise:g}")
     reached = (f"{limit.name[4:]} {shown_amount(limit.nearest)}" for limit in limits)
     nearest = f"The nearest found has {' and '.join(reached)}."
     if conflict.when_rounded:
-        return (
+        return Notice(
             "No plan with the round numbers asked for (max_sections, fare_step, headways) was "
-            f"found that keeps {' and '.join(names)}, though one without them does. {nearest}"
+            f"found that keeps {' and '.join(names)}, though one without them does. {nearest}",
+            *keys,
+            "max_sections",
+            "fare_step",
+            "headways",
         )
-    return (
+    return Notice(
         f"No plan within the bounds on fares and frequencies keeps {' and '.join(names)}"
-        f"{' together' if len(names) > 1 else ''}. {nearest}"
+        f"{' together' if len(names) > 1 else ''}. {nearest}",
+        *keys,
     )
 
 
@@ -93,23 +108,27 @@ def cautions(
     for name, plan in plans.items():
         if not plan.converged:
             outcome = next(one.outcome for one in plan.periods if not one.outcome.converged)
-            yield (
+            yield Notice(
                 f"The equilibrium of {name} did not converge: its error is "
                 f"{outcome.error:.2g} after {outcome.iterations:,} loadings. "
-                "Raise max_iterations."
+                "Raise max_iterations.",
+                "max_iterations",
+                plans=[name],
             )
         if name in optima and not optima[name].converged:
-            yield f"The search for the {name} plan did not converge. Raise effort."
+            said = f"The search for the {name} plan did not converge. Raise effort."
+            yield Notice(said, "effort", plans=[name])
         pairs = zip(today.periods, plan.periods, strict=True)
         lost = [before.pair_trips[~after.connected].sum() for before, after in pairs]
         if stranded := float(today.model.weights @ lost):
-            yield f"Under {name}, {stranded:,.4g} of today's trips an hour have no path."
+            said = f"Under {name}, {stranded:,.4g} of today's trips an hour have no path."
+            yield Notice(said, plans=[name])
     for name, conflict in infeasible.items():
-        yield f"There is no {name} plan. {conflict}"
+        yield Notice(conflict, plans=[name]).after(f"There is no {name} plan. ")
 
 
-def bounds_decide(optima: dict[str, Optimum], figures: dict[str, dict[str, Any]]) -> Iterator[str]:
-    """Of the plans that mostly sit on their bounds, which are then no optimum that riders set."""
+def bounds_decide(optima: dict[str, Optimum], figures: dict[str, PlanFigures]) -> Iterator[str]:
+    """A warning about the plans in which most directions sit on a bound, if there are any."""
     decided = [name for name in optima if figures[name]["share_at_bound"] >= DECIDED_BY_BOUNDS]
     if not decided:
         return
@@ -124,25 +143,29 @@ def bounds_decide(optima: dict[str, Optimum], figures: dict[str, dict[str, Any]]
     many = (
         "nearly all" if min(figures[name]["share_at_bound"] for name in decided) > 0.9 else "most"
     )
-    yield (
+    yield Notice(
         f"The bounds decide {listed([f'“{plan_title(name)}”' for name in decided])}: {many} route "
         f"directions sit on one, chiefly the {listed(usual)} allowed. Other bounds would give "
-        "other figures."
+        "other figures.",
+        plans=decided,
     )
 
 
 def fare_remarks(
     name: str, plan: Plan, case: Case, structure: FareStructure | None
 ) -> Iterator[str]:
-    """Of fares that a search set: those too small to pay, and those that it could not move."""
+    """Warnings about a search's fares: those too small to pay, and those stuck at zero."""
     if structure is None or case.network_file:
         return
     today, fare = (one.fares.price(case.model.rides).fare for one in (case.model.today, plan))
     cheapest, cheapest_today = (one[one > 0].min(initial=np.inf) for one in (fare, today))
     if cheapest < _TOKEN * cheapest_today < np.inf:
-        yield (
+        yield Notice(
             f"The {name} plan posts fares as low as {cheapest:.2g}, too little to pay "
-            f"(today's least is {cheapest_today:.4g}); set boarding_charge and fare_step."
+            f"(today's least is {cheapest_today:.4g}); set boarding_charge and fare_step.",
+            "boarding_charge",
+            "fare_step",
+            plans=[name],
         )
     is_free = ~case.charges(np.maximum(today, fare))
     free = case.directions["route_id"][is_free & case.directions["optimised"].to_numpy(bool)]
@@ -150,7 +173,7 @@ def fare_remarks(
         "Fares are stuck at zero on {}: bounds are multiples of today's free ride, "
         "unless max_fare is set"
     )
-    yield from counted(sentence, "route", free)
+    yield from (Notice(said, "max_fare") for said in counted(sentence, "route", free))
 
 
 def shown_amount(value: float) -> str:

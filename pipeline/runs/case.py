@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Basis(NamedTuple):
-    """What a feed's model was made from, and a scenario starts from. All of the first period."""
+    """What a feed's first period was modelled from. A scenario starts from it."""
 
     service: "Service"
     fares: "TodayFares"
@@ -70,7 +70,7 @@ class Case:
 
     @property
     def timetable(self) -> Timetable | None:
-        """For what all periods share."""
+        """The first period's timetable, for the stops and routes that all periods share."""
         return self.timetables[0] if self.timetables else None
 
     @property
@@ -79,12 +79,12 @@ class Case:
 
     @property
     def hours(self) -> float:
-        """What turns a figure of the mean hour into one in the unit of the study's limits."""
+        """The hours of service in a year, or 1 if the study is not of a year."""
         return sum(one.period.hours_per_year for one in self.timetables) if self.has_year else 1.0
 
     @property
     def side(self) -> Ints:
-        """As `way`, but where the `paper` preset makes each pattern a way, its direction."""
+        """As `way`, but the `paper` preset's patterns of one direction count as one."""
         is_split = self.directions["variant"].any()
         return self.directions["direction"].to_numpy() if is_split else self.way
 

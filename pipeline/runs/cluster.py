@@ -25,11 +25,13 @@ def solve_on_cluster(
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError('Running on Dask needs the extra: pip install ".[dask]".') from None
+        raise InputError(
+            'Running on Dask needs the extra: pip install ".[dask]".', "dask"
+        ) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
+        raise InputError(f"No Dask scheduler answers at {address}: {error}", "dask") from None
     with client:
         inputs = {path for study in studies for path in study.files}
         labels = {path: f"input-{number}" for number, path in enumerate(inputs)}
@@ -44,7 +46,7 @@ def solve_on_cluster(
 
 
 def _as_text(study: Study, labels: dict[Path, str]) -> str:
-    """With labels for its paths: a worker on Linux cannot even load a path from Windows."""
+    """The study as JSON, with labels for paths, since Linux cannot load a Windows path."""
     labelled = study.with_paths(lambda path: Path(labels[path]))
     return labelled.model_dump_json(exclude_unset=True, warnings=False)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -16,44 +15,47 @@ from ...engine.assignment.year import YearAssignment, YearModel
 from ...engine.optimise.goal import OBJECTIVES, mean_fares
 from ...engine.optimise.limit_report import LimitReport
 from ...engine.optimise.search import Optimum
+from ...schema.annual import annual_totals
+from ...schema.summary import (
+    ClassFigures,
+    Gain,
+    HourFigures,
+    Limit,
+    OptionalPlanFigures,
+    PlanFigures,
+    RangeEnd,
+)
 from .case import Case
 from .problem import hours_in
 from .run import Run
 
-# Side figures are shown to four or five digits, so their equilibria need not be as tight.
+# A gain's parts and range are shown to four or five digits, so their equilibria can be loose.
 SIDE_TOLERANCE = 1e-6
-_ANNUAL = (
-    "trips",
-    "boardings",
-    "revenue",
-    "operating_cost",
-    "profit",
-    "vehicle_hours",
-    "vehicle_km",
-)
 
 
-def totals(run: Run, name: str) -> dict[str, Any]:
-    """Those of the mean hour, but the fleet and the fullest hop are the peak's."""
+def totals(run: Run, name: str) -> PlanFigures:
+    """A plan's figures for the mean hour. The fleet and the fullest hop are those of the peak."""
     case, plan = run.case, run.plans[name]
     hours = [_hourly(*pair) for pair in zip(plan.periods, case.today.periods, strict=True)]
     mean = {key: float(plan.model.weights @ [one[key] for one in hours]) for key in hours[0]}
     mean |= {key: max(one[key] for one in hours) for key in ("fleet", "max_load_factor")}
     mean["operating_cost"] = plan.operating_cost
     worst = max((period.outcome for period in plan.periods), key=lambda outcome: outcome.error)
-    figures: dict[str, Any] = _with_ratios(mean) | {
+    hour = _with_ratios(mean)
+    year: OptionalPlanFigures = {"year": annual_totals(hour, case.hours)} if case.has_year else {}
+    return {
+        **hour,
+        **year,
         "converged": run.converged(name),
         "equilibrium": {"iterations": worst.iterations, "error": worst.error},
         "share_at_bound": _share_at_bound(run, name),
+        "periods": dict(zip(case.period_names, map(_with_ratios, hours), strict=True)),
+        "classes": _by_class(case, plan),
     }
-    if case.has_year:
-        figures["year"] = {key: case.hours * figures[key] for key in _ANNUAL}
-    figures["periods"] = dict(zip(case.period_names, map(_with_ratios, hours), strict=True))
-    return figures | {"classes": _by_class(case, plan)}
 
 
 def _hourly(plan: Assignment, today: Assignment) -> dict[str, float]:
-    """Figures that add up over periods."""
+    """One period's figures, before any ratio is taken."""
     network = plan.network
     return {
         "revenue": plan.revenue,
@@ -71,41 +73,46 @@ def _hourly(plan: Assignment, today: Assignment) -> dict[str, float]:
     }
 
 
-def _with_ratios(sums: dict[str, float]) -> dict[str, Any]:
+def _with_ratios(sums: dict[str, float]) -> HourFigures:
     revenue, cost, trips = sums["revenue"], sums["operating_cost"], sums["trips"] or float("inf")
     return {
         "profit": revenue - cost,
         "revenue": revenue,
         "operating_cost": cost,
         "cost_recovery": revenue / cost if cost else None,
-        **{
-            key: sums[key] for key in ("trips", "boardings", "fleet", "vehicle_km", "vehicle_hours")
-        },
+        "trips": sums["trips"],
+        "boardings": sums["boardings"],
+        "fleet": sums["fleet"],
+        "vehicle_km": sums["vehicle_km"],
+        "vehicle_hours": sums["vehicle_hours"],
         "average_fare": sums["paid"] / trips,
         "average_wait_minutes": sums["waiting"] / trips,
-        **{key: sums[key] for key in ("max_load_factor", "surplus_change", "trips_without_path")},
+        "max_load_factor": sums["max_load_factor"],
+        "surplus_change": sums["surplus_change"],
+        "trips_without_path": sums["trips_without_path"],
     }
 
 
-def _by_class(case: Case, plan: YearAssignment) -> dict[str, dict[str, float | None]]:
-    columns = {
-        "trips": plan.by_class(lambda flows: flows.trips),
-        "boardings": plan.by_class(lambda flows: flows.boardings),
-        "revenue": plan.by_class(lambda flows: flows.revenue),
-        "average_fare": mean_fares(plan),
-        "surplus_change": np.subtract(
-            *(of.by_class(lambda flows: flows.surplus) for of in (plan, case.today))
-        ),
-    }
+def _by_class(case: Case, plan: YearAssignment) -> dict[str, ClassFigures]:
+    trips = plan.by_class(lambda flows: flows.trips)
+    boardings = plan.by_class(lambda flows: flows.boardings)
+    revenue, fares = plan.by_class(lambda flows: flows.revenue), mean_fares(plan)
+    surplus, before = (of.by_class(lambda flows: flows.surplus) for of in (plan, case.today))
     return {
-        group.name: {key: float(values[number]) for key, values in columns.items()}
-        | {"pass_price": float(plan.plan.pass_price[number]) if group.holds_pass else None}
+        group.name: {
+            "trips": float(trips[number]),
+            "boardings": float(boardings[number]),
+            "revenue": float(revenue[number]),
+            "average_fare": float(fares[number]),
+            "surplus_change": float(surplus[number] - before[number]),
+            "pass_price": float(plan.plan.pass_price[number]) if group.holds_pass else None,
+        }
         for number, group in enumerate(case.classes)
     }
 
 
 def _share_at_bound(run: Run, name: str) -> float:
-    """Of the directions that may change, in each period in which they run."""
+    """The share of the directions that may change which sit on a bound, over all periods."""
     if name not in run.optima:
         return 0.0
     network, held = run.case.model.network, run.optima[name].directions_at_bounds
@@ -114,10 +121,10 @@ def _share_at_bound(run: Run, name: str) -> float:
     return float(np.any(list(held.values()), axis=0)[free].mean()) if free.any() else 0.0
 
 
-def search_figures(optimum: Optimum, case: Case, objective: Criterion) -> dict[str, Any]:
+def search_figures(optimum: Optimum, case: Case, objective: Criterion) -> OptionalPlanFigures:
     today = case.today
     rise = [replace(optimum.rise, name="max_fare_rise")] if optimum.rise else []
-    figures: dict[str, Any] = {
+    figures: OptionalPlanFigures = {
         "search": {"evaluations": optimum.evaluations, "converged": optimum.converged},
         "limits": [_limit(report, case) for report in optimum.limits + rise],
     }
@@ -131,12 +138,11 @@ def search_figures(optimum: Optimum, case: Case, objective: Criterion) -> dict[s
     return figures
 
 
-def _limit(report: LimitReport, case: Case) -> dict[str, Any]:
-    """In the study's units: with periods, totals and prices are for a year."""
+def _limit(report: LimitReport, case: Case) -> Limit:
+    """A limit in the study's units. With periods, totals and prices are for a year."""
     hours = hours_in(report.name, case)
-    return {
+    figures: Limit = {
         "name": report.name,
-        **({} if report.riders is None else {"class": case.classes[report.riders].name}),
         "limit": hours * report.limit,
         "value": hours * report.value,
         "today": hours * report.today,
@@ -144,6 +150,9 @@ def _limit(report: LimitReport, case: Case) -> dict[str, Any]:
         "shadow_price": report.shadow_price * case.hours / hours,
         "per": "year" if case.has_year else "hour",
     }
+    if report.riders is not None:
+        figures["class"] = case.classes[report.riders].name
+    return figures
 
 
 def _fares(flows: Flows) -> Floats:
@@ -157,20 +166,22 @@ def _fares(flows: Flows) -> Floats:
 class Comparison:
     """Sets plans beside today, at the study's elasticity and at lower and higher ones."""
 
+    WARNING = "An equilibrium behind a plan's `gain` or `range` did not converge."
+
     def __init__(self, case: Case, factors: tuple[float, float]) -> None:
         self._case = case
         self._factors = dict(zip(("low", "high"), factors, strict=True))
         self._at_factor = cache(self._today_at)
         self.converged = True
 
-    def figures(self, plan: YearAssignment, objective: Criterion) -> dict[str, Any]:
+    def figures(self, plan: YearAssignment, objective: Criterion) -> OptionalPlanFigures:
         ranges = {
             name: self._at_elasticity(plan, objective, f) for name, f in self._factors.items()
         }
         return {"gain": self._gain(plan, objective), "range": ranges}
 
-    def _gain(self, plan: YearAssignment, objective: Criterion) -> dict[str, float]:
-        """Each part is the mean of making that change first and last (its Shapley value)."""
+    def _gain(self, plan: YearAssignment, objective: Criterion) -> Gain:
+        """The gain and its parts. Each is the mean of making that change first and last."""
         model, today, value = self._case.model, self._case.today, objective.of
         if plan.model is not model:
             fares_only = self._at_fares_of(plan, today, objective)
@@ -209,9 +220,7 @@ class Comparison:
         revenue = shifted.weights @ (trips * more_received).sum(axis=(1, 2))
         return objective.of(found) + objective.profit * float(revenue)
 
-    def _at_elasticity(
-        self, plan: YearAssignment, objective: Criterion, factor: float
-    ) -> dict[str, float]:
+    def _at_elasticity(self, plan: YearAssignment, objective: Criterion, factor: float) -> RangeEnd:
         model, today = self._at_factor(factor)
         if plan.model is not self._case.model:
             periods = map(Model.with_riders_of, plan.model.periods, model.periods)
@@ -226,7 +235,7 @@ class Comparison:
         }
 
     def _today_at(self, factor: float) -> tuple[YearModel, dict[Criterion, float]]:
-        """Today's trips stay as they are, but riders' surplus does not."""
+        """The model at another elasticity, and today's objectives in it. Only surplus differs."""
         model, today = scale_elasticity(self._case.today, factor), self._case.today
         found = model.assign(today.plan, today.choices, today, SIDE_TOLERANCE)
         return model, {objective: objective.of(found) for objective in OBJECTIVES.values()}

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Bools, Floats, max_by, min_by, ratio
 from ...engine.assignment.year import YearAssignment
 from ...engine.optimise.decisions import DecisionBounds
-from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal
+from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal, load_ceilings
 from ...engine.plan import Plan
 from ...engine.variables import FIXED
 from ...schema.labels import PER, PERIODS
@@ -18,18 +18,21 @@ from .advice import shown_amount
 from .case import Case
 from .problem import bounds_of, goal_of, hours_in
 
-# A plan table's figures have been through text.
+# A plan table's figures are rounded, so they may miss a bound by this much.
 _SLACK = 1e-6
+# Where the study sets no limit, a load is flagged once it is this far above full or today's.
 _NOTICED_LOAD = 0.005
 
 
 class Flag(NamedTuple):
+    """A sentence on one thing that an edited plan breaks, and the route that it concerns."""
+
     text: str
     route_id: str | None = None
 
 
 class Flags:
-    """Totals are always checked, and a route only where it differs from the plan it began from."""
+    """Checks edited plans. A route's bounds are checked only where the edits change it."""
 
     def __init__(
         self,
@@ -51,7 +54,7 @@ class Flags:
         ]
 
     def of_routes(self, edited: Plan, start: Plan) -> list[Flag]:
-        """Those that need no equilibrium."""
+        """The flags on headways and fares, which need no equilibrium."""
         return [*self._headways(edited, start), *self._fares(edited, start)]
 
     def _totals(self, edited: YearAssignment) -> Iterator[Flag]:
@@ -73,15 +76,14 @@ class Flags:
             yield Flag(f"The {said.label.lower()} allowed is {bound}, and this plan has {value}.")
 
     def _overloads(self, edited: YearAssignment) -> Iterator[Flag]:
-        """Past the study's limit, or past full where none applies. Today's load is allowed."""
-        network, limit = self._network, self._study.max_load
-        today, load = (
-            year.stacked(lambda period: period.call_load_factor)
-            for year in (self._case.today, edited)
-        )
-        most = np.maximum(today, 1.0) + _NOTICED_LOAD
+        """Routes that are fuller than today, and above the study's limit or else above full."""
+        network, limit, today = self._network, self._study.max_load, self._case.today
+        most = load_ceilings(today, 1.0) + _NOTICED_LOAD
         if limit is not None:
-            most = np.where(network.owned[network.calls.line], today.clip(limit) + _SLACK, most)
+            most = np.where(
+                network.owned[network.calls.line], load_ceilings(today, limit) + _SLACK, most
+            )
+        load = edited.stacked(lambda period: period.call_load_factor)
         over = (load * (load > most)).max(axis=0)
         load = max_by(network.direction[network.calls.line], over, network.direction_count)
         for worst in self._worst(load > 0, load):
@@ -137,7 +139,7 @@ class Flags:
             yield self._flag(one, f"charges {lowest[one]:,.2f}, and {allows}.")
 
     def _worst(self, directions: Bools, size: Floats) -> list[int]:
-        """Of these directions, each route's one of the greatest size."""
+        """For each route among these directions, its direction with the greatest `size`."""
         group, found = self._case.directions["route_group"].to_numpy(), np.flatnonzero(directions)
         return list({group[one]: int(one) for one in found[np.argsort(size[found])]}.values())
 

@@ -38,21 +38,33 @@ _FOR_FEEDS_ONLY = {
 def build_network_case(study: Study, file: NetworkFile, solver: Solver, notes: Notes) -> Case:
     for key in sorted(_FOR_FEEDS_ONLY):
         if getattr(study, key) != Study.model_fields[key].default:
-            raise InputError(f"{key} applies to GTFS feeds, and {study.source.name} is not one.")
+            raise InputError(
+                f"{key} applies to GTFS feeds, and {study.source.name} is not one.", key
+            )
     file = _overridden(file, study, notes)
     directions = _directions(file, study)
     settings = merge_route_settings(study, directions, notes)
     if any(route.fare is not None for route in settings.values()):
-        raise InputError("A network file holds its own fares: change them there, or use what_if.")
+        raise InputError(
+            "A network file holds its own fares: change them there, or use what_if.",
+            "routes",
+            "what_if",
+        )
     if any(route.ticket_group or route.route_group for route in settings.values()):
-        raise InputError("ticket_group and route_group apply to GTFS feeds, not to network files.")
+        raise InputError(
+            "ticket_group and route_group apply to GTFS feeds, not to network files.",
+            "routes",
+            "ticket_group",
+            "route_group",
+        )
     file = _with_route_settings(file, settings)
     discount = file.parameters.transfer_discount or 0.0
     by_km = any(route.fare_per_km for route in file.routes)
     if by_km and discount and STRUCTURES.get(study.fares, FLAT).follows_today:
         raise InputError(
             "A transfer_discount spares the file's fare_per_km, and would not spare a multiple of "
-            "it; optimise distance fares instead."
+            "it; optimise distance fares instead.",
+            "transfer_discount",
         )
 
     number = {stop: index for index, stop in enumerate(file.stops)}
@@ -90,7 +102,7 @@ def build_network_case(study: Study, file: NetworkFile, solver: Solver, notes: N
 
 
 def _overridden(file: NetworkFile, study: Study, notes: Notes) -> NetworkFile:
-    """The file as the study has it, so that one saved with a plan gives that plan's figures."""
+    """The file with the study's settings in it, so that a plan's own file gives its figures."""
     given = file.parameters
     same_name = ("theta", "crowding_minutes", "crowding_power", "cost_per_km")
     parameters: dict[str, Any] = {key: notes.resolve(key, getattr(given, key)) for key in same_name}
@@ -145,7 +157,9 @@ def _with_curves(file: NetworkFile, demand: Demand, notes: Notes) -> NetworkFile
 def _directions(file: NetworkFile, study: Study) -> pd.DataFrame:
     ids = [route.id for route in file.routes]
     for unknown in sorted(set(study.optimize_routes) - set(ids)):
-        raise InputError(f"optimize_routes names {unknown!r}, which is not a route.")
+        raise InputError(
+            f"optimize_routes names {unknown!r}, which is not a route.", "optimize_routes"
+        )
     return pd.DataFrame(
         {
             "route_id": ids,
@@ -232,7 +246,10 @@ def _with_elasticity(model: Model, wanted: float) -> Model:
     riders = today.periods[0].riders
     lost = float(model.demand.trips_slope(riders.pair_trips) @ riders.pair_fare)
     if not lost:
-        raise InputError("fare_elasticity cannot be set: today's fares or slopes are all zero.")
+        raise InputError(
+            "fare_elasticity cannot be set: today's fares or slopes are all zero.",
+            "fare_elasticity",
+        )
     return scale_elasticity(today, wanted * today.trips / lost).periods[0]
 
 

@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools, Floats, Ints, max_by, min_by
+from ...common.arrays import Bools, Floats, Ints, max_by, min_by, ratio, sum_by
 from ...common.errors import InputError
 from ...engine.fares import FLAT, Fares, FareStructure, Terms, structure_in
+from ...engine.optimise.headways import way_frequencies
 from ...engine.plan import Plan
 from ..settings.planning import RouteChange
 from .case import Case
 
 
 class Kept(NamedTuple):
-    """Today's plan with only the changes made, which a search is to leave alone.
+    """Today's plan with the user's edits, which a search must leave alone.
 
     Attributes:
         frequency: whether each direction's (columns) is kept in each period (rows).
@@ -48,7 +49,7 @@ class PlanEditor:
         return Plan(fares, self._frequency, self.off_peak, self.pass_price)
 
     def kept(self) -> Kept:
-        """What has been changed or locked."""
+        """The parts of the plan that have been changed or locked."""
         today, fares = self._case.model.today, self._keeps_fares
         by_journey = self._case.model.periods[0].demand.journey_fare is not None
         if by_journey and any(self._fares[one][0].follows_today for one in np.flatnonzero(fares)):
@@ -67,7 +68,7 @@ class PlanEditor:
     def directions(
         self, route_id: str, direction: float = math.nan, variant: float = math.nan
     ) -> Ints:
-        """Those of a route, or just the ones with this `direction` and `variant`."""
+        """The directions of a route, or just the ones with this `direction` and `variant`."""
         found: Ints = np.flatnonzero(self._route_ids == route_id)
         if not len(found):
             raise InputError(f"no route {route_id!r} runs in the window studied.")
@@ -83,7 +84,7 @@ class PlanEditor:
         return self._case.stops.iloc[self._case.position_stop[start:end]]
 
     def periods(self, name: str | None) -> list[int]:
-        """The one with this name, or else all."""
+        """The number of the period with this name, or of every period if there is no name."""
         names = self._case.period_names
         if name and name not in names:
             raise InputError(f"there is no period {name!r}; the study has {', '.join(names)}.")
@@ -108,7 +109,7 @@ class PlanEditor:
         self._fares[direction], self._keeps_fares[direction] = (structure, terms), True
 
     def scale_fares(self, direction: int, factor: float, step: float = 0.0) -> None:
-        """Keep the structure. With a `step`, the new fares are rounded to it."""
+        """Multiply a direction's fares. With a `step`, the new fares are rounded to it."""
         structure, terms = self._fares[direction]
         terms = terms.times(factor)
         self.set_fares(direction, structure, terms._replace(step=step or terms.step))
@@ -134,18 +135,20 @@ class PlanEditor:
             self._keeps_frequency[:, route] = self._keeps_fares[route] = True
 
     def _set_route_frequency(self, route: Ints, frequency: float, period: str | None) -> None:
-        """In the busier direction of the route, whichever `route_id`s make it up."""
-        case = self._case
+        """Give the route's busier way this frequency, whichever `route_id`s make it up."""
+        case, way = self._case, self._case.side[route]
         for number in self.periods(period):
             today = self._network.by_direction(case.model.today.frequency[number])[route]
-            busiest = np.bincount(case.side[route], today).max()
-            shares = today / busiest if busiest else np.ones(len(route))
-            for each, share in zip(route.tolist(), shares, strict=True):
-                if busiest or period or case.network_file:
-                    self.set_frequency(each, frequency * share, case.period_names[number])
+            new = np.full(len(route), frequency)
+            if today.any():
+                now = sum_by(way, today, way.max() + 1)
+                new = way_frequencies(now, new[:1])[0, way] * ratio(today, now[way])
+            if today.any() or period or case.network_file:
+                for each, own in zip(route.tolist(), new, strict=True):
+                    self.set_frequency(each, own, case.period_names[number])
 
     def _set_fare_breaks(self, direction: int, breaks: Mapping[str, float]) -> None:
-        """Each fare holds from its stop to the next one named."""
+        """Set sectional fares. Each holds from its stop to the next one named."""
         stops = self.stops(direction)
         where = f"route {self._route_ids[direction]}"
         where += f", direction {self._case.directions['direction'].iloc[direction]},"
@@ -163,9 +166,9 @@ class PlanEditor:
                 )
             fares[:first] = np.where(np.isfinite(dearest), dearest, np.nan)
         fares = np.asarray(pd.Series(fares).ffill().bfill())
-        # The coin still rounds off-peak fares, unless it would change a fare that was typed.
-        in_coins = Terms(fares, step=self._fares[direction][1].step)
-        step = in_coins.step if np.allclose(in_coins.posted(fares)[0], fares, 1e-9, 0) else 0.0
+        # The fare step still rounds off-peak fares, unless it would change a fare that was typed.
+        rounded = Terms(fares, step=self._fares[direction][1].step)
+        step = rounded.step if np.allclose(rounded.posted(fares)[0], fares, 1e-9, 0) else 0.0
         self.set_fares(direction, *structure_in({"fare": fares, "fare_step": step}))
 
     def _boarding_fares(self, direction: int) -> tuple[Floats, Floats]:
@@ -179,7 +182,7 @@ class PlanEditor:
 
 
 def _frequencies(change: RouteChange) -> list[tuple[str | None, float]]:
-    """By period, or None for all. A later one overrides an earlier."""
+    """A change's frequencies, each with its period or None for all. The later override."""
     frequency = 60 / change.headway if change.headway else change.frequency
     found = [(change.period, frequency)] if frequency else []
     for period, minutes in change.headways.items():

@@ -1,15 +1,14 @@
 """The plans that a study gives: tables that a planner can edit, and what-ifs."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.tables import column_name, columns_of, read_numbers, read_table
 from ...common.tables.cells import unguard
 from ...engine.fares import structure_in
@@ -37,7 +36,7 @@ def read_plan(case: Case, path: Path) -> Plan:
     }
     table = _read(path, list(passes))
     editor = PlanEditor(case, case.model.today)
-    try:
+    with concerning(prefix=f"{path.name}: "):
         for column, number in passes.items():
             for price in _only(table, column, "the table"):
                 editor.pass_price[number] = price
@@ -47,8 +46,6 @@ def read_plan(case: Case, path: Path) -> Plan:
             for index in editor.directions(route, direction, variant):
                 _apply(editor, index, rows)
         return editor.plan()
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
 
 
 def _read(path: Path, passes: list[str]) -> pd.DataFrame:
@@ -141,16 +138,16 @@ def given_plans(
         name = re.sub(r"[^\w-]+", "_", path.stem.removesuffix(".plan").lower())[:60]
         while name in {*taken, *plans, *reserved}:
             name += "_table"
-        plans[name] = read(case, path)
+        with concerning("plan"):
+            plans[name] = read(case, path)
     off_peak = (
         study.off_peak_factor if isinstance(study.off_peak_factor, float) and not taken else None
     )
     if study.what_if or study.what_if_base or off_peak:
-        base = read(case, study.what_if_base) if study.what_if_base else case.model.today
-        editor = _edited(study, case, base)
+        editor = _edited(study, case, read)
         if off_peak:
             editor.off_peak[case.directions["optimised"].to_numpy(bool)] = off_peak
-        with _in_what_if():
+        with concerning("what_if", prefix="what_if: "):
             plans["what_if"] = editor.plan()
     return plans
 
@@ -159,21 +156,14 @@ def kept_changes(study: Study, case: Case) -> Kept:
     """What a search must leave as the what-if has it: nothing, without `optimize_rest`."""
     if not study.optimize_rest:
         return PlanEditor(case, case.model.today).kept()
-    base = read_plan(case, study.what_if_base) if study.what_if_base else case.model.today
-    return _edited(study, case, base).kept()
+    return _edited(study, case, read_plan).kept()
 
 
-def _edited(study: Study, case: Case, base: Plan) -> PlanEditor:
+def _edited(study: Study, case: Case, read: Callable[[Case, Path], Plan]) -> PlanEditor:
+    with concerning("what_if_base"):
+        base = read(case, study.what_if_base) if study.what_if_base else case.model.today
     editor = PlanEditor(case, base)
-    with _in_what_if():
+    with concerning("what_if", prefix="what_if: "):
         for route_id, change in study.what_if.items():
             editor.change(route_id, change)
     return editor
-
-
-@contextmanager
-def _in_what_if() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"what_if: {error}") from None

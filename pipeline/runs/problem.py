@@ -23,8 +23,9 @@ from ...engine.optimise.goal import (
     mean_fares,
     size_of,
 )
-from ...engine.optimise.rounding.neighbourhood import RoundNumbers
+from ...engine.optimise.rounding.moves import RoundNumbers
 from ...engine.variables import FIXED, Span
+from ...schema import labels
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -36,14 +37,11 @@ LEAST_FREQUENCY = 1e-3
 
 
 class LimitKind(NamedTuple):
+    """How the setting of a limit becomes the engine's `Limit`."""
+
     criterion: Criterion
     is_floor: bool = False
     limit: type[Limit] = Limit
-
-    @property
-    def is_total(self) -> bool:
-        """Whether it adds up over the hours, so that a study of a year gives it for a year."""
-        return self.limit is Limit
 
 
 # By study key.
@@ -76,8 +74,8 @@ def goal_of(study: Study, case: Case) -> Goal:
 
 
 def hours_in(limit: str, case: Case) -> float:
-    """What turns the engine's value of a limit into the study's."""
-    return case.hours if limit in LIMITS and LIMITS[limit].is_total else 1.0
+    """The factor from the engine's hourly value of a limit to the study's value."""
+    return case.hours if labels.LIMITS[limit].is_total else 1.0
 
 
 def round_numbers_of(study: Study, case: Case, notes: Notes) -> RoundNumbers:
@@ -94,7 +92,10 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
     if study.area and not case.directions["optimised"].any():
         raise InputError(
             "Every route that plans might change crosses the edge of the area. Give a larger area, "
-            "set optimize_crossing, or name routes in optimize_routes."
+            "set optimize_crossing, or name routes in optimize_routes.",
+            "area",
+            "optimize_crossing",
+            "optimize_routes",
         )
     routes, kept = _settings_by_direction(study, case), kept_changes(study, case)
     routes["lock_fare"] |= kept.fares
@@ -108,7 +109,9 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
         for route in routes.loc[routes[f"min_{kind}"] > routes[f"max_{kind}"], "route_id"]:
             raise InputError(f"The lowest {kind} allowed on route {route} is above the highest.")
     if study.distance_cap is not None and study.boarding_charge > study.distance_cap:
-        raise InputError("boarding_charge is above distance_cap.")
+        raise InputError(
+            "boarding_charge is above distance_cap.", "boarding_charge", "distance_cap"
+        )
     factors = _frequency_factors(study, case, routes, kept.frequency, notes)
     alike = _alike_directions(case)
     group = _fare_groups(study, routes, alike)
@@ -172,7 +175,7 @@ def _frequency_factors(
 
 
 def _fare_groups(study: Study, routes: pd.DataFrame, unit: Iterable[object]) -> Ints:
-    """Directions that name no group share a fare only with those of the same `unit`."""
+    """Number the directions that share a fare: by their `fare_group`, or else by `unit`."""
     alone = pd.Series([f"unit {name}" for name in unit])
     named = ("group " + routes["fare_group"].astype("string")).fillna(alone)
     group = np.zeros(len(routes), int) if study.single_fare else pd.factorize(named)[0]
@@ -199,7 +202,8 @@ def _off_peak_bounds(
         return None
     if not any(case.model.off_peak):
         raise InputError(
-            "off_peak_factor needs an off-peak period: use periods, and mark one off_peak."
+            "off_peak_factor needs an off-peak period: use periods, and mark one off_peak.",
+            "off_peak_factor",
         )
     return (min((multiples or (1.0,))[0], 1.0), 1.0) if factor == "optimise" else (factor, factor)
 

@@ -7,9 +7,10 @@ from ...common.progress import Progress
 from ...engine.assignment.year import YearAssignment
 from ...engine.conflicts import LimitsInfeasibleError, RouteInfeasibleError
 from ...engine.fares import STRUCTURES, FareStructure
-from ...engine.optimise.search import Optimum, Options, Search
+from ...engine.optimise.search import Optimum, Search, SearchOptions
 from ...engine.threads import one_blas_thread
 from ...schema.labels import SCENARIO
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
@@ -20,6 +21,7 @@ from .plan_table import given_plans
 from .prepare import prepare
 from .problem import bounds_of, goal_of, round_numbers_of
 
+# The fractions of a run's progress between which it searches.
 SEARCH_BEGINS, SEARCH_ENDS = 0.1, 0.85
 
 
@@ -37,10 +39,9 @@ class Run:
 
     def __post_init__(self) -> None:
         if self.study.scenario and not self.scenario:
-            self.notes.warn(
-                f"The scenario, {self.study.scenario.name}, is left out: only the command assign "
-                "evaluates another network."
-            )
+            left_out = f"The scenario, {self.study.scenario.name}, is left out"
+            why = "only the command assign evaluates another network."
+            self.notes.warn(Notice(f"{left_out}: {why}", "scenario"))
 
     def converged(self, name: str) -> bool:
         """Whether a plan's equilibrium converged, and any search for it too."""
@@ -79,7 +80,8 @@ def _scenario(study: Study, case: Case, notes: Notes, progress: Progress) -> Cas
     if not case.basis:
         raise InputError(
             f"{study.source.name} is a network file, whose zones have no place on the map; "
-            "a scenario needs a GTFS feed as the source."
+            "a scenario needs a GTFS feed as the source.",
+            "scenario",
         )
     # As in `prepare`, a network file is spared the GIS libraries.
     from .scenario import build_scenario
@@ -100,11 +102,11 @@ def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: P
     goal = goal_of(study, case)
     today = goal.objective.of(case.today)
 
-    def watch(tried: YearAssignment) -> None:
+    def report(tried: YearAssignment) -> None:
         progress.evaluated(name, goal.objective.of(tried) - today)
 
     round_numbers = round_numbers_of(study, case, run.notes)
-    options = Options(study.optimizer, study.effort, round_numbers, watch)
+    options = SearchOptions(study.optimizer, study.effort, round_numbers, report)
     bounds = bounds_of(study, case, run.notes)
     if study.optimize_rest and bounds.kept:
         flags = Flags(study, case).of_routes(bounds.kept, case.model.today)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.wording import counted, listed
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearModel
@@ -24,11 +24,9 @@ from .feed_case import network_of
 
 def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
     """The case of the scenario, whose own `today` is the forecast."""
-    try:
+    with concerning("scenario", prefix=f"In the scenario, {feed.name}: "):
         services, own = _services(case, basis, notes)
         model = _model(services, case, basis.zones, own)
-    except InputError as error:
-        raise InputError(f"In the scenario, {feed.name}: {error}") from None
     days = listed([day_name(day) for day in dict.fromkeys(s.timetable.date for s in services)])
     beside = f", with the feeds other than {notes.study.source.name}" * bool(
         notes.study.extra_feeds
@@ -43,7 +41,7 @@ def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
 
 
 def _services(case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], Notes]:
-    """And what there is to say of them, apart from what is said of today."""
+    """The scenario's service in each period, and notes of its own."""
     study, today = notes.study, basis.service
     imported = import_scenario(study, case.timetables, notes.checksum)
     timetables = knowing_routes_of(today.timetable, imported.timetables)
@@ -66,7 +64,9 @@ def _fares_where_none(fares: TodayFares, basis: Basis, notes: Notes) -> dict[str
         raise InputError(f"Its fares are in {fares.currency}, and today's are in {currency}.")
     if fares.has_any:
         if not basis.fares.has_any and "today_fare" in notes.resolved_study().assumed:
-            raise InputError("It has fares and today's feed has none; give today_fare.")
+            raise InputError(
+                "It has fares and today's feed has none; give today_fare.", "today_fare"
+            )
         return {}
     if not basis.fares.has_any:
         return {}

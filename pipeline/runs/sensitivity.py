@@ -51,7 +51,9 @@ def flow_sensitivities(
     else:
         raise InputError(f"{to!r} is not a decision; use frequency, fare or fare_per_km.")
     if to != "frequency" and flows.journey_fare is not None:
-        raise InputError("One route's fare has no meaning with journey_fares; set it to false.")
+        raise InputError(
+            "One route's fare has no meaning with journey_fares; set it to false.", "journey_fares"
+        )
 
     sensitivity, outcome = flow_sensitivity(at, d_frequency, d_fare)
     if not (outcome.converged and at.outcome.converged):

@@ -115,14 +115,19 @@ class NetworkFile(Settings):
         fares = Fares.of(first_position, [route.fares for route in self.routes])
         return PeriodPlan(fares, np.array([route.frequency for route in self.routes]))
 
-    def carrying(self, plan: PeriodPlan) -> dict[str, Any]:
-        """This file's content with `plan` in place of its own."""
+    def carrying(self, plan: PeriodPlan, by_stop: bool = False) -> dict[str, Any]:
+        """This file's content with `plan` in place of its own.
+
+        With `by_stop`, a flat fare is written as `stop_fares` too.
+        """
         content = self.model_dump(mode="json", exclude_none=True)
         for line, (route, written) in enumerate(zip(self.routes, content["routes"], strict=True)):
             for key in FARE_KEYS:
                 written.pop(key, None)
             written["frequency"] = float(plan.frequency[line])
             written |= _fare_keys(route, *plan.fares[line])
+            if by_stop and "fare" in written:
+                written["stop_fares"] = [written.pop("fare")] * len(route.minutes)
         return content
 
 

@@ -1,6 +1,7 @@
 """A network review: the best short list of changes from today, in numbers that can be published.
 
-`menu` lists every change that the standards allow. At a plan, `estimates` says what each would do,
-and `outlook` poses the choice among them as a `knapsack`. `search` steps from plan to plan, and
-`explain` ranks the changes of the best one and tries them under other assumptions.
+The method is sequential integer programming with a proximal penalty. Start with its main loop, in
+`sequential_mip`. `menu` lists the changes that the `standards` allow, and `local_model` estimates
+what each would do. `subproblem` poses the choice among them as a `knapsack`. `explain` ranks the
+changes of the best plan, and tries them under other assumptions.
 """

@@ -1,6 +1,7 @@
 """The fares that a review may give a route: today's rescaled, or new sections."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,13 +19,11 @@ from ...fares.ladder import fit_sections
 from ...variables import FIXED
 from ..decisions import fare_bounds_of
 from .levers import DirectionFares, Lever, Option, with_bounds_marked
-
-# Today's fares are tried at these multiples, as far as their bounds allow.
-FACTORS = np.arange(5, 300, 5) / 100
+from .standards import Standards
 
 
 class _Ladder(NamedTuple):
-    """One direction's fares by position: today's, and the least and most in coins."""
+    """One direction's fares by position: today's, and the lowest and highest round fares."""
 
     direction: int
     positions: Ints
@@ -37,9 +36,16 @@ class FareOptions:
     """A lever for each route, or for each group of routes whose fares move together."""
 
     def __init__(
-        self, today: YearAssignment, rules: FareRules, coin: float, route_share: Floats
+        self,
+        today: YearAssignment,
+        rules: FareRules,
+        standards: Standards,
+        route_share: Floats,
+        factor_step: float,
     ) -> None:
-        self._today, self._coin, self._bounds = today, coin, fare_bounds_of(rules, today)
+        self._today, self._standards, self._bounds = today, standards, fare_bounds_of(rules, today)
+        self._step = standards.fare_step
+        self._factors = np.arange(factor_step, 3, factor_step).round(10)
         network, rides, fare = today.network, self._bounds.rides, self._bounds.today_fare
         direction = network.position_direction
         dearest = max_by(rides.position, fare, len(direction))
@@ -61,28 +67,33 @@ class FareOptions:
             else:
                 self._ladders[lever] = [self._ladder(number) for number in directions.tolist()]
 
-    def rescaled(self, max_sections: int) -> Iterator[Option]:
+    def with_standards(self, standards: Standards) -> "FareOptions":
+        """These levers under other standards, which must have the same fare step."""
+        other = copy(self)
+        other._standards = standards
+        return other
+
+    def rescaled(self) -> Iterator[Option]:
         """Today's fares, up or down as a whole."""
         for lever, directions in self._tables.items():
             yield from self._distinct(lever, self._scaled_tables(lever, directions))
         for lever, ladders in self._ladders.items():
-            yield from self._distinct(lever, self._scaled_ladders(lever, ladders, max_sections))
+            yield from self._distinct(lever, self._scaled_ladders(lever, ladders))
 
-    def sectioned(
-        self, peak: Floats, weight: Floats, max_sections: int, least_worth: float
-    ) -> Iterator[Option]:
-        """The best sections, if the score is a parabola in each position's dial.
+    def sectioned(self, peak: Floats, weight: Floats) -> Iterator[Option]:
+        """Each route's best sections, if the score is a parabola in each position's fare factor.
 
-        It has this `peak`, and falls away by `weight` times the distance squared.
+        The parabola has this `peak`, and falls away by `weight` times the distance squared.
         """
         for lever, ladders in self._ladders.items():
             if len(lever.routes) == 1:
-                fuss = least_worth * lever.share
-                fares = [self._sections(one, peak, weight, max_sections, fuss) for one in ladders]
-                if (option := self._option(lever, ladders, fares, max_sections)) is not None:
+                penalty = self._standards.min_worth * lever.share
+                fares = [self._sections(one, peak, weight, penalty) for one in ladders]
+                if (option := self._option(lever, ladders, fares)) is not None:
                     yield option
 
     def _moving_together(self) -> list[Ints]:
+        """The directions of each lever: those joined by a route or by a fare group."""
         network, group = self._today.network, self._bounds.for_whole_routes().rules.group
         free = np.flatnonzero(group != FIXED)
         route = max_by(network.direction, network.route * 1.0, len(group)).astype(int)
@@ -92,7 +103,7 @@ class FareOptions:
         return [free[label == each] for each in np.unique(label)]
 
     def _span(self, today: Floats, direction: int) -> tuple[Floats, Floats]:
-        """The least and the most for rides with these fares today."""
+        """The lowest and highest fares allowed for rides that have these fares today."""
         rules = self._bounds.rules
         (low, high), least, most = self._bounds.near(today), rules.least, rules.most
         if np.isfinite(most[direction]):
@@ -106,54 +117,57 @@ class FareOptions:
         positions = np.arange(*self._today.network.first_position[direction : direction + 2])
         today = self._at_stop[positions]
         low, high = self._span(today, direction)
-        low, high = step_up(low, self._coin), step_down(high, self._coin)
+        low, high = step_up(low, self._step), step_down(high, self._step)
         # A fare is held up by the floors after it, and held down by the ceilings before it.
         low, high = np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
         return _Ladder(direction, positions, today, low, high)
 
-    def _scaled_ladders(self, lever: Lever, ladders: list[_Ladder], most: int) -> Iterator[Option]:
+    def _scaled_ladders(self, lever: Lever, ladders: list[_Ladder]) -> Iterator[Option]:
         today, low, high = (np.concatenate(part) for part in list(zip(*ladders, strict=True))[2:])
-        scaled = self._in_coins(np.outer(FACTORS[FACTORS != 1], today)).clip(low, high)
+        scaled = self._rounded(np.outer(self._factors[self._factors != 1], today)).clip(low, high)
         ends = np.cumsum([len(ladder.today) for ladder in ladders])[:-1]
         # Only one factor need pass the bounds, since all beyond it give the same fares.
         for fares in scaled[np.diff(scaled, axis=0, prepend=-1).any(axis=1)]:
-            if (option := self._option(lever, ladders, np.split(fares, ends), most)) is not None:
+            if (option := self._option(lever, ladders, np.split(fares, ends))) is not None:
                 yield replace(option, factor=round(float(fares.sum() / today.sum()), 2))
 
-    def _in_coins(self, fares: Floats) -> Floats:
-        return Terms(0.0, step=self._coin).posted(fares)[0]
+    def _rounded(self, fares: Floats) -> Floats:
+        return Terms(0.0, step=self._step).posted(fares)[0]
 
-    def _sections(
-        self, ladder: _Ladder, peak: Floats, weight: Floats, most: int, fuss: float
-    ) -> Floats:
+    def _sections(self, ladder: _Ladder, peak: Floats, weight: Floats, penalty: float) -> Floats:
+        """The fares that fit the parabolas best, if each new fare break costs `penalty`."""
         target = peak[ladder.positions] * ladder.today
         per_fare = ratio(weight[ladder.positions], ladder.today**2, 1.0)
         if (ladder.low > ladder.high).any():
             return ladder.today
         fits = [
-            fit_sections(target, per_fare, ladder.low, ladder.high, sections, self._coin)
-            for sections in range(1, min(most, len(target)) + 1)
+            fit_sections(target, per_fare, ladder.low, ladder.high, sections, self._step)
+            for sections in range(1, min(self._standards.max_sections, len(target)) + 1)
         ]
-        within = [fit for fit in fits if _keeps(ladder, fit)] or [ladder.today]
+        within = [fit for fit in fits if _is_allowed(ladder, fit)] or [ladder.today]
         return min(
-            within, key=lambda fit: per_fare @ (fit - target) ** 2 + fuss * _new_breaks(ladder, fit)
+            within,
+            key=lambda fit: per_fare @ (fit - target) ** 2 + penalty * _new_breaks(ladder, fit),
         )
 
-    def _option(
-        self, lever: Lever, ladders: list[_Ladder], fares: list[Floats], most_sections: int
-    ) -> Option | None:
+    def _option(self, lever: Lever, ladders: list[_Ladder], fares: list[Floats]) -> Option | None:
+        """The option with these fares. It is None if they are today's, or are not allowed."""
         pairs = [(ladder, own.round(10)) for ladder, own in zip(ladders, fares, strict=True)]
-        if not all(_keeps(*pair) and len(np.unique(pair[1])) <= most_sections for pair in pairs):
+        if not all(
+            _is_allowed(*pair) and self._standards.allows_sections(pair[1]) for pair in pairs
+        ):
             return None
-        dials = np.concatenate([ratio(own, ladder.today, 1.0) for ladder, own in pairs])
+        values = np.concatenate([ratio(own, ladder.today, 1.0) for ladder, own in pairs])
         first, first_today = zip(*((own[0], ladder.today[0]) for ladder, own in pairs), strict=True)
-        fuss = 1 + sum(_new_breaks(*pair) for pair in pairs)
-        fuss += len(set(first)) > len(set(first_today))
+        change_count = 1 + sum(_new_breaks(*pair) for pair in pairs)
+        change_count += len(set(first)) > len(set(first_today))
         posted = (
             DirectionFares(ladder.direction, SECTIONAL if np.ptp(own) else FLAT, Terms(own))
             for ladder, own in pairs
         )
-        return None if np.allclose(dials, 1) else Option(lever, dials, fuss, tuple(posted))
+        return (
+            None if np.allclose(values, 1) else Option(lever, values, change_count, tuple(posted))
+        )
 
     def _scaled_tables(self, lever: Lever, directions: Ints) -> Iterator[Option]:
         bounds, fares = self._bounds, self._today.plan.fares
@@ -164,20 +178,20 @@ class FareOptions:
         ridden, riders = bounds.ridden.fare[taken], bounds.ridden.flow[taken]
 
         def fits(factor: float) -> bool:
-            new = self._in_coins(factor * today)
-            return bool(((new >= low - self._coin / 2) & (new <= high + 1e-9)).all())
+            new = self._rounded(factor * today)
+            return bool(((new >= low - self._step / 2) & (new <= high + 1e-9)).all())
 
-        factors = [factor for factor in FACTORS if factor != 1 and fits(factor)]
-        # Rounding to coins may take the last step past the ceiling, so go as near as it can.
+        factors = [factor for factor in self._factors if factor != 1 and fits(factor)]
+        # Rounding may take the last step past the ceiling, so add the last whole per cent below.
         factors += [*filter(fits, max([*factors, 1.0]) + np.arange(4, 0, -1) / 100)][:1]
         for factor in np.round(factors, 2).tolist():
             paid = float(riders @ ridden)
-            dial = float(riders @ self._in_coins(factor * ridden)) / paid if paid else factor
+            mean_factor = float(riders @ self._rounded(factor * ridden)) / paid if paid else factor
             scaled = (
-                DirectionFares(d, fares[d][0], fares[d][1].times(factor)._replace(step=self._coin))
+                DirectionFares(d, fares[d][0], fares[d][1].times(factor)._replace(step=self._step))
                 for d in directions.tolist()
             )
-            yield Option(lever, np.full(len(lever.entries), dial), 1, tuple(scaled), factor)
+            yield Option(lever, np.full(len(lever.entries), mean_factor), 1, tuple(scaled), factor)
 
     @staticmethod
     def _distinct(lever: Lever, options: Iterator[Option]) -> list[Option]:
@@ -185,7 +199,7 @@ class FareOptions:
         return with_bounds_marked(distinct, np.ones(len(lever.entries)))
 
 
-def _keeps(ladder: _Ladder, fares: Floats) -> bool:
+def _is_allowed(ladder: _Ladder, fares: Floats) -> bool:
     within = (fares >= ladder.low - 1e-9) & (fares <= ladder.high + 1e-9)
     return bool(within.all() and (np.diff(fares) <= 1e-9).all())
 

@@ -16,10 +16,6 @@ from scipy import sparse
 
 from ....common.arrays import Bools, Floats, Ints
 
-# What a unit of excess over a limit costs, where no choice keeps them all.
-BREACH = 100.0
-# How many options in doubt the integer solver may choose among.
-CORE = 150
 # The solver's tolerances are absolute, and gains are small shares of today's totals.
 _SCALE = 1e3
 _OPTIONS = {
@@ -28,7 +24,7 @@ _OPTIONS = {
     "mip_max_nodes": 2000,
     "mip_rel_gap": 2e-3,
     "mip_abs_gap": 1e-6 * _SCALE,
-    # Nodes are so cheap that cleverness at each costs more than it saves.
+    # Nodes are so cheap that strong branching, cuts and restarts cost more than they save.
     "mip_pscost_minreliable": 0,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
@@ -45,31 +41,36 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """Attributes:
+    """The integer program of one step.
 
-    gain, lever: of each option. The first options are each lever's setting today.
-    size, caution: the move to each option takes their product from its gain.
-    touches: a one for each option (rows) and each route that it changes.
-    route_cost: what changing each route at all takes from the gain.
-    vehicle_cost: likewise for each vehicle of the peak.
-    limits: a row each. They may be broken, at a price, if nothing keeps them.
-    rules: these may not, and today keeps them.
+    Attributes:
+        gain, lever: of each option. The first options are each lever's setting today.
+        distance, proximal_weight: their product is taken from each option's gain.
+        touches: a one for each option (rows) and each route that it changes.
+        route_cost: what changing each route at all takes from the gain.
+        vehicle_cost: what each vehicle of the peak fleet takes from the gain.
+        limits: soft constraints, of one row each. They are broken only if no choice keeps them.
+        rules: hard constraints. Today's plan keeps them.
+        breach_cost: what a unit of excess over a limit takes from the gain.
+        core_size: how many options the integer solver gets, besides those that the relaxation took.
     """
 
     gain: Floats
     lever: Ints
-    size: Floats
-    caution: float
+    distance: Floats
+    proximal_weight: float
     touches: sparse.csr_array
     route_cost: Floats
     vehicle_cost: float
     limits: Sequence[Rows]
     rules: Sequence[Rows]
     max_routes: int | None
+    breach_cost: float = 100.0
+    core_size: int = 150
 
     @property
     def prices(self) -> Floats:
-        """What a unit of room is worth, in each limit and then in each rule."""
+        """The shadow price of a unit of room, in each limit and then in each rule."""
         return np.abs(self._relaxation.row_dual)
 
     @property
@@ -78,12 +79,14 @@ class Knapsack:
         return np.array(self._relaxation.col_value[: len(self.gain)])
 
     def best(self, start: Bools, unlike: Sequence[Bools] = ()) -> Bools:
-        """It is `start` if the solver finds nothing."""
+        """The best choice that differs from each of `unlike`, or `start` if none is found."""
         options, routes = self.touches.shape
-        regret = np.maximum(self._relaxation.col_dual, 0.0)
-        regret = regret[:options] + self.touches @ regret[options:][:routes]
+        reduced_cost = np.maximum(self._relaxation.col_dual, 0.0)
+        reduced_cost = reduced_cost[:options] + self.touches @ reduced_cost[options:][:routes]
         kept = start | (self.relaxed > 1e-9)
-        kept[np.argsort(np.where(kept, np.inf, regret), kind="stable")[:CORE]] = True
+        kept[np.argsort(np.where(kept, np.inf, reduced_cost), kind="stable")[: self.core_size]] = (
+            True
+        )
 
         solver, whole = self._solver(), np.arange(options + routes)
         solver.changeColsBounds(
@@ -134,9 +137,14 @@ class Knapsack:
         )
         most_routes = routes if self.max_routes is None else self.max_routes
         most = [*_SCALE * room, most_routes, *[-1] * len(moved)]
-        # No caution may be so great that staying over a limit costs less than moving back.
-        breach = np.full(len(self.limits), BREACH * (1 + self.caution))
-        costs = self.caution * self.size - self.gain, self.route_cost, [self.vehicle_cost], breach
+        # However great the proximal weight, staying over a limit must cost more than moving back.
+        breach = np.full(len(self.limits), self.breach_cost * (1 + self.proximal_weight))
+        costs = (
+            self.proximal_weight * self.distance - self.gain,
+            self.route_cost,
+            [self.vehicle_cost],
+            breach,
+        )
 
         program = highspy.HighsLp()
         program.num_row_, program.num_col_ = matrix.shape

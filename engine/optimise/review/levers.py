@@ -1,8 +1,8 @@
-"""What a review may change, one lever at a time, and the settings that each lever has.
+"""What a review may change. A lever is one decision, and its options are the ways to make it.
 
-A plan is one option for each lever. The arithmetic is done on one flat vector, the **dials**:
-every line's frequency in every period, the fares from each position as a multiple of today's,
-each direction's off-peak factor, and the price of each pass.
+A plan has one option for each lever. The arithmetic is done on one vector of **variables**: every
+line's frequency in every period, the fares from each position as a multiple of today's, each
+direction's off-peak factor, and the price of each pass.
 """
 
 from collections.abc import Sequence
@@ -22,10 +22,10 @@ class Lever:
     """One route's service in one period, the fares of a route or group, or a concession.
 
     Attributes:
-        entries: within that part of a plan.
+        entries: the places that it sets, within that part of a plan.
         routes: those that count as changed once it moves.
-        share: of today's running cost, which says how large a change to it is.
-        period: of a frequency.
+        share: its share of today's running cost, which says how large a change to it is.
+        period: the period of a frequency, and otherwise -1.
     """
 
     part: Part
@@ -39,9 +39,10 @@ class Lever:
         return self.part, int(self.entries[0])
 
     def as_in(self, today: Plan) -> "Option":
+        """The option that leaves this lever as it is."""
         is_fare = self.part == "fare_level"
-        dials = np.ones(len(self.entries)) if is_fare else today.part(self.part)[self.entries]
-        return Option(self, dials)
+        values = np.ones(len(self.entries)) if is_fare else today.part(self.part)[self.entries]
+        return Option(self, values)
 
 
 class DirectionFares(NamedTuple):
@@ -52,17 +53,19 @@ class DirectionFares(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """Attributes:
+    """One setting of a lever.
 
-    dials: for the lever's entries.
-    fuss: how many things riders must be told. Today's setting has none.
-    factor: for fares that are today's times this, in coins.
-    at_bound: "min" or "max" for a change that goes as far as it may.
+    Attributes:
+        values: those of the lever's variables.
+        change_count: how many things riders must be told. It is 0 for today's setting.
+        fares: the new fares of each direction, if the lever sets fares.
+        factor: if the new fares are today's times a factor, and then rounded, that factor.
+        at_bound: "min" or "max" for a change that goes as far as it may.
     """
 
     lever: Lever
-    dials: Floats
-    fuss: int = 0
+    values: Floats
+    change_count: int = 0
     fares: tuple[DirectionFares, ...] = ()
     factor: float | None = None
     at_bound: str = ""
@@ -70,10 +73,10 @@ class Option:
     @cached_property
     def key(self) -> tuple[object, ...]:
         """Equal for equal settings of the same lever."""
-        return self.lever.key, self.dials.round(9).tobytes()
+        return self.lever.key, self.values.round(9).tobytes()
 
 
-# The levers that differ from today.
+# A plan, as its options that differ from today's.
 Selection = tuple[Option, ...]
 
 
@@ -81,34 +84,34 @@ def flat(vector: PlanVector) -> Floats:
     return np.concatenate([np.ravel(part) for part in vector])
 
 
-def first_dial(plan: Plan) -> dict[str, int]:
-    """Where each part begins among the dials."""
+def part_starts(plan: Plan) -> dict[str, int]:
+    """Where each part begins among the variables."""
     sizes = [np.size(getattr(plan, name)) for name in PlanVector._fields]
     return dict(zip(PlanVector._fields, np.cumsum([0, *sizes]).tolist(), strict=False))
 
 
-def dials_of(today: Plan, selection: Sequence[Option]) -> PlanVector:
+def values_of(today: Plan, selection: Sequence[Option]) -> PlanVector:
     fares = np.ones(len(today.fare_level))
-    dials = PlanVector(
+    values = PlanVector(
         today.frequency.copy(), fares, today.off_peak.copy(), today.pass_price.copy()
     )
     for option in selection:
-        dials.part(option.lever.part)[option.lever.entries] = option.dials
-    return dials
+        values.part(option.lever.part)[option.lever.entries] = option.values
+    return values
 
 
-def plan_of(today: Plan, selection: Sequence[Option], coin: float) -> Plan:
-    dials = dials_of(today, selection)
+def plan_of(today: Plan, selection: Sequence[Option], fare_step: float) -> Plan:
+    values = values_of(today, selection)
     directions = [today.fares[direction] for direction in range(len(today.off_peak))]
     for direction, structure, terms in (fares for option in selection for fares in option.fares):
         directions[direction] = structure, terms
     fares = Fares.of(today.fares.first_position, directions)
-    fares = replace(fares, step=np.where(dials.off_peak != today.off_peak, coin, fares.step))
-    return Plan(fares, dials.frequency, dials.off_peak, dials.pass_price)
+    fares = replace(fares, step=np.where(values.off_peak != today.off_peak, fare_step, fares.step))
+    return Plan(fares, values.frequency, values.off_peak, values.pass_price)
 
 
 def with_bounds_marked(options: list[Option], today: Floats) -> list[Option]:
-    """Of one lever's changes, the deepest cut and the largest rise go as far as they may."""
-    moves = [float(np.sum(option.dials - today)) for option in options]
+    """One lever's options, with `at_bound` set on the deepest cut and on the largest rise."""
+    moves = [float(np.sum(option.values - today)) for option in options]
     ends = {min([*moves, 0.0]): "min", max([*moves, 0.0]): "max", 0.0: ""}
     return [replace(o, at_bound=ends.get(move, "")) for o, move in zip(options, moves, strict=True)]

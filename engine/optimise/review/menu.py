@@ -1,8 +1,8 @@
-"""Every change that the standards allow."""
+"""Every change that a review's standards and bounds allow."""
 
 from collections.abc import Iterator
-from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,123 +11,94 @@ from ....common.round_numbers import step_down, step_up
 from ...assignment.year import YearAssignment
 from ...variables import FIXED
 from ..decisions import DecisionBounds
-from ..rounding.headways import Headways, allowed_frequencies
+from ..headways import allowed_frequencies, way_frequencies
+from ..params import OFF_PEAK_STEP
 from .fare_options import FareOptions
 from .levers import Lever, Option, with_bounds_marked
-
-OFF_PEAK_STEP = 0.05
-# A route that runs for less of a period than this has no headway there to change.
-LEAST_COVERAGE = 0.75
-# A way with this share of the other's departures takes the same headway: vehicles must come back.
-ALIKE = 0.55
-# Today's headway is a mean over the period, so a change by a smaller factor than this is none.
-NOTICED = 1.08
-# Changing a tiny route is as much trouble as changing one this share of the mean size.
-SMALLEST_ROUTE = 0.5
+from .params import ReviewParams
+from .standards import Standards
 
 
 @dataclass(frozen=True, eq=False)
-class Standards:
-    """What a review keeps to, besides its bounds and limits.
+class Menu:
+    """The options of every lever.
 
     Attributes:
+        today: the plan that the options change, at equilibrium.
         coverage: the share of each period (rows) through which each route runs today.
-        least_worth: a route is left alone unless changing it gains this share of its part in
-            today's totals. So is each of its levers, and each further fare section.
-        peak_first: no route comes to run more often off-peak than in its peaks.
+        new_sections: whether fares may fall at stops where they do not fall today.
     """
 
-    headways: Headways
-    longest_headway: float
-    coin: float
-    max_sections: int
-    new_sections: bool
+    today: YearAssignment
+    bounds: DecisionBounds
+    standards: Standards
     coverage: Floats
-    least_worth: float
-    peak_first: bool
-    max_routes: int | None = None
-
-
-class Menu:
-    """Attributes:
-
-    options: all but today's, and but the new fare sections that `fares` proposes.
-    route_share: each route's share of today's running cost.
-    """
-
-    def __init__(self, today: YearAssignment, bounds: DecisionBounds, standards: Standards) -> None:
-        self.today, self.bounds, self.standards = today, bounds, standards
-        network = today.network
-        cost = today.stacked(lambda at: at.plan.frequency * at.network.cost_per_departure)
-        cost *= today.model.weights[:, None] * network.owned
-        self._line_share = cost / (cost.sum() or 1.0)
-        share = sum_by(network.route, self._line_share.sum(axis=0), network.route_count)
-        self.route_share = np.maximum(share, SMALLEST_ROUTE / network.route_count)
-        self.fares = FareOptions(today, bounds.fares, standards.coin, self.route_share)
-        self._service = list(self._headways())
-        self._prices = self._all_prices()
+    new_sections: bool = True
+    params: ReviewParams = field(default_factory=ReviewParams)
 
     @property
     def options(self) -> list[Option]:
+        """All but today's settings, and the new sections that `fares` fits at each step."""
         return self._service + self._prices
 
+    @cached_property
+    def route_share(self) -> Floats:
+        """Each route's share of today's running cost, which says how large a change to it is."""
+        network = self.today.network
+        share = sum_by(network.route, self._line_share.sum(axis=0), network.route_count)
+        return np.maximum(share, self.params.smallest_route / network.route_count)
+
+    @cached_property
+    def fares(self) -> FareOptions:
+        step = self.params.fare_factor_step
+        return FareOptions(self.today, self.bounds.fares, self.standards, self.route_share, step)
+
     def with_standards(self, standards: Standards) -> "Menu":
-        """Keeping the options that the change does not concern."""
-        other, before = copy(self), self.standards
-        other.standards = standards
-        if (standards.headways, standards.longest_headway) != (
-            before.headways,
-            before.longest_headway,
-        ):
-            other._service = list(other._headways())
-        if standards.coin != before.coin:
-            other.fares = FareOptions(
-                self.today, self.bounds.fares, standards.coin, self.route_share
-            )
-            other._prices = other._all_prices()
+        """The menu under other standards. Listing fares is slow, so they are kept if possible."""
+        other = replace(self, standards=standards)
+        if standards.fare_step == self.standards.fare_step:
+            vars(other).update(fares=self.fares.with_standards(standards), _prices=self._prices)
         return other
 
-    def _all_prices(self) -> list[Option]:
-        return [
-            *self.fares.rescaled(self.standards.max_sections),
-            *self._off_peak(),
-            *self._passes(),
-        ]
+    @cached_property
+    def _line_share(self) -> Floats:
+        today = self.today
+        cost = today.stacked(lambda at: at.plan.frequency * at.network.cost_per_departure)
+        cost *= today.model.weights[:, None] * today.network.owned
+        return cost / (cost.sum() or 1.0)
 
-    def _headways(self) -> Iterator[Option]:
-        network, frequency = self.today.network, self.today.plan.frequency
-        for period, route in np.argwhere(self.standards.coverage >= LEAST_COVERAGE).tolist():
+    @cached_property
+    def _prices(self) -> list[Option]:
+        return [*self.fares.rescaled(), *self._off_peak(), *self._passes()]
+
+    @cached_property
+    def _service(self) -> list[Option]:
+        network, frequency, found = self.today.network, self.today.plan.frequency, []
+        for period, route in np.argwhere(self.coverage >= self.params.least_coverage).tolist():
             lines = np.flatnonzero((network.route == route) & (frequency[period] > 0))
             if len(lines):
                 share = float(self._line_share[period, lines].sum())
                 entries = period * len(network.lines) + lines
                 lever = Lever("frequency", entries, (route,), share, period)
                 options = [Option(lever, row, 1) for row in self._frequencies(period, route, lines)]
-                yield from with_bounds_marked(options, frequency[period, lines])
+                found += with_bounds_marked(options, frequency[period, lines])
+        return found
 
     def _frequencies(self, period: int, route: int, lines: Ints) -> Floats:
         """A row for each round headway of the busier way. Each way's lines keep in proportion."""
-        standards, today = self.standards, self.today.plan.frequency[period, lines]
-        least, most = (
-            self.bounds.least_factor[period, route],
-            self.bounds.most_factor[period, route],
-        )
-        way = np.unique(self.bounds.way[lines], return_inverse=True)[1]
-        now, allowed = np.bincount(way, today), allowed_frequencies(standards.headways)
-
-        # A much quieter way keeps in proportion as nearly as it can, or else stays as it is.
-        in_proportion = np.outer(allowed, now / now.max())
-        nearest = allowed[np.abs(np.log(in_proportion[..., None] / allowed)).argmin(axis=-1)]
-        lowest = np.maximum(least * now, np.minimum(60 / standards.longest_headway, now))
-        is_alike = now >= ALIKE * now.max()
-        new = np.where(is_alike, allowed[:, None], nearest)
-        fits = (new > lowest - 1e-9) & (new < most * now + 1e-9)
+        bounds, params, today = self.bounds, self.params, self.today.plan.frequency[period, lines]
+        way = np.unique(bounds.way[lines], return_inverse=True)[1]
+        now, allowed = sum_by(way, today, way.max() + 1), allowed_frequencies(self.standards.headways)
+        new = way_frequencies(now, allowed, [allowed] * len(now), params.same_headway_share)
+        least = bounds.least_factor[period, route] * now
+        fits = new > np.maximum(least, self.standards.least_frequency(now)) - 1e-9
+        fits &= new < bounds.most_factor[period, route] * now + 1e-9
         # Filling the ends of the period at the same headway is no better service than today's.
-        more = allowed / now.max()
-        is_new = (more < 1 / NOTICED) | (
-            more > max(NOTICED, 1.001 / standards.coverage[period, route])
-        )
-        factor = np.where(fits, new / now, 1.0)[fits[:, is_alike].all(axis=1) & is_new]
+        more, noticed = allowed / now.max(), params.least_headway_factor
+        is_new = (more < 1 / noticed) | (more > max(noticed, 1.001 / self.coverage[period, route]))
+        # A much quieter way stays as it is where its new frequency would be out of bounds.
+        must_fit = now >= params.same_headway_share * now.max()
+        factor = np.where(fits, new / now, 1.0)[fits[:, must_fit].all(axis=1) & is_new]
         return np.asarray(today * factor[:, way])
 
     def _off_peak(self) -> Iterator[Option]:
@@ -139,13 +110,11 @@ class Menu:
             yield from self._between(lever, *rules.off_peak, OFF_PEAK_STEP)
 
     def _passes(self) -> Iterator[Option]:
-        span, trips = self.bounds.pass_price, self.today.by_class(lambda flows: flows.trips)
-        for number in np.flatnonzero(span.low < span.high):
+        (low, high, _), trips = self.bounds.pass_price, self.today.by_class(lambda own: own.trips)
+        for number in np.flatnonzero(low < high):
             share = float(ratio(trips, np.full(len(trips), trips.sum()))[number])
             lever = Lever("pass_price", np.array([number]), (), share / 10)
-            yield from self._between(
-                lever, span.low[number], span.high[number], self.standards.coin
-            )
+            yield from self._between(lever, low[number], high[number], self.standards.fare_step)
 
     def _between(self, lever: Lever, low: float, high: float, step: float) -> list[Option]:
         today = self.today.plan.part(lever.part)[lever.entries]

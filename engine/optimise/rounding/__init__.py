@@ -9,32 +9,27 @@ from ....common.arrays import Floats
 from ...assignment.year import YearAssignment
 from ...plan import Plan, PlanVector
 from ...variables import Variables
+from ..augmented_lagrangian import AugmentedLagrangian, Solution
 from ..decisions import Decisions
-from ..optimiser import SMALL_NETWORK_CHOICES, Optimiser, Solution
+from ..params import OFF_PEAK_STEP, is_small
 from ..refine import refine
-from .estimates import Neighbours, local_model
+from .estimates import Neighbours, slope_and_curvature
 from .local_search import improve_in_batches, improve_thoroughly
-from .moves import Move, apply
-from .neighbourhood import FareMoves, HeadwayMoves, RoundNumbers
-
-BATCHES = 20
-# Moves tried one by one on a small network: this many ÷ its choices, up to the most.
-THOROUGH_WORK, MOST_THOROUGH = 2_000_000, 1500
+from .moves import FareMoves, HeadwayMoves, Move, RoundNumbers, apply
 
 
 def round_plan(
-    optimiser: Optimiser,
+    optimiser: AugmentedLagrangian,
     decisions: Decisions,
     round_numbers: RoundNumbers,
     continuous: Solution,
-    effort: float,
 ) -> Solution:
     """Round headways, then fares. After each, what is still continuous adjusts to it."""
-    goal, found = optimiser.goal, continuous
-    choices = continuous.year.choice_count
-    thorough = choices < SMALL_NETWORK_CHOICES
-    batches = ceil(BATCHES * effort)
-    tries = ceil(min(THOROUGH_WORK / choices, MOST_THOROUGH) * effort)
+    goal, params, found = optimiser.goal, optimiser.params, continuous
+    thorough, batches = is_small(found.year), ceil(params.batches * params.effort)
+    tries = ceil(
+        min(params.move_budget / found.year.choice_count, params.max_moves) * params.effort
+    )
 
     def moved(to: Plan) -> Solution:
         return replace(found, year=optimiser.count(optimiser.model.assign(to, near=found.year)))
@@ -63,13 +58,15 @@ def round_plan(
     fare = FareMoves(decisions.structure.rounding(decisions.levels, decisions.bounds, max_sections))
 
     def neighbours(at: YearAssignment, slope: PlanVector, curvature: PlanVector) -> list[Move]:
-        # Moving a headway means new choice sets, which a large network pays for only at need.
+        # Moving a headway means new choice sets, so a large network does it only to mend a limit.
         with_headways = headway is not None and (thorough or goal.violation(at))
         headway_moves = headway.moves(at, goal) if headway and with_headways else []
         return fare.moves(at.plan, slope, curvature) + headway_moves
 
     plan = decisions.within_bounds(found.year)
-    found = moved(apply(plan, fare.nearest(plan, *local_model(optimiser, decisions, found))))
+    found = moved(
+        apply(plan, fare.nearest(plan, *slope_and_curvature(optimiser, decisions, found)))
+    )
     for _ in range(2 if thorough else 1):
         found = searched(neighbours)
         plan = found.year.plan
@@ -82,14 +79,14 @@ def round_plan(
     return replace(found, year=optimiser.model.assign(found.year.plan, near=found.year))
 
 
-def _with_round_concessions(decisions: Decisions, plan: Plan, coin: float) -> Plan:
-    """An off-peak discount in fives of per cent, and passes in coins, as far as bounds allow."""
+def _with_round_concessions(decisions: Decisions, plan: Plan, fare_step: float) -> Plan:
+    """Round the off-peak discount and the prices of passes, as far as their bounds allow."""
 
     def rounded(part: Variables, per_entry: Floats, step: float) -> Floats:
         nearest = np.round(np.round(part.read(per_entry) / step) * step, 10)
         return part.write(np.clip(nearest, part.span.low, part.span.high), per_entry)
 
     return plan.changed(
-        off_peak=rounded(decisions.off_peak, plan.off_peak, 0.05),
-        pass_price=rounded(decisions.passes, plan.pass_price, coin),
+        off_peak=rounded(decisions.off_peak, plan.off_peak, OFF_PEAK_STEP),
+        pass_price=rounded(decisions.passes, plan.pass_price, fare_step),
     )

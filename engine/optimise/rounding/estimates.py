@@ -9,19 +9,15 @@ from ....common.arrays import Bools, Floats, ratio
 from ...assignment.gradient import Criterion, gradient
 from ...assignment.year import YearAssignment
 from ...plan import PlanVector
+from ..augmented_lagrangian import AugmentedLagrangian, Solution
 from ..decisions import Decisions
-from ..optimiser import Optimiser, Solution
 from .moves import Move
 
 Neighbours = Callable[[YearAssignment, PlanVector, PlanVector], list[Move]]
 
-LEAST_GAIN = 1e-6
-# Pairs are drawn from this many of the most promising moves.
-PAIRED_MOVES = 100
 
-
-def local_model(
-    optimiser: Optimiser, decisions: Decisions, at: Solution
+def slope_and_curvature(
+    optimiser: AugmentedLagrangian, decisions: Decisions, at: Solution
 ) -> tuple[PlanVector, PlanVector]:
     """The slope and curvature of the score, with limits at their prices."""
     year = at.year
@@ -33,10 +29,14 @@ class MoveEstimates:
     """Each move's gain in score, and how much of the room within each limit it uses."""
 
     def __init__(
-        self, optimiser: Optimiser, decisions: Decisions, at: Solution, neighbours: Neighbours
+        self,
+        optimiser: AugmentedLagrangian,
+        decisions: Decisions,
+        at: Solution,
+        neighbours: Neighbours,
     ) -> None:
-        goal, year = optimiser.goal, at.year
-        priced_slope, curvature = local_model(optimiser, decisions, at)
+        goal, year, self._params = optimiser.goal, at.year, optimiser.params
+        priced_slope, curvature = slope_and_curvature(optimiser, decisions, at)
         self.moves = neighbours(year, priced_slope, curvature)
         changes = [move.change(year.plan) for move in self.moves]
 
@@ -47,22 +47,22 @@ class MoveEstimates:
         score_slope = priced_slope
         if goal.limits:
             score_slope = _slope(year, Criterion().plus(1 / goal.scale, goal.objective))
-        bend = along_moves(curvature, 2) / 2
-        self._gain = along_moves(score_slope) - bend
-        self._priced_gain = along_moves(priced_slope) - bend if goal.limits else self._gain
+        second_order = along_moves(curvature, 2) / 2
+        self._gain = along_moves(score_slope) - second_order
+        self._priced_gain = along_moves(priced_slope) - second_order if goal.limits else self._gain
         self._room = np.zeros(len(goal.limits))
         self._use = np.zeros((len(goal.limits), len(self.moves)))
         for row, limit in enumerate(goal.limits):
             excess = limit.excess(year)
             # Of a limit on many hops, follow those that break it, or else the nearest to it.
-            watched = (excess >= min(excess.max(), 0.0)).astype(float)
-            self._use[row] = along_moves(_slope(year, limit.weighted(watched, year)))
-            self._room[row] = -float(watched @ excess) * (1.1 if excess.max() > 0 else 0.9)
+            followed = (excess >= min(excess.max(), 0.0)).astype(float)
+            self._use[row] = along_moves(_slope(year, limit.weighted(followed, year)))
+            self._room[row] = -float(followed @ excess) * (1.1 if excess.max() > 0 else 0.9)
         numbers: dict[object, int] = {}
         self._unit = np.array([numbers.setdefault(m.unit, len(numbers)) for m in self.moves], int)
 
     def batch(self, most: int, failed: set[object]) -> list[Move]:
-        """A greedy knapsack, with one move for each unit.
+        """Choose moves to make together, greedily, with at most one for each route or ladder.
 
         It takes up to `most` moves that pay at the limits' prices, mends whatever limit they
         break, and spends the room that is left. If that trade is a loss, it only spends.
@@ -70,21 +70,21 @@ class MoveEstimates:
         allowed = np.array([move.key not in failed for move in self.moves], bool)
         for trades in (most, 0):
             chosen = self._fill(allowed.copy(), trades, most)
-            if (self._room < 0).any() or self._gain[chosen].sum() > LEAST_GAIN:
+            if (self._room < 0).any() or self._gain[chosen].sum() > self._params.least_move_gain:
                 return [self.moves[index] for index in chosen]
         return []
 
     def singles_then_pairs(self, most: int) -> list[list[Move]]:
         """Up to `most` small batches, the most promising first."""
 
-        def promise(batch: tuple[int, ...]) -> float:
+        def predicted_gain(batch: tuple[int, ...]) -> float:
             breach = np.maximum(self._use[:, batch].sum(axis=1) - self._room, 0.0).sum()
             return float(self._gain[list(batch)].sum() - breach)
 
-        singles = sorted(((i,) for i in range(len(self.moves))), key=promise, reverse=True)
-        likeliest = [index for (index,) in singles[:PAIRED_MOVES]]
+        singles = sorted(((i,) for i in range(len(self.moves))), key=predicted_gain, reverse=True)
+        likeliest = [index for (index,) in singles[: self._params.paired_moves]]
         pairs = [(a, b) for a, b in combinations(likeliest, 2) if self._unit[a] != self._unit[b]]
-        batches = [*singles, *sorted(pairs, key=promise, reverse=True)[: most // 4]]
+        batches = [*singles, *sorted(pairs, key=predicted_gain, reverse=True)[: most // 4]]
         return [[self.moves[index] for index in batch] for batch in batches[:most]]
 
     def _fill(self, free: Bools, trades: int, most: int) -> list[int]:

@@ -3,14 +3,18 @@
 from dataclasses import replace
 
 from ...assignment.year import YearAssignment
+from ..augmented_lagrangian import AugmentedLagrangian, Solution
 from ..decisions import Decisions
-from ..optimiser import Optimiser, Solution
 from .estimates import MoveEstimates, Neighbours
 from .moves import Move, apply
 
 
 def improve_in_batches(
-    optimiser: Optimiser, decisions: Decisions, start: Solution, neighbours: Neighbours, budget: int
+    optimiser: AugmentedLagrangian,
+    decisions: Decisions,
+    start: Solution,
+    neighbours: Neighbours,
+    budget: int,
 ) -> Solution:
     """Make many moves at once, as gradients advise. Halve the batch whenever that fails."""
     goal, best = optimiser.goal, start
@@ -32,7 +36,11 @@ def improve_in_batches(
 
 
 def improve_thoroughly(
-    optimiser: Optimiser, decisions: Decisions, start: Solution, neighbours: Neighbours, budget: int
+    optimiser: AugmentedLagrangian,
+    decisions: Decisions,
+    start: Solution,
+    neighbours: Neighbours,
+    budget: int,
 ) -> Solution:
     """Try every move, then pairs of moves, the most promising first, until none helps."""
     goal, best = optimiser.goal, start
@@ -50,8 +58,10 @@ def improve_thoroughly(
     return best
 
 
-def _evaluate(optimiser: Optimiser, at: YearAssignment, batch: list[Move]) -> YearAssignment:
-    """On the plan's own choice sets, unless it is new fares that fail even on the present ones."""
+def _evaluate(
+    optimiser: AugmentedLagrangian, at: YearAssignment, batch: list[Move]
+) -> YearAssignment:
+    """Evaluate a batch on its own choice sets. New fares are first tried on the present sets."""
     plan, model, rank = apply(at.plan, batch), optimiser.model, optimiser.goal.rank
     if all(move.part != "frequency" for move in batch):
         trial = optimiser.count(model.assign(plan, at.choices, at))

@@ -9,6 +9,7 @@ import pandas as pd
 from ....common.arrays import Bools, Floats
 from ....engine.assignment.equilibrium import Assignment
 from ....engine.assignment.year import YearAssignment
+from ....engine.fares import SECTIONAL
 from ....engine.optimise.search import Optimum
 from ...runs.case import Case
 from .. import PlanTables
@@ -29,12 +30,12 @@ class Tabulator:
     def tables(self, plan: YearAssignment, optimum: Optimum | None) -> PlanTables:
         case, file = self._case, self._case.network_file
         held = optimum.directions_at_bounds if optimum else {}
-        pairs = PairFigures.of(plan)
+        pairs, by_stop = PairFigures.of(plan), bool(optimum and optimum.structure is SECTIONAL)
         return PlanTables(
             **self._layers(plan, range(len(plan.periods)), held, pairs),
             pairs=pairs_table(case, self._pairs_today, pairs).assign(km_today=self._km_today),
             plan=self._plan_table(plan),
-            network=file.carrying(plan.periods[0].plan) if file else None,
+            network=file.carrying(plan.periods[0].plan, by_stop) if file else None,
         )
 
     def layers(self, plan: YearAssignment, periods: Sequence[int]) -> dict[str, pd.DataFrame]:

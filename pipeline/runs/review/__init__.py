@@ -7,29 +7,29 @@ from pathlib import Path
 import numpy as np
 
 from ....common.progress import Progress
-from ....engine.optimise.limit_report import LimitReport
+from ....engine.conflicts import LimitsInfeasibleError
+from ....engine.optimise.review.explain import Totals
 from ....engine.optimise.search import Optimum
 from ....engine.threads import one_blas_thread
 from ...settings.file import with_settings
 from ...settings.notes import Notes
 from ...settings.study import Study
-from ..advice import advising
+from ..advice import advising, explain_limits
 from ..case import Case
 from ..cluster import solve_on_cluster
 from ..plan_table import given_plans
 from ..prepare import prepare
-from ..run import Run
-from ..sweep import SavedPoints
-from .findings import Finder, Findings, plan_in
+from ..run import SEARCH_BEGINS, SEARCH_ENDS, Run
+from ..saved import SavedAnswers
+from .findings import Answer, Findings, PlanFinder
 from .standards import with_standards
 
-SEARCH_BEGINS, SEARCH_ENDS = 0.1, 0.85
 _NOT_PART_OF_A_SEARCH = {"dask", "export", "export_crs", "plan", "what_if", "what_if_base"}
 
 
 @dataclass
 class Review(Run):
-    """`study` has every standard's value, and `findings` are by plan."""
+    """The run of a review. Its `study` has every standard's value, and `findings` are by plan."""
 
     findings: dict[str, Findings] = field(default_factory=dict)
 
@@ -43,7 +43,7 @@ def covering_a_year(study: Study) -> Study:
 
 
 def run_review(study: Study, folder: Path | None, progress: Progress) -> Review:
-    """Each plan is saved in `folder` once found, and is not looked for again while it is there."""
+    """Run a review. Each plan is saved in `folder` once found, so that a rerun can go on."""
     notes = Notes(study)
     with one_blas_thread(), advising():
         case = prepare(study, notes, progress)
@@ -51,38 +51,49 @@ def run_review(study: Study, folder: Path | None, progress: Progress) -> Review:
             notes.warn("A review proposes no distance fares; `optimize` does.")
         review = Review(with_standards(study, case, notes), case, notes, {"today": case.today})
         given = given_plans(study, case, set(study.review_plans))
-        found = {}
-        for name, findings in _all_findings(review, study, folder, progress):
-            found[name] = findings
-            _announce(name, findings, case, progress)
-        # Equilibria are large, so none is held while other plans are looked for.
-        for name, findings in found.items():
-            _add(review, name, findings)
-        _keep_in_order(review)
+        answers = {}
+        for name, answer in _answers(review, study, folder, progress):
+            answers[name] = answer
+            if isinstance(answer, Findings):
+                _announce(name, answer.totals, case, progress)
+        for name in study.review_plans:
+            if isinstance(answer := answers[name], Findings):
+                review.findings[name] = answer
+            else:
+                conflict = LimitsInfeasibleError(answer)
+                review.infeasible[name] = explain_limits(conflict, review.study, case)
+        if {"less_subsidy", "most_profit"} <= review.findings.keys():
+            # The plan for less subsidy keeps all the limits of that for most profit.
+            rivals = review.findings["most_profit"], review.findings["less_subsidy"]
+            review.findings["most_profit"] = max(rivals, key=lambda one: one.totals.profit)
+        # Equilibria are large, so they are solved only once every plan has been found.
+        review.optima = {name: _optimum(one, case) for name, one in review.findings.items()}
+        review.plans |= {name: optimum.year for name, optimum in review.optima.items()}
         review.plans |= {n: case.model.assign(plan, near=case.today) for n, plan in given.items()}
     return review
 
 
-def find_alone(study: Study) -> Findings:
-    """On a cluster's worker, for a study of one plan."""
+def find_alone(study: Study) -> Answer:
+    """Find a study's one plan, as a cluster's worker does."""
     notes = Notes(study)
     with one_blas_thread(), advising():
         case = prepare(study, notes, Progress())
-        finder = Finder(with_standards(study, case, notes), case, notes, Progress())
-        return finder.findings(study.review_plans[0], 0.0, 1.0)
+        finder = PlanFinder(with_standards(study, case, notes), case, notes, Progress())
+        return finder.find(study.review_plans[0], 0.0, 1.0)
 
 
-def _all_findings(
+def _answers(
     review: Review, study: Study, folder: Path | None, progress: Progress
-) -> Iterator[tuple[str, Findings]]:
-    finder = Finder(review.study, review.case, review.notes, progress)
+) -> Iterator[tuple[str, Answer]]:
+    """The answer for each plan as soon as it is known, beginning with those already saved."""
+    finder = PlanFinder(review.study, review.case, review.notes, progress)
     apart = _NOT_PART_OF_A_SEARCH - ({"what_if", "what_if_base"} if study.optimize_rest else set())
     shared = study.model_dump(exclude_unset=True, exclude=apart, warnings=False)
-    saved, pending = folder and SavedPoints(folder), []
+    saved, pending = folder and SavedAnswers[Answer](folder, Answer), []
     for name in dict.fromkeys(study.review_plans):
         alone = with_settings(shared, {"review_plans": [name]})
-        if saved and (findings := saved.load(alone)):
-            yield name, findings
+        if saved and (answer := saved.load(alone)):
+            yield name, answer
         else:
             pending.append(alone)
     if not pending:
@@ -95,42 +106,24 @@ def _all_findings(
         found = solve_on_cluster(find_alone, pending, study.dask)
     else:
         spans = zip(pending, edges, edges[1:], strict=False)
-        found = ((one, finder.findings(one.review_plans[0], *span)) for one, *span in spans)
-    for alone, findings in found:
+        found = ((one, finder.find(one.review_plans[0], *span)) for one, *span in spans)
+    for alone, answer in found:
         if saved:
-            saved.store(alone, findings)
-        yield alone.review_plans[0], findings
+            saved.store(alone, answer)
+        yield alone.review_plans[0], answer
 
 
-def _announce(name: str, findings: Findings, case: Case, progress: Progress) -> None:
-    if totals := findings.get("totals"):
-        more = {"trips": totals[0] - case.today.trips, "net_cost": case.today.profit - totals[1]}
-        progress.found(name, {key: case.hours * value for key, value in more.items()})
+def _announce(name: str, totals: Totals, case: Case, progress: Progress) -> None:
+    more = {"trips": totals.trips - case.today.trips, "net_cost": case.today.profit - totals.profit}
+    progress.found(name, {key: case.hours * value for key, value in more.items()})
 
 
-def _add(review: Review, name: str, findings: Findings) -> None:
-    case, today = review.case, review.case.today
-    if conflict := findings.get("infeasible"):
-        review.infeasible[name] = conflict
-        return
-    plan = case.model.assign(plan_in(findings, case), near=today)
-    review.plans[name], review.findings[name] = plan, findings
-    review.optima[name] = Optimum(
-        year=plan,
-        evaluations=findings["evaluations"],
-        converged=findings["converged"],
-        limits=[LimitReport(**report) for report in findings["limits"]],
+def _optimum(findings: Findings, case: Case) -> Optimum:
+    return Optimum(
+        year=case.model.assign(findings.plan.plan(case), near=case.today),
+        evaluations=findings.evaluations,
+        converged=findings.converged,
+        limits=findings.limits,
         rise=None,
-        directions_at_bounds={k: np.array(v) for k, v in findings["at_bounds"].items()},
+        directions_at_bounds={key: np.array(rows) for key, rows in findings.at_bounds.items()},
     )
-
-
-def _keep_in_order(review: Review) -> None:
-    """Whichever finished first. And no plan makes more profit than `most_profit`."""
-    plans, names = review.plans, [n for n in review.study.review_plans if n in review.optima]
-    source = {name: name for name in names}
-    if {"less_subsidy", "most_profit"} <= set(names):
-        source["most_profit"] = max("most_profit", "less_subsidy", key=lambda n: plans[n].profit)
-    review.plans = {"today": plans["today"]} | {n: plans[source[n]] for n in names}
-    review.optima = {name: review.optima[source[name]] for name in names}
-    review.findings = {name: review.findings[source[name]] for name in names}

@@ -1,9 +1,9 @@
 """Finds one plan of a review and all that is said about it, as plain data that can be saved."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,106 +12,163 @@ from ....common.progress import Progress
 from ....engine.assignment.calibration import scale_elasticity, scale_value_of_time
 from ....engine.assignment.gradient import Criterion
 from ....engine.assignment.year import YearAssignment
-from ....engine.conflicts import LimitsInfeasibleError
+from ....engine.conflicts import Shortfall
 from ....engine.fares import STRUCTURES, Fares
 from ....engine.optimise.goal import OBJECTIVES, Goal, Limit, size_of
-from ....engine.optimise.limit_report import NEGLIGIBLE_PRICE, report_limit, shortfalls
+from ....engine.optimise.limit_report import NEGLIGIBLE_PRICE, LimitReport, report_limit, shortfalls
 from ....engine.optimise.review import explain
-from ....engine.optimise.review.explain import Variant
+from ....engine.optimise.review.explain import SensitivityTest, Totals
 from ....engine.optimise.review.levers import Selection
 from ....engine.optimise.review.menu import Menu
-from ....engine.optimise.review.outlook import Outlook
-from ....engine.optimise.review.search import Reviewer
+from ....engine.optimise.review.sequential_mip import SequentialMip
+from ....engine.optimise.review.subproblem import Subproblem
 from ....engine.plan import Plan
 from ....schema.labels import BOUNDS, plan_title
 from ...settings.notes import Notes
 from ...settings.study import Study
-from ..advice import explain_limits
 from ..case import Case
 from .standards import goal_for, menu_of, relaxed_menus, without_limit
 from .wording import Wording
 
-Findings = dict[str, Any]
-
 # The lower and higher multiples at which each assumption is tried. Elasticity has a setting.
 TIME_RANGE, COST_RANGE = (2 / 3, 1.5), (0.75, 1.25)
-# The frontier goes on to budgets higher than today's by these shares of today's cost.
-LARGER_BUDGETS = (0.05, 0.15)
-_STEPS_TO_A_POINT = 2
-# Of the time that explaining a plan takes, about this much has passed when its changes are ranked.
-_RANKING_SHARE = 0.85
+# The frontier goes on to budgets higher than today's by these shares of today's cost. The search
+# takes a few steps towards each.
+LARGER_BUDGETS, FRONTIER_STEPS = (0.05, 0.15), 2
 
 
-class Finder:
-    """Keeps what a review's plans share. `study` is one `with_standards`."""
+class PlanData(NamedTuple):
+    """A `Plan` in lists, which JSON can hold."""
+
+    structures: list[str]
+    fares: dict[str, list[float]]
+    frequency: list[list[float]]
+    off_peak: list[float]
+    pass_price: list[float]
+
+    @staticmethod
+    def of(plan: Plan) -> "PlanData":
+        terms = ("level", "boarding_charge", "cap", "step")
+        return PlanData(
+            [one.name for one in plan.fares.structure],
+            {name: getattr(plan.fares, name).tolist() for name in terms},
+            *(part.tolist() for part in (plan.frequency, plan.off_peak, plan.pass_price)),
+        )
+
+    def plan(self, case: Case) -> Plan:
+        structures = tuple(STRUCTURES[name] for name in self.structures)
+        terms = {name: np.array(values) for name, values in self.fares.items()}
+        fares = Fares(case.model.network.first_position, structures, **terms)
+        return Plan(fares, *map(np.array, (self.frequency, self.off_peak, self.pass_price)))
+
+
+class RankedChange(NamedTuple):
+    """One change of a plan. `so_far` are the totals with it and all the changes before it."""
+
+    route_id: str
+    words: str
+    so_far: Totals
+    robust: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One plan of a review. Its figures are for the mean hour.
+
+    Attributes:
+        at_bounds: as `Optimum.directions_at_bounds`.
+        outcomes: the plan's gain over today, by assumption and by the multiple of it that is tried.
+        standard_costs: what the objective would gain without each standard, by study key.
+        frontier: the totals of every plan tried that keeps the standards.
+    """
+
+    plan: PlanData
+    totals: Totals
+    converged: bool
+    evaluations: int
+    limits: list[LimitReport]
+    at_bounds: dict[str, list[list[bool]]]
+    changes: list[RankedChange]
+    outcomes: dict[str, dict[float, Totals]]
+    standard_costs: dict[str, float]
+    frontier: list[Totals]
+
+
+# A plan, or how near the search came to limits that it could not keep.
+Answer = Findings | list[Shortfall]
+
+
+class PlanFinder:
+    """Finds each plan of a review, from one menu. `study` comes from `with_standards`."""
 
     def __init__(self, study: Study, case: Case, notes: Notes, progress: Progress) -> None:
         self._study, self._case, self._progress = study, case, progress
         self._menu, self._searching = menu_of(study, case, notes), ("", Criterion())
-        self._reviewer = Reviewer(self._menu, study.effort, self._watch)
+        self._search = SequentialMip(self._menu, study.effort, self._report_evaluation)
 
-    def findings(self, name: str, begins: float, ends: float) -> Findings:
-        """The figures are for the mean hour. The work is this span of the run's progress."""
-        case, reviewer, title = self._case, self._reviewer, plan_title(name).lower()
+    def find(self, name: str, begins: float, ends: float) -> Answer:
+        """Find and explain one plan. `begins` and `ends` are fractions of the run's progress."""
+        case, search, title = self._case, self._search, plan_title(name).lower()
         goal = goal_for(name, self._study, case)
-        self._searching, reviewer.evaluations = (name, goal.objective), 0
-        reviewer.frontier.clear()
+        self._searching, search.evaluations = (name, goal.objective), 0
+        search.frontier.clear()
         self._progress.begin(f"Looking for {title}", begins + 0.4 * (ends - begins), typical=4)
-        found = reviewer.best(goal)
-        outlook, year = found.outlook, found.outlook.at.year
+        problem, converged = search.solve(goal)
+        year, evaluations = problem.at.year, search.evaluations
         if goal.violation(year):
-            conflict = LimitsInfeasibleError(shortfalls(goal, year))
-            return {"infeasible": explain_limits(conflict, self._study, case)}
-        findings = {"plan": _as_data(year.plan), "converged": found.converged}
-        findings |= {
-            "totals": (year.trips, year.profit),
-            "evaluations": reviewer.evaluations,
-            "at_bounds": self._at_bounds(outlook.at.selection),
-        }
+            return shortfalls(goal, year)
+
         self._progress.begin(f"Ranking the changes for {title}", ends, typical=20)
-        findings |= self._explained(outlook)
+        # The results evaluate the plan in the same way, so the last change has their very totals.
+        totals = Totals.of(case.model.assign(year.plan, near=case.today))
+        changes, outcomes = self._ranked(problem, totals)
+        prices = problem.prices if self._menu.options else dict.fromkeys(goal.limits, 0.0)
+        standard_costs = dict(self._costs_of_standards(problem))
         for other in self._frontier_goals(name, goal, year) if self._menu.options else ():
-            reviewer.climb(replace(outlook, goal=other), _STEPS_TO_A_POINT)
-        return findings | {"frontier": list(reviewer.frontier)}
+            search.iterate(replace(problem, goal=other), FRONTIER_STEPS)
+        return Findings(
+            plan=PlanData.of(year.plan),
+            totals=totals,
+            converged=converged,
+            evaluations=evaluations,
+            limits=[report_limit(goal, *priced, year, case.today) for priced in prices.items()],
+            at_bounds=self._at_bounds(problem.at.selection),
+            changes=changes,
+            outcomes=outcomes,
+            standard_costs=standard_costs,
+            frontier=[Totals(*point) for point in search.frontier],
+        )
 
-    def _explained(self, outlook: Outlook) -> Findings:
-        case, reviewer, goal, year = self._case, self._reviewer, outlook.goal, outlook.at.year
-        changes = explain.ranked_changes(outlook, reviewer.today)
-        robust, outcomes = np.ones(len(changes), bool), dict[str, Any]()
-        for key, variants in self._variants.items():
-            outcomes[key] = []
-            for factor, variant in variants.items():
-                verdict = variant.verdict(changes, outlook)
-                robust &= verdict.helps
-                outcomes[key].append((factor, verdict.trips, verdict.profit))
-        wording, rows = Wording(case, self._menu.standards.coin), []
-        running = explain.running_totals(reviewer, changes, year)
-        for change, totals, helps in zip(changes, running, robust.tolist(), strict=True):
+    def _ranked(
+        self, problem: Subproblem, totals: Totals
+    ) -> tuple[list[RankedChange], dict[str, dict[float, Totals]]]:
+        """A plan's changes, best first, and its gains under other assumptions."""
+        changes = explain.ranked_changes(problem, self._search.today)
+        robust, outcomes = np.ones(len(changes), bool), dict[str, dict[float, Totals]]()
+        for key, tests in self._sensitivity_tests.items():
+            for factor, test in tests.items():
+                helps, outcomes.setdefault(key, {})[factor] = test.verdict(changes, problem)
+                robust &= helps
+        wording, rows = Wording(self._case, self._menu.standards.fare_step), []
+        running = explain.running_totals(self._search, changes, totals)
+        for change, so_far, is_robust in zip(changes, running, robust.tolist(), strict=True):
             said = wording.route_id(change), wording.sentences(change)
-            rows.append((*said, *totals.tolist(), helps))
-            self._progress.reached(_RANKING_SHARE * len(rows) / len(changes))
-        prices = outlook.prices if self._menu.options else dict.fromkeys(goal.limits, 0.0)
-        return {
-            "changes": rows,
-            "outcomes": outcomes,
-            "limits": [
-                asdict(report_limit(goal, limit, price, year, case.today))
-                for limit, price in prices.items()
-            ],
-            "standards": dict(self._costs_of_standards(outlook)),
-        }
+            rows.append(RankedChange(*said, so_far, is_robust))
+            # The rest of this stage is the standards' costs and the frontier.
+            self._progress.reached(0.85 * len(rows) / len(changes))
+        return rows, outcomes
 
-    def _costs_of_standards(self, outlook: Outlook) -> Iterator[tuple[str, float]]:
-        room = explain.room_to_gain(outlook)
-        relaxed = {key: replace(outlook, menu=menu) for key, menu in self._relaxed.items()}
-        for limit in outlook.goal.limits if self._menu.options else ():
-            if not limit.is_total and outlook.prices[limit] > NEGLIGIBLE_PRICE:
-                relaxed[limit.name] = without_limit(outlook, limit.name)
+    def _costs_of_standards(self, problem: Subproblem) -> Iterator[tuple[str, float]]:
+        room = explain.attainable_gain(problem)
+        relaxed = {key: replace(problem, menu=menu) for key, menu in self._relaxed.items()}
+        for limit in problem.goal.limits if self._menu.options else ():
+            if not limit.is_total and problem.prices[limit] > NEGLIGIBLE_PRICE:
+                relaxed[limit.name] = without_limit(problem, limit.name)
         for key, without in relaxed.items():
-            yield key, max(explain.room_to_gain(without) - room, 0.0)
+            yield key, max(explain.attainable_gain(without) - room, 0.0)
 
     def _frontier_goals(self, name: str, goal: Goal, year: YearAssignment) -> Iterator[Goal]:
-        """The most trips at other budgets: above this plan's, or between it and today's trips."""
+        """Goals that fill in the frontier: the most trips at some other budgets."""
         today, subsidy = self._case.today, Criterion(profit=-1.0)
         budgets = {
             "more_riders": [share * today.operating_cost - year.profit for share in LARGER_BUDGETS],
@@ -140,39 +197,15 @@ class Finder:
         return dict(relaxed_menus(self._menu))
 
     @cached_property
-    def _variants(self) -> dict[str, dict[float, Variant]]:
+    def _sensitivity_tests(self) -> dict[str, dict[float, SensitivityTest]]:
         today, elasticities = self._case.today, self._study.elasticity_range
-        variant = partial(Variant, self._reviewer.today, today)
+        test = partial(SensitivityTest, self._search.today, today)
         return {
-            "fare_elasticity": {f: variant(scale_elasticity(today, f)) for f in elasticities},
-            "value_of_time": {f: variant(scale_value_of_time(today, f)) for f in TIME_RANGE},
-            "cost_per_hour": {f: variant(None, f) for f in COST_RANGE},
+            "fare_elasticity": {f: test(scale_elasticity(today, f)) for f in elasticities},
+            "value_of_time": {f: test(scale_value_of_time(today, f)) for f in TIME_RANGE},
+            "cost_per_hour": {f: test(None, f) for f in COST_RANGE},
         }
 
-    def _watch(self, tried: YearAssignment) -> None:
+    def _report_evaluation(self, tried: YearAssignment) -> None:
         name, objective = self._searching
         self._progress.evaluated(name, objective.of(tried) - objective.of(self._case.today))
-
-
-_FARE_ARRAYS = ("level", "boarding_charge", "cap", "step")
-
-
-def _as_data(plan: Plan) -> dict[str, Any]:
-    fares = {name: getattr(plan.fares, name).tolist() for name in _FARE_ARRAYS}
-    others = {
-        name: getattr(plan, name).tolist() for name in ("frequency", "off_peak", "pass_price")
-    }
-    return {
-        "structure": [one.name for one in plan.fares.structure],
-        "fares": fares,
-        "others": others,
-    }
-
-
-def plan_in(findings: Findings, case: Case) -> Plan:
-    data = findings["plan"]
-    fares, others = (
-        {k: np.array(v, float) for k, v in data[part].items()} for part in ("fares", "others")
-    )
-    structure = tuple(STRUCTURES[name] for name in data["structure"])
-    return Plan(Fares(case.model.network.first_position, structure, **fares), **others)

@@ -13,10 +13,12 @@ from ....common.arrays import Floats, min_by
 from ....common.wording import counted
 from ....engine.optimise.decisions import DecisionBounds
 from ....engine.optimise.goal import Goal, LoadLimit
-from ....engine.optimise.review.menu import Menu, Standards
-from ....engine.optimise.review.outlook import Outlook
+from ....engine.optimise.review.menu import Menu
+from ....engine.optimise.review.standards import Standards
+from ....engine.optimise.review.subproblem import Subproblem
 from ....gtfs_import.timetable import Pattern
 from ....gtfs_import.window import HOUR, Window
+from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.operator import RouteSettings
 from ...settings.review import REVIEW_FARE_BOUNDS, STANDARDS
@@ -30,11 +32,11 @@ _ANY_HEADWAY = tuple(60 / 1.1 ** np.arange(43))
 
 
 def with_standards(study: Study, case: Case, notes: Notes) -> Study:
-    """Every standard has its value: the study's own, or else the usual one."""
+    """The study with a value for every standard: its own, or else the usual one."""
     given = {key: getattr(study, key) for key in STANDARDS}
     values: dict[str, Any] = STANDARDS | {k: v for k, v in given.items() if v is not None}
-    coin = round_numbers_of(study.model_copy(update=values), case, Notes(study)).fare_step
-    values |= {"fare_step": coin} | ({"max_sections": 1} if study.fares == "flat" else {})
+    fare_step = round_numbers_of(study.model_copy(update=values), case, Notes(study)).fare_step
+    values |= {"fare_step": fare_step} | ({"max_sections": 1} if study.fares == "flat" else {})
     for key, value in values.items():
         notes.resolve(key, value)
     if not case.network_file and study.vary != "frequencies":
@@ -42,34 +44,36 @@ def with_standards(study: Study, case: Case, notes: Notes) -> Study:
     return study.model_copy(update=values)
 
 
-def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
-    """`study` is one `with_standards`."""
-    standards = Standards(
+def standards_of(study: Study) -> Standards:
+    """The standards of a study that comes from `with_standards`."""
+    return Standards(
         headways=study.headways or (),
-        longest_headway=study.max_headway or inf,
-        coin=float(study.fare_step or 0.0),
+        max_headway=study.max_headway or inf,
+        fare_step=float(study.fare_step or 0.0),
         max_sections=study.max_sections or 1,
-        new_sections=study.fares != "scaled",
-        coverage=_coverage(case),
-        least_worth=study.min_worth,
+        min_worth=study.min_worth,
         peak_first=study.peak_first,
-        max_routes=study.max_changes,
+        max_changes=study.max_changes,
     )
-    bounds = bounds_for(study, case, notes)
+
+
+def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
+    """The changes that a study allows. It comes from `with_standards`."""
+    bounds, start = bounds_for(study, case, notes), case.today
     if study.optimize_rest and bounds.kept:
         notes.warn("Every plan keeps the what-if's edits, and each change's totals include them.")
-        return Menu(case.model.assign(bounds.kept, near=case.today), bounds, standards)
-    return Menu(case.today, bounds, standards)
+        start = case.model.assign(bounds.kept, near=case.today)
+    return Menu(start, bounds, standards_of(study), _coverage(case), study.fares != "scaled")
 
 
 def bounds_for(study: Study, case: Case, notes: Notes) -> DecisionBounds:
-    # The menu holds each way to the longest headway by itself, where bounds are for both.
+    # The menu applies `max_headway` to each way, whereas bounds would apply it to a whole route.
     unheld = study.model_copy(update={"max_headway": None})
     return bounds_of(unheld, _sparing_free_routes(case, notes), notes)
 
 
 def _sparing_free_routes(case: Case, notes: Notes) -> Case:
-    """A free route among paid ones looks like pure waste, since its sponsor is not in the feed."""
+    """Lock the service of free routes among paid ones, since a feed does not show who pays."""
     routes, settings = case.directions, dict(case.route_settings)
     paid = routes["route_group"][case.charges(case.model.today.fares.price(case.model.rides).fare)]
     if case.network_file or paid.empty:
@@ -83,12 +87,13 @@ def _sparing_free_routes(case: Case, notes: Notes) -> Case:
             spared.append(name)
     sentence = "Plans keep the service of {} with no fare, which a sponsor may pay for"
     for warning in counted(sentence, "route", spared):
-        notes.warn(f"{warning} Set lock_frequency = false on a route to let it change.")
+        advice = "Set lock_frequency = false on a route to let it change."
+        notes.warn(Notice(f"{warning} {advice}", "routes", "lock_frequency"))
     return replace(case, route_settings=settings)
 
 
 def goal_for(plan: str, study: Study, case: Case) -> Goal:
-    """A budget, or a floor on trips, that the study gives takes the place of today's."""
+    """The goal of one plan. The study's own budget or floor on trips takes the place of today's."""
     has_budget = study.max_subsidy is not None or study.min_profit is not None
     budget = {} if has_budget else {"max_subsidy": "today"}
     no_budget = {"objective": "profit", "max_subsidy": None, "min_profit": None}
@@ -99,7 +104,7 @@ def goal_for(plan: str, study: Study, case: Case) -> Goal:
     }
     goal = goal_of(study.model_copy(update=settings[plan]), case)
     limits = (
-        one.or_as_in(case.today) if isinstance(one, LoadLimit) else one for one in goal.limits
+        one.allowing(case.today) if isinstance(one, LoadLimit) else one for one in goal.limits
     )
     return replace(goal, limits=tuple(limits))
 
@@ -110,23 +115,23 @@ def relaxed_menus(menu: Menu) -> Iterator[tuple[str, Menu]]:
     listed = standards.headways if isinstance(standards.headways, tuple) else _ANY_HEADWAY
     without: dict[str, dict[str, Any]] = {
         "headways": {"headways": (*listed, *_ANY_HEADWAY)},
-        "max_headway": {"longest_headway": inf, "headways": (*listed, 90.0, 120.0, 180.0, 240.0)},
-        "fare_step": {"coin": standards.coin / 10},
+        "max_headway": {"max_headway": inf, "headways": (*listed, 90.0, 120.0, 180.0, 240.0)},
+        "fare_step": {"fare_step": standards.fare_step / 10},
         "max_sections": {"max_sections": standards.max_sections + 6},
-        "min_worth": {"least_worth": 0.0},
+        "min_worth": {"min_worth": 0.0},
         "peak_first": {"peak_first": False},
-        "max_changes": {"max_routes": None},
+        "max_changes": {"max_changes": None},
     }
     for key, changes in without.items():
         if any(getattr(standards, name) != value for name, value in changes.items()):
             yield key, menu.with_standards(replace(standards, **changes))
     any_rise = replace(bounds, fares=replace(bounds.fares, max_rise=None))
-    yield "max_fare_rise", Menu(menu.today, any_rise, standards)
+    yield "max_fare_rise", replace(menu, bounds=any_rise)
 
 
-def without_limit(outlook: Outlook, key: str) -> Outlook:
-    limits = tuple(limit for limit in outlook.goal.limits if limit.name != key)
-    return replace(outlook, goal=replace(outlook.goal, limits=limits))
+def without_limit(problem: Subproblem, key: str) -> Subproblem:
+    limits = tuple(limit for limit in problem.goal.limits if limit.name != key)
+    return replace(problem, goal=replace(problem.goal, limits=limits))
 
 
 def _coverage(case: Case) -> Floats:

@@ -27,9 +27,9 @@ _SPANS = {
 
 
 class Wording:
-    def __init__(self, case: Case, coin: float) -> None:
+    def __init__(self, case: Case, fare_step: float) -> None:
         self._case, self._network, self._today = case, case.model.network, case.model.today
-        self._decimals = 0 if coin % 1 == 0 else 3 if round(100 * coin, 6) % 1 else 2
+        self._decimals = 0 if fare_step % 1 == 0 else 3 if round(100 * fare_step, 6) % 1 else 2
         first_direction = self._network.direction[
             np.unique(self._network.route, return_index=True)[1]
         ]
@@ -87,7 +87,7 @@ class Wording:
         lines = option.lever.entries % len(self._network.lines)
         way = np.unique(self._case.way[self._network.direction[lines]], return_inverse=True)[1]
         today = self._today.part("frequency")[option.lever.entries]
-        new, old = (sum_by(way, frequency, way.max() + 1) for frequency in (option.dials, today))
+        new, old = (sum_by(way, frequency, way.max() + 1) for frequency in (option.values, today))
         order = np.argsort(-old, kind="stable")
         return (60 / new[order]).tolist(), (60 / old[order]).tolist()
 
@@ -108,7 +108,7 @@ class Wording:
         hours *= self._network.route == route
         frequency = self._today.frequency.copy()
         for option in options:
-            frequency.flat[option.lever.entries] = option.dials
+            frequency.flat[option.lever.entries] = option.values
         new, old = (
             int(np.ceil((each * hours).sum(axis=1).max() - 1e-6))
             for each in (frequency, self._today.frequency)
@@ -120,7 +120,7 @@ class Wording:
         )
 
     def _prices(self, option: Option) -> str:
-        lever, new = option.lever, float(option.dials[0])
+        lever, new = option.lever, float(option.values[0])
         if lever.part == "off_peak":
             return f"off-peak fares {1 - new:.0%} lower"
         if lever.part == "pass_price":

@@ -201,5 +201,5 @@ def test_a_search_that_cannot_be_trusted_has_not_converged(path, fares, spoil, m
         spoil(found := gradient(*arguments))
         return found
 
-    monkeypatch.setattr("fareline.engine.optimise.optimiser.gradient", spoilt)
+    monkeypatch.setattr("fareline.engine.optimise.augmented_lagrangian.gradient", spoilt)
     assert not plan_of(path, fares, effort=0.05)["converged"]

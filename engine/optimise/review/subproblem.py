@@ -1,43 +1,42 @@
-"""The choice that faces a review at one plan, as a knapsack."""
+"""Poses one step of a review's search as a knapsack problem."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Bools, Floats, Ints, ratio, sum_by
+from ....common.arrays import Bools, Floats, Ints
 from ...assignment.gradient import Criterion
 from ..goal import FleetLimit, Goal, Limit
-from .estimates import Effects, Position
 from .knapsack import Knapsack, Rows
 from .levers import Option, Selection
+from .local_model import Effects, Iterate
 from .menu import Menu
 
-# A peak with a trip less than its headway would give still counts as having that headway.
-PEAK_LEEWAY = 0.2
-
-# The slopes of the values that have passed their limits, by limit and value.
-Watched = dict[tuple[Limit, int], Floats]
+# The constraints on loads and class fares that a plan has broken, each with its gradient. A key
+# is a limit and the number of one of its values.
+ActiveSet = dict[tuple[Limit, int], Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
-    """Attributes:
+class Subproblem:
+    """The choice of options, as the local model at one plan predicts their effects.
 
-    caution: what a move's size takes from its gain, since estimates hold only nearby.
-    margin: the share by which a move may use more of a limit than its estimate says.
-    sections: options that are not on the menu.
-    measured: each option's effect on trips and on revenue, in place of the estimates.
+    Attributes:
+        at: that plan.
+        proximal_weight: the penalty on squared distance from it.
+        margin: the share by which a move may use more of a limit than is predicted.
+        sections: options with new fare sections, which are not on the menu.
+        measured: each option's effect on trips and on revenue, in place of the predictions.
     """
 
-    at: Position
+    at: Iterate
     menu: Menu
     goal: Goal
-    watched: Watched = field(default_factory=dict)
-    caution: float = 0.0
+    active: ActiveSet = field(default_factory=dict)
+    proximal_weight: float = 0.0
     margin: float = 0.0
     sections: Sequence[Option] = ()
     measured: tuple[Floats, Floats] | None = None
@@ -51,37 +50,38 @@ class Outlook:
 
     @cached_property
     def effects(self) -> Effects:
-        effects = self.at.estimates.effects(self.options)
+        effects = self.at.local_model.effects(self.options)
         if self.measured:
             effects.trips, effects.revenue = self.measured
         return effects
 
     @cached_property
     def gains(self) -> Floats:
-        """In the goal's score."""
+        """Each option's predicted gain in the goal's score."""
         return self.effects.of(self.goal.objective) / self.goal.scale
 
-    def with_sections(self) -> "Outlook":
-        """With the fare sections that pay at this outlook's prices."""
-        if not self.menu.standards.new_sections:
+    def with_sections(self) -> "Subproblem":
+        """This problem with options for the fare sections that pay at its shadow prices."""
+        if not self.menu.new_sections:
             return self
-        peak, weight = self.at.estimates.fare_parabolas(self.priced, self.caution)
-        most, least_worth = self.menu.standards.max_sections, self.menu.standards.least_worth
-        return replace(self, sections=[*self.menu.fares.sectioned(peak, weight, most, least_worth)])
+        peak, weight = self.at.local_model.fare_parabolas(self.lagrangian, self.proximal_weight)
+        return replace(self, sections=[*self.menu.fares.sectioned(peak, weight)])
 
     def selection(self, chosen: Bools) -> Selection:
-        return tuple(o for o, taken in zip(self.options, chosen, strict=True) if taken and o.fuss)
+        return tuple(
+            o for o, taken in zip(self.options, chosen, strict=True) if taken and o.change_count
+        )
 
     def chosen(self, selection: Selection) -> Bools:
         keys, moved = {o.key for o in selection}, {o.lever.key for o in selection}
         return np.array(
-            [o.key in keys if o.fuss else o.lever.key not in moved for o in self.options]
+            [o.key in keys if o.change_count else o.lever.key not in moved for o in self.options]
         )
 
     def moving(self, option: Option) -> Selection:
         """The plan with one lever set otherwise."""
         others = (one for one in self.at.selection if one.lever.key != option.lever.key)
-        return (*others, option) if option.fuss else tuple(others)
+        return (*others, option) if option.change_count else tuple(others)
 
     @cached_property
     def prices(self) -> dict[Limit, float]:
@@ -92,37 +92,37 @@ class Outlook:
         return prices
 
     @property
-    def priced(self) -> Criterion:
-        """The score, with the limits on trips and money at their prices."""
+    def lagrangian(self) -> Criterion:
+        """The score, with the limits on trips and money at their shadow prices."""
         totals = tuple(limit for limit in self.goal.limits if limit.is_total)
         prices = [np.array([self.prices[limit]]) for limit in totals]
         return replace(self.goal, limits=totals).lagrangian(prices, self.at.year)
 
     def worth(self, options: Sequence[Option], effects: Effects) -> Floats:
-        """In score, with money, trips and each period's vehicles at their prices."""
+        """Each option's gain in score, with money, trips and vehicles at their shadow prices."""
         by_period = self.knapsack.prices[len(self._limits) :][: len(self.at.year.periods)]
         per_vehicle = np.append(by_period, 0.0)[_periods(options)] / self._fleet_scale
-        return np.asarray(effects.of(self.priced) - per_vehicle * effects.fleet)
+        return np.asarray(effects.of(self.lagrangian) - per_vehicle * effects.fleet)
 
     @cached_property
     def knapsack(self) -> Knapsack:
         options, standards = self.options, self.menu.standards
         numbers: dict[object, int] = {}
-        fuss = np.array([option.fuss * option.lever.share for option in options])
-        routes = [option.lever.routes if option.fuss else () for option in options]
+        trouble = np.array([option.change_count * option.lever.share for option in options])
+        routes = [option.lever.routes if option.change_count else () for option in options]
         touched, first = [r for own in routes for r in own], np.cumsum([0, *map(len, routes)])
         shape = len(options), len(self.menu.route_share)
         return Knapsack(
-            gain=self.gains - standards.least_worth * fuss,
+            gain=self.gains - standards.min_worth * trouble,
             lever=np.array([numbers.setdefault(o.lever.key, len(numbers)) for o in options]),
-            size=self.effects.size,
-            caution=self.caution,
+            distance=self.effects.distance,
+            proximal_weight=self.proximal_weight,
             touches=sparse.csr_array((np.ones(first[-1]), touched, first), shape=shape),
-            route_cost=standards.least_worth * self.menu.route_share,
+            route_cost=standards.min_worth * self.menu.route_share,
             vehicle_cost=-self._vehicle_use(self.goal.objective) / self.goal.scale,
             limits=[row for _, row in self._limits],
             rules=[self._fleet_rules(), *self._peak_rules()],
-            max_routes=standards.max_routes,
+            max_routes=standards.max_changes,
         )
 
     @cached_property
@@ -136,20 +136,20 @@ class Outlook:
             elif limit.is_total:
                 criterion = limit.weighted(np.ones(1), year)
                 per_vehicle = self._vehicle_use(criterion)
-                use, room, _ = self._cautious(self.effects.of(criterion), excess[0])
+                use, room, _ = self._with_margin(self.effects.of(criterion), excess[0])
                 rows.append((limit, Rows(use, room + per_vehicle * year.fleet, per_vehicle)))
             rows += [
-                (limit, self._cautious(self.effects.steps @ slope, excess[value]))
-                for (watched, value), slope in self.watched.items()
-                if watched is limit
+                (limit, self._with_margin(self.effects.steps @ slope, excess[value]))
+                for (own, value), slope in self.active.items()
+                if own is limit
             ]
         return rows
 
-    def _cautious(self, use: Floats, excess: float) -> Rows:
+    def _with_margin(self, use: Floats, excess: float) -> Rows:
         return Rows(use + self.margin * np.abs(use), -excess - self.margin * max(excess, 0.0))
 
     def _vehicle_use(self, criterion: Criterion) -> float:
-        cost = self.at.estimates.cost_factor * self.at.year.model.cost_per_vehicle
+        cost = self.at.local_model.cost_factor * self.at.year.model.cost_per_vehicle
         return -criterion.profit * cost
 
     @property
@@ -163,20 +163,15 @@ class Outlook:
         return Rows(use / scale, -fleets / scale, -1 / scale)
 
     def _peak_rules(self) -> Iterator[Rows]:
-        """Off-peak, a route gains no lead on its peaks that it does not have today."""
-        today, network, period = self.menu.today, self.menu.today.network, _periods(self.options)
-        off_peak = np.array(today.model.off_peak) & self.menu.standards.peak_first
-        runs = np.array(
-            [sum_by(network.route, f, network.route_count) for f in today.plan.frequency]
-        )
+        today, period = self.menu.today, _periods(self.options)
         option = np.flatnonzero(period >= 0)
-        route = np.array([self.options[number].lever.routes[0] for number in option], int)
-        more = [self.options[number].dials.sum() for number in option] - runs[period[option], route]
-        for quiet, peak in product(np.flatnonzero(off_peak), np.flatnonzero(~off_peak)):
-            sign = 1.0 * (period[option] == quiet) - (period[option] == peak)
-            lead = ratio(sign * more, runs[peak, route]) * (runs[quiet, route] > 0)
-            use = sparse.csr_array((lead, (route, option)), (runs.shape[1], len(self.options)))
-            yield Rows(use, np.maximum(1 - ratio(runs[quiet], runs[peak]), 0.0) + PEAK_LEEWAY)
+        service = [self.options[number] for number in option]
+        route = np.array([one.lever.routes[0] for one in service], int)
+        now = today.plan.part("frequency")
+        more = np.array([one.values.sum() - now[one.lever.entries].sum() for one in service])
+        for weights, most in self.menu.standards.peak_rules(today.model, today.plan):
+            use = weights[period[option], route] * more
+            yield Rows(sparse.csr_array((use, (route, option)), (len(most), len(period))), most)
 
 
 def _periods(options: Sequence[Option]) -> Ints:
