@@ -4,6 +4,7 @@ import math
 import os
 import sys
 
+from ..schema.notices import Notice
 from .errors import InputError
 
 # Low estimates, so that a study which would fit is not refused.
@@ -13,10 +14,12 @@ BYTES_PER_PAIR, BYTES_PER_CHOICE = 200, 2
 def check_size(
     count: float, limit: int, what: str, remedy: str, error: type[InputError] = InputError
 ) -> None:
+    """Raise if `count` is over `limit`. A `remedy` that is a `Notice` passes on its settings."""
     if count > limit:
         raise error(
-            f"The study is too large: about {count:,.0f} {what}, "
-            f"where the limit is {limit:,}. {remedy}"
+            Notice(remedy).after(
+                f"The study is too large: about {count:,.0f} {what}, where the limit is {limit:,}. "
+            )
         )
 
 

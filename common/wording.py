@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
+from ..schema.notices import Notice
+
 _EXAMPLES = 3
 
 
-def counted(sentence: str, noun: str, names: Iterable[object]) -> list[str]:
-    """A warning that counts and names things, or none if there are none.
+def counted(sentence: str, noun: str, names: Iterable[object], *settings: str) -> list[str]:
+    """A list of one warning that counts and names things; empty if there are no names.
+
+    `settings` are the study keys that the warning concerns.
 
     >>> counted("Left out {} with no stops", "trip", ["a", "b"])
     ['Left out 2 trips with no stops (a, b).']
@@ -14,7 +18,8 @@ def counted(sentence: str, noun: str, names: Iterable[object]) -> list[str]:
     distinct = list(dict.fromkeys(map(str, names)))
     if not distinct:
         return []
-    return [f"{sentence.replace('{}', count(len(distinct), noun), 1)} ({examples(distinct)})."]
+    text = f"{sentence.replace('{}', count(len(distinct), noun), 1)} ({examples(distinct)})."
+    return [Notice(text, *settings)]
 
 
 def count(number: int, noun: str) -> str:

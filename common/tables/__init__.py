@@ -91,14 +91,16 @@ def find_column(
     if letters(chosen) in by_letters:
         return str(by_letters[letters(chosen)])
     raise InputError(
-        f"{setting} is {chosen!r}, but the columns of {file_name(table)} are {columns_of(table)}."
+        f"{setting} is {chosen!r}, but the columns of {file_name(table)} are {columns_of(table)}.",
+        setting,
     )
 
 
 def missing_column(table: pd.DataFrame, what: str, setting: str) -> InputError:
     return InputError(
         f"{file_name(table)} has no {what} column among {columns_of(table)}; "
-        f"name it with {setting}."
+        f"name it with {setting}.",
+        setting,
     )
 
 

@@ -74,7 +74,8 @@ def check_encoding(encoding: str) -> None:
         "a".encode(encoding)
     except (LookupError, ValueError):
         raise InputError(
-            f"There is no text encoding called {encoding!r}; try utf-8, cp1252, big5 or shift_jis."
+            f"There is no text encoding called {encoding!r}; try utf-8, cp1252, big5 or shift_jis.",
+            "encoding",
         ) from None
 
 

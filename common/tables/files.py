@@ -15,11 +15,15 @@ from zipfile import BadZipFile
 
 import pandas as pd
 
+from ...schema.notices import Notice
 from ..errors import InputError
 from .delimited import MAX_CELLS, decode
 
 WORKBOOKS = {".xlsx", ".xlsm"}
-_NAME_A_LAYER = "name one with zones_layer, demand_sheet or counts_sheet, or save it by itself"
+_NAME_A_LAYER = Notice(
+    "name one with zones_layer, demand_sheet or counts_sheet, or save it by itself.",
+    *("zones_layer", "demand_sheet", "counts_sheet"),
+)
 VECTORS = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".kmz", ".gdb"}
 VECTORS |= {".sqlite", ".tab", ".mif", ".zip", ".ods"}
 # Text files past this size are read a piece at a time. Gzip packs a table about eight times.
@@ -100,7 +104,8 @@ def read_layer(
             warnings.simplefilter("ignore")
             names = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
             if layer is None and len(names) > 1:
-                raise InputError(f"{path.name} has several layers ({', '.join(names)}); {advice}.")
+                fault = f"{path.name} has several layers ({', '.join(names)}); "
+                raise InputError(Notice(advice).after(fault))
             chosen = choose_sheet(names, layer, path, "layer")
             features = pyogrio.read_dataframe(
                 path, layer=chosen, read_geometry=geometry, fid_as_index=True

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.wording import counted
 from ...engine.network.tickets import PAY_EVERY_RIDE, Tickets
 from ..feed import Feed
@@ -99,10 +99,8 @@ def _price_feeds(
     priced, currencies = [], {}
     for number, feed in enumerate(feeds):
         own: list[str] = []
-        try:
+        with concerning(prefix=f"{feed.path.name}: "):
             fares = price_feed(feed, number, timetable, own, with_transfers)
-        except InputError as error:
-            raise InputError(f"{feed.path.name}: {error}") from None
         warnings += from_feed(feeds, number, own)
         if fares:
             priced.append(fares)

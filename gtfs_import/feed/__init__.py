@@ -127,7 +127,7 @@ def guess_code_page(members: Mapping[str, bytes]) -> tuple[str | None, list[str]
 
 def guessed(code_page: str | None, files: Iterable[str]) -> list[str]:
     sentence = f"Read {{}} as {code_page}, not UTF-8; set the encoding if names look wrong"
-    return counted(sentence, "file", files)
+    return counted(sentence, "file", files, "encoding")
 
 
 def require_columns(file: str, columns: Collection[str], schema: Table) -> None:

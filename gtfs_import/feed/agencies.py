@@ -44,6 +44,8 @@ def run_by(routes: pd.DataFrame, names: Sequence[str]) -> Bools:
             known = (
                 f"similar names are {examples(alike)}" if alike else f"there are {examples(titles)}"
             )
-            raise InputError(f"only_agencies: no agency has the id or name {name!r}; {known}.")
+            raise InputError(
+                f"only_agencies: no agency has the id or name {name!r}; {known}.", "only_agencies"
+            )
         chosen[list(rows)] = True
     return chosen

@@ -30,7 +30,7 @@ class Area:
     @classmethod
     def of_file(cls, path: Path) -> "Area":
         """All the polygons of a vector file, together."""
-        layer = read_layer(path, None, True, "save the one for the area by itself")
+        layer = read_layer(path, None, True, "save the one for the area by itself.")
         shapes = layer.geometry.force_2d().make_valid() if hasattr(layer, "crs") else None
         if shapes is None or not (has_area := shapely.area(shapes.to_numpy()) > 0).any():
             raise InputError(f"{path.name} has no polygon, and an area needs one.")
@@ -49,7 +49,7 @@ class Area:
         try:
             transformer = Transformer.from_crs(_DEGREES, self.crs, always_xy=True)
         except ProjError:
-            raise InputError("The CRS of the area has no place on Earth.") from None
+            raise InputError("The CRS of the area has no place on Earth.", "area") from None
         x, y = map(np.array, transformer.transform(lon.tolist(), lat.tolist()))
         is_in_degrees = transformer.target_crs is not None and transformer.target_crs.is_geographic
         shapely.prepare(self.shape)

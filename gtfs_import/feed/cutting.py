@@ -18,6 +18,7 @@ from ...common.earth import is_placed
 from ...common.errors import InputError
 from ...common.tables.encoding import check_encoding
 from ...common.wording import counted, examples
+from ...schema.notices import Notice
 from . import Cut, Feed, feed_name, feed_of, fields, within_memory
 from .agencies import AGENCY_COLUMNS, agency_titles, route_agencies, run_by
 from .archive import open_members
@@ -74,7 +75,8 @@ def read_parts(
             if not (own := routes.loc[number])["chosen"].any():
                 raise InputError(
                     f"only_agencies names no agency of {source.path.name}, which has "
-                    f"{examples(agency_titles(own))}; name one, or leave that feed out."
+                    f"{examples(agency_titles(own))}; name one, or leave that feed out.",
+                    "only_agencies",
                 )
         return [_cut(source, routes.loc[n], area) for n, source in enumerate(sources)]
 
@@ -92,11 +94,13 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     calling, marks = _trips_calling(source, inside) if area else (None, None)
     trips, trip_count, running, unlisted = _choose_trips(source, routes, calling)
     agencies = agency_titles(routes[routes["route_id"].isin(running)])
-    which = "" if area and routes["chosen"].all() else " of only_agencies"
-    which += " calling in the area" if area else ""
+    filters = {} if area and routes["chosen"].all() else {"only_agencies": " of only_agencies"}
+    if area:
+        filters["area"] = " calling in the area"
+    which = "".join(filters.values())
     if trips.empty:
         others = f" Those that run there are {examples(agencies)}." if area and agencies else ""
-        raise InputError(f"{source.path.name} has no trips{which}.{others}")
+        raise InputError(f"{source.path.name} has no trips{which}.{others}", *filters)
 
     ids: Ids = {column: set(trips[column]) - {""} for column in trips}
     kept_routes = routes[routes["route_id"].isin(ids["route_id"])]
@@ -117,7 +121,7 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     cut = Cut(
         area, kept, tuple(routes["route_id"]), tuple(agencies), source.row_numbers, source.faults
     )
-    warnings = [said, *doubts, *source.warnings]
+    warnings = [Notice(said, *filters), *doubts, *source.warnings]
     return feed_of(source.path, source.members, source.encoding, warnings, cut)
 
 
@@ -143,12 +147,12 @@ def _stops_inside(source: StreamedFeed, area: Area) -> tuple[set[str], list[str]
         box = [*np.min(corners, axis=0), *np.max(corners, axis=0)] if corners else []
         span = ",".join(f"{degrees:.2f}" for degrees in box)
         hint = f" Its stops lie within {span} (west, south, east, north)." if span else ""
-        raise InputError(f"No stop of {source.path.name} is in the area.{hint}{fault}")
+        raise InputError(f"No stop of {source.path.name} is in the area.{hint}{fault}", "area")
     # A stop with no position takes its station's.
     stops = pd.concat(unplaced)
     inside.update(stops["stop_id"][_among(stops["parent_station"], inside)])
     sentence = "Took {} whose position cannot be read to be outside the area"
-    return inside - {""}, counted(sentence, "stop", illegible)
+    return inside - {""}, counted(sentence, "stop", illegible, "area")
 
 
 def _trips_calling(source: StreamedFeed, stops: Set[str]) -> tuple[set[str], list[Ints]]:

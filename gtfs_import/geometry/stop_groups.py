@@ -42,7 +42,8 @@ def nearby_pairs(points: Floats, metres: float, setting: str) -> tuple[Ints, Flo
     if count > MAX_NEARBY_PAIRS:
         raise InputError(
             f"{count:,} pairs of stops are within reach of each other and the limit is "
-            f"{MAX_NEARBY_PAIRS:,}; lower {setting}."
+            f"{MAX_NEARBY_PAIRS:,}; lower {setting}.",
+            setting,
         )
     pairs = tree.query_pairs(metres, output_type="ndarray")
     return pairs, np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Bools, Ints
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
+from ...schema.notices import Notice
 from ..feed import Feed, fields
 from ..window import DAY, Window
 from .blocks import NO_TRIP, follow_vehicles
@@ -68,7 +69,8 @@ class Schedule:
         if counts.sum() > MAX_DEPARTURES:
             raise InputError(
                 f"{self.feed.path.name} has {counts.sum():,} departures in {window} and the limit "
-                f"is {MAX_DEPARTURES:,}; check headway_secs, or choose a shorter window."
+                f"is {MAX_DEPARTURES:,}; check headway_secs, or choose a shorter window.",
+                "window",
             )
         period = np.repeat(np.arange(len(counts)), counts)
         nth = np.arange(len(period)) - (np.cumsum(counts) - counts)[period] + skipped[period]
@@ -129,10 +131,8 @@ class Schedule:
 
 def read_schedule(feed: Feed) -> Schedule:
     """Interpret a feed's tables, leaving out with a warning what cannot be modelled."""
-    try:
+    with concerning(prefix=f"{feed.path.name}: "):
         return _read_schedule(feed)
-    except InputError as error:
-        raise InputError(f"{feed.path.name}: {error}") from None
 
 
 def _read_schedule(feed: Feed) -> Schedule:
@@ -155,7 +155,8 @@ def _read_schedule(feed: Feed) -> Schedule:
     trips["by_headway"] = trips["trip_id"].isin(feed.table("frequencies")["trip_id"])
     periods = read_headways(feed, trips, warnings)
     if periods.empty:
-        raise InputError(" ".join(["no trip can be used.", *warnings]))
+        keys = (key for warning in warnings for key in Notice(warning).settings)
+        raise InputError(" ".join(["no trip can be used.", *warnings]), *keys)
     calls = calls.drop(columns="trip")
     return Schedule(feed, calendar, stops, routes, trips, calls, periods, tuple(warnings))
 

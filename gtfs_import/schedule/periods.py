@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...common.arrays import Ints
 from ...common.errors import InputError
+from ...schema.notices import Notice
 from ..feed.schema import WEEKDAYS
 from ..window import DAY, DAY_TYPES, HOUR, MORNING_PEAK, Period, PeriodRequest, Window, day_type_of
 from . import Schedule
@@ -34,11 +35,12 @@ def choose_periods(
     schedules: Sequence[Schedule], date: dt.date | None, window: Window | None, requests: Requests
 ) -> tuple[list[Period], dict[str, str]]:
     """The periods, and what was chosen for the user, keyed by setting, each as a sentence."""
-    assumed = {}
+    assumed: dict[str, str] = {}
     if date is None:
         date = typical_date(schedules)
         kind = "weekday" if date.weekday() < 5 else "day"
-        assumed["date"] = f"The day is {day_name(date)}, a typical busy {kind} of the timetable."
+        said = f"The day is {day_name(date)}, a typical busy {kind} of the timetable."
+        assumed["date"] = Notice(said, "date")
     days = Days(schedules, date)
     if requests == "week":
         return _week(schedules, days), assumed
@@ -48,7 +50,7 @@ def choose_periods(
         window = usual_window(schedules, date)
         busiest = f"the busiest two hours, as a feed has no departures in {MORNING_PEAK}"
         why = "the usual morning peak" if window == MORNING_PEAK else busiest
-        assumed["window"] = f"The window is {window}, {why}."
+        assumed["window"] = Notice(f"The window is {window}, {why}.", "window")
     return [Period("window", date, window, days.per_year(date))], assumed
 
 
@@ -141,7 +143,9 @@ def _week(schedules: Sequence[Schedule], days: Days) -> list[Period]:
                 off_peak = not name.endswith("peak")
                 periods.append(Period(name, date, window, days.per_year(date), off_peak))
     if not periods:
-        raise InputError(f"There is no service in the week of {day_name(dates['weekday'])}.")
+        raise InputError(
+            f"There is no service in the week of {day_name(dates['weekday'])}.", "date"
+        )
     return periods
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...common.arrays import Ints
 from ...common.errors import InputError
+from ...schema.notices import Notice
 from ..feed.schema import WEEKDAYS
 from ..window import DAY, HOUR, MORNING_PEAK, Window
 from . import Schedule
@@ -49,17 +50,19 @@ def usual_window(schedules: Sequence[Schedule], date: dt.date) -> Window:
     return Window(hour * HOUR, (hour + 2) * HOUR)
 
 
-def why_empty(schedule: Schedule, date: dt.date, window: Window) -> str:
+def why_empty(schedule: Schedule, date: dt.date, window: Window) -> Notice:
     """A sentence that names hours or days with service, for a window with none."""
     name, hourly = schedule.feed.name, _hourly(schedule, date)
     days = schedule.daily_departures().index.to_numpy()
     if date.toordinal() in days and hourly.any():
         edges = np.flatnonzero(np.diff(np.r_[0, hourly > 0, 0])).reshape(-1, 2) * HOUR
         hours = ", ".join(str(Window(start, end)) for start, end in edges.tolist())
-        return f"{name} has no departures in {window} on {date}; that day it has some in {hours}."
+        said = f"{name} has no departures in {window} on {date}; that day it has some in {hours}."
+        return Notice(said, "window", "date")
     advice = f", for example on {day_name(typical_date([schedule]))}" if len(days) else ""
-    return (
-        f"There is no service on {day_name(date)} in {window}: {_days_covered(schedule)}{advice}."
+    return Notice(
+        f"There is no service on {day_name(date)} in {window}: {_days_covered(schedule)}{advice}.",
+        "date",
     )
 
 

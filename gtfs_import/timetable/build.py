@@ -13,6 +13,7 @@ from ...common.earth import local_crs, project
 from ...common.errors import InputError
 from ...common.wording import counted
 from ...engine.network.rides import check_ride_count
+from ...schema.notices import Notice
 from ..feed import Feed
 from ..geometry.hops import Hops, measure_hops
 from ..geometry.shapes import read_shapes
@@ -86,10 +87,14 @@ def _check(feeds: Sequence[Feed], **distances: float) -> None:
         raise InputError("A study needs at least one feed.")
     for number, feed in enumerate(feeds):
         if any(feed.members == earlier.members for earlier in feeds[:number]):
-            raise InputError(f"{feed.path.name} is given twice, which would double its service.")
+            raise InputError(
+                f"{feed.path.name} is given twice, which would double its service.", "extra_feeds"
+            )
     for setting, metres in distances.items():
         if not 0 <= metres < math.inf:
-            raise InputError(f"{setting} must be a distance of zero or more, not {metres}.")
+            raise InputError(
+                f"{setting} must be a distance of zero or more, not {metres}.", setting
+            )
 
 
 def _trip_groups(
@@ -100,8 +105,11 @@ def _trip_groups(
         [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules],
     )
     if idle := [one for n, one in enumerate(periods) if all(own[n].empty for own in listed)]:
-        why = " ".join(why_empty(one, idle[0].date, idle[0].window) for one in schedules)
-        raise NoServiceError(f"Period {idle[0].name}: {why}" if len(periods) > 1 else why, idle)
+        reasons = [why_empty(one, idle[0].date, idle[0].window) for one in schedules]
+        why, keys = " ".join(reasons), reasons[0].settings
+        if len(periods) > 1:
+            why, keys = f"Period {idle[0].name}: {why}", ("periods", *keys)
+        raise NoServiceError(Notice(why, *keys), idle)
     for number, (schedule, own) in enumerate(zip(schedules, listed, strict=True)):
         if all(departures.empty for departures in own):
             warnings.append(why_empty(schedule, periods[0].date, periods[0].window))

@@ -86,7 +86,7 @@ def unknown_modes(routes: pd.DataFrame) -> list[str]:
 
 def school_routes(routes: pd.DataFrame) -> list[str]:
     sentence = "Plans leave {} for school children alone, unless optimize_routes names them"
-    return counted(sentence, "route", routes["route_id"][routes["school"]])
+    return counted(sentence, "route", routes["route_id"][routes["school"]], "optimize_routes")
 
 
 def crossing_routes(routes: pd.DataFrame) -> list[str]:
@@ -94,7 +94,8 @@ def crossing_routes(routes: pd.DataFrame) -> list[str]:
         "Kept the whole length, cost and riders of {} crossing the edge of the area. Plans change "
         "these only with optimize_crossing, or if optimize_routes names them"
     )
-    return counted(sentence, "route", routes["route_id"][routes["crosses_edge"]])
+    crossing = routes["route_id"][routes["crosses_edge"]]
+    return counted(sentence, "route", crossing, "optimize_crossing", "optimize_routes", "area")
 
 
 def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:

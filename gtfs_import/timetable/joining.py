@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Ints
+from ...schema.notices import Notice
 from ..feed import Feed
 from ..schedule import Schedule
 from ..schedule.trip_groups import TripGroup
@@ -39,7 +40,7 @@ def all_route_ids(feeds: Sequence[Feed]) -> tuple[str, ...]:
 def from_feed(feeds: Sequence[Feed], number: int, warnings: Sequence[str]) -> list[str]:
     """One feed's warnings, under its name if there are several feeds."""
     prefix = f"{feed_names(feeds)[number]}: " if len(feeds) > 1 else ""
-    return [prefix + warning for warning in warnings]
+    return [Notice(warning).after(prefix) for warning in warnings]
 
 
 def join_feeds(

@@ -38,7 +38,8 @@ class Notes:
         said = about_key(key)
         value = said.assumed if default is None else default
         self._assumed_values[key] = value
-        self.assume(key, f"{key} = {shown(value)} ({basis or said.basis})")
+        sentence = f"{key} = {shown(value)} ({basis or said.basis})"
+        self.assume(key, Notice(sentence, key, *Notice(basis).settings))
         return value
 
     def resolve(self, key: str, value: Value) -> Value:

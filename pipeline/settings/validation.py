@@ -11,34 +11,43 @@ from ...common.errors import InputError
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def validated(model: type[Model], content: Any, source: str = "") -> Model:
-    """`content` as a `model`. `source` names the file that it came from, if any."""
+def validated(model: type[Model], content: Any, source: str = "", setting: str = "") -> Model:
+    """`content` as a `model`, or else an `InputError` that carries the keys at fault.
+
+    Args:
+        source: the name of the file that the content came from, if any.
+        setting: the study key that gave that file, if its own keys are not study keys. The error
+            then carries only this one.
+    """
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        problem = _describe(model, error)
-        raise InputError(f"{source}: {problem}" if source else problem) from None
+        problem, keys = _describe(model, error)
+        message = f"{source}: {problem}" if source else problem
+        raise InputError(message, *([setting] if setting else keys)) from None
 
 
-def _describe(model: type[BaseModel], error: ValidationError) -> str:
+def _describe(model: type[BaseModel], error: ValidationError) -> tuple[str, list[str]]:
+    """A sentence about the first fault, and the keys that it names, the outermost first."""
     # A mistyped key also shows as a missing one, and is the better thing to report.
     errors = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     first, known = errors[0], set(_field_names(model))
+    keys = [str(part) for part in first["loc"] if part in known]
     if first["type"] == "extra_forbidden":
         key = str(first["loc"][-1])
         near = get_close_matches(key.lower(), known - {key}, 1)
         within = _place(first["loc"], known | {key}).removesuffix(key).rstrip(".")
         hint = f"Did you mean {near[0]!r}?" if near else "docs/settings.md lists the keys."
-        return f"{key!r} is not a known key{f' in {within}' if within else ''}. {hint}"
+        return f"{key!r} is not a known key{f' in {within}' if within else ''}. {hint}", keys + near
     place = _place(first["loc"], known)
     if first["type"] == "missing":
-        return f"{place} is missing."
+        return f"{place} is missing.", keys
     # A value that fits none of several types has one error for each.
     demands = dict.fromkeys(_demand(e["msg"]) for e in errors if _place(e["loc"], known) == place)
     demand = " or ".join(demands).replace(" or should be ", " or ").rstrip(".")
     if isinstance(first["input"], dict) and first["type"] == "value_error":
-        return f"{place or 'The file'} {demand}."
-    return f"{place or 'The content'} = {str(first['input'])[:80]} {demand}."
+        return f"{place or 'The file'} {demand}.", keys
+    return f"{place or 'The content'} = {str(first['input'])[:80]} {demand}.", keys
 
 
 def _demand(message: str) -> str:

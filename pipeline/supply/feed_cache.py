@@ -5,7 +5,7 @@ import os
 import pickle  # nosec B403
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -13,9 +13,9 @@ from typing import Any, Literal, TypeVar
 
 import platformdirs
 
-from ... import common, gtfs_import
+from ... import common, gtfs_import, schema
 from ...common.checksum import sha256
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.files import write_whole
 from ...engine import network
 from ...gtfs_import.fares import TodayFares, read_fares
@@ -25,6 +25,7 @@ from ...gtfs_import.feed.cutting import read_parts
 from ...gtfs_import.timetable import Timetable
 from ...gtfs_import.timetable.overview import describe
 from ...gtfs_import.window import PeriodRequest, Window
+from ...schema.notices import Notice
 from ..settings.service import ServiceSettings
 from ..settings.study import Study
 
@@ -36,35 +37,44 @@ Kept = TypeVar("Kept")
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """A timetable and its fares for each period."""
+    """A timetable and its fares for each period. `feed_keys` are the feeds' study keys."""
 
     timetables: tuple[Timetable, ...]
     fares: tuple[TodayFares, ...]
     overview: dict[str, Any]
+    feed_keys: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
         of_fares = (warning for fares in self.fares for warning in fares.warnings)
-        return list(dict.fromkeys([*self.timetables[0].warnings, *of_fares]))
+        distinct = dict.fromkeys([*self.timetables[0].warnings, *of_fares])
+        return [Notice(warning, *self.feed_keys) for warning in distinct]
 
 
-def import_feeds(study: Study, checksum: Checksum = sha256) -> Imported:
+def import_feeds(study: Study, checksum: Checksum = sha256, source_key: str = "source") -> Imported:
+    """Import the study's feeds. `source_key` is the setting that the user gave the first one in."""
     checksum = cache(checksum)
 
     def imported() -> Imported:
-        feeds = read_feeds(study, checksum)
+        feeds = read_feeds(study, checksum, source_key)
         timetables = timetables_of(study, feeds)
         return Imported(timetables, fares_of(feeds, timetables), describe(feeds, timetables))
 
     keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds", "area"})
-    return _remembered(imported, study, [*keys, "has_year"], checksum)
+    feed_keys = (source_key, "extra_feeds") if study.extra_feeds else (source_key,)
+    with concerning(*feed_keys):
+        found = _remembered(imported, study, [*keys, "has_year"], checksum)
+    return replace(found, feed_keys=feed_keys)
 
 
-def read_feeds(study: Study, checksum: Checksum = sha256) -> list[Feed]:
+def read_feeds(study: Study, checksum: Checksum = sha256, source_key: str = "source") -> list[Feed]:
     """The study's feeds, or its part of them. That is remembered, to serve for any day."""
-    paths = (study.source, *study.extra_feeds)
     if not (study.area or study.only_agencies):
-        return [read_feed(path, study.encoding) for path in paths]
+        with concerning(source_key):
+            first = read_feed(study.source, study.encoding)
+        with concerning("extra_feeds"):
+            return [first, *(read_feed(path, study.encoding) for path in study.extra_feeds)]
+    paths = (study.source, *study.extra_feeds)
     cut = partial(read_parts, paths, study.encoding, _area(study), study.only_agencies)
     return _remembered(cut, study, ["encoding", "only_agencies"], checksum)
 
@@ -94,7 +104,10 @@ def _periods(study: Study) -> Literal["week"] | list[PeriodRequest] | None:
         cause = "periods" if study.periods else study.annual_figures[0]
         raise InputError(
             f"With {cause} the study covers a year, not one window; leave window out, or define "
-            "periods with windows of their own."
+            "periods with windows of their own.",
+            "window",
+            cause,
+            "periods",
         )
     if not isinstance(study.periods, dict) or not study.periods:
         return "week" if study.has_year else None
@@ -110,7 +123,8 @@ def _window(text: str | None) -> Window | None:
 
 def _area(study: Study) -> Area | None:
     if isinstance(study.area, Path):
-        return Area.of_file(study.area)
+        with concerning("area"):
+            return Area.of_file(study.area)
     return Area.of_box(*study.area) if study.area else None
 
 
@@ -139,7 +153,7 @@ def _key(study: Study, keys: list[str], checksum: Checksum) -> str:
     # By its shape, since a shapefile is several files and each copy of a layer has other bytes.
     place = (area.shape.wkb, area.crs) if (area := _area(study)) else None
     feeds = [(path.name, checksum(path)) for path in (study.source, *study.extra_feeds)]
-    folders = (Path(package.__path__[0]) for package in (common, network, gtfs_import))
+    folders = (Path(package.__path__[0]) for package in (schema, common, network, gtfs_import))
     files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
     code = [sha256(file) for file in (*files, Path(__file__))]
     libraries = [version(name) for name in ("numpy", "pandas", "shapely", "pyproj")]

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, StringConstraints, model_validator
 
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.tables.encoding import read_text
 from ...engine.fares import DISTANCE, FLAT, SECTIONAL, Fares, FareStructure, Terms
 from ...engine.plan import PeriodPlan
@@ -128,10 +128,11 @@ class NetworkFile(Settings):
 
 def read_network_file(path: Path) -> NetworkFile:
     try:
-        content = json.loads(read_text(path))
+        with concerning("source"):
+            content = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} is not valid JSON: {error}.") from None
-    return validated(NetworkFile, content, path.name)
+        raise InputError(f"{path.name} is not valid JSON: {error}.", "source") from None
+    return validated(NetworkFile, content, path.name, "source")
 
 
 def _fare_keys(route: Route, structure: FareStructure, terms: Terms) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from ...engine.network.tickets import PAY_EVERY_RIDE, Tickets
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.fares.pricing import possible_rides
 from ...gtfs_import.timetable import Pattern, Timetable
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -125,21 +126,24 @@ def _prices_journeys(
     feed_does = all(today.journey for today in fares)
     if study.journey_fares is False:
         if feed_does:
-            notes.warn(
-                "The feed prices whole journeys, but journey_fares = false prices each ride."
-            )
+            said = "The feed prices whole journeys, but journey_fares = false prices each ride."
+            notes.warn(Notice(said, "journey_fares"))
         return False
     if not feed_does:
         if study.journey_fares:
             raise InputError(
                 "journey_fares is true, but the feed does not price journeys by their first and "
-                "last stop. For one fare per trip, set transfer_discount = 1."
+                "last stop. For one fare per trip, set transfer_discount = 1.",
+                "journey_fares",
+                "transfer_discount",
             )
         return notes.resolve("journey_fares", False)
-    changes_prices = {
+    has_groups = Notice("some routes have a ticket_group", "ticket_group")
+    has_discount = Notice("transfer_discount is below 1", "transfer_discount")
+    changes_prices: dict[str, bool] = {
         "some routes have a fare of their own": any(one.fare is not None for one in settings),
-        "some routes have a ticket_group": any(one.ticket_group for one in settings),
-        "transfer_discount is below 1": study.transfer_discount not in (None, 1),
+        has_groups: any(one.ticket_group for one in settings),
+        has_discount: study.transfer_discount not in (None, 1),
     }
     splits_plans = {
         "some routes are not the operator's to change": not scope.optimised.all(),
@@ -148,10 +152,11 @@ def _prices_journeys(
     obstacles = [words for words, present in (changes_prices | splits_plans).items() if present]
     is_exact = fares[0].exact_tickets and study.transfer_discount is None
     if obstacles and (any(changes_prices.values()) or not is_exact):
-        notes.warn(
+        said = (
             f"The feed prices whole journeys, but {obstacles[0]}, so each ride is priced by "
             "itself. Trips with a transfer may then pay another fare than they really do."
         )
+        notes.warn(Notice(said, *Notice(obstacles[0]).settings, "journey_fares"))
     return notes.resolve("journey_fares", True) and not obstacles
 
 

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.tables.labels import is_total, match_ids
 from ...common.wording import counted, examples
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -32,7 +33,9 @@ def merge_route_settings(
             not run are passed over with a warning; those of an unknown one are an error.
     """
     warn = notes.warn if notes else lambda *_: None
-    entries = [*read_route_table(study.route_table, warn), *_inline(study)]
+    with concerning("route_table"):
+        table = read_route_table(study.route_table, lambda said: warn(Notice(said, "route_table")))
+    entries = [*table, *_inline(study)]
     ids, modes = list(routes["route_id"]), list(routes["mode"])
     merged = [{key: getattr(study, key) for key in STUDY_WIDE} for _ in ids]
     for entry in (entry for entry in entries if entry.by_mode):
@@ -53,7 +56,8 @@ def merge_route_settings(
     if absent := [one for one in by_route if one.name not in found and not is_total(one.name)]:
         _check_idle(absent, ids, all_route_ids)
         sentence = "Passed over the settings of {} with no trips in the window"
-        warn(*counted(sentence, "route", (entry.name for entry in absent)))
+        names, keys = [one.name for one in absent], [one.key for one in absent]
+        warn(*counted(sentence, "route", names, *keys))
     return {route: RouteSettings(**values) for route, values in zip(ids, merged, strict=True)}
 
 
@@ -61,14 +65,15 @@ def _inline(study: Study) -> Iterator[Entry]:
     for key, tables in (("modes", study.modes), ("routes", study.routes)):
         for name, settings in tables.items():
             values = settings.model_dump(exclude_none=True)
-            yield Entry(name, key == "modes", values, f"The setting {key}")
+            yield Entry(name, key == "modes", values, f"The setting {key}", key)
 
 
 def _check_mode(entry: Entry, modes: list[str]) -> None:
     known = dict.fromkeys([*CAPACITY, *(str(mode).casefold() for mode in modes if mode)])
     if entry.name.casefold() not in known:
         raise InputError(
-            f"{entry.where}: there is no mode {entry.name!r}; the modes are {', '.join(known)}."
+            f"{entry.where}: there is no mode {entry.name!r}; the modes are {', '.join(known)}.",
+            entry.key,
         )
 
 
@@ -78,5 +83,6 @@ def _check_idle(absent: list[Entry], running: list[str], all_ids: Collection[str
         if entry.name not in idle:
             raise InputError(
                 f"{entry.where}: there is no route with the id {entry.name!r}; "
-                f"the ids are {examples(running)}."
+                f"the ids are {examples(running)}.",
+                entry.key,
             )

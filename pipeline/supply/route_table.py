@@ -30,12 +30,16 @@ _DESCRIPTIVE = {"name", "route_name", "route_short_name", "route_long_name", "ag
 
 @dataclass(frozen=True)
 class Entry:
-    """The settings given for one route or mode, and `where`, for messages."""
+    """The settings given for one route or mode.
+
+    For messages, `where` says where they were written, and `key` is the study key that holds them.
+    """
 
     name: str
     by_mode: bool
     values: dict[str, Any]
     where: str
+    key: str = "route_table"
 
 
 def read_route_table(path: Path | None, warn: tables.Warn) -> list[Entry]:

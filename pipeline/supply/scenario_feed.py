@@ -66,7 +66,7 @@ def _import_on(
 
     def read() -> Imported:
         when = {"periods": periods, "date": None, "window": None}
-        return import_feeds(study.model_copy(update=when), checksum)
+        return import_feeds(study.model_copy(update=when), checksum, "scenario")
 
     idle: dict[str, date] = {}
     try:
@@ -88,7 +88,7 @@ def _import_on(
         when = replace(period, date=idle.get(period.name, own.date))
         timetables.append(replace(own, period=when, crs=today[0].crs, stops=stops, routes=routes))
         fares.append(prices)
-    return Imported(tuple(timetables), tuple(fares), imported.overview)
+    return replace(imported, timetables=tuple(timetables), fares=tuple(fares))
 
 
 def _in_todays_terms(scenario: Timetable, today: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:

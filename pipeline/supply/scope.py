@@ -36,7 +36,9 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
         if (optimised & ~owned).any():
             strangers = examples(list(routes["route_id"][optimised & ~owned]))
             raise InputError(
-                f"Routes to optimise ({strangers}) belong to an agency that is not in own_agencies."
+                f"Routes to optimise ({strangers}) belong to an agency that is not in "
+                "own_agencies.",
+                "own_agencies",
             )
         return Scope((optimised if optimised.any() else owned) & may_change, owned)
 
@@ -79,7 +81,8 @@ def named_routes(routes: pd.DataFrame, noun: str, names: Sequence[str], setting:
             ids, titles = (routes[column] for column in _COLUMNS[noun])
             known = examples(list(ids.where(ids != "", titles).unique()))
             raise InputError(
-                f"{setting}: no {noun} {name!r} runs in the window; those that do are {known}."
+                f"{setting}: no {noun} {name!r} runs in the window; those that do are {known}.",
+                setting,
             )
         chosen[list(by_id.get(name) or by_name[name])] = True
     return chosen

@@ -16,6 +16,7 @@ from ...engine.network.lines import Line, Network, Walks
 from ...engine.plan import PeriodPlan
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.timetable import Timetable
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -166,7 +167,7 @@ def _note_route_groups(routes: pd.DataFrame, notes: Notes) -> None:
     sentence = (
         "Several route_ids are taken as one for frequency and fleet on {}; route_group sets that"
     )
-    for said in counted(sentence, "route", joined):
+    for said in counted(sentence, "route", joined, "route_group"):
         notes.assume("route_group", said)
 
 
@@ -177,12 +178,17 @@ def _at_annual_cost(study: Study, services: list[Service], notes: Notes) -> list
     fleets = [service.fleet for service in services]
     left = (study.annual_cost or 0.0) - study.cost_per_vehicle_year * max(fleets)
     if not running:
-        raise InputError("annual_cost cannot be met: the costs per hour and per km are all zero.")
+        raise InputError(
+            "annual_cost cannot be met: the costs per hour and per km are all zero.", "annual_cost"
+        )
     if left <= 0:
         raise InputError(
             f"annual_cost cannot be met: {max(fleets):.0f} vehicles at cost_per_vehicle_year use "
-            "it all."
+            "it all.",
+            "annual_cost",
+            "cost_per_vehicle_year",
         )
     rate = f"{left / (hours @ fleets):,.4g} a vehicle-hour"
-    notes.settle("cost_per_hour", f"Costs are scaled to annual_cost, which makes {rate}.")
+    said = Notice(f"Costs are scaled to annual_cost, which makes {rate}.", "annual_cost")
+    notes.settle("cost_per_hour", said)
     return [service.with_costs_times(left / running) for service in services]

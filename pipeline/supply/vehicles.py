@@ -9,6 +9,7 @@ import pandas as pd
 from ...common.arrays import Bools, Floats, ratio, sum_by
 from ...common.wording import count, examples
 from ...gtfs_import.timetable import Timetable
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import about_key
@@ -120,7 +121,8 @@ def _note_missing_rates(
         lacking = costed & [getattr(one, rate) is None for one in given]
         if lacking.any() and (costed & ~lacking).any():
             which = _which(routes, lacking, costed)
-            notes.assume(f"no_{rate}", f"{rate} = 0 (only the other rate is given{which})")
+            said = Notice(f"{rate} = 0 (only the other rate is given{which})", rate)
+            notes.assume(f"no_{rate}", said)
 
 
 def _which(routes: pd.DataFrame, lacking: Bools, owned: Bools) -> str:
