@@ -1,1 +1,1 @@
-"""What has no transit in it."""
+"""Helpers that know nothing of transit: errors, arrays, geodesy, files and tables."""

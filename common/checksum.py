@@ -7,7 +7,7 @@ from .errors import InputError
 
 
 def sha256(path: Path) -> str:
-    """Of a file's content, or of the names and content of the files in a feed folder."""
+    """The SHA-256 of a file, or of the names and content of the files in a feed folder."""
     digest = hashlib.sha256()
     try:
         for file in feed_files(path) if path.is_dir() else [path]:

@@ -7,11 +7,13 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Later:
+    """A value that `work` computes when it is first read from a `Deferred`."""
+
     work: Callable[[], Any]
 
 
 class Deferred(dict[str, Any]):
-    """A `Later` value is worked out on first use. However it is read, it is a dict like any other.
+    """A dict whose `Later` values are computed on first use, however they are read.
 
     A Mapping would need less code, but `json` and `isinstance` would not take it for a dict.
     """

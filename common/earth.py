@@ -1,4 +1,4 @@
-"""True metres, anywhere on Earth."""
+"""Distances and map projections in metres, valid anywhere on Earth."""
 
 import numpy as np
 from pyproj import CRS, Geod, Proj

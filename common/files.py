@@ -1,4 +1,4 @@
-"""Writing in a folder whose content may have come from anyone."""
+"""Safe writing in a folder that may hold links or names which lead outside it."""
 
 import os
 import secrets
@@ -22,18 +22,21 @@ def path_inside(folder: Path, name: str | Path) -> Path:
 
 
 def is_link(path: Path) -> bool:
-    """Windows has junctions too, which `is_symlink` does not see."""
+    """Whether the path is a symbolic link, or a Windows junction, which `is_symlink` misses."""
     in_place = Path(os.path.realpath(path.parent), path.name)
     return path.is_symlink() or Path(os.path.realpath(path)) != in_place
 
 
 def unused_name(folder: Path) -> Path:
-    """In a folder that Windows denies, `tempfile` would go on trying other names for hours."""
+    """A random path in the folder, for a temporary file.
+
+    `tempfile` is not used because, in a folder that Windows denies, it goes on trying for hours.
+    """
     return folder / f".fareline-{secrets.token_hex(8)}"
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """The file appears complete or not at all. A link of its name is replaced, not followed."""
+    """Write a file atomically. A link of that name is replaced, not followed."""
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = unused_name(path.parent)
     try:

@@ -11,11 +11,12 @@ TYPICAL_EVALUATIONS = 80
 
 @dataclass(frozen=True)
 class Update:
-    """Attributes:
+    """One report of progress.
 
-    objective: while a search runs, the gain over today of the plan being tried.
-    seconds_left: in a review, at the pace of its searches so far.
-    found: once a review has found `plan`, its `trips` and `net_cost` a year against today.
+    Attributes:
+        objective: while a search runs, the gain over today of the plan being tried.
+        seconds_left: in a review, at the pace of its searches so far.
+        found: once a review has found `plan`, its `trips` and `net_cost` a year against today.
     """
 
     stage: str
@@ -30,6 +31,8 @@ Listener = Callable[[Update], None]
 
 
 class Progress:
+    """Turns the stages of a run, and the work done within each, into `Update`s."""
+
     def __init__(self, listener: Listener | None = None) -> None:
         self._listener = listener or (lambda _: None)
         self._stage, self._start, self._end = "", 0.0, 0.0
@@ -43,7 +46,7 @@ class Progress:
         self._tell()
 
     def start_clock(self) -> None:
-        """The stages from here on take time in proportion to their fractions."""
+        """Start estimating the time left, taking later stages to last as their fractions say."""
         self._timed_from = time.monotonic(), self._end
 
     def evaluated(self, plan: str, objective: float) -> None:

@@ -1,4 +1,4 @@
-"""Round numbers, for coins, axes and legends."""
+"""Round numbers, for fare steps, chart axes and legends."""
 
 import math
 from collections.abc import Sequence

@@ -7,7 +7,8 @@ import sys
 from ..schema.notices import Notice
 from .errors import InputError
 
-# Low estimates, so that a study which would fit is not refused.
+# The memory for a pair of zones and for a choice. They are low estimates, so that a study
+# which would fit is not refused.
 BYTES_PER_PAIR, BYTES_PER_CHOICE = 200, 2
 
 
@@ -34,7 +35,7 @@ def check_memory(pairs: int, choices: float, remedy: str) -> None:
 
 
 def usable_memory() -> float:
-    """Bytes. Windows grows its page file instead, so there no figure is a limit."""
+    """The bytes that this process may use. Infinite on Windows, which grows its page file."""
     if sys.platform == "win32":
         return math.inf
     import resource

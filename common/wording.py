@@ -1,4 +1,4 @@
-"""The one form that warnings about dropped or mended rows take."""
+"""Phrases that count and list things in messages."""
 
 from collections.abc import Iterable, Sequence
 

@@ -1,4 +1,4 @@
-"""Why the engine cannot go on. These carry facts; the pipeline puts them in the study's words."""
+"""Errors that the engine raises. They hold facts, which the pipeline turns into sentences."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -7,6 +7,8 @@ from ..common.errors import InfeasibleError, InputError
 
 
 class Obstacle(Enum):
+    """Why a direction has no feasible fare or headway."""
+
     CHARGE_ABOVE_HIGHEST_FARE = auto()
     SHARED_FARE_BOUNDS_CLASH = auto()
     RISE_BELOW_LOWEST_FARE = auto()
@@ -15,7 +17,7 @@ class Obstacle(Enum):
 
 
 class RouteInfeasibleError(InfeasibleError):
-    """One direction's bounds leave it no plan. `low` and `high` are those that hold no number."""
+    """One direction has no feasible plan. No round number lies between `low` and `high`."""
 
     def __init__(self, obstacle: Obstacle, direction: int, low: float = 0, high: float = 0) -> None:
         super().__init__(obstacle.name)

@@ -13,7 +13,7 @@ Part = Literal["frequency", "fare_level", "off_peak", "pass_price"]
 
 @dataclass(frozen=True, eq=False)
 class PeriodPlan:
-    """What riders meet in one period.
+    """The fares and frequencies of one period.
 
     Attributes:
         frequency: vehicles an hour on each line; 0 closes the line.
@@ -32,11 +32,12 @@ class PeriodPlan:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Attributes:
+    """The fares and frequencies of all periods.
 
-    frequency: of each line (columns) in each period (rows).
-    off_peak: for each direction, the factor that its fares take in off-peak periods.
-    pass_price: for each class of riders; 0 for one that holds no pass.
+    Attributes:
+        frequency: of each line (columns) in each period (rows).
+        off_peak: for each direction, the factor that its fares take in off-peak periods.
+        pass_price: for each class of riders; 0 for one that holds no pass.
     """
 
     fares: Fares
@@ -46,7 +47,7 @@ class Plan:
 
     @staticmethod
     def of(periods: "list[PeriodPlan]", class_count: int) -> "Plan":
-        """From periods that have the same fares and passes."""
+        """Join the plans of periods that have the same fares and passes."""
         fares, passes = periods[0].fares, periods[0].pass_price or (0.0,) * class_count
         frequency = np.array([period.frequency for period in periods])
         return Plan(fares, frequency, np.ones(len(fares.structure)), np.array(passes))
@@ -61,11 +62,11 @@ class Plan:
         return PeriodPlan(fares, self.frequency[period], tuple(self.pass_price.tolist()))
 
     def part(self, name: Part) -> Floats:
-        """In one row, as a search numbers its entries."""
+        """One of the plan's arrays, flattened in the order that a search uses."""
         return np.ravel(getattr(self, name))
 
     def changed(self, **parts: Floats) -> "Plan":
-        """With other values for some of the parts that a `PlanVector` has."""
+        """A copy with other values for some of the parts that a `PlanVector` has."""
         level = parts.pop("fare_level", None)
         fares = self.fares if level is None else replace(self.fares, level=level)
         shaped = {name: np.reshape(new, getattr(self, name).shape) for name, new in parts.items()}

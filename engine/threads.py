@@ -61,7 +61,7 @@ def in_parallel(
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:
-    """BLAS's threads spin while idle, and would take the cores from the kernels."""
+    """Limit BLAS to one thread. Its idle threads spin, and would take cores from the kernels."""
     return cast(AbstractContextManager[Any], _controller().limit(limits=1, user_api="blas"))
 
 

@@ -1,4 +1,4 @@
-"""Variables that each set several entries of one of a plan's arrays."""
+"""Decision variables, each of which sets several entries of one of a plan's arrays."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,7 +13,7 @@ FIXED = -1
 
 
 class Span(NamedTuple):
-    """Bounds, and the value that is most like today's."""
+    """Lower and upper bounds, and the `usual` value, which is the one most like today's."""
 
     low: Floats
     high: Floats
@@ -24,7 +24,10 @@ class Span(NamedTuple):
 
 
 class Ladder(NamedTuple):
-    """Some neighbouring variables, the entries that they set, and which of them sets each."""
+    """A run of variables that may only fall, such as the sectional fares along a direction.
+
+    `entries` are the plan's entries that they set, and `rung` is which of the variables sets each.
+    """
 
     variables: slice
     entries: Ints
@@ -62,7 +65,7 @@ class Variables:
         starts_ladder = np.diff(ladder[entries][sample], prepend=FIXED) != 0
         first = np.append(np.flatnonzero(starts_ladder), count)
         for start, end in pairwise(first):
-            # A rung is held up by the floors after it, and held down by the ceilings before it.
+            # Values only fall, so later lower bounds and earlier upper bounds apply too.
             low[start:end] = np.maximum.accumulate(low[start:end][::-1])[::-1]
             high[start:end] = np.minimum.accumulate(high[start:end])
         return Variables(entries, variable, Span(low, high, span.usual[entries][sample]), first)
@@ -77,12 +80,15 @@ class Variables:
         return found
 
     def total(self, per_entry: Floats) -> Floats:
+        """Add up over the entries of each variable."""
         return sum_by(self.variable, per_entry[self.entries], len(self))
 
     def read(self, per_entry: Floats) -> Floats:
+        """The variables' values in one of a plan's arrays."""
         return max_by(self.variable, per_entry[self.entries], len(self))
 
     def write(self, values: Floats, per_entry: Floats) -> Floats:
+        """A copy of one of a plan's arrays, with the variables set to `values`."""
         written = per_entry.copy()
         written[self.entries] = values[self.variable]
         return written

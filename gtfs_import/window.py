@@ -53,7 +53,7 @@ class Window:
 
 
 def _is_unclear(match: re.Match[str]) -> bool:
-    """`4-6` could be either half of the day, and `14pm` is neither."""
+    """Whether the hours are ambiguous, as `4-6` is, or impossible, as `14pm` is."""
     halves = [int(match[hour]) for hour in (1, 5) if match[hour + 3]]
     return max(halves) > 12 if halves else not (match[2] and match[6])
 
@@ -72,7 +72,6 @@ MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
 
 # The days of the week that each type of day stands for, from 0 for Monday.
 DAY_TYPES = {"weekday": (0, 1, 2, 3, 4), "saturday": (5,), "sunday": (6,)}
-WEEK = "week"
 
 
 @dataclass(frozen=True)

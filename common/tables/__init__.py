@@ -17,6 +17,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..errors import InputError
 from . import delimited as text
+from .delimited import column_name as column_name
 from .files import cell_text, table_text
 
 Warn = Callable[[str], None]
@@ -116,13 +117,8 @@ def columns_of(table: pd.DataFrame) -> str:
     return ", ".join(str(column)[:40] for column in table.columns[:20])
 
 
-def column_name(heading: str) -> str:
-    """In lower case, with `_` for spaces."""
-    return re.sub(r"\s+", "_", heading.strip().lower())
-
-
 def letters(heading: str) -> str:
-    """What is the same in `Stop ID`, `stop_id` and `stopId`."""
+    """A heading's letters and digits, which are equal for `Stop ID`, `stop_id` and `stopId`."""
     return re.sub(r"[\W_]+", "", heading.lower())
 
 

@@ -26,7 +26,7 @@ def text_columns(table: pd.DataFrame) -> list[str]:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Numbers keep every digit. Excel needs the byte-order mark to read UTF-8."""
+    """Write every digit of each number, and the byte-order mark that Excel needs for UTF-8."""
     guarded = table.copy()
     for name in text_columns(table):
         risky = {c: guard(c) for c in table[name].unique() if isinstance(c, str) and guard(c) != c}

@@ -18,7 +18,7 @@ _MARKED = re.compile(r"\d[:h]\d\d|\dh\b|\d\s*[ap]\.?m?\b", re.IGNORECASE)
 
 @lru_cache(maxsize=100_000)
 def read_clock(text: str) -> int | None:
-    """`7:30`, `07:30:15`, `7.30 pm` or `7h30`. A bare number is no time."""
+    """The seconds of `7:30`, `07:30:15`, `7.30 pm` or `7h30`. None for a bare number."""
     match = _ONE.fullmatch(text.strip("()"))
     if not match or not _MARKED.search(text):
         return None
@@ -39,7 +39,7 @@ def find_hours(text: str, bare: bool = False) -> tuple[int, int] | None:
     # The "pm" of "3-6pm" is for both ends, and that of "9-3pm" is not.
     if last[3] and not first[3] and start + _DAY // 2 < end:
         start += _DAY // 2
-    # Nor does "PM peak (3-6)" mean the small hours.
+    # In "PM peak (3-6)", the "PM" is for both ends too.
     elif not (first[3] or last[3]) and end <= _DAY // 2 and re.search(r"(?i)\bpm\b", text):
         start, end = start + _DAY // 2, end + _DAY // 2
     end = closed(end)
@@ -47,7 +47,7 @@ def find_hours(text: str, bare: bool = False) -> tuple[int, int] | None:
 
 
 def closed(end: int) -> int:
-    """09:00 for an end that is written as 08:59 or 08:59:59."""
+    """Round up the end of a range that is written as 08:59 or 08:59:59, to 09:00."""
     return end - end % 60 + 60 if end // 60 % 5 == 4 else end
 
 

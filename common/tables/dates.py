@@ -43,7 +43,7 @@ _SPREADSHEET_EPOCH = dt.date(1899, 12, 30).toordinal()
 
 
 class Stamp(NamedTuple):
-    """`offset` is the seconds ahead of UTC, where the text says."""
+    """A date as text, and a time of day. `offset` is the seconds ahead of UTC, if stated."""
 
     date: str
     seconds: int | None
@@ -109,7 +109,7 @@ def read_span(text: str, day_first: bool = True) -> Span | None:
 
 
 def read_numbered_span(text: str) -> Span | None:
-    """What is a date only under a heading that says so: 202603, or a spreadsheet's 46092."""
+    """Read a number under a date heading: a month (202603), or a spreadsheet's day (46092)."""
     if month := re.fullmatch(r"(\d{4})[.]?(\d\d)", text):
         return span_of(int(month[1]), int(month[2]))
     if re.fullmatch(r"[3-6]\d{4}(\.0)?", text):
@@ -118,7 +118,7 @@ def read_numbered_span(text: str) -> Span | None:
 
 
 def month_number(text: str) -> int | None:
-    """Of `3`, `March` or `03-Mar`."""
+    """The month, from 1 to 12, that `3`, `March` or `03-Mar` names."""
     numbers = {
         int(part[:9]) if part.isdecimal() else _MONTH_OF_WORD.get(part, 0) for part in _parts(text)
     }

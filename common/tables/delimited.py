@@ -86,7 +86,7 @@ def read_table(
         return rows
     top, header = find_header(rows, expected)
     body = rows.iloc[top + 1 :]
-    _refuse_overflow(body, header, name)
+    refuse_overflow(body, header, name)
     first: dict[str, int] = {}
     for number, column in enumerate(header):
         original = first.setdefault(column, number) if column else number
@@ -96,13 +96,15 @@ def read_table(
 
 
 def find_header(rows: pd.DataFrame, expected: Collection[str]) -> tuple[int, list[str]]:
-    """Its place among the rows, and its names."""
-    tops = [
-        [re.sub(r"\s+", "_", cell.lower()) for cell in row]
-        for row in rows.head(_TITLE_ROWS).to_numpy()
-    ]
+    """The header's index among the rows, and its column names."""
+    tops = [[column_name(cell) for cell in row] for row in rows.head(_TITLE_ROWS).to_numpy()]
     top = next((at for at, names in enumerate(tops) if set(names) & set(expected)), 0)
     return top, tops[top]
+
+
+def column_name(heading: str) -> str:
+    """A heading in lower case, with `_` for spaces."""
+    return re.sub(r"\s+", "_", heading.strip().lower())
 
 
 def _first_widths(text: str, delimiter: str) -> list[int]:
@@ -149,7 +151,7 @@ def trimmed(cells: pd.Series, name: str, delimiter: str) -> NDArray[np.object_]:
 
 
 def _refuse_swallowed_rows(cells: pd.Series, name: str, delimiter: str) -> None:
-    """A stray quotation mark joins all rows up to the next one into a cell."""
+    """Raise if a stray quotation mark has joined several rows into one cell."""
     # Prose puts a space after its commas; a table does not.
     mark = re.escape(delimiter)
     row_break = re.compile(rf"{mark}(?! )[^\n]*\n[^\n]*{mark}(?! )")
@@ -162,8 +164,8 @@ def open_quote(name: str, row: int) -> InputError:
     return InputError(f"{name}, row {row}: a quotation mark is opened and not closed.")
 
 
-def _refuse_overflow(body: pd.DataFrame, header: list[str], name: str) -> None:
-    """Cells beyond the header mean that the row's other cells may have shifted."""
+def refuse_overflow(body: pd.DataFrame, header: list[str], name: str) -> None:
+    """Raise for a row with cells beyond the header, since its other cells may have shifted."""
     named = max(number for number, column in enumerate(header) if column) + 1
     overflowing = (body.iloc[:, named:] != "").any(axis="columns")
     if overflowing.any():

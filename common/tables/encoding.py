@@ -1,4 +1,4 @@
-"""From bytes to text. Callers reach this through `text`."""
+"""Decodes the bytes of a text file, guessing its encoding where the file does not show it."""
 
 import codecs
 import re
@@ -59,7 +59,7 @@ def decode(
 
 
 def is_plain_utf8(data: bytes) -> bool:
-    """Whether `decode` has nothing to mend. Accents that combine begin at the byte CC."""
+    """Whether `decode` would change nothing. Combining accents begin at the byte 0xCC."""
     if b"\x00" in data or np.frombuffer(data, np.uint8).max(initial=0) >= 0xCC:
         return False
     try:

@@ -178,18 +178,14 @@ def _first_table(path: Path, warn: Callable[[str], None] | None) -> str | None:
 
 
 def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
+    kept, cells = [], 0
     with _worksheets(path) as sheets:
         worksheet = sheets[choose_sheet(list(sheets), sheet, path, "sheet")]
-        return _limited(worksheet.iter_rows(values_only=True), path)
-
-
-def _limited(rows: Iterable[tuple[Any, ...]], path: Path) -> list[tuple[Any, ...]]:
-    kept, cells = [], 0
-    for row in rows:
-        kept.append(row)
-        cells += len(row)
-        if cells > MAX_CELLS:
-            raise InputError(f"{path.name} is too large: the limit is {MAX_CELLS:,} cells.")
+        for row in worksheet.iter_rows(values_only=True):
+            kept.append(row)
+            cells += len(row)
+            if cells > MAX_CELLS:
+                raise InputError(f"{path.name} is too large: the limit is {MAX_CELLS:,} cells.")
     return kept
 
 

@@ -39,10 +39,11 @@ class Body(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Attributes:
+    """A table's cells before its header has been found.
 
-    cells: as `read_cells` gives them; only the first rows unless `is_whole`.
-    below: gives the rows after the one with this number.
+    Attributes:
+        cells: as `read_cells` gives them; only the first rows unless `is_whole`.
+        below: gives the rows after the one with this number.
     """
 
     cells: pd.DataFrame

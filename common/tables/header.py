@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..errors import InputError
-from . import column_name, file_name, row_error
+from . import column_name, file_name
+from .delimited import refuse_overflow
 from .numerals import is_number
 
 _TITLE_ROWS = 20
@@ -14,11 +15,12 @@ _TITLE_ROWS = 20
 
 @dataclass(frozen=True)
 class Header:
-    """Attributes:
+    """A table's column names, and where they were found.
 
-    names: of the columns that hold anything, by their number among the cells.
-    last_row: the row after which the data begins.
-    titles: the cells above the header.
+    Attributes:
+        names: of the columns that hold anything, by their number among the cells.
+        last_row: the row after which the data begins.
+        titles: the cells above the header.
     """
 
     names: dict[int, str]
@@ -28,7 +30,7 @@ class Header:
 
 
 def wide_rows(cells: pd.DataFrame) -> list[int]:
-    """The first rows that are as wide as the table, give or take a corner, and so are no titles."""
+    """The numbers of those first rows that are about as wide as the table, and so not titles."""
     filled = (cells.head(_TITLE_ROWS).iloc[:, 1:] != "").sum(axis="columns")
     if not filled.any():
         raise InputError(f"{file_name(cells)} has only one column.")
@@ -40,7 +42,7 @@ def titles_above(cells: pd.DataFrame, row: int) -> list[str]:
 
 
 def no_header(cells: pd.DataFrame, first_row: int) -> Header:
-    """The columns are called `column_1` and so on."""
+    """The header of a table that has none: `column_1`, `column_2` and so on."""
     used = cells.columns[(cells.loc[first_row:] != "").any()]
     names = {number: f"column_{place}" for place, number in enumerate(used, 1)}
     return Header(names, first_row - 1, titles_above(cells, first_row), is_missing=True)
@@ -58,7 +60,11 @@ def header_at(cells: pd.DataFrame, row: int) -> Header:
 
 
 def _is_lower_half(upper: list[str], lower: list[str], data: pd.Series) -> bool:
-    """It has no label of its own, and parts a heading or has words where the data has numbers."""
+    """Whether the row `lower` is the second row of a header.
+
+    It is if it has no row label of its own, and either splits a heading into several columns or has
+    words where the data has numbers.
+    """
     first = next(number for number, name in enumerate(upper) if name)
     if lower[first] not in ("", upper[first]) or (not lower[first] and not data.iloc[first]):
         return False
@@ -69,14 +75,14 @@ def _is_lower_half(upper: list[str], lower: list[str], data: pd.Series) -> bool:
 
 
 def _is_upper_half(upper: list[str], lower: list[str]) -> bool:
-    """Without it, the header would repeat a name or lack one."""
+    """Whether `upper` is a header's first row: without it, a name would repeat or be missing."""
     named = [name for name in lower if name]
     lacks = any(above and not below for above, below in zip(upper, lower, strict=True))
     return sum(map(bool, upper)) > 1 and (lacks or len(set(named)) < len(named))
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """A merged cell is saved in its first column only, and stands over those to its right."""
+    """Join two header rows. A merged cell is saved in its first column but heads all of them."""
     names, group = [], ""
     for above, below in zip(upper, lower, strict=True):
         group = above or (group if below else "")
@@ -87,12 +93,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 def _distinct(names: list[str], body: pd.DataFrame) -> dict[int, str]:
     last = max(number for number, name in enumerate(names) if name)
-    if (overflowing := (body.iloc[:, last + 1 :] != "").any(axis="columns")).any():
-        cause = (
-            "there are more cells than the header has names; "
-            "a value that holds the delimiter needs quotation marks."
-        )
-        raise row_error(body, overflowing.idxmax(), cause)
+    refuse_overflow(body, names, file_name(body))
     kept: dict[int, str] = {}
     first: dict[str, int] = {}
     for number, written in enumerate(names[: last + 1]):

@@ -51,7 +51,7 @@ def match_names(labels: Iterable[str], names: Sequence[str]) -> Matches:
 
 
 def match_stems(labels: Collection[str], names: Sequence[str]) -> Matches:
-    """For names of which only some have an ending, as in `San Bruno Caltrain Station`.
+    """As `match_names`, but overlooking an ending, as in `San Bruno Caltrain Station`.
 
     An ending is a platform, or a last word that many of the names or of the labels share.
     """
@@ -94,7 +94,10 @@ def _match(
     spellings: Iterable[Callable[[str], str]],
     alike: bool,
 ) -> Matches:
-    """Unless `alike`, a spelling that two different known values share matches neither."""
+    """Match labels to known values under each of the `spellings` in turn.
+
+    Unless `alike`, a spelling that two different known values share matches neither.
+    """
     found: Matches = {}
     wanted = set(labels)
     for spell in spellings:

@@ -1,6 +1,6 @@
 """Long CSV files, gzipped or not, and Parquet. Callers reach this through `grid`.
 
-The file is read once, a piece at a time, and each piece is boiled down to a byte or two a cell.
+The file is read once, a piece at a time, and each piece is stored in a byte or two a cell.
 pandas parses CSV, about four times as fast as DuckDB can parse and store it. DuckDB reads Parquet.
 """
 
@@ -29,7 +29,7 @@ _SECONDS = re.compile(r"(?<=\d:\d\d):\d\d(?:[.,]\d+)?")
 
 
 class LargeTable:
-    """The file's first rows as `head`, and after `below` a `grid.Body` of the others."""
+    """A table that is read in pieces. `head` has its first rows, and `below` loads the rest."""
 
     def __init__(self, path: Path, sample: int, warn: Warn | None) -> None:
         self._path, self._sample, self._warn = path, sample, warn
@@ -114,7 +114,11 @@ class LargeTable:
 
 
 class _Column:
-    """Codes of text, or the numbers of a column of measurements. Ids keep only their `sample`."""
+    """One column of a large table, stored compactly.
+
+    Text is stored as codes, and measurements as numbers. A column with too many different values is
+    taken to hold ids, and keeps only its `sample`.
+    """
 
     def __init__(self, sample: int) -> None:
         self._sample_size = sample

@@ -1,4 +1,4 @@
-"""From text to numbers, however a spreadsheet wrote them. Callers reach this through `text`."""
+"""Parses numbers, whichever decimal and thousands marks a spreadsheet wrote them with."""
 
 import re
 import unicodedata

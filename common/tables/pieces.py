@@ -23,12 +23,14 @@ _HEAD_LINES = 200
 _LONGEST_LINE = 10_000_000
 
 
-# Some rows' cells, and what gives the text of those at some places among them.
+# Some rows' parsed cells, and a function from indices among those rows to their original text.
 _Piece = tuple[pd.DataFrame, Callable[[Ints], bytes]]
 
 
 class LongTable:
-    """`texts` reads the file from its start, in pieces of UTF-8 whose lines end in a line feed.
+    """A delimited table that is read in pieces, as often as needed.
+
+    `texts` reads the file from its start, in pieces of UTF-8 whose lines end in a line feed.
 
     Attributes:
         columns: the header's names, as `read_table` gives them.
@@ -108,7 +110,7 @@ class LongTable:
                 yield cells.set_axis(own), partial(_lines_at, lines)
 
     def _parse(self, text: bytes, columns: Sequence[str], first: int) -> pd.DataFrame | None:
-        """None if the text ends within quotation marks."""
+        """These columns of the text's rows. None if the text ends within quotation marks."""
         places = {name: self.columns.index(name) for name in columns if name in self.columns}
         # pandas takes the width from the first row, so lead with a blank one.
         data = io.BytesIO(_text([self._delimiter * max(len(self.columns), 1)]).encode() + text)
@@ -135,7 +137,7 @@ class LongTable:
         return ["\n".join(lines[start:end]) for start, end in pairwise(ends)]
 
     def _refuse_swallowed(self, rows: list[str], first: int) -> None:
-        """A stray quotation mark in any column could hide rows that are wanted."""
+        """Raise for a stray quotation mark in any column, since it could hide wanted rows."""
         long = {number: row for number, row in enumerate(rows, first) if "\n" in row}
         read_rows(f"sep={self._delimiter}\n{_text(long.values())}", self._name, [0, *long])
 
@@ -160,7 +162,7 @@ def whole_lines(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
 
 
 def line_count(text: bytes) -> int:
-    """Ten times as fast as `bytes.count`."""
+    """The number of line feeds, found ten times as fast as by `bytes.count`."""
     return int(np.count_nonzero(_is_line_feed(text)))
 
 

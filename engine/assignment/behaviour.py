@@ -37,7 +37,7 @@ PRESETS = {"paper": PAPER, "planning": PLANNING}
 
 @dataclass(frozen=True)
 class Behaviour:
-    """Riders' tastes. Values of time are money a minute.
+    """How one class of riders values time, transfers and crowding. Values are money a minute.
 
     Attributes:
         theta: the logit scale θ, per unit of money.
@@ -59,10 +59,11 @@ class Behaviour:
 
     @property
     def cost_when_full(self) -> float:
+        """The cost of crowding, in money, when load equals capacity."""
         return self.value_of_wait * self.crowding_minutes
 
     def with_value_of_time(self, factor: float) -> "Behaviour":
-        """Riders who value all time `factor` times as highly, and judge minutes as sharply."""
+        """Riders who value all time `factor` times as highly. θ per minute stays the same."""
         names = ("value_of_ride", "value_of_wait", "value_of_walk", "transfer_penalty")
         values = {name: factor * getattr(self, name) for name in names}
         return replace(self, theta=self.theta / factor, **values)

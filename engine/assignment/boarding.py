@@ -23,6 +23,7 @@ from ..threads import in_parallel, kernel
 from .behaviour import TAPER_MINUTES, Behaviour
 from .links import Links
 
+# The spread s, in minutes of riding.
 # Of two lines every 5 minutes, one that is 4 or 8 minutes dearer then carries 35% or 4%.
 SPREAD_MINUTES = 1.0
 # The frequency at which the tapered wait turns from logarithmic to half the headway.
@@ -40,12 +41,13 @@ class _Slopes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Boarding:
-    """Attributes:
+    """How the riders of each link divide among its lines, and what the link costs them.
 
-    ride_cost, ride_frequency: c and f of each ride.
-    acceptance, margin: σ and s × softplus of each ride. Without a threshold, 1 and None.
-    frequency, cost: F and the cost of each ride link.
-    share: each ride's share of its link, which is also the derivative of the link's cost by c.
+    Attributes:
+        ride_cost, ride_frequency: c and f of each ride.
+        acceptance, margin: σ and s × softplus of each ride. Without a threshold, 1 and None.
+        frequency, cost: F and the cost of each ride link.
+        share: each ride's share of its link, which is also the derivative of the link's cost by c.
     """
 
     links: Links
@@ -67,7 +69,7 @@ class Boarding:
         near: "Boarding | None",
         threads: int,
     ) -> "Boarding":
-        """`near` is of the same links and riders. A link that is as it was is not solved again."""
+        """Solve every link. `near`, of the same links and riders, supplies the unchanged ones."""
         given = links, behaviour, cost, frequency
         if not behaviour.rules.weighs_vehicles:
             combined = links.total(frequency)
@@ -85,7 +87,9 @@ class Boarding:
         rides = np.append(links.first_ride, len(cost)), links.rides.line, cost, frequency
         found = acceptance, margin, combined, link_cost
         parts = np.array_split(np.flatnonzero(moved), threads)
-        in_parallel(lambda part: _weigh(part, rides, *_wait_and_spread(behaviour), found), parts)
+        in_parallel(
+            lambda part: _solve_links(part, rides, *_wait_and_spread(behaviour), found), parts
+        )
         share = frequency * acceptance / combined[links.ride_link]
         return Boarding(*given, acceptance, margin, combined, link_cost, share)
 
@@ -124,26 +128,32 @@ class Boarding:
         # T is a root of G = M − h(F), where h = −F² W′, so dT = −dG / (∂G / ∂T).
         wait_value, spread = _wait_and_spread(self.behaviour)
         accepted = self.ride_frequency * self.acceptance
-        swing = accepted * (1 - self.acceptance) / spread
+        accepted_slope = accepted * (1 - self.acceptance) / spread
         squared = combined**2 + _KNEE**2
         h_slope = wait_value * 30 * _KNEE**2 / (squared * np.sqrt(squared))
-        g_slope = np.maximum(combined - h_slope * links.total(swing), 1e-9 * combined)[link]
+        g_slope = np.maximum(combined - h_slope * links.total(accepted_slope), 1e-9 * combined)[
+            link
+        ]
         return _Slopes(
             cost_by_f=-self.margin / combined[link],
-            threshold_by_c=(accepted - h_slope[link] * swing) / g_slope,
+            threshold_by_c=(accepted - h_slope[link] * accepted_slope) / g_slope,
             threshold_by_f=(h_slope[link] * self.acceptance - self.margin) / g_slope,
-            accepted_by_threshold=swing,
+            accepted_by_threshold=accepted_slope,
         )
 
 
 def _wait_and_spread(behaviour: Behaviour) -> tuple[float, float]:
-    """Those who hardly mind waiting would wait for ever for a lucky draw, so s shrinks."""
+    """The value of waiting, and the spread s.
+
+    s shrinks with the value of waiting, or riders who hardly mind it would wait for ever for a
+    vehicle that happens to seem cheap.
+    """
     wait_value = max(behaviour.value_of_wait, 1e-6 * behaviour.value_of_ride)
     return wait_value, SPREAD_MINUTES * min(behaviour.value_of_ride, wait_value)
 
 
 @kernel
-def _weigh(
+def _solve_links(
     links: Ints,
     rides: tuple[Ints, Ints, Floats, Floats],
     wait_value: float,
@@ -178,7 +188,10 @@ def _weigh(
 def _best_threshold(
     c: Floats, f: Floats, order: Ints, wait_value: float, spread: float
 ) -> tuple[float, float]:
-    """With a tapered wait there may be several minima: one near each set that s = 0 would give."""
+    """The threshold T with the least cost, and that cost.
+
+    With a tapered wait there may be several minima: one near each set that s = 0 would give.
+    """
     for ride in range(len(c)):
         at = ride
         while at and c[order[at - 1]] > c[ride]:
@@ -221,15 +234,15 @@ def _nearest_minimum(
     """T, F and the cost, by Halley's method on M − h(F), kept between a change of its sign."""
     low, high, last_step = cheapest - 30 * spread, np.inf, 0.0
     for _ in range(100):
-        combined = swing = surplus = 0.0
+        combined = accepted_slope = surplus = 0.0
         for ride in range(len(c)):
             accepted, softplus = _accept((threshold - c[ride]) / spread)
             combined += f[ride] * accepted
-            swing += f[ride] * accepted * (1 - accepted) / spread
+            accepted_slope += f[ride] * accepted * (1 - accepted) / spread
             surplus += f[ride] * spread * softplus
         reach = math.sqrt(combined**2 + _KNEE**2)
         gap = surplus - wait_value * 30 * combined / reach
-        slope = combined - wait_value * 30 * _KNEE**2 / reach**3 * swing
+        slope = combined - wait_value * 30 * _KNEE**2 / reach**3 * accepted_slope
         if gap < 0:
             low = threshold
         else:
@@ -239,7 +252,7 @@ def _nearest_minimum(
             last_step = gap / slope
             break
         # M″ stands in for the whole second derivative, which is enough to save steps.
-        bent = max(slope - gap * swing / slope / 2, slope / 2)
+        bent = max(slope - gap * accepted_slope / slope / 2, slope / 2)
         step = threshold - gap / bent if slope > 0 else np.inf
         if low < step < min(high, threshold + 20 * wait_value):
             threshold = step

@@ -59,7 +59,7 @@ def scale_elasticity(today: YearAssignment, factor: float) -> YearModel:
     pairs = zip(today.model.periods, today.periods, strict=True)
     return today.model.with_periods(
         [
-            one.with_demand(*(_through(f, f.pair_cost, factor) for f in at.classes))
+            one.with_demand(*(_curves_through(f, f.pair_cost, factor) for f in at.classes))
             for one, at in pairs
         ]
     )
@@ -79,11 +79,11 @@ def scale_value_of_time(today: YearAssignment, factor: float) -> YearModel:
         ]
         fixed = model.with_classes(classes)
         costs = (flows.pair_cost for flows in fixed.assign(at.plan, at.choices, at, 1e-6).classes)
-        periods.append(fixed.with_demand(*map(_through, at.classes, costs)))
+        periods.append(fixed.with_demand(*map(_curves_through, at.classes, costs)))
     return today.model.with_periods(periods)
 
 
-def _through(today: Flows, cost: Floats, steeper: float = 1.0) -> Demand:
+def _curves_through(today: Flows, cost: Floats, steeper: float = 1.0) -> Demand:
     """Curves that give today's trips at `cost`."""
     demand, trips = today.demand, today.pair_trips
     if not demand.exponential:

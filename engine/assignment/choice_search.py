@@ -17,6 +17,7 @@ from .links import Links
 TIE = 1e-9
 # Every link is at least this long, so that crossing one always brings a rider nearer.
 SHORTEST = 1e-6
+# The destinations that are searched together.
 BATCH = 32
 NONE = -1
 # Unsigned counters spare every lookup the test for a negative index.
@@ -41,7 +42,7 @@ class Graph(NamedTuple):
 
 
 class GraphIndex:
-    """The order of a `Graph`, which is the same whatever its links' lengths.
+    """The sorted indices of a `Graph`, which can be reused whatever its links' lengths.
 
     With `bundle_by_call`, the links that board a line at one call form a bundle.
     """
@@ -114,7 +115,7 @@ def find_choices(graph: Graph, destinations: Ints, origins: Sequence[Ints]) -> I
 
 @kernel
 def _distances(graph: Graph, destinations: Ints) -> Floats:
-    """From each node (rows) to each destination."""
+    """The shortest distance from each node (rows) to each destination."""
     first_entering, tails, lengths = graph[:3]
     distance = np.full((len(first_entering) - 1, len(destinations)), np.inf)
     moved, here = np.zeros(len(distance), np.bool_), np.empty(len(destinations))

@@ -89,7 +89,7 @@ class LinkBuilder:
 class ChoiceBuilder:
     """Builds one class's choice sets for a plan's own fares and frequencies.
 
-    It finds again the latest, and any that are still in use.
+    It caches the latest choice sets, and any others that are still referenced.
     """
 
     def __init__(
@@ -110,7 +110,7 @@ class ChoiceBuilder:
         return self._latest
 
     def _by_lengths(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
-        """Another fare structure may come to the same fares, as where today's are flat."""
+        """The choice sets, cached by link lengths, which different fare structures may share."""
         candidates = self._links.at(plan.frequency, rides_pay)
         length = self._lengths(candidates.links, plan, rides_pay)
         key = (plan.frequency > 0).tobytes(), rides_pay, sha256(length.data).digest()

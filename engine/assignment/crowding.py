@@ -23,6 +23,8 @@ MAX_COMPETING_PAIRS = 100_000_000
 
 
 class Crowding(Protocol):
+    """A rule for the load and capacity at each place where crowding is felt."""
+
     @property
     def place(self) -> Ints:
         """Where each ride feels crowding."""
@@ -34,7 +36,7 @@ class Crowding(Protocol):
         """Turn a gradient by `load` into one by the flow of each ride."""
 
     def capacity(self, frequency: Floats) -> Floats:
-        """The room an hour at each place, given each line's frequency."""
+        """The riders an hour that each place can carry, given each line's frequency."""
 
     def capacity_transposed(self, per_place: Floats) -> Floats:
         """Turn a gradient by `capacity` into one by the frequency of each line."""

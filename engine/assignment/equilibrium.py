@@ -67,7 +67,7 @@ class Flows:
 
     @property
     def paid(self) -> float:
-        """To all operators."""
+        """The fares paid to all operators."""
         return float(self.line_revenue.sum())
 
     @property
@@ -127,8 +127,8 @@ class Assignment:
 
     Attributes:
         load, capacity: at each place, as `crowding.py` defines those.
-        squeeze: (load ÷ capacity)ⁿ at each place, as riders took it to be.
-        residual: what their flows make of it, less that; zero at an exact equilibrium.
+        congestion: (load ÷ capacity)ⁿ at each place, as riders expected it when they chose.
+        residual: the congestion that their flows cause, less that; zero at an exact equilibrium.
     """
 
     network: Network
@@ -136,13 +136,13 @@ class Assignment:
     classes: tuple[Flows, ...]
     load: Floats
     capacity: Floats
-    squeeze: Floats
+    congestion: Floats
     residual: Floats
     outcome: Outcome
 
     @property
     def riders(self) -> Flows:
-        """Where there is just one class."""
+        """The flows of the only class. It is an error if there are several."""
         (only,) = self.classes
         return only
 
@@ -214,7 +214,7 @@ class Assignment:
 
     @property
     def profit(self) -> float:
-        """Eq. 18."""
+        """Revenue less operating cost (eq. 18)."""
         return self.revenue - self.operating_cost
 
     @property
@@ -228,7 +228,7 @@ class Assignment:
 
     @property
     def vehicle_hours(self) -> float:
-        """Of running time, without layovers."""
+        """Vehicle-hours of running, without layovers."""
         return self._over_departures(self.network.minutes) / 60
 
     @property

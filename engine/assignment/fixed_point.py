@@ -11,17 +11,18 @@ from ..threads import one_blas_thread
 Method = Literal["anderson", "sram"]
 State = TypeVar("State")
 
+# The past steps from which Anderson's method extrapolates.
 MEMORY = 12
 # c-SRAM steps by residual / β. This is what β gains when the residual rises, and when it falls.
 RISE, FALL = 1.8, 0.02
-# An accelerated step may raise the residual this much above the best so far.
+# An accelerated step may raise the residual to this many times the best so far.
 OVERSHOOT = 2.0
 # Steps without a new best residual before the history is given up.
 PATIENCE = 2 * MEMORY
 
 
 class Step(Generic[State]):
-    """F(x) − x, its size relative to the problem's scale, and whatever F worked out on the way."""
+    """One evaluation of F: the residual F(x) − x, its relative size, and F's other results."""
 
     def __init__(self, residual: Floats, error: float, state: State) -> None:
         self.residual, self.error, self.state = residual, error, state

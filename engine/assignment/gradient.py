@@ -44,7 +44,7 @@ class Criterion:
 
     @property
     def concerns_riders(self) -> bool:
-        """Apart from its load factors."""
+        """Whether it depends on riders' response other than through its load factors."""
         return any(map(np.any, (self.profit, self.trips, self.paid, self.surplus)))
 
     def of(self, year: YearAssignment) -> float:
@@ -70,17 +70,17 @@ class Gradient:
 
     Attributes:
         grad_log_fare: by a factor on the fares from each position, whatever their structure.
-        grad_squeeze: for each period, by the crowding that riders expect at each place.
+        grad_congestion: for each period, by the crowding that riders expect at each place.
     """
 
     grad_plan: PlanVector
     grad_log_fare: Floats
-    grad_squeeze: tuple[Floats, ...]
+    grad_congestion: tuple[Floats, ...]
     converged: bool
 
     def correction(self, year: YearAssignment) -> float:
         """What the criterion would gain, to first order, if the equilibria were exact."""
-        pairs = zip(self.grad_squeeze, year.periods, strict=True)
+        pairs = zip(self.grad_congestion, year.periods, strict=True)
         return sum(float(grad @ period.residual) for grad, period in pairs)
 
 
@@ -106,7 +106,7 @@ def gradient(
 
     def of_period(number: int) -> _PeriodGradient:
         hourly = Criterion().plus(model.weights[number], criterion)
-        start = near.grad_squeeze[number] if near else None
+        start = near.grad_congestion[number] if near else None
         return _period_gradient(
             year.periods[number], hourly, grad_load_factor[number], tolerance, start
         )
@@ -122,7 +122,7 @@ def gradient(
         total.pass_price[:] += own.pass_price
     converged = all(own.outcome.converged for own in found)
     grad_log_fare = np.sum([own.log_fare for own in found], axis=0)
-    return Gradient(total, grad_log_fare, tuple(own.squeeze for own in found), converged)
+    return Gradient(total, grad_log_fare, tuple(own.congestion for own in found), converged)
 
 
 class _PeriodGradient(NamedTuple):
@@ -130,7 +130,7 @@ class _PeriodGradient(NamedTuple):
     fare_level: Floats
     log_fare: Floats
     pass_price: Floats
-    squeeze: Floats
+    congestion: Floats
     outcome: Outcome
 
     @staticmethod
@@ -140,7 +140,7 @@ class _PeriodGradient(NamedTuple):
             fare_level=np.zeros(len(at.plan.fares.level)),
             log_fare=np.zeros(len(at.plan.fares.level)),
             pass_price=np.zeros(len(at.classes)),
-            squeeze=np.zeros(len(at.load)),
+            congestion=np.zeros(len(at.load)),
             outcome=Outcome(True, 0, 0.0),
         )
 
@@ -163,7 +163,7 @@ class _Adjoint:
         self._trips_slope = flows.demand.trips_slope(flows.pair_trips)
         self._grad_pair_cost = grad_trips * self._trips_slope - criterion.surplus * flows.pair_trips
 
-    def at(self, grad_place_load: Floats) -> "_Prices":
+    def at(self, grad_place_load: Floats) -> "_ClassGradient":
         flows, links = self.flows, self.flows.choices.links
         grad_ride_flow = self._direct + flows.choices.crowding.load_transposed(grad_place_load)
         per_link = flows.costs.mean(grad_ride_flow)
@@ -173,12 +173,12 @@ class _Adjoint:
         grad_journey_fare = self._per_journey_fare * flows.pair_trips + self._grad_pair_cost
         grad_journey_fare += self._trips_slope * per_trip
         size = float(np.linalg.norm(per_link * flows.link_flow))
-        return _Prices(
+        return _ClassGradient(
             grad_ride_flow, grad_link_cost[: links.ride_link_count], grad_journey_fare, size
         )
 
 
-class _Prices(NamedTuple):
+class _ClassGradient(NamedTuple):
     """Gradients by each ride's flow, each ride link's cost (λ) and each pair's journey fare.
 
     `size` is that of the terms which λ is made of.
@@ -197,47 +197,51 @@ def _period_gradient(
     tolerance: float,
     start: Floats | None,
 ) -> _PeriodGradient:
-    """Of all of `criterion` but its fleet and load factors, which have weights of their own."""
+    """One period's gradient, without the fleet. Load factors are weighed by `grad_load_factor`."""
     network, grad_load = at.network, ratio(grad_load_factor, at.call_capacity)
     found = _PeriodGradient.zero(at)
     if not (criterion.concerns_riders or grad_load.any()):
         return found
     adjoints = [_Adjoint(flows, criterion, n, grad_load) for n, flows in enumerate(at.classes)]
-    load_slope, capacity_slope = _squeeze_slopes(at)
+    load_slope, capacity_slope = _congestion_slopes(at)
 
-    def respond(grad_squeeze: Floats) -> tuple[Floats, float, list[_Prices]]:
-        prices = [adjoint.at(load_slope * grad_squeeze) for adjoint in adjoints]
-        felt, noise = np.zeros(len(grad_squeeze)), 0.0
-        for flows, own in zip(at.classes, prices, strict=True):
+    def respond(grad_congestion: Floats) -> tuple[Floats, float, list[_ClassGradient]]:
+        grads = [adjoint.at(load_slope * grad_congestion) for adjoint in adjoints]
+        response, noise = np.zeros(len(grad_congestion)), 0.0
+        for flows, own in zip(at.classes, grads, strict=True):
             full, place = flows.behaviour.cost_when_full, flows.choices.crowding.place
-            felt += full * sum_by(place, flows.costs.ride_flow(own.link_cost), len(felt))
+            response += full * sum_by(place, flows.costs.ride_flow(own.link_cost), len(response))
             noise += 1e-5 * full * flows.behaviour.theta * own.size
-        return felt, noise, prices
+        return response, noise, grads
 
     is_guess = start is not None and len(start) == len(at.load)
     first = start if start is not None and is_guess else np.zeros(len(at.load))
-    grad_squeeze, prices, outcome = _solve_linear(respond, first, tolerance)
+    grad_congestion, grads, outcome = _solve_linear(respond, first, tolerance)
 
     crowding = at.classes[0].choices.crowding
-    grad_frequency = crowding.capacity_transposed(capacity_slope * grad_squeeze)
+    grad_frequency = crowding.capacity_transposed(capacity_slope * grad_congestion)
     grad_frequency -= criterion.profit * network.owned * network.cost_per_departure
     if grad_load.any():
         loads = OnBoard(network, at.classes[0].rides)
         grad_frequency -= loads.capacity_transposed(grad_load * at.call_load_factor)
-    found = found._replace(frequency=grad_frequency, squeeze=grad_squeeze, outcome=outcome)
-    for number, (adjoint, own) in enumerate(zip(adjoints, prices, strict=True)):
-        _add_class(found, number, adjoint, own, at.squeeze)
+    found = found._replace(frequency=grad_frequency, congestion=grad_congestion, outcome=outcome)
+    for number, (adjoint, own) in enumerate(zip(adjoints, grads, strict=True)):
+        _add_class(found, number, adjoint, own, at.congestion)
     return found
 
 
 def _add_class(
-    total: _PeriodGradient, number: int, adjoint: _Adjoint, prices: _Prices, squeeze: Floats
+    total: _PeriodGradient,
+    number: int,
+    adjoint: _Adjoint,
+    grads: _ClassGradient,
+    congestion: Floats,
 ) -> None:
     flows = adjoint.flows
     network, rides, link = flows.network, flows.rides, flows.choices.links.ride_link
-    crowding = flows.behaviour.cost_when_full * squeeze[flows.choices.crowding.place]
-    grad_share = flows.link_flow[link] * prices.ride_flow + prices.link_cost[link] * crowding
-    grad_cost, grad_frequency = flows.costs.boarding.gradient(prices.link_cost, grad_share)
+    crowding = flows.behaviour.cost_when_full * congestion[flows.choices.crowding.place]
+    grad_share = flows.link_flow[link] * grads.ride_flow + grads.link_cost[link] * crowding
+    grad_cost, grad_frequency = flows.costs.boarding.gradient(grads.link_cost, grad_share)
     total.frequency[:] += sum_by(rides.line, grad_frequency * rides.portion, len(network.lines))
     positions = len(total.fare_level)
     if flows.journey_fare is None:
@@ -245,12 +249,12 @@ def _add_class(
         total.fare_level[:] += sum_by(rides.position, grad_fare * fares.slope, positions)
         total.log_fare[:] += sum_by(rides.position, grad_fare * fares.fare, positions)
     elif flows.holds_pass:
-        total.pass_price[number] += prices.journey_fare.sum()
+        total.pass_price[number] += grads.journey_fare.sum()
     elif (today := flows.demand.journey_fare) is not None:
         # One factor scales every journey, so all positions share its derivative.
-        grad_factor = flows.behaviour.fare_yield * (prices.journey_fare @ today)
+        grad_factor = flows.behaviour.fare_yield * (grads.journey_fare @ today)
         total.fare_level[:] += grad_factor / positions
-        total.log_fare[:] += prices.journey_fare @ flows.journey_fare / positions
+        total.log_fare[:] += grads.journey_fare @ flows.journey_fare / positions
 
 
 def flow_sensitivity(
@@ -261,30 +265,30 @@ def flow_sensitivity(
     """
     flows = at.riders
     costs, links, crowding = flows.costs, flows.choices.links, flows.choices.crowding
-    full, (load_slope, capacity_slope) = flows.behaviour.cost_when_full, _squeeze_slopes(at)
+    full, (load_slope, capacity_slope) = flows.behaviour.cost_when_full, _congestion_slopes(at)
     d_ride_frequency = d_frequency[links.rides.line] * links.rides.portion
     d_cost, d_share = costs.boarding.change(d_fare, d_ride_frequency)
-    d_cost += full * links.total(d_share * at.squeeze[crowding.place])
+    d_cost += full * links.total(d_share * at.congestion[crowding.place])
     reshared = d_share * flows.link_flow[links.ride_link]
     from_capacity = capacity_slope * crowding.capacity(d_frequency)
     trips, trips_slope = flows.pair_trips, flows.demand.trips_slope(flows.pair_trips)
 
-    def respond(d_squeeze: Floats) -> tuple[Floats, float, Floats]:
-        per_link = full * costs.mean(d_squeeze, crowding.place)
+    def respond(d_congestion: Floats) -> tuple[Floats, float, Floats]:
+        per_link = full * costs.mean(d_congestion, crowding.place)
         per_link[: links.ride_link_count] += d_cost
         d_flow, _ = flows.loader.differentiate(
             flows.link_cost, trips, trips_slope, per_link, np.zeros(len(trips))
         )
         from_load = load_slope * crowding.load(reshared + costs.ride_flow(d_flow))
-        noise = 1e-5 * flows.behaviour.theta * float(np.abs(per_link).max() * at.squeeze.max())
+        noise = 1e-5 * flows.behaviour.theta * float(np.abs(per_link).max() * at.congestion.max())
         return from_load + from_capacity, noise, d_flow[: links.ride_link_count]
 
     _, d_flow, outcome = _solve_linear(respond, np.zeros(len(at.load)), tolerance)
     return d_flow, outcome
 
 
-def _squeeze_slopes(at: Assignment) -> tuple[Floats, Floats]:
-    """Derivatives of (load ÷ capacity)ⁿ by each. The floor keeps them finite for n below one."""
+def _congestion_slopes(at: Assignment) -> tuple[Floats, Floats]:
+    """The derivatives of (load ÷ capacity)ⁿ by load and by capacity, kept finite for n < 1."""
     power = at.classes[0].behaviour.crowding_power
     fullness = np.maximum(ratio(at.load, at.capacity), 1e-12)
     by_load = ratio(power * fullness ** (power - 1), at.capacity)
@@ -294,7 +298,7 @@ def _squeeze_slopes(at: Assignment) -> tuple[Floats, Floats]:
 def _solve_linear(
     respond: Callable[[Floats], tuple[Floats, float, State]], start: Floats, tolerance: float
 ) -> tuple[Floats, State, Outcome]:
-    """Solve x = respond(x), which also gives the size of its rounding noise and its workings."""
+    """Solve x = respond(x). `respond` also returns its rounding noise and its other results."""
 
     def step_at(x: Floats) -> Step[State]:
         response, noise, state = respond(x)

@@ -22,10 +22,11 @@ ABSENT = -1
 
 
 class Nodes(NamedTuple):
-    """Attributes:
+    """The numbers of the graph's nodes.
 
-    alighted, waiting: the node of each ticket (rows) and stop, or `ABSENT`.
-    origin, destination: the first of a block of nodes, one for each zone.
+    Attributes:
+        alighted, waiting: the node of each ticket (rows) and stop, or `ABSENT`.
+        origin, destination: the first of a block of nodes, one for each zone.
     """
 
     alighted: Ints
@@ -37,7 +38,7 @@ class Nodes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Ride links, then walk links.
+    """The graph's links: first the ride links, then the walk links.
 
     Attributes:
         rides: the rides of each ride link, link after link.
@@ -116,7 +117,7 @@ def build_links(network: Network, rides: Rides, tickets: Tickets, walking: bool)
 
 
 def _changes(network: Network, walking: bool) -> Walks:
-    """From where riders get off to where they may wait next."""
+    """The transfers from a stop where riders get off to a stop where they may wait next."""
     here = np.setdiff1d(np.arange(network.stop_count), network.barred_stops)
     walks = network.transfers if walking else Walks()
     return Walks(
@@ -129,7 +130,7 @@ def _changes(network: Network, walking: bool) -> Walks:
 def _number_nodes(
     network: Network, rides: Rides, tickets: Tickets, changes: Walks, walking: bool
 ) -> Nodes:
-    """Only the tickets that can be held at a stop get a node there."""
+    """Number the nodes. A stop gets one only for each ticket that can be held there."""
     from_stop, to_stop = np.divmod(rides.stop_pair, network.stop_count)
     alighted, waiting, followed = np.zeros((3, len(tickets), network.stop_count), bool)
     waiting[NO_TICKET] = True

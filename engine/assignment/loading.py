@@ -91,7 +91,7 @@ class Loader:
         self._parts = list(pairwise([0, *cuts, len(sets.destination)]))
 
     def with_theta(self, theta: float) -> "Loader":
-        """For riders who have the same choices, and weigh money otherwise."""
+        """A loader of the same choice sets, with another logit scale."""
         if theta == self._theta:
             return self
         other = copy(self)

@@ -44,8 +44,8 @@ class RiderClass:
 class Model:
     """A network and its riders in one period, ready to evaluate any plan.
 
-    The classes have the same rules and the same pairs of zones. They choose apart and crowd
-    together.
+    The classes have the same rules and the same pairs of zones. Each chooses its own paths, and
+    all add to the same crowding.
     """
 
     def __init__(
@@ -62,12 +62,12 @@ class Model:
 
     @property
     def behaviour(self) -> Behaviour:
-        """Of the first class."""
+        """The first class's behaviour."""
         return self.classes[0].behaviour
 
     @property
     def demand(self) -> Demand:
-        """Of the first class."""
+        """The first class's demand."""
         return self.classes[0].demand
 
     @property
@@ -94,7 +94,7 @@ class Model:
         return model
 
     def with_demand(self, *demands: Demand) -> "Model":
-        """With other demand curves, one for each class."""
+        """The same model with other demand curves, one for each class."""
         pairs = zip(self.classes, demands, strict=True)
         return self.with_classes([replace(riders, demand=demand) for riders, demand in pairs])
 
@@ -131,26 +131,23 @@ class Model:
             _Response(self.network, riders, own, plan, self._journey_fare(number, plan), near)
             for number, (riders, own) in enumerate(zip(self.classes, choices, strict=True))
         ]
-        capacity, power = (
-            choices[0].crowding.capacity(plan.frequency),
-            self.behaviour.crowding_power,
-        )
+        capacity = choices[0].crowding.capacity(plan.frequency)
 
-        def squeeze_at(load: Floats) -> Floats:
-            return ratio(np.maximum(load, 0.0), capacity) ** power
+        def congestion_at(load: Floats) -> Floats:
+            return ratio(np.maximum(load, 0.0), capacity) ** self.behaviour.crowding_power
 
-        def step_at(squeeze: Floats) -> Step[tuple[tuple[Flows, ...], Floats]]:
-            flows = tuple(riders.to(squeeze) for riders in classes)
+        def step_at(congestion: Floats) -> Step[tuple[tuple[Flows, ...], Floats]]:
+            flows = tuple(riders.to(congestion) for riders in classes)
             load, *others = (own.choices.crowding.load(own.ride_flow) for own in flows)
             load = sum(others, load)
-            residual = squeeze_at(load) - squeeze
+            residual = congestion_at(load) - congestion
             error = max(_relative_error(own, residual) for own in flows)
             return Step(residual, error, (flows, load))
 
         has_guess = near is not None and len(near.load) == len(capacity)
-        squeeze, step, outcome = solve(
+        congestion, step, outcome = solve(
             step_at,
-            squeeze_at(near.load) if near and has_guess else np.zeros(len(capacity)),
+            congestion_at(near.load) if near and has_guess else np.zeros(len(capacity)),
             tolerance or self.solver.tolerance,
             self.solver.max_iterations,
             self.solver.method,
@@ -158,7 +155,7 @@ class Model:
         )
         flows, load = step.state
         return Assignment(
-            self.network, plan, flows, load, capacity, squeeze, step.residual, outcome
+            self.network, plan, flows, load, capacity, congestion, step.residual, outcome
         )
 
     def _builder(self, riders: RiderClass) -> ChoiceBuilder:
@@ -198,9 +195,9 @@ class _Response:
         self._costs = LinkCosts(choices.links, riders.behaviour, plan, rides_pay, threads, known)
         self._curves = demand if journey_fare is None else demand.after_paying(journey_fare)
 
-    def to(self, squeeze: Floats) -> Flows:
+    def to(self, congestion: Floats) -> Flows:
         riders, choices, costs, fare = self._riders, self._choices, self._costs, self._journey_fare
-        crowding = costs.mean(riders.behaviour.cost_when_full * squeeze, choices.crowding.place)
+        crowding = costs.mean(riders.behaviour.cost_when_full * congestion, choices.crowding.place)
         cost = costs.uncrowded + crowding
         flow, trips, logsum = choices.loader.with_theta(riders.behaviour.theta).load(
             cost, self._curves

@@ -22,17 +22,19 @@ from .model import Model
 YearChoices = tuple[tuple[Choices, ...], ...]
 Result = TypeVar("Result")
 
+# With fewer pairs of zones than this, periods are solved one after another.
 PAIRS_FOR_THREADS = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class YearModel:
-    """Attributes:
+    """The models of a study's periods, and how they add up to a year.
 
-    periods: their networks have the same lines, with times and costs of their own.
-    weights: each period's share of the year's hours.
-    off_peak: the periods whose fares take a plan's off-peak factor.
-    cost_per_vehicle: of each vehicle that the peak needs, per mean hour.
+    Attributes:
+        periods: their networks have the same lines, with times and costs of their own.
+        weights: each period's share of the year's hours.
+        off_peak: the periods whose fares take a plan's off-peak factor.
+        cost_per_vehicle: of each vehicle that the peak needs, per mean hour.
     """
 
     periods: tuple[Model, ...]
@@ -46,7 +48,7 @@ class YearModel:
 
     @property
     def network(self) -> Network:
-        """For what all periods share: stops, calls, directions and ownership."""
+        """The first period's network. All share its stops, calls, directions and ownership."""
         return self.periods[0].network
 
     @cached_property
@@ -73,7 +75,7 @@ class YearModel:
         return replace(self, periods=tuple(periods))
 
     def in_parallel(self, work: Callable[[int], Result], periods: Sequence[int]) -> list[Result]:
-        """Small periods spend their time in Python, which threads cannot share."""
+        """Run `work` for each period. Small ones use one thread, as their time goes in Python."""
         first = self.periods[0]
         is_large = len(first.demand.base) >= PAIRS_FOR_THREADS
         with one_blas_thread():
@@ -92,7 +94,7 @@ class YearModel:
         known = {
             number: near.periods[number]
             for number, model in enumerate(self.periods)
-            if near and near.answers(number, model, plans[number], sets[number], tolerance)
+            if near and near.has_solved(number, model, plans[number], sets[number], tolerance)
         }
 
         def solve(number: int) -> Assignment:
@@ -107,7 +109,10 @@ class YearModel:
 
 @dataclass(frozen=True, eq=False)
 class YearAssignment:
-    """Every period's equilibrium under one plan."""
+    """Every period's equilibrium under one plan.
+
+    `on_own_sets` is false if the choice sets were given, and not built for this plan.
+    """
 
     model: YearModel
     plan: Plan
@@ -130,7 +135,7 @@ class YearAssignment:
     def converged(self) -> bool:
         return all(period.outcome.converged for period in self.periods)
 
-    def answers(
+    def has_solved(
         self,
         period: int,
         model: Model,
@@ -138,7 +143,7 @@ class YearAssignment:
         choices: tuple[Choices, ...] | None,
         tolerance: float | None,
     ) -> bool:
-        """Whether one of these periods is what `model.assign` would find."""
+        """Whether this period's equilibrium is what `model.assign` would find for these inputs."""
         found = self.periods[period]
         return (
             self.model.periods[period] is model
@@ -164,7 +169,7 @@ class YearAssignment:
 
     @property
     def fleet(self) -> float:
-        """At the peak."""
+        """The vehicles in use in the busiest period."""
         return float(self.fleets.max())
 
     @cached_property

@@ -29,7 +29,7 @@ class Flat(FareStructure):
         return Variables.of(bounds.rules.group[direction], _flat_span(bounds).at(direction))
 
     def fixed_terms(self, bounds: FareBounds) -> Terms:
-        """The levels come to be in coins themselves, but an off-peak factor's multiples do not."""
+        """A fare step only if there is an off-peak factor: the levels themselves are round."""
         return Terms(0.0, step=bounds.step if bounds.rules.off_peak else 0.0)
 
     def exposure(self, network: Network, rides: Rides, flow: Floats) -> Exposure:
@@ -38,8 +38,8 @@ class Flat(FareStructure):
     def rounding(self, variables: Variables, bounds: FareBounds, max_sections: int) -> Rounding:
         return LadderRounding(variables, bounds, max_sections)
 
-    def level_step(self, coin: float) -> float:
-        return coin
+    def level_step(self, fare_step: float) -> float:
+        return fare_step
 
     def cells(self, terms: Terms) -> Cells:
         return {"fare": float(terms.posted(terms.level)[0].flat[0]), **terms.step_cell}
@@ -64,15 +64,15 @@ class Sectional(Flat):
         stays_flat = bounds.rules.stays_flat[direction]
 
         # Each stop that picks up is a rung. Any other stop is on the rung before it, or on the
-        # first, and has no say in that rung's bounds.
+        # first, and does not affect that rung's bounds.
         so_far: Ints = np.cumsum(boardable)
         before_direction: Ints = (so_far - boardable)[network.first_position[direction]]
         rung = np.maximum(so_far - before_direction, 1)
-        has_no_say = ~boardable & ~stays_flat & np.isin(direction, direction[boardable])
+        is_unbounded = ~boardable & ~stays_flat & np.isin(direction, direction[boardable])
 
         flat = _flat_span(bounds).at(direction)
         low, high, usual = np.where(stays_flat, flat, _stop_span(bounds, flat))
-        span = Span(np.where(has_no_say, 0.0, low), np.where(has_no_say, np.inf, high), usual)
+        span = Span(np.where(is_unbounded, 0.0, low), np.where(is_unbounded, np.inf, high), usual)
         return Variables.of(group[direction], span, np.where(stays_flat, 0, rung))
 
     def cells(self, terms: Terms) -> Cells:
@@ -93,7 +93,7 @@ def _terms_in(cells: Cells) -> Terms:
 
 
 def _flat_span(bounds: FareBounds) -> Span:
-    """By direction: multiples of the mean fare that its group's riders pay today."""
+    """Each direction's bounds, from the mean fare that its group's riders pay today."""
     rules, usual = bounds.rules, bounds.mean_fare
     near_low, near_high = bounds.near(usual)
     ceiling = bounds.least_by_direction(bounds.ride_ceiling)
@@ -106,7 +106,7 @@ def _flat_span(bounds: FareBounds) -> Span:
 
 
 def _stop_span(bounds: FareBounds, flat: Span) -> Span:
-    """By position: multiples of today's fare there, widened so that flat plans lie within."""
+    """Each position's bounds, from today's fare there, widened to hold every flat plan."""
     rules, direction = bounds.rules, bounds.network.position_direction
     usual = bounds.mean_fare_at_stop(otherwise=flat.usual)
     low, high = bounds.near(usual) if rules.multiples else flat[:2]

@@ -1,4 +1,4 @@
-"""What a plan may do to fares, and the sums over today's fares that structures bound them by."""
+"""Limits on the fares that a plan may set, and the figures of today's fares that they rest on."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +18,7 @@ Pair = tuple[Floats, Floats]
 
 @dataclass(frozen=True, eq=False)
 class FareRules:
-    """The arrays are by direction.
+    """The study's limits on fares. The arrays have an entry for each direction.
 
     Attributes:
         group: directions with the same number share one fare; `FIXED` keeps today's.
@@ -54,11 +54,12 @@ class Ridden(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FareBounds:
-    """Attributes:
+    """The limits on fares, with today's fares and riders, from which structures derive bounds.
 
-    rides, today_fare: every possible ride, and its posted fare today.
-    journeys: today's fares of whole journeys, where the network prices those.
-    step: the coin that fares will be rounded to; 0 for none.
+    Attributes:
+        rides, today_fare: every possible ride, and its posted fare today.
+        journeys: today's fares of whole journeys, where the network prices those.
+        step: fares will be rounded to multiples of this; 0 for no rounding.
     """
 
     rules: FareRules
@@ -73,24 +74,24 @@ class FareBounds:
         return replace(self, rules=replace(self.rules, max_rise=rise))
 
     def for_whole_routes(self) -> "FareBounds":
-        """With a group for each route, or a single one where journeys are priced."""
+        """These bounds with one fare group for each route, or just one if journeys are priced."""
         group = self.rules.route_group
         if self.journeys is not None:
             group = np.where(group == FIXED, FIXED, 0)
         return replace(self, rules=replace(self.rules, group=group))
 
     def near(self, today: Floats) -> Pair:
-        """The bounds that are relative to today."""
+        """The lower and upper bounds that `rules.multiples` put on values that are `today` now."""
         if self.rules.multiples is None:
             return np.zeros(len(today)), np.full(len(today), np.inf)
         low, high = self.rules.multiples
         return low * today, high * today
 
     def reconciled(self, near: Pair, outright: Pair, ceiling: Floats) -> Pair:
-        """By direction, the bounds that its whole group can keep.
+        """For each direction, the lower and upper bounds that its whole group can keep.
 
-        A bound given `outright` displaces the one `near` today on its side, and pushes the other
-        aside if it must. The `ceiling` on rises comes before both.
+        A bound given `outright`, in money, replaces the one `near` today on the same side, and
+        moves the opposite one if they would cross. The `ceiling` on rises overrides both.
         """
         least, most = -self.least_in_group(-outright[0]), self.least_in_group(outright[1])
         ceiling = self.least_in_group(ceiling)
@@ -112,7 +113,7 @@ class FareBounds:
 
     @property
     def unrounded_ceiling(self) -> Floats:
-        """A fare may pass its ceiling by anything that rounds back down to it."""
+        """The highest fare of each ride that still rounds to within `ride_ceiling`."""
         return step_down(self.ride_ceiling, self.step) + 0.499 * self.step
 
     @property
@@ -121,7 +122,7 @@ class FareBounds:
 
     @cached_property
     def mean_fare(self) -> Floats:
-        """By direction, of the riders of its group today."""
+        """For each direction, the mean fare that the riders of its group pay today."""
         return self._mean_in_group(self.today_fare, self.ridden.fare)
 
     @cached_property
@@ -129,7 +130,7 @@ class FareBounds:
         return self._mean_in_group(self.rides.km, self.ridden.km)
 
     def mean_fare_at_stop(self, otherwise: Floats) -> Floats:
-        """By position; `otherwise` where no ride begins."""
+        """The mean fare from each position today; `otherwise` where no ride begins."""
         return self._mean(np.arange(len(otherwise)), self.today_fare, self.ridden.fare, otherwise)
 
     @cached_property

@@ -19,7 +19,7 @@ class Distance(FareStructure):
     def price(
         self, terms: Terms, km: Floats, today: Floats, paid: Amounts
     ) -> tuple[Floats, Amounts]:
-        """A transfer discount comes off the charge alone, so distance is paid on every ride."""
+        """The fares of rides. A transfer discount comes off the boarding charge alone."""
         fare, uncapped = terms.posted(paid * terms.boarding_charge + terms.level * km)
         return fare, uncapped * km
 
@@ -56,7 +56,7 @@ DISTANCE = Distance()
 
 
 def _cap(bounds: FareBounds) -> Floats:
-    """By direction. With bounds relative to today, no ride may pass the upper one."""
+    """Each direction's highest fare. With bounds relative to today, it is the upper one."""
     rules = bounds.rules
     if rules.distance_cap:
         cap = np.minimum(rules.distance_cap, rules.most)
@@ -71,7 +71,10 @@ def _cap(bounds: FareBounds) -> Floats:
 
 
 def _rate_span(bounds: FareBounds) -> Span:
-    """By direction. Bounds relative to today hold the mean ride; others, the whole route."""
+    """Each direction's bounds on its rate per km.
+
+    Bounds relative to today apply to the mean ride, and bounds in money to the whole route.
+    """
     network, rules, cap = bounds.network, bounds.rules, _cap(bounds)
     route_km = max_by(network.direction, network.km, network.direction_count)
     ride_km = bounds.mean_km

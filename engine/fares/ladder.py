@@ -36,8 +36,10 @@ def pool_violators(
 def fit_sections(
     target: Floats, weight: Floats, low: Floats, high: Floats, most: int, step: float
 ) -> Floats:
-    """The nearest ladder to a falling `target` with at most `most` sections, by dynamic
-    programming over where they break. With a step, `low` and `high` must be multiples of it.
+    """The ladder with at most `most` sections that is nearest to a falling `target`.
+
+    It is found by dynamic programming over the breaks. With a step, `low` and `high` must be
+    multiples of it.
     """
     count = len(target)
     most = min(most, count)

@@ -50,7 +50,7 @@ class Fares:
 
     @staticmethod
     def from_tables(first_position: Ints) -> "Fares":
-        """Every line charges what its `fare_table` says."""
+        """Today's fares: every line charges what its `fare_table` says."""
         return Fares.of(first_position, [(SCALED, Terms(1.0))] * (len(first_position) - 1))
 
     def __getitem__(self, direction: int) -> tuple[FareStructure, Terms]:
@@ -65,7 +65,7 @@ class Fares:
         return self.structure, *(array.tobytes() for array in arrays)
 
     def times(self, factor: Floats) -> "Fares":
-        """Each direction's fares times its factor, in the same coins."""
+        """Each direction's fares times its factor, with the same fare step."""
         return replace(
             self,
             level=self.level * factor[self._direction],
@@ -78,7 +78,7 @@ class Fares:
         return structure.cells(terms)
 
     def restructured(self, directions: Bools, structure: FareStructure, terms: Terms) -> "Fares":
-        """These directions take another structure, and all its terms but their level."""
+        """A copy in which these directions take another structure, and its terms but the level."""
         return replace(
             self,
             structure=tuple(np.where(directions, np.array(structure), self._structure_array)),
@@ -88,7 +88,7 @@ class Fares:
         )
 
     def price(self, rides: Rides, paid: Amounts = 1.0) -> RideFares:
-        """By default, the posted fares. `paid` is the share that a transfer discount leaves."""
+        """The rides' fares. `paid` is the share left by a transfer discount; by default, all."""
         if len(distinct := set(self.structure)) == 1:
             return RideFares(*self._price(distinct.pop(), rides, slice(None), paid))
         fare, slope = np.empty(len(rides)), np.empty(len(rides))

@@ -15,6 +15,7 @@ from .ladder import fit_sections, pool_violators
 
 # On ladders this short, any run of stops may move; on longer ones, whole sections only.
 SHORT_LADDER = 12
+# The multiples of a rate or factor that are tried as its neighbours.
 RATE_FACTORS = (0.9, 0.97, 0.99, 1.01, 1.03, 1.1)
 
 # The positions of one ladder, and a new level for each.
@@ -22,7 +23,7 @@ Levels = tuple[Ints, Floats]
 
 
 class Rounding(Protocol):
-    """The arrays given are by position."""
+    """Rounds one structure's levels to fares that can be posted. Arrays are by position."""
 
     def nearest(self, level: Floats, slope: Floats, curvature: Floats) -> Iterator[Levels]:
         """The round levels that do best if the score is a parabola in each."""
@@ -32,7 +33,7 @@ class Rounding(Protocol):
 
 
 class LadderRounding:
-    """For levels that are fares: multiples of a coin, in a few sections."""
+    """Rounding for levels that are fares: multiples of the fare step, in a few sections."""
 
     def __init__(self, variables: Variables, bounds: FareBounds, max_sections: int) -> None:
         self._variables, self._ladders = variables, variables.ladders()
@@ -67,9 +68,9 @@ class LadderRounding:
 
 
 class RateRounding:
-    """For levels that multiply something. Each ride is rounded, so the level need not be round.
+    """Rounding for levels that are rates or factors, where each ride's fare is what is rounded.
 
-    Rounding makes the score jagged, so nearby levels are tried, and `also` that one.
+    That makes the objective jagged in the level, so nearby levels are tried, and the level `also`.
     """
 
     def __init__(self, variables: Variables, bounds: FareBounds, also: float | None = None) -> None:

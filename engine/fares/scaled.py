@@ -23,7 +23,7 @@ class Scaled(FareStructure):
     ) -> tuple[Floats, Amounts]:
         fare = terms.level * today
         if np.any(terms.step):
-            # A fare that does not change needs no new coin.
+            # A fare that does not change is not rounded.
             fare = np.where(terms.level == 1, today, terms.posted(fare)[0])
         return paid * fare, paid * today
 
@@ -50,7 +50,7 @@ class Scaled(FareStructure):
         return Terms(cells["fare_factor"], step=cells.get("fare_step", 0.0))
 
     def posted_as(self, depends_on_ride: bool, sections: int) -> str:
-        """Today's table may have any form."""
+        """The form of today's table, which may be any."""
         return "table" if depends_on_ride else SECTIONAL.posted_as(False, sections)
 
 
@@ -58,7 +58,7 @@ SCALED = Scaled()
 
 
 def _factor_span(bounds: FareBounds) -> Span:
-    """By direction. Bounds in money hold its cheapest paid ride and its dearest."""
+    """Each direction's bounds. Those in money apply to its cheapest paid and dearest rides."""
     rules, today = bounds.rules, bounds.today_fare
     one = np.ones(len(rules.group))
     cheapest = bounds.least_by_direction(np.where(today > 0, today, np.inf))

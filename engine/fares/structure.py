@@ -27,7 +27,7 @@ class Terms(NamedTuple):
 
     Attributes:
         cap: the most that a ride costs.
-        step: the coin that fares are rounded to; 0 for none.
+        step: fares are rounded to multiples of this; 0 for no rounding.
     """
 
     level: Amounts
@@ -45,12 +45,12 @@ class Terms(NamedTuple):
         return {"fare_step": self.step} if self.step else {}
 
     def posted(self, fare: Amounts) -> tuple[Floats, Amounts]:
-        """`fare` in coins and under the cap, and 1 where the cap leaves it free to move."""
+        """`fare` rounded to the step and capped, and its derivative: 0 where capped, else 1."""
         fare = np.asarray(fare)
         if np.any(self.step):
             step = np.broadcast_to(self.step, fare.shape)
-            coins = np.maximum(np.round(ratio(fare, step)), fare > 0)
-            fare = np.where(step > 0, coins * step, fare)
+            steps = np.maximum(np.round(ratio(fare, step)), fare > 0)
+            fare = np.where(step > 0, steps * step, fare)
         if not np.isfinite(self.cap).any():
             return fare, 1.0
         return np.minimum(fare, self.cap), (fare <= self.cap).astype(float)
@@ -64,11 +64,12 @@ class Exposure(NamedTuple):
 
 
 class FareStructure(ABC):
-    """Attributes:
+    """A rule that turns levels into fares, and says how a search may move them.
 
-    follows_today: fares are multiples of today's, so journey fares stay journey fares.
-    contains: the structures whose every plan is also one of these.
-    resembles: the structures whose optimum is worth trying as a start.
+    Attributes:
+        follows_today: fares are multiples of today's, so journey fares stay journey fares.
+        contains: the structures whose every plan is also one of these.
+        resembles: the structures whose optimum is worth trying as a start.
     """
 
     name: ClassVar[str]
@@ -107,9 +108,9 @@ class FareStructure(ABC):
 
     @abstractmethod
     def rounding(self, variables: Variables, bounds: FareBounds, max_sections: int) -> Rounding:
-        """How the variables come to, and move between, fares that can be posted."""
+        """How to round the variables to fares that can be posted, and step between such fares."""
 
-    def level_step(self, coin: float) -> float:
+    def level_step(self, fare_step: float) -> float:
         """The least by which a rounded level can move."""
         return 0.0
 
@@ -127,6 +128,6 @@ class FareStructure(ABC):
 
 
 def exposure_of_rate(network: Network, rides: Rides, per_ride: Floats) -> Exposure:
-    """For a level that is the same along a direction, each line counts at its first stop."""
+    """The exposure of a level that is equal along a direction, put at each line's first stop."""
     first_stop = network.calls.position[network.first_call[:-1]]
     return Exposure(first_stop, sum_by(rides.line, per_ride, len(network.lines)))

@@ -11,7 +11,7 @@ NO_TICKET = 0
 
 @dataclass(frozen=True, eq=False)
 class Tickets:
-    """Two tables, with a row for each ticket held and a column for each kind of ride, or **leg**.
+    """Transfer rules, as tables by the ticket held (rows) and the kind of ride, or **leg**.
 
     A "ticket" is all that the rules remember of a trip so far, such as "zones 1 and 2, one
     transfer made". Every trip begins with `NO_TICKET`.
@@ -29,12 +29,12 @@ class Tickets:
 
     @staticmethod
     def with_discount(discount: float) -> "Tickets":
-        """For a single leg: this share comes off every ride after a trip's first."""
+        """Rules with one leg, under which this share comes off every ride after a trip's first."""
         return Tickets(np.array([[1.0], [1.0 - discount]]), np.ones((2, 1), int)).simplified()
 
     @staticmethod
     def side_by_side(parts: "list[Tickets]") -> "Tickets":
-        """Systems that honour none of each other's tickets. Their legs are numbered in turn."""
+        """Join systems that honour none of each other's tickets. Legs are numbered in turn."""
         rows = 1 + sum(len(part) - 1 for part in parts)
         paid, after, first = [], [], 0
         for part in parts:
@@ -46,7 +46,7 @@ class Tickets:
         return Tickets(np.hstack(paid), np.hstack(after))
 
     def simplified(self) -> "Tickets":
-        """Tickets that no later ride can tell apart become one, since each multiplies the links."""
+        """Merge tickets that no later ride can tell apart, since each one multiplies the links."""
         kind = _numbered(self.paid.round(12))
         while (finer := _numbered(np.column_stack([kind, kind[self.after]]))).max() > kind.max():
             kind = finer
@@ -55,7 +55,7 @@ class Tickets:
 
     @property
     def discount(self) -> float | None:
-        """The share taken off every later ride, if that says all there is to say."""
+        """The share taken off every later ride; None if the rules are not that simple."""
         if len(self) == 1:
             return 0.0
         is_uniform = len(self) == 2 and self.after.all() and not np.ptp(self.paid[1])

@@ -46,11 +46,6 @@ class TodayFares:
     def has_any(self) -> bool:
         return any(np.isfinite(table).any() for table in self.rides)
 
-    @property
-    def transfer_discount(self) -> float | None:
-        """The share taken off every later ride, if one share says it all."""
-        return 1.0 if self.journey else self.tickets.discount if self.tickets else None
-
 
 def read_fares(
     feeds: Sequence[Feed], timetable: Timetable, with_transfers: bool = True
@@ -80,7 +75,7 @@ def read_fares(
 def _joined_tickets(
     by_feed: list[FeedTickets], patterns: int
 ) -> tuple[Tickets | None, tuple[Ints | int, ...]]:
-    """No feed honours another's tickets."""
+    """All the feeds' tickets in one table, and each pattern's legs. None is valid across feeds."""
     with_discounts = [own for own in by_feed if len(own.tickets) > 1]
     if not with_discounts:
         return PAY_EVERY_RIDE if by_feed else None, (0,) * patterns

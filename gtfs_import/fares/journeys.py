@@ -9,14 +9,17 @@ from ...common.arrays import Floats, Ints
 from ..timetable import Timetable
 from .tariff import ANY_ZONE, Tariff
 
-# Route-by-route fare tables cover few of the pairs that need a change; a system's covers them all.
+# The share of pairs of zones that must have a fare. Tables for single routes cover far fewer.
 _LEAST_COVERAGE = 0.9
 _MOST_ZONES = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class JourneyFares:
-    """Called with rows of `Timetable.stops`, first and last, it gives fares; NaN if unknown."""
+    """Fares between zones. Call it with first and last rows of `Timetable.stops`.
+
+    An unknown fare is NaN.
+    """
 
     zones: Ints
     prices: Floats
@@ -29,7 +32,7 @@ def journey_fares(
     tariff: Tariff, timetable: Timetable, rides: Mapping[int, Floats]
 ) -> JourneyFares | None:
     """One table for the network, if its fares depend on both ends and never on the route."""
-    rules = list({id(rows): rows for own in tariff.rules.values() for rows in own}.values())
+    rules = tariff.distinct_rules
     names_both_ends = any((rows[:, :2] != ANY_ZONE).all(axis=1).any() for rows in rules)
     distinct, zones = np.unique(tariff.zones, return_inverse=True)
     if not names_both_ends or any(tariff.through.values()) or len(distinct) > _MOST_ZONES:

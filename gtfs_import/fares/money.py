@@ -19,7 +19,7 @@ def read_prices(feed: Feed, table: str, cells: pd.Series) -> Floats:
 
 
 def in_one_currency(fares: pd.DataFrame, name: str, warnings: list[str]) -> pd.DataFrame:
-    """The fares in the commonest `currency`, which a blank is taken to be. `name` is their id."""
+    """Keep the fares in the commonest `currency`, or with none. `name` is their id column."""
     stated = fares["currency"].str.upper()
     main = next(iter(stated[stated != ""].mode()), "")
     foreign = ~stated.isin([main, ""])

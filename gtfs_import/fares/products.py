@@ -18,16 +18,7 @@ _PASS = re.compile(r"day|week|month|year|pass|24 ?h|tages|jour", re.I)
 
 def read_products(feed: Feed, warnings: list[str]) -> pd.DataFrame:
     """`price` and `currency` by `fare_product_id`: the default rider's, on the cheapest medium."""
-    table = feed.table(
-        "fare_products",
-        "fare_product_id",
-        "fare_product_name",
-        "rider_category_id",
-        "amount",
-        "currency",
-    )
-    table["price"] = read_prices(feed, "fare_products", table["amount"])
-    table = in_one_currency(table, "fare_product_id", warnings)
+    table = in_one_currency(_priced_products(feed), "fare_product_id", warnings)
     ordinary = table["rider_category_id"].isin(["", *_default_categories(feed, table, warnings)])
     cheapest = table[ordinary].sort_values("price").drop_duplicates("fare_product_id")
     return cheapest.set_index("fare_product_id")[["price", "currency"]]
@@ -47,10 +38,7 @@ def timeframes_at(feed: Feed, date: dt.date, seconds: int) -> set[str]:
 
 def rider_categories(feed: Feed) -> dict[str, float]:
     """What each category that pays less than the ordinary rider pays, as a share of that."""
-    table = feed.table(
-        "fare_products", "fare_product_id", "fare_product_name", "rider_category_id", "amount"
-    )
-    table["price"] = read_prices(feed, "fare_products", table["amount"])
+    table = _priced_products(feed)
     used = table["fare_product_id"].isin(feed.table("fare_leg_rules")["fare_product_id"])
     cheapest = table[used].groupby("rider_category_id")["price"].min()
     ordinary = cheapest[cheapest.index.isin(["", *_default_categories(feed, table, [])])].min()
@@ -58,8 +46,14 @@ def rider_categories(feed: Feed) -> dict[str, float]:
     return {str(name): round(float(share), 2) for name, share in shares[shares < 1].items()}
 
 
+def _priced_products(feed: Feed) -> pd.DataFrame:
+    columns = ("fare_product_id", "fare_product_name", "rider_category_id", "amount", "currency")
+    table = feed.table("fare_products", *columns)
+    return table.assign(price=read_prices(feed, "fare_products", table["amount"]))
+
+
 def _default_categories(feed: Feed, products: pd.DataFrame, warnings: list[str]) -> list[str]:
-    """The ordinary rider's. A product with no category is open to them too."""
+    """The rider categories of an ordinary adult, who may also buy products that have none."""
     columns = ("rider_category_id", "rider_category_name", "is_default_fare_category")
     table = feed.table("rider_categories", *columns)
     marked = fields.numbers(table["is_default_fare_category"], "rider_categories.txt") == 1

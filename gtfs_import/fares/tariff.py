@@ -43,6 +43,11 @@ class Tariff:
         """By fare number, with NaN for `no_fare`."""
         return np.append(self.fares["price"].to_numpy(dtype=np.float64), np.nan)
 
+    @property
+    def distinct_rules(self) -> list[Ints]:
+        """Each array of `rules` once, however many routes share it."""
+        return list({id(rows): rows for own in self.rules.values() for rows in own}.values())
+
     def ride_fares(self, route: int, stops: Ints) -> Ints:
         """The fare number for boarding at call i and alighting at call j; `no_fare` if j <= i."""
         zones = self.zones[stops]

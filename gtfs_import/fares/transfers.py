@@ -5,7 +5,7 @@ Following every ride from every ticket that can be reached gives the engine's tw
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -16,8 +16,13 @@ from ...engine.network.tickets import Tickets
 from ..timetable import Pattern, Timetable
 from .tariff import ANY_ZONE, Tariff
 
-# Each ticket may mean another copy of every ride. Beyond these, zones are left out of tickets.
-_MOST_STEPS, _MOST_COPIES, _HARMLESS_RIDES = 300_000, 6, 2_000_000
+# Each ticket may mean another copy of every ride, so tickets leave out fare zones if keeping them
+# would pass one of these limits.
+# Tickets × legs. Without zones, 30 times as many are allowed.
+_MOST_STEPS = 300_000
+# Tickets, unless tickets × rides is under `_HARMLESS_RIDES`.
+_MOST_COPIES, _HARMLESS_RIDES = 6, 2_000_000
+# Zones that `Leg.passed` has bits for.
 _MOST_ZONES_PASSED = 62
 
 
@@ -40,10 +45,11 @@ class Leg(NamedTuple):
 
 
 class TransferRules(Protocol):
-    """Attributes:
+    """The transfer rules of one version of the fare files.
 
-    reads_ends, reads_zones_passed: whether a journey's price depends on those zones.
-    minutes: how long each fare's ticket lasts.
+    Attributes:
+        reads_ends, reads_zones_passed: whether a journey's price depends on those zones.
+        minutes: how long each fare's ticket lasts.
     """
 
     reads_ends: bool
@@ -61,7 +67,10 @@ class TransferRules(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class FeedTickets:
-    """`legs` has a matrix for each pattern, by its number, like that of its fares."""
+    """One feed's tickets. `legs` has each pattern's matrix of legs, by the pattern's number.
+
+    They are not `exact` if fare zones or kinds of ticket had to be left out.
+    """
 
     tickets: Tickets
     legs: dict[int, Ints]
@@ -75,12 +84,12 @@ def build_tickets(
     fares: Mapping[int, Ints],
     warnings: list[str],
 ) -> FeedTickets:
-    """`fares` has the fare number of each ride of each pattern."""
+    """A feed's tickets. `fares` has the fare number of each ride of each pattern."""
     by_zone = rules.reads_ends or rules.reads_zones_passed
     rides = sum(matrix.size for matrix in fares.values()) / 2
     if by_zone and not (rules.reads_zones_passed and tariff.zones.max() > _MOST_ZONES_PASSED):
         legs, matrices = _legs(rules, tariff, timetable, fares, by_zone=True)
-        tickets = _explore(lambda held, leg: rules.step(held, leg, True), legs, tariff, _MOST_STEPS)
+        tickets = _all_tickets(rules, legs, tariff, by_zone=True)
         if tickets and (len(tickets) <= _MOST_COPIES or len(tickets) * rides < _HARMLESS_RIDES):
             return FeedTickets(tickets, matrices)
     if by_zone:
@@ -89,9 +98,7 @@ def build_tickets(
             "a ticket is taken to cover the next ride whatever its zones."
         )
     legs, matrices = _legs(rules, tariff, timetable, fares, by_zone=False)
-    tickets = _explore(
-        lambda held, leg: rules.step(held, leg, False), legs, tariff, 30 * _MOST_STEPS
-    )
+    tickets = _all_tickets(rules, legs, tariff, by_zone=False)
     if tickets is None:
         warnings.append("The feed has too many kinds of ticket, so every ride pays in full.")
         return FeedTickets(Tickets.with_discount(0.0), {}, exact=False)
@@ -111,10 +118,8 @@ def _legs(
         pattern = timetable.patterns[number]
         scope = rules.scope(timetable.directions[pattern.direction].route)
         board, alight = np.triu_indices(len(fare), 1)
-        traits = _traits(rules, tariff.zones[pattern.stops], pattern, fare, by_zone)[
-            :, board, alight
-        ]
-        distinct, which = np.unique(traits, axis=1, return_inverse=True)
+        fields = _leg_fields(rules, tariff.zones[pattern.stops], pattern, fare, by_zone)
+        distinct, which = np.unique(fields[:, board, alight], axis=1, return_inverse=True)
         own = (
             Leg(f, scope, o, d, passed, bool(late)) for f, o, d, passed, late in distinct.T.tolist()
         )
@@ -125,7 +130,9 @@ def _legs(
     return list(numbers), matrices
 
 
-def _traits(rules: TransferRules, zones: Ints, pattern: Pattern, fare: Ints, by_zone: bool) -> Ints:
+def _leg_fields(
+    rules: TransferRules, zones: Ints, pattern: Pattern, fare: Ints, by_zone: bool
+) -> Ints:
     """The numeric fields of `Leg`, for each boarding call (rows) and alighting call."""
     ends = zones if by_zone and rules.reads_ends else np.full(len(zones), ANY_ZONE)
     bits = 1 << zones if by_zone and rules.reads_zones_passed else np.zeros(len(zones), int)
@@ -135,13 +142,11 @@ def _traits(rules: TransferRules, zones: Ints, pattern: Pattern, fare: Ints, by_
     return np.array(np.broadcast_arrays(fare, ends[:, None], ends, passed, outlasts), np.int64)
 
 
-def _explore(
-    step: Callable[[Any, Leg], tuple[float | None, Hashable]],
-    legs: list[Leg],
-    tariff: Tariff,
-    most_steps: int,
+def _all_tickets(
+    rules: TransferRules, legs: list[Leg], tariff: Tariff, by_zone: bool
 ) -> Tickets | None:
-    """None if there are too many tickets."""
+    """Tabulate every ticket that some sequence of legs leads to. None if there are too many."""
+    most_steps = _MOST_STEPS if by_zone else 30 * _MOST_STEPS
     reached: list[Hashable] = [None]
     numbers = {reached[0]: 0}
     prices = tariff.prices[[leg.fare for leg in legs]].tolist()
@@ -150,7 +155,7 @@ def _explore(
         if len(reached) * len(legs) > most_steps:
             return None
         for leg, price in zip(legs, prices, strict=True):
-            added, then = (None, None) if math.isnan(price) else step(held, leg)
+            added, then = (None, None) if math.isnan(price) else rules.step(held, leg, by_zone)
             then = None if leg.outlasts else then
             if numbers.setdefault(then, len(reached)) == len(reached):
                 reached.append(then)
@@ -161,7 +166,10 @@ def _explore(
 
 
 def time_limit_warning(minutes: Floats, timetable: Timetable) -> list[str]:
-    """For the tickets that allow a transfer. Few trips last longer than two whole runs."""
+    """Warn if tickets that last these `minutes` could run out during a trip.
+
+    A trip is taken to last no longer than two runs of the longest pattern.
+    """
     longest = 2 * max(pattern.minutes.sum() for pattern in timetable.patterns)
     if not (minutes < longest).any():
         return []

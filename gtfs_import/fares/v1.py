@@ -19,9 +19,9 @@ _SCOPE = ["agency_id", "route_id"]
 def read_tariff(
     feed: Feed, stops: pd.DataFrame, routes: pd.DataFrame, warnings: list[str]
 ) -> Tariff:
-    """The cheapest match wins. `stops` and `routes` are this feed's rows of the timetable's."""
+    """Read the fares, cheapest first. `stops` and `routes` are this feed's timetable rows."""
     rules = feed.table("fare_rules", "fare_id", "route_id", *_ZONE_COLUMNS.values())
-    warnings += _dangling(feed, rules)
+    warnings += _unknown_ids(feed, rules)
     fares = _rank(_read_fares(feed, warnings), rules, warnings)
     zones, zone_ids = _zones(feed, stops)
     rules = _numbered(rules, fares, zone_ids)
@@ -38,7 +38,7 @@ def read_tariff(
     )
 
 
-def _dangling(feed: Feed, rules: pd.DataFrame) -> list[str]:
+def _unknown_ids(feed: Feed, rules: pd.DataFrame) -> list[str]:
     fares = set(rules["fare_id"]) - set(feed.tables["fare_attributes"]["fare_id"])
     zones = set(rules[list(_ZONE_COLUMNS.values())].to_numpy().flat)
     zones -= {"", *feed.table("stops", "zone_id")["zone_id"]}
@@ -138,7 +138,7 @@ def _plain_rules(rules: pd.DataFrame) -> dict[tuple[str, str], Ints]:
 
 
 def _through_rules(rules: pd.DataFrame) -> dict[tuple[str, str], list[ThroughRule]]:
-    """The `contains_id` rows of a fare hold together, as one set of zones."""
+    """The rules that have a `contains_id`. A fare's rows of it make one set of zones."""
     rules = rules[rules["contains"] != ANY_ZONE]
     found: dict[tuple[str, str], list[ThroughRule]] = {}
     sets = rules.groupby([*_SCOPE, "origin", "destination", "fare"])["contains"]

@@ -20,6 +20,8 @@ class _Journey(NamedTuple):
 
 
 class V1Transfers:
+    """The `TransferRules` of Fares v1. `allowed` is how many transfers each fare allows."""
+
     def __init__(self, tariff: Tariff) -> None:
         self._tariff, fares = tariff, tariff.fares
         # A blank allows any number. A ticket for one route alone cannot cover a change to another.
@@ -29,7 +31,7 @@ class V1Transfers:
         self._ruleless = frozenset(np.flatnonzero(fares["ruleless"]).tolist())
 
         self._ends: dict[int, set[tuple[int, int, int]]] = {}
-        for rows in {id(rows): rows for own in tariff.rules.values() for rows in own}.values():
+        for rows in tariff.distinct_rules:
             for origin, destination, fare in rows.tolist():
                 self._ends.setdefault(fare, set()).add((origin, destination, 0))
         for origin, destination, zones, fare in {r for own in tariff.through.values() for r in own}:
@@ -42,9 +44,9 @@ class V1Transfers:
         self.reads_zones_passed = any(passed for _, _, passed in conditions)
         # A network may have thousands of fares, but few sets of them. One object for each set
         # makes them quick to compare.
-        self._one = cache(lambda fares: fares)
-        self._shared = cache(lambda these, those: self._one(these & those))
-        self._ruled = cache(lambda fares: self._one(fares - self._ruleless))
+        self._interned = cache(lambda fares: fares)
+        self._shared = cache(lambda these, those: self._interned(these & those))
+        self._ruled = cache(lambda fares: self._interned(fares - self._ruleless))
         self._price = cache(self._cheapest)
         self._prices = tariff.prices.tolist()
 
@@ -53,7 +55,7 @@ class V1Transfers:
             fare for rows in self._tariff.rules[route] for fare in np.unique(rows[:, 2]).tolist()
         )
         through = (rule[3] for rule in self._tariff.through.get(route, ()))
-        fares: frozenset[int] = self._one(frozenset((*plain, *through)))
+        fares: frozenset[int] = self._interned(frozenset((*plain, *through)))
         return fares
 
     def step(self, held: _Journey | None, leg: Leg, by_zone: bool) -> tuple[float | None, Hashable]:
@@ -73,7 +75,7 @@ class V1Transfers:
         return None, _Journey(fares, leg.origin, passed, 0)
 
     def _cheapest(self, journey: _Journey, destination: int, by_zone: bool) -> float:
-        """NaN if no fare covers the journey."""
+        """The price of the cheapest fare that covers the journey; NaN if none does."""
         origin = journey.origin if self.reads_ends else ANY_ZONE
         matches = {
             (start, end, passed)
@@ -83,10 +85,10 @@ class V1Transfers:
         }
         for fare in sorted(journey.fares):
             conditions = self._ends[fare]
-            # Of zones that legs do not record, only fares for a single ride can ask.
-            unseen = not by_zone or not (self.reads_ends or self.reads_zones_passed)
+            # If legs record no zones, only fares for a single ride have conditions on them.
+            any_zones = not by_zone or not (self.reads_ends or self.reads_zones_passed)
             if self.allowed[fare] >= journey.transfers and (
-                unseen or not conditions.isdisjoint(matches)
+                any_zones or not conditions.isdisjoint(matches)
             ):
                 return float(self._tariff.prices[fare])
         return np.nan

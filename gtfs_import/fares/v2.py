@@ -20,7 +20,7 @@ _FARE = ["priority", "price", "currency", "leg_group_id"]
 def read_tariff(
     feed: Feed, stops: pd.DataFrame, routes: pd.DataFrame, when: Timetable, warnings: list[str]
 ) -> Tariff:
-    """The highest priority wins, then the cheapest. `stops` and `routes` are this feed's."""
+    """Read the fares, by priority and then price. `stops` and `routes` are this feed's."""
     rules = _priced_rules(feed, warnings)
     rules = rules[_in_force(feed, rules, when, warnings)]
     rules = rules.sort_values(_FARE, ascending=[False, True, True, True])
@@ -85,7 +85,10 @@ def _in_force(feed: Feed, rules: pd.DataFrame, when: Timetable, warnings: list[s
 
 
 def _blank_means_any(feed: Feed) -> bool:
-    """Without a `rule_priority` column, a blank means only what the column does not name."""
+    """Whether a blank in a rule matches everything, as it does with a `rule_priority` column.
+
+    Otherwise it matches only the values that no other rule names.
+    """
     return "rule_priority" in feed.tables["fare_leg_rules"]
 
 

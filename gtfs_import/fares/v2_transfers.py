@@ -16,11 +16,13 @@ from .transfers import Leg
 from .v2 import networks_of
 
 _FILE = "fare_transfer_rules.txt"
-# What a transfer's product is paid beside: the first leg, both legs, or neither.
-_AFTER_FIRST, _BESIDE_BOTH, _IN_PLACE_OF_BOTH = 0, 1, 2
+# Values of `fare_transfer_type`. Under 0, the transfer's product replaces the second leg's fare.
+_BESIDE_BOTH, _IN_PLACE_OF_BOTH = 1, 2
 
 
 class _Rule(NamedTuple):
+    """A row of fare_transfer_rules.txt: its leg groups, transfer count, type and price."""
+
     before: str
     after: str
     most: float
@@ -39,6 +41,8 @@ class _Held(NamedTuple):
 
 
 class V2Transfers:
+    """The `TransferRules` of Fares v2."""
+
     reads_zones_passed = False
 
     def __init__(
@@ -50,11 +54,11 @@ class V2Transfers:
         self._rules, durations = _read_rules(feed, warnings)
         self._joins = _read_joins(feed, warnings)
         self.minutes = np.array([durations.get(g, durations.get("", np.inf)) for g in self._groups])
-        self.reads_ends = bool(self._joins) and len(np.unique(tariff.zones)) > 1
+        self._zones = np.unique(tariff.zones)
+        self.reads_ends = bool(self._joins) and len(self._zones) > 1
         self._counts_to = 1 + int(
             max((r.most for r in self._rules if r.most < math.inf), default=0)
         )
-        self._zones = np.unique(tariff.zones)
         self._joined_fares = cache(self._fares_between_zones)
         self._rules_between = cache(self._matching)
 
@@ -70,9 +74,9 @@ class V2Transfers:
         if held is None:
             return None, _Held(leg.fare, network, leg.origin, 0, True)
         if (held.network, network) in self._joins:
-            so_far, whole = self._joined(held, leg, by_zone)
+            whole = self._joined_fare(held, leg, by_zone)
             if whole != self._tariff.no_fare:
-                return prices[whole] - prices[so_far], held._replace(fare=whole, network=network)
+                return prices[whole] - prices[held.fare], held._replace(fare=whole, network=network)
         before, after = self._groups[held.fare], self._groups[leg.fare]
         count = min(held.transfers + 1, self._counts_to) if before == after else 1
         added = min(
@@ -83,12 +87,12 @@ class V2Transfers:
             return self.step(None, leg, by_zone)
         return added, _Held(leg.fare, network, leg.origin, count if before == after else 0, False)
 
-    def _joined(self, held: _Held, leg: Leg, by_zone: bool) -> tuple[int, int]:
-        """The fare of the joined leg up to this ride, and with it."""
+    def _joined_fare(self, held: _Held, leg: Leg, by_zone: bool) -> int:
+        """The fare of the held leg and this one, joined into one leg."""
         if not by_zone:
-            return held.fare, max(held.fare, leg.fare, key=self._tariff.prices.__getitem__)
+            return max(held.fare, leg.fare, key=self._tariff.prices.__getitem__)
         origin, destination = np.searchsorted(self._zones, [held.origin, leg.destination])
-        return held.fare, int(self._joined_fares(held.network, str(leg.scope))[origin, destination])
+        return int(self._joined_fares(held.network, str(leg.scope))[origin, destination])
 
     def _fares_between_zones(self, first: str, second: str) -> np.ndarray:
         ours, theirs = (self._tariff.rules[self._route_on[network]] for network in (first, second))
@@ -96,7 +100,11 @@ class V2Transfers:
         return self._tariff.zone_fares(both, self._zones)
 
     def _matching(self, before: str, after: str, count: int) -> list[_Rule]:
-        """A blank group stands for all that its column does not name. The least count wins."""
+        """The rules for the `count`th transfer between two leg groups.
+
+        A blank group matches any that its column does not name. The lowest sufficient
+        `transfer_count` wins.
+        """
         befores, afters = ({rule[end] for rule in self._rules} for end in (0, 1))
         wanted = before if before in befores else "", after if after in afters else ""
         found = [rule for rule in self._rules if rule[:2] == wanted and rule.most >= count]
@@ -111,7 +119,7 @@ class V2Transfers:
 
 
 def _read_rules(feed: Feed, warnings: list[str]) -> tuple[list[_Rule], dict[str, float]]:
-    """And the minutes that a ticket of each group lasts from its departure, where it runs out."""
+    """The transfer rules, and the minutes from departure that each leg group's ticket lasts."""
     table = feed.table(
         "fare_transfer_rules",
         *("from_leg_group_id", "to_leg_group_id", "fare_product_id", "fare_transfer_type"),

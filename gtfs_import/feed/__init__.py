@@ -90,7 +90,7 @@ def read_feed(path: Path, encoding: str | None = None) -> Feed:
         members = {name: file.read() for name, file in files.items()}
         if encoding is None:
             encoding, legacy = guess_code_page(members)
-            warnings += guessed(encoding, legacy)
+            warnings += encoding_warnings(encoding, legacy)
         return feed_of(path, members, encoding, warnings)
 
 
@@ -119,13 +119,16 @@ def within_memory(path: Path) -> Iterator[None]:
 
 
 def guess_code_page(members: Mapping[str, bytes]) -> tuple[str | None, list[str]]:
-    """One guess for all the files, so that an id reads the same in each; and those it is for."""
+    """Guess the code page of the files that are not Unicode, and list those files.
+
+    One guess serves them all, so that an id reads the same in each.
+    """
     files = [f"{name}.txt" for name in TABLES if f"{name}.txt" in members]
     legacy = [file for file in files if evident_encoding(members[file]) is None]
     return guess_encoding(b"\n".join(members[file] for file in legacy)) if legacy else None, legacy
 
 
-def guessed(code_page: str | None, files: Iterable[str]) -> list[str]:
+def encoding_warnings(code_page: str | None, files: Iterable[str]) -> list[str]:
     sentence = f"Read {{}} as {code_page}, not UTF-8; set the encoding if names look wrong"
     return counted(sentence, "file", files, "encoding")
 
@@ -142,7 +145,7 @@ def _read_tables(
     warnings: list[str],
     cut: Cut | None,
 ) -> dict[str, pd.DataFrame]:
-    tables, spoiled = {}, set[str]()
+    tables, unusable = {}, set[str]()
     faults, row_numbers = (cut.faults, cut.row_numbers) if cut else ({}, {})
     for name in TABLES:
         file = f"{name}.txt"
@@ -154,13 +157,13 @@ def _read_tables(
                 tables[name] = _read_table(text, name, row_numbers.get(file), warnings)
         except InputError as error:
             if name in FARES_V2:
-                spoiled.update(FARES_V2)
+                unusable.update(FARES_V2)
                 warnings.append(f"Left out Fares v2: {error}")
             elif name in DISPENSABLE:
                 warnings.append(f"Left out {name}.txt: {error}")
             else:
                 raise InputError(f"{path.name}: {error}") from None
-    return {name: table for name, table in tables.items() if len(table) and name not in spoiled}
+    return {name: table for name, table in tables.items() if len(table) and name not in unusable}
 
 
 def _decode(data: bytes, member: str, code_page: str | None) -> str:
@@ -185,16 +188,16 @@ def _without_repeats(
     table: pd.DataFrame, file: str, schema: Table, warnings: list[str]
 ) -> pd.DataFrame:
     suspects = table[table.duplicated(list(schema.key) or None, keep=False)]
-    if schema.essence:
+    if schema.must_agree:
         _refuse_contradictions(suspects, file, schema)
-    repeats = suspects.index[suspects.duplicated(list(schema.key) if schema.essence else None)]
+    repeats = suspects.index[suspects.duplicated(list(schema.key) if schema.must_agree else None)]
     warnings += counted(f"Left out {{}} of {file}", "repeated row", (f"row {n}" for n in repeats))
     return table.drop(repeats) if len(repeats) else table
 
 
 def _refuse_contradictions(suspects: pd.DataFrame, file: str, schema: Table) -> None:
     (key,) = schema.key
-    for column in filter(suspects.__contains__, schema.essence):
+    for column in filter(suspects.__contains__, schema.must_agree):
         versions = suspects[suspects[key] != ""].drop_duplicates([key, column])
         clashes = versions[versions.duplicated(key)]
         if len(clashes):

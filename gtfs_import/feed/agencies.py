@@ -22,7 +22,7 @@ def route_agencies(routes: pd.DataFrame, agencies: pd.DataFrame) -> dict[str, li
 
 
 def agency_titles(routes: pd.DataFrame) -> list[str]:
-    """What to call the agencies of these routes, in a form that `run_by` knows."""
+    """The sorted names of these routes' agencies, or else their ids. `run_by` accepts both."""
     titles = routes["agency_name"].where(routes["agency_name"] != "", routes["agency_id"])
     return sorted(set(titles) - {""}, key=str.casefold)
 

@@ -18,15 +18,17 @@ from ...common.wording import examples
 MAX_UNPACKED_BYTES = 2_000_000_000
 # Some 20 million calls, which is a country's timetable and not a city's.
 MAX_STOP_TIMES_BYTES = 1_000_000_000
+# The bytes of memory that each byte of a file takes once it is parsed.
 MEMORY_PER_BYTE = 8
-# Feeds shrink 5 to 30 times in a zip. A large file that shrinks this much is filler.
+# Feeds shrink 5 to 30 times in a zip. A file that shrinks more than this is refused, unless it
+# unpacks to no more than `_HARMLESS_BYTES`.
 MAX_COMPRESSION = 200
+_HARMLESS_BYTES = 50_000_000
 BLOCK_BYTES = 4_000_000
 _CORE = {"stops.txt", "routes.txt", "trips.txt", "stop_times.txt"}
 _FEED_SUFFIXES = (".txt", ".geojson")
 _FOLDER_LEVELS = ("*", "*/*", "*/*/*")
 _MAX_NESTED_ZIPS = 2
-_HARMLESS_BYTES = 50_000_000
 # zipfile lets its decompressors' errors through, and raises RuntimeError for a password.
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
@@ -37,7 +39,7 @@ class ArchiveError(InputError):
 
 @dataclass(frozen=True)
 class Member:
-    """A file of the zip or folder that `label` names."""
+    """One file of a zip or folder. `label` names that zip or folder in messages."""
 
     path: PurePosixPath
     size: int
@@ -46,17 +48,17 @@ class Member:
 
     @property
     def name(self) -> str:
-        """`Stops.CSV` and `stops.txt.txt` are both `stops.txt`."""
+        """The standard name: `Stops.CSV` and `stops.txt.txt` are both `stops.txt`."""
         name = self.path.name.strip().lower()
         return name.split(".")[0] + ".txt" if name.endswith((".txt", ".csv")) else name
 
     def blocks(self) -> Iterator[bytes]:
-        with _explaining(self.label), self.open() as stream:
+        with _as_archive_errors(self.label), self.open() as stream:
             yield from iter(partial(stream.read, BLOCK_BYTES), b"")
 
     def read(self) -> bytes:
         # Asking for the declared size keeps a member that understates it from filling memory.
-        with _explaining(self.label), self.open() as stream:
+        with _as_archive_errors(self.label), self.open() as stream:
             return stream.read(self.size + 1)
 
 
@@ -64,7 +66,7 @@ class Member:
 def open_members(path: Path) -> Iterator[dict[str, Member]]:
     """Each file of the feed, unread, by its standard name, such as `stops.txt`."""
     with ExitStack() as opened:
-        with _explaining(str(path)):
+        with _as_archive_errors(str(path)):
             if path.is_dir():
                 members = _feed_among(_folder_entries(path), path.name, opened, nesting=0)
             elif path.is_file():
@@ -94,7 +96,7 @@ def check_unpacked(sizes: Mapping[str, int], label: str, remedy: str) -> None:
 
 
 @contextmanager
-def _explaining(label: str) -> Iterator[None]:
+def _as_archive_errors(label: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -114,15 +116,11 @@ def _folder_entries(folder: Path) -> list[Member]:
         for file in filter(Path.is_file, sorted(folder.glob(level))):
             inner = PurePosixPath(file.relative_to(folder).as_posix())
             entries.append(
-                Member(inner, file.stat().st_size, str(folder), partial(_open_file, file))
+                Member(inner, file.stat().st_size, str(folder), partial(file.open, "rb"))
             )
         if any(entry.name in _CORE for entry in entries):
             break
     return entries
-
-
-def _open_file(file: Path) -> IO[bytes]:
-    return file.open("rb")
 
 
 def _feed_in_zip(
@@ -130,7 +128,7 @@ def _feed_in_zip(
 ) -> dict[str, Member]:
     if stream.read(2) != b"PK" and not zipfile.is_zipfile(stream):
         raise InputError(f"{label} is not a zip file or a folder of GTFS files.")
-    with _explaining(label):
+    with _as_archive_errors(label):
         archive = opened.enter_context(zipfile.ZipFile(stream))
     return _feed_among(_zip_entries(archive, label), label, opened, nesting)
 
@@ -159,7 +157,7 @@ def _zip_entries(archive: zipfile.ZipFile, label: str) -> list[Member]:
 def _feed_among(
     entries: list[Member], label: str, opened: ExitStack, nesting: int
 ) -> dict[str, Member]:
-    entries = [entry for entry in entries if not _is_litter(entry.path)]
+    entries = [entry for entry in entries if not _is_system_file(entry.path)]
     folders = _feed_folders(entries)
     zips = [entry for entry in entries if entry.name.endswith(".zip")]
     feeds = [str(folder) for folder in folders] or [str(entry.path) for entry in zips]
@@ -190,5 +188,5 @@ def _feed_folders(entries: list[Member]) -> list[PurePosixPath]:
     return sorted(folder for folder, names in held.items() if len(names) == most)
 
 
-def _is_litter(path: PurePosixPath) -> bool:
+def _is_system_file(path: PurePosixPath) -> bool:
     return path.name.startswith(".") or "__MACOSX" in path.parts

@@ -24,7 +24,7 @@ class Area:
 
     @classmethod
     def of_box(cls, west: float, south: float, east: float, north: float) -> "Area":
-        """An `east` below `west` is across the 180th meridian."""
+        """A box in degrees. If `east` is below `west`, it crosses the 180th meridian."""
         return cls(shapely.box(west, south, east + 360 * (east < west), north))
 
     @classmethod
@@ -45,7 +45,7 @@ class Area:
         return cls(shape, crs.to_wkt() if crs else _DEGREES)
 
     def holds(self, lon: Floats, lat: Floats) -> Bools:
-        """A point on the edge is inside."""
+        """Whether each point is inside the area or on its edge."""
         try:
             transformer = Transformer.from_crs(_DEGREES, self.crs, always_xy=True)
         except ProjError:

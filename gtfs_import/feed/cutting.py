@@ -90,8 +90,8 @@ def _read_routes(source: StreamedFeed) -> pd.DataFrame:
 
 
 def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
-    inside, doubts = _stops_inside(source, area) if area else (set(), [])
-    calling, marks = _trips_calling(source, inside) if area else (None, None)
+    inside, unreadable = _stops_inside(source, area) if area else (set(), [])
+    calling, hashes = _trips_calling(source, inside) if area else (None, None)
     trips, trip_count, running, unlisted = _choose_trips(source, routes, calling)
     agencies = agency_titles(routes[routes["route_id"].isin(running)])
     filters = {} if area and routes["chosen"].all() else {"only_agencies": " of only_agencies"}
@@ -105,7 +105,7 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     ids: Ids = {column: set(trips[column]) - {""} for column in trips}
     kept_routes = routes[routes["route_id"].isin(ids["route_id"])]
     # The calls of a trip that trips.txt lacks stay, so that they are reported.
-    stops = _keep_calls(source, ids["trip_id"] | unlisted, marks)
+    stops = _keep_calls(source, ids["trip_id"] | unlisted, hashes)
     ids |= _with_stations(source, stops)
     ids["agency_id"] = set(kept_routes["agency_id"])
     for name, column in _OTHER_SERVICES.items():
@@ -121,12 +121,12 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
     cut = Cut(
         area, kept, tuple(routes["route_id"]), tuple(agencies), source.row_numbers, source.faults
     )
-    warnings = [Notice(said, *filters), *doubts, *source.warnings]
+    warnings = [Notice(said, *filters), *unreadable, *source.warnings]
     return feed_of(source.path, source.members, source.encoding, warnings, cut)
 
 
 def _stops_inside(source: StreamedFeed, area: Area) -> tuple[set[str], list[str]]:
-    """Also a warning of those that may be inside, for all that can be told."""
+    """The ids of the stops in the area, and a warning about any whose position is unreadable."""
     inside, unplaced, corners, fault, illegible = set[str](), [], [], "", list[str]()
     for stops in source.scan("stops", "stop_id", "parent_station", "stop_lon", "stop_lat"):
         try:
@@ -156,25 +156,27 @@ def _stops_inside(source: StreamedFeed, area: Area) -> tuple[set[str], list[str]
 
 
 def _trips_calling(source: StreamedFeed, stops: Set[str]) -> tuple[set[str], list[Ints]]:
-    """Also the mark of every call's trip, piece by piece."""
-    trips, marks = set[str](), []
+    """The trips that call at these stops, and `_hashes` of the trip id of every row read."""
+    trips, hashes = set[str](), []
     for calls in source.scan("stop_times", "trip_id", "stop_id"):
         trip_ids = calls["trip_id"].to_numpy()
         trips.update(trip_ids[_among(calls["stop_id"], stops)])
-        marks.append(_marks(trip_ids.tolist()))
-    return trips, marks
+        hashes.append(_hashes(trip_ids.tolist()))
+    return trips, hashes
 
 
-def _marks(ids: Collection[str]) -> Ints:
-    """Four bytes for each id, which few others share. The ids themselves would not fit."""
+def _hashes(ids: Collection[str]) -> Ints:
+    """A 32-bit hash of each id. The ids of every row of a large feed would not fit in memory."""
     return np.fromiter(map(hash, ids), np.int64, len(ids)).astype(np.int32)
 
 
 def _choose_trips(
     source: StreamedFeed, routes: pd.DataFrame, calling: Set[str] | None
 ) -> tuple[pd.DataFrame, int, set[str], set[str]]:
-    """The trips to keep, how many the feed has, the routes of any agency in the area, and the ids
-    among `calling` that the feed does not list.
+    """Choose the trips to keep.
+
+    Returns them, the number of trips in the feed, the routes of any agency that call in the area,
+    and the ids in `calling` that trips.txt lacks.
     """
     chosen, is_every_route = set(routes["route_id"][routes["chosen"]]), routes["chosen"].all()
     kept, count, running, unlisted = [], 0, set[str](), set(calling or ()) - {""}
@@ -189,8 +191,8 @@ def _choose_trips(
     return pd.concat(kept).drop_duplicates(), count, running, unlisted
 
 
-def _keep_calls(source: StreamedFeed, trips: Set[str], marks: list[Ints] | None) -> set[str]:
-    """Gives the stops that these trips call at."""
+def _keep_calls(source: StreamedFeed, trips: Set[str], hashes: list[Ints] | None) -> set[str]:
+    """Keep these trips' rows of stop_times.txt, and return the stops that they call at."""
     stops = set[str]()
 
     def wanted(calls: pd.DataFrame) -> Bools:
@@ -199,9 +201,9 @@ def _keep_calls(source: StreamedFeed, trips: Set[str], marks: list[Ints] | None)
         return own
 
     candidates = None
-    if marks is not None:
-        own = pd.Index(_marks(trips)).unique()
-        candidates = np.flatnonzero(np.concatenate([own.get_indexer(one) >= 0 for one in marks]))
+    if hashes is not None:
+        own = pd.Index(_hashes(trips)).unique()
+        candidates = np.flatnonzero(np.concatenate([own.get_indexer(one) >= 0 for one in hashes]))
     source.keep("stop_times", ("trip_id", "stop_id"), wanted, candidates)
     return stops - {""}
 
@@ -235,7 +237,7 @@ def _keep_the_rest(source: StreamedFeed, ids: Ids) -> None:
 
 
 def _fares_in_use(source: StreamedFeed, ids: Ids) -> set[str]:
-    """A fare that has lost all its rules must go too, or it would apply everywhere."""
+    """The fares to keep. One that has lost all its rules goes, or it would apply everywhere."""
     allowed = _blank_or_kept(_RULE_REFERENCES | {"contains_id": "zone_id"}, ids)
     ruled, applying = set[str](), set[str]()
     for rules in source.scan("fare_rules", "fare_id", *allowed):
@@ -247,7 +249,10 @@ def _fares_in_use(source: StreamedFeed, ids: Ids) -> set[str]:
 
 
 def _references(source: StreamedFeed, name: str, ids: Ids) -> Ids:
-    """What each of a table's columns may hold. A fare's `contains_id` rows only hold together."""
+    """The ids that each of a table's columns may hold in a row that is kept.
+
+    `contains_id` is not among the columns, because a fare's rows of it apply only all together.
+    """
     references = _REFERENCES | (_RULE_REFERENCES if name == "fare_rules" else {})
     columns = source.columns(name)
     return _blank_or_kept({one: references[one] for one in columns if one in references}, ids)
@@ -272,5 +277,5 @@ def _all_among(rows: pd.DataFrame, allowed: Ids) -> Bools:
 
 
 def _among(cells: pd.Series, ids: Set[str]) -> Bools:
-    """`isin` would build a table of the ids again for every piece."""
+    """As `Series.isin`, but without building a hash table of the ids again for every piece."""
     return np.fromiter(map(ids.__contains__, cells.to_numpy().tolist()), bool, len(cells))

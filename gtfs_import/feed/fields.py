@@ -21,7 +21,7 @@ _DATE = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)(?:\.0|[ T]00:00(?::00)?)?")
 
 
 def numbers(cells: pd.Series, file: str) -> Floats:
-    """NaN where blank. GTFS never marks thousands, so a comma is a decimal comma."""
+    """A column's numbers; NaN where blank. GTFS never marks thousands, so a comma is decimal."""
     try:
         return parse_numbers(cells, file, thousands=False)
     except InputError:
@@ -35,7 +35,7 @@ def legible_numbers(cells: pd.Series) -> tuple[Floats, Bools]:
 
 
 def choices(cells: pd.Series, file: str, allowed: Collection[int], blank: int | None) -> Ints:
-    """An enumeration. `blank` stands for an empty cell, which None forbids."""
+    """A column of an enumeration. A blank cell is `blank`, or an error if that is None."""
     values = numbers(cells, file)
     empty = np.isnan(values)
     fine = np.isin(values, list(allowed)) | (empty & (blank is not None))

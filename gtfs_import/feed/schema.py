@@ -7,22 +7,23 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 
 @dataclass(frozen=True)
 class Table:
-    """
+    """What is required of one GTFS table.
+
     Attributes:
         columns: those that must be there if the table has rows.
         key: the columns that tell rows apart, where that is quicker than comparing them all.
-        essence: for a table of things with ids, what two rows with one id must agree on.
+        must_agree: for a table of things with ids, the columns that rows with one id must share.
     """
 
     columns: tuple[str, ...]
     key: tuple[str, ...] = ()
-    essence: tuple[str, ...] = ()
+    must_agree: tuple[str, ...] = ()
 
 
 REQUIRED = ("stops", "routes", "trips", "stop_times")
 # A study can do without these, so a fault in one is a warning.
 DISPENSABLE = ("shapes", "transfers")
-# Likewise, but these stand or fall together. Feeds that follow a draft of them are common.
+# A fault in one of these leaves them all out. Feeds that follow a draft of them are common.
 FARES_V2 = (
     *("fare_products", "fare_leg_rules", "fare_leg_join_rules", "fare_transfer_rules"),
     *("rider_categories", "route_networks", "stop_areas", "timeframes"),

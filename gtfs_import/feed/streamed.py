@@ -12,7 +12,7 @@ from ...common.arrays import Bools, Ints
 from ...common.errors import InputError
 from ...common.tables.encoding import decode, evident_encoding, is_plain_utf8
 from ...common.tables.pieces import LongTable, line_count, whole_lines
-from . import guess_code_page, guessed, require_columns
+from . import encoding_warnings, guess_code_page, require_columns
 from .archive import ArchiveError, Member, check_unpacked
 from .schema import REQUIRED, TABLES, Table
 
@@ -20,7 +20,9 @@ _CUT_FURTHER = "Give a smaller area, or choose fewer agencies."
 
 
 class StreamedFeed:
-    """Tables go by their names, such as `stops`, and files by theirs, such as `stops.txt`.
+    """A feed that is scanned in pieces, and the rows kept of it so far.
+
+    Methods take a table's `name`, such as `stops`, or its `file`, such as `stops.txt`.
 
     Attributes:
         members, row_numbers, faults: of what has been kept, as in `Feed` and `Cut`.
@@ -44,12 +46,12 @@ class StreamedFeed:
     def warnings(self) -> list[str]:
         others = (file for file in self.faults if file.removesuffix(".txt") not in TABLES)
         return [
-            *guessed(self.encoding, self._legacy),
+            *encoding_warnings(self.encoding, self._legacy),
             *(f"Left out {file}: {self.faults[file]}" for file in others),
         ]
 
     def columns(self, name: str) -> list[str]:
-        """Empty for what is no table, such as a read-me."""
+        """A table's column names. Empty for a file that is not a table, such as a read-me."""
         try:
             return self._table(name).columns
         except InputError:
@@ -132,7 +134,7 @@ class StreamedFeed:
 
     @contextmanager
     def _noting_faults(self, name: str) -> Iterator[None]:
-        """Whether a study can do without a faulty table is for `feed_of` to say."""
+        """Record an error in an optional table. `feed_of` decides later whether it is fatal."""
         try:
             yield
         except ArchiveError:

@@ -14,16 +14,21 @@ from .snapping import snap
 
 # Road length over straight length where there is no shape: the median of ten feeds with shapes.
 DETOUR = 1.1
-# A shape that misses the middling stop by more than this belongs to some other trip.
+# A shape that misses the stops by more than this, at the median, is not used.
 _FIT_METRES = 300.0
 # The drawn line leaves the shape for a stop that is further off than this.
 _NEAR_METRES = 150.0
-_GOOD_FIT_METRES = 20.0
+# A shape that misses the stops by more than this, on average, is also tried in reverse. It is
+# reversed if that leaves less than `_REVERSED_OFFSET` times the offset.
+_GOOD_FIT_METRES, _REVERSED_OFFSET = 20.0, 0.8
+# The `trust` of `snap` in a trip's `shape_dist_traveled`, and failing that in its times.
 _TRUST_IN_DISTANCES, _TRUST_IN_TIMES = 0.1, 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Hops:
+    """The length and geometry of a pattern's hops. Unless `on_shape`, they are straight lines."""
+
     km: Floats
     lines: tuple[shapely.LineString, ...]
     on_shape: bool
@@ -40,7 +45,7 @@ def measure_hops(trips: TripGroup, places: Floats, shapes: Mapping[str, Shape]) 
         if shape_id in shapes:
             shape, along, offset = _snap_either_way(shapes[shape_id], xy, trips, travelled)
             if np.median(offset) <= _FIT_METRES:
-                # A shape may stop short of the last stops, but no hop beats the straight line.
+                # A shape may end before the last stop, but no hop is shorter than a straight line.
                 km = np.maximum(np.diff(along), straight) / 1000
                 return Hops(km, _cut(shape, along, offset, lon, lat), on_shape=True)
     ends = np.column_stack([lon, lat])
@@ -56,13 +61,16 @@ def _snap_either_way(
     if offset.mean() > _GOOD_FIT_METRES:
         back = shape.reversed()
         back_along, back_offset = snap(xy, back.xy, back.along, progress, trust)
-        if back_offset.sum() < 0.8 * offset.sum():
+        if back_offset.sum() < _REVERSED_OFFSET * offset.sum():
             return back, back_along, back_offset
     return shape, along, offset
 
 
 def _progress(trips: TripGroup, travelled: list[str]) -> tuple[Floats, float]:
-    """Each call's share of the trip, which is the same in metres, feet and miles."""
+    """How far through the trip each call is, from 0 to 1, and the weight to give that.
+
+    A share is used because `shape_dist_traveled` may be in metres, on_shape or miles.
+    """
     try:
         distances = np.array([float(cell.replace(",", ".") or "nan") for cell in travelled])
     except ValueError:
@@ -78,9 +86,9 @@ def _progress(trips: TripGroup, travelled: list[str]) -> tuple[Floats, float]:
 def _cut(
     shape: Shape, along: Floats, offset: Floats, lon: Floats, lat: Floats
 ) -> tuple[shapely.LineString, ...]:
-    feet = np.column_stack([np.interp(along, shape.along, c) for c in (shape.lon, shape.lat)])
-    same_side = lon + 360 * np.round((feet[:, 0] - lon) / 360)
-    ends = np.where((offset > _NEAR_METRES)[:, None], np.column_stack([same_side, lat]), feet)
+    on_shape = np.column_stack([np.interp(along, shape.along, c) for c in (shape.lon, shape.lat)])
+    same_side = lon + 360 * np.round((on_shape[:, 0] - lon) / 360)
+    ends = np.where((offset > _NEAR_METRES)[:, None], np.column_stack([same_side, lat]), on_shape)
     between = (shape.along > along[0]) & (shape.along < along[-1])
     bends = np.column_stack([shape.lon, shape.lat])[between]
     hops = np.arange(len(along) - 1)

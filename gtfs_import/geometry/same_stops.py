@@ -13,7 +13,7 @@ _SAME_PLACE_METRES = 80.0
 
 
 def same_stops(stops: pd.DataFrame, others: pd.DataFrame) -> Ints:
-    """For each stop, the row of `others` that it is, or -1. Both have `x` and `y` in one CRS."""
+    """For each stop, its row in `others`, or -1. Both tables have `x` and `y` in one CRS."""
     xy, other_xy = stops[["x", "y"]].to_numpy(), others[["x", "y"]].to_numpy()
     by_id = pd.Index(others["stop_id"]).get_indexer(stops["stop_id"])
     has_stayed = (by_id >= 0) & (np.linalg.norm(xy - other_xy[by_id], axis=1) <= _SAME_ID_METRES)

@@ -51,9 +51,7 @@ def read_shapes(
     for shape_id, rows in table.groupby("shape_id").indices.items():
         rows = rows[usable[rows]]
         rows = rows[np.argsort(sequence[rows], kind="stable")]
-        moves = (np.diff(lon[rows], prepend=np.nan) != 0) | (
-            np.diff(lat[rows], prepend=np.nan) != 0
-        )
+        moves = (np.diff([lon[rows], lat[rows]], prepend=np.nan) != 0).any(axis=0)
         if moves.sum() > 1:
             shapes[shape_id] = _shape(lon[rows[moves]], lat[rows[moves]], projection)
     return shapes

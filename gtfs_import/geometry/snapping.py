@@ -25,7 +25,7 @@ def snap(
         progress: roughly how far through the trip each stop is, from 0 to 1, or NaN.
         trust: metres of offset that a metre of disagreement with `progress` is worth.
     """
-    offset, position = _feet(stops, points, along)
+    offset, position = _nearest_on_segments(stops, points, along)
     cost = offset.copy()
     cost[0] -= _LENGTH_WEIGHT * position[0]
     cost[-1] += _LENGTH_WEIGHT * position[-1]
@@ -41,7 +41,7 @@ def snap(
     return np.maximum.accumulate(position[each, chosen]), offset[each, chosen]
 
 
-def _feet(stops: Floats, points: Floats, along: Floats) -> tuple[Floats, Floats]:
+def _nearest_on_segments(stops: Floats, points: Floats, along: Floats) -> tuple[Floats, Floats]:
     """For each stop and segment, the distance to the segment's nearest point and its position."""
     dx, dy = np.diff(points, axis=0).T
     x, y = stops[:, :1] - points[:-1, 0], stops[:, 1:] - points[:-1, 1]

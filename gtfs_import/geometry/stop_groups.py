@@ -12,7 +12,8 @@ from ...common.arrays import Floats, Ints
 from ...common.errors import InputError
 
 MAX_NEARBY_PAIRS = 5_000_000
-# Platforms of one name are often staggered either side of a junction or level crossing.
+# Platforms of one name are often staggered either side of a junction or level crossing, so they
+# may be this many times further apart than other stops of a group.
 _SAME_NAME_REACH = 2.5
 # A stop this far from the rest of its station has the wrong parent, or one that means a town.
 _STATION_METRES = 1000.0
@@ -71,7 +72,7 @@ def _near_pairs(points: Floats, names: NDArray[np.object_], metres: float) -> li
 
 
 def _join(pairs: list[tuple[int, int]], count: int) -> Ints:
-    """Complete linkage, so that a street of close stops does not chain into one group."""
+    """Cluster by complete linkage, so that a street of close stops does not become one group."""
     allowed = set(pairs)
     members = [[unit] for unit in range(count)]
     for first, second in pairs:

@@ -23,8 +23,9 @@ _QUALIFIERS = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
 def find_walks(
     feeds: Sequence[Feed], stops: pd.DataFrame, metres: float, warnings: list[str]
 ) -> tuple[pd.DataFrame, tuple[int, ...]]:
-    """Walks of up to `metres` on foot between the middles of groups, amended by transfers.txt, and
-    the groups within which it forbids a change.
+    """The walks between stop groups, and the groups within which transfers are forbidden.
+
+    Walks join the centres of groups up to `metres` apart on foot, as amended by transfers.txt.
     """
     middles = stops.groupby("group")[["x", "y"]].mean().to_numpy()
     pairs, _ = nearby_pairs(middles, metres / WALK_DETOUR, "walk_metres")

@@ -1,4 +1,4 @@
-"""All the sound trips of one feed, and when they leave."""
+"""The usable trips of one feed, and when they leave."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ from .calendars import Calendar, read_calendar
 from .calls import read_calls
 from .headways import read_headways
 from .routes import read_routes
-from .screening import Screen
+from .screening import TripScreen
 from .stops import read_stops
 
 MAX_DEPARTURES = 2_000_000
@@ -108,7 +108,10 @@ class Schedule:
         return self._running_on[date]
 
     def _duplicates(self, listed: pd.DataFrame) -> Bools:
-        """Two blocks of one service that leave together are two vehicles, and no mistake."""
+        """Which departures repeat another's calls and times.
+
+        Two trips of one service in different blocks are two vehicles, and so not duplicates.
+        """
         trips = self.trips.iloc[listed["trip"]].assign(seconds=listed["seconds"].to_numpy())
         alike = ["route", "timing", "seconds"]
         repeated = trips.duplicated(alike)
@@ -139,7 +142,7 @@ def _read_schedule(feed: Feed) -> Schedule:
     calendar, stops, routes = read_calendar(feed), read_stops(feed), read_routes(feed)
     trips = _read_trips(feed, routes)
     warnings = list(feed.warnings)
-    screen = Screen(trips, read_calls(feed, trips["trip_id"], stops["stop_id"], warnings))
+    screen = TripScreen(trips, read_calls(feed, trips["trip_id"], stops["stop_id"], warnings))
     screen.drop_trips(trips["route"].to_numpy() < 0, "of a route that is not in routes.txt")
     services = {*calendar.weekly["service_id"], *calendar.exceptions["service_id"]}
     screen.drop_trips(~trips["service_id"].isin(services).to_numpy(), "that no calendar mentions")
@@ -151,7 +154,9 @@ def _read_schedule(feed: Feed) -> Schedule:
     warnings += screen.warnings
     kept, first_call, counts = np.unique(calls["trip"], return_index=True, return_counts=True)
     trips = trips.iloc[kept].reset_index(drop=True)
-    trips = trips.assign(first_call=first_call, calls=counts, **_outlines(calls, stops, first_call))
+    trips = trips.assign(
+        first_call=first_call, calls=counts, **_trip_ends_and_timing(calls, stops, first_call)
+    )
     trips["by_headway"] = trips["trip_id"].isin(feed.table("frequencies")["trip_id"])
     periods = read_headways(feed, trips, warnings)
     if periods.empty:
@@ -161,8 +166,10 @@ def _read_schedule(feed: Feed) -> Schedule:
     return Schedule(feed, calendar, stops, routes, trips, calls, periods, tuple(warnings))
 
 
-def _outlines(calls: pd.DataFrame, stops: pd.DataFrame, first_call: Ints) -> dict[str, Any]:
-    """Where and when each trip begins and ends, and a fingerprint of what lies between."""
+def _trip_ends_and_timing(
+    calls: pd.DataFrame, stops: pd.DataFrame, first_call: Ints
+) -> dict[str, Any]:
+    """Where and when each trip begins and ends, and a hash of its calls and running times."""
     last_call = np.append(first_call[1:], len(calls))[: len(first_call)] - 1
     stop, departure = calls["stop"].to_numpy(), calls["departure"].to_numpy()
     first = np.repeat(first_call, last_call - first_call + 1)

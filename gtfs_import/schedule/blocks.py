@@ -7,16 +7,17 @@ from ...common.arrays import Bools
 from ..feed import Feed, fields
 
 NO_TRIP = -1
-# A longer gap in a block is a spell in the depot.
+# Seconds. A longer gap in a block is taken to be spent in the depot.
 _LONGEST_LAYOVER = 60 * 60
-# Nobody sits through a longer stand than this, unless the feed says that they may.
+# Seconds. Riders stay aboard through no longer a layover, unless the feed says that they may.
 _LONGEST_STAY = 10 * 60
+# About 100 m. Trips that end and start this close together do so at one place.
 _SAME_PLACE_DEGREES = 0.001
 _IN_SEAT, _NOT_IN_SEAT = 4, 5
 
 
 def follow_vehicles(feed: Feed, trips: pd.DataFrame, running: Bools) -> pd.DataFrame:
-    """For each of a schedule's trips, on a day when those marked are `running`.
+    """What the vehicle does after each trip, on a day when the trips marked are `running`.
 
     Columns `layover` (seconds until its block's next trip, or NaN), `stays_on` (the trip that
     riders may stay aboard into, or `NO_TRIP`) and `stay` (the seconds that they wait for that).
@@ -27,8 +28,8 @@ def follow_vehicles(feed: Feed, trips: pd.DataFrame, running: Bools) -> pd.DataF
     layover = gap.where(gap.between(0, _LONGEST_LAYOVER)).reindex(trips.index)
 
     unblocked = day[~day.index.isin(in_block.index) & ((day["block_id"] == "") | day["by_headway"])]
-    likely = pd.concat([_carrying_on(trips, in_block), _next_round_loop(unblocked)])
-    stated, barred = _stated(feed, trips, day.index)
+    likely = pd.concat([_through_running(trips, in_block), _next_round_loop(unblocked)])
+    stated, barred = _stated_in_seat_transfers(feed, trips, day.index)
     likely = likely[[pair not in barred for pair in likely.items()]]
     stays_on = pd.concat([stated, likely]).groupby(level=0).first()
     stay = _gaps(trips, stays_on).clip(lower=0).mask(trips["by_headway"], 0.0)
@@ -55,8 +56,8 @@ def _gaps(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
     )
 
 
-def _carrying_on(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
-    """Those that go on from the same place soon, and not simply back the way they came."""
+def _through_running(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
+    """The links of `following` whose next trip leaves soon, nearby, and is not the way back."""
     one, other = trips.loc[following.index], trips.loc[following.to_numpy()]
     is_loop = _meet(one, "last", one, "first")
     turns_back = _meet(other, "last", one, "first") | (
@@ -69,7 +70,7 @@ def _carrying_on(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
 
 
 def _next_round_loop(day: pd.DataFrame) -> pd.Series:
-    """Without blocks, a loop that leaves again just after it arrives is the same vehicle."""
+    """Link each loop trip that has no block to one that leaves just after it arrives."""
     loops = day[_meet(day, "last", day, "first")].reset_index(names="row")
     key, by_headway = ["route", "direction", "first_stop"], loops["by_headway"]
     timed = loops[~by_headway]
@@ -96,7 +97,7 @@ def _meet(one: pd.DataFrame, end: str, other: pd.DataFrame, other_end: str) -> B
     return np.asarray(np.abs(here - there).max(axis=1, initial=0) < _SAME_PLACE_DEGREES)
 
 
-def _stated(
+def _stated_in_seat_transfers(
     feed: Feed, trips: pd.DataFrame, running: pd.Index
 ) -> tuple[pd.Series, set[tuple[int, int]]]:
     """The in-seat transfers of `transfers.txt`, and the pairs of trips for which it denies one."""

@@ -94,7 +94,7 @@ def read_calendar(feed: Feed) -> Calendar:
 
 
 def weekday_of(day: _Days) -> _Days:
-    """0 for Monday, from day numbers."""
+    """The day of the week of a day number, from 0 for Monday."""
     return (day - 1) % 7
 
 

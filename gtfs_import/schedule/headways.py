@@ -1,4 +1,4 @@
-"""When each trip leaves, as periods of even headway. A timetabled trip is a period of one."""
+"""When each trip leaves, as spans of even headway. A timetabled trip is a span of one departure."""
 
 from collections.abc import Iterator
 from itertools import pairwise

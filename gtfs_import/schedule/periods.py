@@ -13,14 +13,15 @@ from ...common.arrays import Ints
 from ...common.errors import InputError
 from ...schema.notices import Notice
 from ..feed.schema import WEEKDAYS
-from ..window import DAY, DAY_TYPES, HOUR, MORNING_PEAK, Period, PeriodRequest, Window, day_type_of
+from ..window import DAY_TYPES, HOUR, MORNING_PEAK, Period, PeriodRequest, Window, day_type_of
 from . import Schedule
 from .calendars import weekday_of
-from .typical_day import day_name, typical_date, usual_window
+from .typical_day import day_name, hourly_departures, typical_date, usual_window
 
 Requests = Literal["week"] | Sequence[PeriodRequest] | None
 
 _WEEKS_PER_YEAR = 365 / 7
+# The longest that a peak lasts.
 _PEAK_HOURS = 3
 # An hour at either end of those, with under this share of the others' departures, is not peak.
 _SHOULDER = 0.75
@@ -28,7 +29,7 @@ _SHOULDER = 0.75
 _THIN = 0.3
 # A day with under this share of the departures of the same day in nearby weeks is a holiday.
 _HOLIDAY = 0.8
-_MOST_HOLIDAYS = 12
+_MOST_HOLIDAYS_A_YEAR = 12
 
 
 def choose_periods(
@@ -55,7 +56,7 @@ def choose_periods(
 
 
 class Days:
-    """The days around one date: which stand for their types, and how many a year has of each."""
+    """The calendar around one date: a typical day of each type, and how many a year has."""
 
     def __init__(self, schedules: Sequence[Schedule], date: dt.date) -> None:
         self._date = date
@@ -77,7 +78,7 @@ class Days:
         return dt.date.fromordinal(next(ordinary, min(target, dt.date.max.toordinal())))
 
     def per_year(self, date: dt.date, day: dt.date | str | None = None) -> float:
-        """Days with this date's service. The name of a weekday stands for that day alone."""
+        """The days a year with this date's service. A named day, such as `monday`, is weekly."""
         if isinstance(day, str) and day not in DAY_TYPES:
             return round(_WEEKS_PER_YEAR, 1)
         kind = day_type_of(date)
@@ -91,7 +92,7 @@ class Days:
         span = np.arange(first, min(days.max(initial=middle), first + 364) + 1)
         found = [day for day in span[weekday_of(span) < 5] if self._is_holiday(day)]
         # A short calendar that happens to hold Christmas does not hold it every month.
-        each = min(365 / max(len(span), 182), _MOST_HOLIDAYS / max(len(found), 1))
+        each = min(365 / max(len(span), 182), _MOST_HOLIDAYS_A_YEAR / max(len(found), 1))
         changes = {"weekday": -each * len(found)}
         for kind in map(self.runs_as, found):
             changes[kind] = changes.get(kind, 0.0) + each
@@ -129,12 +130,14 @@ def _requested(
 
 def _week(schedules: Sequence[Schedule], days: Days) -> list[Period]:
     dates = {kind: days.like(kind) for kind in DAY_TYPES}
-    by_clock = sum(_hourly(schedules, date, 0) for date in dates.values())
-    # One day gives way to the next when least is running.
-    dawn = min((4, 3, 5, 2), key=lambda hour: np.sum(np.take(by_clock, [hour - 1, hour])))
+    by_clock = sum(hourly_departures(schedules, date, 0) for date in dates.values())
+    # A service day begins at the quietest hour of the early morning.
+    day_start = min((4, 3, 5, 2), key=lambda hour: np.sum(np.take(by_clock, [hour - 1, hour])))
     periods = []
     for kind, date in dates.items():
-        hourly = np.concatenate([np.zeros(dawn, int), _hourly(schedules, date, dawn)])
+        hourly = np.concatenate(
+            [np.zeros(day_start, int), hourly_departures(schedules, date, day_start)]
+        )
         starts = _weekday_starts(hourly) if kind == "weekday" else _weekend_starts(hourly, kind)
         for (name, start), (_, end) in pairwise([*starts.items(), ("", len(hourly))]):
             if len(served := start + np.flatnonzero(hourly[start:end])):
@@ -149,24 +152,15 @@ def _week(schedules: Sequence[Schedule], days: Days) -> list[Period]:
     return periods
 
 
-def _hourly(schedules: Sequence[Schedule], date: dt.date, first_hour: int) -> Ints:
-    """Departures in each of 24 hours."""
-    day = Window(first_hour * HOUR, first_hour * HOUR + DAY)
-    seconds = np.concatenate([one.departures(date, day)["seconds"] for one in schedules])
-    return np.bincount(seconds.astype(int) // HOUR - first_hour, minlength=24)
-
-
 def _weekday_starts(hourly: Ints) -> dict[str, int]:
     """The hour at which each period begins."""
 
     def peak(*starts: int) -> tuple[int, int]:
         start = max(starts, key=lambda hour: hourly[hour : hour + _PEAK_HOURS].sum())
         first, middle, last = hourly[start : start + _PEAK_HOURS]
-        is_late, is_over = (
-            first < _SHOULDER * min(middle, last),
-            last < _SHOULDER * min(first, middle),
-        )
-        return start + int(is_late), start + _PEAK_HOURS - int(is_over)
+        starts_late = first < _SHOULDER * min(middle, last)
+        ends_early = last < _SHOULDER * min(first, middle)
+        return start + int(starts_late), start + _PEAK_HOURS - int(ends_early)
 
     edges = 0, *peak(6, 7), *peak(15, 16, 14, 17)
     starts = dict(zip(("early", "am_peak", "midday", "pm_peak", "evening"), edges, strict=True))
@@ -178,7 +172,10 @@ def _weekend_starts(hourly: Ints, kind: str) -> dict[str, int]:
 
 
 def _night(hourly: Ints, name: str, earliest: int) -> dict[str, int]:
-    """A long thin tail gets its own period, or it would water down the headways before it."""
+    """The start of a night period, if the day ends in a long spell of sparse service.
+
+    Left in the period before it, that spell would lengthen the period's headways.
+    """
     if not hourly.any():
         return {}
     usual = np.flatnonzero(hourly >= _THIN * np.median(hourly[hourly > 0]))

@@ -44,8 +44,10 @@ _SCHOOL_NAME = re.compile(r"^school$|school ?(bus|special|service|tripper|route)
 
 
 def read_routes(feed: Feed) -> pd.DataFrame:
-    """Columns `route_id`, `agency_id`, `agency_name`, `short_name`, `long_name`, `mode`, `colour`,
-    and whether it is `on_demand` or for `school` children.
+    """A table of the feed's routes.
+
+    Columns `route_id`, `agency_id`, `agency_name`, `short_name`, `long_name`, `mode`, `colour`, and
+    whether the route is `on_demand` or for `school` children.
     """
     table = feed.table(
         "routes",

@@ -18,8 +18,8 @@ def furthest_metres(mode: str, seconds: Floats) -> Floats:
     return _TOP_KM_PER_HOUR.get(mode, _USUAL_TOP_KM_PER_HOUR) / 3.6 * (seconds + _ROUNDING_SECONDS)
 
 
-class Screen:
-    """Narrows a feed's calls down to those of sound trips.
+class TripScreen:
+    """Removes the calls of unusable trips from a feed's calls, with a warning for each reason.
 
     Attributes:
         calls: as `read_calls` gives them, less those left out so far.
@@ -35,7 +35,7 @@ class Screen:
         self.calls = calls[~strays]
 
     def drop_trips(self, faulty: Bools, reason: str) -> None:
-        """`faulty` has an entry per trip."""
+        """Drop the trips that `faulty` marks, and warn of them with this reason."""
         dropped = self._kept & faulty
         if dropped.any():
             self.warnings += counted(f"Left out {{}} {reason}", "trip", self._trip_ids[dropped])
@@ -54,7 +54,7 @@ class Screen:
         self._drop_trips_with(untimed_end, "with no time at the first or last stop")
 
     def drop_private_trips(self, on_demand: Bools) -> None:
-        """Those that the public cannot simply board and ride. `on_demand` is by trip."""
+        """Drop the trips that the public cannot simply board. `on_demand` is by trip."""
         calls, trip = self.calls, self.calls["trip"].to_numpy()
         boards = calls["can_board"] & ~self._is_last()
         boarded_before = (boards.groupby(trip).cumsum() - boards) > 0
@@ -64,7 +64,7 @@ class Screen:
         self.drop_trips(on_demand | (unbooked == 0), "of dial-a-ride service, booked on demand")
 
     def drop_impossible_trips(self, stops: pd.DataFrame, modes: pd.Series) -> None:
-        """Judges a trip as a whole, by straight lines between stops. `modes` is by trip."""
+        """Drop trips that end before they start, or are too fast overall. `modes` is by trip."""
         ends = self._per_trip(np.where(self._is_last(), self.calls["arrival"], 0))
         seconds = ends - self._per_trip(np.where(self._is_first(), self.calls["departure"], 0))
         lon, lat = stops[["lon", "lat"]].to_numpy()[self.calls["stop"]].T

@@ -24,7 +24,7 @@ Departures = dict[str, NDArray[Any]]
 
 @dataclass(frozen=True, eq=False)
 class TripGroup:
-    """A pattern before it has a place in a direction, or a length.
+    """The trips of a route that make the same calls, from which a `Pattern` is made.
 
     Attributes:
         route: row of the schedule's routes, and later of the timetable's. Likewise `stops`.
@@ -57,9 +57,10 @@ class TripGroup:
         return np.array([np.bincount(own["member"], minlength=count) for own in self.departures])
 
     def hop_minutes(self, km: Floats) -> Floats:
-        """Mean minutes of each hop in each period (rows), or in all where it has no departures.
+        """The mean minutes of each hop (columns) in each period (rows).
 
-        Distance shares out the time between timed stops.
+        A period with no departures takes the mean over all periods. The time between timed stops is
+        shared out by distance.
         """
         along = np.append(0, np.cumsum(np.maximum(km, 0.001)))
         times = self.times.copy()
@@ -75,7 +76,7 @@ class TripGroup:
 def group_trips(
     schedule: Schedule, feed: int, by_period: Sequence[pd.DataFrame]
 ) -> list[TripGroup]:
-    """`by_period` holds each period's departures."""
+    """Group one feed's trips by route, direction and calls, given each period's departures."""
     departures = pd.concat([own.assign(period=n) for n, own in enumerate(by_period)])
     counts = departures["trip"].value_counts()
     onward = departures.get("stays_on", pd.Series([NO_TRIP])).unique()

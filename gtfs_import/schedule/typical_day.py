@@ -14,13 +14,14 @@ from ..window import DAY, HOUR, MORNING_PEAK, Window
 from . import Schedule
 from .calendars import weekday_of
 
-_WHOLE_DAY = Window(0, DAY)
+# A day is busy if it has this share of the departures of the fifth busiest day.
+_BUSY = 0.7
 # Tuesday to Thursday are the least likely to be special.
 _MIDWEEK = (1, 2, 3)
 
 
 def typical_date(schedules: Sequence[Schedule]) -> dt.date:
-    """A busy weekday with middling service, on which every feed runs."""
+    """A weekday on which every feed runs, with the median service of the busy weekdays."""
     daily = [schedule.daily_departures() for schedule in schedules]
     totals = pd.concat(daily, axis="columns", join="inner").sum(axis="columns").sort_index()
     if totals.empty:
@@ -30,7 +31,7 @@ def typical_date(schedules: Sequence[Schedule]) -> dt.date:
     weekdays = totals[weekday_of(totals.index.to_numpy()) < 5]
     totals = totals if weekdays.empty else weekdays
     # Measuring against the fifth busiest day ignores a few days of overlapping calendars.
-    busy = totals[totals >= 0.7 * totals.nlargest(min(5, len(totals) // 2 + 1)).iloc[-1]]
+    busy = totals[totals >= _BUSY * totals.nlargest(min(5, len(totals) // 2 + 1)).iloc[-1]]
     midweek = busy[np.isin(weekday_of(busy.index.to_numpy()), _MIDWEEK)]
     busy = busy if midweek.empty else midweek
     days = busy.index[busy == busy.quantile(0.5, interpolation="higher")].to_numpy()
@@ -41,7 +42,7 @@ def usual_window(schedules: Sequence[Schedule], date: dt.date) -> Window:
     """The morning peak if the feeds run then, or else the busiest two hours."""
     if all(len(schedule.departures(date, MORNING_PEAK)) for schedule in schedules):
         return MORNING_PEAK
-    hourly = np.array([_hourly(schedule, date) for schedule in schedules])
+    hourly = np.array([hourly_departures([schedule], date) for schedule in schedules])
     two_hourly = hourly[:, :-1] + hourly[:, 1:]
     feeds_running = (two_hourly > 0).sum(axis=0)
     if feeds_running[MORNING_PEAK.start // HOUR] == feeds_running.max():
@@ -52,7 +53,7 @@ def usual_window(schedules: Sequence[Schedule], date: dt.date) -> Window:
 
 def why_empty(schedule: Schedule, date: dt.date, window: Window) -> Notice:
     """A sentence that names hours or days with service, for a window with none."""
-    name, hourly = schedule.feed.name, _hourly(schedule, date)
+    name, hourly = schedule.feed.name, hourly_departures([schedule], date)
     days = schedule.daily_departures().index.to_numpy()
     if date.toordinal() in days and hourly.any():
         edges = np.flatnonzero(np.diff(np.r_[0, hourly > 0, 0])).reshape(-1, 2) * HOUR
@@ -78,5 +79,8 @@ def _days_covered(schedule: Schedule) -> str:
     return f"{schedule.feed.name} runs between {first} and {last}"
 
 
-def _hourly(schedule: Schedule, date: dt.date) -> Ints:
-    return np.bincount(schedule.departures(date, _WHOLE_DAY)["seconds"] // HOUR, minlength=24)
+def hourly_departures(schedules: Sequence[Schedule], date: dt.date, first_hour: int = 0) -> Ints:
+    """The departures in each of the 24 hours from `first_hour` of the date."""
+    day = Window(first_hour * HOUR, first_hour * HOUR + DAY)
+    seconds = np.concatenate([one.departures(date, day)["seconds"] for one in schedules])
+    return np.bincount(seconds.astype(int) // HOUR - first_hour, minlength=24)

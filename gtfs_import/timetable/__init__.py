@@ -21,7 +21,7 @@ from ..window import Period, Window
 
 
 class NoServiceError(InputError):
-    """Nothing runs in these `periods`."""
+    """No trip leaves in the requested `periods`."""
 
     def __init__(self, message: str, periods: Sequence[Period] = ()) -> None:
         super().__init__(message)

@@ -1,7 +1,6 @@
 """From feeds to the timetable of each period."""
 
 import datetime as dt
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -48,7 +47,10 @@ def build_timetables(
         group_metres: stops this close count as one place; 0 groups by parent station only.
         walk_metres: the longest walking transfer, on foot.
     """
-    _check(feeds, group_metres=group_metres, walk_metres=walk_metres)
+    for number, feed in enumerate(feeds):
+        if any(feed.members == earlier.members for earlier in feeds[:number]):
+            fault = f"{feed.path.name} is given twice, which would double its service."
+            raise InputError(fault, "extra_feeds")
     schedules = [read_schedule(feed) for feed in feeds]
     warnings = [w for n, its in enumerate(schedules) for w in from_feed(feeds, n, its.warnings)]
     chosen, assumed = choose_periods(schedules, date, window, periods)
@@ -71,7 +73,9 @@ def build_timetables(
         *cautions.school_routes(routes),
         *cautions.crossing_routes(routes),
         *cautions.odd_times(trip_groups),
-        *cautions.hasty_hops([one for own in patterns for one in own], directions, stops, routes),
+        *cautions.too_fast_hops(
+            [one for own in patterns for one in own], directions, stops, routes
+        ),
         *cautions.missing_shapes(trip_groups, hops, routes),
         *cautions.disconnected_parts(trip_groups, stops, routes, walks),
     ]
@@ -82,28 +86,11 @@ def build_timetables(
     )
 
 
-def _check(feeds: Sequence[Feed], **distances: float) -> None:
-    if not feeds:
-        raise InputError("A study needs at least one feed.")
-    for number, feed in enumerate(feeds):
-        if any(feed.members == earlier.members for earlier in feeds[:number]):
-            raise InputError(
-                f"{feed.path.name} is given twice, which would double its service.", "extra_feeds"
-            )
-    for setting, metres in distances.items():
-        if not 0 <= metres < math.inf:
-            raise InputError(
-                f"{setting} must be a distance of zero or more, not {metres}.", setting
-            )
-
-
 def _trip_groups(
     schedules: Sequence[Schedule], periods: Sequence[Period], warnings: list[str]
 ) -> list[TripGroup]:
-    trip_groups, listed = (
-        [],
-        [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules],
-    )
+    trip_groups = []
+    listed = [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules]
     if idle := [one for n, one in enumerate(periods) if all(own[n].empty for own in listed)]:
         reasons = [why_empty(one, idle[0].date, idle[0].window) for one in schedules]
         why, keys = " ".join(reasons), reasons[0].settings
@@ -132,7 +119,7 @@ def _crossing(
     stops: pd.DataFrame,
     routes: pd.DataFrame,
 ) -> Bools:
-    """The route ids of one line share a frequency, so they all cross if one does."""
+    """Which routes call outside the area. A route group shares a frequency, so counts as one."""
     outside = np.zeros(len(stops), bool)
     for number, feed in enumerate(feeds):
         if feed.cut and feed.cut.area:

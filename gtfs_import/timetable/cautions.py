@@ -45,31 +45,24 @@ def missing_shapes(
 
 
 def odd_times(trip_groups: Sequence[TripGroup]) -> list[str]:
-    backwards = [
-        trips.trip_ids[trip]
-        for trips in trip_groups
-        for trip in np.flatnonzero(
-            (trips.times < np.fmax.accumulate(trips.times, axis=1)).any(axis=1)
-        )
-    ]
-    timeless = [
-        trips.trip_ids[trip]
-        for trips in trip_groups
-        for trip in np.flatnonzero(trips.times[:, -1] == 0)
-    ]
+    backwards, timeless = list[str](), list[str]()
+    for trips in trip_groups:
+        ids, times = np.array(trips.trip_ids, object), trips.times
+        backwards.extend(ids[(times < np.fmax.accumulate(times, axis=1)).any(axis=1)])
+        timeless.extend(ids[times[:, -1] == 0])
     return [
         *counted("Times that run backwards were interpolated on {}", "trip", backwards),
         *counted("The feed allows no running time at all for {}", "trip", timeless),
     ]
 
 
-def hasty_hops(
+def too_fast_hops(
     patterns: Sequence[Pattern],
     directions: Sequence[Direction],
     stops: pd.DataFrame,
     routes: pd.DataFrame,
 ) -> list[str]:
-    """One misplaced stop or mistyped time need not make its whole trip impossible."""
+    """Warn of single hops at an impossible speed, as a misplaced stop or mistyped time gives."""
     modes, ids = routes["mode"].tolist(), stops["stop_id"].tolist()
     hops = []
     for pattern in patterns:

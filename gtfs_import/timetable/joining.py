@@ -26,7 +26,7 @@ def feed_names(feeds: Sequence[Feed]) -> list[str]:
 
 
 def all_route_ids(feeds: Sequence[Feed]) -> tuple[str, ...]:
-    """With and without the feed's name, which an id that several feeds have cannot do without."""
+    """Every route's id as `<feed name>:<id>`, and also bare if no other feed uses that id."""
     ids = [
         pd.Series(feed.cut.route_ids, dtype=object)
         if feed.cut
@@ -98,7 +98,7 @@ def _join(
 
 
 def _natural(name: str) -> tuple[str, str]:
-    """Sorts route 2 before route 10."""
+    """A sort key that puts route 2 before route 10."""
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), name), name
 
 

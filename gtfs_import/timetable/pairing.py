@@ -15,7 +15,8 @@ from . import Direction
 from .patterns import agreement
 
 # The two directions of a line may use different streets, and turn at different stands.
-_NEAR_METRES = 500.0
+_NEAR_METRES, _NEAR_DEGREES = 500.0, 0.005
+# The share of stops that two routes must have near each other, with and without a common name.
 _SHARED_WITH_NAME, _SHARED_WITHOUT = 0.5, 0.7
 
 
@@ -28,7 +29,7 @@ def service_of_routes(schedule: Schedule) -> pd.DataFrame:
         if len(rows) > 1:
             own = ends.iloc[rows[:200]]
             first, last = (own[[f"{e}_lon", f"{e}_lat"]].to_numpy() for e in ("first", "last"))
-            ends_at_start = np.abs(last[:, None] - first).max(axis=2) < 0.005
+            ends_at_start = np.abs(last[:, None] - first).max(axis=2) < _NEAR_DEGREES
             returns = ends_at_start & ends_at_start.T & ~ends_at_start.diagonal()
             two_way[route] = {0, 1} <= set(own["direction"]) or returns.any()
     starts = trips.drop_duplicates(["route", "start"])
@@ -40,6 +41,8 @@ def service_of_routes(schedule: Schedule) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class _OneWay:
+    """A route that runs in one direction only, with the stops of its longest direction."""
+
     route: int
     name: str
     one_trip: bool
@@ -66,9 +69,9 @@ def pair_routes(routes: pd.DataFrame, directions: Sequence[Direction], stops: pd
             _OneWay(row, names[row].casefold(), one_trip, longest[row], xy[longest[row]])
             for row, one_trip in own["one_trip"].items()
         ]
-        for one, other in _alike(parts):
+        for one, other in _same_line(parts):
             lines.union(one.route, other.route)
-        for one, other in _opposite(_still_one_way(parts, lines, stops)):
+        for one, other in _opposite_directions(_still_one_way(parts, lines, stops)):
             lines.union(one.route, other.route)
     first = {route: min(line) for line in lines.to_sets() for route in line}
     return np.array([first[route] for route in range(len(routes))])
@@ -91,8 +94,8 @@ def _same_way(ours: Ints, theirs: Ints, group: Ints, xy: Floats) -> bool:
     return bool((by_order or by_heading) >= 0)
 
 
-def _alike(parts: list[_OneWay]) -> Iterator[tuple[_OneWay, _OneWay]]:
-    """Those with one name on one corridor, and single trips that make the same calls."""
+def _same_line(parts: list[_OneWay]) -> Iterator[tuple[_OneWay, _OneWay]]:
+    """Pairs of routes with one name on one corridor, or of single trips with the same calls."""
     by_name: dict[str, list[_OneWay]] = {}
     by_stops: dict[bytes, _OneWay] = {}
     for part in parts:
@@ -122,8 +125,8 @@ def _still_one_way(
     ]
 
 
-def _opposite(parts: list[_OneWay]) -> Iterator[tuple[_OneWay, _OneWay]]:
-    """Each with the one that best retraces it, if any does."""
+def _opposite_directions(parts: list[_OneWay]) -> Iterator[tuple[_OneWay, _OneWay]]:
+    """Pairs of routes that retrace each other, the best matches first. None is paired twice."""
     if len(parts) < 2:
         return
     first, last = (np.array([part.xy[end] for part in parts]) for end in (0, -1))

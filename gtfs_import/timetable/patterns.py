@@ -15,9 +15,9 @@ from ..schedule.trip_groups import Departures, TripGroup
 from . import Direction, Pattern
 from .stop_order import merge_orders
 
-# Comparing with a few long patterns is as good as with all, and rail routes have hundreds.
-_REFERENCES = 8
-# Riders cannot count on staying aboard where fewer of a pattern's vehicles go on one way.
+# A direction is inferred from this many of a route's patterns. Rail routes have hundreds.
+_PATTERNS_COMPARED = 8
+# Riders stay aboard only if this share of a pattern's vehicles go on as the same next pattern.
 _LEAST_ONWARD_SHARE = 0.25
 
 
@@ -59,7 +59,7 @@ def _patterns(
     positions: Ints,
     numbers: dict[tuple[int, int], int],
 ) -> Iterator[Pattern]:
-    """One for each period."""
+    """The trip group's pattern in each period."""
     ids = np.array(trips.trip_ids, object)
     for own, weights, minutes in zip(
         trips.departures, trips.weights, trips.hop_minutes(hops.km), strict=True
@@ -106,7 +106,7 @@ def infer_directions(trip_groups: Sequence[TripGroup], group: Ints, xy: Floats) 
         if trips.direction != NO_DIRECTION:
             continue
         votes = np.zeros(2)
-        for other in settled[:_REFERENCES]:
+        for other in settled[:_PATTERNS_COMPARED]:
             sign = 1 if directions[other] == 0 else -1
             votes += sign * agreement(trips.stops, trip_groups[other].stops, group, xy)
         by_order, by_heading = votes
@@ -125,6 +125,6 @@ def agreement(ours: Ints, theirs: Ints, group: Ints, xy: Floats) -> Floats:
 
 
 def _passed_once(places: Ints) -> Ints:
-    """A place that is passed twice says nothing about order."""
+    """The places that are passed just once. The others say nothing about order."""
     _, which, counts = np.unique(places, return_inverse=True, return_counts=True)
     return np.compress(counts[which] == 1, places)

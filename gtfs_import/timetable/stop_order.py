@@ -50,7 +50,7 @@ def _number_visits(stops: list[int], seen: Counter[int]) -> list[_Visit]:
 
 
 def _in_order(precedes: nx.DiGraph) -> list[_Visit]:
-    """Ties go to the visit that was added first, which keeps each branch together."""
+    """Sort the visits topologically. Ties go to the earliest added, to keep branches together."""
     age = {visit: number for number, visit in enumerate(precedes)}
     return list(nx.lexicographical_topological_sort(precedes, key=age.__getitem__))
 

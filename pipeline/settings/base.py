@@ -14,7 +14,7 @@ VANISHING = 1e-30
 
 
 class Settings(BaseModel):
-    """A field that defaults to None is worked out from the source, or is switched off."""
+    """A group of settings. One that defaults to None is derived from the source, or is off."""
 
     model_config = ConfigDict(
         extra="forbid",
@@ -27,7 +27,7 @@ class Settings(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class About:
-    """All that is said of a setting, wherever it is shown.
+    """A setting's label, help and defaults, for the docs, the command line and the dock.
 
     Attributes:
         assumed, basis: the value that a run takes, and reports, if none is given; and why.
@@ -55,7 +55,7 @@ class About:
 
 
 def about(label: str, help: str, default: Any = None, **more: Any) -> Any:
-    """A setting. Its study key is the name that it is given, and `more` is for `About`."""
+    """Declare a setting. Its study key is the attribute's name, and `more` goes to `About`."""
     setting = Field(default, union_mode="left_to_right") if "as_number" in more else Field(default)
     setting.metadata.append(About(label, help, **more))
     return setting
@@ -66,16 +66,13 @@ def about_of(setting: FieldInfo) -> About:
 
 
 def default_in_words(setting: FieldInfo) -> str:
-    """Empty for a setting that is off, or needs no default."""
+    """A setting's default as help shows it. Empty for one that is off, or needs no default."""
     said = about_of(setting)
     value = setting.default if said.assumed is None else said.assumed
     if said.otherwise:
         return said.otherwise.format(shown(value))
-    return (
-        shown(value)
-        if (value and isinstance(value, str | tuple)) or type(value) in (int, float)
-        else ""
-    )
+    is_shown = (value and isinstance(value, str | tuple)) or type(value) in (int, float)
+    return shown(value) if is_shown else ""
 
 
 def shown(value: Any) -> str:
@@ -109,6 +106,7 @@ Number = Annotated[float, Field(ge=-HUGE, le=HUGE), PlainNumber]
 NonNegative = Annotated[float, Field(ge=0, le=HUGE), PlainNumber]
 Positive = Annotated[float, Field(gt=0, le=HUGE), PlainNumber]
 Share = Annotated[float, Field(ge=0, le=1), PlainNumber]
+Elasticity = Annotated[Number, Field(ge=-5, le=0)]
 Count = Annotated[int, Field(ge=1), PlainNumber]
 Range = Annotated[tuple[NonNegative, NonNegative], CommaSeparated, AfterValidator(_in_order)]
 Names = Annotated[tuple[str, ...], CommaSeparated]

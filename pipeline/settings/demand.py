@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 
-from .base import About, Count, Names, Number, Positive, Settings, Share, about
+from .base import About, Count, Elasticity, Names, Positive, Settings, Share, about
 
 _TABLES = "*.csv *.txt *.xlsx *.gz *.parquet"
 
 
 def _as_entries(given: Any) -> Any:
-    """One entry, several on lines of their own, or a table of columns with their values."""
+    """`COLUMN=VALUE` entries, from lines of text or from a table of columns and their values."""
     if isinstance(given, Mapping):
         listed = {name: v if isinstance(v, list | tuple) else [v] for name, v in given.items()}
         return [f"{name}={value}" for name, values in listed.items() for value in values]
@@ -210,7 +210,7 @@ class DemandSettings(Settings):
     demand_curve: Literal["linear", "exponential"] = about(
         "Demand curve", "How trips fall as their cost rises.", "linear"
     )
-    fare_elasticity: Annotated[Number, Field(ge=-5, le=0)] | None = about(
+    fare_elasticity: Elasticity | None = about(
         "Fare elasticity",
         "The per cent change in trips when all fares rise by 1%. It is negative.",
         unit="% per %",
@@ -220,5 +220,5 @@ class DemandSettings(Settings):
 
     @property
     def unstated_scales(self) -> set[str]:
-        """A scale of 1 that is given is not the same as none, which leaves it to a file's times."""
+        """The scales left unset. A file's times then decide, as they do not for a given 1."""
         return {"demand_scale", "counts_scale"} - self.model_fields_set

@@ -26,7 +26,7 @@ def with_settings(given: Mapping[str, Any], overrides: Mapping[str, Any]) -> Stu
 
 
 def read_study(path: Path) -> Study:
-    """Paths in the file are relative to its folder."""
+    """Read a study file, taking the paths in it as relative to its folder."""
     try:
         content = tomlkit.parse(read_text(path)).unwrap()
     except (TOMLKitError, RecursionError) as error:

@@ -13,7 +13,10 @@ Value = TypeVar("Value")
 
 
 class Notes:
-    """Every result names the inputs that were assumed, so each default passes through here."""
+    """The assumptions and warnings of one run.
+
+    Every result names the inputs that were assumed, so each such default is read through `setting`.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -54,7 +57,7 @@ class Notes:
         self._assumed[topic] = Notice(sentence, *[topic] * (topic in Study.model_fields))
 
     def settle(self, key: str, sentence: str) -> None:
-        """A setting that may have been assumed has been overruled by the user's own figures."""
+        """Replace a setting's assumed value with a sentence: the user's own figures overrule it."""
         self._assumed_values.pop(key, None)
         self.assume(key, sentence)
 
@@ -62,7 +65,7 @@ class Notes:
         self.warnings += [sentence for sentence in sentences if sentence not in self.warnings]
 
     def add_those_of(self, other: "Notes", where: str) -> None:
-        """Whatever is not said here already, with `where` in front."""
+        """Add the other's assumptions and warnings that are new here, with `where` in front."""
         for topic, sentence in other._assumed.items():
             if sentence != self._assumed.get(topic):
                 self.assume(f"{where}: {topic}", Notice(sentence).after(f"{where}: "))
@@ -70,12 +73,13 @@ class Notes:
         self.warn(*(one.after(f"{where}: ") for one in new))
 
     def continued(self, study: Study) -> "Notes":
-        """A copy for another study of the same case. Only its plan tables are read anew."""
+        """A copy for another study of the same case. Only its plan tables are hashed again."""
         notes, earlier = deepcopy(self, {id(self.study): study}), self.checksum
         tables = {*study.plan, study.what_if_base}
         notes.checksum = cache(lambda path: sha256(path) if path in tables else earlier(path))
         return notes
 
     def resolved_study(self) -> Study:
+        """The study with the values that were assumed or read from the source filled in."""
         tables = {"assumed": self._assumed_values, "from_source": self._from_source}
         return self.study.model_copy(update=self._from_source | self._assumed_values | tables)

@@ -1,4 +1,4 @@
-"""What only a review asks. Its other standards are limits and round numbers like any others."""
+"""The settings that only a review uses, and a review's defaults for limits and round numbers."""
 
 from typing import Annotated, Literal
 

@@ -102,7 +102,7 @@ def about_key(key: str) -> About:
 
 
 def setting_title(key: str) -> str:
-    """With its unit, where the number alone would puzzle."""
+    """A setting's label, with its unit if that is minutes."""
     if key not in Study.model_fields:
         return key.replace("_", " ").capitalize()
     said = about_key(key)

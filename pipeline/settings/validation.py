@@ -43,14 +43,16 @@ def _describe(model: type[BaseModel], error: ValidationError) -> tuple[str, list
     if first["type"] == "missing":
         return f"{place} is missing.", keys
     # A value that fits none of several types has one error for each.
-    demands = dict.fromkeys(_demand(e["msg"]) for e in errors if _place(e["loc"], known) == place)
-    demand = " or ".join(demands).replace(" or should be ", " or ").rstrip(".")
+    requirements = dict.fromkeys(
+        _requirement(e["msg"]) for e in errors if _place(e["loc"], known) == place
+    )
+    requirement = " or ".join(requirements).replace(" or should be ", " or ").rstrip(".")
     if isinstance(first["input"], dict) and first["type"] == "value_error":
-        return f"{place or 'The file'} {demand}.", keys
-    return f"{place or 'The content'} = {str(first['input'])[:80]} {demand}.", keys
+        return f"{place or 'The file'} {requirement}.", keys
+    return f"{place or 'The content'} = {str(first['input'])[:80]} {requirement}.", keys
 
 
-def _demand(message: str) -> str:
+def _requirement(message: str) -> str:
     for lead in ("Value error, ", "Input ", "Tuple ", "List ", "Value ", "String "):
         message = message.removeprefix(lead)
     for tail in (", unable to parse", " after validation", " or instance of"):
@@ -59,7 +61,10 @@ def _demand(message: str) -> str:
 
 
 def _place(location: tuple[int | str, ...], known: set[str]) -> str:
-    """`routes[2].km`, counting from 1, without the names that pydantic gives to union members."""
+    """An error's location, such as `routes[2].km`, counting from 1.
+
+    The names that pydantic gives to the members of a union are left out.
+    """
     last_field = max((i for i, part in enumerate(location) if part in known), default=-1)
     parts = [p for i, p in enumerate(location) if i <= last_field or isinstance(p, int)]
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")

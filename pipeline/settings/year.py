@@ -4,10 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .base import NonNegative, Number, Positive, Range, Settings, Share, about
+from .base import Elasticity, NonNegative, Positive, Range, Settings, Share, about
 from .service import Name
-
-Elasticity = Annotated[Number, Field(ge=-5, le=0)]
 
 
 class ClassSettings(Settings):

@@ -29,10 +29,10 @@ from ...schema.notices import Notice
 from ..settings.service import ServiceSettings
 from ..settings.study import Study
 
-KEPT = 12
+_MOST_ENTRIES = 12
 
 Checksum = Callable[[Path], str]
-Kept = TypeVar("Kept")
+Cached = TypeVar("Cached")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +63,12 @@ def import_feeds(study: Study, checksum: Checksum = sha256, source_key: str = "s
     keys = sorted(set(ServiceSettings.model_fields) - {"source", "extra_feeds", "area"})
     feed_keys = (source_key, "extra_feeds") if study.extra_feeds else (source_key,)
     with concerning(*feed_keys):
-        found = _remembered(imported, study, [*keys, "has_year"], checksum)
+        found = _cached(imported, study, [*keys, "has_year"], checksum)
     return replace(found, feed_keys=feed_keys)
 
 
 def read_feeds(study: Study, checksum: Checksum = sha256, source_key: str = "source") -> list[Feed]:
-    """The study's feeds, or its part of them. That is remembered, to serve for any day."""
+    """Read the study's feeds. A part cut by area or agency is cached, to serve for any day."""
     if not (study.area or study.only_agencies):
         with concerning(source_key):
             first = read_feed(study.source, study.encoding)
@@ -76,7 +76,7 @@ def read_feeds(study: Study, checksum: Checksum = sha256, source_key: str = "sou
             return [first, *(read_feed(path, study.encoding) for path in study.extra_feeds)]
     paths = (study.source, *study.extra_feeds)
     cut = partial(read_parts, paths, study.encoding, _area(study), study.only_agencies)
-    return _remembered(cut, study, ["encoding", "only_agencies"], checksum)
+    return _cached(cut, study, ["encoding", "only_agencies"], checksum)
 
 
 def fares_of(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> tuple[TodayFares, ...]:
@@ -128,16 +128,16 @@ def _area(study: Study) -> Area | None:
     return Area.of_box(*study.area) if study.area else None
 
 
-def _remembered(
-    work: Callable[[], Kept], study: Study, keys: list[str], checksum: Checksum
-) -> Kept:
-    """The cache is only ever a short cut: whatever goes wrong with it, the work is done."""
+def _cached(
+    work: Callable[[], Cached], study: Study, keys: list[str], checksum: Checksum
+) -> Cached:
+    """The cached result of `work`. If the cache fails in any way, the work is simply done."""
     folder = Path(os.environ.get("FARELINE_CACHE") or platformdirs.user_cache_dir("fareline"))
     entry = None
     with suppress(Exception):
         entry = folder / _key(study, keys, checksum)
         # Only this user's own runs write to the cache.
-        cached: Kept = pickle.loads(entry.read_bytes())  # nosec B301
+        cached: Cached = pickle.loads(entry.read_bytes())  # nosec B301
         with suppress(OSError):
             entry.touch()
         return cached
@@ -149,7 +149,7 @@ def _remembered(
 
 
 def _key(study: Study, keys: list[str], checksum: Checksum) -> str:
-    """Covers the feeds, the area, the settings, and the code that imports and unpickles."""
+    """A file name that hashes the feeds, the area, the settings and the importer's own code."""
     # By its shape, since a shapefile is several files and each copy of a layer has other bytes.
     place = (area.shape.wkb, area.crs) if (area := _area(study)) else None
     feeds = [(path.name, checksum(path)) for path in (study.source, *study.extra_feeds)]
@@ -165,5 +165,7 @@ def _store(content: object, entry: Path) -> None:
     folder = entry.parent
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     write_whole(entry, pickle.dumps(content, pickle.HIGHEST_PROTOCOL))
-    for old in sorted(folder.glob("*.feed"), key=lambda file: file.stat().st_mtime)[:-KEPT]:
+    for old in sorted(folder.glob("*.feed"), key=lambda file: file.stat().st_mtime)[
+        :-_MOST_ENTRIES
+    ]:
         old.unlink()

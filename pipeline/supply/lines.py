@@ -42,16 +42,14 @@ def build_lines(
     scope: Scope,
     split: bool,
 ) -> tuple[Line, ...]:
-    """Line i is pattern i. If `split`, each is a route of its own, and nobody stays aboard."""
+    """One line for each pattern. If `split`, each is a route of its own and none runs on."""
     group, patterns = timetable.stops["group"].to_numpy(), timetable.patterns
     route_group = pd.factorize(timetable.routes["route_group"])[0]
     lines = []
     for number, pattern in enumerate(patterns):
         route = timetable.directions[pattern.direction].route
-        vehicle, hours = (
-            vehicles[route],
-            float(pattern.minutes.sum() + layover_minutes[number]) / 60,
-        )
+        vehicle = vehicles[route]
+        hours = float(pattern.minutes.sum() + layover_minutes[number]) / 60
         onward = (one for one in pattern.continues_as if patterns[one.line].departures)
         line = Line(
             stops=group[pattern.stops],
@@ -77,10 +75,10 @@ def build_lines(
 
 
 def regrouped(timetable: Timetable, settings: Sequence[RouteSettings]) -> Timetable:
-    """With the study's `route_group`s in place of those that the feed suggests."""
+    """The timetable with the study's `route_group`s in place of those inferred from the feed."""
     routes = timetable.routes
     named = pd.Series([one.route_group for one in settings], routes.index, dtype=object)
-    # Those that are left behind by the route that named their group need another name.
+    # An inferred group is named after its first route, which the study may have moved elsewhere.
     inferred = routes["route_id"].groupby([routes["route_group"], named.isna()]).transform("first")
     return replace(timetable, routes=routes.assign(route_group=named.fillna(inferred).astype(str)))
 
@@ -96,7 +94,7 @@ def describe_ways(timetable: Timetable, split: bool) -> Ints:
 
 
 def direction_keys(timetable: Timetable, split: bool) -> list[Key]:
-    """Where directions are `split` by pattern, variants count from 1."""
+    """Each direction's route id, direction and variant. Variants count from 1 if `split`."""
     route_ids = timetable.routes["route_id"].tolist()
     variants: Counter[tuple[str, int]] = Counter()
     keys = []

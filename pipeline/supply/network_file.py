@@ -136,7 +136,10 @@ def read_network_file(path: Path) -> NetworkFile:
 
 
 def _fare_keys(route: Route, structure: FareStructure, terms: Terms) -> dict[str, Any]:
-    """The keys are a plan table's columns, but the file has no fares of today to multiply."""
+    """A route's fares as keys of the file, which are named as a plan table's columns are.
+
+    The file cannot hold a factor on today's fares, so that is applied to the route's own fares.
+    """
     if structure.follows_today:
         factor, step = float(np.max(terms.level)), terms.step
         structure, terms = route.fares

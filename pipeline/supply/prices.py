@@ -20,12 +20,13 @@ from .scope import Scope
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Attributes:
+    """What riders pay today in one period.
 
-    tables: for each pattern, the fare from call i to call j; known for every possible ride.
-    typical: the median price of a paid ride; above zero.
-    tickets, legs: what later rides pay, and for each pattern which kind of ride each is.
-    journey: where journeys are priced, their fares between rows of the timetable's stops.
+    Attributes:
+        tables: for each pattern, the fare from call i to call j; known for every possible ride.
+        typical: the median price of a paid ride; above zero.
+        tickets, legs: what later rides pay, and for each pattern which kind of ride each is.
+        journey: where journeys are priced, their fares between rows of the timetable's stops.
     """
 
     tables: list[Floats]
@@ -35,7 +36,7 @@ class Prices:
     journey: Callable[[Ints, Ints], Floats] | None
 
 
-def settle_prices(
+def build_prices(
     study: Study,
     timetables: Sequence[Timetable],
     fares: Sequence[TodayFares],
@@ -43,7 +44,7 @@ def settle_prices(
     scope: Scope,
     notes: Notes,
 ) -> list[Prices]:
-    """For each period. `settings` has an entry for each row of the timetables' routes."""
+    """Each period's prices. `settings` has an entry for each row of the timetables' routes."""
     patterns = [pattern for timetable in timetables for pattern in timetable.patterns]
     own = [settings[timetables[0].directions[pattern.direction].route] for pattern in patterns]
     tables = [
@@ -105,10 +106,8 @@ def _fill_gaps(
     if typical:
         usual, basis = typical, "the typical fare"
     elif study.annual_revenue and study.annual_boardings:
-        usual, basis = (
-            float(f"{study.annual_revenue / study.annual_boardings:.2g}"),
-            "revenue per boarding",
-        )
+        usual = float(f"{study.annual_revenue / study.annual_boardings:.2g}")
+        basis = "revenue per boarding"
     else:
         usual = 1.0
         basis = "a placeholder" if currency else "one fare unit, in which all money is then counted"
@@ -123,6 +122,7 @@ def _prices_journeys(
     scope: Scope,
     notes: Notes,
 ) -> bool:
+    """Whether today's fare is paid once for a whole journey, and not for each ride."""
     feed_does = all(today.journey for today in fares)
     if study.journey_fares is False:
         if feed_does:
@@ -167,7 +167,7 @@ def _tickets(
     by_journey: bool,
     notes: Notes,
 ) -> tuple[Tickets, Sequence[Ints | int]]:
-    """The feed's rules hold for the routes that the study puts in no ticket group."""
+    """The tickets, and each pattern's legs. Routes in no ticket group keep the feed's rules."""
     discount, everywhere = study.transfer_discount, [0] * len(by_pattern)
     if groups := sorted({route.ticket_group for route in by_pattern if route.ticket_group}):
         within = Tickets.with_discount(1.0 if discount is None else discount)
@@ -184,6 +184,5 @@ def _tickets(
         return Tickets.with_discount(notes.setting("transfer_discount")), everywhere
     if fares.tickets.discount is None:
         return fares.tickets, fares.legs
-    return Tickets.with_discount(
-        notes.resolve("transfer_discount", fares.tickets.discount)
-    ), everywhere
+    discount = notes.resolve("transfer_discount", fares.tickets.discount)
+    return Tickets.with_discount(discount), everywhere

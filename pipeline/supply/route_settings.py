@@ -22,7 +22,7 @@ STUDY_WIDE = ("cost_per_km", "cost_per_hour", "capacity", "layover_minutes")
 def merge_route_settings(
     study: Study,
     routes: pd.DataFrame,
-    notes: Notes | None = None,
+    notes: Notes,
     all_route_ids: Collection[str] = (),
 ) -> dict[str, RouteSettings]:
     """The settings of each route, by id. The study file wins over the route table.
@@ -32,9 +32,10 @@ def merge_route_settings(
         all_route_ids: the source's routes, running or not. Settings of a route that does
             not run are passed over with a warning; those of an unknown one are an error.
     """
-    warn = notes.warn if notes else lambda *_: None
     with concerning("route_table"):
-        table = read_route_table(study.route_table, lambda said: warn(Notice(said, "route_table")))
+        table = read_route_table(
+            study.route_table, lambda said: notes.warn(Notice(said, "route_table"))
+        )
     entries = [*table, *_inline(study)]
     ids, modes = list(routes["route_id"]), list(routes["mode"])
     merged = [{key: getattr(study, key) for key in STUDY_WIDE} for _ in ids]
@@ -54,10 +55,10 @@ def merge_route_settings(
         for route in found.get(entry.name, ()):
             merged[route].update(entry.values)
     if absent := [one for one in by_route if one.name not in found and not is_total(one.name)]:
-        _check_idle(absent, ids, all_route_ids)
+        _refuse_unknown_routes(absent, ids, all_route_ids)
         sentence = "Passed over the settings of {} with no trips in the window"
         names, keys = [one.name for one in absent], [one.key for one in absent]
-        warn(*counted(sentence, "route", names, *keys))
+        notes.warn(*counted(sentence, "route", names, *keys))
     return {route: RouteSettings(**values) for route, values in zip(ids, merged, strict=True)}
 
 
@@ -77,7 +78,9 @@ def _check_mode(entry: Entry, modes: list[str]) -> None:
         )
 
 
-def _check_idle(absent: list[Entry], running: list[str], all_ids: Collection[str]) -> None:
+def _refuse_unknown_routes(
+    absent: list[Entry], running: list[str], all_ids: Collection[str]
+) -> None:
     idle = match_ids((entry.name for entry in absent), list(all_ids))
     for entry in absent:
         if entry.name not in idle:

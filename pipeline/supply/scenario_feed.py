@@ -40,13 +40,13 @@ def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum
 
 
 def knowing_routes_of(other: Timetable, timetables: Sequence[Timetable]) -> tuple[Timetable, ...]:
-    """So that settings may name a route which only the other network has."""
+    """The timetables with the other's route ids too, so that settings may name those routes."""
     known = tuple(dict.fromkeys([*timetables[0].all_route_ids, *other.all_route_ids]))
     return tuple(replace(one, all_route_ids=known) for one in timetables)
 
 
 def _departures(timetables: Sequence[Timetable]) -> Counter[date]:
-    """Of the first feed, which is the one that a scenario replaces."""
+    """The departures on each date in the first feed, which is the one that a scenario replaces."""
     departures = Counter[date]()
     for one in timetables:
         feed = one.routes["feed"].to_numpy()
@@ -58,7 +58,7 @@ def _departures(timetables: Sequence[Timetable]) -> Counter[date]:
 def _import_on(
     days: Sequence[date | str], study: Study, today: Sequence[Timetable], checksum: Checksum
 ) -> Imported:
-    """A scenario may drop a whole period, such as the night. That one has no departures."""
+    """Import today's periods on these days. A period that the scenario drops has no departures."""
     periods = {
         one.period.name: PeriodSettings.model_construct(day=day, window=str(one.window))
         for one, day in zip(today, days, strict=True)
@@ -92,7 +92,10 @@ def _import_on(
 
 
 def _in_todays_terms(scenario: Timetable, today: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Stops and routes. An id that several feeds share holds its file's name, which has changed."""
+    """The scenario's stops and routes, with today's coordinates and ids.
+
+    An id that several feeds share includes its feed's file name, which differs in the scenario.
+    """
 
     def as_today(own: pd.DataFrame, before: pd.DataFrame, key: str) -> dict[str, str]:
         both = own.merge(before, on=["feed", f"feed_{key}"], suffixes=("", "_today"))

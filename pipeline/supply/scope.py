@@ -18,7 +18,10 @@ _COLUMNS = {"route": ("route_id", "short_name"), "agency": ("agency_id", "agency
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """By row of the timetable's routes. A route that is optimised is also owned."""
+    """Which rows of the timetable's routes are optimised, and which are the operator's own.
+
+    A route that is optimised is also owned.
+    """
 
     optimised: Bools
     owned: Bools
@@ -57,7 +60,7 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
 
 
 def scope_as_today(routes: pd.DataFrame, today: pd.DataFrame, scope: Scope) -> Scope:
-    """For another network. An agency that today's lacks counts as the operator."""
+    """Today's scope, for another network. An agency that is new there counts as the operator."""
     rivals = today[~scope.owned]
     named = routes["agency_name"].isin(today["agency_name"]) & (routes["agency_name"] != "")
     is_rival = np.zeros(len(routes), bool)

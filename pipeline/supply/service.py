@@ -20,17 +20,17 @@ from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
+from .behaviour import choose_behaviour
 from .lines import build_lines, describe_directions, describe_ways, regrouped, split_by_pattern
-from .prices import Prices, settle_prices
+from .prices import Prices, build_prices
 from .route_settings import merge_route_settings
 from .scope import Scope, choose_scope, scope_as_today
-from .tastes import choose_behaviour
 from .vehicles import SIZE, choose_vehicles, layovers
 
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """One period's. The engine's stops are the timetable's stop groups; its lines, the patterns.
+    """One period's service. The engine's stops are its stop groups, and its lines its patterns.
 
     The lines' costs have been multiplied by `cost_factor`, to meet the annual report.
     """
@@ -58,7 +58,7 @@ class Service:
 
     @property
     def vehicle_hours(self) -> float:
-        """Running time an hour, without layovers."""
+        """Vehicle-hours of running in each hour, without layovers."""
         return float(self.today.frequency @ [line.minutes.sum() for line in self.lines]) / 60
 
     @property
@@ -119,7 +119,7 @@ def build_services(
     notes: Notes,
     today: Service | None = None,
 ) -> list[Service]:
-    """One for each period. A scenario takes its operator, rates and tastes from `today`."""
+    """Each period's service. A scenario takes its operator, costs and behaviour from `today`."""
     preset = notes.resolve("model", "planning")
     split = preset == "paper"
     settings = merge_route_settings(study, timetables[0].routes, notes, timetables[0].all_route_ids)
@@ -133,16 +133,16 @@ def build_services(
         scope = scope_as_today(routes, today.timetable.routes, today.scope)
     else:
         scope = choose_scope(study, routes, notes)
-    prices = settle_prices(study, timetables, fares, by_route, scope, notes)
+    prices = build_prices(study, timetables, fares, by_route, scope, notes)
     typical_fare = (today.prices if today else prices[0]).typical
     vehicles = choose_vehicles(routes, settings, scope.owned, typical_fare, notes)
-    rests = layovers(timetables, vehicles, scope.owned, notes)
+    layover_minutes = layovers(timetables, vehicles, scope.owned, notes)
     behaviour = today.behaviour if today else choose_behaviour(preset, prices[0], notes)
     directions, way = describe_directions(first, scope, split), describe_ways(first, split)
     services = [
         Service(
             timetable=timetable,
-            lines=build_lines(timetable, vehicles, rest, own, scope, split),
+            lines=build_lines(timetable, vehicles, layover, own, scope, split),
             behaviour=behaviour,
             prices=own,
             directions=directions,
@@ -151,7 +151,7 @@ def build_services(
             walk_kmh=study.walk_kmh,
             scope=scope,
         )
-        for timetable, rest, own in zip(timetables, rests, prices, strict=True)
+        for timetable, layover, own in zip(timetables, layover_minutes, prices, strict=True)
     ]
     if not study.annual_cost:
         return services

@@ -41,7 +41,7 @@ SIZE = dict.fromkeys(CAPACITY, 1.0) | {
 
 @dataclass(frozen=True)
 class Vehicle:
-    """With no `layover_minutes` of its own, a run's layover is the timetable's."""
+    """A route's capacity and costs. If `layover_minutes` is None, the timetable's applies."""
 
     capacity: float
     layover_minutes: float | None
@@ -56,7 +56,7 @@ def choose_vehicles(
     typical_fare: float,
     notes: Notes,
 ) -> list[Vehicle]:
-    """A vehicle for each row of `routes`. Other operators' costs count nowhere, so need no note."""
+    """A vehicle for each row of `routes`. Assumed costs are noted for `owned` routes only."""
     given = [settings[route] for route in routes["route_id"]]
     fares = about_key("cost_per_hour").assumed
     placeholder = fares * typical_fare
@@ -116,7 +116,7 @@ def layovers(
 def _note_missing_rates(
     routes: pd.DataFrame, given: list[RouteSettings], costed: Bools, notes: Notes
 ) -> None:
-    """A rate that some routes have and others lack may be a gap in the table."""
+    """Note a cost rate that some routes have and others lack, as it may be a gap in the table."""
     for rate in ("cost_per_km", "cost_per_hour"):
         lacking = costed & [getattr(one, rate) is None for one in given]
         if lacking.any() and (costed & ~lacking).any():

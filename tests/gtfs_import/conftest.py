@@ -42,6 +42,11 @@ class Loaded:
     def fares(self):
         return read_fares(self.feeds, self.timetable)
 
+    def transfer_discount(self):
+        """The share taken off every later ride, if one share says it all."""
+        fares = self.fares()
+        return 1.0 if fares.journey else fares.tickets.discount if fares.tickets else None
+
     def shares_paid(self, *patterns):
         """What one ride after another pays of its own fare, each from end to end of a pattern."""
         fares, ticket, paid = self.fares(), NO_TICKET, []

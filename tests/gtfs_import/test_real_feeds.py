@@ -69,7 +69,7 @@ def test_each_station_is_one_group_and_journeys_are_paid_once(real, name):
     stations = loaded.stops.groupby("stop_name")["group"]
     assert (stations.nunique() == 1).all()
     assert loaded.stops["group"].nunique() == len(stations)
-    assert (loaded.fares().journey is not None, loaded.fares().transfer_discount) == (True, 1)
+    assert (loaded.fares().journey is not None, loaded.transfer_discount()) == (True, 1)
 
 
 def test_barts_riders_pay_the_known_total(real):

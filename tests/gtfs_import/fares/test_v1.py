@@ -19,7 +19,7 @@ def town(town):
 
 def test_no_fares_are_unknown_not_free(load, town):
     fares = load(town).fares()
-    assert (fares.currency, fares.transfer_discount, fares.journey) == (None, None, None)
+    assert (fares.currency, fares.tickets, fares.journey) == (None, None, None)
     assert [np.isnan(ride).sum() for ride in fares.rides] == [16, 16, 9, 9]
 
 
@@ -103,7 +103,7 @@ def test_a_feed_may_say_nothing_of_transfers(load, town):
 def test_a_ticket_for_one_route_covers_no_change(load, town):
     for route in "12":
         town.fare(route, 2, {"route_id": route}, transfers="")
-    assert load(town).fares().transfer_discount == 0
+    assert load(town).transfer_discount() == 0
 
 
 def test_a_cheaper_ticket_is_topped_up_to_the_through_fare(load, town):
@@ -158,7 +158,7 @@ def test_each_feed_keeps_its_own_fares_in_one_currency(load, town):
     other.fare("f", 5, transfers="")
     fares = load(town, other, small_town(22)).fares()
     np.testing.assert_array_equal([r[0, 1] for r in fares.rides], np.repeat([2, 5, np.nan], 4))
-    assert fares.transfer_discount is None
+    assert fares.journey is None and fares.tickets.discount is None
 
     other.tables["fare_attributes"][0]["currency_type"] = "USD"
     with pytest.raises(InputError, match=r"different currencies .* in EUR, .* in USD"):

@@ -32,7 +32,7 @@ def test_areas_may_overlap(load, town):
     leg(town, 2, from_area_id="middle", to_area_id="east")
     loaded = load(town)
     assert loaded.rides("ABCD") == {"AD": 3, "BD": 2, "CD": 2}
-    assert (loaded.fares().currency, loaded.fares().transfer_discount) == ("CAD", None)
+    assert (loaded.fares().currency, loaded.transfer_discount()) == ("CAD", None)
 
 
 def test_without_priorities_a_blank_means_all_that_is_not_named(load, town):

@@ -74,7 +74,7 @@ def assert_sound_or_refused(load, feed):
         assert (pattern.minutes > 0).all()
         assert (pattern.km >= 0).all()
         assert not (rides < 0).any()
-    assert 0 <= (fares.transfer_discount or 0) <= 1
+    assert 0 <= ((fares.tickets and fares.tickets.discount) or 0) <= 1
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from fareline.common.errors import InputError
+from fareline.pipeline.settings.file import with_settings
 from support.feeds import FeedBuilder, small_town
 
 
@@ -92,9 +93,11 @@ def test_transfers_add_time_and_bar_walks(load, street):
 @pytest.mark.parametrize("setting", ["group_metres", "walk_metres"])
 def test_a_senseless_distance_is_refused(load, town, setting, monkeypatch):
     monkeypatch.setattr("fareline.gtfs_import.geometry.stop_groups.MAX_NEARBY_PAIRS", 9)
-    for metres in (-1, np.nan, np.inf, 1e6):
+    for metres in (-1, np.nan, np.inf):
         with pytest.raises(InputError, match=setting):
-            load(town, **{setting: metres})
+            with_settings({"source": "town.zip"}, {setting: metres})
+    with pytest.raises(InputError, match=setting):
+        load(town, **{setting: 1e6})
 
 
 def test_disconnected_parts_are_reported(load, street):

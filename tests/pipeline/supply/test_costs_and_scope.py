@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from fareline.common.errors import InputError
+from fareline.pipeline.settings.notes import Notes
 from fareline.pipeline.settings.study import Study
 from fareline.pipeline.supply.route_settings import merge_route_settings
 from support.feed_cases import by_route, hour, route_of_lines
@@ -12,7 +13,7 @@ ROUTES = pd.DataFrame({"route_id": ["01", "2", "T"], "mode": ["bus", "bus", "tra
 
 def merged(town, table=None, **settings):
     study = Study(source="town.json", route_table=table and town.file(table), **settings)
-    return merge_route_settings(study, ROUTES)
+    return merge_route_settings(study, ROUTES, Notes(study))
 
 
 def test_a_route_beats_its_mode_which_beats_the_study(town):

@@ -1,4 +1,4 @@
-"""Riders' tastes on a feed's network. The study gives them in minutes; the engine takes money."""
+"""Riders' behaviour on a feed's network. The study gives it in minutes; the engine takes money."""
 
 from ...engine.assignment.behaviour import PRESETS, Behaviour
 from ..settings.notes import Notes
