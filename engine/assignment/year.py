@@ -94,7 +94,7 @@ class YearModel:
         known = {
             number: near.periods[number]
             for number, model in enumerate(self.periods)
-            if near and near.has_solved(number, model, plans[number], sets[number], tolerance)
+            if near and near.answers(number, model, plans[number], sets[number], tolerance)
         }
 
         def solve(number: int) -> Assignment:
@@ -135,7 +135,7 @@ class YearAssignment:
     def converged(self) -> bool:
         return all(period.outcome.converged for period in self.periods)
 
-    def has_solved(
+    def answers(
         self,
         period: int,
         model: Model,

@@ -116,11 +116,15 @@ def _folder_entries(folder: Path) -> list[Member]:
         for file in filter(Path.is_file, sorted(folder.glob(level))):
             inner = PurePosixPath(file.relative_to(folder).as_posix())
             entries.append(
-                Member(inner, file.stat().st_size, str(folder), partial(file.open, "rb"))
+                Member(inner, file.stat().st_size, str(folder), partial(_open_file, file))
             )
         if any(entry.name in _CORE for entry in entries):
             break
     return entries
+
+
+def _open_file(file: Path) -> IO[bytes]:
+    return file.open("rb")
 
 
 def _feed_in_zip(
