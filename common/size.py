@@ -4,19 +4,23 @@ import math
 import os
 import sys
 
+from ..schema.notices import Notice
 from .errors import InputError
 
-# Low estimates, so that a study which would fit is not refused.
+# The memory for a pair of zones and for a choice. They are low estimates, so that a study
+# which would fit is not refused.
 BYTES_PER_PAIR, BYTES_PER_CHOICE = 200, 2
 
 
 def check_size(
     count: float, limit: int, what: str, remedy: str, error: type[InputError] = InputError
 ) -> None:
+    """Raise if `count` is over `limit`. A `remedy` that is a `Notice` passes on its settings."""
     if count > limit:
         raise error(
-            f"The study is too large: about {count:,.0f} {what}, "
-            f"where the limit is {limit:,}. {remedy}"
+            Notice(remedy).after(
+                f"The study is too large: about {count:,.0f} {what}, where the limit is {limit:,}. "
+            )
         )
 
 
@@ -31,7 +35,7 @@ def check_memory(pairs: int, choices: float, remedy: str) -> None:
 
 
 def usable_memory() -> float:
-    """Bytes. Windows grows its page file instead, so there no figure is a limit."""
+    """The bytes that this process may use. Infinite on Windows, which grows its page file."""
     if sys.platform == "win32":
         return math.inf
     import resource

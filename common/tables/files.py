@@ -15,11 +15,15 @@ from zipfile import BadZipFile
 
 import pandas as pd
 
+from ...schema.notices import Notice
 from ..errors import InputError
 from .delimited import MAX_CELLS, decode
 
 WORKBOOKS = {".xlsx", ".xlsm"}
-_NAME_A_LAYER = "name one with zones_layer, demand_sheet or counts_sheet, or save it by itself"
+_NAME_A_LAYER = Notice(
+    "name one with zones_layer, demand_sheet or counts_sheet, or save it by itself.",
+    *("zones_layer", "demand_sheet", "counts_sheet"),
+)
 VECTORS = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".kmz", ".gdb"}
 VECTORS |= {".sqlite", ".tab", ".mif", ".zip", ".ods"}
 # Text files past this size are read a piece at a time. Gzip packs a table about eight times.
@@ -100,7 +104,8 @@ def read_layer(
             warnings.simplefilter("ignore")
             names = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
             if layer is None and len(names) > 1:
-                raise InputError(f"{path.name} has several layers ({', '.join(names)}); {advice}.")
+                fault = f"{path.name} has several layers ({', '.join(names)}); "
+                raise InputError(Notice(advice).after(fault))
             chosen = choose_sheet(names, layer, path, "layer")
             features = pyogrio.read_dataframe(
                 path, layer=chosen, read_geometry=geometry, fid_as_index=True
@@ -173,18 +178,14 @@ def _first_table(path: Path, warn: Callable[[str], None] | None) -> str | None:
 
 
 def _worksheet_rows(path: Path, sheet: str | None) -> list[tuple[Any, ...]]:
+    kept, cells = [], 0
     with _worksheets(path) as sheets:
         worksheet = sheets[choose_sheet(list(sheets), sheet, path, "sheet")]
-        return _limited(worksheet.iter_rows(values_only=True), path)
-
-
-def _limited(rows: Iterable[tuple[Any, ...]], path: Path) -> list[tuple[Any, ...]]:
-    kept, cells = [], 0
-    for row in rows:
-        kept.append(row)
-        cells += len(row)
-        if cells > MAX_CELLS:
-            raise InputError(f"{path.name} is too large: the limit is {MAX_CELLS:,} cells.")
+        for row in worksheet.iter_rows(values_only=True):
+            kept.append(row)
+            cells += len(row)
+            if cells > MAX_CELLS:
+                raise InputError(f"{path.name} is too large: the limit is {MAX_CELLS:,} cells.")
     return kept
 
 

@@ -22,7 +22,7 @@ def route_agencies(routes: pd.DataFrame, agencies: pd.DataFrame) -> dict[str, li
 
 
 def agency_titles(routes: pd.DataFrame) -> list[str]:
-    """What to call the agencies of these routes, in a form that `run_by` knows."""
+    """The sorted names of these routes' agencies, or else their ids. `run_by` accepts both."""
     titles = routes["agency_name"].where(routes["agency_name"] != "", routes["agency_id"])
     return sorted(set(titles) - {""}, key=str.casefold)
 
@@ -44,6 +44,8 @@ def run_by(routes: pd.DataFrame, names: Sequence[str]) -> Bools:
             known = (
                 f"similar names are {examples(alike)}" if alike else f"there are {examples(titles)}"
             )
-            raise InputError(f"only_agencies: no agency has the id or name {name!r}; {known}.")
+            raise InputError(
+                f"only_agencies: no agency has the id or name {name!r}; {known}.", "only_agencies"
+            )
         chosen[list(rows)] = True
     return chosen

@@ -12,7 +12,8 @@ from ...common.arrays import Floats, Ints
 from ...common.errors import InputError
 
 MAX_NEARBY_PAIRS = 5_000_000
-# Platforms of one name are often staggered either side of a junction or level crossing.
+# Platforms of one name are often staggered either side of a junction or level crossing, so they
+# may be this many times further apart than other stops of a group.
 _SAME_NAME_REACH = 2.5
 # A stop this far from the rest of its station has the wrong parent, or one that means a town.
 _STATION_METRES = 1000.0
@@ -42,7 +43,8 @@ def nearby_pairs(points: Floats, metres: float, setting: str) -> tuple[Ints, Flo
     if count > MAX_NEARBY_PAIRS:
         raise InputError(
             f"{count:,} pairs of stops are within reach of each other and the limit is "
-            f"{MAX_NEARBY_PAIRS:,}; lower {setting}."
+            f"{MAX_NEARBY_PAIRS:,}; lower {setting}.",
+            setting,
         )
     pairs = tree.query_pairs(metres, output_type="ndarray")
     return pairs, np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
@@ -70,7 +72,7 @@ def _near_pairs(points: Floats, names: NDArray[np.object_], metres: float) -> li
 
 
 def _join(pairs: list[tuple[int, int]], count: int) -> Ints:
-    """Complete linkage, so that a street of close stops does not chain into one group."""
+    """Cluster by complete linkage, so that a street of close stops does not become one group."""
     allowed = set(pairs)
     members = [[unit] for unit in range(count)]
     for first, second in pairs:

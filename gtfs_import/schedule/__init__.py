@@ -1,4 +1,4 @@
-"""All the sound trips of one feed, and when they leave."""
+"""The usable trips of one feed, and when they leave."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Bools, Ints
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
+from ...schema.notices import Notice
 from ..feed import Feed, fields
 from ..window import DAY, Window
 from .blocks import NO_TRIP, follow_vehicles
@@ -16,7 +17,7 @@ from .calendars import Calendar, read_calendar
 from .calls import read_calls
 from .headways import read_headways
 from .routes import read_routes
-from .screening import Screen
+from .screening import TripScreen
 from .stops import read_stops
 
 MAX_DEPARTURES = 2_000_000
@@ -68,7 +69,8 @@ class Schedule:
         if counts.sum() > MAX_DEPARTURES:
             raise InputError(
                 f"{self.feed.path.name} has {counts.sum():,} departures in {window} and the limit "
-                f"is {MAX_DEPARTURES:,}; check headway_secs, or choose a shorter window."
+                f"is {MAX_DEPARTURES:,}; check headway_secs, or choose a shorter window.",
+                "window",
             )
         period = np.repeat(np.arange(len(counts)), counts)
         nth = np.arange(len(period)) - (np.cumsum(counts) - counts)[period] + skipped[period]
@@ -106,7 +108,10 @@ class Schedule:
         return self._running_on[date]
 
     def _duplicates(self, listed: pd.DataFrame) -> Bools:
-        """Two blocks of one service that leave together are two vehicles, and no mistake."""
+        """Which departures repeat another's calls and times.
+
+        Two trips of one service in different blocks are two vehicles, and so not duplicates.
+        """
         trips = self.trips.iloc[listed["trip"]].assign(seconds=listed["seconds"].to_numpy())
         alike = ["route", "timing", "seconds"]
         repeated = trips.duplicated(alike)
@@ -129,17 +134,15 @@ class Schedule:
 
 def read_schedule(feed: Feed) -> Schedule:
     """Interpret a feed's tables, leaving out with a warning what cannot be modelled."""
-    try:
+    with concerning(prefix=f"{feed.path.name}: "):
         return _read_schedule(feed)
-    except InputError as error:
-        raise InputError(f"{feed.path.name}: {error}") from None
 
 
 def _read_schedule(feed: Feed) -> Schedule:
     calendar, stops, routes = read_calendar(feed), read_stops(feed), read_routes(feed)
     trips = _read_trips(feed, routes)
     warnings = list(feed.warnings)
-    screen = Screen(trips, read_calls(feed, trips["trip_id"], stops["stop_id"], warnings))
+    screen = TripScreen(trips, read_calls(feed, trips["trip_id"], stops["stop_id"], warnings))
     screen.drop_trips(trips["route"].to_numpy() < 0, "of a route that is not in routes.txt")
     services = {*calendar.weekly["service_id"], *calendar.exceptions["service_id"]}
     screen.drop_trips(~trips["service_id"].isin(services).to_numpy(), "that no calendar mentions")
@@ -151,17 +154,22 @@ def _read_schedule(feed: Feed) -> Schedule:
     warnings += screen.warnings
     kept, first_call, counts = np.unique(calls["trip"], return_index=True, return_counts=True)
     trips = trips.iloc[kept].reset_index(drop=True)
-    trips = trips.assign(first_call=first_call, calls=counts, **_outlines(calls, stops, first_call))
+    trips = trips.assign(
+        first_call=first_call, calls=counts, **_trip_ends_and_timing(calls, stops, first_call)
+    )
     trips["by_headway"] = trips["trip_id"].isin(feed.table("frequencies")["trip_id"])
     periods = read_headways(feed, trips, warnings)
     if periods.empty:
-        raise InputError(" ".join(["no trip can be used.", *warnings]))
+        keys = (key for warning in warnings for key in Notice(warning).settings)
+        raise InputError(" ".join(["no trip can be used.", *warnings]), *keys)
     calls = calls.drop(columns="trip")
     return Schedule(feed, calendar, stops, routes, trips, calls, periods, tuple(warnings))
 
 
-def _outlines(calls: pd.DataFrame, stops: pd.DataFrame, first_call: Ints) -> dict[str, Any]:
-    """Where and when each trip begins and ends, and a fingerprint of what lies between."""
+def _trip_ends_and_timing(
+    calls: pd.DataFrame, stops: pd.DataFrame, first_call: Ints
+) -> dict[str, Any]:
+    """Where and when each trip begins and ends, and a hash of its calls and running times."""
     last_call = np.append(first_call[1:], len(calls))[: len(first_call)] - 1
     stop, departure = calls["stop"].to_numpy(), calls["departure"].to_numpy()
     first = np.repeat(first_call, last_call - first_call + 1)

@@ -1,7 +1,6 @@
 """From feeds to the timetable of each period."""
 
 import datetime as dt
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +12,7 @@ from ...common.earth import local_crs, project
 from ...common.errors import InputError
 from ...common.wording import counted
 from ...engine.network.rides import check_ride_count
+from ...schema.notices import Notice
 from ..feed import Feed
 from ..geometry.hops import Hops, measure_hops
 from ..geometry.shapes import read_shapes
@@ -47,7 +47,10 @@ def build_timetables(
         group_metres: stops this close count as one place; 0 groups by parent station only.
         walk_metres: the longest walking transfer, on foot.
     """
-    _check(feeds, group_metres=group_metres, walk_metres=walk_metres)
+    for number, feed in enumerate(feeds):
+        if any(feed.members == earlier.members for earlier in feeds[:number]):
+            fault = f"{feed.path.name} is given twice, which would double its service."
+            raise InputError(fault, "extra_feeds")
     schedules = [read_schedule(feed) for feed in feeds]
     warnings = [w for n, its in enumerate(schedules) for w in from_feed(feeds, n, its.warnings)]
     chosen, assumed = choose_periods(schedules, date, window, periods)
@@ -70,7 +73,9 @@ def build_timetables(
         *cautions.school_routes(routes),
         *cautions.crossing_routes(routes),
         *cautions.odd_times(trip_groups),
-        *cautions.hasty_hops([one for own in patterns for one in own], directions, stops, routes),
+        *cautions.too_fast_hops(
+            [one for own in patterns for one in own], directions, stops, routes
+        ),
         *cautions.missing_shapes(trip_groups, hops, routes),
         *cautions.disconnected_parts(trip_groups, stops, routes, walks),
     ]
@@ -81,27 +86,17 @@ def build_timetables(
     )
 
 
-def _check(feeds: Sequence[Feed], **distances: float) -> None:
-    if not feeds:
-        raise InputError("A study needs at least one feed.")
-    for number, feed in enumerate(feeds):
-        if any(feed.members == earlier.members for earlier in feeds[:number]):
-            raise InputError(f"{feed.path.name} is given twice, which would double its service.")
-    for setting, metres in distances.items():
-        if not 0 <= metres < math.inf:
-            raise InputError(f"{setting} must be a distance of zero or more, not {metres}.")
-
-
 def _trip_groups(
     schedules: Sequence[Schedule], periods: Sequence[Period], warnings: list[str]
 ) -> list[TripGroup]:
-    trip_groups, listed = (
-        [],
-        [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules],
-    )
+    trip_groups = []
+    listed = [[one.listed_departures(p.date, p.window) for p in periods] for one in schedules]
     if idle := [one for n, one in enumerate(periods) if all(own[n].empty for own in listed)]:
-        why = " ".join(why_empty(one, idle[0].date, idle[0].window) for one in schedules)
-        raise NoServiceError(f"Period {idle[0].name}: {why}" if len(periods) > 1 else why, idle)
+        reasons = [why_empty(one, idle[0].date, idle[0].window) for one in schedules]
+        why, keys = " ".join(reasons), reasons[0].settings
+        if len(periods) > 1:
+            why, keys = f"Period {idle[0].name}: {why}", ("periods", *keys)
+        raise NoServiceError(Notice(why, *keys), idle)
     for number, (schedule, own) in enumerate(zip(schedules, listed, strict=True)):
         if all(departures.empty for departures in own):
             warnings.append(why_empty(schedule, periods[0].date, periods[0].window))
@@ -124,7 +119,7 @@ def _crossing(
     stops: pd.DataFrame,
     routes: pd.DataFrame,
 ) -> Bools:
-    """The route ids of one line share a frequency, so they all cross if one does."""
+    """Which routes call outside the area. A route group shares a frequency, so counts as one."""
     outside = np.zeros(len(stops), bool)
     for number, feed in enumerate(feeds):
         if feed.cut and feed.cut.area:

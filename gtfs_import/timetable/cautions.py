@@ -45,31 +45,24 @@ def missing_shapes(
 
 
 def odd_times(trip_groups: Sequence[TripGroup]) -> list[str]:
-    backwards = [
-        trips.trip_ids[trip]
-        for trips in trip_groups
-        for trip in np.flatnonzero(
-            (trips.times < np.fmax.accumulate(trips.times, axis=1)).any(axis=1)
-        )
-    ]
-    timeless = [
-        trips.trip_ids[trip]
-        for trips in trip_groups
-        for trip in np.flatnonzero(trips.times[:, -1] == 0)
-    ]
+    backwards, timeless = list[str](), list[str]()
+    for trips in trip_groups:
+        ids, times = np.array(trips.trip_ids, object), trips.times
+        backwards.extend(ids[(times < np.fmax.accumulate(times, axis=1)).any(axis=1)])
+        timeless.extend(ids[times[:, -1] == 0])
     return [
         *counted("Times that run backwards were interpolated on {}", "trip", backwards),
         *counted("The feed allows no running time at all for {}", "trip", timeless),
     ]
 
 
-def hasty_hops(
+def too_fast_hops(
     patterns: Sequence[Pattern],
     directions: Sequence[Direction],
     stops: pd.DataFrame,
     routes: pd.DataFrame,
 ) -> list[str]:
-    """One misplaced stop or mistyped time need not make its whole trip impossible."""
+    """Warn of single hops at an impossible speed, as a misplaced stop or mistyped time gives."""
     modes, ids = routes["mode"].tolist(), stops["stop_id"].tolist()
     hops = []
     for pattern in patterns:
@@ -86,7 +79,7 @@ def unknown_modes(routes: pd.DataFrame) -> list[str]:
 
 def school_routes(routes: pd.DataFrame) -> list[str]:
     sentence = "Plans leave {} for school children alone, unless optimize_routes names them"
-    return counted(sentence, "route", routes["route_id"][routes["school"]])
+    return counted(sentence, "route", routes["route_id"][routes["school"]], "optimize_routes")
 
 
 def crossing_routes(routes: pd.DataFrame) -> list[str]:
@@ -94,7 +87,8 @@ def crossing_routes(routes: pd.DataFrame) -> list[str]:
         "Kept the whole length, cost and riders of {} crossing the edge of the area. Plans change "
         "these only with optimize_crossing, or if optimize_routes names them"
     )
-    return counted(sentence, "route", routes["route_id"][routes["crosses_edge"]])
+    crossing = routes["route_id"][routes["crosses_edge"]]
+    return counted(sentence, "route", crossing, "optimize_crossing", "optimize_routes", "area")
 
 
 def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:

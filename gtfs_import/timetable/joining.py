@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Ints
+from ...schema.notices import Notice
 from ..feed import Feed
 from ..schedule import Schedule
 from ..schedule.trip_groups import TripGroup
@@ -25,7 +26,7 @@ def feed_names(feeds: Sequence[Feed]) -> list[str]:
 
 
 def all_route_ids(feeds: Sequence[Feed]) -> tuple[str, ...]:
-    """With and without the feed's name, which an id that several feeds have cannot do without."""
+    """Every route's id as `<feed name>:<id>`, and also bare if no other feed uses that id."""
     ids = [
         pd.Series(feed.cut.route_ids, dtype=object)
         if feed.cut
@@ -39,7 +40,7 @@ def all_route_ids(feeds: Sequence[Feed]) -> tuple[str, ...]:
 def from_feed(feeds: Sequence[Feed], number: int, warnings: Sequence[str]) -> list[str]:
     """One feed's warnings, under its name if there are several feeds."""
     prefix = f"{feed_names(feeds)[number]}: " if len(feeds) > 1 else ""
-    return [prefix + warning for warning in warnings]
+    return [Notice(warning).after(prefix) for warning in warnings]
 
 
 def join_feeds(
@@ -97,7 +98,7 @@ def _join(
 
 
 def _natural(name: str) -> tuple[str, str]:
-    """Sorts route 2 before route 10."""
+    """A sort key that puts route 2 before route 10."""
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), name), name
 
 

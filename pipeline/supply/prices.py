@@ -11,6 +11,7 @@ from ...engine.network.tickets import PAY_EVERY_RIDE, Tickets
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.fares.pricing import possible_rides
 from ...gtfs_import.timetable import Pattern, Timetable
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
@@ -19,12 +20,13 @@ from .scope import Scope
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Attributes:
+    """What riders pay today in one period.
 
-    tables: for each pattern, the fare from call i to call j; known for every possible ride.
-    typical: the median price of a paid ride; above zero.
-    tickets, legs: what later rides pay, and for each pattern which kind of ride each is.
-    journey: where journeys are priced, their fares between rows of the timetable's stops.
+    Attributes:
+        tables: for each pattern, the fare from call i to call j; known for every possible ride.
+        typical: the median price of a paid ride; above zero.
+        tickets, legs: what later rides pay, and for each pattern which kind of ride each is.
+        journey: where journeys are priced, their fares between rows of the timetable's stops.
     """
 
     tables: list[Floats]
@@ -34,7 +36,7 @@ class Prices:
     journey: Callable[[Ints, Ints], Floats] | None
 
 
-def settle_prices(
+def build_prices(
     study: Study,
     timetables: Sequence[Timetable],
     fares: Sequence[TodayFares],
@@ -42,7 +44,7 @@ def settle_prices(
     scope: Scope,
     notes: Notes,
 ) -> list[Prices]:
-    """For each period. `settings` has an entry for each row of the timetables' routes."""
+    """Each period's prices. `settings` has an entry for each row of the timetables' routes."""
     patterns = [pattern for timetable in timetables for pattern in timetable.patterns]
     own = [settings[timetables[0].directions[pattern.direction].route] for pattern in patterns]
     tables = [
@@ -104,10 +106,8 @@ def _fill_gaps(
     if typical:
         usual, basis = typical, "the typical fare"
     elif study.annual_revenue and study.annual_boardings:
-        usual, basis = (
-            float(f"{study.annual_revenue / study.annual_boardings:.2g}"),
-            "revenue per boarding",
-        )
+        usual = float(f"{study.annual_revenue / study.annual_boardings:.2g}")
+        basis = "revenue per boarding"
     else:
         usual = 1.0
         basis = "a placeholder" if currency else "one fare unit, in which all money is then counted"
@@ -122,24 +122,28 @@ def _prices_journeys(
     scope: Scope,
     notes: Notes,
 ) -> bool:
+    """Whether today's fare is paid once for a whole journey, and not for each ride."""
     feed_does = all(today.journey for today in fares)
     if study.journey_fares is False:
         if feed_does:
-            notes.warn(
-                "The feed prices whole journeys, but journey_fares = false prices each ride."
-            )
+            said = "The feed prices whole journeys, but journey_fares = false prices each ride."
+            notes.warn(Notice(said, "journey_fares"))
         return False
     if not feed_does:
         if study.journey_fares:
             raise InputError(
                 "journey_fares is true, but the feed does not price journeys by their first and "
-                "last stop. For one fare per trip, set transfer_discount = 1."
+                "last stop. For one fare per trip, set transfer_discount = 1.",
+                "journey_fares",
+                "transfer_discount",
             )
         return notes.resolve("journey_fares", False)
-    changes_prices = {
+    has_groups = Notice("some routes have a ticket_group", "ticket_group")
+    has_discount = Notice("transfer_discount is below 1", "transfer_discount")
+    changes_prices: dict[str, bool] = {
         "some routes have a fare of their own": any(one.fare is not None for one in settings),
-        "some routes have a ticket_group": any(one.ticket_group for one in settings),
-        "transfer_discount is below 1": study.transfer_discount not in (None, 1),
+        has_groups: any(one.ticket_group for one in settings),
+        has_discount: study.transfer_discount not in (None, 1),
     }
     splits_plans = {
         "some routes are not the operator's to change": not scope.optimised.all(),
@@ -148,10 +152,11 @@ def _prices_journeys(
     obstacles = [words for words, present in (changes_prices | splits_plans).items() if present]
     is_exact = fares[0].exact_tickets and study.transfer_discount is None
     if obstacles and (any(changes_prices.values()) or not is_exact):
-        notes.warn(
+        said = (
             f"The feed prices whole journeys, but {obstacles[0]}, so each ride is priced by "
             "itself. Trips with a transfer may then pay another fare than they really do."
         )
+        notes.warn(Notice(said, *Notice(obstacles[0]).settings, "journey_fares"))
     return notes.resolve("journey_fares", True) and not obstacles
 
 
@@ -162,7 +167,7 @@ def _tickets(
     by_journey: bool,
     notes: Notes,
 ) -> tuple[Tickets, Sequence[Ints | int]]:
-    """The feed's rules hold for the routes that the study puts in no ticket group."""
+    """The tickets, and each pattern's legs. Routes in no ticket group keep the feed's rules."""
     discount, everywhere = study.transfer_discount, [0] * len(by_pattern)
     if groups := sorted({route.ticket_group for route in by_pattern if route.ticket_group}):
         within = Tickets.with_discount(1.0 if discount is None else discount)
@@ -179,6 +184,5 @@ def _tickets(
         return Tickets.with_discount(notes.setting("transfer_discount")), everywhere
     if fares.tickets.discount is None:
         return fares.tickets, fares.legs
-    return Tickets.with_discount(
-        notes.resolve("transfer_discount", fares.tickets.discount)
-    ), everywhere
+    discount = notes.resolve("transfer_discount", fares.tickets.discount)
+    return Tickets.with_discount(discount), everywhere

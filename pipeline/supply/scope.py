@@ -18,7 +18,10 @@ _COLUMNS = {"route": ("route_id", "short_name"), "agency": ("agency_id", "agency
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """By row of the timetable's routes. A route that is optimised is also owned."""
+    """Which rows of the timetable's routes are optimised, and which are the operator's own.
+
+    A route that is optimised is also owned.
+    """
 
     optimised: Bools
     owned: Bools
@@ -36,7 +39,9 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
         if (optimised & ~owned).any():
             strangers = examples(list(routes["route_id"][optimised & ~owned]))
             raise InputError(
-                f"Routes to optimise ({strangers}) belong to an agency that is not in own_agencies."
+                f"Routes to optimise ({strangers}) belong to an agency that is not in "
+                "own_agencies.",
+                "own_agencies",
             )
         return Scope((optimised if optimised.any() else owned) & may_change, owned)
 
@@ -55,7 +60,7 @@ def choose_scope(study: Study, routes: pd.DataFrame, notes: Notes) -> Scope:
 
 
 def scope_as_today(routes: pd.DataFrame, today: pd.DataFrame, scope: Scope) -> Scope:
-    """For another network. An agency that today's lacks counts as the operator."""
+    """Today's scope, for another network. An agency that is new there counts as the operator."""
     rivals = today[~scope.owned]
     named = routes["agency_name"].isin(today["agency_name"]) & (routes["agency_name"] != "")
     is_rival = np.zeros(len(routes), bool)
@@ -79,7 +84,8 @@ def named_routes(routes: pd.DataFrame, noun: str, names: Sequence[str], setting:
             ids, titles = (routes[column] for column in _COLUMNS[noun])
             known = examples(list(ids.where(ids != "", titles).unique()))
             raise InputError(
-                f"{setting}: no {noun} {name!r} runs in the window; those that do are {known}."
+                f"{setting}: no {noun} {name!r} runs in the window; those that do are {known}.",
+                setting,
             )
         chosen[list(by_id.get(name) or by_name[name])] = True
     return chosen
