@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...common.errors import InputError
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearAssignment
+from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import Service
@@ -41,7 +42,8 @@ def scale_to_annual(
         )
         today = model.assign(model.today, near=today)
     else:
-        notes.warn("Today's figures do not quite match annual_boardings and annual_revenue.")
+        mismatch = "Today's figures do not quite match annual_boardings and annual_revenue."
+        notes.warn(Notice(mismatch, "annual_boardings", "annual_revenue"))
     if study.annual_boardings and (study.demand or study.counts):
         notes.assume(
             "annual_boardings",
@@ -49,22 +51,22 @@ def scale_to_annual(
         )
     if study.annual_revenue:
         share = paid * (study.fare_yield or 1.0)
-        notes.settle(
-            "fare_yield",
-            f"To give annual_revenue, riders pay {share:.0%} of their fares on average.",
-        )
+        sentence = f"To give annual_revenue, riders pay {share:.0%} of their fares on average."
+        notes.settle("fare_yield", Notice(sentence, "annual_revenue"))
         if share > 1.05:
-            notes.warn(
+            sentence = (
                 f"annual_revenue is {share:.3g} times what today's riders would pay at the posted "
                 "fares; check it, the fares and annual_boardings."
             )
+            notes.warn(Notice(sentence, "annual_revenue", "annual_boardings"))
     return today
 
 
 def _own_boardings(today: YearAssignment) -> float:
     boardings = today.mean(lambda period: float(period.line_boardings @ period.network.owned))
     if not boardings:
-        raise InputError("annual_boardings cannot be met: nobody boards the operator's routes.")
+        cause = "nobody boards the operator's routes"
+        raise InputError(f"annual_boardings cannot be met: {cause}.", "annual_boardings")
     return boardings
 
 
@@ -74,7 +76,7 @@ def _yield_for(revenue: float, today: YearAssignment) -> float:
     from_fares = today.revenue - from_passes
     if from_fares <= 0 or revenue <= from_passes:
         cause = "passes alone bring in more" if from_fares > 0 else "no ride has a fare"
-        raise InputError(f"annual_revenue cannot be met: {cause}.")
+        raise InputError(f"annual_revenue cannot be met: {cause}.", "annual_revenue")
     return (revenue - from_passes) / from_fares
 
 
@@ -92,15 +94,19 @@ def implausible_figures(today: YearAssignment, services: Sequence[Service]) -> I
     """A wrong unit, or a placeholder that does not suit, usually shows in one of these."""
     recovery = today.revenue / today.operating_cost if today.operating_cost else 0.0
     if recovery and not _USUAL_RECOVERY[0] <= recovery <= _USUAL_RECOVERY[1]:
-        yield (
+        yield Notice(
             f"Today's cost recovery is {recovery:.0%}, which is implausible; check costs and "
-            "demand, or give annual_cost, annual_revenue and annual_boardings."
+            "demand, or give annual_cost, annual_revenue and annual_boardings.",
+            "annual_cost",
+            "annual_revenue",
+            "annual_boardings",
         )
     weights = today.model.weights
     per_bus = today.boardings / float(weights @ [service.bus_hours for service in services])
     if not _USUAL_BOARDINGS[0] <= per_bus <= _USUAL_BOARDINGS[1]:
         per_vehicle = today.boardings / float(weights @ [one.vehicle_hours for one in services])
-        yield (
+        yield Notice(
             f"Today has {per_vehicle:,.3g} boardings per vehicle-hour, which is implausible; check "
-            "the demand's unit and scale, or give annual_boardings."
+            "the demand's unit and scale, or give annual_boardings.",
+            "annual_boardings",
         )

@@ -54,14 +54,14 @@ def unit_of(file: RiderFile, contexts: Sequence[Context]) -> str:
     unit = "day" if fullness > 1 else "hour"
     context.notes.setting(key, unit, f"{file.name} does not say, and {total:,.0f} riders suit that")
     if 1 / _PLAINLY < fullness < _PLAINLY:
-        context.notes.warn(f"{file.name} could be of an hour or of a day; say which with {key}.")
+        file.asked.warn(f"{file.name} could be of an hour or of a day; say which with {key}.", key)
     return unit
 
 
 def tables_of(file: RiderFile, contexts: Sequence[Context]) -> Tables:
     if len(contexts) == 1:
         return {0: file.for_one_window()}
-    basis, usual, notes = file.basis, usual_period(contexts), contexts[0].notes
+    basis, usual = file.basis, usual_period(contexts)
     periods = {number: context.period for number, context in enumerate(contexts)}
     if basis.day_types is None and basis.hours != "trips":
         periods = {n: one for n, one in periods.items() if one.day_type == periods[usual].day_type}
@@ -77,12 +77,10 @@ def tables_of(file: RiderFile, contexts: Sequence[Context]) -> Tables:
     if not tables:
         tables[usual] = file.hourly(periods[usual], names.get(usual, ()), insist=True)
     said = usual if usual in tables else next(iter(tables))
-    notes.assume(
-        f"{file.TABLE}_kept", f"For the {_named(contexts, [said])}, read {tables[said].kept}"
-    )
+    file.asked.assume("kept", f"For the {_named(contexts, [said])}, read {tables[said].kept}")
     if others := [number for number in range(len(contexts)) if number not in tables]:
-        notes.assume(
-            f"{file.TABLE}_uncovered",
+        file.asked.assume(
+            "uncovered",
             f"{file.name} has nothing for the {_named(contexts, others)}, so its riders are "
             "carried over to them by the usual profile.",
         )
@@ -130,11 +128,12 @@ def _names_in_file(
         if not name:
             raise InputError(
                 f"The hours of the period {label!r} of {file.name} are not known. Define the "
-                "study's periods, and name the file's in their file_periods."
+                "study's periods, and name the file's in their file_periods.",
+                "periods",
             )
         meant[label] = name if name in own else _WORDS[name][1]
     pairs = ", ".join(f"{label} is the {PERIODS[name]}" for label, name in meant.items())
-    context.notes.assume(f"{file.TABLE}_periods", f"In {file.name}, {pairs}.")
+    file.asked.assume("periods", f"In {file.name}, {pairs}.")
 
     def belongs(name: str, period: Period) -> bool:
         if period.day_type == "weekday":

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...engine.assignment.calibration import pivot
 from ...engine.assignment.model import Model, RiderClass
 from ..settings.notes import Notes
@@ -30,6 +30,7 @@ class RiderGroup:
         return self.settings.pass_price is not None
 
 
+@concerning("classes")
 def settle_classes(study: Study, categories: Mapping[str, float], notes: Notes) -> list[RiderGroup]:
     """`categories` has the fare factors of the feed's rider categories."""
     if not study.classes:
@@ -56,7 +57,11 @@ def settle_classes(study: Study, categories: Mapping[str, float], notes: Notes) 
             raise InputError(f"The class {name} has pass_bounds, but no pass_price.")
         factor = categories.get(name, 1.0) if one.fare_factor is None else one.fare_factor
         if one.share is not None and one.demand_where:
-            raise InputError(f"The class {name} has both a share and demand_where; clear one.")
+            raise InputError(
+                f"The class {name} has both a share and demand_where; clear one.",
+                "classes",
+                "demand_where",
+            )
         share = max(left, 0.0) if name in unshared else one.share or 0.0
         groups.append(RiderGroup(name, share, factor, one))
     return groups

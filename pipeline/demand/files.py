@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...gtfs_import.timetable import Timetable
 from ..settings.notes import Notes
 from ..settings.study import Study
 from .by_period import Tables, tables_of, unit_of, usual_period
 from .context import Context
 from .estimation.counts import place_counts
+from .notices import reading
 from .observed import CLASS, account_for_trips
 from .readers.count_file import CountFile
 from .readers.gtfs_ride import rider_paths
@@ -32,16 +33,17 @@ def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Ta
     context = contexts[usual_period(contexts)]
     study, notes, tables = _with_class_columns(context.study), context.notes, {}
     for key, file in open_files(study, context.service.timetable, notes).items():
-        if not getattr(study, key):
-            if not _can_be_used(context, key):
-                continue
-            notes.setting(key, file.path)
-            notes.assume(key, f"{key} = {file.path.name} (its GTFS-ride file, {file.name})")
-            study = study.model_copy(update={key: file.path})
-        if len(contexts) > 1 and file.leaves_time_open:
-            study = study.model_copy(update={f"{key}_per": unit_of(file, contexts)})
-            file = open_files(study, context.service.timetable, notes)[key]
-        tables[key] = tables_of(file, contexts)
+        with reading(key, notes):
+            if not getattr(study, key):
+                if not _can_be_used(context, key):
+                    continue
+                notes.setting(key, file.path)
+                notes.assume(key, f"{key} = {file.path.name} (its GTFS-ride file, {file.name})")
+                study = study.model_copy(update={key: file.path})
+            if len(contexts) > 1 and file.leaves_time_open:
+                study = study.model_copy(update={f"{key}_per": unit_of(file, contexts)})
+                file = open_files(study, context.service.timetable, notes)[key]
+            tables[key] = tables_of(file, contexts)
     contexts = [replace(one, study=study) for one in contexts]
     for name, own in study.classes.items():
         if own.demand_where:
@@ -56,7 +58,7 @@ def _can_be_used(context: Context, key: str) -> bool:
     try:
         (place_counts if key == "counts" else account_for_trips)(trial, file.for_one_window())
     except InputError as error:
-        context.notes.warn(f"The feed's {file.name} is not used: {error}")
+        context.notes.warn(error.notice.after(f"The feed's {file.name} is not used: "))
         return False
     return True
 
@@ -67,11 +69,13 @@ def _with_class_columns(study: Study) -> Study:
     if not filters:
         return study
     if not study.demand:
-        raise InputError("A class has demand_where, but the study has no trip table.")
+        cause = "A class has demand_where, but the study has no trip table."
+        raise InputError(cause, "classes", "demand_where", "demand")
     parts = dict.fromkeys(f"{entry.partition('=')[0]}=part" for entry in filters)
     return study.model_copy(update={"demand_roles": (*study.demand_roles, *parts)})
 
 
+@concerning("classes", "demand")
 def _with_class(tables: Tables, name: str, rows: str, contexts: Sequence[Context]) -> Tables:
     """With a further figure: the trips of one class."""
     study = contexts[0].study

@@ -7,9 +7,17 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.wording import examples
+from ...schema.notices import Notice
 
 # The report names this many for each cause; a warning names fewer.
 _MOST_NAMED = 50
+_CHECK = ("demand_lookup", "date", "window")
+_REMEDIES = {
+    "demand": Notice(
+        "Check the table's ids, demand_lookup, zones, the date and the window.", *_CHECK, "zones"
+    ),
+    "counts": Notice("Check the ids, demand_lookup, the date and window.", *_CHECK),
+}
 
 
 @dataclass
@@ -51,18 +59,26 @@ class LeftOut:
     @property
     def warnings(self) -> list[str]:
         return [
-            f"Left out {_shown(entry['amount'])} {self.what} an hour ({entry['share']:.1%}) of "
-            f"{self.file}: {_explained(entry)}."
+            Notice(
+                f"Left out {_shown(entry['amount'])} {self.what} an hour ({entry['share']:.1%}) of "
+                f"{self.file}: {_explained(entry)}.",
+                *self._settings([entry]),
+            )
             for entry in self.entries
         ]
 
-    def nothing_placed(self, remedy: str) -> InputError:
+    def nothing_placed(self) -> InputError:
+        settings = self._settings(self.entries)
         if not self.entries:
-            return InputError(f"{self.file} holds no {self.what}.")
-        causes = "; ".join(map(_explained, self.entries))
-        return InputError(
-            f"None of the {self.what} of {self.file} can be placed: {causes}. {remedy}"
-        )
+            return InputError(f"{self.file} holds no {self.what}.", *settings)
+        causes, remedy = "; ".join(map(_explained, self.entries)), _REMEDIES[settings[0]]
+        message = f"None of the {self.what} of {self.file} can be placed: {causes}. {remedy}"
+        return InputError(message, *settings, *remedy.settings)
+
+    def _settings(self, entries: list[dict[str, Any]]) -> list[str]:
+        """The file's own setting, and any that the entries' causes name."""
+        named = [key for entry in entries for key in Notice(entry["cause"]).settings]
+        return ["demand" if self.what == "trips" else "counts", *named]
 
 
 def _explained(entry: dict[str, Any]) -> str:

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Floats, Ints, ratio, sum_by
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...common.size import check_size
 from ...common.tables.labels import is_total
 from ...common.wording import counted
 from ...engine.assignment.model import Model
+from ...schema.notices import Notice
 from .by_period import Tables, days_spread
 from .context import Context, Trips, hour_weights
 from .left_out import LeftOut
+from .notices import reading
 from .pairs import MAX_PAIRS, model_of_pairs
 from .profile import PROFILE, carry_over, over_the_day
 from .readers.hourly import Hourly
@@ -28,7 +30,6 @@ from .zones.file import read_zones
 
 # The figures that are one class's trips have this before its name.
 CLASS = "class "
-_REMEDY = "Check the table's ids, demand_lookup, zones, the date and the window."
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def place_trips(contexts: Sequence[Context], tables: Tables) -> Trips:
     context, table = contexts[0], _stacked(contexts, tables)
     zoning, pairs, left_out = _placed(context, table)
     if zoning.zones is None or pairs.empty:
-        raise left_out.nothing_placed(_REMEDY)
+        raise left_out.nothing_placed()
     models, shares = _models_of(contexts, tables, zoning.zones, pairs, left_out)
     context.notes.warn(*left_out.warnings)
     source = "curves" if "slope" in pairs else "table"
@@ -77,7 +78,7 @@ def account_for_trips(context: Context, table: Hourly) -> LeftOut:
     """What `place_trips` would leave out, short of looking for paths."""
     _, pairs, left_out = _placed(context, table)
     if pairs.empty:
-        raise left_out.nothing_placed(_REMEDY)
+        raise left_out.nothing_placed()
     context.notes.warn(*left_out.warnings)
     return left_out
 
@@ -86,11 +87,12 @@ def _placed(context: Context, table: Hourly) -> tuple[_Zoning, pd.DataFrame, Lef
     pairs = table.labels.assign(**{kind: own.to_numpy() for kind, own in table.figures.items()})
     blank = pairs.index[pairs["trips"].isna() & (pairs["destination"] != "")]
     sentence = f"Left out {{}} of {table.file} with no number of trips"
-    context.notes.warn(*counted(sentence, "row", blank))
     pairs = pairs[pairs["trips"] > 0]
     labels = {*pairs["origin"].unique(), *pairs["destination"].unique()}
-    zoning = _choose_zones(context, table, labels)
-    context.notes.warn(*zoning.places.warnings)
+    with reading("demand", context.notes):
+        context.notes.warn(*counted(sentence, "row", blank))
+        zoning = _choose_zones(context, table, labels)
+        context.notes.warn(*zoning.places.warnings)
     pairs = _without_totals(pairs, labels - zoning.places.rows.keys(), table.sums)
     left_out = LeftOut(table.file, "trips", float(pairs["trips"].sum()))
     return zoning, _between_zones(pairs, zoning, left_out), left_out
@@ -98,7 +100,7 @@ def _placed(context: Context, table: Hourly) -> tuple[_Zoning, pd.DataFrame, Lef
 
 def _choose_zones(context: Context, table: Hourly, labels: set[str]) -> _Zoning:
     study, timetable, path = context.study, context.service.timetable, context.zones_file
-    meanings = read_lookup(study.demand_lookup, labels, context.notes.warn)
+    meanings = read_lookup(study.demand_lookup, labels, context.notes)
     heading = table.headings["origin"]
 
     def find(labels: Collection[str]) -> Places:
@@ -106,16 +108,18 @@ def _choose_zones(context: Context, table: Hourly, labels: set[str]) -> _Zoning:
 
     if path is None:
         return _zones_of_stops(context, find_through(meanings, find))
-    listed = read_zones(path, study, context.notes)
+    with reading("zones", context.notes):
+        listed = read_zones(path, study, context.notes)
     places = find_through(meanings, partial(find_zones, zones=listed, file=table.file))
     if not places.rows and (stops := find_through(meanings, find)).rows:
-        context.notes.warn(f"{path.name} is not used: {table.file} names stops, not its zones.")
+        unused = f"{path.name} is not used: {table.file} names stops, not its zones."
+        context.notes.warn(Notice(unused, "zones"))
         return _zones_of_stops(context, stops)
     zones = connect_zones(listed, timetable.crs, context.groups, study.access_metres, path.name)
     number = {row: number for number, row in enumerate(zones.table.index)}
     for label, rows in places.rows.items():
         if len(rows) > 1:
-            raise InputError(f"demand_lookup puts {label!r} in several zones.")
+            raise InputError(f"demand_lookup puts {label!r} in several zones.", "demand_lookup")
     zone_of = {label: number[row] for label, (row,) in places.rows.items() if row in number}
     return _Zoning(zones, zone_of, places, "zone", "unknown zone")
 
@@ -159,7 +163,7 @@ def _between_zones(pairs: pd.DataFrame, zoning: _Zoning, left_out: LeftOut) -> p
     causes = {
         zoning.unknown: ~ambiguous & ~known,
         AMBIGUOUS: ambiguous,
-        "no stop within access_metres": known,
+        Notice("no stop within access_metres", "access_metres"): known,
     }
     for cause, which in causes.items():
         left_out.add(cause, pairs["trips"][lost][which.to_numpy()], culprit[which.to_numpy()])
@@ -180,7 +184,8 @@ def _models_of(
     distinct, days, known = np.unique(key), days_spread(tables, contexts), list(tables)
     if days or len(known) < len(contexts):
         distinct = np.union1d(distinct, _reversed(distinct, len(zones)))
-    check_size(len(distinct), MAX_PAIRS, "pairs in demand", "Merge its zones.")
+    with concerning("demand"):
+        check_size(len(distinct), MAX_PAIRS, "pairs in demand", "Merge its zones.")
     destination, origin = np.divmod(distinct, len(zones))
     models = [model_of_pairs(context, zones, origin, destination) for context in contexts]
     connected = np.array([model.connected for model in models])
@@ -196,7 +201,7 @@ def _models_of(
         f"no path in the {'period' if contexts[1:] else 'window'}", stranded["trips"], names
     )
     if not is_placed.any():
-        raise left_out.nothing_placed(_REMEDY)
+        raise left_out.nothing_placed()
 
     kinds = ["trips", "slope", *(column for column in pairs if column.startswith(CLASS))]
     amounts = [

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ...common.arrays import Floats, Ints
+from ...common.errors import concerning
 from ...common.size import check_size
 from ...common.wording import counted
 from ...engine.assignment.demand import Demand
 from ...engine.assignment.model import Model, RiderClass
 from ...engine.network.lines import Network
+from ...schema.notices import Notice
 from .context import Context
 from .zones import Zones
 
@@ -17,7 +19,9 @@ MAX_PAIRS = 25_000_000
 
 def model_of_pairs(context: Context, zones: Zones, origin: Ints, destination: Ints) -> Model:
     """A model with no trips yet. The pairs must be sorted by destination."""
-    check_size(len(zones), MAX_ZONES, "zones", "Set zones to a lower number, or a coarser file.")
+    remedy = "Set zones to a lower number, or a coarser file."
+    with concerning("zones"):
+        check_size(len(zones), MAX_ZONES, "zones", remedy)
     service, walks = context.service, zones.connectors
     network = service.network(len(zones), walks.zone, walks.group, walks.metres)
     nothing = np.zeros(len(origin))
@@ -42,6 +46,7 @@ def _journey_fares(
         return fares
     ids = context.service.timetable.stops["stop_id"].to_numpy(object)
     journeys = ids[first[unknown]] + " to " + ids[last[unknown]]
-    notes.warn(*counted("The feed has no fare for {}, so today_fare applies", "journey", journeys))
+    (warning,) = counted("The feed has no fare for {}, so today_fare applies", "journey", journeys)
+    notes.warn(Notice(warning, "today_fare"))
     basis = "the typical fare, for journeys with no known fare"
     return np.where(unknown, notes.setting("today_fare", prices.typical, basis), fares)

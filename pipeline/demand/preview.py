@@ -15,6 +15,7 @@ from ..supply.service import build_services
 from .context import Context, contexts_of
 from .estimation.counts import place_counts
 from .files import open_files
+from .notices import reading
 from .observed import account_for_trips
 from .readers.asked import ChoiceError
 from .readers.columns import FIGURES, Column, roles_for
@@ -42,7 +43,8 @@ def _figures(context: Context, file: RiderFile) -> dict[str, Any]:
     is_counts, notes = file.TABLE == "counts", context.notes
     found: dict[str, Any] = dict.fromkeys(("kept", "per_hour", "placed_per_hour", "problem"))
     try:
-        table = file.for_one_window()
+        with reading(file.TABLE, notes):
+            table = file.for_one_window()
         found["kept"] = table.kept
         account = (
             place_counts(context, table).boardings
@@ -51,8 +53,7 @@ def _figures(context: Context, file: RiderFile) -> dict[str, Any]:
         )
         found |= {"per_hour": account.total, "placed_per_hour": account.placed}
     except InputError as error:
-        column = error.column if isinstance(error, ChoiceError) else ""
-        found["problem"] = {"message": str(error), "column": column}
+        found["problem"] = _problem(error)
     assumed = [sentence for sentence in notes.assumed if sentence != f"Read {found['kept']}"]
     what = "boardings" if is_counts else "trips"
     return {
@@ -61,6 +62,16 @@ def _figures(context: Context, file: RiderFile) -> dict[str, Any]:
         **found,
         "assumed": assumed,
         "warnings": notes.warnings,
+    }
+
+
+def _problem(error: InputError) -> dict[str, Any]:
+    choice = error if isinstance(error, ChoiceError) else ChoiceError("")
+    return {
+        "message": str(error),
+        "column": choice.column,
+        "settings": list(error.notice.settings),
+        "suggestions": [one._asdict() for one in choice.suggestions],
     }
 
 

@@ -14,6 +14,7 @@ from ...engine.assignment.demand import Demand
 from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearAssignment, YearModel
+from ...schema.notices import Notice
 from .annual import scale_to_annual
 from .by_period import usual_period
 from .classes import RiderGroup, split_curves, split_trips
@@ -75,22 +76,27 @@ def _given_curves(
 ) -> YearAssignment:
     """The paper's form of demand is already elastic, and is taken as it is."""
     study = contexts[0].study
-    if (
-        study.counts
-        or study.demand_curve != "linear"
-        or study.annual_boardings
-        or study.annual_revenue
-    ):
+    fitted = [
+        key for key in ("counts", "annual_boardings", "annual_revenue") if getattr(study, key)
+    ]
+    if fitted or study.demand_curve != "linear":
         raise InputError(
             "The demand table gives a base and a slope for each pair, which fixes linear curves; "
-            "leave out counts, annual figures and demand_curve, or give today's trips instead."
+            "leave out counts, annual figures and demand_curve, or give today's trips instead.",
+            *fitted,
+            "demand_curve",
+            "demand",
         )
     if trips.class_shares:
-        raise InputError("With a base and a slope for each pair, give each class a share.")
+        raise InputError(
+            "With a base and a slope for each pair, give each class a share.", "classes"
+        )
     models = [split_curves(one, classes) if study.classes else one for one in trips.models]
     today = _year_of(contexts, models)
     if not today.trips:
-        raise InputError("At today's costs the demand table's bases and slopes give no trips.")
+        raise InputError(
+            "At today's costs the demand table's bases and slopes give no trips.", "demand"
+        )
     return today
 
 
@@ -153,7 +159,7 @@ def _unused_settings(context: Context, trips: Trips) -> list[str]:
         "fare_elasticity": trips.source == "curves",
     }
     return [
-        f"{key} is not used, because the study's other inputs settle it."
+        Notice(f"{key} is not used, because the study's other inputs settle it.", key)
         for key, settled in overridden.items()
         if settled and getattr(study, key) is not None
     ]
@@ -170,6 +176,6 @@ def _odd_loads(context: Context, today: YearAssignment) -> list[str]:
     empty &= np.isin(ids, context.service.directions.query("optimised")["route_id"])
     overloaded = "Loads on {} are over twice capacity; check capacity, and that demand is per hour"
     return [
-        *counted(overloaded, "route", ids[crushed]),
+        *(Notice(one, "capacity") for one in counted(overloaded, "route", ids[crushed])),
         *counted("The demand puts no riders on {}, which plans will cut back", "route", ids[empty]),
     ]

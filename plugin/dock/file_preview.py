@@ -35,7 +35,6 @@ FIELD_OF_ROLE = {
     "boardings": "boardings_field",
     "alightings": "alightings_field",
 }
-OPTION = re.compile(r'--(?:demand|counts)-(where|roles) (?:"([^"]*)"|([^\s;,]*[^\s;,.]))')
 
 
 class FilePreview(QWidget):
@@ -64,7 +63,7 @@ class FilePreview(QWidget):
         current = {} if status else file or {}
         problem = current.get("problem") or {}
         self.status.say(status)
-        self.problem.say(_for_the_dock(problem.get("message", "")))
+        self.problem.say(_in_dock_words(problem))
         self.total.say(_total(current) if current.get("per_hour") is not None else "")
         self.kept.say("\n".join(filter(None, [current.get("kept"), *current.get("assumed", [])])))
         self.warnings.say(bullets(current.get("warnings", [])))
@@ -187,16 +186,15 @@ def _total(file: dict[str, Any]) -> str:
     return what.format(total) + ("" if placed == total else tr(", {} placed").format(placed))
 
 
-def _for_the_dock(message: str) -> str:
-    """The engine's advice, pointing at the lists and fields in place of options and keys."""
-    message = re.sub(r"(?<=with )\w+_field\b", tr("the Role lists below"), message)
-    message = re.sub(r"\b(demand|counts)_scale\b", tr("the scale above"), message)
-    return OPTION.sub(_in_lists, message)
-
-
-def _in_lists(option: re.Match[str]) -> str:
-    name = (option[2] or option[3]).partition("=")[0]
-    which = tr("Keep") if option[1] == "where" else tr("Role")
-    if name == "COLUMN":
-        return tr("the {} lists below").format(which)
-    return tr("the {} list of {} below").format(which, name)
+def _in_dock_words(problem: dict[str, Any]) -> str:
+    """The engine's message, naming the dock's lists and fields in place of options and keys."""
+    message: str = problem.get("message", "")
+    for suggestion in problem.get("suggestions", []):
+        which = tr("Keep") if suggestion["setting"].endswith("_where") else tr("Role")
+        column = suggestion["column"]
+        words = tr("the {} list of {} below") if column else tr("the {} lists below")
+        message = message.replace(suggestion["text"], words.format(which, column))
+    for key in problem.get("settings", []):
+        if key.endswith("_scale"):
+            message = message.replace(key, tr("the scale above"))
+    return message

@@ -26,7 +26,7 @@ def find_places(context: Context, table: Hourly) -> dict[str, Places]:
         # A lookup that is there for stops could hold a route's id by chance.
         for_stops = "stop" in labels or study.demand
         lookup = None if key == "route" and for_stops else study.demand_lookup
-        meanings = read_lookup(lookup, set(labels[key]), context.notes.warn)
+        meanings = read_lookup(lookup, set(labels[key]), context.notes)
         find = partial(finders[key], heading=table.headings.get(key, ""), file=table.file)
         places[key] = find_through(meanings, find)
         context.notes.warn(*places[key].warnings)

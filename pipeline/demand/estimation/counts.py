@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ....schema.notices import Notice
 from ..context import Context
 from ..left_out import LeftOut
+from ..notices import reading
 from ..readers.hourly import Hourly
 from ..readers.places import AMBIGUOUS, UNKNOWN_STOP, Places
 from .count_places import counted_rows, find_places
@@ -42,9 +44,10 @@ class Counts:
 
 
 def place_counts(context: Context, table: Hourly) -> Counts:
-    places = find_places(context, table)
-    rows, calls = counted_rows(context, table, places), _describe_calls(context)
-    riders = table.figures.loc[rows]
+    with reading("counts", context.notes):
+        places = find_places(context, table)
+        rows = counted_rows(context, table, places)
+    riders, calls = table.figures.loc[rows], _describe_calls(context)
     accounts = {
         kind: LeftOut(table.file, kind, float(riders[kind].sum()))
         for kind in riders.columns.intersection(list(_NO_CALL))
@@ -62,9 +65,7 @@ def place_counts(context: Context, table: Hourly) -> Counts:
                 parts.append(_sum_by(by, seen_here, labels, amounts, len(calls)))
     context.notes.warn(*(warning for one in accounts.values() for warning in one.warnings))
     if not any(one["counted"][one["kind"] == "boardings"].any() for one, _ in parts):
-        raise accounts["boardings"].nothing_placed(
-            "Check the ids, demand_lookup, the date and window."
-        )
+        raise accounts["boardings"].nothing_placed()
     frames, matrices = zip(*parts, strict=True)
     entries = [entry for one in accounts.values() for entry in one.entries]
     fitted = pd.concat(frames, ignore_index=True)
@@ -90,7 +91,7 @@ def _sample_warnings(table: Hourly, seen: pd.DataFrame) -> list[str]:
         f"{table.file} has rows for {share:.0%} of the calls that the timetable makes at its "
         "stops. If it is a sample of the vehicles, the counts are that much too low."
     )
-    return [warning] if share < _MOST_CALLS else []
+    return [Notice(warning, "counts")] if share < _MOST_CALLS else []
 
 
 def _totals_by(places: dict[str, Places], kind: str) -> list[str]:

@@ -10,6 +10,7 @@ from ....common.arrays import ratio
 from ....common.errors import InputError
 from ....engine.assignment.model import Model
 from ....engine.assignment.year import YearAssignment
+from ....schema.notices import Notice
 from ..by_period import Tables, usual_period, with_fuller_peaks
 from ..context import Context, hour_weights, with_trips
 from ..left_out import LeftOut
@@ -39,7 +40,9 @@ class CountedPeriods:
             except InputError as error:
                 if number == heard:
                     raise
-                contexts[heard].notes.warn(f"In the period {context.period.name}: {error}")
+                contexts[heard].notes.warn(
+                    error.notice.after(f"In the period {context.period.name}: ")
+                )
         return CountedPeriods(contexts, counts, [n for n in tables if n not in busy])
 
     @property
@@ -67,14 +70,14 @@ class CountedPeriods:
         notes, weights = self.contexts[0].notes, hour_weights(self.contexts, list(self.counts))
         pairs = [(counts, today.periods[number]) for number, counts in self.counts.items()]
         comparison = compare(pairs, weights)
-        notes.warn(*fit_warnings(comparison))
+        notes.warn(*(Notice(one, "counts") for one in fit_warnings(comparison)))
         boardings = weights * [period.boardings for _, period in pairs]
         share = float(np.average([counted_share(*pair) for pair in pairs], weights=boardings))
         sentence, is_low = share_sentence(share, float(boardings.sum()), self.file)
         if is_low:
-            notes.warn(sentence)
+            notes.warn(Notice(sentence, "counts"))
         else:
-            notes.assume("counted_share", sentence)
+            notes.assume("counted_share", Notice(sentence, "counts"))
         return {"fit": fit_report(comparison), "counted_share": share}
 
     def left_out(self) -> list[dict[str, Any]]:

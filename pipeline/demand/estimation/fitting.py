@@ -84,7 +84,7 @@ def _scaled_to_counts(model: Model, counts: Counts) -> Floats:
     boardings = (counts.table["kind"] == "boardings").to_numpy()
     modelled = float(_Sight(counts, empty).of_counts(trips)[boardings].sum())
     if not modelled:
-        raise InputError("No trip between the zones boards where the counts were taken.")
+        raise InputError("No trip between the zones boards where the counts were taken.", "counts")
     return trips * float(counts.table["counted"][boardings].sum()) / modelled
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ....common.arrays import Floats, Ints, min_by, ratio, sum_by
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.size import check_size
 from ....engine.assignment.equilibrium import Flows
 from ..pairs import MAX_PAIRS
@@ -24,12 +24,16 @@ class Masses(NamedTuple):
     homebound_share: float = 0.0
 
 
-def gravity_pairs(xy: Floats, masses: Masses, walk_metres: float, remedy: str) -> tuple[Ints, Ints]:
+def gravity_pairs(
+    xy: Floats, masses: Masses, walk_metres: float, setting: str
+) -> tuple[Ints, Ints]:
     """The origins and destinations that can have trips, sorted by destination.
 
     People walk between zones within `walk_metres`, unless the network is no larger than that.
+    `setting` is the one to lower if there are too many zones.
     """
-    check_size(len(xy) ** 2, MAX_PAIRS, "pairs of zones", remedy)
+    with concerning(setting):
+        check_size(len(xy) ** 2, MAX_PAIRS, "pairs of zones", f"Lower {setting}.")
     outbound = np.outer(masses.activities > 0, masses.homes > 0)
     share = masses.homebound_share
     possible = (outbound & (share < 1)) | (outbound.T & (share > 0))
@@ -37,7 +41,7 @@ def gravity_pairs(xy: Floats, masses: Masses, walk_metres: float, remedy: str) -
     too_far_to_walk = possible & (cdist(xy, xy) > walk_metres)
     destination, origin = np.nonzero(too_far_to_walk if too_far_to_walk.any() else possible)
     if not len(origin):
-        raise InputError("Trips need two zones within reach of a stop; check zones.")
+        raise InputError("Trips need two zones within reach of a stop; check zones.", "zones")
     return origin, destination
 
 

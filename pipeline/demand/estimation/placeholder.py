@@ -11,7 +11,9 @@ from ....common.errors import InputError
 from ....engine.assignment.equilibrium import Flows
 from ....engine.assignment.model import Model
 from ....gtfs_import.window import HOUR
+from ....schema.notices import Notice
 from ..context import Context, Trips, with_trips
+from ..notices import reading
 from ..pairs import model_of_pairs
 from ..profile import PROFILE, homebound_share, relative_demand
 from ..zones import Zones, cluster_zones, usual_zone_count
@@ -26,11 +28,13 @@ def estimate_trips(contexts: Sequence[Context], counted_stops: bool) -> Trips:
     """With `counted_stops`, zones are as small as they can be, so that each count can be met."""
     context = contexts[0]
     study, notes, path = context.study, context.notes, context.zones_file
-    zones = _zones_of_file(context, path) if path else _zones_of_stops(context, counted_stops)
-    masses, basis = _masses(contexts, zones)
+    with reading("zones", notes):
+        zones = _zones_of_file(context, path) if path else _zones_of_stops(context, counted_stops)
+        masses, basis = _masses(contexts, zones)
     models, minutes = _empty_models(contexts, zones, masses), notes.setting("gravity_minutes")
     if not any(model.connected.any() for model in models):
-        raise InputError("No two zones are joined by the service; check zones and access_metres.")
+        cause = "No two zones are joined by the service; check zones and access_metres."
+        raise InputError(cause, "zones", "access_metres")
     empty = [model.assign(model.today).riders for model in models]
     shares = [gravity_shares(*pair, minutes) for pair in zip(empty, masses, strict=True)]
     description = f"a gravity model over {len(zones):,} zones, weighted by {basis}"
@@ -56,7 +60,8 @@ def _zones_of_stops(context: Context, counted_stops: bool) -> Zones:
     usual = min(study.max_zones, len(groups) if counted_stops else usual_zone_count(groups))
     count = context.notes.setting("zones", usual)
     if count < 2:
-        raise InputError("Trips need at least two zones; raise zones or max_zones.")
+        cause = "Trips need at least two zones; raise zones or max_zones."
+        raise InputError(cause, "zones", "max_zones")
     if count > len(groups):
         context.notes.warn(f"zones is {count:,}, but the stops form only {len(groups):,} places.")
     member = cluster(groups.xy, groups.service, count)
@@ -78,7 +83,8 @@ def _zones_of_file(context: Context, path: Path) -> Zones:
     if len(zones) <= study.max_zones:
         return zones
     merged = merge_zones(zones, zones.table[sizes].to_numpy(float).sum(axis=1), study.max_zones)
-    notes.warn(f"Merged {len(zones):,} zones of {path.name} into {len(merged):,} (max_zones).")
+    warning = f"Merged {len(zones):,} zones of {path.name} into {len(merged):,} (max_zones)."
+    notes.warn(Notice(warning, "max_zones"))
     return merged
 
 
@@ -91,10 +97,11 @@ def _masses(contexts: Sequence[Context], zones: Zones) -> tuple[list[Masses], st
             raise InputError(f"The zones within reach of a stop have no {column}.")
     if not given:
         if context.zones_file:
-            context.notes.warn(
+            warning = (
                 f"{context.zones_file.name} has no population or jobs column; name them with "
                 "population_field and jobs_field."
             )
+            context.notes.warn(Notice(warning, "population_field", "jobs_field"))
         served = (describe_groups([one.service]) for one in contexts)
         return [
             Masses(zones.total(own.departures), zones.total(own.arrivals)) for own in served
@@ -118,11 +125,11 @@ def _homebound_shares(contexts: Sequence[Context]) -> list[float]:
 
 def _empty_models(contexts: Sequence[Context], zones: Zones, masses: list[Masses]) -> list[Model]:
     """With the same pairs of zones in every period."""
-    remedy = "Lower max_zones." if contexts[0].zones_file else "Lower zones."
+    setting = "max_zones" if contexts[0].zones_file else "zones"
     homes, activities = np.mean([own[:2] for own in masses], axis=0)
     at_any_time = Masses(homes, activities, fmean(own.homebound_share for own in masses))
     walk_metres = contexts[0].study.access_metres
-    origin, destination = gravity_pairs(zones.xy, at_any_time, walk_metres, remedy)
+    origin, destination = gravity_pairs(zones.xy, at_any_time, walk_metres, setting)
     models = [model_of_pairs(context, zones, origin, destination) for context in contexts]
     connected = np.any([model.connected for model in models], axis=0)
     # Dropping pairs means searching again, which pays only where most have no path.

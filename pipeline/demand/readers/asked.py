@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from ....common import tables
 from ....common.errors import InputError
+from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.study import Study
 from .columns import FIGURES, PLACES, Column, roles_for, with_role
@@ -17,12 +19,34 @@ _FIELDS = {
 _MOST_LISTED = 12
 
 
+class Suggestion(NamedTuple):
+    """The part of an error's message that tells the user what to set.
+
+    The dock replaces `text` with the name of its own control for `setting`. `column` is the
+    file's column that it is about, or blank if the user must pick one.
+    """
+
+    text: str
+    setting: str
+    column: str = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class ChoiceError(InputError):
     """The user must choose something, such as a role or a filter for `column`."""
 
-    def __init__(self, message: str, column: str = "") -> None:
-        super().__init__(message)
+    def __init__(self, message: str, *settings: str | Suggestion, column: str = "") -> None:
+        keys = (one.setting if isinstance(one, Suggestion) else one for one in settings)
+        super().__init__(message, *keys)
         self.column = column
+        self.suggestions = [one for one in settings if isinstance(one, Suggestion)]
+
+
+def suggest_field(role: str) -> Suggestion:
+    """Suggest the setting that names the column with this role."""
+    return Suggestion(f"{role}_field", f"{role}_field")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +59,12 @@ class Asked:
     notes: Notes
 
     @property
+    def scale_key(self) -> str:
+        return f"{self.table}_scale"
+
+    @property
     def scale(self) -> float | None:
-        key = f"{self.table}_scale"
+        key = self.scale_key
         return None if key in self.study.unstated_scales else getattr(self.study, key)
 
     @property
@@ -72,6 +100,7 @@ class Asked:
                     return column
         raise ChoiceError(
             f"{setting} names {name!r}, but the columns of {self.file} are {_names(columns)}.",
+            setting,
         )
 
     def give_field(self, columns: list[Column], key: str, role: str) -> None:
@@ -84,28 +113,43 @@ class Asked:
         for name, written in self._pairs("roles"):
             role = tables.column_name(written)
             if role not in known:
-                raise ChoiceError(f"{key}: {written!r} is not one of {', '.join(known)}.", name)
+                cause = f"{key}: {written!r} is not one of {', '.join(known)}."
+                raise ChoiceError(cause, key, column=name)
             for rival in with_role(columns, role):
                 if rival.set_by != key:
                     rival.role = rival.set_by = ""
                 elif role in PLACES:
-                    raise ChoiceError(f"{key} makes both {rival.name} and {name} the {role}.", name)
+                    cause = f"{key} makes both {rival.name} and {name} the {role}."
+                    raise ChoiceError(cause, key, column=name)
             self._give(self.column(columns, name, key), role, key)
 
-    def missing(self, columns: list[Column], what: str, setting: str) -> ChoiceError:
-        return ChoiceError(
-            f"{self.file} has no {what} column among {_names(columns)}; name it with {setting}."
-        )
+    def missing(self, columns: list[Column], what: str, role: str, also: str = "") -> ChoiceError:
+        how = suggest_field(role)
+        message = f"{self.file} has no {what} column among {_names(columns)}; name it with {how}"
+        return ChoiceError(f"{message}{also}.", how)
+
+    def no_trips_column(self, columns: list[Column]) -> ChoiceError:
+        return self.missing(columns, "trips", "trips", ", or none if each row is one trip")
 
     def no_riders(self) -> InputError:
         return InputError(f"{self.file} holds no {self.figure}.")
 
-    def how_to_choose(self, column: str, value: str) -> str:
-        return self.option("where", f"{column}={value}")
+    def suggest(self, name: str, column: str, value: str) -> Suggestion:
+        """Suggest an entry of the `where` or `roles` setting, as a command-line option."""
+        entry = f"{column or 'COLUMN'}={value}"
+        is_plain = all(letter.isalnum() or letter in "_-=./:" for letter in entry)
+        text = f"--{self.table}-{name} " + (entry if is_plain else f'"{entry}"')
+        return Suggestion(text, f"{self.table}_{name}", column)
 
-    def option(self, name: str, value: str) -> str:
-        is_plain = all(letter.isalnum() or letter in "_-=./:" for letter in value)
-        return f"--{self.table}-{name} " + (value if is_plain else f'"{value}"')
+    def suggest_choice(self, column: str, value: str) -> Suggestion:
+        """Suggest keeping one value of `column`, or naming one column if headings hold them."""
+        return self.suggest("where", column, value) if column else suggest_field(self.figure)
+
+    def warn(self, sentence: str, *settings: str) -> None:
+        self.notes.warn(Notice(sentence, *settings))
+
+    def assume(self, topic: str, sentence: str) -> None:
+        self.notes.assume(f"{self.table}_{topic}", Notice(sentence, self.table))
 
     @staticmethod
     def is_gtfs_ride(columns: list[Column]) -> bool:
@@ -114,7 +158,9 @@ class Asked:
 
     def _give(self, column: Column, role: str, key: str) -> None:
         if role in FIGURES and time_role("", column.values) in ("date", "timestamp"):
-            raise ChoiceError(f"{key}: {column.name} holds dates, not riders.", column.name)
+            raise ChoiceError(
+                f"{key}: {column.name} holds dates, not riders.", key, column=column.name
+            )
         column.role, column.set_by = role, key
 
     def _pairs(self, name: str) -> list[tuple[str, str]]:

@@ -11,11 +11,11 @@ class CountFile(RiderFile):
 
     def _records(self, sheet: str | None) -> Records:
         grid = self._grid(sheet)
-        records = self._list(grid, of_counts.find_header(grid.cells, self._asked), sheet)
+        records = self._list(grid, of_counts.find_header(grid.cells, self.asked), sheet)
         # Some programs write a column of zeros where nobody counted.
         if "alightings" in records.figures and not records.figures["alightings"].any():
             del records.figures["alightings"]
         return records
 
     def _name_columns(self, columns: list[Column], header: Header) -> None:
-        of_counts.name_columns(columns, header, self._asked, self._timetable)
+        of_counts.name_columns(columns, header, self.asked, self._timetable)

@@ -19,7 +19,8 @@ def values_wanted(column: Column, wanted: str, values: list[str], asked: Asked) 
         raise ChoiceError(
             f"{asked.table}_where: no row of {asked.file} has {wanted!r} in {column.name}, whose "
             f"values are {listed(values)}.",
-            column.name,
+            f"{asked.table}_where",
+            column=column.name,
         )
     return found
 

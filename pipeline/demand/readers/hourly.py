@@ -154,6 +154,7 @@ class HourlyMaker:
                 f"The column {self._records.headings['trip']} of {file} names no trip of the "
                 f"window, whose trip_ids are {examples(ids)}. To add up all its rows instead, "
                 "set counts_trip_field = none.",
+                "counts_trip_field",
             )
         outside = [label for label in labels if label not in inside and not is_total(label)]
         sentence = f"Left out the counts of {{}} of {file} not starting in the window"

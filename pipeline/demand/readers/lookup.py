@@ -6,23 +6,25 @@ from pathlib import Path
 from ....common import tables
 from ....common.errors import InputError
 from ....common.tables.labels import match_ids
+from ...settings.notes import Notes
+from ..notices import reading
 from .places import Finder, Places
 
 _TARGETS = ("stopid", "gtfsstopid", "zoneid", "routeid", "stopcode", "stopname")
 
 
-def read_lookup(
-    path: Path | None, labels: Collection[str], warn: tables.Warn
-) -> dict[str, list[str]]:
+def read_lookup(path: Path | None, labels: Collection[str], notes: Notes) -> dict[str, list[str]]:
     """What each label stands for: several ids if it has several rows, and itself if it has none."""
     meanings = {label: [label] for label in labels}
     if path is None:
         return meanings
-    cells = tables.read_cells(path, warn=warn)
+    with reading("demand_lookup", notes):
+        cells = tables.read_cells(path, warn=notes.warn)
     cells = cells[(cells != "").sum(axis="columns") > 1]
     cells = cells.loc[:, (cells != "").any()]
     if cells.empty:
-        raise InputError(f"{path.name} needs two columns: the table's codes, and the feed's ids.")
+        cause = f"{path.name} needs two columns: the table's codes, and the feed's ids."
+        raise InputError(cause, "demand_lookup")
     # The header, if there is one, is a harmless extra row.
     headings = {column: tables.letters(cell) for column, cell in cells.iloc[0].items()}
     found = {column: match_ids(labels, list(cells[column])) for column in cells.columns}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....common.arrays import Bools, Floats
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.size import check_size
 from ....common.tables.files import cell_text, check_exists, choose_sheet
 from ....common.wording import count
@@ -57,7 +57,8 @@ def _chosen(group: Any, setting: str, noun: str, path: Path, study: Study, notes
     names, wanted = list(group), getattr(study, setting)
     if len(names) > 1:
         wanted = notes.setting(setting, names[0], f"the first {noun} of {', '.join(names)}")
-    return group[choose_sheet(names, wanted, path, noun)]
+    with concerning(setting):
+        return group[choose_sheet(names, wanted, path, noun)]
 
 
 def _labels(file: Any, size: int, path: Path, study: Study, notes: Notes) -> list[str]:

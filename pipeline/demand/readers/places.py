@@ -152,7 +152,8 @@ def _best_key(by_key: dict[str, Matches], stops: pd.DataFrame, heading: str, fil
             if not set(group[list(by_key[best][label])]) & set(group[list(by_key[rival][label])]):
                 raise InputError(
                     f"{file}: {label!r} is the {best} of one stop and the {rival} of another; "
-                    "say which is meant with stop_key."
+                    "say which is meant with stop_key.",
+                    "stop_key",
                 )
     return best
 

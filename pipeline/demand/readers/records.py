@@ -79,7 +79,7 @@ class RecordReader:
         if self._has_figures and not is_ride and (filled := fill_down(text)):
             names = examples([column.name for column in filled])
             sentence = f"Blank cells of {names} in {asked.file} take the label above them."
-            asked.notes.assume(f"{asked.table}_blanks", sentence)
+            asked.assume("blanks", sentence)
         kept, chosen = self._kept(text)
         text = _only(text, kept)
         numbers = FigureReader(self.columns, self.body, self.cells, kept)
@@ -134,7 +134,7 @@ class RecordReader:
             kept &= text[column].isin(values).to_numpy()
             if not kept.any():
                 cause = f"No row of {asked.file} passes all of {asked.table}_where together."
-                raise ChoiceError(cause, column.name)
+                raise ChoiceError(cause, f"{asked.table}_where", column=column.name)
         for column in with_role(list(text), *_HAVE_SUBTOTALS):
             kept &= ~is_subtotal(text[column]) | (column in wanted)
         return kept, {column.name for column in wanted}
@@ -168,9 +168,10 @@ class RecordReader:
         figure_columns = with_role(self.columns, asked.figure)
         is_total = what_words_count([one.name for one in figure_columns]) == "total"
         if is_total and "season" in timing.names and not asked.scale:
-            asked.notes.warn(
+            asked.warn(
                 f"{asked.file} does not say how many days its totals are for, so they are taken "
-                f"as one day's. If they are not, set {asked.table}_scale."
+                f"as one day's. If they are not, set {asked.scale_key}.",
+                asked.scale_key,
             )
         return Records(
             labels,
@@ -194,11 +195,12 @@ class RecordReader:
             # Rows of one rider each add up whatever else they hold.
             might_be = not (self._has_figures or is_timed) and sounds_like_time(column.name)
             if column.name not in chosen and (is_needed or might_be):
+                how = asked.suggest("roles", column.name, "ignore")
                 raise ChoiceError(
                     f"{asked.file}: the values of {column.name} ({examples(column.values)}) are "
-                    "not understood as dates or times. To do without them, use "
-                    f"{asked.option('roles', f'{column.name}=ignore')}.",
-                    column.name,
+                    f"not understood as dates or times. To do without them, use {how}.",
+                    how,
+                    column=column.name,
                 )
 
     def _check_taps(self, labels: pd.DataFrame) -> None:
@@ -208,9 +210,7 @@ class RecordReader:
             return
         is_sure = with_role(self.columns, "rider", *TIME_ROLES) or asked.study.trips_field
         if not is_sure and not labels.duplicated().any():
-            raise asked.missing(
-                self.columns, "trips", "trips_field, or none if each row is one trip"
-            )
+            raise asked.no_trips_column(self.columns)
 
     def _what_is_counted(self, numbers: Floats, text: dict[Column, pd.Series]) -> str:
         if not self._has_figures:

@@ -28,17 +28,21 @@ def check_repeats(records: Records, kept: Bools, asked: Asked) -> None:
             differing[name] = values_in(cells[kept])
     if differing and not asked.adds_all_rows:
         name, values = min(differing.items(), key=lambda item: len(item[1]))
+        choose, add = asked.suggest("where", name, values[0]), asked.suggest("roles", name, "part")
         raise ChoiceError(
             f"Rows of one place in {asked.file} differ in {name} ({listed(values)}), which is not "
-            f"understood, so they cannot be added up. Choose with "
-            f"{asked.how_to_choose(name, values[0])}; or, if they are different riders on the "
-            f"same day, use {asked.option('roles', f'{name}=part')}.",
-            name,
+            f"understood, so they cannot be added up. Choose with {choose}; or, if they are "
+            f"different riders on the same day, use {add}.",
+            choose,
+            add,
+            column=name,
         )
     for name, values in differing.items():
-        asked.notes.warn(
+        asked.warn(
             f"Added up rows of {asked.file} that differ in {name} ({examples(values)}), as "
-            f"{asked.table}_scale is given with no {asked.table}_where."
+            f"{asked.scale_key} is given with no {asked.table}_where.",
+            asked.scale_key,
+            f"{asked.table}_where",
         )
     if not differing and not is_taps:
         which = "of its pair" if asked.table == "demand" else "for the same place"

@@ -52,7 +52,7 @@ class RiderFile:
         self.path, self._timetable = path, timetable
         self._member = ride_file_in(path, self.TABLE)
         self.name = self._member or path.name
-        self._asked, self._feed = Asked(self.TABLE, self.name, study, notes), FeedDays(study)
+        self.asked, self._feed = Asked(self.TABLE, self.name, study, notes), FeedDays(study)
         self._sheets: dict[str | None, tuple[Records, HourlyMaker]] = {}
         self.layout: Layout | None = None
 
@@ -71,8 +71,8 @@ class RiderFile:
         """The hour of the timetable's own day and window, with a note of what was kept."""
         table = self.hourly(self._timetable.period, insist=True)
         # Where a scale is for the whole file, nothing was chosen on the user's behalf.
-        if not self._asked.adds_all_rows:
-            self._asked.notes.assume(f"{self.TABLE}_kept", f"Read {table.kept}")
+        if not self.asked.adds_all_rows:
+            self.asked.assume("kept", f"Read {table.kept}")
         return table
 
     @property
@@ -82,12 +82,12 @@ class RiderFile:
         timing = records.timing
         held = list(by_day.values()) or (days_held(timing).tolist() if timing.has_days else None)
         names = tuple(timing.slots["period"].unique()) if "period" in timing.names else ()
-        is_hourly = records.counts == "hourly" or self._asked.is_hourly or self._asked.scale
+        is_hourly = records.counts == "hourly" or self.asked.is_hourly or self.asked.scale
         fits = {
             "trips": maker.is_by_trip,
             "times": timing.has_times,
             "periods": bool(names),
-            "days": self._asked.is_daily or (timing.has_days and not is_hourly),
+            "days": self.asked.is_daily or (timing.has_days and not is_hourly),
             "none": True,
         }
         covered = (
@@ -98,7 +98,7 @@ class RiderFile:
     @property
     def leaves_time_open(self) -> bool:
         """Whether neither the file nor the study says how long its figures took to gather."""
-        asked, records = self._asked, self._read(self._sheet_for(self._timetable.date))[0]
+        asked, records = self.asked, self._read(self._sheet_for(self._timetable.date))[0]
         is_said = asked.scale or asked.is_hourly or records.counts == "hourly"
         return self.basis.hours == "none" and not is_said
 
@@ -115,13 +115,13 @@ class RiderFile:
     def _grid(self, sheet: str | None) -> Grid:
         if self._member:
             return read_ride_file(self.path, self._member)
-        return read_grid(self.path, sheet, self._asked.notes.warn)
+        return read_grid(self.path, sheet, self.asked.notes.warn)
 
     def _list(self, grid: Grid, header: Header, sheet: str | None) -> Records:
         """The records of a table with a row for each count."""
         body = grid.below(header.last_row)
         if body.rows.empty:
-            raise self._asked.no_riders()
+            raise self.asked.no_riders()
         columns = [
             Column(number, name, [cell for cell in body.sample(number) if cell])
             for number, name in header.names.items()
@@ -136,21 +136,21 @@ class RiderFile:
             name_the_rest(columns)
         titles = [*filter(None, [sheet]), *header.titles]
         near = self._timetable.date
-        return RecordReader(columns, body, grid.cells, titles, near, self._asked, self._feed).read()
+        return RecordReader(columns, body, grid.cells, titles, near, self.asked, self._feed).read()
 
     def _read(self, sheet: str | None) -> tuple[Records, HourlyMaker]:
         if sheet not in self._sheets:
             records = self._records(sheet)
             self._sheets[sheet] = (
                 records,
-                HourlyMaker(records, self._asked, self._feed, self._timetable),
+                HourlyMaker(records, self.asked, self._feed, self._timetable),
             )
         return self._sheets[sheet]
 
     @cached_property
     def _sheets_by_day(self) -> dict[str, int]:
         """The sheets that are named for days, averages first, unless the study names its own."""
-        if getattr(self._asked.study, f"{self.TABLE}_sheet") or len(self.sheets) < 2:
+        if getattr(self.asked.study, f"{self.TABLE}_sheet") or len(self.sheets) < 2:
             return {}
         days = {name: days_in(name) or 0 for name in self.sheets}
         order = sorted(
@@ -159,18 +159,19 @@ class RiderFile:
         return {name: days[name] for name in order if days[name]}
 
     def _sheet_for(self, date: dt.date) -> str | None:
-        key, notes, by_day = f"{self.TABLE}_sheet", self._asked.notes, self._sheets_by_day
-        if len(self.sheets) < 2 or getattr(self._asked.study, key):
-            given: str | None = getattr(self._asked.study, key)
+        key, notes, by_day = f"{self.TABLE}_sheet", self.asked.notes, self._sheets_by_day
+        if len(self.sheets) < 2 or getattr(self.asked.study, key):
+            given: str | None = getattr(self.asked.study, key)
             return given or next(iter(self.sheets), None)
         wanted = days_like(date)
         fitting = [name for name, days in by_day.items() if days & wanted]
         fitting.sort(key=lambda name: not by_day[name] >> date.weekday() & 1)
         if fitting:
             return str(notes.setting(key, fitting[0], f"the sheet for {describe_days(wanted)}"))
-        if by_day and not self._asked.scale:
+        if by_day and not self.asked.scale:
             raise NotCoveredError(
                 f"{self.name} has no sheet for {describe_days(wanted)} among "
                 f"{', '.join(self.sheets)}; name one with {key}.",
+                key,
             )
         return str(notes.setting(key, self.sheets[0], f"the first of {len(self.sheets)} sheets"))

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from ....common import tables
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.tables.numerals import settled_point
 from .columns.headings import end_named, words_of
 from .matrix import Matrix
 
 _NO_TRIPS = ["-", "–", "—"]
 _ENOUGH_CELLS = 10_000
+_END_FIELDS = ("origin_field", "destination_field")
 
 
 def read_square_table(table: pd.DataFrame) -> Matrix:
@@ -31,7 +32,8 @@ def read_square_table(table: pd.DataFrame) -> Matrix:
             raise
         raise InputError(
             f"{error} It was read as a matrix; if it has a row for each pair, name its columns "
-            "with origin_field and destination_field."
+            "with origin_field and destination_field.",
+            *_END_FIELDS,
         ) from None
     trips = np.nan_to_num(trips).reshape(len(body), -1)
     _refuse_repeats(table, pd.Series(side, body.index)[trips.any(axis=1)])
@@ -55,6 +57,7 @@ def rows_stated(cells: pd.DataFrame, top: int) -> str | None:
     return None
 
 
+@concerning(*_END_FIELDS)
 def _refuse_repeats(table: pd.DataFrame, labels: pd.Series) -> None:
     repeats = labels[labels.duplicated() & (labels != "")]
     if len(repeats):

@@ -23,14 +23,15 @@ class TripFile(RiderFile):
     TABLE = "demand"
 
     def _records(self, sheet: str | None) -> Records:
-        asked = self._asked
+        asked = self.asked
         if self.path.suffix.lower() in (".omx", ".h5", ".hdf5"):
             return self._matrix(read_omx(self.path, asked.study, asked.notes), None, [], None)
         grid = self._grid(sheet)
         top = find_layout(grid.cells, asked)
         if isinstance(top, Header):
             if asked.study.demand_rows == "destinations":
-                asked.notes.warn(f"demand_rows is not used: {self.name} has a row for each pair.")
+                warning = f"demand_rows is not used: {self.name} has a row for each pair."
+                asked.warn(warning, "demand_rows")
             return self._checked(self._list(grid, top, sheet), grid.cells)
         cells = grid.cells if grid.is_whole else tables.read_cells(self.path, sheet)
         matrix, titles = read_square_table(from_row(cells, top)), titles_above(cells, top)
@@ -38,7 +39,7 @@ class TripFile(RiderFile):
         return self._matrix(matrix, rows_stated(cells, top), [*titles, corner], sheet)
 
     def _name_columns(self, columns: list[Column], header: Header) -> None:
-        of_trips.name_columns(columns, header, self._asked)
+        of_trips.name_columns(columns, header, self.asked)
 
     def _checked(self, records: Records, cells: pd.DataFrame) -> Records:
         figures = records.figures
@@ -52,12 +53,12 @@ class TripFile(RiderFile):
     def _matrix(
         self, matrix: Matrix, stated: str | None, titles: list[str], sheet: str | None
     ) -> Records:
-        asked = self._asked
+        asked = self.asked
         rows_are_origins = self._rows_are(stated) == "origins"
         self.layout = _layout_of(matrix, rows_are_origins, sheet)
         if asked.where:
             cause = f"{self.name} is a matrix, and has no columns for demand_where to filter."
-            raise ChoiceError(cause)
+            raise ChoiceError(cause, "demand_where")
         pairs, titles = matrix.pairs(rows_are_origins), [*filter(None, [sheet]), *titles]
         said = said_cells([time_in_titles(titles)], pairs.index, [])
         timing = TimingReader(said, len(pairs), self._timetable.date, asked, self._feed).read(False)
@@ -75,12 +76,13 @@ class TripFile(RiderFile):
         )
 
     def _rows_are(self, stated: str | None) -> str:
-        notes = self._asked.notes
+        notes = self.asked.notes
         if not stated:
             return str(notes.setting("demand_rows"))
         rows = notes.resolve("demand_rows", stated)
         if rows != stated:
-            notes.warn(f"demand_rows is {rows}, though {self.name} says its rows are {stated}.")
+            warning = f"demand_rows is {rows}, though {self.name} says its rows are {stated}."
+            self.asked.warn(warning, "demand_rows")
         return rows
 
 

@@ -10,7 +10,7 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ....common.arrays import Floats, Ints
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.size import check_size
 from ....gtfs_import.geometry.walks import WALK_DETOUR
 from . import Connectors, Zones
@@ -34,7 +34,10 @@ def connect_zones(
     if not len(walks.zone):
         raise InputError(
             f"No zone of {file} is within {access_metres:g} m of a stop; check its coordinates, "
-            "zones_crs and access_metres."
+            "zones_crs and access_metres.",
+            "zones",
+            "zones_crs",
+            "access_metres",
         )
     kept, zone = np.unique(on_map[walks.zone], return_inverse=True)
     table, xy = table.iloc[kept], shapely.get_coordinates(shapely.centroid(shapes[kept]))
@@ -81,7 +84,8 @@ def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
     stops = KDTree(groups.xy)
     in_reach = stops.query_ball_point(xy, metres, return_length=True)
     remedy = "Lower access_metres, or use larger zones."
-    check_size(in_reach.sum(), MAX_WALKS, "walks between zones and stops", remedy)
+    with concerning("access_metres"):
+        check_size(in_reach.sum(), MAX_WALKS, "walks between zones and stops", remedy)
     found = [np.empty((2, 0), np.intp)]
     batch = np.cumsum(in_reach) // _WALKS_AT_ONCE
     for number in np.unique(batch[in_reach > 0]):

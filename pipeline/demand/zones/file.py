@@ -9,9 +9,10 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
 from ....common import tables
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.tables.files import is_vector, read_layer
 from ....common.wording import counted
+from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.study import Study
 
@@ -87,12 +88,14 @@ def _gathered(
     table: pd.DataFrame, shapes: gpd.GeoSeries, field: str
 ) -> tuple[pd.DataFrame, gpd.GeoSeries]:
     """A crosswalk's blocks as the larger areas of one of its columns, each amid its blocks."""
-    column = tables.find_column(table, (), field, "zone_id_field")
+    with concerning("zone_id_field"):
+        column = tables.find_column(table, (), field, "zone_id_field")
     middles = shapes.centroid.get_coordinates().groupby(table[column].to_numpy(), sort=False).mean()
     points = gpd.GeoSeries.from_xy(middles["x"], middles["y"], crs=shapes.crs)
     return table.drop_duplicates(column)[[column]], points
 
 
+@concerning("zone_id_field")
 def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
     column = tables.find_column(
         table, (*_BLOCKS, *_IDS, *_NAMES), study.zone_id_field, "zone_id_field"
@@ -110,14 +113,16 @@ def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
 
 
 def _counted_columns(table: pd.DataFrame, study: Study) -> dict[str, str]:
+    def find(usual: tuple[str, ...], chosen: str | None, setting: str) -> str | None:
+        with concerning(setting):
+            return tables.find_column(table, usual, chosen, setting)
+
     columns = {
-        key: tables.find_column(table, usual, getattr(study, f"{key}_field"), f"{key}_field")
+        key: find(usual, getattr(study, f"{key}_field"), f"{key}_field")
         for key, usual in _COUNTED.items()
     }
     for name in study.group_fields:
-        columns[f"group_{tables.column_name(name)}"] = tables.find_column(
-            table, (), name, "group_fields"
-        )
+        columns[f"group_{tables.column_name(name)}"] = find((), name, "group_fields")
     return {key: column for key, column in columns.items() if column}
 
 
@@ -127,11 +132,14 @@ def _in_degrees(shapes: gpd.GeoSeries, path: Path, study: Study, notes: Notes) -
     if crs is None or crs.name.lower().startswith("undefined"):
         crs = _stated_crs(study.zones_crs or "EPSG:4326")
     elif study.zones_crs and not crs.equals(_stated_crs(study.zones_crs), ignore_axis_order=True):
-        notes.warn(f"zones_crs is not used: {path.name} names its own, {crs.name}.")
+        notes.warn(
+            Notice(f"zones_crs is not used: {path.name} names its own, {crs.name}.", "zones_crs")
+        )
     if crs.is_geographic and (np.abs(shapes.total_bounds) > [360, 90, 360, 90]).any():
         raise InputError(
             f"The coordinates of {path.name} are not longitudes and latitudes; name their CRS "
-            "with zones_crs, such as EPSG:28355."
+            "with zones_crs, such as EPSG:28355.",
+            "zones_crs",
         )
     try:
         return shapes.set_crs(crs, allow_override=True).to_crs(4326)
@@ -143,4 +151,6 @@ def _stated_crs(name: str) -> CRS:
     try:
         return CRS.from_user_input(name)
     except CRSError:
-        raise InputError(f"zones_crs {name!r} is not a CRS; try the form EPSG:28355.") from None
+        raise InputError(
+            f"zones_crs {name!r} is not a CRS; try the form EPSG:28355.", "zones_crs"
+        ) from None

@@ -4,7 +4,7 @@ import re
 
 from .....common.tables import letters
 from .....common.wording import examples
-from ..asked import Asked, ChoiceError
+from ..asked import Asked, ChoiceError, suggest_field
 from . import Column, with_role, without_role
 from .headings import AVERAGE, TOTAL, says, time_in, words_of
 from .others import is_called_id, is_numeric
@@ -79,10 +79,12 @@ def choose(role: str, usual: Column | None, found: list[Column], asked: Asked) -
         chosen = [usual] if usual else timed or found
     for group in by_time(chosen).values():
         if len(group) > 1 and not all(map(_is_door, group)):
+            how = suggest_field(role)
             raise ChoiceError(
                 f"{asked.file} has several columns that could be its {role} "
-                f"({examples([column.name for column in group])}); name it with {role}_field.",
-                group[0].name,
+                f"({examples([column.name for column in group])}); name it with {how}.",
+                how,
+                column=group[0].name,
             )
     for column in chosen:
         column.role = role

@@ -77,9 +77,9 @@ def name_columns(columns: list[Column], header: Header, asked: Asked, timetable:
     is_taps = not with_role(columns, "boardings")
     settle_times(columns, is_taps)
     if is_taps and not _lists_riders(columns):
-        raise asked.missing(columns, "boardings", "boardings_field")
+        raise asked.missing(columns, "boardings", "boardings")
     if not with_role(columns, "stop", "route", "trip") and not asked.is_gtfs_ride(columns):
-        raise asked.missing(columns, "stop or route", "counts_place_field")
+        raise asked.missing(columns, "stop or route", "counts_place")
 
 
 def _name_figures(columns: list[Column], asked: Asked) -> None:

@@ -40,7 +40,7 @@ def name_columns(columns: list[Column], header: Header, asked: Asked) -> None:
         name_in_order(columns, ["origin", "destination", *["trips"] * has_trips], asked)
     for end in "origin", "destination":
         if not with_role(columns, end):
-            raise asked.missing(columns, end, f"{end}_field")
+            raise asked.missing(columns, end, end)
     for column in without_role(columns):
         column.role = "part" if end_of_column(column.name) and _names_a_place(column) else ""
     if not is_taps and not with_role(columns, "trips"):
@@ -63,6 +63,7 @@ def _name_trips(columns: list[Column], asked: Asked) -> None:
             raise ChoiceError(
                 f"{asked.file} counts jobs, not trips. Give demand_scale: the share of workers who "
                 "ride from home to work in an hour of the window, such as 0.02.",
+                "demand_scale",
             )
 
 
@@ -98,7 +99,7 @@ def _name_the_only_number(columns: list[Column], asked: Asked) -> None:
         and column.name.lower() not in ("fid", "objectid")
     ]
     if len(numbers) > 1 or (numbers and with_role(columns, "timestamp")):
-        raise asked.missing(columns, "trips", "trips_field, or none if each row is one trip")
+        raise asked.no_trips_column(columns)
     for column in numbers:
         column.role = "trips"
         asked.notes.assume(

@@ -18,8 +18,8 @@ def name_in_order(columns: list[Column], roles: list[str], asked: Asked) -> None
     for column, role in zip(free, wanted, strict=True):
         column.role = "rider" if role in ("trips", "boardings") and is_id(column) else role
     taken = [column.role for column in columns if column.role]
-    asked.notes.assume(
-        f"{asked.table}_roles",
+    asked.assume(
+        "roles",
         f"The columns of {asked.file} are taken as {', '.join(taken[:-1])} and {taken[-1]}.",
     )
 

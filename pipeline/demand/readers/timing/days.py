@@ -100,15 +100,12 @@ class DayChooser:
             return pd.Series(True, seasons.index), ""
         if len(found) > 1 and str(date.year) not in found:
             where = f"in {name}" if name else "side by side"
-            how = (
-                self._asked.how_to_choose(name, found[-1])
-                if name
-                else f"{self._asked.figure}_field"
-            )
+            how = self._asked.suggest_choice(name, found[-1])
             raise ChoiceError(
                 f"{self._asked.file} has several sets of days {where} ({listed(found)}), "
                 f"which must not be added up. Choose one with {how}.",
-                name,
+                how,
+                column=name,
             )
         season = found[0] if len(found) == 1 else str(date.year)
         return seasons == season, season
@@ -127,10 +124,12 @@ class DayChooser:
         has = describe_days(held) if held else "holidays, or days that are not understood"
         is_chosen = self._chosen & {names.get("day_type"), names.get("dates")}
         if not (insist and held and (is_chosen or (self._asked.scale and not column))):
+            how = self._asked.suggest("where", "", "VALUE")
             raise NotCoveredError(
-                f"{lacking}, only for {has}. Study such a day, or choose its rows with "
-                f"{self._asked.option('where', 'COLUMN=VALUE')}.",
-                column,
+                f"{lacking}, only for {has}. Study such a day, or choose its rows with {how}.",
+                "date",
+                how,
+                column=column,
             )
         self._asked.notes.warn(f"{lacking} among those chosen, so its {has} stand for {date}.")
         return held

@@ -103,8 +103,8 @@ class HourChooser:
             whole = self._feed.departures(period.date, start[is_long], end[is_long])
             share[is_long] = part / np.maximum(whole, 1)
         if ((share > 0) & (share < 1)).any():
-            self._asked.notes.assume(
-                f"{self._asked.table}_bands",
+            self._asked.assume(
+                "bands",
                 f"Bands of time in {self._asked.file} that reach past the window are shared out: "
                 "evenly, or if longer than four hours as the feed's departures are.",
             )
@@ -138,7 +138,8 @@ class HourChooser:
             raise NotCoveredError(
                 f"{file} has no rows for {period.window} on such days; it has some within {has}. "
                 "Choose another window.",
-                self._timing.names["times"],
+                "window",
+                column=self._timing.names["times"],
             )
         self._asked.notes.warn(f"The rows of {file} chosen for {has} stand for {period.window}.")
         hours = self._distinct_sum(length)
@@ -157,7 +158,7 @@ class HourChooser:
             parts = [label for one in names for label in matching(one, found)]
             if not parts:
                 lacking = f"{asked.file} has no period called {listed(list(names))}"
-                raise NotCoveredError(f"{lacking}; it has {listed(found)}.", name)
+                raise NotCoveredError(f"{lacking}; it has {listed(found)}.", column=name)
         elif len(parts) > 1 and name not in self._chosen:
             raise self._unknown_hours(name, parts)
         kept = labels.isin(parts or found).to_numpy(float)
@@ -168,9 +169,10 @@ class HourChooser:
         if not names and not is_chosen:
             return Hours(kept, listed(parts))
         if not names:
-            asked.notes.warn(
+            asked.warn(
                 f"{asked.file} does not say how long {listed(parts)} lasts, so it is taken to be "
-                f"{period.window}. If it is not, set {asked.table}_scale to 1 ÷ its hours."
+                f"{period.window}. If it is not, set {asked.scale_key} to 1 ÷ its hours.",
+                asked.scale_key,
             )
         words = f"{listed(parts)} as {period.window}"
         return Hours(kept / period.window.hours, words, _divided(period.window.hours))
@@ -178,12 +180,14 @@ class HourChooser:
     def _unknown_hours(self, name: str, parts: list[str]) -> ChoiceError:
         asked = self._asked
         where = f"in {name}" if name else "side by side"
-        how = f"Choose one with {asked.how_to_choose(name, parts[0])}" if name else ""
+        how = asked.suggest_choice(name, parts[0])
         return ChoiceError(
             f"{asked.file} has several periods {where} ({listed(parts)}), and does not say their "
-            f"hours. {how or f'Choose one and name it with {asked.figure}_field'}, and set "
-            f"{asked.table}_scale to 1 ÷ its hours.",
-            name,
+            f"hours. Choose one {'with' if name else 'and name it with'} {how}, and set "
+            f"{asked.scale_key} to 1 ÷ its hours.",
+            how,
+            asked.scale_key,
+            column=name,
         )
 
 

@@ -76,7 +76,7 @@ class TimingReader:
                 raise ChoiceError(
                     f"{self._asked.file}, row {cells.index[at]}: {column.name} "
                     f"{cells.iloc[at][:40]!r} is not a date or time.",
-                    column.name,
+                    column=column.name,
                 )
         return recoded(cells, self._stamps[column][part].to_numpy())
 

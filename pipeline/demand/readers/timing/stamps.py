@@ -64,14 +64,15 @@ def _spans(
     ]
     example = next(t for t, a, b in zip(texts, day_first, month_first, strict=True) if a != b)
     if len(close) != 1:
-        options = " or ".join(asked.option("roles", f"{column.name}={role}") for role in readings)
+        options = [asked.suggest("roles", column.name, role) for role in readings]
         raise ChoiceError(
             f"{asked.file}: {column.name} {example!r} could have the day or the month first; say "
-            f"which with {options}.",
-            column.name,
+            f"which with {options[0]} or {options[1]}.",
+            *options,
+            column=column.name,
         )
-    asked.notes.assume(
-        f"{asked.table}_dates",
+    asked.assume(
+        "dates",
         f"Dates such as {example} in {asked.file} are read with the "
         f"{'day' if close == ['date_dmy'] else 'month'} first, which puts them near {near}.",
     )
@@ -89,14 +90,12 @@ def _to_local(
     if not zone:
         raise ChoiceError(
             f"{asked.file}: {column.name} is in UTC, and the feed's agency_timezone is not known.",
-            column.name,
+            column=column.name,
         )
     local = (instants.dt.tz_localize(None) - pd.Timestamp(0)).dt.total_seconds()
     table.loc[which, "first"] = table.loc[which, "last"] = dates.UNIX_EPOCH + local // DAY
     table.loc[which, "start"] = local % DAY
-    asked.notes.assume(
-        f"{asked.table}_zone", f"The times of {asked.file} are in UTC, and are moved to {zone}."
-    )
+    asked.assume("zone", f"The times of {asked.file} are in UTC, and are moved to {zone}.")
 
 
 def _read_hours(table: pd.DataFrame, column: Column, values: list[str]) -> None:
