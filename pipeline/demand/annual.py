@@ -11,7 +11,7 @@ from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import Service
 
-_CLOSE, _MOST_ROUNDS = 5e-4, 8
+_TOLERANCE, _MOST_ROUNDS = 5e-4, 8
 # Few operators lie outside these. Boardings are for each hour of a bus, or of a share of a train.
 _USUAL_RECOVERY, _USUAL_BOARDINGS = (0.03, 2.0), (2.0, 200.0)
 
@@ -23,23 +23,17 @@ def scale_to_annual(
 
     Each moves riders between paths a little, so this takes a few rounds.
     """
+    boardings, revenue = (study.annual_boardings or 0) / hours, (study.annual_revenue or 0) / hours
     demand = paid = 1.0
     for _ in range(_MOST_ROUNDS):
-        more = (
-            study.annual_boardings / hours / _own_boardings(today)
-            if study.annual_boardings
-            else 1.0
-        )
-        dearer = (
-            _yield_for(study.annual_revenue / hours / more, today) if study.annual_revenue else 1.0
-        )
-        if abs(more - 1) < _CLOSE and abs(more * dearer - 1) < _CLOSE:
+        trip_factor = boardings / _own_boardings(today) if boardings else 1.0
+        fare_factor = _fare_factor_for(revenue / trip_factor, today) if revenue else 1.0
+        if abs(trip_factor - 1) < _TOLERANCE and abs(trip_factor * fare_factor - 1) < _TOLERANCE:
             break
-        dearer = 1.0 if abs(dearer - 1) < _CLOSE / 2 else dearer
-        demand, paid = demand * more, paid * dearer
-        model = today.model.with_periods(
-            [_scaled(one, more, dearer) for one in today.model.periods]
-        )
+        fare_factor = 1.0 if abs(fare_factor - 1) < _TOLERANCE / 2 else fare_factor
+        demand, paid = demand * trip_factor, paid * fare_factor
+        periods = [_scaled(one, trip_factor, fare_factor) for one in today.model.periods]
+        model = today.model.with_periods(periods)
         today = model.assign(model.today, near=today)
     else:
         mismatch = "Today's figures do not quite match annual_boardings and annual_revenue."
@@ -70,7 +64,7 @@ def _own_boardings(today: YearAssignment) -> float:
     return boardings
 
 
-def _yield_for(revenue: float, today: YearAssignment) -> float:
+def _fare_factor_for(revenue: float, today: YearAssignment) -> float:
     """Passes cost what the study says, so ride fares make up the difference."""
     from_passes = float(today.by_class(lambda flows: flows.revenue * flows.holds_pass).sum())
     from_fares = today.revenue - from_passes
@@ -80,12 +74,15 @@ def _yield_for(revenue: float, today: YearAssignment) -> float:
     return (revenue - from_passes) / from_fares
 
 
-def _scaled(model: Model, more: float, dearer: float) -> Model:
+def _scaled(model: Model, trip_factor: float, fare_factor: float) -> Model:
     classes = []
     for riders in model.classes:
-        demand, behaviour = replace(riders.demand, base=more * riders.demand.base), riders.behaviour
+        demand, behaviour = (
+            replace(riders.demand, base=trip_factor * riders.demand.base),
+            riders.behaviour,
+        )
         if not riders.holds_pass:
-            behaviour = replace(behaviour, fare_yield=dearer * behaviour.fare_yield)
+            behaviour = replace(behaviour, fare_yield=fare_factor * behaviour.fare_yield)
         classes.append(replace(riders, demand=demand, behaviour=behaviour))
     return model.with_classes(classes)
 

@@ -13,17 +13,17 @@ from ...common.wording import listed
 from ...gtfs_import.window import MORNING_PEAK, Period
 from ...schema.labels import PERIODS
 from .context import Context
-from .profile import busyness
+from .profile import productivity
 from .readers.hourly import Hourly
+from .readers.reader_setup import NotCoveredError
 from .readers.rider_file import RiderFile
-from .readers.timing.basis import NotCoveredError
 from .readers.timing.hours import is_all_day
 
 # By the number of each period that the file covers.
 Tables = dict[int, Hourly]
 
 # Taken as an hour's, a total with more riders than this for each bus must be a day's.
-_TOO_MANY_FOR_AN_HOUR, _PLAINLY = 150.0, 2.5
+_TOO_MANY_FOR_AN_HOUR, _CLEAR_FACTOR = 150.0, 2.5
 # The words by which a file's periods are known, and where they go if a week has no such period.
 _WORDS = {
     "early": ("early|pre.?am", "am_peak"),
@@ -46,19 +46,19 @@ def usual_period(contexts: Sequence[Context]) -> int:
     return max(range(len(contexts)), key=lambda number: fit(contexts[number]))
 
 
-def unit_of(file: RiderFile, contexts: Sequence[Context]) -> str:
+def guess_unit(file: RiderFile, contexts: Sequence[Context]) -> str:
     """`hour` or `day`, for a file that leaves its time open."""
     context, key = contexts[usual_period(contexts)], f"{file.TABLE}_per"
     total = float(file.hourly(context.period).figures.iloc[:, 0].sum())
-    fullness = total / context.service.bus_hours / _TOO_MANY_FOR_AN_HOUR
-    unit = "day" if fullness > 1 else "hour"
+    crowding = total / context.service.bus_hours / _TOO_MANY_FOR_AN_HOUR
+    unit = "day" if crowding > 1 else "hour"
     context.notes.setting(key, unit, f"{file.name} does not say, and {total:,.0f} riders suit that")
-    if 1 / _PLAINLY < fullness < _PLAINLY:
-        file.asked.warn(f"{file.name} could be of an hour or of a day; say which with {key}.", key)
+    if 1 / _CLEAR_FACTOR < crowding < _CLEAR_FACTOR:
+        file.setup.warn(f"{file.name} could be of an hour or of a day; say which with {key}.", key)
     return unit
 
 
-def tables_of(file: RiderFile, contexts: Sequence[Context]) -> Tables:
+def read_periods(file: RiderFile, contexts: Sequence[Context]) -> Tables:
     if len(contexts) == 1:
         return {0: file.for_one_window()}
     basis, usual = file.basis, usual_period(contexts)
@@ -76,10 +76,10 @@ def tables_of(file: RiderFile, contexts: Sequence[Context]) -> Tables:
                 tables[number] = file.hourly(period, names.get(number, ()))
     if not tables:
         tables[usual] = file.hourly(periods[usual], names.get(usual, ()), insist=True)
-    said = usual if usual in tables else next(iter(tables))
-    file.asked.assume("kept", f"For the {_named(contexts, [said])}, read {tables[said].kept}")
+    example = usual if usual in tables else next(iter(tables))
+    file.setup.assume("kept", f"For the {_named(contexts, [example])}, read {tables[example].kept}")
     if others := [number for number in range(len(contexts)) if number not in tables]:
-        file.asked.assume(
+        file.setup.assume(
             "uncovered",
             f"{file.name} has nothing for the {_named(contexts, others)}, so its riders are "
             "carried over to them by the usual profile.",
@@ -89,10 +89,10 @@ def tables_of(file: RiderFile, contexts: Sequence[Context]) -> Tables:
 
 def with_fuller_peaks(tables: Tables, contexts: Sequence[Context]) -> Tables:
     """Counts of whole days lean towards the busy periods, and each row keeps its day's total."""
-    leaning = dict(tables)
-    for day in days_spread(tables, contexts):
+    peaked = dict(tables)
+    for day in periods_sharing_a_day(tables, contexts):
         hours = {n: contexts[n].period.window.hours for n in day}
-        busy = {n: busyness(contexts[n].service) for n in day}
+        busy = {n: productivity(contexts[n].service) for n in day}
         before, after = (
             pd.concat([tables[n].figures * hours[n] * weight[n] for n in day])
             .groupby(level=0)
@@ -102,11 +102,11 @@ def with_fuller_peaks(tables: Tables, contexts: Sequence[Context]) -> Tables:
         factor = (before / after).replace(np.inf, 1.0).fillna(1.0)
         for n in day:
             figures = tables[n].figures
-            leaning[n] = replace(tables[n], figures=figures * busy[n] * factor.loc[figures.index])
-    return leaning
+            peaked[n] = replace(tables[n], figures=figures * busy[n] * factor.loc[figures.index])
+    return peaked
 
 
-def days_spread(tables: Tables, contexts: Sequence[Context]) -> list[list[int]]:
+def periods_sharing_a_day(tables: Tables, contexts: Sequence[Context]) -> list[list[int]]:
     """For each day whose total is shared among several periods, those periods."""
     by_date: dict[object, list[int]] = {}
     for number in (number for number, table in tables.items() if table.is_spread):
@@ -133,7 +133,7 @@ def _names_in_file(
             )
         meant[label] = name if name in own else _WORDS[name][1]
     pairs = ", ".join(f"{label} is the {PERIODS[name]}" for label, name in meant.items())
-    file.asked.assume("periods", f"In {file.name}, {pairs}.")
+    file.setup.assume("periods", f"In {file.name}, {pairs}.")
 
     def belongs(name: str, period: Period) -> bool:
         if period.day_type == "weekday":

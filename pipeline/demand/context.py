@@ -31,7 +31,7 @@ class Context:
     def period(self) -> Period:
         return self.service.timetable.period
 
-    def unheard(self) -> "Context":
+    def silenced(self) -> "Context":
         """With notes that go nowhere."""
         return replace(self, notes=Notes(self.study))
 

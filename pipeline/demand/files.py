@@ -10,13 +10,15 @@ from ...common.errors import InputError, concerning
 from ...gtfs_import.timetable import Timetable
 from ..settings.notes import Notes
 from ..settings.study import Study
-from .by_period import Tables, tables_of, unit_of, usual_period
+from .by_period import Tables, guess_unit, read_periods, usual_period
 from .context import Context
 from .estimation.counts import place_counts
+from .left_out import LeftOut
 from .notices import reading
-from .observed import CLASS, account_for_trips
+from .observed import CLASS_PREFIX, account_for_trips
 from .readers.count_file import CountFile
 from .readers.gtfs_ride import rider_paths
+from .readers.hourly import Hourly
 from .readers.rider_file import RiderFile
 from .readers.trip_file import TripFile
 
@@ -26,6 +28,18 @@ _READERS: dict[str, type[RiderFile]] = {"demand": TripFile, "counts": CountFile}
 def open_files(study: Study, timetable: Timetable, notes: Notes) -> dict[str, RiderFile]:
     paths = rider_paths(study).items()
     return {table: _READERS[table](path, study, timetable, notes) for table, path in paths}
+
+
+def open_file(key: str, context: Context) -> RiderFile:
+    return open_files(context.study, context.service.timetable, context.notes)[key]
+
+
+def account_for(file: RiderFile, table: Hourly, context: Context) -> LeftOut:
+    """How many of the file's trips or boardings can be placed, and why the others cannot."""
+    is_counts = file.TABLE == "counts"
+    return (
+        place_counts(context, table).boardings if is_counts else account_for_trips(context, table)
+    )
 
 
 def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Tables]]:
@@ -41,9 +55,9 @@ def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Ta
                 notes.assume(key, f"{key} = {file.path.name} (its GTFS-ride file, {file.name})")
                 study = study.model_copy(update={key: file.path})
             if len(contexts) > 1 and file.leaves_time_open:
-                study = study.model_copy(update={f"{key}_per": unit_of(file, contexts)})
+                study = study.model_copy(update={f"{key}_per": guess_unit(file, contexts)})
                 file = open_files(study, context.service.timetable, notes)[key]
-            tables[key] = tables_of(file, contexts)
+            tables[key] = read_periods(file, contexts)
     contexts = [replace(one, study=study) for one in contexts]
     for name, own in study.classes.items():
         if own.demand_where:
@@ -52,11 +66,11 @@ def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Ta
 
 
 def _can_be_used(context: Context, key: str) -> bool:
-    """A file that nobody asked for must not stop the run, so it is tried out first."""
-    trial = context.unheard()
-    file = open_files(trial.study, trial.service.timetable, trial.notes)[key]
+    """A file that nobody setup for must not stop the run, so it is tried out first."""
+    trial = context.silenced()
+    file = open_file(key, trial)
     try:
-        (place_counts if key == "counts" else account_for_trips)(trial, file.for_one_window())
+        account_for(file, file.for_one_window(), trial)
     except InputError as error:
         context.notes.warn(error.notice.after(f"The feed's {file.name} is not used: "))
         return False
@@ -80,9 +94,8 @@ def _with_class(tables: Tables, name: str, rows: str, contexts: Sequence[Context
     """With a further figure: the trips of one class."""
     study = contexts[0].study
     study = study.model_copy(update={"demand_where": (*study.demand_where, rows)})
-    unheard = [replace(context, study=study).unheard() for context in contexts]
-    usual = unheard[usual_period(unheard)]
-    own = tables_of(open_files(study, usual.service.timetable, usual.notes)["demand"], unheard)
+    silenced = [replace(context, study=study).silenced() for context in contexts]
+    own = read_periods(open_file("demand", silenced[usual_period(silenced)]), silenced)
 
     def trips(number: int) -> Floats | float:
         if number not in own:
@@ -91,6 +104,6 @@ def _with_class(tables: Tables, name: str, rows: str, contexts: Sequence[Context
         return np.asarray(tables[number].labels.merge(theirs, "left")["trips"].fillna(0.0))
 
     return {
-        number: replace(table, figures=table.figures.assign(**{CLASS + name: trips(number)}))
+        number: replace(table, figures=table.figures.assign(**{CLASS_PREFIX + name: trips(number)}))
         for number, table in tables.items()
     }

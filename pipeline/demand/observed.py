@@ -14,22 +14,29 @@ from ...common.tables.labels import is_total
 from ...common.wording import counted
 from ...engine.assignment.model import Model
 from ...schema.notices import Notice
-from .by_period import Tables, days_spread
+from .by_period import Tables, periods_sharing_a_day
 from .context import Context, Trips, hour_weights
 from .left_out import LeftOut
 from .notices import reading
 from .pairs import MAX_PAIRS, model_of_pairs
-from .profile import PROFILE, carry_over, over_the_day
+from .profile import PROFILE, fill_uncovered, spread_over_day
 from .readers.hourly import Hourly
-from .readers.lookup import find_through, read_lookup
-from .readers.places import AMBIGUOUS, UNKNOWN_STOP, Places, find_stops, find_zones
+from .readers.places import (
+    AMBIGUOUS,
+    UNKNOWN_STOP,
+    Places,
+    find_stops,
+    find_through,
+    find_zones,
+    read_lookup,
+)
 from .zones import Zones, cluster_zones, stop_zones
 from .zones.access import connect_zones
 from .zones.clusters import cluster
 from .zones.file import read_zones
 
 # The figures that are one class's trips have this before its name.
-CLASS = "class "
+CLASS_PREFIX = "class "
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +59,12 @@ class _Zoning:
 def place_trips(contexts: Sequence[Context], tables: Tables) -> Trips:
     """With several periods, what is left out is counted in their mean hour."""
     context, table = contexts[0], _stacked(contexts, tables)
-    zoning, pairs, left_out = _placed(context, table)
-    if zoning.zones is None or pairs.empty:
-        raise left_out.nothing_placed()
-    models, shares = _models_of(contexts, tables, zoning.zones, pairs, left_out)
+    zones, noun, pairs, left_out = _placed(context, table)
+    models, shares = _models_of(contexts, tables, zones, pairs, left_out)
     context.notes.warn(*left_out.warnings)
     source = "curves" if "slope" in pairs else "table"
-    description = f"{table.file}, between {len(zoning.zones):,} {zoning.noun}s"
-    return Trips(models, zoning.zones, source, description, left_out.entries, shares)
+    description = f"{table.file}, between {len(zones):,} {noun}s"
+    return Trips(models, zones, source, description, left_out.entries, shares)
 
 
 def _stacked(contexts: Sequence[Context], tables: Tables) -> Hourly:
@@ -76,14 +81,12 @@ def _stacked(contexts: Sequence[Context], tables: Tables) -> Hourly:
 
 def account_for_trips(context: Context, table: Hourly) -> LeftOut:
     """What `place_trips` would leave out, short of looking for paths."""
-    _, pairs, left_out = _placed(context, table)
-    if pairs.empty:
-        raise left_out.nothing_placed()
+    *_, left_out = _placed(context, table)
     context.notes.warn(*left_out.warnings)
     return left_out
 
 
-def _placed(context: Context, table: Hourly) -> tuple[_Zoning, pd.DataFrame, LeftOut]:
+def _placed(context: Context, table: Hourly) -> tuple[Zones, str, pd.DataFrame, LeftOut]:
     pairs = table.labels.assign(**{kind: own.to_numpy() for kind, own in table.figures.items()})
     blank = pairs.index[pairs["trips"].isna() & (pairs["destination"] != "")]
     sentence = f"Left out {{}} of {table.file} with no number of trips"
@@ -95,7 +98,10 @@ def _placed(context: Context, table: Hourly) -> tuple[_Zoning, pd.DataFrame, Lef
         context.notes.warn(*zoning.places.warnings)
     pairs = _without_totals(pairs, labels - zoning.places.rows.keys(), table.sums)
     left_out = LeftOut(table.file, "trips", float(pairs["trips"].sum()))
-    return zoning, _between_zones(pairs, zoning, left_out), left_out
+    pairs = _between_zones(pairs, zoning, left_out)
+    if zoning.zones is None or pairs.empty:
+        raise left_out.nothing_placed()
+    return zoning.zones, zoning.noun, pairs, left_out
 
 
 def _choose_zones(context: Context, table: Hourly, labels: set[str]) -> _Zoning:
@@ -153,20 +159,18 @@ def _without_totals(pairs: pd.DataFrame, unknown: set[str], sums: frozenset[str]
 def _between_zones(pairs: pd.DataFrame, zoning: _Zoning, left_out: LeftOut) -> pd.DataFrame:
     """The rows that join two different zones, which are added as `from_zone` and `to_zone`."""
     places, origin, destination = zoning.places, pairs["origin"], pairs["destination"]
-    pairs["from_zone"], pairs["to_zone"] = (
-        origin.map(zoning.zone_of),
-        destination.map(zoning.zone_of),
-    )
+    pairs["from_zone"] = origin.map(zoning.zone_of)
+    pairs["to_zone"] = destination.map(zoning.zone_of)
     lost = (pairs["from_zone"].isna() | pairs["to_zone"].isna()).to_numpy()
-    culprit = origin.where(pairs["from_zone"].isna(), destination)[lost]
-    ambiguous, known = culprit.isin(places.ambiguous), culprit.isin(places.rows.keys())
+    lost_end = origin.where(pairs["from_zone"].isna(), destination)[lost]
+    ambiguous, known = lost_end.isin(places.ambiguous), lost_end.isin(places.rows.keys())
     causes = {
         zoning.unknown: ~ambiguous & ~known,
         AMBIGUOUS: ambiguous,
         Notice("no stop within access_metres", "access_metres"): known,
     }
     for cause, which in causes.items():
-        left_out.add(cause, pairs["trips"][lost][which.to_numpy()], culprit[which.to_numpy()])
+        left_out.add(cause, pairs["trips"][lost][which.to_numpy()], lost_end[which.to_numpy()])
     same = (pairs["from_zone"] == pairs["to_zone"]).to_numpy()
     left_out.add(f"the same {zoning.noun} at both ends", pairs["trips"][same], origin[same])
     return pairs[~lost & ~same].astype({"from_zone": np.intp, "to_zone": np.intp})
@@ -181,8 +185,9 @@ def _models_of(
 ) -> tuple[list[Model], dict[str, Floats]]:
     """Rows that join the same zones add up. Pairs with no path are left with no trips."""
     key = (pairs["to_zone"] * len(zones) + pairs["from_zone"]).to_numpy()
-    distinct, days, known = np.unique(key), days_spread(tables, contexts), list(tables)
-    if days or len(known) < len(contexts):
+    distinct, days, known = np.unique(key), periods_sharing_a_day(tables, contexts), list(tables)
+    needs_profile = bool(days) or len(known) < len(contexts)
+    if needs_profile:
         distinct = np.union1d(distinct, _reversed(distinct, len(zones)))
     with concerning("demand"):
         check_size(len(distinct), MAX_PAIRS, "pairs in demand", "Merge its zones.")
@@ -197,28 +202,27 @@ def _models_of(
     is_placed = has_path.ravel()[cell]
     stranded = pairs[~is_placed]
     names = stranded["origin"] + " to " + stranded["destination"]
-    left_out.add(
-        f"no path in the {'period' if contexts[1:] else 'window'}", stranded["trips"], names
-    )
+    cause = f"no path in the {'period' if contexts[1:] else 'window'}"
+    left_out.add(cause, stranded["trips"], names)
     if not is_placed.any():
         raise left_out.nothing_placed()
 
-    kinds = ["trips", "slope", *(column for column in pairs if column.startswith(CLASS))]
+    kinds = ["trips", "slope", *(column for column in pairs if column.startswith(CLASS_PREFIX))]
     amounts = [
         sum_by(cell, np.asarray(pairs.get(k, 0.0)) * is_placed, connected.size) for k in kinds
     ]
     trips = np.reshape(amounts, (len(kinds), *connected.shape))
     trips[:, known] /= hour_weights(contexts, known)[:, None]
-    if days or len(known) < len(contexts):
+    if needs_profile:
         services = [context.service for context in contexts]
         back = np.searchsorted(distinct, _reversed(distinct, len(zones)))
         for day in days:
-            over_the_day(trips, back, services, connected, day)
-        carry_over(trips, back, services, known)
-        contexts[0].notes.assume("profile", f"Demand is spread over the week {PROFILE}.")
+            spread_over_day(trips, back, services, connected, day)
+        fill_uncovered(trips, back, services, known)
+        contexts[0].notes.assume("profile", PROFILE)
     base, slope, *of_classes = trips * connected
     shares = {
-        k.removeprefix(CLASS): ratio(own, base).clip(0, 1)
+        k.removeprefix(CLASS_PREFIX): ratio(own, base).clip(0, 1)
         for k, own in zip(kinds[2:], of_classes, strict=True)
     }
     curves = zip(models, base, slope, strict=True)

@@ -13,13 +13,11 @@ from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import build_services
 from .context import Context, contexts_of
-from .estimation.counts import place_counts
-from .files import open_files
+from .files import account_for, open_file
 from .notices import reading
-from .observed import account_for_trips
-from .readers.asked import ChoiceError
 from .readers.columns import FIGURES, Column, roles_for
 from .readers.gtfs_ride import rider_paths
+from .readers.reader_setup import ChoiceError
 from .readers.rider_file import RiderFile
 
 # A list of values longer than this is no help in choosing one.
@@ -34,35 +32,25 @@ def preview_files(
     period = timetables.index(busiest(timetables))
     for table in rider_paths(study):
         context = contexts_of(study, services, Solver(), Notes(study))[period]
-        file = open_files(study, context.service.timetable, context.notes)[table]
+        file = open_file(table, context)
         previews[table] = _figures(context, file) | _layout(file)
     return previews
 
 
 def _figures(context: Context, file: RiderFile) -> dict[str, Any]:
-    is_counts, notes = file.TABLE == "counts", context.notes
+    notes = context.notes
     found: dict[str, Any] = dict.fromkeys(("kept", "per_hour", "placed_per_hour", "problem"))
     try:
         with reading(file.TABLE, notes):
             table = file.for_one_window()
         found["kept"] = table.kept
-        account = (
-            place_counts(context, table).boardings
-            if is_counts
-            else account_for_trips(context, table)
-        )
+        account = account_for(file, table, context)
         found |= {"per_hour": account.total, "placed_per_hour": account.placed}
     except InputError as error:
         found["problem"] = _problem(error)
     assumed = [sentence for sentence in notes.assumed if sentence != f"Read {found['kept']}"]
-    what = "boardings" if is_counts else "trips"
-    return {
-        "file": file.name,
-        "what": what,
-        **found,
-        "assumed": assumed,
-        "warnings": notes.warnings,
-    }
+    said = {"assumed": assumed, "warnings": notes.warnings}
+    return {"file": file.name, "what": file.setup.figure, **found, **said}
 
 
 def _problem(error: InputError) -> dict[str, Any]:

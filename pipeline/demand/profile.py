@@ -21,25 +21,25 @@ _ON_TRAINS = 2.5
 _ONE_WAY = 0.5
 
 PROFILE = (
-    f"in proportion to each period's service, with {max(_WEEKDAY.values()) - 1:.0%} more riders "
-    "on each bus in the peaks than at midday (on trains, twice as many), and fewer at night and "
-    "weekends"
+    "Demand is spread over the week in proportion to each period's service, with "
+    f"{max(_WEEKDAY.values()) - 1:.0%} more riders on each bus in the peaks than at midday (on "
+    "trains, twice as many), and fewer at night and weekends."
 )
 
 
 def relative_demand(services: Sequence[Service]) -> Floats:
     """Each period's trips an hour, in no particular unit."""
-    return np.array([service.bus_hours * busyness(service) for service in services])
+    return np.array([service.bus_hours * productivity(service) for service in services])
 
 
-def busyness(service: Service) -> float:
+def productivity(service: Service) -> float:
     """Riders for each vehicle-hour, against a weekday's midday."""
     period, by_train = service.timetable.period, 1 - service.vehicle_hours / service.bus_hours
     steps = _WEEKDAY if period.day_type == "weekday" else _WEEKEND
     return float(_mean(steps, period) ** (1 + by_train * (_ON_TRAINS - 1)))
 
 
-def over_the_day(
+def spread_over_day(
     trips: Floats, back: Ints, services: Sequence[Service], connected: Bools, day: list[int]
 ) -> None:
     """Reshape in place a day's trips, which are shared among its periods as departures are.
@@ -52,7 +52,7 @@ def over_the_day(
     total = hours @ trips[:, day]
     is_outbound = np.abs(total[0] - total[0, back]).sum() / 2 > _ONE_WAY * total[0].sum()
     homebound = [homebound_share(services[number].timetable.period) * is_outbound for number in day]
-    weight = trips[0, day].sum(axis=1) * [busyness(services[number]) for number in day]
+    weight = trips[0, day].sum(axis=1) * [productivity(services[number]) for number in day]
     home = weight * homebound
     returning = float(hours @ home / (hours @ weight))
     outbound = _shares(weight - home, connected[day], hours) * (1 - returning) * total[:, None]
@@ -61,20 +61,19 @@ def over_the_day(
     )
 
 
-def carry_over(trips: Floats, back: Ints, services: Sequence[Service], known: list[int]) -> None:
+def fill_uncovered(
+    trips: Floats, back: Ints, services: Sequence[Service], known: list[int]
+) -> None:
     """Fill in place the periods that are not `known`. Trips that went out early come back later."""
     level = relative_demand(services)
     hours = np.array([service.timetable.period.hours_per_year for service in services])[known]
     homebound = np.array([homebound_share(service.timetable.period) for service in services])
     pattern = hours @ trips[:, known] / (hours @ level[known])
     seen = float(np.average(homebound[known], weights=hours * level[known]))
+    bias = 1 - 2 * seen
     for number in set(range(len(services))) - set(known):
         # Where the known trips go both ways alike, none need turning round.
-        turned = (
-            np.clip((homebound[number] - seen) / (1 - 2 * seen), 0, 1)
-            if abs(1 - 2 * seen) > 0.3
-            else 0
-        )
+        turned = np.clip((homebound[number] - seen) / bias, 0, 1) if abs(bias) > 0.3 else 0
         trips[:, number] = level[number] * ((1 - turned) * pattern + turned * pattern[:, back])
 
 

@@ -58,7 +58,7 @@ def model_riders(contexts: Sequence[Context], classes: Sequence[RiderGroup]) -> 
         report |= counts.report(today)
         report["description"] += f", fitted to {counts.file}"
         report["left_out"] = trips.left_out + counts.left_out()
-    notes.warn(*_unused_settings(context, trips), *_odd_loads(context, today))
+    notes.warn(*_unused_settings(context, trips), *_load_warnings(context, today))
     return Riders(today, trips.zones, report)
 
 
@@ -150,12 +150,10 @@ def _report(trips: Trips, today: YearAssignment) -> dict[str, Any]:
 
 def _unused_settings(context: Context, trips: Trips) -> list[str]:
     study = context.study
+    has_riders = study.demand or study.counts or study.annual_boardings
     overridden = {
-        "ridership": study.demand or study.counts or study.annual_boardings,
-        "boardings_per_vehicle_hour": study.demand
-        or study.counts
-        or study.ridership
-        or study.annual_boardings,
+        "ridership": has_riders,
+        "boardings_per_vehicle_hour": has_riders or study.ridership,
         "fare_elasticity": trips.source == "curves",
     }
     return [
@@ -165,17 +163,17 @@ def _unused_settings(context: Context, trips: Trips) -> list[str]:
     ]
 
 
-def _odd_loads(context: Context, today: YearAssignment) -> list[str]:
+def _load_warnings(context: Context, today: YearAssignment) -> list[str]:
     timetable = context.service.timetable
     ids = timetable.routes["route_id"].to_numpy()
     route = np.array([timetable.directions[one.direction].route for one in timetable.patterns])
     fullest = today.stacked(lambda period: period.call_load_factor).max(axis=0)
-    crushed = route[today.network.calls.line[fullest > _IMPLAUSIBLE_LOAD]]
+    over_capacity = route[today.network.calls.line[fullest > _IMPLAUSIBLE_LOAD]]
     boardings = today.stacked(lambda period: period.line_boardings).sum(axis=0)
     empty = sum_by(route, boardings, len(ids)) < 1e-9 * today.boardings
     empty &= np.isin(ids, context.service.directions.query("optimised")["route_id"])
     overloaded = "Loads on {} are over twice capacity; check capacity, and that demand is per hour"
     return [
-        *(Notice(one, "capacity") for one in counted(overloaded, "route", ids[crushed])),
+        *(Notice(one, "capacity") for one in counted(overloaded, "route", ids[over_capacity])),
         *counted("The demand puts no riders on {}, which plans will cut back", "route", ids[empty]),
     ]

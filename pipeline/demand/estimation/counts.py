@@ -1,19 +1,31 @@
 """Turns the rows of a count table into sums over the model's calls."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ....common.errors import InputError
+from ....common.tables.labels import is_total, match_ids
+from ....common.wording import count, counted
 from ....schema.notices import Notice
 from ..context import Context
 from ..left_out import LeftOut
 from ..notices import reading
+from ..readers.gtfs_ride import ALL_ROUTES
 from ..readers.hourly import Hourly
-from ..readers.places import AMBIGUOUS, UNKNOWN_STOP, Places
-from .count_places import counted_rows, find_places
+from ..readers.places import (
+    AMBIGUOUS,
+    UNKNOWN_STOP,
+    Places,
+    find_routes,
+    find_stops,
+    find_through,
+    read_lookup,
+)
 
 _UNKNOWN = {
     "stop": UNKNOWN_STOP,
@@ -45,8 +57,8 @@ class Counts:
 
 def place_counts(context: Context, table: Hourly) -> Counts:
     with reading("counts", context.notes):
-        places = find_places(context, table)
-        rows = counted_rows(context, table, places)
+        places = _find_places(context, table)
+        rows = _counted_rows(context, table, places)
     riders, calls = table.figures.loc[rows], _describe_calls(context)
     accounts = {
         kind: LeftOut(table.file, kind, float(riders[kind].sum()))
@@ -60,7 +72,7 @@ def place_counts(context: Context, table: Hourly) -> Counts:
         for kind, amounts in riders.loc[labels.index].items():
             seen_here = seen[seen[kind] & seen["row"].isin(amounts.dropna().index)]
             if kind in accounts:
-                _account(accounts[kind], labels, own, amounts, seen_here["row"])
+                _add_left_out(accounts[kind], labels, own, amounts, seen_here["row"])
             for by in _totals_by(own, kind):
                 parts.append(_sum_by(by, seen_here, labels, amounts, len(calls)))
     context.notes.warn(*(warning for one in accounts.values() for warning in one.warnings))
@@ -150,7 +162,7 @@ def _calls_of_rows(
     return seen
 
 
-def _account(
+def _add_left_out(
     left_out: LeftOut,
     labels: pd.DataFrame,
     places: dict[str, Places],
@@ -161,10 +173,7 @@ def _account(
     for key, found in places.items():
         unknown = lost & ~labels[key].isin(found.rows.keys())
         ambiguous = labels[key].isin(found.ambiguous)
-        for cause, which in (
-            (_UNKNOWN[key], unknown & ~ambiguous),
-            (AMBIGUOUS, unknown & ambiguous),
-        ):
+        for cause, which in (_UNKNOWN[key], unknown & ~ambiguous), (AMBIGUOUS, unknown & ambiguous):
             left_out.add(cause, amounts[which], labels[key][which])
         lost = lost & ~unknown
     left_out.add(_NO_CALL[left_out.what], amounts[lost], labels[next(iter(places))][lost])
@@ -193,3 +202,58 @@ def _sum_by(
         (cells["share"], (cells["count"], cells["call"])), shape=(len(table), call_count)
     )
     return table.assign(kind=amounts.name, by=by), calls
+
+
+def _find_places(context: Context, table: Hourly) -> dict[str, Places]:
+    """For each label column, what its labels mean. A trip's rows are patterns."""
+    study, timetable, labels = context.study, context.service.timetable, table.labels
+    finders = {
+        "stop": partial(find_stops, stops=timetable.stops, key=study.stop_key),
+        "route": partial(find_routes, routes=timetable.routes),
+    }
+    places = {}
+    for key in labels.columns.intersection(list(finders)):
+        # A lookup that is there for stops could hold a route's id by chance.
+        for_stops = "stop" in labels or study.demand
+        lookup = None if key == "route" and for_stops else study.demand_lookup
+        meanings = read_lookup(lookup, set(labels[key]), context.notes)
+        find = partial(finders[key], heading=table.headings.get(key, ""), file=table.file)
+        places[key] = find_through(meanings, find)
+        context.notes.warn(*places[key].warnings)
+    if table.blank_means_all and set(labels.get("route", ())) == {ALL_ROUTES}:
+        places["route"] = Places({ALL_ROUTES: tuple(range(len(timetable.routes)))})
+    if "trip" in labels:
+        places["trip"] = _find_trips(context, table)
+    if "direction" in labels:
+        places["direction"] = Places(match_ids(labels["direction"], ["0", "1"]))
+    return places
+
+
+def _counted_rows(context: Context, table: Hourly, places: dict[str, Places]) -> pd.Index:
+    """The rows that are not totals."""
+    labels = table.labels
+    kept = pd.Series(True, labels.index)
+    for key, found in places.items():
+        unknown = set(labels[key]) - found.rows.keys()
+        kept &= ~labels[key].isin([label for label in unknown if is_total(label)])
+    for kind in table.figures.columns.drop("load", errors="ignore"):
+        blank = labels.index[kept & table.figures[kind].isna()]
+        sentence = f"Took the blank {kind} in {{}} of {table.file} as not counted"
+        context.notes.warn(*counted(sentence, "row", blank))
+    return labels.index[kept]
+
+
+def _find_trips(context: Context, table: Hourly) -> Places:
+    patterns = context.service.timetable.patterns
+    ids = [trip for pattern in patterns for trip in pattern.trip_ids]
+    pattern_of = [number for number, pattern in enumerate(patterns) for _ in pattern.trip_ids]
+    found = match_ids(table.labels["trip"], ids)
+    for label, trips in found.items():
+        if len(trips) > 1:
+            raise InputError(f"{table.file}: several feeds have a trip {label!r} in the window.")
+    if uncounted := len(ids) - len(set(found.values())):
+        context.notes.warn(
+            f"{table.file} has no counts for {count(uncounted, 'trip')} of the window's "
+            f"{len(ids):,}; trips with the same stops are taken to be equally busy."
+        )
+    return Places({label: (pattern_of[trip],) for label, (trip,) in found.items()})

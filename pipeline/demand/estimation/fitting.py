@@ -27,7 +27,7 @@ _MOST_ROUNDS = 6
 _SETTLED = 0.002
 
 
-def fit_to_counts(model: Model, counts: Counts) -> tuple[Model, Assignment]:
+def fit_to_counts(model: Model, counts: Counts) -> Model:
     """The model with fitted fixed trips, and its equilibrium.
 
     Crowding moves riders between paths, so fitting and assigning take turns until they agree.
@@ -37,42 +37,36 @@ def fit_to_counts(model: Model, counts: Counts) -> tuple[Model, Assignment]:
     targets = _targets(counts, today)
     multipliers: Floats = np.zeros(len(targets))
     for _ in range(_MOST_ROUNDS):
-        sight = _Sight(counts, today)
-        multipliers = _solve(sight, prior, counts.table["kind"], targets, multipliers)
-        trips = prior * np.exp(sight.of_pairs(multipliers))
+        incidence = _Incidence(counts, today)
+        multipliers = _solve(incidence, prior, counts.table["kind"], targets, multipliers)
+        trips = prior * np.exp(incidence.to_pairs(multipliers))
         model = with_trips(model, trips)
         today = model.assign(model.today, near=today)
-        expected = sight.of_counts(trips)
-        if (
-            np.abs(_Sight(counts, today).of_counts(trips) - expected).sum()
-            <= _SETTLED * expected.sum()
-        ):
+        expected = incidence.to_counts(trips)
+        moved = np.abs(_Incidence(counts, today).to_counts(trips) - expected).sum()
+        if moved <= _SETTLED * expected.sum():
             break
-    return model, today
+    return model
 
 
-class _Sight:
+class _Incidence:
     """What the counts see of any trips that choose their paths as an assignment's do."""
 
     def __init__(self, counts: Counts, assignment: Assignment) -> None:
         self._flows = flows = assignment.riders
         self._call_count = counts.calls.shape[1]
-        self._ends = [
-            (
-                counts.calls.multiply((counts.table["kind"] == kind).to_numpy()[:, None]).tocsr(),
-                call,
-            )
-            for kind, call in zip(_SLACK, (flows.rides.board, flows.rides.alight), strict=True)
-        ]
+        is_kind = ((counts.table["kind"] == kind).to_numpy()[:, None] for kind in _SLACK)
+        on, off = (counts.calls.multiply(rows).tocsr() for rows in is_kind)
+        self._ends = [(on, flows.rides.board), (off, flows.rides.alight)]
 
-    def of_counts(self, trips: Floats) -> Floats:
+    def to_counts(self, trips: Floats) -> Floats:
         """The riders that each count would find; none for loads, which are not fitted."""
         riders = self._flows.costs.ride_flow(self._flows.flow_of(trips))
         on, off = (seen @ sum_by(call, riders, self._call_count) for seen, call in self._ends)
         return np.asarray(on + off)
 
-    def of_pairs(self, per_count: Floats) -> Floats:
-        """The transpose of `of_counts`."""
+    def to_pairs(self, per_count: Floats) -> Floats:
+        """The transpose of `to_counts`."""
         on, off = ((per_count @ seen)[call] for seen, call in self._ends)
         return self._flows.over_rides(on + off)
 
@@ -82,7 +76,7 @@ def _scaled_to_counts(model: Model, counts: Counts) -> Floats:
     trips = model.demand.base
     empty = with_trips(model, np.zeros(len(trips))).assign(model.today)
     boardings = (counts.table["kind"] == "boardings").to_numpy()
-    modelled = float(_Sight(counts, empty).of_counts(trips)[boardings].sum())
+    modelled = float(_Incidence(counts, empty).to_counts(trips)[boardings].sum())
     if not modelled:
         raise InputError("No trip between the zones boards where the counts were taken.", "counts")
     return trips * float(counts.table["counted"][boardings].sum()) / modelled
@@ -93,14 +87,14 @@ def _targets(counts: Counts, today: Assignment) -> Floats:
     table = counts.table
     targets = np.where(table["kind"].isin(_SLACK), table["counted"], 0.0)
     on, off = (((table["kind"] == kind) & (table["by"] == "stop")).to_numpy() for kind in _SLACK)
-    seen = _Sight(counts, today).of_counts(today.pair_trips)
+    seen = _Incidence(counts, today).to_counts(today.pair_trips)
     if min(seen[on].sum(), seen[off].sum()) > 0.99 * today.boardings and targets[off].any():
         targets[off] *= targets[on].sum() / targets[off].sum()
     return targets
 
 
 def _solve(
-    sight: _Sight, prior: Floats, kinds: pd.Series, counted: Floats, start: Floats
+    incidence: _Incidence, prior: Floats, kinds: pd.Series, counted: Floats, start: Floats
 ) -> Floats:
     slack = kinds.map(_SLACK).fillna(0.0).to_numpy()
     total = counted.sum()
@@ -110,10 +104,12 @@ def _solve(
 
     def dual(scaled: Floats) -> tuple[float, Floats]:
         multipliers = scaled * unit
-        trips = prior * np.exp(sight.of_pairs(multipliers))
-        give = slack * size * multipliers
-        value = trips.sum() + multipliers @ (give / 2 - counted)
-        return float(value / total), unit * (sight.of_counts(trips) + give - counted) / total
+        trips = prior * np.exp(incidence.to_pairs(multipliers))
+        allowed_miss = slack * size * multipliers
+        value = trips.sum() + multipliers @ (allowed_miss / 2 - counted)
+        return float(value / total), unit * (
+            incidence.to_counts(trips) + allowed_miss - counted
+        ) / total
 
     limit = kinds.map(_MOST_LAMBDA).fillna(0.0).to_numpy() / unit
     close = _SETTLED / float(np.sqrt(len(counted)))

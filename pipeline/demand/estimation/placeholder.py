@@ -47,12 +47,8 @@ def estimate_trips(contexts: Sequence[Context], counted_stops: bool) -> Trips:
     notes.assume("demand", f"{status}: {description}.")
     source = "service" if basis == "service" else "zones"
     periods = zip(models, shares, _totals(contexts, empty, shares), strict=True)
-    return Trips(
-        [with_trips(model, total * own) for model, own, total in periods],
-        zones,
-        source,
-        description,
-    )
+    models = [with_trips(model, total * own) for model, own, total in periods]
+    return Trips(models, zones, source, description)
 
 
 def _zones_of_stops(context: Context, counted_stops: bool) -> Zones:
@@ -103,9 +99,8 @@ def _masses(contexts: Sequence[Context], zones: Zones) -> tuple[list[Masses], st
             )
             context.notes.warn(Notice(warning, "population_field", "jobs_field"))
         served = (describe_groups([one.service]) for one in contexts)
-        return [
-            Masses(zones.total(own.departures), zones.total(own.arrivals)) for own in served
-        ], "service"
+        masses = [Masses(zones.total(own.departures), zones.total(own.arrivals)) for own in served]
+        return masses, "service"
     homes, activities = table[given[0]].to_numpy(), table[given[-1]].to_numpy()
     homebound = _homebound_shares(contexts) if len(given) == 2 else [0.0] * len(contexts)
     return [Masses(homes, activities, share) for share in homebound], " and ".join(given)
@@ -146,7 +141,7 @@ def _totals(contexts: Sequence[Context], empty: list[Flows], shares: list[Floats
     hours = np.array([service.timetable.period.hours_per_year for service in services])
     boardings = relative_demand(services)
     if len(services) > 1:
-        notes.assume("profile", f"Demand is spread over the week {PROFILE}.")
+        notes.assume("profile", PROFILE)
     trips = ratio(boardings, np.array(list(map(_boardings_of, empty, shares))))
     if study.ridership and not study.counts:
         return study.ridership * trips / float(trips.max())

@@ -1,7 +1,6 @@
 """Reads a table of boardings by stop, route or trip."""
 
-from ....common.tables.header import Header
-from .columns import Column, of_counts
+from .columns import of_counts
 from .records import Records
 from .rider_file import RiderFile
 
@@ -11,11 +10,9 @@ class CountFile(RiderFile):
 
     def _records(self, sheet: str | None) -> Records:
         grid = self._grid(sheet)
-        records = self._list(grid, of_counts.find_header(grid.cells, self.asked), sheet)
+        header = of_counts.find_header(grid.cells, self.setup)
+        records = self._list(grid, header, sheet, of_counts.assign_roles)
         # Some programs write a column of zeros where nobody counted.
         if "alightings" in records.figures and not records.figures["alightings"].any():
             del records.figures["alightings"]
         return records
-
-    def _name_columns(self, columns: list[Column], header: Header) -> None:
-        of_counts.name_columns(columns, header, self.asked, self._timetable)

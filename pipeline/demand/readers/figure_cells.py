@@ -16,7 +16,7 @@ from .columns.figures import by_time
 from .columns.others import is_coordinate, is_numeric
 
 # What a heading says of time is not needed where the table has a column with one of these roles.
-_SAID_BY = {
+_OVERRIDDEN_BY = {
     "date": (*DATES, "month"),
     "month": (*DATES, "month"),
     "year": ("year", "season"),
@@ -82,14 +82,14 @@ class FigureReader:
         return settled_point(riders, others, self.cells.attrs["delimiter"])
 
 
-def said_cells(
+def heading_columns(
     layers: list[dict[str, str]], rows: pd.Index, columns: list[Column]
 ) -> dict[Column, pd.Series]:
     """Nameless columns for what the heading of each layer of rows says of time."""
     cells = {}
     for role in dict.fromkeys(role for layer in layers for role in layer):
         codes, values = pd.factorize(np.array([layer.get(role, "") for layer in layers], object))
-        if len(values) > 1 or not with_role(columns, *_SAID_BY[role]):
+        if len(values) > 1 or not with_role(columns, *_OVERRIDDEN_BY[role]):
             by_row = np.repeat(codes.astype(np.int16), len(rows) // len(layers))
             column = pd.Categorical.from_codes(by_row, pd.Index(values, object))
             cells[Column(-1, "", list(values), role)] = pd.Series(column, rows)

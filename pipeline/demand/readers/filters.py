@@ -4,11 +4,11 @@ import re
 
 from ....common.tables.dates import read_numbered_span, read_span, split_stamp
 from ....common.tables.labels import match_ids
-from .asked import Asked, ChoiceError, listed
 from .columns import DATES, Column
+from .reader_setup import ChoiceError, ReaderSetup, listed
 
 
-def values_wanted(column: Column, wanted: str, values: list[str], asked: Asked) -> list[str]:
+def values_wanted(column: Column, wanted: str, values: list[str], setup: ReaderSetup) -> list[str]:
     """In a column of dates or months, `2026-03` and `2026-03-02..2026-03-13` are ranges."""
     found = matching(wanted, values)
     if not found and column.role in (*DATES, "month"):
@@ -17,9 +17,9 @@ def values_wanted(column: Column, wanted: str, values: list[str], asked: Asked) 
         found = _within(span, values, column) if span else []
     if not found:
         raise ChoiceError(
-            f"{asked.table}_where: no row of {asked.file} has {wanted!r} in {column.name}, whose "
+            f"{setup.table}_where: no row of {setup.file} has {wanted!r} in {column.name}, whose "
             f"values are {listed(values)}.",
-            f"{asked.table}_where",
+            f"{setup.table}_where",
             column=column.name,
         )
     return found

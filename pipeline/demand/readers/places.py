@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ....common import tables
 from ....common.errors import InputError
 from ....common.tables.labels import Matches, code_and_name, match_ids, match_names, match_stems
 from ....common.wording import counted
+from ...settings.notes import Notes
+from ..notices import reading
 
 UNKNOWN_STOP = "unknown stop, or one with no service in the window"
 AMBIGUOUS = "a label that several places share"
@@ -22,6 +26,7 @@ _STOP_COLUMNS = {
     "stop_code": ("stop_code",),
     "stop_name": ("stop_name", "station_name"),
 }
+_TARGETS = ("stopid", "gtfsstopid", "zoneid", "routeid", "stopcode", "stopname")
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,7 @@ def find_stops(
     )
     rows = {label: rows for label, rows in found.items() if label not in scattered}
     columns = [*_STOP_COLUMNS[best], *(name for some in _STOP_COLUMNS.values() for name in some)]
-    return Places(rows, scattered, _loose(rows, stops, columns, file))
+    return Places(rows, scattered, _spelling_warnings(rows, stops, columns, file))
 
 
 def find_routes(labels: Collection[str], routes: pd.DataFrame, heading: str, file: str) -> Places:
@@ -89,7 +94,7 @@ def find_routes(labels: Collection[str], routes: pd.DataFrame, heading: str, fil
     by_id = "route_id" in ways[best]
     shared = frozenset(label for label, rows in found[best].items() if by_id and len(rows) > 1)
     rows = {label: rows for label, rows in found[best].items() if label not in shared}
-    return Places(rows, shared, _loose(rows, routes, list(ways[best]), file))
+    return Places(rows, shared, _spelling_warnings(rows, routes, list(ways[best]), file))
 
 
 def find_zones(labels: Collection[str], zones: pd.DataFrame, file: str) -> Places:
@@ -98,7 +103,7 @@ def find_zones(labels: Collection[str], zones: pd.DataFrame, file: str) -> Place
     found = _match_columns(labels, zones, columns)
     rows: Matches = {label: rows for label, rows in found.items() if len(rows) == 1}
     blocks = _within_census_areas(set(labels) - found.keys(), list(zones["zone_id"]))
-    warnings = _loose(rows, zones, columns, file)
+    warnings = _spelling_warnings(rows, zones, columns, file)
     return Places(rows | blocks, frozenset(found.keys() - rows), warnings)
 
 
@@ -158,7 +163,9 @@ def _best_key(by_key: dict[str, Matches], stops: pd.DataFrame, heading: str, fil
     return best
 
 
-def _loose(found: Matches, table: pd.DataFrame, columns: list[str], file: str) -> list[str]:
+def _spelling_warnings(
+    found: Matches, table: pd.DataFrame, columns: list[str], file: str
+) -> list[str]:
     known = table[columns].to_numpy()
     guesses = [
         f"{label} as {known[rows[0], 0]}"
@@ -166,3 +173,39 @@ def _loose(found: Matches, table: pd.DataFrame, columns: list[str], file: str) -
         if label not in known[list(rows)]
     ]
     return counted(f"Matched {{}} of {file} despite their spelling", "label", guesses)
+
+
+def read_lookup(path: Path | None, labels: Collection[str], notes: Notes) -> dict[str, list[str]]:
+    """What each label stands for: several ids if it has several rows, and itself if it has none."""
+    meanings = {label: [label] for label in labels}
+    if path is None:
+        return meanings
+    with reading("demand_lookup", notes):
+        cells = tables.read_cells(path, warn=notes.warn)
+    cells = cells[(cells != "").sum(axis="columns") > 1]
+    cells = cells.loc[:, (cells != "").any()]
+    if cells.empty:
+        cause = f"{path.name} needs two columns: the table's codes, and the feed's ids."
+        raise InputError(cause, "demand_lookup")
+    # The header, if there is one, is a harmless extra row.
+    headings = {column: tables.letters(cell) for column, cell in cells.iloc[0].items()}
+    found = {column: match_ids(labels, list(cells[column])) for column in cells.columns}
+    source = max(found, key=lambda column: (len(found[column]), headings[column] not in _TARGETS))
+    others = [column for column in cells.columns if column != source]
+    named = (column for name in _TARGETS for column in others if headings[column] == name)
+    targets = cells[next(named, others[0])].to_numpy()
+    for label, rows in found[source].items():
+        meanings[label] = [target for target in targets[list(rows)] if target]
+    return meanings
+
+
+def find_through(meanings: dict[str, list[str]], find: Finder) -> Places:
+    """The places of the labels, given what each stands for."""
+    places = find({meant for some in meanings.values() for meant in some})
+    rows = {
+        label: tuple(sorted({row for meant in some for row in places.rows.get(meant, ())}))
+        for label, some in meanings.items()
+    }
+    ambiguous = frozenset(label for label, some in meanings.items() if places.ambiguous & {*some})
+    placed = {label: own for label, own in rows.items() if own and label not in ambiguous}
+    return Places(placed, ambiguous, places.warnings)

@@ -1,7 +1,7 @@
-"""What files of trips and of counts share: they are read once, and then asked about periods."""
+"""What files of trips and of counts share: they are read once, and then setup about periods."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,17 +16,17 @@ from ....gtfs_import.timetable import Timetable
 from ....gtfs_import.window import Period
 from ...settings.notes import Notes
 from ...settings.study import Study
-from .asked import Asked
 from .columns import Column
-from .columns.others import name_the_rest, name_times
+from .columns.others import assign_the_rest, assign_times
 from .gtfs_ride import read_ride_file, ride_file_in
 from .hourly import Hourly, HourlyMaker
-from .records import RecordReader, Records, what_words_count
-from .timing.basis import NotCoveredError, TimeBasis
+from .reader_setup import NotCoveredError, ReaderSetup
+from .records import RecordReader, Records, measure_named
 from .timing.days import DAYS_OF_TYPE, days_held, days_like
-from .timing.feed_days import FeedDays
 
 FIRST_ROWS = 8
+# Gives each column its role.
+_Assign = Callable[[list[Column], Header, ReaderSetup], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +43,32 @@ class Layout:
     is_matrix: bool = False
 
 
+@dataclass(frozen=True)
+class TimeBasis:
+    """What a file knows of time.
+
+    Attributes:
+        hours: `times` of day; vehicle `trips`; named `periods`; only whole `days`; or `none`,
+            where its figures are taken as an hour's, whichever period is asked for.
+        day_types: which of `weekday`, `saturday` and `sunday` it covers; None if it does not say.
+        period_names: its named periods.
+    """
+
+    hours: str
+    day_types: frozenset[str] | None
+    period_names: tuple[str, ...]
+
+
 class RiderFile:
     """`timetable` is any of the study's. Nothing is read until it is needed."""
 
     TABLE = ""
 
     def __init__(self, path: Path, study: Study, timetable: Timetable, notes: Notes) -> None:
-        self.path, self._timetable = path, timetable
-        self._member = ride_file_in(path, self.TABLE)
+        self.path, self._member = path, ride_file_in(path, self.TABLE)
         self.name = self._member or path.name
-        self.asked, self._feed = Asked(self.TABLE, self.name, study, notes), FeedDays(study)
-        self._sheets: dict[str | None, tuple[Records, HourlyMaker]] = {}
+        self.setup = ReaderSetup(self.TABLE, self.name, study, timetable, notes)
+        self._sheets: dict[str | None, HourlyMaker] = {}
         self.layout: Layout | None = None
 
     def hourly(self, period: Period, names: Sequence[str] = (), insist: bool = False) -> Hourly:
@@ -64,30 +79,29 @@ class RiderFile:
                 file names periods without saying when they are.
             insist: whether rows that the user chose serve even if they are for other days or hours.
         """
-        _, maker = self._read(self._sheet_for(period.date))
-        return maker.make(period, names, insist)
+        return self._read(self._sheet_for(period.date)).make(period, names, insist)
 
     def for_one_window(self) -> Hourly:
         """The hour of the timetable's own day and window, with a note of what was kept."""
-        table = self.hourly(self._timetable.period, insist=True)
+        table = self.hourly(self.setup.timetable.period, insist=True)
         # Where a scale is for the whole file, nothing was chosen on the user's behalf.
-        if not self.asked.adds_all_rows:
-            self.asked.assume("kept", f"Read {table.kept}")
+        if not self.setup.adds_all_rows:
+            self.setup.assume("kept", f"Read {table.kept}")
         return table
 
     @property
     def basis(self) -> TimeBasis:
         by_day = self._sheets_by_day
-        records, maker = self._read(next(iter(by_day)) if by_day else self._sheet_for(dt.date.min))
-        timing = records.timing
+        maker = self._read(next(iter(by_day)) if by_day else self._sheet_for(dt.date.min))
+        timing = maker.records.timing
         held = list(by_day.values()) or (days_held(timing).tolist() if timing.has_days else None)
         names = tuple(timing.slots["period"].unique()) if "period" in timing.names else ()
-        is_hourly = records.counts == "hourly" or self.asked.is_hourly or self.asked.scale
+        is_hourly = maker.is_hourly or self.setup.scale
         fits = {
             "trips": maker.is_by_trip,
             "times": timing.has_times,
             "periods": bool(names),
-            "days": self.asked.is_daily or (timing.has_days and not is_hourly),
+            "days": self.setup.per == "day" or (timing.has_days and not is_hourly),
             "none": True,
         }
         covered = (
@@ -98,9 +112,8 @@ class RiderFile:
     @property
     def leaves_time_open(self) -> bool:
         """Whether neither the file nor the study says how long its figures took to gather."""
-        asked, records = self.asked, self._read(self._sheet_for(self._timetable.date))[0]
-        is_said = asked.scale or asked.is_hourly or records.counts == "hourly"
-        return self.basis.hours == "none" and not is_said
+        is_hourly = self._read(self._sheet_for(self.setup.timetable.date)).is_hourly
+        return self.basis.hours == "none" and not (is_hourly or self.setup.scale)
 
     @cached_property
     def sheets(self) -> list[str]:
@@ -109,19 +122,16 @@ class RiderFile:
     def _records(self, sheet: str | None) -> Records:
         raise NotImplementedError
 
-    def _name_columns(self, columns: list[Column], header: Header) -> None:
-        raise NotImplementedError
-
     def _grid(self, sheet: str | None) -> Grid:
         if self._member:
             return read_ride_file(self.path, self._member)
-        return read_grid(self.path, sheet, self.asked.notes.warn)
+        return read_grid(self.path, sheet, self.setup.notes.warn)
 
-    def _list(self, grid: Grid, header: Header, sheet: str | None) -> Records:
+    def _list(self, grid: Grid, header: Header, sheet: str | None, assign: _Assign) -> Records:
         """The records of a table with a row for each count."""
         body = grid.below(header.last_row)
         if body.rows.empty:
-            raise self.asked.no_riders()
+            raise self.setup.no_riders()
         columns = [
             Column(number, name, [cell for cell in body.sample(number) if cell])
             for number, name in header.names.items()
@@ -129,46 +139,41 @@ class RiderFile:
         rows = grid.cells.loc[header.last_row + 1 :, list(header.names)].head(FIRST_ROWS)
         self.layout = Layout(columns, rows, sheet)
         try:
-            self._name_columns(columns, header)
+            assign(columns, header, self.setup)
         finally:
             # After a refusal, the layout should still show what can be told of the others.
-            name_times(columns)
-            name_the_rest(columns)
+            assign_times(columns)
+            assign_the_rest(columns)
         titles = [*filter(None, [sheet]), *header.titles]
-        near = self._timetable.date
-        return RecordReader(columns, body, grid.cells, titles, near, self.asked, self._feed).read()
+        return RecordReader(columns, body, grid.cells, titles, self.setup).read()
 
-    def _read(self, sheet: str | None) -> tuple[Records, HourlyMaker]:
+    def _read(self, sheet: str | None) -> HourlyMaker:
         if sheet not in self._sheets:
-            records = self._records(sheet)
-            self._sheets[sheet] = (
-                records,
-                HourlyMaker(records, self.asked, self._feed, self._timetable),
-            )
+            self._sheets[sheet] = HourlyMaker(self._records(sheet), self.setup)
         return self._sheets[sheet]
 
     @cached_property
     def _sheets_by_day(self) -> dict[str, int]:
         """The sheets that are named for days, averages first, unless the study names its own."""
-        if getattr(self.asked.study, f"{self.TABLE}_sheet") or len(self.sheets) < 2:
+        if getattr(self.setup.study, f"{self.TABLE}_sheet") or len(self.sheets) < 2:
             return {}
         days = {name: days_in(name) or 0 for name in self.sheets}
         order = sorted(
-            days, key=lambda name: (days[name] == EVERY_DAY, what_words_count([name]) == "total")
+            days, key=lambda name: (days[name] == EVERY_DAY, measure_named([name]) == "total")
         )
         return {name: days[name] for name in order if days[name]}
 
     def _sheet_for(self, date: dt.date) -> str | None:
-        key, notes, by_day = f"{self.TABLE}_sheet", self.asked.notes, self._sheets_by_day
-        if len(self.sheets) < 2 or getattr(self.asked.study, key):
-            given: str | None = getattr(self.asked.study, key)
+        key, notes, by_day = f"{self.TABLE}_sheet", self.setup.notes, self._sheets_by_day
+        given: str | None = getattr(self.setup.study, key)
+        if given or len(self.sheets) < 2:
             return given or next(iter(self.sheets), None)
         wanted = days_like(date)
         fitting = [name for name, days in by_day.items() if days & wanted]
         fitting.sort(key=lambda name: not by_day[name] >> date.weekday() & 1)
         if fitting:
             return str(notes.setting(key, fitting[0], f"the sheet for {describe_days(wanted)}"))
-        if by_day and not self.asked.scale:
+        if by_day and not self.setup.scale:
             raise NotCoveredError(
                 f"{self.name} has no sheet for {describe_days(wanted)} among "
                 f"{', '.join(self.sheets)}; name one with {key}.",

@@ -3,16 +3,16 @@
 import pandas as pd
 
 from ....common import tables
+from ....common.tables.grid import Grid
 from ....common.tables.header import Header, titles_above
-from .asked import ChoiceError
 from .columns import Column, of_trips
 from .columns.headings import is_hourly, time_in_titles
-from .figure_cells import said_cells
-from .matrix import Matrix
+from .figure_cells import heading_columns
+from .matrix import Matrix, read_square_table, rows_stated
 from .omx import read_omx
-from .records import Records, what_words_count
+from .reader_setup import ChoiceError
+from .records import Records, measure_named
 from .rider_file import FIRST_ROWS, Layout, RiderFile
-from .square_table import read_square_table, rows_stated
 from .timing.read import TimingReader
 from .trip_layout import find_layout, from_row
 
@@ -23,66 +23,62 @@ class TripFile(RiderFile):
     TABLE = "demand"
 
     def _records(self, sheet: str | None) -> Records:
-        asked = self.asked
+        setup = self.setup
         if self.path.suffix.lower() in (".omx", ".h5", ".hdf5"):
-            return self._matrix(read_omx(self.path, asked.study, asked.notes), None, [], None)
+            return self._matrix(read_omx(self.path, setup.study, setup.notes), None, [], None)
         grid = self._grid(sheet)
-        top = find_layout(grid.cells, asked)
+        top = find_layout(grid.cells, setup)
         if isinstance(top, Header):
-            if asked.study.demand_rows == "destinations":
-                warning = f"demand_rows is not used: {self.name} has a row for each pair."
-                asked.warn(warning, "demand_rows")
-            return self._checked(self._list(grid, top, sheet), grid.cells)
+            return self._pairs(grid, top, sheet)
         cells = grid.cells if grid.is_whole else tables.read_cells(self.path, sheet)
         matrix, titles = read_square_table(from_row(cells, top)), titles_above(cells, top)
         corner = cells.loc[top].iloc[0]
         return self._matrix(matrix, rows_stated(cells, top), [*titles, corner], sheet)
 
-    def _name_columns(self, columns: list[Column], header: Header) -> None:
-        of_trips.name_columns(columns, header, self.asked)
-
-    def _checked(self, records: Records, cells: pd.DataFrame) -> Records:
-        figures = records.figures
-        if (
-            "slope" in figures
-            and (lacking := figures["slope"].isna() & (figures["trips"] > 0)).any()
-        ):
-            raise tables.row_error(cells, lacking.idxmax(), "slope is blank.")
+    def _pairs(self, grid: Grid, header: Header, sheet: str | None) -> Records:
+        """The records of a table with a row for each pair."""
+        if self.setup.study.demand_rows == "destinations":
+            warning = f"demand_rows is not used: {self.name} has a row for each pair."
+            self.setup.warn(warning, "demand_rows")
+        records = self._list(grid, header, sheet, of_trips.assign_roles)
+        if "slope" in (figures := records.figures):
+            for row in figures.index[figures["slope"].isna() & (figures["trips"] > 0)]:
+                raise tables.row_error(grid.cells, row, "slope is blank.")
         return records
 
     def _matrix(
         self, matrix: Matrix, stated: str | None, titles: list[str], sheet: str | None
     ) -> Records:
-        asked = self.asked
+        setup = self.setup
         rows_are_origins = self._rows_are(stated) == "origins"
         self.layout = _layout_of(matrix, rows_are_origins, sheet)
-        if asked.where:
+        if setup.where:
             cause = f"{self.name} is a matrix, and has no columns for demand_where to filter."
             raise ChoiceError(cause, "demand_where")
         pairs, titles = matrix.pairs(rows_are_origins), [*filter(None, [sheet]), *titles]
-        said = said_cells([time_in_titles(titles)], pairs.index, [])
-        timing = TimingReader(said, len(pairs), self._timetable.date, asked, self._feed).read(False)
+        headed = heading_columns([time_in_titles(titles)], pairs.index, [])
+        timing = TimingReader(headed, len(pairs), setup).read(False)
         return Records(
             pairs[["origin", "destination"]],
             pairs[["trips"]],
             timing,
             part=pd.Series(range(len(pairs))),
-            doubts={},
+            unclear={},
             headings={"origin": ""},
-            chosen={""} if asked.study.demand_sheet else set(),
+            chosen={""} if setup.study.demand_sheet else set(),
             row_count=pairs.index.nunique(),
-            counts="hourly" if any(map(is_hourly, titles)) else what_words_count(titles) or "total",
+            measure="hourly" if any(map(is_hourly, titles)) else measure_named(titles) or "total",
             sums=matrix.sums,
         )
 
     def _rows_are(self, stated: str | None) -> str:
-        notes = self.asked.notes
+        notes = self.setup.notes
         if not stated:
             return str(notes.setting("demand_rows"))
         rows = notes.resolve("demand_rows", stated)
         if rows != stated:
             warning = f"demand_rows is {rows}, though {self.name} says its rows are {stated}."
-            self.asked.warn(warning, "demand_rows")
+            self.setup.warn(warning, "demand_rows")
         return rows
 
 

@@ -5,18 +5,18 @@ import pandas as pd
 from ....common import tables
 from ....common.tables.header import Header, header_at, no_header, wide_rows
 from ....common.tables.numerals import is_number
-from .asked import Asked
 from .columns import BLANKS
 from .columns.headings import end_named, end_of_column
-from .columns.times import time_role
+from .columns.times import are_dates
+from .reader_setup import ReaderSetup
 
 _ROWS_LOOKED_AT = 200
 
 
-def find_layout(cells: pd.DataFrame, asked: Asked) -> Header | int:
+def find_layout(cells: pd.DataFrame, setup: ReaderSetup) -> Header | int:
     """The header of a list, or the number of the row that has a matrix's labels."""
-    wide, study = wide_rows(cells), asked.study
-    named = next((row for row in wide if _heads_list(cells.loc[row], asked)), None)
+    wide, study = wide_rows(cells), setup.study
+    named = next((row for row in wide if _heads_list(cells.loc[row], setup)), None)
     is_list = study.origin_field or study.destination_field or study.demand_roles
     # Words such as "entry" and "exit" also turn up in a matrix's labels, and in its caption.
     at = wide.index(named) if named else 0
@@ -29,9 +29,7 @@ def find_layout(cells: pd.DataFrame, asked: Asked) -> Header | int:
     if not is_list and _has_numbers(cells, wide[0]) and not _is_three_columns(cells, wide[0]):
         return wide[0]
     first = list(cells.loc[wide[0]])
-    is_data = any(
-        is_number(cell) or time_role("", [cell]) in ("date", "timestamp") for cell in first
-    )
+    is_data = any(is_number(cell) or are_dates([cell]) for cell in first)
     is_data = is_data and not any(map(end_named, first[:1]))
     return no_header(cells, wide[0]) if is_data else header_at(cells, wide[0])
 
@@ -41,8 +39,8 @@ def from_row(cells: pd.DataFrame, top: int) -> pd.DataFrame:
     return table.loc[:, (table != "").any()]
 
 
-def _heads_list(row: pd.Series, asked: Asked) -> bool:
-    if chosen := asked.study.origin_field or asked.study.destination_field:
+def _heads_list(row: pd.Series, setup: ReaderSetup) -> bool:
+    if chosen := setup.study.origin_field or setup.study.destination_field:
         return tables.letters(chosen) in map(tables.letters, row)
     ends = {"origin", "destination"}
     return ends <= set(map(end_named, row)) or (
@@ -64,7 +62,7 @@ def _has_numbers(cells: pd.DataFrame, top: int) -> bool:
     body = from_row(cells.head(_ROWS_LOOKED_AT), top).iloc[1:, :8]
     if body.empty:
         return True
-    if time_role("", list(filter(None, body.iloc[:, 0].unique()))) in ("date", "timestamp"):
+    if are_dates(list(filter(None, body.iloc[:, 0].unique()))):
         return False
     columns = ([one for one in body[n] if one not in BLANKS] for n in body.columns[1:])
     return all(2 * sum(map(is_number, filled)) >= len(filled) for filled in columns)

@@ -12,7 +12,7 @@ from ....gtfs_import.timetable import Timetable
 from .clusters import centres
 from .stop_groups import StopGroups
 
-MOST_BY_DEFAULT = 500
+_MOST_BY_DEFAULT = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,12 @@ class Connectors:
     zone: Ints
     group: Ints
     metres: Floats
+
+    @staticmethod
+    def of(metres: pd.Series) -> "Connectors":
+        """From the metres of each walk, indexed by `zone` and `group`."""
+        walks = metres.reset_index(name="metres")
+        return Connectors(*(walks[key].to_numpy(copy=True) for key in ("zone", "group", "metres")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +56,7 @@ class Zones:
 
 def usual_zone_count(groups: StopGroups) -> int:
     """Work grows with the square of the zones, so they grow with the root of the stops."""
-    return min(len(groups), MOST_BY_DEFAULT, round(8.5 * len(groups) ** 0.5))
+    return min(len(groups), _MOST_BY_DEFAULT, round(8.5 * len(groups) ** 0.5))
 
 
 def cluster_zones(

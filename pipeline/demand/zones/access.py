@@ -75,8 +75,7 @@ def merge_zones(zones: Zones, weight: Floats, count: int) -> Zones:
 def mean_walks(walks: Connectors, member: Ints) -> Connectors:
     """Those of the zones of which the areas are `member`s."""
     metres = pd.Series(walks.metres).groupby([member[walks.zone], walks.group]).mean()
-    zone, group = (metres.index.get_level_values(level).to_numpy(copy=True) for level in (0, 1))
-    return Connectors(zone, group, metres.to_numpy())
+    return Connectors.of(metres.rename_axis(["zone", "group"]))
 
 
 def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
@@ -93,6 +92,6 @@ def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
         near = KDTree(xy[zones]).sparse_distance_matrix(stops, metres, output_type="ndarray")
         walks = pd.DataFrame({"zone": zones[near["i"]], "group": near["j"], "metres": near["v"]})
         walks = walks.sort_values(["metres", "group"]).merge(groups.served, on="group")
-        walks = walks.drop_duplicates(["zone", "way"])[["zone", "group"]]
+        walks = walks.drop_duplicates(["zone", "line_use"])[["zone", "group"]]
         found.append(walks.drop_duplicates().to_numpy().T)
     return np.hstack(found)

@@ -37,11 +37,11 @@ def _seeds(xy: Floats, weight: Floats, count: int) -> list[int]:
     """Each seed is the point that the earlier ones serve worst."""
     x, y = xy.T.copy()
     seeds = [int(np.argmax(weight))]
-    regret = np.full(len(xy), np.inf)
+    spread = np.full(len(xy), np.inf)
     while len(seeds) < count:
         last = seeds[-1]
-        regret = np.minimum(regret, weight * ((x - x[last]) ** 2 + (y - y[last]) ** 2))
-        if not regret.any():
+        spread = np.minimum(spread, weight * ((x - x[last]) ** 2 + (y - y[last]) ** 2))
+        if not spread.any():
             break
-        seeds.append(int(np.argmax(regret)))
+        seeds.append(int(np.argmax(spread)))
     return seeds

@@ -26,7 +26,7 @@ _X = (
 )  # fmt: skip
 _Y = ("lat", "latitude", "y", "northing", "ycoord", "centroid_lat", "stop_lat", "blklatdd")
 _WKT = ("wkt", "geometry", "geom")
-_COUNTED = {
+_SIZES = {
     "population": ("population", "pop", "residents", "inhabitants", "total_population", "tot_pop"),
     "jobs": ("jobs", "employment", "emp", "total_jobs", "employees", "workplaces"),
 }
@@ -44,11 +44,11 @@ def read_zones(path: Path, study: Study, notes: Notes) -> gpd.GeoDataFrame:
     table, shapes = table[~unplaced], shapes[~unplaced]
 
     if study.zone_id_field and tables.find_column(table, _BLOCKS):
-        table, shapes = _gathered(table, shapes, study.zone_id_field)
+        table, shapes = _blocks_as_areas(table, shapes, study.zone_id_field)
     ids = _ids(table, study, notes)
     name = tables.find_column(table, _NAMES)
     zones = {"zone_id": ids, "zone_name": table[name].to_numpy() if name else ids}
-    for key, column in _counted_columns(table, study).items():
+    for key, column in _size_columns(table, study).items():
         numbers = tables.read_numbers(table, column)
         blank = table.index[np.isnan(numbers)]
         notes.warn(*counted(f"Took blank {column} as 0 in {{}} of {path.name}", "row", blank))
@@ -84,12 +84,11 @@ def _shapes_in(table: pd.DataFrame) -> gpd.GeoSeries:
     return gpd.GeoSeries.from_xy(x, y).mask(np.isnan(x + y), None)
 
 
-def _gathered(
+def _blocks_as_areas(
     table: pd.DataFrame, shapes: gpd.GeoSeries, field: str
 ) -> tuple[pd.DataFrame, gpd.GeoSeries]:
     """A crosswalk's blocks as the larger areas of one of its columns, each amid its blocks."""
-    with concerning("zone_id_field"):
-        column = tables.find_column(table, (), field, "zone_id_field")
+    column = tables.find_column(table, (), field, "zone_id_field")
     middles = shapes.centroid.get_coordinates().groupby(table[column].to_numpy(), sort=False).mean()
     points = gpd.GeoSeries.from_xy(middles["x"], middles["y"], crs=shapes.crs)
     return table.drop_duplicates(column)[[column]], points
@@ -112,17 +111,14 @@ def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
     return np.array(ids, object)
 
 
-def _counted_columns(table: pd.DataFrame, study: Study) -> dict[str, str]:
-    def find(usual: tuple[str, ...], chosen: str | None, setting: str) -> str | None:
-        with concerning(setting):
-            return tables.find_column(table, usual, chosen, setting)
-
+def _size_columns(table: pd.DataFrame, study: Study) -> dict[str, str]:
     columns = {
-        key: find(usual, getattr(study, f"{key}_field"), f"{key}_field")
-        for key, usual in _COUNTED.items()
+        key: tables.find_column(table, usual, getattr(study, f"{key}_field"), f"{key}_field")
+        for key, usual in _SIZES.items()
     }
     for name in study.group_fields:
-        columns[f"group_{tables.column_name(name)}"] = find((), name, "group_fields")
+        key = f"group_{tables.column_name(name)}"
+        columns[key] = tables.find_column(table, (), name, "group_fields")
     return {key: column for key, column in columns.items() if column}
 
 

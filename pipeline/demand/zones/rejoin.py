@@ -33,7 +33,7 @@ def _from_stops(
     old = zones.connectors
     before = pd.DataFrame({"zone": old.zone, "was": old.group, "metres": old.metres})
 
-    def walking_on(walks: pd.DataFrame) -> pd.DataFrame:
+    def extended(walks: pd.DataFrame) -> pd.DataFrame:
         further = np.linalg.norm(groups.xy[walks["group"]] - xy[walks["was"]], axis=1)
         return walks.assign(metres=walks["metres"] + WALK_DETOUR * further)
 
@@ -50,12 +50,10 @@ def _from_stops(
         offset = groups.xy[added["group"]] - zones.xy[added["zone"]]
         added["metres"] = walk_in_cluster(offset, access_metres)
     else:
-        added = walking_on(added)
+        added = extended(added)
 
     was, group = nearest_on_each_line(xy, groups, access_metres)
-    bereft = before[~before["zone"].isin(kept["zone"])]
-    instead = walking_on(bereft.merge(pd.DataFrame({"was": was, "group": group})))
-    walks = pd.concat([kept, added, instead]).groupby(["group", "zone"])["metres"].min()
-    return Connectors(
-        *(walks.reset_index()[key].to_numpy(copy=True) for key in ("zone", "group", "metres"))
-    )
+    without_stop = before[~before["zone"].isin(kept["zone"])]
+    instead = extended(without_stop.merge(pd.DataFrame({"was": was, "group": group})))
+    walks = pd.concat([kept, added, instead])
+    return Connectors.of(walks.groupby(["group", "zone"])["metres"].min())

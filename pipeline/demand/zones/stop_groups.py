@@ -17,7 +17,7 @@ class StopGroups:
     xy: the middle of each group, in the timetable's metres.
     main_stop: the row of the timetable's stops with most calls in each group.
     departures, arrivals: vehicles an hour that riders can board, and leave.
-    served: columns `group` and `way`: one number for boarding each line, and another for
+    served: columns `group` and `line_use`: one number for boarding each line, and another for
         leaving it.
     """
 
@@ -49,14 +49,14 @@ def describe_groups(services: Sequence[Service]) -> StopGroups:
 
     calls = pd.Series(sum_by(service.call_stop, frequency, len(stops)))
     xy = stops.groupby("group")[["x", "y"]].mean().to_numpy()
-    ways = {
+    uses = {
         "group": np.concatenate([group[boards], group[alights]]),
-        "way": np.concatenate([2 * line[boards], 2 * line[alights] + 1]),
+        "line_use": np.concatenate([2 * line[boards], 2 * line[alights] + 1]),
     }
     return StopGroups(
         xy=xy,
         main_stop=calls.groupby(stops["group"].to_numpy()).idxmax().to_numpy(),
         departures=sum_by(group, frequency * boards, len(xy)),
         arrivals=sum_by(group, frequency * alights, len(xy)),
-        served=pd.DataFrame(ways).drop_duplicates(),
+        served=pd.DataFrame(uses).drop_duplicates(),
     )

@@ -38,7 +38,6 @@ def keys_named(sentence):
         ({"counts": "stop_id,hour,boardings|A,14,1|A,15,1"}, "window"),
         ({"zones": "id,population|1,5"}, "zones"),
         ({"zones": "id,x,y|1,500000,500000"}, "zones_crs"),
-        ({"zones": "id,lon,lat|1,1,1", "jobs_field": "work"}, "jobs_field"),
         ({"classes": {"a": {"share": 0.7}, "b": {"share": 0.7}}}, "classes"),
     ],
 )

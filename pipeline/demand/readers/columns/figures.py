@@ -4,11 +4,11 @@ import re
 
 from .....common.tables import letters
 from .....common.wording import examples
-from ..asked import Asked, ChoiceError, suggest_field
+from ..reader_setup import ChoiceError, ReaderSetup, suggest_field
 from . import Column, with_role, without_role
 from .headings import AVERAGE, TOTAL, says, time_in, words_of
 from .others import is_called_id, is_numeric
-from .times import time_role
+from .times import are_dates
 
 _WORDS = {
     "boardings": "boardings boarding boards board boarded on ons entries entry entrances embarques "
@@ -43,16 +43,15 @@ def candidates(columns: list[Column], *kinds: str) -> list[Column]:
             and not (leaves and says(name, _WORDS["alightings"]))
         )
 
-    return [one for one in without_role(columns) if fits(one) and could_count(one)]
+    return [one for one in without_role(columns) if fits(one) and could_be_riders(one)]
 
 
 def _as_on_or_off(tap: re.Match[str]) -> str:
     return " on " if tap[2].lower() == "in" else " off "
 
 
-def could_count(column: Column) -> bool:
-    is_dates = time_role("", column.values) in ("date", "timestamp")
-    return is_numeric(column) and not is_called_id(column) and not is_dates
+def could_be_riders(column: Column) -> bool:
+    return is_numeric(column) and not is_called_id(column) and not are_dates(column.values)
 
 
 def headed_by_times(columns: list[Column]) -> list[Column]:
@@ -60,20 +59,20 @@ def headed_by_times(columns: list[Column]) -> list[Column]:
     found = [
         column
         for column in without_role(columns)
-        if time_in(column.name) and could_count(column) and not says(column.name, _NOT_RIDERS)
+        if time_in(column.name) and could_be_riders(column) and not says(column.name, _NOT_RIDERS)
         if not set(column.values) <= {"0", "1"} or "day_type" not in time_in(column.name)
     ]
     return found if len(found) > 1 else []
 
 
-def choose(role: str, usual: Column | None, found: list[Column], asked: Asked) -> None:
+def choose(role: str, usual: Column | None, found: list[Column], setup: ReaderSetup) -> None:
     """Gives `role` to one column, or to several that are for different times or doors."""
     timed = [column for column in found if time_in(column.name)]
     by_hour = [one for one in timed if time_in(one.name).keys() & {"time", "hour"}]
     timed = by_hour if len(by_hour) > 1 else timed
     # A plain total beside them is their sum, which a scale was meant for.
     are_parts = any(time_in(column.name).keys() - {"year"} for column in timed)
-    if len(timed) > 1 and not (usual and (asked.scale or not are_parts)):
+    if len(timed) > 1 and not (usual and (setup.scale or not are_parts)):
         chosen = timed
     else:
         chosen = [usual] if usual else timed or found
@@ -81,7 +80,7 @@ def choose(role: str, usual: Column | None, found: list[Column], asked: Asked) -
         if len(group) > 1 and not all(map(_is_door, group)):
             how = suggest_field(role)
             raise ChoiceError(
-                f"{asked.file} has several columns that could be its {role} "
+                f"{setup.file} has several columns that could be its {role} "
                 f"({examples([column.name for column in group])}); name it with {how}.",
                 how,
                 column=group[0].name,
@@ -97,9 +96,9 @@ def choose_alike(
 ) -> None:
     """Gives `role` to the columns that are headed as the boardings are, or else to the only one."""
     boardings = with_role(columns, "boardings")
-    headings = {_apart_from_kind(column) for column in boardings}
+    headings = {_other_words(column) for column in boardings}
     times = by_time(boardings)
-    alike = [column for column in found if _apart_from_kind(column) in headings]
+    alike = [column for column in found if _other_words(column) in headings]
     fitting = [
         one for one in ([usual] if usual else found) if by_time([one]).keys() <= times.keys()
     ]
@@ -119,13 +118,13 @@ def by_time(columns: list[Column]) -> dict[tuple[tuple[str, str], ...], list[Col
     return groups
 
 
-def _apart_from_kind(column: Column) -> tuple[str, ...]:
+def _other_words(column: Column) -> tuple[str, ...]:
     kinds = " ".join(_WORDS.values()).split()
     return tuple(word for word in words_of(column.name) if word not in kinds)
 
 
 def _is_door(column: Column) -> bool:
-    rest = [word for word in _apart_from_kind(column) if word not in AVERAGE | TOTAL]
+    rest = [word for word in _other_words(column) if word not in AVERAGE | TOTAL]
     return bool(
         _DOOR.fullmatch(" ".join(word for word in rest if word.isdecimal() or not time_in(word)))
     )

@@ -67,6 +67,11 @@ def is_hourly(heading: str) -> bool:
     return bool(re.search(r"(?i)hourly|(per|an|/)[ _]?(hour|hr|h)\b|\b[tp]ph\b", heading))
 
 
+def clock_range(start: float, end: float) -> str:
+    """Seconds after midnight, written as `07:00-09:00`."""
+    return "-".join(f"{int(at) // 3600:02}:{int(at) // 60 % 60:02}" for at in (start, end))
+
+
 def time_in(heading: str) -> dict[str, str]:
     """The cells that a heading stands for, by role: `Sat Ons 2025` has a day_type and a year."""
     said: dict[str, str] = {}
@@ -79,7 +84,7 @@ def time_in(heading: str) -> dict[str, str]:
             spaced = spaced.replace(date, "").replace("00:00:00", "")
     clock = re.search(r"(?i)\b\d\d?(:\d\d)+( ?[ap]m)?|\b\d\d? ?(h|[ap]m)\b", spaced)
     if hours := find_hours(spaced) or (says(spaced, PERIODS) and find_hours(spaced, bare=True)):
-        said["time"] = "-".join(f"{at // 3600:02}:{at // 60 % 60:02}" for at in hours)
+        said["time"] = clock_range(*hours)
     elif clock and read_clock(clock[0]) is not None:
         said["time"] = clock[0]
     elif hour := re.search(r"(?i)^(\d\d?)$|\b(?:h|hr|hour) ?(\d\d?)$", spaced):

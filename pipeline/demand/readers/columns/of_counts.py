@@ -6,14 +6,12 @@ from .....common import tables
 from .....common.errors import InputError
 from .....common.tables.header import Header, header_at, no_header, wide_rows
 from .....common.tables.numerals import is_number
-from .....gtfs_import.timetable import Timetable
-from ..asked import Asked
 from ..places import find_routes, find_stops
+from ..reader_setup import ReaderSetup
 from . import Column, with_role, without_role
 from .figures import candidates, choose, choose_alike, first_named, headed_by_times
 from .headings import AVERAGE, end_of_column, says
-from .others import is_id, is_numeric, name_the_rest, name_times, settle_times
-from .unheaded import name_in_order
+from .others import assign_in_order, assign_the_rest, assign_times, is_id, is_numeric, settle_times
 
 _USUAL = {
     "stop": "stop_id stop_code stop station_id station_code stop_name station station_name code",
@@ -34,8 +32,8 @@ _PLACE_WORDS = {
 _NOT_A_NAME = "sequence seq order lat lon latitude longitude type placement count variant zone"
 
 
-def find_header(cells: pd.DataFrame, asked: Asked) -> Header:
-    named = {tables.letters(name) for name in asked.columns_named}
+def find_header(cells: pd.DataFrame, setup: ReaderSetup) -> Header:
+    named = {tables.letters(name) for name in setup.columns_named}
     usual = {tables.letters(name) for names in _USUAL.values() for name in names.split()}
     words = " ".join([*_PLACE_WORDS.values(), "boardings boards ons ridership riders entries"])
 
@@ -53,43 +51,43 @@ def find_header(cells: pd.DataFrame, asked: Asked) -> Header:
     return no_header(cells, first) if is_data else header_at(cells, first)
 
 
-def name_columns(columns: list[Column], header: Header, asked: Asked, timetable: Timetable) -> None:
-    study = asked.study
+def assign_roles(columns: list[Column], header: Header, setup: ReaderSetup) -> None:
+    study = setup.study
     for kind in "boardings", "alightings":
-        asked.give_field(columns, f"{kind}_field", kind)
+        setup.apply_field(columns, f"{kind}_field", kind)
     wants_trips = (study.counts_trip_field or "").lower() != "none"
     if wants_trips:
-        asked.give_field(columns, "counts_trip_field", "trip")
+        setup.apply_field(columns, "counts_trip_field", "trip")
     if study.counts_place_field:
-        place = asked.column(columns, study.counts_place_field, "counts_place_field")
-        asked.give_field(columns, "counts_place_field", _kind_of_place(place, asked, timetable))
-    asked.give_roles(columns)
+        place = setup.column(columns, study.counts_place_field, "counts_place_field")
+        setup.apply_field(columns, "counts_place_field", _kind_of_place(place, setup))
+    setup.apply_roles(columns)
     if header.is_missing:
-        _name_unheaded(columns, asked, timetable)
+        _assign_unheaded(columns, setup)
     for role in "stop", "route", "direction", *["trip"] * wants_trips:
         usual = not with_role(columns, role) and first_named(columns, _USUAL[role])
         if usual and usual.values:
             usual.role = role
-    _name_figures(columns, asked)
-    name_times(columns)
-    _name_places(columns, asked, timetable)
-    name_the_rest(columns)
+    _assign_figures(columns, setup)
+    assign_times(columns)
+    _assign_places(columns, setup)
+    assign_the_rest(columns)
     is_taps = not with_role(columns, "boardings")
     settle_times(columns, is_taps)
     if is_taps and not _lists_riders(columns):
-        raise asked.missing(columns, "boardings", "boardings")
-    if not with_role(columns, "stop", "route", "trip") and not asked.is_gtfs_ride(columns):
-        raise asked.missing(columns, "stop or route", "counts_place")
+        raise setup.missing(columns, "boardings", "boardings")
+    if not with_role(columns, "stop", "route", "trip") and not setup.is_gtfs_ride(columns):
+        raise setup.missing(columns, "stop or route", "counts_place")
 
 
-def _name_figures(columns: list[Column], asked: Asked) -> None:
+def _assign_figures(columns: list[Column], setup: ReaderSetup) -> None:
     if not with_role(columns, "boardings"):
         found = candidates(columns, "boardings") or candidates(columns, "riders")
         # The average of one vehicle trip is not the riders of any length of time.
         found = [one for one in found if not (says(one.name, "trip") and says(one.name, AVERAGE))]
         if len(found) < 2 and not candidates(columns, "alightings"):
             found = list(dict.fromkeys([*found, *headed_by_times(columns)]))
-        choose("boardings", first_named(columns, _USUAL["boardings"]), found, asked)
+        choose("boardings", first_named(columns, _USUAL["boardings"]), found, setup)
     if with_role(columns, "boardings") and not with_role(columns, "alightings"):
         usual = first_named(columns, _USUAL["alightings"])
         choose_alike("alightings", usual, candidates(columns, "alightings"), columns)
@@ -99,35 +97,35 @@ def _name_figures(columns: list[Column], asked: Asked) -> None:
         load.role = "load"
 
 
-def _name_places(columns: list[Column], asked: Asked, timetable: Timetable) -> None:
+def _assign_places(columns: list[Column], setup: ReaderSetup) -> None:
     """By any word for a stop or route. Further names for the same places only part the rows."""
 
-    def doubt(column: Column) -> tuple[bool, bool, bool]:
+    def rank(column: Column) -> tuple[bool, bool, bool]:
         leaves = end_of_column(column.name) == "destination"
         return leaves, not says(column.name, "id"), says(column.name, "name")
 
     for role, words in _PLACE_WORDS.items():
         named = [one for one in without_role(columns) if says(one.name, words) and one.values]
-        for column in sorted((one for one in named if not says(one.name, _NOT_A_NAME)), key=doubt):
+        for column in sorted((one for one in named if not says(one.name, _NOT_A_NAME)), key=rank):
             is_first = not with_role(columns, role)
             # Counts by stop hold without their routes, so a doubtful column is better not used.
             if is_first and role == "route" and with_role(columns, "stop"):
-                routes = find_routes(column.values, timetable.routes, column.name, asked.file)
+                routes = find_routes(column.values, setup.timetable.routes, column.name, setup.file)
                 is_first = 2 * len(routes.rows) >= len(column.values)
             column.role = role if is_first else "part"
     coded = [one for one in without_role(columns) if says(one.name, "code location")]
     if len(coded) == 1 and not with_role(columns, "stop", "route", "trip"):
-        coded[0].role = _kind_of_place(coded[0], asked, timetable)
+        coded[0].role = _kind_of_place(coded[0], setup)
 
 
-def _name_unheaded(columns: list[Column], asked: Asked, timetable: Timetable) -> None:
-    name_times(columns)
+def _assign_unheaded(columns: list[Column], setup: ReaderSetup) -> None:
+    assign_times(columns)
     free = without_role(columns)
     has_two = len(free) == 3 and not with_role(columns, "date") and is_numeric(free[1])
     wanted = ["stop", "boardings", *["alightings"] * has_two]
-    name_in_order(columns, [] if with_role(columns, "route") else wanted, asked)
+    assign_in_order(columns, [] if with_role(columns, "route") else wanted, setup)
     for place in with_role(columns, "stop"):
-        place.role = place.role if place.set_by else _kind_of_place(place, asked, timetable)
+        place.role = place.role if place.set_by else _kind_of_place(place, setup)
 
 
 def _lists_riders(columns: list[Column]) -> bool:
@@ -139,17 +137,17 @@ def _lists_riders(columns: list[Column]) -> bool:
     return bool(with_role(columns, "timestamp")) and not might_count
 
 
-def _kind_of_place(column: Column, asked: Asked, timetable: Timetable) -> str:
+def _kind_of_place(column: Column, setup: ReaderSetup) -> str:
     if says(column.name, "stop station"):
         return "stop"
     if says(column.name, "route line"):
         return "route"
-    key, heading = asked.study.stop_key, tables.column_name(column.name)
-    stops = len(find_stops(column.values, timetable.stops, key, heading, asked.file).rows)
-    routes = len(find_routes(column.values, timetable.routes, heading, asked.file).rows)
+    key, heading = setup.study.stop_key, tables.column_name(column.name)
+    stops = len(find_stops(column.values, setup.timetable.stops, key, heading, setup.file).rows)
+    routes = len(find_routes(column.values, setup.timetable.routes, heading, setup.file).rows)
     if stops == routes > 0 and not key:
         raise InputError(
-            f"The column {column.name} of {asked.file} could name stops or routes; "
+            f"The column {column.name} of {setup.file} could name stops or routes; "
             "call it stop_id or route_id."
         )
     return "route" if routes > stops else "stop"

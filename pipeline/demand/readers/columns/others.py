@@ -3,9 +3,10 @@
 import re
 
 from .....common.tables.numerals import is_number
+from ..reader_setup import ReaderSetup
 from . import BLANKS, DATES, Column, with_role, without_role
 from .headings import says, words_of
-from .times import promises_time, time_role
+from .times import numbered_clock, time_named, time_role
 
 _ID = "id ids code cd num number no nbr key uid uuid"
 # Rows that differ in one of these are different riders.
@@ -26,7 +27,7 @@ _END = "end ending to until finish last"
 _ARRIVING = "alight alighting exit off out arrival arrive dest destination"
 
 
-def name_times(columns: list[Column]) -> None:
+def assign_times(columns: list[Column]) -> None:
     for column in without_role(columns):
         role = time_role(column.name, column.values) or ""
         # "Time Period AVG Load" is a load.
@@ -39,7 +40,7 @@ def name_times(columns: list[Column]) -> None:
                 column.role = "date"
 
 
-def name_the_rest(columns: list[Column]) -> None:
+def assign_the_rest(columns: list[Column]) -> None:
     """What is still without a role then is not understood."""
     for column in without_role(columns):
         column.role = other_role(column) or "unknown"
@@ -51,7 +52,7 @@ def other_role(column: Column) -> str | None:
         return "rider"
     if not column.values or _ROW_NUMBER.fullmatch(heading) or is_coordinate(column):
         return "ignore"
-    if promises_time(name):
+    if time_named(name):
         return None
     is_kind = says(name, "type purpose class category status")
     if is_numeric(column) and says(name, _MEASURES) and not (is_kind or says(name, _ID)):
@@ -77,12 +78,12 @@ def settle_times(columns: list[Column], is_taps: bool) -> None:
     # Whatever the timing does not use must not be added across unseen.
     has_clock = with_role(columns, "time", "hour", "timestamp")
     for alike in DATES[:3], ("month",), ("season",), ("period",):
-        own = sorted(with_role(columns, *alike), key=_doubt)
+        own = sorted(with_role(columns, *alike), key=_date_rank)
         for spare in own if has_clock and "period" in alike else own[1:]:
             spare.role = "unknown"
 
 
-def _doubt(column: Column) -> tuple[bool, bool]:
+def _date_rank(column: Column) -> tuple[bool, bool]:
     return not column.set_by, not says(column.name, "service operating business travel name")
 
 
@@ -118,3 +119,25 @@ def _is_row_numbers(column: Column) -> bool:
     first = ["0", "1"].index(column.values[0]) if column.values[0] in ("0", "1") else -9
     in_order = column.values == [str(first + row) for row in range(len(column.values))]
     return column.name == "column_1" and in_order
+
+
+def assign_in_order(columns: list[Column], roles: list[str], setup: ReaderSetup) -> None:
+    """Gives the roles not yet taken to the free columns in turn, if there are just enough."""
+    wanted = [role for role in roles if not with_role(columns, role)]
+    free = without_role(columns)
+    hours = [one for one in free[:-1] if _is_hours(one)]
+    if len(free) == len(wanted) + 1 and hours and with_role(columns, "date"):
+        hours[0].role, free = "hour", [one for one in free if one is not hours[0]]
+    if not wanted or len(free) != len(wanted):
+        return
+    for column, role in zip(free, wanted, strict=True):
+        column.role = "rider" if role in ("trips", "boardings") and is_id(column) else role
+    taken = [column.role for column in columns if column.role]
+    setup.assume(
+        "roles",
+        f"The columns of {setup.file} are taken as {', '.join(taken[:-1])} and {taken[-1]}.",
+    )
+
+
+def _is_hours(column: Column) -> bool:
+    return len(numbered_clock("hour", column.values)) == len(column.values)

@@ -50,11 +50,15 @@ def time_role(name: str, values: list[str]) -> str | None:
     return role or None
 
 
+def are_dates(values: list[str]) -> bool:
+    return time_role("", values) in ("date", "timestamp")
+
+
 def sounds_like_time(name: str) -> bool:
     return says(name, f"{_DATE} {_HOUR} {_TIME}") and not says(name, _DURATION)
 
 
-def promises_time(name: str) -> str | None:
+def time_named(name: str) -> str | None:
     """`dates` or `times`, for a heading that can mean nothing else."""
     if _RECORD_KEEPING.search(name.lower()) or says(name, _DURATION):
         return None
@@ -87,7 +91,7 @@ def _by_content(name: str, cells: list[str]) -> str | None:
     spans = [read_span(one.date) or read_span(one.date, False) for one in stamps]
     # Ids and counts can have eight digits too.
     is_other = all(map(str.isdecimal, cells)) and says(name, "id code") and not says(name, _DATE)
-    is_dated = any(spans) and promises_time(name) == "dates"
+    is_dated = any(spans) and time_named(name) == "dates"
     if (_most(spans) or is_dated) and not is_other:
         if any(stamp.seconds for stamp in stamps):
             return "timestamp"
@@ -133,9 +137,9 @@ def _by_heading(name: str, cells: list[str]) -> str | None:
     # Programs disagree on which day is 1, so the user must choose, as among seasons.
     if says(name, "week weekday dow") and set(cells) <= set("01234567"):
         return "season"
-    if _PERIOD.search(heading) and not promises_time(name):
+    if _PERIOD.search(heading) and not time_named(name):
         return "period"
-    is_season = _SEASON.search(heading) or (says(name, _YEAR) and not promises_time(name))
+    is_season = _SEASON.search(heading) or (says(name, _YEAR) and not time_named(name))
     return "season" if is_season else None
 
 

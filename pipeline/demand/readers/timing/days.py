@@ -9,18 +9,11 @@ import pandas as pd
 from .....common.arrays import Bools, Floats, Ints, sum_by
 from .....common.tables.dates import describe_span
 from .....common.tables.labels import is_total
-from .....common.tables.weekdays import (
-    EVERY_DAY,
-    WEEKDAYS,
-    WEEKEND,
-    describe_days,
-)
+from .....common.tables.weekdays import EVERY_DAY, WEEKDAYS, WEEKEND, describe_days
 from .....common.wording import counted
 from .....gtfs_import.window import DAY_TYPES, Period, day_type_of
-from ..asked import Asked, ChoiceError, listed
+from ..reader_setup import ChoiceError, NotCoveredError, ReaderSetup, listed
 from . import DAWN, Timing
-from .basis import NotCoveredError
-from .feed_days import FeedDays
 
 DAYS_OF_TYPE = {name: sum(1 << day for day in days) for name, days in DAY_TYPES.items()}
 
@@ -58,9 +51,9 @@ def days_held(timing: Timing) -> pd.Series:
 class DayChooser:
     """`chosen` has the names of the columns on which the user has filtered."""
 
-    def __init__(self, timing: Timing, chosen: set[str], asked: Asked, feed: FeedDays) -> None:
+    def __init__(self, timing: Timing, chosen: set[str], setup: ReaderSetup) -> None:
         self._timing, self._occasions, self._chosen = timing, timing.occasions, chosen
-        self._asked, self._feed = asked, feed
+        self._setup, self._feed = setup, setup.feed
         self._held = days_held(timing)
 
     def choose(self, period: Period, insist: bool) -> Days:
@@ -75,8 +68,8 @@ class DayChooser:
             wanted = self._other_days(kept, date, insist)
         kept &= self._held & wanted > 0
         kept = self._own_month(kept, date)
-        if period.window.start >= DAWN and (kept & occasions["by_day"]).any():
-            kept &= occasions["by_day"]
+        if period.window.start >= DAWN and (kept & occasions["has_daytime"]).any():
+            kept &= occasions["has_daytime"]
         # A row for Saturdays is better than one for weekends, and that than one for all days.
         for alike in wanted, (wanted | WEEKEND if wanted & WEEKEND else wanted), EVERY_DAY:
             if (fitting := kept & (self._held & ~alike == 0)).any():
@@ -100,9 +93,9 @@ class DayChooser:
             return pd.Series(True, seasons.index), ""
         if len(found) > 1 and str(date.year) not in found:
             where = f"in {name}" if name else "side by side"
-            how = self._asked.suggest_choice(name, found[-1])
+            how = self._setup.suggest_choice(name, found[-1])
             raise ChoiceError(
-                f"{self._asked.file} has several sets of days {where} ({listed(found)}), "
+                f"{self._setup.file} has several sets of days {where} ({listed(found)}), "
                 f"which must not be added up. Choose one with {how}.",
                 how,
                 column=name,
@@ -117,21 +110,21 @@ class DayChooser:
         return kept & own if applies else kept
 
     def _other_days(self, kept: pd.Series, date: dt.date, insist: bool) -> int:
-        names, file = self._timing.names, self._asked.file
+        names, file = self._timing.names, self._setup.file
         held = int(np.bitwise_or.reduce(self._held[kept].to_numpy()))
         column = names.get("day_type", names.get("dates", ""))
         lacking = f"{file} has no rows for {describe_days(days_like(date))}"
         has = describe_days(held) if held else "holidays, or days that are not understood"
         is_chosen = self._chosen & {names.get("day_type"), names.get("dates")}
-        if not (insist and held and (is_chosen or (self._asked.scale and not column))):
-            how = self._asked.suggest("where", "", "VALUE")
+        if not (insist and held and (is_chosen or (self._setup.scale and not column))):
+            how = self._setup.suggest("where", "", "VALUE")
             raise NotCoveredError(
                 f"{lacking}, only for {has}. Study such a day, or choose its rows with {how}.",
                 "date",
                 how,
                 column=column,
             )
-        self._asked.notes.warn(f"{lacking} among those chosen, so its {has} stand for {date}.")
+        self._setup.notes.warn(f"{lacking} among those chosen, so its {has} stand for {date}.")
         return held
 
     def _count(self, kept: pd.Series, date: dt.date, is_mixed: bool) -> Floats:
@@ -155,7 +148,7 @@ class DayChooser:
         found = self._feed.are_holidays(day) & (weight > 0) & (day != date.toordinal())
         if found[weight > 0].all():
             return np.zeros(len(day), bool)
-        sentence = f"Left out {{}} of {self._asked.file} on which the feed has holiday service"
+        sentence = f"Left out {{}} of {self._setup.file} on which the feed has holiday service"
         holidays = map(dt.date.fromordinal, np.unique(day[found]))
-        self._asked.notes.warn(*counted(sentence, "weekday", holidays))
+        self._setup.notes.warn(*counted(sentence, "weekday", holidays))
         return np.asarray(found)

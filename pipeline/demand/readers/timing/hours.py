@@ -8,11 +8,10 @@ import numpy as np
 from .....common.arrays import Bools, Floats
 from .....common.tables.labels import is_total
 from .....gtfs_import.window import DAY, HOUR, Period, Window
-from ..asked import Asked, ChoiceError, listed
+from ..columns.headings import clock_range
 from ..filters import matching
+from ..reader_setup import ChoiceError, NotCoveredError, ReaderSetup, listed
 from . import Timing
-from .basis import NotCoveredError
-from .feed_days import FeedDays
 
 # Riders are taken to come evenly within a band this long, and within a longer one as vehicles do.
 _EVEN_SECONDS = 4 * HOUR
@@ -40,23 +39,23 @@ class HourChooser:
     """`chosen` has the names of the columns on which the user has filtered."""
 
     def __init__(
-        self, timing: Timing, chosen: set[str], asked: Asked, feed: FeedDays, by_route: bool
+        self, timing: Timing, chosen: set[str], setup: ReaderSetup, by_route: bool
     ) -> None:
         self._timing, self._slots, self._chosen = timing, timing.slots, chosen
-        self._asked, self._feed, self._by_route = asked, feed, by_route
+        self._setup, self._feed, self._by_route = setup, setup.feed, by_route
 
     def choose(
         self, period: Period, names: Sequence[str], present: Bools, is_hourly: bool, insist: bool
     ) -> Hours:
         """`present` marks the slots that have rows on the days kept."""
-        timing, scale = self._timing, self._asked.scale
+        timing, scale = self._timing, self._setup.scale
         is_chosen = timing.names.get("times") in self._chosen
         if timing.has_times and not (is_chosen and scale):
             return self._by_clock(period, present, is_hourly, insist and is_chosen)
         if "period" in timing.names:
             return self._by_name(period, names, present, is_hourly)
         everything = np.ones(len(self._slots))
-        if self._asked.is_daily or (timing.has_days and not scale and not is_hourly):
+        if self._setup.per == "day" or (timing.has_days and not scale and not is_hourly):
             return self._whole_day(period, everything)
         return Hours(everything)
 
@@ -103,9 +102,9 @@ class HourChooser:
             whole = self._feed.departures(period.date, start[is_long], end[is_long])
             share[is_long] = part / np.maximum(whole, 1)
         if ((share > 0) & (share < 1)).any():
-            self._asked.assume(
+            self._setup.assume(
                 "bands",
-                f"Bands of time in {self._asked.file} that reach past the window are shared out: "
+                f"Bands of time in {self._setup.file} that reach past the window are shared out: "
                 "evenly, or if longer than four hours as the feed's departures are.",
             )
         return share
@@ -113,27 +112,24 @@ class HourChooser:
     def _covered(self, period: Period, start: Floats, end: Floats) -> float:
         """The share of the window's service between the file's first band and its last."""
         window, first, last = period.window, start.min(), end.max()
-        if (
-            (start == end).any()
-            or last - first >= DAY
-            or first <= window.start < window.end <= last
-        ):
+        covers_window = last - first >= DAY or first <= window.start < window.end <= last
+        if covers_window or (start == end).any():
             return 1.0
         low = np.maximum(first + DAY * np.arange(-1, 2), window.start)
         high = np.maximum(np.minimum(last + DAY * np.arange(-1, 2), window.end), low)
         whole = float(self._feed.departures(period.date, window.start, window.end))
         share = float(self._feed.departures(period.date, low, high).sum() / max(whole, 1)) or 1.0
         if share < 1:
-            self._asked.notes.warn(
-                f"{self._asked.file} covers only {_range(first, last)}, with {share:.0%} of the "
+            self._setup.notes.warn(
+                f"{self._setup.file} covers only {clock_range(first, last)}, with {share:.0%} of the "
                 f"departures of {window}; the others are taken to be as busy."
             )
         return share
 
     def _other_hours(self, period: Period, timed: Bools, insist: bool) -> Hours:
-        slots, file = self._slots[timed], self._asked.file
+        slots, file = self._slots[timed], self._setup.file
         length = ((self._slots["end"] - self._slots["start"]) / HOUR).where(timed, 0).to_numpy()
-        has = _range(slots["start"].min(), slots["end"].max()) if len(slots) else "no times"
+        has = clock_range(slots["start"].min(), slots["end"].max()) if len(slots) else "no times"
         if not (insist and length.any()):
             raise NotCoveredError(
                 f"{file} has no rows for {period.window} on such days; it has some within {has}. "
@@ -141,7 +137,7 @@ class HourChooser:
                 "window",
                 column=self._timing.names["times"],
             )
-        self._asked.notes.warn(f"The rows of {file} chosen for {has} stand for {period.window}.")
+        self._setup.notes.warn(f"The rows of {file} chosen for {has} stand for {period.window}.")
         hours = self._distinct_sum(length)
         return Hours(timed / hours, has, _divided(hours), is_measured=True)
 
@@ -151,42 +147,42 @@ class HourChooser:
     def _by_name(
         self, period: Period, names: Sequence[str], present: Bools, is_hourly: bool
     ) -> Hours:
-        asked, labels, name = self._asked, self._slots["period"], self._timing.names["period"]
+        setup, labels, name = self._setup, self._slots["period"], self._timing.names["period"]
         found, is_chosen = list(labels[present].unique()), bool(name) and name in self._chosen
         parts = [label for label in found if label and not is_all_day(label)]
         if names:
             parts = [label for one in names for label in matching(one, found)]
             if not parts:
-                lacking = f"{asked.file} has no period called {listed(list(names))}"
+                lacking = f"{setup.file} has no period called {listed(list(names))}"
                 raise NotCoveredError(f"{lacking}; it has {listed(found)}.", column=name)
         elif len(parts) > 1 and name not in self._chosen:
             raise self._unknown_hours(name, parts)
         kept = labels.isin(parts or found).to_numpy(float)
-        if asked.scale or is_hourly:
+        if setup.scale or is_hourly:
             return Hours(kept, "" if is_chosen else listed(parts))
         if not parts:
             return self._whole_day(period, kept)
         if not names and not is_chosen:
             return Hours(kept, listed(parts))
         if not names:
-            asked.warn(
-                f"{asked.file} does not say how long {listed(parts)} lasts, so it is taken to be "
-                f"{period.window}. If it is not, set {asked.scale_key} to 1 ÷ its hours.",
-                asked.scale_key,
+            setup.warn(
+                f"{setup.file} does not say how long {listed(parts)} lasts, so it is taken to be "
+                f"{period.window}. If it is not, set {setup.scale_key} to 1 ÷ its hours.",
+                setup.scale_key,
             )
         words = f"{listed(parts)} as {period.window}"
         return Hours(kept / period.window.hours, words, _divided(period.window.hours))
 
     def _unknown_hours(self, name: str, parts: list[str]) -> ChoiceError:
-        asked = self._asked
+        setup = self._setup
         where = f"in {name}" if name else "side by side"
-        how = asked.suggest_choice(name, parts[0])
+        how = setup.suggest_choice(name, parts[0])
         return ChoiceError(
-            f"{asked.file} has several periods {where} ({listed(parts)}), and does not say their "
+            f"{setup.file} has several periods {where} ({listed(parts)}), and does not say their "
             f"hours. Choose one {'with' if name else 'and name it with'} {how}, and set "
-            f"{asked.scale_key} to 1 ÷ its hours.",
+            f"{setup.scale_key} to 1 ÷ its hours.",
             how,
-            asked.scale_key,
+            setup.scale_key,
             column=name,
         )
 
@@ -197,7 +193,3 @@ def is_all_day(label: str) -> bool:
 
 def _divided(hours: float) -> str:
     return f"divided by {hours:.3g} hour{'' if hours == 1 else 's'}"
-
-
-def _range(start: float, end: float) -> str:
-    return "-".join(f"{int(at) // HOUR:02}:{int(at) // 60 % 60:02}" for at in (start, end))

@@ -10,12 +10,11 @@ from .....common.tables import dates, weekdays
 from .....common.tables.clock import closed
 from .....common.tables.labels import is_total
 from .....gtfs_import.window import DAY, HOUR
-from ..asked import Asked, ChoiceError
 from ..codes import groups_of, recoded
 from ..columns import BLANKS, DATES, Column, with_role
 from ..columns.headings import says
+from ..reader_setup import ChoiceError, ReaderSetup
 from . import DAWN, Timing
-from .feed_days import FeedDays
 from .stamps import read_stamps
 
 _SPAN_DAYS = {"a year": 364, "a month": 30, "a week": 7}
@@ -27,22 +26,15 @@ _SHORTEST_BAND = 300
 class TimingReader:
     """`cells` has the categorical cells of each column with a role of time."""
 
-    def __init__(
-        self,
-        cells: dict[Column, pd.Series],
-        length: int,
-        near: dt.date,
-        asked: Asked,
-        feed: FeedDays,
-    ) -> None:
-        self._cells, self._length = _best_of_each(cells), length
-        self._near, self._asked, self._feed = near, asked, feed
+    def __init__(self, cells: dict[Column, pd.Series], length: int, setup: ReaderSetup) -> None:
+        self._cells, self._length = _one_clock_per_role(cells), length
+        self._near, self._setup = setup.timetable.date, setup
         self._stamps: dict[Column, pd.DataFrame] = {}
         self._names: dict[str, str] = {}
         self._span = ""
 
     def read(self, is_taps: bool) -> Timing:
-        occasion, occasions = self._distinct(self._dates() | self._labels())
+        occasion, occasions = self._distinct(self._dates() | self._seasons_and_days())
         slot, slots = self._slots(is_taps)
         if "last" not in occasions:
             occasions["first"] = occasions["last"] = np.nan
@@ -50,31 +42,31 @@ class TimingReader:
             occasions["last"] = occasions["until"].fillna(occasions["last"])
         occasions["days"] = self._days(occasions)
         occasions["season"] = occasions.get("season", "")
-        by_day = ~(slots["start"] < DAWN).to_numpy()
-        occasions["by_day"] = np.bincount(occasion[by_day[slot]], minlength=len(occasions)) > 0
+        is_daytime = ~(slots["start"] < DAWN).to_numpy()[slot]
+        occasions["has_daytime"] = np.bincount(occasion[is_daytime], minlength=len(occasions)) > 0
         return Timing(occasions, slots, occasion, slot, self._names, self._span)
 
     def _first(self, *roles: str) -> Column | None:
         return next((one for role in roles for one in with_role(list(self._cells), role)), None)
 
-    def _distinct(self, facets: dict[str, pd.Series]) -> tuple[Ints, pd.DataFrame]:
-        group, firsts = groups_of(facets.values(), self._length)
-        columns = {name: np.asarray(cells.iloc[firsts]) for name, cells in facets.items()}
+    def _distinct(self, fields: dict[str, pd.Series]) -> tuple[Ints, pd.DataFrame]:
+        group, firsts = groups_of(fields.values(), self._length)
+        columns = {name: np.asarray(cells.iloc[firsts]) for name, cells in fields.items()}
         return group, pd.DataFrame(columns, index=range(len(firsts)))
 
-    def _facet(self, column: Column, part: str) -> pd.Series:
+    def _stamp_part(self, column: Column, part: str) -> pd.Series:
         """One part of each row's stamp. A cell that says nothing is refused, unless it is blank."""
         cells = self._cells[column]
         values = list(cells.cat.categories)
         if column not in self._stamps:
-            table = read_stamps(column, values, self._near, self._asked, self._feed)
+            table = read_stamps(column, values, self._setup)
             self._stamps[column] = table
             unread = (values[at] for at in table.index[table.isna().all(axis="columns")])
             odd = cells.isin([one for one in unread if one not in BLANKS and not is_total(one)])
             if odd.any():
                 at = int(np.argmax(odd))
                 raise ChoiceError(
-                    f"{self._asked.file}, row {cells.index[at]}: {column.name} "
+                    f"{self._setup.file}, row {cells.index[at]}: {column.name} "
                     f"{cells.iloc[at][:40]!r} is not a date or time.",
                     column=column.name,
                 )
@@ -88,7 +80,7 @@ class TimingReader:
         if column.role == "month":
             self._names["month"] = column.name
         self._complete(column)
-        first, last = self._facet(column, "first"), self._facet(column, "last")
+        first, last = self._stamp_part(column, "first"), self._stamp_part(column, "last")
         days = np.asarray(first.cat.categories)
         starts_months = all(dt.date.fromordinal(int(day)).day == 1 for day in days)
         is_monthly = starts_months and len(days) > 1 and not self._first("end_date", "timestamp")
@@ -99,10 +91,10 @@ class TimingReader:
             self._names["month"] = column.name
             months = [_month_of(int(day)) for day in days]
             first, last = (recoded(first, [month[end] for month in months]) for end in (0, 1))
-        facets = {"first": first, "last": last}
+        fields = {"first": first, "last": last}
         if end := self._first("end_date"):
-            facets["until"] = self._facet(end, "last")
-        return facets
+            fields["until"] = self._stamp_part(end, "last")
+        return fields
 
     def _complete(self, column: Column) -> None:
         """Writes out in full a day that lacks its month, or a month that lacks its year."""
@@ -127,20 +119,20 @@ class TimingReader:
         numbered = pd.Series(pd.Categorical.from_codes(group, range(len(table))), cells.index)
         self._cells[column] = recoded(numbered, texts)
 
-    def _labels(self) -> dict[str, pd.Series]:
-        facets = {}
+    def _seasons_and_days(self) -> dict[str, pd.Series]:
+        fields = {}
         has_dates = "dates" in self._names and not self._span
         if not has_dates and (season := self._first("season", "year")):
-            facets["season"], self._names["season"] = self._cells[season], season.name
+            fields["season"], self._names["season"] = self._cells[season], season.name
         by_day = with_role(list(self._cells), "day_type", "runs_on")
         # As in "Weekday AM peak" and "Weekend".
         for column in with_role(list(self._cells), "time", "period"):
             by_day += [column] * all(map(weekdays.days_in, column.values or [""]))
         for number, column in enumerate(by_day):
-            facets[f"days_{number}"] = self._days_of(column)
-            if len(facets[f"days_{number}"].cat.categories):
+            fields[f"days_{number}"] = self._days_of(column)
+            if len(fields[f"days_{number}"].cat.categories):
                 self._names.setdefault("day_type", column.name)
-        return facets
+        return fields
 
     def _days_of(self, column: Column) -> pd.Series:
         cells = self._cells[column]
@@ -152,7 +144,8 @@ class TimingReader:
             days = weekdays.read_day_types(labels)
         if column.name.lower() == "service_id":
             days = [
-                self._feed.service_days(one) or own for one, own in zip(labels, days, strict=True)
+                self._setup.feed.service_days(one) or own
+                for one, own in zip(labels, days, strict=True)
             ]
         # A blank says nothing, while a label that is not understood must not pass for any day.
         unread = [
@@ -172,16 +165,16 @@ class TimingReader:
         )
 
     def _clock(self) -> Column | None:
-        found = sorted(with_role(list(self._cells), "time", "timestamp", "hour"), key=_doubt)
+        found = sorted(with_role(list(self._cells), "time", "timestamp", "hour"), key=_clock_rank)
         dated = (one for one, stamps in self._stamps.items() if stamps["start"].any())
         return next(iter(found), None) or next(dated, None)
 
     def _slots(self, is_taps: bool) -> tuple[Ints, pd.DataFrame]:
         clock, end, period = self._clock(), self._first("end_time"), self._first("period")
-        facets = {part: self._facet(clock, part) for part in ("start", "end")} if clock else {}
-        facets |= {"until": self._facet(end, "start")} if end else {}
-        facets |= {"period": self._cells[period]} if period else {}
-        slot, found = self._distinct(facets)
+        fields = {part: self._stamp_part(clock, part) for part in ("start", "end")} if clock else {}
+        fields |= {"until": self._stamp_part(end, "start")} if end else {}
+        fields |= {"period": self._cells[period]} if period else {}
+        slot, found = self._distinct(fields)
         slots = found.reindex(columns=["start", "end", "until"]).astype(float)
         until = slots.pop("until").map(lambda at: closed(int(at)), na_action="ignore")
         slots["end"] = (until + DAY * (until <= slots["start"])).fillna(slots["end"])
@@ -189,24 +182,24 @@ class TimingReader:
         if clock and slots["start"].notna().any():
             self._names["times"] = clock.name
             is_event = is_taps or says(clock.name, _EVENTS)
-            band = 0 if is_event else _band(slots["start"][slots["end"].isna()].dropna())
+            band = 0 if is_event else _band_seconds(slots["start"][slots["end"].isna()].dropna())
             slots["end"] = slots["end"].fillna(slots["start"] + band)
         elif period:
             self._names["period"] = period.name
         return slot, slots
 
 
-def _doubt(column: Column) -> tuple[bool, ...]:
+def _clock_rank(column: Column) -> tuple[bool, ...]:
     """The model knows a vehicle trip by when it starts."""
     is_second_best = (says(column.name, word) for word in ("arrival", "schedule scheduled"))
     return not column.set_by, not says(column.name, "trip"), column.role == "hour", *is_second_best
 
 
-def _best_of_each(cells: dict[Column, pd.Series]) -> dict[Column, pd.Series]:
+def _one_clock_per_role(cells: dict[Column, pd.Series]) -> dict[Column, pd.Series]:
     """Of several times or timestamps, the best, with its blanks filled from the others."""
     cells = dict(cells)
     for role in "time", "timestamp":
-        own = sorted((one for one in with_role(list(cells), role) if one.name), key=_doubt)
+        own = sorted((one for one in with_role(list(cells), role) if one.name), key=_clock_rank)
         for other in own[1:]:
             best, spare = cells[own[0]], cells.pop(other)
             if (is_blank := best.isin(BLANKS).to_numpy()).any():
@@ -216,7 +209,7 @@ def _best_of_each(cells: dict[Column, pd.Series]) -> dict[Column, pd.Series]:
     return cells
 
 
-def _band(starts: pd.Series) -> int:
+def _band_seconds(starts: pd.Series) -> int:
     """How long each band of time lasts, where times fall on a regular step; else 0."""
     seconds = np.unique(starts.to_numpy(int))
     gaps = np.diff(seconds)

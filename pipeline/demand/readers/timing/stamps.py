@@ -1,6 +1,5 @@
 """Reads the values of one column of dates or times."""
 
-import datetime as dt
 from contextlib import suppress
 
 import numpy as np
@@ -11,19 +10,16 @@ from .....common.tables.clock import find_hours
 from .....common.tables.labels import is_total
 from .....common.tables.weekdays import names_only_days
 from .....gtfs_import.window import DAY, HOUR
-from ..asked import Asked, ChoiceError
 from ..columns import BLANKS, Column
 from ..columns.headings import says
 from ..columns.times import numbered_clock
-from .feed_days import FeedDays
+from ..reader_setup import ChoiceError, ReaderSetup
 
 # Dates that all lie this close to the day studied were surely meant to.
 _NEAR_DAYS = 45
 
 
-def read_stamps(
-    column: Column, values: list[str], near: dt.date, asked: Asked, feed: FeedDays
-) -> pd.DataFrame:
+def read_stamps(column: Column, values: list[str], setup: ReaderSetup) -> pd.DataFrame:
     """A row for each value: its `first` and `last` day, and its `start` and `end` in seconds.
 
     What a value does not say is NaN. So is the `end` of an instant.
@@ -33,20 +29,18 @@ def read_stamps(
     stamps = pd.DataFrame(split, columns=list(dates.Stamp._fields))
     code, texts = pd.factorize(stamps["date"].to_numpy(object))
     has_dates = column.role not in ("time", "hour", "end_time") or stamps["seconds"].notna().any()
-    spans = _spans(column, list(texts), near, asked) if has_dates else [None] * len(texts)
+    spans = _spans(column, list(texts), setup) if has_dates else [None] * len(texts)
     table = pd.DataFrame([span or (None, None) for span in spans], dtype=float).iloc[code]
     table = table.set_axis(["first", "last"], axis="columns").reset_index(drop=True)
     table["start"], table["end"] = stamps["seconds"].astype(float), np.nan
     if (in_utc := (stamps["offset"] == 0) & table["first"].notna()).any():
-        _to_local(table, in_utc, column, asked, feed)
+        _to_local(table, in_utc, column, setup)
     if column.role in ("time", "hour", "end_time"):
         _read_hours(table, column, values)
     return table
 
 
-def _spans(
-    column: Column, texts: list[str], near: dt.date, asked: Asked
-) -> list[dates.Span | None]:
+def _spans(column: Column, texts: list[str], setup: ReaderSetup) -> list[dates.Span | None]:
     """Whether days come before months is settled by the whole column."""
     day_first, month_first = (
         [dates.read_span(text, order) or dates.read_numbered_span(text) for text in texts]
@@ -57,6 +51,7 @@ def _spans(
         return readings.get(column.role, day_first)
     if day_first.count(None) != month_first.count(None):
         return min(readings.values(), key=lambda spans: spans.count(None))
+    near = setup.timetable.date
     close = [
         role
         for role, spans in readings.items()
@@ -64,38 +59,36 @@ def _spans(
     ]
     example = next(t for t, a, b in zip(texts, day_first, month_first, strict=True) if a != b)
     if len(close) != 1:
-        options = [asked.suggest("roles", column.name, role) for role in readings]
+        options = [setup.suggest("roles", column.name, role) for role in readings]
         raise ChoiceError(
-            f"{asked.file}: {column.name} {example!r} could have the day or the month first; say "
+            f"{setup.file}: {column.name} {example!r} could have the day or the month first; say "
             f"which with {options[0]} or {options[1]}.",
             *options,
             column=column.name,
         )
-    asked.assume(
+    setup.assume(
         "dates",
-        f"Dates such as {example} in {asked.file} are read with the "
+        f"Dates such as {example} in {setup.file} are read with the "
         f"{'day' if close == ['date_dmy'] else 'month'} first, which puts them near {near}.",
     )
     return readings[close[0]]
 
 
-def _to_local(
-    table: pd.DataFrame, which: pd.Series, column: Column, asked: Asked, feed: FeedDays
-) -> None:
+def _to_local(table: pd.DataFrame, which: pd.Series, column: Column, setup: ReaderSetup) -> None:
     seconds = (table["first"][which] - dates.UNIX_EPOCH) * DAY + table["start"][which]
     instants = pd.to_datetime(seconds, unit="s", utc=True)
     zone = None
     with suppress(LookupError, ValueError):
-        instants, zone = instants.dt.tz_convert(feed.time_zone), feed.time_zone
+        instants, zone = instants.dt.tz_convert(setup.feed.time_zone), setup.feed.time_zone
     if not zone:
         raise ChoiceError(
-            f"{asked.file}: {column.name} is in UTC, and the feed's agency_timezone is not known.",
+            f"{setup.file}: {column.name} is in UTC, and the feed's agency_timezone is not known.",
             column=column.name,
         )
     local = (instants.dt.tz_localize(None) - pd.Timestamp(0)).dt.total_seconds()
     table.loc[which, "first"] = table.loc[which, "last"] = dates.UNIX_EPOCH + local // DAY
     table.loc[which, "start"] = local % DAY
-    asked.assume("zone", f"The times of {asked.file} are in UTC, and are moved to {zone}.")
+    setup.assume("zone", f"The times of {setup.file} are in UTC, and are moved to {zone}.")
 
 
 def _read_hours(table: pd.DataFrame, column: Column, values: list[str]) -> None:

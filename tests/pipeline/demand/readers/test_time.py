@@ -6,7 +6,8 @@ import pytest
 
 from fareline.common.errors import InputError
 from fareline.gtfs_import.window import Period, Window
-from fareline.pipeline.demand.readers.timing.basis import NotCoveredError, TimeBasis
+from fareline.pipeline.demand.readers.reader_setup import NotCoveredError
+from fareline.pipeline.demand.readers.rider_file import TimeBasis
 from support.feeds import WEDNESDAY
 
 SATURDAY, SUNDAY = dt.date(2026, 3, 14), dt.date(2026, 3, 15)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from ....common import tables
 from ....common.errors import InputError
+from ....gtfs_import.timetable import Timetable
 from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.study import Study
 from .columns import FIGURES, PLACES, Column, roles_for, with_role
-from .columns.times import time_role
+from .columns.times import are_dates
+from .timing.feed_days import FeedDays
 
 _FIELDS = {
     "demand": ("origin_field", "destination_field", "trips_field"),
@@ -44,19 +46,28 @@ class ChoiceError(InputError):
         self.suggestions = [one for one in settings if isinstance(one, Suggestion)]
 
 
+class NotCoveredError(ChoiceError):
+    """The file has no rows for the period. That does not mean that nobody rode in it."""
+
+
 def suggest_field(role: str) -> Suggestion:
     """Suggest the setting that names the column with this role."""
     return Suggestion(f"{role}_field", f"{role}_field")
 
 
 @dataclass(frozen=True, eq=False)
-class Asked:
+class ReaderSetup:
     """`table` is `demand` or `counts`, with which the keys of its settings begin."""
 
     table: str
     file: str
     study: Study
+    timetable: Timetable
     notes: Notes
+
+    @cached_property
+    def feed(self) -> FeedDays:
+        return FeedDays(self.study)
 
     @property
     def scale_key(self) -> str:
@@ -68,12 +79,10 @@ class Asked:
         return None if key in self.study.unstated_scales else getattr(self.study, key)
 
     @property
-    def is_daily(self) -> bool:
-        return bool(getattr(self.study, f"{self.table}_per") == "day")
-
-    @property
-    def is_hourly(self) -> bool:
-        return bool(getattr(self.study, f"{self.table}_per") == "hour")
+    def per(self) -> str | None:
+        """`hour` or `day`, if the study says how long the file's figures are for."""
+        per: str | None = getattr(self.study, f"{self.table}_per")
+        return per
 
     @property
     def figure(self) -> str:
@@ -103,11 +112,11 @@ class Asked:
             setting,
         )
 
-    def give_field(self, columns: list[Column], key: str, role: str) -> None:
+    def apply_field(self, columns: list[Column], key: str, role: str) -> None:
         if name := getattr(self.study, key):
-            self._give(self.column(columns, name, key), role, key)
+            self._assign(self.column(columns, name, key), role, key)
 
-    def give_roles(self, columns: list[Column]) -> None:
+    def apply_roles(self, columns: list[Column]) -> None:
         """These win over the settings that name one column each."""
         key, known = f"{self.table}_roles", roles_for(self.table)
         for name, written in self._pairs("roles"):
@@ -121,7 +130,7 @@ class Asked:
                 elif role in PLACES:
                     cause = f"{key} makes both {rival.name} and {name} the {role}."
                     raise ChoiceError(cause, key, column=name)
-            self._give(self.column(columns, name, key), role, key)
+            self._assign(self.column(columns, name, key), role, key)
 
     def missing(self, columns: list[Column], what: str, role: str, also: str = "") -> ChoiceError:
         how = suggest_field(role)
@@ -156,11 +165,10 @@ class Asked:
         """Whether it is a `ridership.txt`, in which a blank route or stop means all of them."""
         return any(column.name.lower() == "ridership_start_date" for column in columns)
 
-    def _give(self, column: Column, role: str, key: str) -> None:
-        if role in FIGURES and time_role("", column.values) in ("date", "timestamp"):
-            raise ChoiceError(
-                f"{key}: {column.name} holds dates, not riders.", key, column=column.name
-            )
+    def _assign(self, column: Column, role: str, key: str) -> None:
+        if role in FIGURES and are_dates(column.values):
+            cause = f"{key}: {column.name} holds dates, not riders."
+            raise ChoiceError(cause, key, column=column.name)
         column.role, column.set_by = role, key
 
     def _pairs(self, name: str) -> list[tuple[str, str]]:
