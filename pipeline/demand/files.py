@@ -6,16 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import InputError
+from ...common.errors import InputError, concerning
 from ...gtfs_import.timetable import Timetable
 from ..settings.notes import Notes
 from ..settings.study import Study
-from .by_period import Tables, tables_of, unit_of, usual_period
+from .by_period import Tables, guess_unit, read_periods, usual_period
 from .context import Context
 from .estimation.counts import place_counts
-from .observed import CLASS, account_for_trips
+from .left_out import LeftOut
+from .notices import reading
+from .observed import CLASS_PREFIX, account_for_trips
 from .readers.count_file import CountFile
 from .readers.gtfs_ride import rider_paths
+from .readers.hourly import Hourly
 from .readers.rider_file import RiderFile
 from .readers.trip_file import TripFile
 
@@ -27,21 +30,34 @@ def open_files(study: Study, timetable: Timetable, notes: Notes) -> dict[str, Ri
     return {table: _READERS[table](path, study, timetable, notes) for table, path in paths}
 
 
+def open_file(key: str, context: Context) -> RiderFile:
+    return open_files(context.study, context.service.timetable, context.notes)[key]
+
+
+def account_for(file: RiderFile, table: Hourly, context: Context) -> LeftOut:
+    """How many of the file's trips or boardings can be placed, and why the others cannot."""
+    is_counts = file.TABLE == "counts"
+    return (
+        place_counts(context, table).boardings if is_counts else account_for_trips(context, table)
+    )
+
+
 def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Tables]]:
     """Each file's hours, and the contexts of a study that names them all."""
     context = contexts[usual_period(contexts)]
     study, notes, tables = _with_class_columns(context.study), context.notes, {}
     for key, file in open_files(study, context.service.timetable, notes).items():
-        if not getattr(study, key):
-            if not _can_be_used(context, key):
-                continue
-            notes.setting(key, file.path)
-            notes.assume(key, f"{key} = {file.path.name} (its GTFS-ride file, {file.name})")
-            study = study.model_copy(update={key: file.path})
-        if len(contexts) > 1 and file.leaves_time_open:
-            study = study.model_copy(update={f"{key}_per": unit_of(file, contexts)})
-            file = open_files(study, context.service.timetable, notes)[key]
-        tables[key] = tables_of(file, contexts)
+        with reading(key, notes):
+            if not getattr(study, key):
+                if not _can_be_used(context, key):
+                    continue
+                notes.setting(key, file.path)
+                notes.assume(key, f"{key} = {file.path.name} (its GTFS-ride file, {file.name})")
+                study = study.model_copy(update={key: file.path})
+            if len(contexts) > 1 and file.leaves_time_open:
+                study = study.model_copy(update={f"{key}_per": guess_unit(file, contexts)})
+                file = open_files(study, context.service.timetable, notes)[key]
+            tables[key] = read_periods(file, contexts)
     contexts = [replace(one, study=study) for one in contexts]
     for name, own in study.classes.items():
         if own.demand_where:
@@ -50,13 +66,13 @@ def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Ta
 
 
 def _can_be_used(context: Context, key: str) -> bool:
-    """A file that nobody asked for must not stop the run, so it is tried out first."""
-    trial = context.unheard()
-    file = open_files(trial.study, trial.service.timetable, trial.notes)[key]
+    """A file that nobody setup for must not stop the run, so it is tried out first."""
+    trial = context.silenced()
+    file = open_file(key, trial)
     try:
-        (place_counts if key == "counts" else account_for_trips)(trial, file.for_one_window())
+        account_for(file, file.for_one_window(), trial)
     except InputError as error:
-        context.notes.warn(f"The feed's {file.name} is not used: {error}")
+        context.notes.warn(error.notice.after(f"The feed's {file.name} is not used: "))
         return False
     return True
 
@@ -67,18 +83,19 @@ def _with_class_columns(study: Study) -> Study:
     if not filters:
         return study
     if not study.demand:
-        raise InputError("A class has demand_where, but the study has no trip table.")
+        cause = "A class has demand_where, but the study has no trip table."
+        raise InputError(cause, "classes", "demand_where", "demand")
     parts = dict.fromkeys(f"{entry.partition('=')[0]}=part" for entry in filters)
     return study.model_copy(update={"demand_roles": (*study.demand_roles, *parts)})
 
 
+@concerning("classes", "demand")
 def _with_class(tables: Tables, name: str, rows: str, contexts: Sequence[Context]) -> Tables:
     """With a further figure: the trips of one class."""
     study = contexts[0].study
     study = study.model_copy(update={"demand_where": (*study.demand_where, rows)})
-    unheard = [replace(context, study=study).unheard() for context in contexts]
-    usual = unheard[usual_period(unheard)]
-    own = tables_of(open_files(study, usual.service.timetable, usual.notes)["demand"], unheard)
+    silenced = [replace(context, study=study).silenced() for context in contexts]
+    own = read_periods(open_file("demand", silenced[usual_period(silenced)]), silenced)
 
     def trips(number: int) -> Floats | float:
         if number not in own:
@@ -87,6 +104,6 @@ def _with_class(tables: Tables, name: str, rows: str, contexts: Sequence[Context
         return np.asarray(tables[number].labels.merge(theirs, "left")["trips"].fillna(0.0))
 
     return {
-        number: replace(table, figures=table.figures.assign(**{CLASS + name: trips(number)}))
+        number: replace(table, figures=table.figures.assign(**{CLASS_PREFIX + name: trips(number)}))
         for number, table in tables.items()
     }

@@ -14,6 +14,7 @@ from ...engine.assignment.demand import Demand
 from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearAssignment, YearModel
+from ...schema.notices import Notice
 from .annual import scale_to_annual
 from .by_period import usual_period
 from .classes import RiderGroup, split_curves, split_trips
@@ -57,7 +58,7 @@ def model_riders(contexts: Sequence[Context], classes: Sequence[RiderGroup]) -> 
         report |= counts.report(today)
         report["description"] += f", fitted to {counts.file}"
         report["left_out"] = trips.left_out + counts.left_out()
-    notes.warn(*_unused_settings(context, trips), *_odd_loads(context, today))
+    notes.warn(*_unused_settings(context, trips), *_load_warnings(context, today))
     return Riders(today, trips.zones, report)
 
 
@@ -75,22 +76,27 @@ def _given_curves(
 ) -> YearAssignment:
     """The paper's form of demand is already elastic, and is taken as it is."""
     study = contexts[0].study
-    if (
-        study.counts
-        or study.demand_curve != "linear"
-        or study.annual_boardings
-        or study.annual_revenue
-    ):
+    fitted = [
+        key for key in ("counts", "annual_boardings", "annual_revenue") if getattr(study, key)
+    ]
+    if fitted or study.demand_curve != "linear":
         raise InputError(
             "The demand table gives a base and a slope for each pair, which fixes linear curves; "
-            "leave out counts, annual figures and demand_curve, or give today's trips instead."
+            "leave out counts, annual figures and demand_curve, or give today's trips instead.",
+            *fitted,
+            "demand_curve",
+            "demand",
         )
     if trips.class_shares:
-        raise InputError("With a base and a slope for each pair, give each class a share.")
+        raise InputError(
+            "With a base and a slope for each pair, give each class a share.", "classes"
+        )
     models = [split_curves(one, classes) if study.classes else one for one in trips.models]
     today = _year_of(contexts, models)
     if not today.trips:
-        raise InputError("At today's costs the demand table's bases and slopes give no trips.")
+        raise InputError(
+            "At today's costs the demand table's bases and slopes give no trips.", "demand"
+        )
     return today
 
 
@@ -144,32 +150,30 @@ def _report(trips: Trips, today: YearAssignment) -> dict[str, Any]:
 
 def _unused_settings(context: Context, trips: Trips) -> list[str]:
     study = context.study
+    has_riders = study.demand or study.counts or study.annual_boardings
     overridden = {
-        "ridership": study.demand or study.counts or study.annual_boardings,
-        "boardings_per_vehicle_hour": study.demand
-        or study.counts
-        or study.ridership
-        or study.annual_boardings,
+        "ridership": has_riders,
+        "boardings_per_vehicle_hour": has_riders or study.ridership,
         "fare_elasticity": trips.source == "curves",
     }
     return [
-        f"{key} is not used, because the study's other inputs settle it."
+        Notice(f"{key} is not used, because the study's other inputs settle it.", key)
         for key, settled in overridden.items()
         if settled and getattr(study, key) is not None
     ]
 
 
-def _odd_loads(context: Context, today: YearAssignment) -> list[str]:
+def _load_warnings(context: Context, today: YearAssignment) -> list[str]:
     timetable = context.service.timetable
     ids = timetable.routes["route_id"].to_numpy()
     route = np.array([timetable.directions[one.direction].route for one in timetable.patterns])
     fullest = today.stacked(lambda period: period.call_load_factor).max(axis=0)
-    crushed = route[today.network.calls.line[fullest > _IMPLAUSIBLE_LOAD]]
+    over_capacity = route[today.network.calls.line[fullest > _IMPLAUSIBLE_LOAD]]
     boardings = today.stacked(lambda period: period.line_boardings).sum(axis=0)
     empty = sum_by(route, boardings, len(ids)) < 1e-9 * today.boardings
     empty &= np.isin(ids, context.service.directions.query("optimised")["route_id"])
     overloaded = "Loads on {} are over twice capacity; check capacity, and that demand is per hour"
     return [
-        *counted(overloaded, "route", ids[crushed]),
+        *(Notice(one, "capacity") for one in counted(overloaded, "route", ids[over_capacity])),
         *counted("The demand puts no riders on {}, which plans will cut back", "route", ids[empty]),
     ]

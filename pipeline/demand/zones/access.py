@@ -10,7 +10,7 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ....common.arrays import Floats, Ints
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.size import check_size
 from ....gtfs_import.geometry.walks import WALK_DETOUR
 from . import Connectors, Zones
@@ -34,7 +34,10 @@ def connect_zones(
     if not len(walks.zone):
         raise InputError(
             f"No zone of {file} is within {access_metres:g} m of a stop; check its coordinates, "
-            "zones_crs and access_metres."
+            "zones_crs and access_metres.",
+            "zones",
+            "zones_crs",
+            "access_metres",
         )
     kept, zone = np.unique(on_map[walks.zone], return_inverse=True)
     table, xy = table.iloc[kept], shapely.get_coordinates(shapely.centroid(shapes[kept]))
@@ -72,8 +75,7 @@ def merge_zones(zones: Zones, weight: Floats, count: int) -> Zones:
 def mean_walks(walks: Connectors, member: Ints) -> Connectors:
     """Those of the zones of which the areas are `member`s."""
     metres = pd.Series(walks.metres).groupby([member[walks.zone], walks.group]).mean()
-    zone, group = (metres.index.get_level_values(level).to_numpy(copy=True) for level in (0, 1))
-    return Connectors(zone, group, metres.to_numpy())
+    return Connectors.of(metres.rename_axis(["zone", "group"]))
 
 
 def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
@@ -81,7 +83,8 @@ def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
     stops = KDTree(groups.xy)
     in_reach = stops.query_ball_point(xy, metres, return_length=True)
     remedy = "Lower access_metres, or use larger zones."
-    check_size(in_reach.sum(), MAX_WALKS, "walks between zones and stops", remedy)
+    with concerning("access_metres"):
+        check_size(in_reach.sum(), MAX_WALKS, "walks between zones and stops", remedy)
     found = [np.empty((2, 0), np.intp)]
     batch = np.cumsum(in_reach) // _WALKS_AT_ONCE
     for number in np.unique(batch[in_reach > 0]):
@@ -89,6 +92,6 @@ def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
         near = KDTree(xy[zones]).sparse_distance_matrix(stops, metres, output_type="ndarray")
         walks = pd.DataFrame({"zone": zones[near["i"]], "group": near["j"], "metres": near["v"]})
         walks = walks.sort_values(["metres", "group"]).merge(groups.served, on="group")
-        walks = walks.drop_duplicates(["zone", "way"])[["zone", "group"]]
+        walks = walks.drop_duplicates(["zone", "line_use"])[["zone", "group"]]
         found.append(walks.drop_duplicates().to_numpy().T)
     return np.hstack(found)

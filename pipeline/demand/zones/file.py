@@ -9,9 +9,10 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
 from ....common import tables
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....common.tables.files import is_vector, read_layer
 from ....common.wording import counted
+from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.study import Study
 
@@ -25,7 +26,7 @@ _X = (
 )  # fmt: skip
 _Y = ("lat", "latitude", "y", "northing", "ycoord", "centroid_lat", "stop_lat", "blklatdd")
 _WKT = ("wkt", "geometry", "geom")
-_COUNTED = {
+_SIZES = {
     "population": ("population", "pop", "residents", "inhabitants", "total_population", "tot_pop"),
     "jobs": ("jobs", "employment", "emp", "total_jobs", "employees", "workplaces"),
 }
@@ -43,11 +44,11 @@ def read_zones(path: Path, study: Study, notes: Notes) -> gpd.GeoDataFrame:
     table, shapes = table[~unplaced], shapes[~unplaced]
 
     if study.zone_id_field and tables.find_column(table, _BLOCKS):
-        table, shapes = _gathered(table, shapes, study.zone_id_field)
+        table, shapes = _blocks_as_areas(table, shapes, study.zone_id_field)
     ids = _ids(table, study, notes)
     name = tables.find_column(table, _NAMES)
     zones = {"zone_id": ids, "zone_name": table[name].to_numpy() if name else ids}
-    for key, column in _counted_columns(table, study).items():
+    for key, column in _size_columns(table, study).items():
         numbers = tables.read_numbers(table, column)
         blank = table.index[np.isnan(numbers)]
         notes.warn(*counted(f"Took blank {column} as 0 in {{}} of {path.name}", "row", blank))
@@ -83,7 +84,7 @@ def _shapes_in(table: pd.DataFrame) -> gpd.GeoSeries:
     return gpd.GeoSeries.from_xy(x, y).mask(np.isnan(x + y), None)
 
 
-def _gathered(
+def _blocks_as_areas(
     table: pd.DataFrame, shapes: gpd.GeoSeries, field: str
 ) -> tuple[pd.DataFrame, gpd.GeoSeries]:
     """A crosswalk's blocks as the larger areas of one of its columns, each amid its blocks."""
@@ -93,6 +94,7 @@ def _gathered(
     return table.drop_duplicates(column)[[column]], points
 
 
+@concerning("zone_id_field")
 def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
     column = tables.find_column(
         table, (*_BLOCKS, *_IDS, *_NAMES), study.zone_id_field, "zone_id_field"
@@ -109,15 +111,14 @@ def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
     return np.array(ids, object)
 
 
-def _counted_columns(table: pd.DataFrame, study: Study) -> dict[str, str]:
+def _size_columns(table: pd.DataFrame, study: Study) -> dict[str, str]:
     columns = {
         key: tables.find_column(table, usual, getattr(study, f"{key}_field"), f"{key}_field")
-        for key, usual in _COUNTED.items()
+        for key, usual in _SIZES.items()
     }
     for name in study.group_fields:
-        columns[f"group_{tables.column_name(name)}"] = tables.find_column(
-            table, (), name, "group_fields"
-        )
+        key = f"group_{tables.column_name(name)}"
+        columns[key] = tables.find_column(table, (), name, "group_fields")
     return {key: column for key, column in columns.items() if column}
 
 
@@ -127,11 +128,14 @@ def _in_degrees(shapes: gpd.GeoSeries, path: Path, study: Study, notes: Notes) -
     if crs is None or crs.name.lower().startswith("undefined"):
         crs = _stated_crs(study.zones_crs or "EPSG:4326")
     elif study.zones_crs and not crs.equals(_stated_crs(study.zones_crs), ignore_axis_order=True):
-        notes.warn(f"zones_crs is not used: {path.name} names its own, {crs.name}.")
+        notes.warn(
+            Notice(f"zones_crs is not used: {path.name} names its own, {crs.name}.", "zones_crs")
+        )
     if crs.is_geographic and (np.abs(shapes.total_bounds) > [360, 90, 360, 90]).any():
         raise InputError(
             f"The coordinates of {path.name} are not longitudes and latitudes; name their CRS "
-            "with zones_crs, such as EPSG:28355."
+            "with zones_crs, such as EPSG:28355.",
+            "zones_crs",
         )
     try:
         return shapes.set_crs(crs, allow_override=True).to_crs(4326)
@@ -143,4 +147,6 @@ def _stated_crs(name: str) -> CRS:
     try:
         return CRS.from_user_input(name)
     except CRSError:
-        raise InputError(f"zones_crs {name!r} is not a CRS; try the form EPSG:28355.") from None
+        raise InputError(
+            f"zones_crs {name!r} is not a CRS; try the form EPSG:28355.", "zones_crs"
+        ) from None
