@@ -10,8 +10,7 @@ from .bench import Bench
 from .edits import edits
 from .growth import growth
 from .national import national
-from .parts import city, commands, patience, reference
-from .reviews import review_patience, reviews
+from .parts import city, commands, patience, reference, review_patience, reviews
 from .ridership import ridership
 
 _SPEED = city, edits, commands, reviews, reference

@@ -37,7 +37,7 @@ def forecast(feeds: Path, riders: pd.Series) -> fareline.Results:
 
 
 def growth_by_station(stops: pd.DataFrame, stations: pd.Index) -> pd.Series:
-    """A platform's name begins with its station's."""
+    """The forecast growth in boardings. A platform's name begins with its station's."""
     names = stops["stop_name"]
     station = names.str.extract(f"^({'|'.join(stations)})", expand=False)
     if station.isna().any():

@@ -1,4 +1,4 @@
-"""What the benchmarks share: timers, cases, and the peer's time A."""
+"""What the benchmarks share: timers, cases, and the unit A, which is AequilibraE's time."""
 
 import os
 import shutil
@@ -63,8 +63,8 @@ class Bench:
         return self.case(self.feed("mexico-city"), zones=500)
 
     @cached_property
-    def a(self) -> float:
-        """Seconds for one uncongested pass of the peer on Mexico City."""
+    def peer_seconds(self) -> float:
+        """The unit A: seconds for one uncongested pass of the peer on Mexico City."""
         return seconds(optimal_strategies(self.mexico.today.periods[0], self.threads), 3)
 
     def command(self, *arguments: object, warm: bool = False, repeats: int = 1) -> Cost:
@@ -82,8 +82,9 @@ class Bench:
         elapsed, kilobytes = map(float, measured.split())
         return Cost(elapsed, kilobytes / 2**20)
 
-    def in_a(self, label: str, elapsed: float) -> Row:
-        ratio = (
-            f"{elapsed / self.a:.1f} A" if elapsed > self.a / 2 else f"A / {self.a / elapsed:.1f}"
-        )
-        return label, f"{elapsed:.3g} s", ratio
+    def row(self, label: str, elapsed: float, gigabytes: float | None = None) -> Row:
+        """A row of the table, with the time also as a multiple or a fraction of A."""
+        share = elapsed / self.peer_seconds
+        memory = "" if gigabytes is None else f", {gigabytes:.2f} GB"
+        ratio = f"{share:.1f} A" if share > 0.5 else f"A / {1 / share:.1f}"
+        return label, f"{elapsed:.3g} s{memory}", ratio

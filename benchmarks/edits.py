@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def edits(bench: Bench) -> Iterator[Row]:
-    """One route's headway. Each timing is of a headway not tried before, so nothing is cached."""
+    """Time an edit of one route's headway. Each headway is new, so that nothing is cached."""
     yield from _edits(bench, "tampa-hart", "")
     yield from _in_the_dock(bench)
     yield from _edits(bench, "tampa-hart", ", one period of its week", periods="week")
@@ -34,16 +34,16 @@ def _edits(bench: Bench, feed: str, how: str, **settings: object) -> Iterator[Ro
         return {route: {"headways": {period: next(minutes)}}}
 
     in_python = seconds(lambda: model.assign(what_if=edit()).summary["plans"]["what_if"]["trips"])
-    yield bench.in_a(f"a headway on {feed}{how}, in Python", in_python)
+    yield bench.row(f"a headway on {feed}{how}, in Python", in_python)
 
     server = Server(model)
     server.answer(json.dumps({"map": str(bench.scratch / "map")}).encode())
     served = seconds(lambda: json.dumps(server.answer(json.dumps({"what_if": edit()}).encode())))
-    yield bench.in_a("the same with the map's changes, from `serve`", served)
+    yield bench.row("the same with the map's changes, from `serve`", served)
 
 
 def _in_the_dock(bench: Bench) -> Iterator[Row]:
-    """In a real QGIS window, if `make qgis` has set one up."""
+    """Time the edit in a real QGIS window, if `make qgis` has set one up."""
     python, folder = ROOT / ".venv-qgis" / "bin" / "python", bench.scratch / "out"
     if python.exists():
         bench.command("assign", bench.feed("tampa-hart"))
@@ -51,4 +51,4 @@ def _in_the_dock(bench: Bench) -> Iterator[Row]:
         command = [str(python), str(ROOT / "tests" / "plugin" / "run.py"), "time_an_edit.py"]
         subprocess.run(command, env=os.environ | variables, capture_output=True, check=True)
         elapsed = float((folder / "seconds").read_text())
-        yield bench.in_a("the same in the dock, from Enter to the redrawn map", elapsed)
+        yield bench.row("the same in the dock, from Enter to the redrawn map", elapsed)

@@ -27,8 +27,7 @@ def national(bench: Bench) -> Iterator[Row]:
         ("another window of it, with the town cached", ("--window", "16:00-18:00")),
     ):
         cost = bench.command("inspect", country, "--area", area, *more, warm=bool(more))
-        _, elapsed, ratio = bench.in_a(label, cost.seconds)
-        yield label, f"{elapsed}, {cost.gigabytes:.2f} GB", ratio
+        yield bench.row(label, *cost)
     cut, alone = fareline.inspect(country, area=area), fareline.inspect(own)
     cut["warnings"].pop(0)  # It says how much was kept.
     yield "the same as from the town's own feed", "yes" if cut == alone else "NO", ""
@@ -41,21 +40,23 @@ def box_of(town: int) -> str:
 
 
 def write_country(path: Path, towns: Sequence[int]) -> int:
-    """Gives the bytes unpacked. No two calls of a trip are near each other in `stop_times.txt`."""
+    """Write the feed, and return its size unpacked. A trip's calls are far apart in the file."""
+    agency = "@,Verkehr @,https://example.org,Europe/Berlin\n"
+    routes = "".join(f"@{route},@,{route},3\n" for route in range(_ROUTES))
     files = {
-        "agency": ("agency_id,agency_name,agency_url,agency_timezone", _alike(towns, [_agency()])),
+        "agency": ("agency_id,agency_name,agency_url,agency_timezone", _by_town(towns, [agency])),
         "stops": ("stop_id,stop_name,stop_lon,stop_lat", map(_stops, towns)),
-        "routes": ("route_id,agency_id,route_short_name,route_type", _alike(towns, [_routes()])),
-        "trips": ("trip_id,route_id,service_id,direction_id,shape_id", _alike(towns, [_trips()])),
+        "routes": ("route_id,agency_id,route_short_name,route_type", _by_town(towns, [routes])),
+        "trips": ("trip_id,route_id,service_id,direction_id,shape_id", _by_town(towns, [_trips()])),
         "stop_times": (
             "trip_id,arrival_time,departure_time,stop_id,stop_sequence,stop_headsign",
-            _alike(towns, _calls()),
+            _by_town(towns, _calls()),
         ),
         "shapes": ("shape_id,shape_pt_sequence,shape_pt_lon,shape_pt_lat", map(_shapes, towns)),
         "calendar": (
             "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
             "start_date,end_date",
-            _alike(towns, [f"@{day},{on},20260101,20261231\n" for day, on in _SERVICES.items()]),
+            _by_town(towns, [f"@{day},{on},20260101,20261231\n" for day, on in _SERVICES.items()]),
         ),
     }
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -66,7 +67,7 @@ def write_country(path: Path, towns: Sequence[int]) -> int:
         return sum(info.file_size for info in archive.infolist())
 
 
-def _alike(towns: Sequence[int], texts: Iterable[str]) -> Iterator[str]:
+def _by_town(towns: Sequence[int], texts: Iterable[str]) -> Iterator[str]:
     return (text.replace(_TOWN, _id(town)) for text in texts for town in towns)
 
 
@@ -75,17 +76,9 @@ def _id(town: int) -> str:
 
 
 def _place(town: int, route: int, along: float) -> tuple[float, float]:
-    """Half of a town's routes run east and half north, and they meet at stops."""
+    """The longitude and latitude along a route. Half of the routes run east and half north."""
     east, north = (along, route) if route % 2 == 0 else (route - 1, along)
     return 6 + town % 12 * 0.5 + east * 0.005, 47 + town // 12 * 0.5 + north * 0.003
-
-
-def _agency() -> str:
-    return "@,Verkehr @,https://example.org,Europe/Berlin\n"
-
-
-def _routes() -> str:
-    return "".join(f"@{route},@,{route},3\n" for route in range(_ROUTES))
 
 
 def _trips() -> str:

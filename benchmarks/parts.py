@@ -2,8 +2,9 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -12,21 +13,25 @@ import fareline
 from fareline.common.progress import Update
 from fareline.engine.assignment.gradient import Criterion, gradient
 from fareline.engine.assignment.model import Model
+from fareline.pipeline.results import Results
+from fareline.schema.summary import PlanFigures
 
 from .bench import Bench, Row, seconds
+
+Plans = dict[str, PlanFigures]
 
 
 def city(bench: Bench) -> Iterator[Row]:
     """The engine on Mexico City with 500 zones."""
     model, today = bench.mexico.model, bench.mexico.today
     hour, riders = model.periods[0], today.periods[0].riders
-    yield "one pass of the peer", f"{bench.a:.3g} s", "A"
+    yield "one pass of the peer", f"{bench.peer_seconds:.3g} s", "A"
 
     def rebuilt(threads: int) -> Model:
         return Model(hour.network, hour.classes, hour.today, replace(hour.solver, threads=threads))
 
     cold = seconds(lambda: model.assign(model.today, today.choices, tolerance=1e-6))
-    yield bench.in_a("congested elastic equilibrium from cold, to 1e-6", cold)
+    yield bench.row("congested elastic equilibrium from cold, to 1e-6", cold)
 
     profit = Criterion(profit=1.0)
     nearby = model.assign(
@@ -37,7 +42,7 @@ def city(bench: Bench) -> Iterator[Row]:
     yield "gradient to 1e-6, warm from 2% away", f"{warm:.3g} s", f"{warm / cold:.2f} equilibria"
 
     building = seconds(lambda: rebuilt(bench.threads).choices(hour.today), 3)
-    yield bench.in_a("building links and choice sets", building)
+    yield bench.row("building links and choice sets", building)
 
     loaders = rebuilt(1).choices(hour.today)[0].loader, riders.choices.loader
     one, several = (
@@ -56,43 +61,67 @@ def commands(bench: Bench) -> Iterator[Row]:
     mexico = bench.command(
         "optimize", bench.feed("mexico-city"), "--zones", 500, "--fares", "sectional", repeats=3
     )
-    yield bench.in_a("`optimize mexico-city --fares sectional`", mexico.seconds)
+    yield bench.row("`optimize mexico-city --fares sectional`", mexico.seconds)
     yield "its peak memory", f"{mexico.gigabytes:.2f} GB", ""
     for name in ("hk-buses-2022", "tampa-hart", "cairns"):
-        yield bench.in_a(f"`optimize {name}`", bench.command("optimize", bench.feed(name)).seconds)
+        yield bench.row(f"`optimize {name}`", bench.command("optimize", bench.feed(name)).seconds)
 
     feeds = sorted((bench.shared / "feeds").glob("*.zip"))
     slowest, name = max((bench.command("inspect", feed).seconds, feed.stem) for feed in feeds)
-    yield bench.in_a(f"`inspect`, the slowest feed ({name})", slowest)
+    yield bench.row(f"`inspect`, the slowest feed ({name})", slowest)
 
     what_if = "assign", bench.feed("tampa-hart"), "--what-if", "1:frequency=6"
     bench.command(*what_if)
     again = bench.command(*what_if, warm=True, repeats=5).seconds
-    yield bench.in_a("a warm what-if on tampa-hart", again)
-    yield bench.in_a("`--help`", bench.command("--help").seconds)
+    yield bench.row("a warm what-if on tampa-hart", again)
+    yield bench.row("`--help`", bench.command("--help").seconds)
+
+
+def reviews(bench: Bench) -> Iterator[Row]:
+    """A week's review, from the zip to the report, in a new process."""
+    for name, repeats in ("cairns", 3), ("tampa-hart", 3), ("mexico-city", 1):
+        cost = bench.command("review", bench.feed(name), repeats=repeats)
+        yield bench.row(f"`review {name}`", *cost)
 
 
 def patience(bench: Bench) -> Iterator[Row]:
     """What a far longer search adds, which shows whether the default stops early."""
 
-    def search(name: str, effort: float) -> tuple[float, dict[str, Any]]:
-        began = time.perf_counter()
-        settings: dict[str, Any] = {
-            "fares": "sectional",
-            "effort": effort,
-            "threads": bench.threads,
-        }
-        results = fareline.optimize(bench.feed(name), **settings)
-        return time.perf_counter() - began, results.summary["plans"]["sectional"]
+    def added(usual: Plans, patient: Plans) -> str:
+        more = patient["sectional"]["profit"] - usual["sectional"]["profit"]
+        return f"{more / usual['sectional']['revenue']:+.3%} of revenue"
 
+    search = partial(fareline.optimize, fares="sectional")
     for name in ("hk-tin-shui-wai-2022", "tampa-hart", "mexico-city"):
-        (short, usual), (long, patient) = search(name, 1), search(name, 1000)
-        more = (patient["profit"] - usual["profit"]) / usual["revenue"]
-        yield (
-            f"`effort = 1000` on {name}",
-            f"{long / short:.1f}× as long",
-            f"{more:+.3%} of revenue",
-        )
+        yield _with_more_effort(bench, name, search, added)
+
+
+def review_patience(bench: Bench) -> Iterator[Row]:
+    """What a far longer search adds to the gain of each of a review's plans."""
+
+    def gains(plans: Plans) -> list[float]:
+        today, *reviewed = (plan["year"] for plan in plans.values())
+        aims = zip(reviewed, ("trips", "profit", "profit"), strict=True)
+        return [plan[aim] - today[aim] for plan, aim in aims]
+
+    def added(usual: Plans, patient: Plans) -> str:
+        pairs = zip(gains(usual), gains(patient), strict=True)
+        return ", ".join(f"{after / before - 1:+.1%}" for before, after in pairs)
+
+    for name in ("cairns", "hk-tin-shui-wai-2022", "tampa-hart"):
+        yield _with_more_effort(bench, name, fareline.review, added)
+
+
+def _with_more_effort(
+    bench: Bench, feed: str, search: Callable[..., Results], added: Callable[[Plans, Plans], str]
+) -> Row:
+    elapsed, plans = [], []
+    for effort in (1, 1000):
+        began = time.perf_counter()
+        results = search(bench.feed(feed), effort=effort, threads=bench.threads)
+        elapsed.append(time.perf_counter() - began)
+        plans.append(results.summary["plans"])
+    return f"`effort = 1000` on {feed}", f"{elapsed[1] / elapsed[0]:.1f}× as long", added(*plans)
 
 
 def reference(bench: Bench) -> Iterator[Row]:
@@ -108,9 +137,9 @@ def reference(bench: Bench) -> Iterator[Row]:
     from_nothing = bench.scratch / "table-13.json"
     from_nothing.write_text(json.dumps(content))
     for start, source in ("table 14", network), ("table 13", from_nothing):
-        ours = min(_race(source, best)[0] for _ in range(5))
+        ours = min(_time_to_best(source, best)[0] for _ in range(5))
         theirs, shortfall = min(
-            _race(source, best, optimizer="descent", equilibrium="sram") for _ in range(5)
+            _time_to_best(source, best, optimizer="descent", equilibrium="sram") for _ in range(5)
         )
         verdict = (
             f"{theirs / ours:.1f}× as long" if theirs < inf else f"stops {shortfall:.2%} short"
@@ -119,7 +148,7 @@ def reference(bench: Bench) -> Iterator[Row]:
         yield "the paper's method, the same", f"{theirs:.2g} s", verdict
 
 
-def _race(network: Path, best: float, **method: Any) -> tuple[float, float]:
+def _time_to_best(network: Path, best: float, **method: Any) -> tuple[float, float]:
     """Seconds of search until within 1e-6 of the best profit, and the final shortfall."""
     trace: list[tuple[float, Update]] = []
     plans = fareline.optimize(

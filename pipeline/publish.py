@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..schema.notices import records_of
 from .results import Results
 from .results.folder import check_writable, replacing
 from .settings.file import with_settings
@@ -33,6 +34,8 @@ def publish(results: Results, folder: Path) -> None:
 
             warnings = write_exports(results, study.export, study.export_crs, staging)
             results.summary["warnings"] += warnings
+            if records := records_of(warnings):
+                results.summary["notices"] = [*results.summary.get("notices", []), *records]
         if results.summary["command"] != "assign" or study.scenario:
             from .report import write_report
 
@@ -47,7 +50,9 @@ def export_saved(source: Path, folder: Path, settings: Mapping[str, Any]) -> lis
     results = read_results(source)
     study = with_settings(results.study.model_dump(exclude_unset=True), settings)
     if not study.export:
-        raise InputError("Name the formats with --export: any of gpkg, shp, gtfs, xlsx and csv.")
+        raise InputError(
+            "Name the formats with --export: any of gpkg, shp, gtfs, xlsx and csv.", "export"
+        )
     check_outputs(study, folder)
     with replacing(folder) as staging:
         return write_exports(results, study.export, study.export_crs, staging)

@@ -13,9 +13,6 @@ from .shapefiles import write_shapefiles
 from .tables import write_csv_tables
 from .workbook import write_workbook
 
-_FOR_FEEDS = ("gpkg", "shp", "gtfs")
-_FORMATS = (*_FOR_FEEDS, "xlsx", "csv")
-
 
 def check_exports(study: Study) -> None:
     """Refuse, before any long work, exports that could not be written."""
@@ -47,10 +44,9 @@ def write_exports(
 
 def _check_formats(study: Study, formats: Collection[str]) -> None:
     for name in formats:
-        if name not in _FORMATS:
-            raise InputError(f"There is no export format {name!r}; use {', '.join(_FORMATS)}.")
-        if name in _FOR_FEEDS and study.is_network_file:
+        if name not in ("xlsx", "csv") and study.is_network_file:
             raise InputError(
                 f"{study.source.name} is a network file, with no map or timetable to export as "
-                f"{name}; use xlsx or csv."
+                f"{name}; use xlsx or csv.",
+                "export",
             )

@@ -6,7 +6,10 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from ...common.errors import InputError
+from ...schema.notices import Notice
 from ..results import Results
+
+_KEY = "export_crs"
 
 
 def parse_crs(text: str | None) -> CRS | None:
@@ -18,7 +21,9 @@ def parse_crs(text: str | None) -> CRS | None:
     except ProjError:
         crs = None
     if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise InputError(f"export_crs {text!r} is not a CRS for maps; use a code like EPSG:28355.")
+        raise InputError(
+            f"export_crs {text!r} is not a CRS for maps; use a code like EPSG:28355.", _KEY
+        )
     return crs
 
 
@@ -26,10 +31,10 @@ def check_coverage(results: Results, crs: CRS | None) -> list[str]:
     """Refuse a CRS that cannot place the network, and warn of one meant for somewhere else."""
     if crs is None:
         return []
-    lon, lat = shapely.get_coordinates(next(iter(results.plans.values())).stops.geometry).T
+    lon, lat = shapely.get_coordinates(results.plans["today"].stops.geometry).T
     placed = Transformer.from_crs(4326, crs, always_xy=True).transform(lon.tolist(), lat.tolist())
     if not np.isfinite(placed).all():
-        raise InputError(f"The network lies outside {crs.name}; choose another export_crs.")
+        raise InputError(f"The network lies outside {crs.name}; choose another export_crs.", _KEY)
     if crs.area_of_use is None:
         return []
     west, south, east, north = crs.area_of_use.bounds
@@ -37,4 +42,5 @@ def check_coverage(results: Results, crs: CRS | None) -> list[str]:
     inside = ((lon - west) % 360 <= ((east - west) % 360 or 360)) & (south <= lat) & (lat <= north)
     if inside.any():
         return []
-    return [f"{crs.name} is not meant for where the network lies, so lengths may be distorted."]
+    text = f"{crs.name} is not meant for where the network lies, so lengths may be distorted."
+    return [Notice(text, _KEY)]

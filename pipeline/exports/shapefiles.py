@@ -14,7 +14,7 @@ from ..results import Results
 from ..results.drawn import layers_of
 from ..results.maps.drawing import DRAWING_COLUMNS
 from ..results.maps.geopackage import write_layer
-from ..results.maps.styles import PLAN_STYLES, Legend, render_styles, results_legend
+from ..results.maps.styles import PLAN_STYLES, Legend, plans_legend, render_styles
 from .fields import describe_fields, field_table
 from .tables import summary_tables, with_annual_columns
 
@@ -22,9 +22,9 @@ _LONGEST_TEXT_BYTES = 254
 
 
 def write_shapefiles(results: Results, staging: Path, crs: CRS | None) -> list[str]:
-    legend = results_legend(results)
+    legend = plans_legend(results.by_period)
     warnings, totals = [], summary_tables(results)
-    for name, tables in with_annual_columns(results).plans.items():
+    for name, tables in with_annual_columns(results).items():
         folder = staging / f"{name}_shp"
         folder.mkdir()
         layers = layers_of(results, name, crs, tables)
@@ -44,18 +44,18 @@ def _write_shapefile(table: gpd.GeoDataFrame, path: Path) -> list[str]:
         table[column] = table[column].where(np.isfinite(table[column]))
     shortened = []
     for column in text_columns(table):
-        fitted = table[column].map(_fitted, na_action="ignore")
+        fitted = table[column].map(_truncated, na_action="ignore")
         if column not in DRAWING_COLUMNS and (fitted != table[column])[fitted.notna()].any():
             shortened.append(column)
         table[column] = fitted
     write_layer(table.rename(columns=_short_names(table)), path, encoding="UTF-8")
-    _check_whole(path)
+    _check_complete(path)
     sentence = f"Shapefiles hold {_LONGEST_TEXT_BYTES} bytes of text, which cuts short {{}}"
     return counted(f"{sentence} of {path.stem}", "column", shortened)
 
 
-def _check_whole(path: Path) -> None:
-    """GDAL can run out of disk without saying so. Each file's header gives its proper size."""
+def _check_complete(path: Path) -> None:
+    """Check each file's size against its header, since GDAL may not report a full disk."""
     for file in map(path.with_suffix, (".shp", ".shx", ".dbf")):
         with file.open("rb") as stream:
             header = stream.read(28).ljust(28, b"\xff")
@@ -69,12 +69,12 @@ def _check_whole(path: Path) -> None:
             raise OSError(f"{file.name} was cut short, perhaps by a full disk")
 
 
-def _fitted(text: str) -> str:
+def _truncated(text: str) -> str:
     return text.encode()[:_LONGEST_TEXT_BYTES].decode(errors="ignore")
 
 
 def _write_styles(layer: str, table: gpd.GeoDataFrame, legend: Legend, folder: Path) -> None:
-    """QGIS loads the style that has the shapefile's name."""
+    """Write a layer's styles. The default has the shapefile's name, so that QGIS loads it."""
     stored_as = _short_names(table).__getitem__
     styles = render_styles({layer: table}, PLAN_STYLES, legend, stored_as)[layer]
     for number, (style, qml) in enumerate(styles.items()):

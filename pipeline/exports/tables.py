@@ -1,32 +1,26 @@
 """The results as plain tables, without geometry."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from ...common.tables.cells import write_csv
-from ...schema.annual import period_hours
+from ...schema.annual import TOTALS, period_hours
 from ...schema.labels import DIRECTION_KEY
-from ..results import PlanTables, Results
+from ..results import PlanTables, Results, without_lone_period
+from ..results.maps.geopackage import LAYERS
 from .fields import YEAR, field_table
-
-# The hourly columns of each layer that are also given for a year.
-_ANNUAL = {
-    "routes": ["boardings", "revenue", "operating_cost", "profit"],
-    "stops": ["boardings", "alightings"],
-    "zones": ["trips", "surplus_change"],
-}
 
 
 def write_csv_tables(results: Results, staging: Path) -> None:
     shared = summary_tables(results)
     for title, table in shared.items():
         write_csv(table, staging / f"{title}.csv")
-    for name, tables in with_annual_columns(results).plans.items():
-        folder, own = staging / f"{name}_csv", {**plain_tables(tables), "pairs": tables.pairs}
+    for name, tables in plain_tables(results).items():
+        folder, own = staging / f"{name}_csv", tables | {"pairs": results.plans[name].pairs}
         folder.mkdir()
         for title, table in {**own, "fields": field_table(shared | own)}.items():
             write_csv(table, folder / f"{title}.csv")
@@ -46,57 +40,59 @@ def summary_tables(results: Results) -> dict[str, pd.DataFrame]:
     if hours := period_hours(summary):
         periods = pd.DataFrame(summary["periods"]).rename(columns={"name": "period"})
         periods["hours_per_year"] = periods["period"].map(hours)
-        table = _stacked(plans, "periods", "period")
+        table = _stacked({name: plan["periods"] for name, plan in plans.items()}, "period")
         table = table[["plan", "period"]].merge(periods).merge(table)
-        tables["periods"] = _with_year(table, list(plans["today"]["year"]), table["hours_per_year"])
+        tables["periods"] = _with_year(table, table["hours_per_year"], plans["today"]["year"])
     if len(plans["today"].get("classes", ())) > 1 or results.study.classes:
-        table, totals = _stacked(plans, "classes", "class"), ["trips", "boardings", "revenue"]
-        year = sum(hours.values())
-        tables["classes"] = _with_year(table, [*totals, "surplus_change"], year) if year else table
+        table = _stacked({name: plan["classes"] for name, plan in plans.items()}, "class")
+        tables["classes"] = _with_year(table, sum(hours.values())) if hours else table
     return tables
 
 
-def with_annual_columns(results: Results) -> Results:
-    """In a study of a year, what each row comes to in it, so that rows can be added up."""
-    if not (hours := period_hours(results.summary)):
-        return results
-
-    def annual(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-        own = table["period"].map(hours) if "period" in table else sum(hours.values())
-        return _with_year(table, columns, own)
-
-    plans = {
-        name: replace(tables, **{k: annual(getattr(tables, k), own) for k, own in _ANNUAL.items()})
-        for name, tables in results.plans.items()
-    }
-    return replace(results, plans=plans)
-
-
-def plain_tables(tables: PlanTables) -> dict[str, pd.DataFrame]:
-    return {
-        "routes": _plain(tables.routes),
-        "fare_table": _fare_table(tables),
-        "fare_stops": _plain(tables.fare_stops),
-        "segments": _plain(tables.segments),
-        "stops": _plain(tables.stops),
-        "zones": _plain(tables.zones),
-    }
-
-
-def _stacked(plans: dict[str, Any], key: str, column: str) -> pd.DataFrame:
+def _stacked(by_plan: Mapping[str, Mapping[str, Mapping[str, object]]], key: str) -> pd.DataFrame:
+    """A row for each plan and each period or class, whose name goes in the column `key`."""
     return pd.DataFrame(
-        {"plan": plan, column: name} | figures
-        for plan, totals in plans.items()
-        for name, figures in totals[key].items()
+        {"plan": plan, key: name, **figures}
+        for plan, parts in by_plan.items()
+        for name, figures in parts.items()
     )
 
 
-def _with_year(table: pd.DataFrame, columns: list[str], hours: pd.Series | float) -> pd.DataFrame:
+def with_annual_columns(results: Results) -> dict[str, PlanTables]:
+    """Each plan's tables. In a study of a year, routes, stops and zones also get `year_` totals."""
+    if not (hours := period_hours(results.summary)):
+        return results.by_period
+    return {
+        name: replace(
+            plan,
+            routes=_with_year(plan.routes, plan.routes["period"].map(hours)),
+            stops=_with_year(plan.stops, plan.stops["period"].map(hours)),
+            zones=_with_year(plan.zones, sum(hours.values())),
+        )
+        for name, plan in results.by_period.items()
+    }
+
+
+def plain_tables(results: Results) -> dict[str, dict[str, pd.DataFrame]]:
+    """By plan and title, the tables that the CSV export and the workbook share."""
+    by_plan = {}
+    for name, plan in with_annual_columns(results).items():
+        layers = {layer: _plain(getattr(plan, layer)) for layer in LAYERS}
+        tables = {"routes": layers["routes"], "fare_table": _fare_table(plan)} | layers
+        by_plan[name] = without_lone_period(tables, results.period_names)
+    return by_plan
+
+
+def _with_year(
+    table: pd.DataFrame, hours: pd.Series | float, totals: Collection[str] = TOTALS
+) -> pd.DataFrame:
+    """Add a `year_` column for each of the `totals`. Exports have none for trips with no path."""
+    columns = [one for one in totals if one in table and one != "trips_without_path"]
     return table.assign(**{YEAR + column: table[column] * hours for column in columns})
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    """Points keep their place, as `lon` and `lat`."""
+    """The table without its geometry. Points keep their coordinates, as `lon` and `lat`."""
     if not isinstance(table, gpd.GeoDataFrame):
         return table
     plain = pd.DataFrame(table.drop(columns=table.geometry.name))
@@ -107,7 +103,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
 
 def _fare_table(tables: PlanTables) -> pd.DataFrame:
     """A row for each fare section, as it would be posted at a stop."""
-    key = [*tables.routes.columns.intersection(["period"]), *DIRECTION_KEY]
+    key = ["period", *DIRECTION_KEY]
     stops = tables.fare_stops.groupby([*key, "section"], sort=False, as_index=False)
     sections = stops.agg(
         first_stop_id=("stop_id", "first"),

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 from ...schema.annual import period_hours
 from ..results import Results
 from .fields import field_table
-from .tables import plain_tables, summary_tables, with_annual_columns
+from .tables import plain_tables, summary_tables
 
 MOST_ROWS = 1_048_575
 _WIDEST_COLUMN = 60
@@ -23,14 +23,10 @@ _PAIR_FIGURES = ["trips", "fare", "cost"]
 
 
 def write_workbook(results: Results, path: Path) -> list[str]:
-    by_plan = [
-        {title: table.assign(plan=name) for title, table in plain_tables(tables).items()}
-        for name, tables in with_annual_columns(results).plans.items()
-    ]
-    sheets = {**summary_tables(results), "notes": _notes(results)}
-    for title in by_plan[0]:
-        stacked = pd.concat(tables[title] for tables in by_plan)
-        sheets[title] = stacked[["plan", *stacked.columns.drop("plan")]]
+    by_plan, sheets = plain_tables(results), {**summary_tables(results), "notes": _notes(results)}
+    for title in by_plan["today"]:
+        own = {name: tables[title] for name, tables in by_plan.items()}
+        sheets[title] = pd.concat(own, names=["plan"]).reset_index("plan")
     sheets["fields"] = field_table(sheets | {"pairs": results.plans["today"].pairs})
     sheets["pairs"] = _pairs(results)
 
@@ -47,22 +43,22 @@ def write_workbook(results: Results, path: Path) -> list[str]:
 
 
 def _notes(results: Results) -> pd.DataFrame:
-    """A workbook travels without its report, so it too says what was only assumed."""
+    """The sheet of units, assumptions and warnings, for those who get no report with it."""
     summary = results.summary
-    topics, units = ["date", "window", "currency"], "Money, trips and boardings are per hour."
+    facts = {"date": summary["date"], "window": summary["window"], "currency": summary["currency"]}
+    units = "Money, trips and boardings are per hour."
     if period_hours(summary):
-        topics = ["currency"]
+        del facts["date"], facts["window"]
         units += " In a row with no period, it is the mean hour. Columns year_… are per year."
-    rows = [(key, str(summary[key])) for key in topics if summary[key]]
-    rows += [("units", units)]
+    rows = [(topic, fact) for topic, fact in facts.items() if fact] + [("units", units)]
     rows += [("assumed", sentence) for sentence in summary["assumed"]]
     rows += [("warning", sentence) for sentence in summary["warnings"]]
     return pd.DataFrame(rows, columns=["topic", "note"])
 
 
 def _pairs(results: Results) -> pd.DataFrame:
-    """Plans side by side, since stacked they would overflow a sheet. The busiest come first."""
-    pairs = next(iter(results.plans.values())).pairs.drop(columns=_PAIR_FIGURES)
+    """The `pairs` sheet, busiest first. Plans are side by side, since stacked they overflow it."""
+    pairs = results.plans["today"].pairs.drop(columns=_PAIR_FIGURES)
     for name, tables in results.plans.items():
         if name != "today":
             own = tables.pairs.set_index(_PAIR)[_PAIR_FIGURES].add_suffix(f"_{name}")
@@ -88,16 +84,12 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
 def _cell(sheet: Any, value: object) -> object:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, str):
-        return _text_cell(sheet, value) if value else None
-    return None if value is pd.NA else value
-
-
-def _text_cell(sheet: Any, text: str) -> object:
-    """Left to itself, openpyxl takes `=1+1` for a formula and `#N/A` for an error."""
-    text = ILLEGAL_CHARACTERS_RE.sub(" ", text)
+    if not isinstance(value, str):
+        return None if value is pd.NA else value
+    text = ILLEGAL_CHARACTERS_RE.sub(" ", value)
     if not text.startswith(("=", "#")):
-        return text
+        return text or None
+    # Left to itself, openpyxl takes `=1+1` for a formula and `#N/A` for an error.
     cell = WriteOnlyCell(sheet, text)
     cell.data_type = "s"
     cell.quotePrefix = True

@@ -1,4 +1,4 @@
-"""The review of a run, as one self-contained HTML file. docs/report.md describes its parts.
+"""The report on a run, as one self-contained HTML file. docs/report.md describes its parts.
 
 The modules work out what to say; the templates in resources/report lay it out. Names from a feed
 reach the page only through the templates, which escape them, and never enter a picture.
@@ -11,12 +11,14 @@ from typing import Any
 import jinja2
 
 from ...common.resources import escaping_environment
+from ...common.wording import count
 from ...schema import labels
 from ..results import Results
 from . import charts, comparison, formats, provenance
 from .fare_impact import fare_impact
 from .featured_plan import FeaturedPlan
 from .maps import draw_maps
+from .pictures import house_style
 from .recommendation import cautions, placeholders, recommendation
 from .review import describe_review
 from .routes import rank_routes
@@ -28,6 +30,7 @@ def write_report(results: Results, path: Path) -> None:
     path.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
+@house_style()
 def _content(featured: FeaturedPlan) -> dict[str, Any]:
     ranking = rank_routes(featured)
     running = (route for route in ranking.leading if not route.closed)
@@ -66,7 +69,7 @@ def _templates() -> jinja2.Environment:
         "signed": formats.signed,
         "percent": formats.percent,
         "change": formats.change,
-        "counted": formats.counted,
+        "counted": count,
         "plan_title": labels.plan_title,
     }
     return environment

@@ -1,15 +1,20 @@
-"""The charts of the whole network. Margins are fixed, since fitting them means drawing twice."""
+"""The report's charts. Most have fixed margins, since fitting them means drawing twice."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...schema.labels import plan_title
+from ...schema.summary import Change
 from ..results.tables.zones import NOTICEABLE
-from .featured_plan import FeaturedPlan, Figures
-from .formats import percent, signed
-from .pictures import INK, LESS, MORE, MUTED, PLAN, as_image, house_style
+from .featured_plan import FeaturedPlan
+from .formats import abridged, percent, signed
+from .pictures import INK, LESS, MORE, MUTED, PLAN, RULE, as_image
 
 _PAGE_INCHES = 7.1
 _FARE_CHANGES = {
@@ -21,9 +26,15 @@ _FARE_CHANGES = {
     "10–25% more": (0.25, MORE),
     "Over 25% more": (np.inf, MORE),
 }
+# Where each plan's name goes, in points: the frontier rises to the right, with today beneath it.
+_FRONTIER_LABELS = {
+    "today": ((7, -6), "left"),
+    "more_riders": ((-2, 7), "right"),
+    "less_subsidy": ((-7, 0), "right"),
+    "most_profit": ((7, -2), "left"),
+}
 
 
-@house_style()
 def gain_chart(featured: FeaturedPlan) -> str | None:
     """Each optimised plan's gain, from fares and from frequencies."""
     gains = {name: plan["gain"] for name, plan in featured.plans.items() if "search" in plan}
@@ -33,8 +44,10 @@ def gain_chart(featured: FeaturedPlan) -> str | None:
     figure = Figure(figsize=(_PAGE_INCHES, height))
     axes = figure.add_axes((0.15, 0.05 / height, 0.83, 1 - 0.35 / height))
     rows = np.arange(len(gains))
-    for part, shift, colour in ("fares", -0.19, PLAN), ("frequencies", 0.19, "#5bb0c4"):
-        values = [gain[f"from_{part}"] for gain in gains.values()]
+    for part, shift, colour, values in (
+        ("fares", -0.19, PLAN, [gain["from_fares"] for gain in gains.values()]),
+        ("frequencies", 0.19, "#5bb0c4", [gain["from_frequencies"] for gain in gains.values()]),
+    ):
         bars = axes.barh(rows + shift, values, 0.36, color=colour, label=f"From {part}")
         axes.bar_label(bars, [signed(value) for value in values], padding=3)
     axes.use_sticky_edges = False
@@ -48,7 +61,6 @@ def gain_chart(featured: FeaturedPlan) -> str | None:
     return as_image(figure)
 
 
-@house_style()
 def fare_change_chart(featured: FeaturedPlan) -> str:
     """Today's riders by how much their fare changes."""
     shares = fare_change_shares(featured)
@@ -64,7 +76,10 @@ def fare_change_chart(featured: FeaturedPlan) -> str:
 
 
 def fare_change_shares(featured: FeaturedPlan) -> dict[str, float]:
-    """A change of exactly 10% counts as up to 10%. Riders left with no path are in no class."""
+    """The share of today's riders in each class of change in fare.
+
+    A change of exactly 10% counts as up to 10%. Riders left with no path are in no class.
+    """
     pairs = featured.tables.pairs
     fare, today, trips = (pairs[key].to_numpy() for key in ("fare", "fare_today", "trips_today"))
     band = sum(
@@ -75,8 +90,7 @@ def fare_change_shares(featured: FeaturedPlan) -> dict[str, float]:
     return dict(zip(_FARE_CHANGES, (riders / (trips.sum() or 1.0)).tolist(), strict=True))
 
 
-@house_style()
-def fit_chart(fit: Figures) -> str:
+def fit_chart(fit: dict[str, Any]) -> str:
     """Modelled against counted riders; a perfect fit lies on the diagonal."""
     counted, modelled = ([place[key] for place in fit["places"]] for key in ("counted", "modelled"))
     limits = (0, 1.05 * max(*counted, *modelled, 1))
@@ -89,6 +103,57 @@ def fit_chart(fit: Figures) -> str:
         axis.set_major_locator(MaxNLocator(3))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     return as_image(figure)
+
+
+def frontier_chart(featured: FeaturedPlan) -> str:
+    """The most trips that can be had at each net cost, with today and each plan marked."""
+    figure = Figure(figsize=(2.75, 2.3), layout="constrained")
+    axes = figure.add_subplot()
+    frontier = featured.summary["review"]["frontier"]
+    costs, trips = [one["net_cost"] for one in frontier], [one["trips"] for one in frontier]
+    axes.plot(costs, trips, color=MUTED, lw=1)
+    for name in ("today", *featured.reviewed):
+        plan, (offset, side) = featured.plans[name], _FRONTIER_LABELS[name]
+        place, colour = (-plan["profit"], plan["trips"]), INK if name == "today" else PLAN
+        axes.plot(*place, "o", color=colour, markersize=4.5)
+        axes.annotate(
+            plan_title(name),
+            place,
+            offset,
+            textcoords="offset points",
+            ha=side,
+            va="center",
+            color=colour,
+        )
+    axes.margins(0.1)
+    axes.set(
+        xlabel=featured.money.label(f"Net cost {featured.per}"), ylabel=f"Trips {featured.per}"
+    )
+    for axis in axes.xaxis, axes.yaxis:
+        _abridge_ticks(axis)
+    return as_image(figure)
+
+
+def changes_chart(featured: FeaturedPlan, changes: Sequence[Change]) -> str:
+    """Trips and net cost against today, as a review's changes are made one after another."""
+    figure = Figure(figsize=(_PAGE_INCHES, 1.6))
+    for left, colour, title, values in (
+        (0.08, PLAN, "Trips", [change["trips"] for change in changes]),
+        (0.58, MORE, featured.money.label("Net cost"), [change["net_cost"] for change in changes]),
+    ):
+        axes = figure.add_axes((left, 0.24, 0.4, 0.62))
+        axes.axhline(0, color=RULE, lw=0.8)
+        axes.plot([0, *values], color=colour, marker="o", markersize=2.5 * (len(changes) < 60))
+        axes.set_title(f"{title} {featured.per}, against today", loc="left", fontsize=8)
+        axes.set_xlabel("Changes made")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        _abridge_ticks(axes.yaxis)
+    return as_image(figure)
+
+
+def _abridge_ticks(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(4))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: abridged(value, 5)))
 
 
 def _unframed(axes: Axes) -> None:

@@ -2,100 +2,82 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from operator import getitem
+from typing import Any, NamedTuple, cast
 
 from ...schema import labels
 from ...schema.limits import LimitInWords, limit_in_words
-from .featured_plan import FeaturedPlan, Figures
+from ...schema.summary import HourFigures
+from .featured_plan import FeaturedPlan
 from .formats import NONE, change, fixed, number, percent, signed
 
 _tenths = partial(fixed, decimals=1)
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "cost_recovery": percent,
+    "max_load_factor": percent,
+    "fleet": _tenths,
+    "average_wait_minutes": _tenths,
+    "surplus_change": signed,
+}
 
 
 class Row(NamedTuple):
+    """One figure, with a cell for each plan. A key row is printed in bold."""
+
     label: str
     cells: list[str]
     is_key: bool = False
 
 
 def headline_rows(featured: FeaturedPlan) -> list[Row]:
-    row, money = partial(_row, featured), featured.money
-    rows = [
-        _figure(featured, "trips", number),
-        _figure(featured, "revenue", number),
-        _figure(featured, "operating_cost", number),
-        _figure(featured, "profit", number),
-        _figure(featured, "cost_recovery", percent),
-        _figure(featured, "fleet", _tenths),
-        _figure(featured, "average_fare", money.fare),
-        _figure(featured, "average_wait_minutes", _tenths),
-        _trips_change(featured),
-        *[row("Today’s trips left with no path", number, "trips_without_path")]
-        * featured.is_scenario,
-        _total_gain(featured),
-    ]
+    rows = _figures(featured, "trips", "revenue", "operating_cost", "profit", "cost_recovery")
+    rows += _figures(featured, "fleet", "average_fare", "average_wait_minutes")
+    rows.append(_trips_change(featured))
+    if featured.is_scenario:
+        rows.append(_row(featured, "Today’s trips left with no path", number, "trips_without_path"))
+    rows.append(_total_gain(featured))
     for side, factor in _factors(featured).items():
         label = f"… with {factor:g} × the elasticity"
-        rows.append(row(label, signed, "range", side, "gain"))
+        rows.append(_row(featured, label, signed, "range", side, "gain"))
     return rows
 
 
 def further_rows(featured: FeaturedPlan) -> list[Row]:
-    return [
-        _figure(featured, "boardings", number),
-        _figure(featured, "vehicle_km", number),
-        _figure(featured, "max_load_factor", percent),
-        _figure(featured, "surplus_change", signed),
-    ]
+    return _figures(featured, "boardings", "vehicle_km", "max_load_factor", "surplus_change")
 
 
 def review_rows(featured: FeaturedPlan) -> list[Row]:
-    """Net cost is cost less revenue, which is what a board votes on."""
+    """The table on a review's first page. Net cost is operating cost less revenue."""
     money, today, plans = featured.money, featured.today, featured.plans.values()
     saved = [signed(today["profit"] - plan["profit"]) for plan in plans]
     return [
-        _figure(featured, "trips", number),
+        *_figures(featured, "trips"),
         _trips_change(featured),
         Row(money.label("Net cost"), [number(-plan["profit"]) for plan in plans]),
         Row("Change in net cost", [NONE, *saved[1:]], is_key=True),
-        _figure(featured, "revenue", number),
-        _figure(featured, "operating_cost", number),
+        *_figures(featured, "revenue", "operating_cost"),
         _row(featured, "Vehicles at the peak", _tenths, "fleet"),
-        _figure(featured, "average_fare", money.fare),
-        _figure(featured, "average_wait_minutes", _tenths),
+        *_figures(featured, "average_fare", "average_wait_minutes"),
     ]
 
 
 def class_rows(featured: FeaturedPlan) -> list[Row]:
-    money, rows = featured.money, []
-    figures = {
-        "trips": number,
-        "revenue": number,
-        "average_fare": money.fare,
-        "surplus_change": signed,
-    }
+    """The figures of each class of riders, if there are several."""
+    row, rows = partial(_row, featured), []
     for name, today in featured.today["classes"].items():
-        for key, shown in figures.items():
+        for key in ("trips", "revenue", "average_fare", "surplus_change"):
             title = f"{_title(featured, key)}: {name}"
-            rows.append(_row(featured, title, shown, "classes", name, key))
+            rows.append(row(title, _format(featured, key), "classes", name, key))
         if today["pass_price"] is not None:
-            rows.append(
-                _row(
-                    featured,
-                    f"Pass, for each trip: {name}",
-                    money.fare,
-                    "classes",
-                    name,
-                    "pass_price",
-                )
-            )
+            title = f"Pass, for each trip: {name}"
+            rows.append(row(title, featured.money.fare, "classes", name, "pass_price"))
     return rows if len(featured.today["classes"]) > 1 else []
 
 
 def period_rows(featured: FeaturedPlan) -> list[Row]:
-    """Trips an hour, and vehicles in use."""
+    """Trips an hour and vehicles in use in each period, if there are several."""
 
-    def shown(figures: Figures) -> str:
+    def shown(figures: HourFigures) -> str:
         return f"{number(figures['trips'])} · {_tenths(figures['fleet'])}"
 
     rows = []
@@ -103,20 +85,16 @@ def period_rows(featured: FeaturedPlan) -> list[Row]:
         name, days = period["name"], period["days_per_year"]
         title = f"{labels.PERIODS.get(name, name)}, {period['window']}, {days:.0f} days"
         rows.append(_row(featured, title, shown, "periods", name))
-    return rows if len(rows) > 1 else []
+    return rows if featured.has_periods else []
 
 
 def gain_rows(featured: FeaturedPlan) -> list[Row]:
-    row = partial(_row, featured)
+    """Where each plan's gain comes from, and what rounding costs it."""
+    row, service = partial(_row, featured), "service" if featured.is_scenario else "frequencies"
     rows = [
         _total_gain(featured),
         row("… from fares", signed, "gain", "from_fares"),
-        row(
-            f"… from {'service' if featured.is_scenario else 'frequencies'}",
-            signed,
-            "gain",
-            "from_frequencies",
-        ),
+        row(f"… from {service}", signed, "gain", "from_frequencies"),
     ]
     if any("rounding" in plan for plan in featured.plans.values()):
         rows += [
@@ -128,13 +106,14 @@ def gain_rows(featured: FeaturedPlan) -> list[Row]:
 
 
 def range_rows(featured: FeaturedPlan) -> list[Row]:
+    """Each plan's totals at a lower and a higher elasticity."""
     rows = []
     for key in ("trips", "revenue", "profit"):
-        label = _figure(featured, key, number).label
+        # Demand is calibrated to today at every elasticity, so today's figures hold for all.
+        label, (today, *_), _ = _figures(featured, key)[0]
         for side, factor in _factors(featured).items():
             cells = _row(featured, "", number, "range", side, key).cells
-            # Every elasticity is pivoted on today, whose figures therefore hold for all.
-            rows.append(Row(f"{label} at {factor:g} ×", [number(featured.today[key]), *cells[1:]]))
+            rows.append(Row(f"{label} at {factor:g} ×", [today, *cells[1:]]))
     return rows
 
 
@@ -147,8 +126,12 @@ def limits(featured: FeaturedPlan) -> list[tuple[str, LimitInWords]]:
     ]
 
 
-def _figure(featured: FeaturedPlan, key: str, shown: Callable[[Any], str]) -> Row:
-    return _row(featured, _title(featured, key), shown, key)
+def _figures(featured: FeaturedPlan, *keys: str) -> list[Row]:
+    return [_row(featured, _title(featured, key), _format(featured, key), key) for key in keys]
+
+
+def _format(featured: FeaturedPlan, key: str) -> Callable[[Any], str]:
+    return featured.money.fare if key == "average_fare" else _FORMATS.get(key, number)
 
 
 def _title(featured: FeaturedPlan, key: str) -> str:
@@ -162,9 +145,8 @@ def _trips_change(featured: FeaturedPlan) -> Row:
 
 
 def _total_gain(featured: FeaturedPlan) -> Row:
-    label = f"Gain in {featured.objective}" + (
-        f" ({featured.gain_unit})" if featured.gain_unit else ""
-    )
+    unit = f" ({featured.gain_unit})" if featured.gain_unit else ""
+    label = f"Gain in {featured.objective}{unit}"
     return _row(featured, label, signed, "gain", "total")._replace(is_key=True)
 
 
@@ -173,9 +155,9 @@ def _factors(featured: FeaturedPlan) -> dict[str, float]:
 
 
 def _row(featured: FeaturedPlan, label: str, shown: Callable[[Any], str], *keys: str) -> Row:
-    """`keys` lead to the figure within a plan's summary, if the plan has it."""
+    """A row of the figure that `keys` lead to within each plan's summary, or a dash for none."""
     cells = [
-        shown(reduce(dict.__getitem__, keys, plan)) if keys[0] in plan else NONE
+        shown(reduce(getitem, keys, cast(Any, plan))) if keys[0] in plan else NONE
         for plan in featured.plans.values()
     ]
     return Row(label, cells)

@@ -19,7 +19,7 @@ _STOP_COLUMNS = (
     *("stop_name", "stop_id", "km", "fare", "fare_today"),
     *("load", "load_today", "capacity"),
 )
-# A line of capacity far above the riders would flatten their profile.
+# Capacity is charted only up to this multiple of the peak load, which it would otherwise flatten.
 _MOST_HEADROOM = 2.5
 
 Stops = dict[str, list[Any]]
@@ -35,8 +35,11 @@ class FareRow(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Direction:
-    """`rule` says how a fare that depends on the ride is worked out. `headways` are by period."""
+class DirectionSheet:
+    """What the report shows of one direction of a route.
+
+    `rule` says how a fare that depends on the ride is worked out. `headways` are by period.
+    """
 
     headsign: str
     service: str
@@ -48,8 +51,8 @@ class Direction:
     loads: StepChart
 
 
-def describe_directions(featured: FeaturedPlan) -> list[Direction]:
-    """One for each row of `routes`."""
+def describe_directions(featured: FeaturedPlan) -> list[DirectionSheet]:
+    """A sheet for each row of the featured plan's `routes`."""
     tables = featured.tables
     columns = {column: tables.fare_stops[column].tolist() for column in _STOP_COLUMNS}
     first = np.flatnonzero(tables.fare_stops["sequence"] == 1)
@@ -61,20 +64,20 @@ def describe_directions(featured: FeaturedPlan) -> list[Direction]:
         **_chart_tops(featured),
     )
     spans = pairwise([*first.tolist(), len(tables.fare_stops)])
-    headways = _headways(featured)
+    headways = _headways(featured) if featured.has_periods else {}
     return [
         _direction(
             route,
             {key: column[start:end] for key, column in columns.items()},
             headways.get((route.route_id, route.direction, route.variant), {}),
-            featured.money,
+            featured,
         )
         for route, (start, end) in zip(routes.itertuples(), spans, strict=True)
     ]
 
 
 def _structure_today(featured: FeaturedPlan) -> np.ndarray:
-    routes, today = featured.tables.routes, featured.results.plans["today"].routes
+    routes, today = featured.tables.routes, featured.all_tables["today"].routes
     if not featured.is_scenario:
         return np.asarray(today["fare_structure"])
     by_route = today.groupby("route_id")["fare_structure"].first()
@@ -82,19 +85,18 @@ def _structure_today(featured: FeaturedPlan) -> np.ndarray:
 
 
 def _headways(featured: FeaturedPlan) -> dict[tuple[Any, ...], dict[str, str]]:
-    routes = featured.by_period.plans[featured.name].routes
+    """By direction and period, today's headway and the plan's, as text."""
+    routes = featured.results.by_period[featured.name].routes
+    rows = routes[[*DIRECTION_KEY, "period", "headway_today", "headway"]].to_numpy()
     found: dict[tuple[Any, ...], dict[str, str]] = defaultdict(dict)
-    if "period" in routes:
-        for *key, period, today, new in routes[
-            [*DIRECTION_KEY, "period", "headway_today", "headway"]
-        ].to_numpy():
-            shown = dict.fromkeys(map(minutes, (today, new)))
-            found[tuple(key)][PERIODS.get(period, period)] = " → ".join(shown)
+    for *key, period, today, new in rows:
+        shown = dict.fromkeys(map(minutes, (today, new)))
+        found[tuple(key)][PERIODS.get(period, period)] = " → ".join(shown)
     return found
 
 
 def _end_km(featured: FeaturedPlan) -> Floats:
-    """`fare_stops` leaves out each direction's last stop."""
+    """The km to each direction's last stop, which `fare_stops` leaves out."""
     tables = featured.tables
     start = tables.fare_stops["km"].to_numpy()[featured.hop_stop]
     ends = start + tables.segments["length_km"].to_numpy()
@@ -102,7 +104,7 @@ def _end_km(featured: FeaturedPlan) -> Floats:
 
 
 def _chart_tops(featured: FeaturedPlan) -> dict[str, Floats]:
-    """A route's directions share their scales, so that their charts compare."""
+    """The tops of the fare and load axes. A route's directions share them, so that they compare."""
     routes, stops = featured.tables.routes, featured.tables.fare_stops
     greatest = stops.groupby("route_id")[["fare", "fare_today", "load", "load_today", "capacity"]]
     most = greatest.max().loc[routes["route_id"]]
@@ -113,14 +115,16 @@ def _chart_tops(featured: FeaturedPlan) -> dict[str, Floats]:
     }
 
 
-def _direction(route: Any, stops: Stops, headways: dict[str, str], money: Money) -> Direction:
-    runs = route.frequency > 0
+def _direction(
+    route: Any, stops: Stops, headways: dict[str, str], featured: FeaturedPlan
+) -> DirectionSheet:
+    runs, money = route.frequency > 0, featured.money
     edges = [*stops["km"], route.end_km]
     fares = {"today": stops["fare_today"], "plan": stops["fare"] if runs else []}
     loads = {"room": stops["capacity"], "plan": stops["load"], "today": stops["load_today"]}
-    return Direction(
+    return DirectionSheet(
         headsign=route.headsign or "",
-        service=_service(route),
+        service=_service(route, featured.has_year),
         headways=headways,
         fares=_fare_table(route, stops, money),
         rule=_rule(route, money) if runs else "",
@@ -130,11 +134,11 @@ def _direction(route: Any, stops: Stops, headways: dict[str, str], money: Money)
     )
 
 
-def _service(route: Any) -> str:
+def _service(route: Any, names_period: bool) -> str:
     today = f"today {number(route.headway_today)}" if route.frequency_today else "not run today"
     service = f"every {number(route.headway)} min, {today}" if route.frequency else "closed"
-    if period := getattr(route, "period", None):
-        service = f"{PERIODS.get(period, period)}: {service}"
+    if names_period:
+        service = f"{PERIODS.get(route.period, route.period)}: {service}"
     return f"pattern {route.variant}, {service}" if route.variant else service
 
 
@@ -145,7 +149,7 @@ def _fare_table(route: Any, stops: Stops, money: Money) -> list[FareRow]:
         return [FareRow("Any stop", "", today, fare)]
     rows = []
     shown = [money.fare(fare) for fare in stops["fare"]]
-    # Sections that differ by less than a coin are one section to a rider.
+    # Sections that have the same fare once it is rounded are shown as one.
     for fare, section in groupby(range(len(shown)), shown.__getitem__):
         places = list(section)
         before = [stops["fare_today"][place] for place in places]

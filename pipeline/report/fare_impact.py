@@ -16,7 +16,7 @@ _ROUND_KM = np.array([1, 2, 5, 10, 20, 50, 100, 200, 500])
 
 
 @dataclass(frozen=True)
-class Riders:
+class RiderGroup:
     """Some of today's riders, and how the plan treats them. Shares are of today's trips."""
 
     name: str
@@ -29,20 +29,23 @@ class Riders:
 
 
 @dataclass(frozen=True)
-class Impact:
-    """`groups_are_trips` is false where, for want of a population, groups count people."""
+class FareImpact:
+    """How the plan treats today's riders, grouped in several ways.
 
-    everyone: Riders
-    by_length: list[Riders]
-    by_zone: list[Riders]
-    by_group: list[Riders]
+    `groups_are_trips` is false if zones have no population, and `by_group` then counts people.
+    """
+
+    everyone: RiderGroup
+    by_length: list[RiderGroup]
+    by_zone: list[RiderGroup]
+    by_group: list[RiderGroup]
     groups_are_trips: bool
 
 
-def fare_impact(featured: FeaturedPlan) -> Impact:
+def fare_impact(featured: FeaturedPlan) -> FareImpact:
     zones = featured.tables.zones
     by_zone = _zone_totals(zones)
-    return Impact(
+    return FareImpact(
         everyone=all_riders(featured),
         by_length=_by_length(featured.tables.pairs),
         by_zone=_by_zone(zones, by_zone),
@@ -51,11 +54,17 @@ def fare_impact(featured: FeaturedPlan) -> Impact:
     )
 
 
-def all_riders(featured: FeaturedPlan) -> Riders:
+def all_riders(featured: FeaturedPlan) -> RiderGroup:
     return _riders("All riders", _pair_totals(featured.tables.pairs).sum(axis=0))
 
 
-def _by_length(pairs: pd.DataFrame) -> list[Riders]:
+def zone_names(zones: pd.DataFrame) -> list[str]:
+    """Each zone's name, or its id if it has none."""
+    names = zones["zone_name"].where(zones["zone_name"].fillna("") != "", zones["zone_id"])
+    return list(map(str, names))
+
+
+def _by_length(pairs: pd.DataFrame) -> list[RiderGroup]:
     totals, km = _pair_totals(pairs), pairs["km_today"].fillna(0.0).to_numpy()
     edges = _length_edges(km, pairs["trips_today"].to_numpy())
     if not edges:
@@ -79,15 +88,15 @@ def _length_edges(km: Floats, trips: Floats) -> list[float]:
     return edges or [round_below(float(trips @ km / trips.sum()))]
 
 
-def _by_zone(zones: pd.DataFrame, totals: Floats) -> list[Riders]:
-    """Those with most riders paying more come first, and then the busiest."""
-    names = zones["zone_name"].where(zones["zone_name"].fillna("") != "", zones["zone_id"])
-    found = [_riders(str(name), row) for name, row in zip(names, totals, strict=True) if row[0] > 0]
+def _by_zone(zones: pd.DataFrame, totals: Floats) -> list[RiderGroup]:
+    """The riders of each zone. Those with most paying more come first, and then the busiest."""
+    rows = zip(zone_names(zones), totals, strict=True)
+    found = [_riders(name, row) for name, row in rows if row[0] > 0]
     return sorted(found, key=lambda zone: (-zone.paying_more * zone.trips_today, -zone.trips_today))
 
 
-def _by_group(zones: pd.DataFrame, totals: Floats) -> list[Riders]:
-    """A group takes its share of the trips of each zone where it lives."""
+def _by_group(zones: pd.DataFrame, totals: Floats) -> list[RiderGroup]:
+    """The riders of each population group, which takes its share of each zone's trips."""
     groups = {
         column.removeprefix(_GROUP).replace("_", " "): column
         for column in zones
@@ -123,8 +132,8 @@ def _totals(
     return np.asarray(np.nan_to_num(np.column_stack(amounts), copy=False))
 
 
-def _riders(name: str, totals: Floats) -> Riders:
+def _riders(name: str, totals: Floats) -> RiderGroup:
     today, trips, more, less, paid_today, paid = totals.tolist()
     per_today, per_trip = today or np.nan, trips or np.nan
     shares = more / per_today, less / per_today
-    return Riders(name, today, trips, *shares, paid_today / per_today, paid / per_trip)
+    return RiderGroup(name, today, trips, *shares, paid_today / per_today, paid / per_trip)

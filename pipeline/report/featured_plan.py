@@ -1,42 +1,45 @@
 """A run's results, seen from the one plan that the report describes in full."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...common.arrays import Ints
+from ...schema.annual import annual_summary
 from ...schema.labels import DIRECTION_KEY, PER
-from ..results import PlanTables, Results
-from ..results.periods import annual_results
+from ..results import Results
+from ..results.maps.drawing import rows_in
+from ..results.periods import annual_plans
 from .formats import Money, fare_decimals, number
-
-Figures = dict[str, Any]
 
 # A gain below this share of today's money, or trips, is within the search's own tolerance.
 _NEGLIGIBLE_GAIN = 1e-5
 
 
 class FeaturedPlan:
-    """Attributes:
+    """The plan that the report describes in full, with the run's other results at hand.
 
-    name: the best plan found, a review's first, or else the last plan evaluated.
-    results: with totals for a year, if the study is of one. `by_period` has them as they came.
-    plan, today: their figures in the summary.
-    per: "a year" or "an hour".
+    Attributes:
+        name: the best plan found, a review's first, or else the last plan evaluated.
+        results: the run's results, with figures per hour.
+        summary, plans, all_tables: the summary, and each plan's figures and tables. Their totals
+            are for a year, if the study is of one.
+        plan, tables, today: the featured plan's figures and tables, and today's figures.
+        reviewed: the names of a review's plans.
+        per: "a year" or "an hour".
     """
 
-    def __init__(self, by_period: Results) -> None:
-        self.by_period, results = by_period, annual_results(by_period)
-        self.results, self.summary, self.study = results, results.summary, results.study
-        self.plans: dict[str, Figures] = self.summary["plans"]
+    def __init__(self, results: Results) -> None:
+        self.results, self.study = results, results.study
+        self.summary, self.all_tables = annual_summary(results.summary), annual_plans(results)
+        self.plans = self.summary["plans"]
+        self.has_periods = len(results.period_names) > 1
         self.reviewed = [name for name, plan in self.plans.items() if "changes" in plan]
         self.name: str = self.summary["recommended"] or [*self.reviewed, *reversed(self.plans)][0]
         self.has_year = "year" in self.plans["today"]
         self.per = PER["year" if self.has_year else "hour"]
         self.plan, self.today = self.plans[self.name], self.plans["today"]
-        self.tables: PlanTables = results.plans[self.name]
+        self.tables = self.all_tables[self.name]
         self.objective: str = self.plan.get("objective", self.summary["objective"])
         self.is_scenario = results.is_scenario(self.name)
         self.is_feed = self.summary["date"] is not None
@@ -56,14 +59,15 @@ class FeaturedPlan:
     def gain_unit(self) -> str:
         return "trips" if self.objective == "ridership" else self.money.unit
 
-    def gained(self, amount: float) -> str:
+    def with_gain_unit(self, amount: float) -> str:
         """An amount of the objective, with its unit."""
         return f"{number(amount)} {self.gain_unit}".strip()
 
     @property
     def beats_today(self) -> bool:
-        sizes = ["trips"] if self.objective == "ridership" else ["revenue", "operating_cost"]
-        return bool(self.gain > _NEGLIGIBLE_GAIN * max(self.today[key] for key in sizes))
+        money = max(self.today["revenue"], self.today["operating_cost"])
+        size = self.today["trips"] if self.objective == "ridership" else money
+        return bool(self.gain > _NEGLIGIBLE_GAIN * size)
 
     @cached_property
     def broken_today(self) -> list[str]:
@@ -77,7 +81,7 @@ class FeaturedPlan:
 
     @property
     def is_recommended(self) -> bool:
-        """The best plan found may still be worse than doing nothing."""
+        """Whether to recommend the plan. The best one found may still be worse than today."""
         return "search" in self.plan and (self.beats_today or bool(self.broken_today))
 
     @property
@@ -92,14 +96,10 @@ class FeaturedPlan:
     @cached_property
     def hop_direction(self) -> Ints:
         """For each segment, its row of `routes`."""
-        return _rows(self.tables.routes, self.tables.segments, DIRECTION_KEY)
+        return rows_in(self.tables.routes.set_index(DIRECTION_KEY).index, self.tables.segments)
 
     @cached_property
     def hop_stop(self) -> Ints:
         """For each segment, the row of `fare_stops` that it leaves."""
-        return _rows(self.tables.fare_stops, self.tables.segments, [*DIRECTION_KEY, "sequence"])
-
-
-def _rows(table: pd.DataFrame, wanted: pd.DataFrame, key: list[str]) -> Ints:
-    index = pd.MultiIndex.from_frame(table[key])
-    return np.asarray(index.get_indexer(pd.MultiIndex.from_frame(wanted[key])))
+        stops = self.tables.fare_stops.set_index([*DIRECTION_KEY, "sequence"])
+        return rows_in(stops.index, self.tables.segments)

@@ -16,13 +16,13 @@ def fixed(value: float | None, decimals: int, plus: bool = False) -> str:
 
 
 def number(value: float | None, plus: bool = False) -> str:
-    """Whole from 100 up, with one decimal from 1 up, and with two below that."""
+    """A number with no decimals from 100 up, one from 1 up, and two below that."""
     size = abs(value or 0.0)
     return fixed(value, 0 if size >= 99.95 or size < 0.005 else 1 if size >= 0.995 else 2, plus)
 
 
 def abridged(value: float, digits: int, plus: bool = False) -> str:
-    """In thousands, millions or billions, to so many significant digits."""
+    """A number in thousands, millions or billions, to so many significant digits."""
     value = float(f"{value:.{digits}g}")
     size, unit = next((one for one in _LARGE if abs(value) >= one[0]), (1, ""))
     return f"{value / size:{'+' * (plus and value > 0)}g}{unit}".replace("-", "−")
@@ -42,20 +42,16 @@ def percent(share: float | None, decimals: int = 0, plus: bool = False) -> str:
 
 
 def change(new: float, old: float) -> str:
-    """In per cent of `old`."""
+    """The change from `old` to `new`, in per cent."""
     if not old > 0:
         return NONE
     share = new / old - 1
     return percent(share, 1 if 0.0005 <= abs(share) < 0.0995 else 0, plus=True)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @dataclass(frozen=True)
 class Money:
-    """`unit` is empty for a network file, which does not name its money."""
+    """Writes amounts and fares. `unit` is empty for a network file, which names no currency."""
 
     unit: str
     fare_decimals: int
@@ -75,5 +71,5 @@ class Money:
 
 
 def fare_decimals(typical: float) -> int:
-    """Cents, except where fares run to hundreds or are only a few cents."""
+    """How many decimals to show: two, unless fares run to hundreds or are only a few cents."""
     return 0 if typical >= 100 else 3 if 0 < typical < 0.3 else 2

@@ -36,9 +36,9 @@ class ScaleBar(NamedTuple):
 
 
 class MapFrame:
-    """The hops of `segments`, each to the right of its street, so that both directions show.
+    """Draws a network's hops on paper, each to the right of its street so both directions show.
 
-    There is room for the hops of `today` too, which a scenario may have left.
+    The frame also covers the hops of `today`, which a scenario may no longer serve.
     """
 
     def __init__(
@@ -86,7 +86,7 @@ class MapFrame:
     def draw_hops(
         self, figure: Figure, layers: Sequence[tuple[Bools, str]], bold: bool = False
     ) -> None:
-        """Each layer is some hops and their colour. Later layers cover earlier ones."""
+        """Draw layers, each some hops and their colour. Later layers cover earlier ones."""
         width = max(self.line_width, _BOLD_LINE) if bold else self.line_width
         slot = self._street * _MOST_LANES + self._lane
         for chosen, colour in layers:
@@ -97,7 +97,7 @@ class MapFrame:
                 _draw(figure, self._xy[vertices], self._hop[vertices], colour, width)
 
     def draw_streets(self, figure: Figure, lines: Geometries, colour: str, weight: float) -> None:
-        """Lines in longitude and latitude, `weight` times as wide as a hop."""
+        """Draw lines given in longitude and latitude, `weight` times as wide as a hop."""
         lonlat, part = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
         if len(lonlat):
             on_paper = shapely.linestrings(self.place(lonlat), indices=part)

@@ -1,4 +1,4 @@
-"""Maps of frequencies, fares and zones, in the classes and colours of the QGIS layers."""
+"""ReportMaps of frequencies, fares and zones, in the classes and colours of the QGIS layers."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -22,8 +22,8 @@ from ..results.periods import in_period
 from .featured_plan import FeaturedPlan
 from .formats import Money
 from .map_frame import MapFrame
-from .map_labels import Label, line_of_hops, route_labels, street_labels
-from .pictures import INK, RULE, as_image, house_style
+from .map_labels import MapLabel, route_labels, route_of_hops, street_labels
+from .pictures import INK, RULE, as_image
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")
 _NEW_SERVICE = Band(math.inf, math.inf, "#7b3fb8", "Newly served")
@@ -36,81 +36,74 @@ _SHARE_OF_RIDERS = (
 )
 # Where many routes share streets, the fares of more than this would bury each other.
 _MOST_MARKED_ROUTES = 6
+_FREQUENCIES = ["frequency_today", "frequency"]
 
 Layers = Sequence[tuple[Bools, str]]
 
 
 @dataclass(frozen=True)
-class Map:
-    """`legend` holds a colour by label."""
+class ReportMap:
+    """One map as an image, with its labels. `legend` holds a colour by label."""
 
     title: str
     image: str
     legend: dict[str, str]
-    labels: list[Label] = field(default_factory=list)
+    labels: list[MapLabel] = field(default_factory=list)
     note: str = ""
 
 
 @dataclass(frozen=True)
-class Maps:
+class ReportMaps:
     frame: MapFrame
-    service: list[Map]
-    zones: Map
+    service: list[ReportMap]
+    zones: ReportMap
     note: str
 
 
-@house_style()
-def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> Maps | None:
-    """None for a network file, which has no coordinates."""
+def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> ReportMaps | None:
+    """All the report's maps, or None for a network file, which has no coordinates."""
     if not featured.is_feed:
         return None
-    line = line_of_hops(featured)
-    today, plan = (featured.by_period.plans[name] for name in ("today", featured.name))
+    line = route_of_hops(featured)
+    today, plan = (featured.results.by_period[name] for name in ("today", featured.name))
     drawing = drawing_of(today)
     frame = MapFrame(featured.tables.segments, not drawing.is_simple, today.segments)
     network, is_crowded = drawing.streets.lines, frame.scale > network_legend(drawing).lane_scale
-    # Two networks have streets in common, whatever their routes.
+    period = drawing.busiest_period
+    # Crowded routes cannot be told apart, and two networks can be compared only street by street.
     if is_crowded or featured.is_scenario:
         if featured.is_scenario:
             streets = streets_of_both(today, plan)
             network = streets.geometry.drop_duplicates().to_numpy()
         else:
-            streets = drawing.corridors(in_period(plan, drawing.busiest_period or "").segments)
-        if drawing.busiest_period:
-            streets = streets[streets["period"] == drawing.busiest_period]
-        service, note = _street_maps(featured, frame, streets), _by_street(drawing.busiest_period)
+            streets = drawing.corridors(in_period(plan, period).segments)
+        service = _street_maps(featured, frame, streets[streets["period"] == period])
+        when = f", in the busiest period ({period.replace('_', ' ')})" * featured.has_periods
+        note = f"Each street shows all its routes together, in its busier direction{when}."
         of_route = dict(zip(featured.tables.segments["route_id"], line, strict=True))
         leading = dict.fromkeys(of_route[route] for route in leading_routes if route in of_route)
         marked = np.isin(line, list(leading or dict.fromkeys(line))[:_MOST_MARKED_ROUTES])
         marked |= not is_crowded
     else:
         marked = np.ones(len(line), bool)
-        service = _frequency_maps(featured, frame, route_labels(featured, frame, marked))
-        note = _by_route(drawing.busiest_period)
+        service = _route_maps(featured, frame, route_labels(featured, frame, marked))
+        when = ", in the period when the route runs most today" * featured.has_periods
+        note = (
+            "Each direction lies to the right of its street and shows its route’s own "
+            f"figure{when}. Where routes overlap, the highest figure or the largest change is on "
+            "top."
+        )
     # Fare sections are worth seeing even where a simpler plan won.
-    plans = featured.results.plans
+    plans = featured.all_tables
     searched = [name for name in reversed(featured.plans) if "search" in featured.plans[name]]
     most_sections = sorted(searched, key=lambda name: -plans[name].routes["sections"].sum())[:1]
     for name in dict.fromkeys([featured.name, *most_sections]):
         service.append(_fare_map(featured, frame, network, name, marked))
-    return Maps(frame, service, _zone_map(featured, frame, network), note)
+    return ReportMaps(frame, service, _zone_map(featured, frame, network), note)
 
 
-def _by_street(period: str | None) -> str:
-    when = f", in the busiest period ({period.replace('_', ' ')})" if period else ""
-    return f"Each street shows all its routes together, in its busier direction{when}."
-
-
-def _by_route(period: str | None) -> str:
-    when = ", in the period when the route runs most today" if period else ""
-    return (
-        f"Each direction lies to the right of its street and shows its route’s own figure{when}. "
-        "Where routes overlap, the highest figure or the largest change is on top."
-    )
-
-
-def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame) -> list[Map]:
-    today, plan = (streets[column].to_numpy() for column in ("frequency_today", "frequency"))
+def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame) -> list[ReportMap]:
+    today, plan = streets[_FREQUENCIES].to_numpy().T
     lines, names = streets.geometry.to_numpy(), street_labels(streets, frame)
 
     def draw(figure: Figure, layers: Layers) -> None:
@@ -120,26 +113,23 @@ def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame)
             for own in np.unique(weight[chosen]):
                 frame.draw_streets(figure, lines[chosen & (weight == own)], colour, own)
 
-    return _three_maps(featured, frame, draw, today, plan, names)
+    return _frequency_maps(featured, frame, draw, today, plan, names)
 
 
-def _frequency_maps(featured: FeaturedPlan, frame: MapFrame, names: list[Label]) -> list[Map]:
-    today, plan = (
-        featured.tables.routes[column].to_numpy()[featured.hop_direction]
-        for column in ("frequency_today", "frequency")
-    )
-    return _three_maps(featured, frame, frame.draw_hops, today, plan, names)
+def _route_maps(featured: FeaturedPlan, frame: MapFrame, names: list[MapLabel]) -> list[ReportMap]:
+    today, plan = featured.tables.routes[_FREQUENCIES].to_numpy()[featured.hop_direction].T
+    return _frequency_maps(featured, frame, frame.draw_hops, today, plan, names)
 
 
-def _three_maps(
+def _frequency_maps(
     featured: FeaturedPlan,
     frame: MapFrame,
     draw: Callable[[Figure, Layers], None],
     today: Floats,
     plan: Floats,
-    names: list[Label],
-) -> list[Map]:
-    """Frequency today, as planned, and its change."""
+    names: list[MapLabel],
+) -> list[ReportMap]:
+    """Three maps: frequency today, as planned, and its change."""
 
     def drawn(
         title: str,
@@ -148,13 +138,13 @@ def _three_maps(
         closed: Bools,
         order: Iterable[int],
         closed_colour: str = classes.CLOSED_COLOUR,
-    ) -> Map:
+    ) -> ReportMap:
         band, figure = classes.classify(values, bands), frame.blank()
         layers = [(~closed & (band == n), bands[n].colour) for n in order]
         draw(figure, [(closed, closed_colour), *layers])
         legend = {one.label: one.colour for one in bands}
         legend |= {"Not running": closed_colour} if closed.any() else {}
-        return Map(title, as_image(figure), legend, names)
+        return ReportMap(title, as_image(figure), legend, names)
 
     bands, rising = classes.FREQUENCY, range(len(classes.FREQUENCY))
     change, changes = 100 * (ratio(plan, today, math.inf) - 1), classes.FREQUENCY_CHANGE
@@ -173,9 +163,9 @@ def _three_maps(
 
 def _fare_map(
     featured: FeaturedPlan, frame: MapFrame, network: Geometries, name: str, marked: Bools
-) -> Map:
-    """Only the `marked` hops show their fares."""
-    tables, money = featured.results.plans[name], featured.money
+) -> ReportMap:
+    """A map of one plan's fares, on the `marked` hops only."""
+    tables, money = featured.all_tables[name], featured.money
     stops = tables.fare_stops
     posted = stops["fare"].round(money.fare_decimals)
     fare = posted.to_numpy()[featured.hop_stop]
@@ -199,7 +189,7 @@ def _fare_map(
         "Where the fare depends on the ride, the dearest is shown.": by_ride[shown].any(),
         "Only the routes that change most are coloured.": not marked.all(),
     }
-    return Map(
+    return ReportMap(
         title=f"{plan_title(name)}: {money.label('the fare on boarding')}",
         image=as_image(figure),
         legend={band.label: band.colour for band in bands},
@@ -225,7 +215,7 @@ def fare_bands(fares: Floats, money: Money) -> list[Band]:
     ]
 
 
-def _zone_map(featured: FeaturedPlan, frame: MapFrame, network: Geometries) -> Map:
+def _zone_map(featured: FeaturedPlan, frame: MapFrame, network: Geometries) -> ReportMap:
     zones = featured.tables.zones
     zones = zones[(zones["trips_today"] > 0) & ~shapely.is_empty(zones.geometry.to_numpy())]
     places = frame.place(shapely.get_coordinates(shapely.point_on_surface(zones.geometry)))
@@ -240,4 +230,4 @@ def _zone_map(featured: FeaturedPlan, frame: MapFrame, network: Geometries) -> M
     for index, one in enumerate(_SHARE_OF_RIDERS):
         frame.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
     legend = {one.label: one.colour for one in _SHARE_OF_RIDERS}
-    return Map(f"{title}, by the zone where they start", as_image(figure), legend)
+    return ReportMap(f"{title}, by the zone where they start", as_image(figure), legend)

@@ -41,7 +41,7 @@ def house_style() -> Iterator[None]:
 
 
 def as_image(figure: Figure) -> str:
-    """A data address. As an image, one figure's ids and styles cannot reach another's."""
+    """The figure as a `data:` URL. In an image, its ids and styles cannot clash with another's."""
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

@@ -10,30 +10,30 @@ from .featured_plan import FeaturedPlan
 _SETTING = re.compile(r"([a-z_]+) = (.+)", re.DOTALL)
 
 
-class Setting(NamedTuple):
+class ShownSetting(NamedTuple):
     key: str
     value: str
     is_assumed: bool
 
 
 def assumptions(featured: FeaturedPlan) -> list[tuple[str, str]]:
-    """Each assumption as a title, which is empty unless it is a setting's, and the rest."""
+    """Each assumption as a title and a text. The title is empty unless it is a setting's."""
     matches = ((_SETTING.fullmatch(sentence), sentence) for sentence in featured.summary["assumed"])
     return [(setting_title(m[1]), m[2]) if m else ("", sentence) for m, sentence in matches]
 
 
 def inputs(featured: FeaturedPlan) -> list[tuple[str, str]]:
-    """Names and checksums. A report is passed around, so it leaves out its author's folders."""
+    """The input files' names and checksums. Folders are left out, since reports are passed on."""
     files = featured.summary["inputs"]
     return [(PureWindowsPath(file["path"]).name, file["sha256"]) for file in files]
 
 
-def settings(featured: FeaturedPlan) -> dict[str, list[Setting]]:
+def settings(featured: FeaturedPlan) -> dict[str, list[ShownSetting]]:
     """Every setting that has a value, under the headings of the study file."""
     values = featured.study.model_dump(exclude_none=True, warnings=False)
     sections = {
         section.__doc__ or "": [
-            Setting(key, _shown(values[key]), key in featured.study.assumed)
+            ShownSetting(key, _shown(values[key]), key in featured.study.assumed)
             for key in section.model_fields
             if values.get(key, ()) not in ((), [], {})
         ]

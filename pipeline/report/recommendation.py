@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ...common.wording import listed
+from ...common.wording import count, listed
 from ...schema import labels
+from ...schema.summary import PlanFigures
 from .comparison import limits
 from .fare_impact import all_riders
-from .featured_plan import FeaturedPlan, Figures
-from .formats import change, counted, fixed, number, percent
+from .featured_plan import FeaturedPlan
+from .formats import change, fixed, number, percent
 from .routes import route_statuses
 
 # With more of the demand left out than this, totals are visibly too low.
@@ -16,7 +17,7 @@ _MUCH_LEFT_OUT = 0.05
 
 
 def placeholders(featured: FeaturedPlan) -> list[str]:
-    """The stand-ins that keep the results from being a forecast. They hold no figures."""
+    """A sentence for each placeholder input that keeps the results from being a forecast."""
     study, found = featured.study, []
     if featured.summary["demand"].get("placeholder"):
         if study.counts:
@@ -56,13 +57,18 @@ def recommendation(featured: FeaturedPlan) -> list[str]:
         return ["Only today’s service was evaluated."]
     service = _network(featured) if featured.is_scenario else [_service(featured)]
     effects = [_money(featured), _riders(featured), *service, _range(featured)]
-    return [*_verdict(featured), *effects, *_binding_limits(featured), *_rivals(featured)]
+    return [
+        *_verdict(featured),
+        *effects,
+        *_binding_limits(featured),
+        *_higher_scoring_plans(featured),
+    ]
 
 
 def _verdict(featured: FeaturedPlan) -> list[str]:
     objective = labels.OBJECTIVES[featured.objective].title
     verb = "raises" if featured.gain >= 0 else "lowers"
-    effect = f"{verb} {objective} by {featured.gained(abs(featured.gain))} {featured.per}"
+    effect = f"{verb} {objective} by {featured.with_gain_unit(abs(featured.gain))} {featured.per}"
     if featured.objective != "ridership":
         effect += f", with {trips_against_today(featured, featured.plan)}"
     if featured.is_scenario:
@@ -91,7 +97,7 @@ def _verdict(featured: FeaturedPlan) -> list[str]:
     return [verdict, f"It {effect}, but today’s service breaks the {broken}."]
 
 
-def trips_against_today(featured: FeaturedPlan, plan: Figures) -> str:
+def trips_against_today(featured: FeaturedPlan, plan: PlanFigures) -> str:
     new, old = plan["trips"], featured.today["trips"]
     if abs(new - old) <= 0.0005 * old:
         return "as many trips"
@@ -129,9 +135,8 @@ def _service(featured: FeaturedPlan) -> str:
     if not (more or fewer or closed):
         return "Frequencies stay as they are."
     counts = {"more often on": more, "less often on": fewer, "no longer on": closed}
-    changes = listed([f"{how} {counted(n, 'route')}" for how, n in counts.items() if n])
-    fleet, fleet_today = (fixed(plan["fleet"], 1) for plan in (featured.plan, featured.today))
-    return f"Vehicles run {changes}; {fleet} are in use, against {fleet_today} today."
+    changes = listed([f"{how} {count(n, 'route')}" for how, n in counts.items() if n])
+    return f"Vehicles run {changes}; {_fleet(featured, 'are')}."
 
 
 def _network(featured: FeaturedPlan) -> list[str]:
@@ -144,18 +149,19 @@ def _network(featured: FeaturedPlan) -> list[str]:
         )
     counts = Counter(route_statuses(featured.tables.routes).values())
     verbs = {"new": "adds", "removed": "removes", "rerouted": "changes the stops of"}
-    changes = [f"{verb} {counted(counts[k], 'route')}" for k, verb in verbs.items() if counts[k]]
-    fleet, fleet_today = (fixed(plan["fleet"], 1) for plan in (featured.plan, today))
-    return [
-        paths,
-        f"The scenario {listed(changes) or 'keeps every route and its stops'}; {fleet} vehicles "
-        f"are in use, against {fleet_today} today.",
-    ]
+    changes = [f"{verb} {count(counts[k], 'route')}" for k, verb in verbs.items() if counts[k]]
+    does = listed(changes) or "keeps every route and its stops"
+    return [paths, f"The scenario {does}; {_fleet(featured, 'vehicles are')}."]
+
+
+def _fleet(featured: FeaturedPlan, verb: str) -> str:
+    fleet, today = (fixed(plan["fleet"], 1) for plan in (featured.plan, featured.today))
+    return f"{fleet} {verb} in use, against {today} today"
 
 
 def _routes_changed(featured: FeaturedPlan) -> tuple[int, int, int]:
     """How many run more often, run less often, and close."""
-    routes = featured.by_period.plans[featured.name].routes
+    routes = featured.results.by_period[featured.name].routes
     routes = routes.groupby("route_group")[["frequency", "frequency_today"]].sum()
     new, old = routes["frequency"], routes["frequency_today"]
     kinds = new > 1.005 * old, (new < 0.995 * old) & (new > 0), (new == 0) & (old > 0)
@@ -170,7 +176,7 @@ def _range(featured: FeaturedPlan) -> str:
     warning = ", so the plan could do worse than today" if least < 0 < featured.gain else ""
     return (
         f"If riders are {factors} times as sensitive as modelled, the change in "
-        f"{featured.objective} lies between {number(least)} and {featured.gained(most)} "
+        f"{featured.objective} lies between {number(least)} and {featured.with_gain_unit(most)} "
         f"{featured.per}{warning}."
     )
 
@@ -179,15 +185,12 @@ def _binding_limits(featured: FeaturedPlan) -> list[str]:
     return [one.sentence for name, one in limits(featured) if name == featured.name and one.worth]
 
 
-def _rivals(featured: FeaturedPlan) -> Iterator[str]:
-    """A reader will see any larger gain in the table, and ask why it was passed over."""
+def _higher_scoring_plans(featured: FeaturedPlan) -> Iterator[str]:
+    """Say why each plan with a larger gain in the table was not recommended."""
     for name, plan in featured.plans.items():
         gain = plan["gain"]["total"] if "gain" in plan else featured.gain
-        if (
-            "search" in featured.plan
-            and gain > featured.gain
-            and number(gain) != number(featured.gain)
-        ):
+        is_higher = gain > featured.gain and number(gain) != number(featured.gain)
+        if is_higher and "search" in featured.plan:
             why = "was not held to the study’s limits and bounds"
             if "search" in plan:
                 why = "by too little to be worth its complexity"

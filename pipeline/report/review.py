@@ -4,14 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...common.wording import listed
+from ...common.wording import count, listed
 from ...schema.annual import period_hours
 from ...schema.labels import REVIEW_PLANS, plan_title
+from ...schema.summary import Change, Outcome, Standard
 from ..settings.review import CLOCK_FACE
-from . import comparison, review_charts
+from . import charts, comparison
 from .comparison import Row
-from .featured_plan import FeaturedPlan, Figures
-from .formats import NONE, abridged, counted, minutes, percent
+from .fare_impact import zone_names
+from .featured_plan import FeaturedPlan
+from .formats import NONE, abridged, minutes, percent
 from .recommendation import trips_against_today
 
 _PLACES_NAMED, _ESTIMATE_DIGITS = 3, 2
@@ -26,12 +28,12 @@ class ReviewedPlan(NamedTuple):
     name: str
     aim: str
     headline: str
-    changes: list[Figures]
+    changes: list[Change]
     chart: str | None
 
 
 @dataclass(frozen=True)
-class Review:
+class ReviewContent:
     plans: list[ReviewedPlan]
     rows: list[Row]
     losers: list[Row]
@@ -42,16 +44,16 @@ class Review:
     variants: list[Row]
 
 
-def describe_review(featured: FeaturedPlan) -> Review:
-    return Review(
+def describe_review(featured: FeaturedPlan) -> ReviewContent:
+    return ReviewContent(
         plans=[_plan(featured, name) for name in featured.reviewed],
         rows=comparison.review_rows(featured),
-        losers=_losers(featured),
+        losers=_worse_off_rows(featured),
         hardest_hit=_hardest_hit(featured),
-        frontier_chart=review_charts.frontier_chart(featured),
+        frontier_chart=charts.frontier_chart(featured),
         assumptions=_assumptions(featured),
         standards=[_standard(featured, one) for one in featured.summary["review"]["standards"]],
-        variants=_variants(featured),
+        variants=_sensitivity_rows(featured),
     )
 
 
@@ -62,26 +64,23 @@ def _plan(featured: FeaturedPlan, name: str) -> ReviewedPlan:
     if abs(saved) <= 0.001 * today["operating_cost"]:
         money = "the same"
     effect = f"{trips_against_today(featured, plan)}, at {money} net cost"
-    headline = f"{counted(len(changes), 'change')} for {effect}."
+    headline = f"{count(len(changes), 'change')} for {effect}."
     if not changes:
         headline = "No change within the standards is worth making."
-    chart = review_charts.changes_chart(featured, changes) if changes else None
+    chart = charts.changes_chart(featured, changes) if changes else None
     return ReviewedPlan(name, REVIEW_PLANS[name].proposal, headline, changes, chart)
 
 
-def _losers(featured: FeaturedPlan) -> list[Row]:
-    hours = period_hours(featured.summary)
+def _worse_off_rows(featured: FeaturedPlan) -> list[Row]:
+    hours = period_hours(featured.summary) or dict.fromkeys(featured.results.period_names, 1.0)
     paying, waiting = [NONE], [NONE]
-    for tables in list(featured.by_period.plans.values())[1:]:
+    for tables in list(featured.results.by_period.values())[1:]:
         zones, routes = tables.zones, tables.routes
         more = (zones["share_paying_more"] * zones["trips_today"]).sum()
         paying.append(percent(more / (zones["trips_today"].sum() or 1.0)))
-        riders = routes["boardings_today"] * (
-            routes["period"].map(hours) if "period" in routes else 1
-        )
-        waiting.append(
-            percent(riders[routes["frequency_change"] < -1].sum() / (riders.sum() or 1.0))
-        )
+        riders = routes["boardings_today"] * routes["period"].map(hours)
+        cut = riders[routes["frequency_change"] < -1].sum()
+        waiting.append(percent(cut / (riders.sum() or 1.0)))
     return [Row("Riders who pay more", paying), Row("Riders whose service is cut", waiting)]
 
 
@@ -90,15 +89,14 @@ def _hardest_hit(featured: FeaturedPlan) -> str:
     worst = zones[zones["surplus_change"] < 0].nsmallest(_PLACES_NAMED, "surplus_change")
     if worst.empty:
         return f"Under “{plan_title(featured.name)}”, no place is worse off as a whole."
-    names = worst["zone_name"].where(worst["zone_name"].fillna("") != "", worst["zone_id"])
     return (
         f"Under “{plan_title(featured.name)}”, those who lose most in fares and time start near "
-        f"{listed(list(dict.fromkeys(map(str, names))))}."
+        f"{listed(list(dict.fromkeys(zone_names(worst))))}."
     )
 
 
 def _assumptions(featured: FeaturedPlan) -> list[str]:
-    """The few that matter, without the names of their settings."""
+    """Sentences on the assumptions that matter most, without the names of their settings."""
     study, summary, money, today = featured.study, featured.summary, featured.money, featured.today
     response = {key: percent(abs(value) / 10, 1) for key, value in summary["elasticities"].items()}
     found = [
@@ -118,7 +116,7 @@ def _assumptions(featured: FeaturedPlan) -> list[str]:
     return found
 
 
-def _standard(featured: FeaturedPlan, standard: Figures) -> Row:
+def _standard(featured: FeaturedPlan, standard: Standard) -> Row:
     cells = []
     for name in featured.plans:
         cost = standard["costs"].get(name)
@@ -140,15 +138,15 @@ def _standard_in_words(name: str, value: Any) -> str:
         "max_load": lambda: f"No load above {percent(value)} of capacity, or above today’s",
         "max_fare_rise": lambda: f"No fare rises more than {percent(value)}",
         "fare_step": lambda: f"New fares in steps of {value:g}",
-        "max_sections": lambda: f"At most {counted(value, 'fare section')}",
+        "max_sections": lambda: f"At most {count(value, 'fare section')}",
         "peak_first": lambda: "Peaks keep the best service",
         "min_worth": lambda: f"No change for less than {100 * value:g}% of a route’s cost",
-        "max_changes": lambda: f"At most {counted(value, 'route')} changed",
+        "max_changes": lambda: f"At most {count(value, 'route')} changed",
     }
     return words[name]()
 
 
-def _variants(featured: FeaturedPlan) -> list[Row]:
+def _sensitivity_rows(featured: FeaturedPlan) -> list[Row]:
     """Each plan's trips and net cost against today, with one assumption lower or higher."""
     rows = []
     for assumption in featured.summary["review"]["assumptions"]:
@@ -160,6 +158,6 @@ def _variants(featured: FeaturedPlan) -> list[Row]:
     return rows
 
 
-def _trips_and_cost(outcome: Figures) -> str:
-    shown = (abridged(outcome[key], _ESTIMATE_DIGITS, plus=True) for key in ("trips", "net_cost"))
-    return " · ".join(shown)
+def _trips_and_cost(outcome: Outcome) -> str:
+    figures = outcome["trips"], outcome["net_cost"]
+    return " · ".join(abridged(figure, _ESTIMATE_DIGITS, plus=True) for figure in figures)

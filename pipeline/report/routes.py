@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...schema.labels import BOUNDS
-from .directions import Direction, describe_directions
+from ..results.periods import totals_in
+from .directions import DirectionSheet, describe_directions
 from .featured_plan import FeaturedPlan
 
 # Up to this many routes all get a sheet on paper; in a larger network only the leading ones do.
@@ -17,15 +18,15 @@ _MOST_LOSS_MAKERS = 10
 # A load that shows as 100% is full, not overloaded.
 _OVERLOADED = 1.005
 
-_ADDED = ["boardings", "revenue", "operating_cost", "profit"]
 _GREATEST = ["frequency", "load_factor", "fare_max", "route_fleet"]
 
 
 @dataclass(frozen=True)
-class Route:
-    """`figures` has the columns of `routes` for all directions together.
+class RouteSheet:
+    """What the report shows of one route.
 
-    `status` is what a scenario does to it: `new`, `removed` or `rerouted`, or else empty.
+    `figures` has the columns of `routes` for all directions together. `status` is what a scenario
+    does to the route: `new`, `removed` or `rerouted`, or else empty.
     """
 
     rank: int
@@ -34,7 +35,7 @@ class Route:
     mode: str
     name: str
     figures: dict[str, float]
-    directions: list[Direction]
+    directions: list[DirectionSheet]
     owned: bool
     loses_most: bool
     bounds: set[str]
@@ -59,49 +60,49 @@ class Route:
 
 @dataclass(frozen=True)
 class Ranking:
-    routes: list[Route]
+    routes: list[RouteSheet]
 
     @property
-    def leading(self) -> list[Route]:
+    def leading(self) -> list[RouteSheet]:
         few = len(self.routes) <= _ALL_SHEETS_UP_TO
         return self.routes if few else self.routes[:_LEADING_SHEETS]
 
     @property
-    def others(self) -> list[Route]:
-        """By name, so that one can be found on paper."""
-        return sorted(self.routes[len(self.leading) :], key=lambda route: _in_order(route.name))
+    def others(self) -> list[RouteSheet]:
+        """The routes that get no sheet on paper, in order of name so that one can be found."""
+        return sorted(
+            self.routes[len(self.leading) :], key=lambda route: _natural_order(route.name)
+        )
 
     @property
-    def overloaded(self) -> list[Route]:
+    def overloaded(self) -> list[RouteSheet]:
         found = (route for route in self.routes if route.overloaded)
         return sorted(found, key=lambda route: -route.figures["load_factor"])
 
     @property
-    def losing_most(self) -> list[Route]:
+    def losing_most(self) -> list[RouteSheet]:
         found = (route for route in self.routes if route.loses_most)
         return sorted(found, key=lambda route: route.figures["profit"])
 
-    def with_status(self, status: str) -> list[Route]:
+    def with_status(self, status: str) -> list[RouteSheet]:
         found = (route for route in self.routes if route.status == status)
-        return sorted(found, key=lambda route: _in_order(route.name))
+        return sorted(found, key=lambda route: _natural_order(route.name))
 
     @property
-    def on_bounds(self) -> dict[str, list[Route]]:
-        held = {
-            bound: [route for route in self.routes if bound in route.bounds] for bound in BOUNDS
-        }
+    def on_bounds(self) -> dict[str, list[RouteSheet]]:
+        held = {bound: [one for one in self.routes if bound in one.bounds] for bound in BOUNDS}
         return {BOUNDS[bound]: routes for bound, routes in held.items() if routes}
 
 
 def rank_routes(featured: FeaturedPlan) -> Ranking:
-    """The operator's own routes first, by the change in revenue plus the change in cost."""
+    """Rank routes by their change in revenue plus that in cost, the operator's own first."""
     table = pd.DataFrame(featured.tables.routes).reset_index(drop=True)
     # The `paper` preset gives each stopping pattern of a direction a row of its own.
     frequencies = table.groupby(["route_id", "direction"])[["frequency", "frequency_today"]]
-    table = table.assign(moved=_money_moved(table), **frequencies.transform("sum"))
+    table = table.assign(changed=_money_changed(table), **frequencies.transform("sum"))
     by_route = table.groupby("route_group", sort=False)
-    figures = by_route.agg(_aggregates()).sort_values(
-        ["owned", "moved"], ascending=False, kind="stable"
+    figures = by_route.agg(_aggregates(table)).sort_values(
+        ["owned", "changed"], ascending=False, kind="stable"
     )
     directions, losers = describe_directions(featured), _losing_most(figures)
     columns = ("route_id", "route_name", "mode", "at_bound")
@@ -109,9 +110,8 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
     routes, statuses = [], route_statuses(table)
     for rank, (route_id, own) in enumerate(figures.to_dict("index").items(), 1):
         rows = by_route.indices[route_id].tolist()
-        held = {bound for row in rows for bound in at_bound[row].split(", ")}
         routes.append(
-            Route(
+            RouteSheet(
                 rank=rank,
                 route_id=route_id,
                 route_ids=list(dict.fromkeys(ids[row] for row in rows)),
@@ -121,7 +121,7 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
                 directions=[directions[row] for row in rows],
                 owned=bool(own["owned"]),
                 loses_most=route_id in losers,
-                bounds=held,
+                bounds={bound for row in rows for bound in at_bound[row].split(", ")},
                 status=statuses.get(route_id, ""),
             )
         )
@@ -129,7 +129,7 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
 
 
 def route_statuses(routes: pd.DataFrame) -> dict[str, str]:
-    """By `route_group`, for those that a scenario changes. Losing a direction is a rerouting."""
+    """The status of each `route_group` that a scenario changes. Losing a direction reroutes it."""
     if "status" not in routes:
         return {}
     own = routes.groupby("route_group")["status"]
@@ -137,22 +137,22 @@ def route_statuses(routes: pd.DataFrame) -> dict[str, str]:
     return dict(status[status != "kept"])
 
 
-def _in_order(name: str) -> str:
-    """Sorts 2 before 10."""
+def _natural_order(name: str) -> str:
+    """A key that sorts route 2 before route 10."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
-def _money_moved(table: pd.DataFrame) -> pd.Series:
-    """Sizes are added, so that a change that pays for itself still counts as a change."""
+def _money_changed(table: pd.DataFrame) -> pd.Series:
+    """The size of the change in revenue plus that in cost, so that the two never cancel."""
     revenue, cost = (table[key] - table[f"{key}_today"] for key in ("revenue", "operating_cost"))
     return revenue.abs() + cost.abs()
 
 
-def _aggregates() -> dict[str, str]:
-    how = dict.fromkeys(_ADDED, "sum") | dict.fromkeys(_GREATEST, "max") | {"fare_min": "min"}
-    return (
-        how | {f"{key}_today": way for key, way in how.items()} | {"moved": "sum", "owned": "max"}
-    )
+def _aggregates(table: pd.DataFrame) -> dict[str, str]:
+    """How each column of a route's directions is combined into the route's figure."""
+    how = dict.fromkeys(_GREATEST, "max") | {"fare_min": "min"}
+    how |= {f"{key}_today": way for key, way in how.items()}
+    return how | dict.fromkeys([*totals_in(table), "changed"], "sum") | {"owned": "max"}
 
 
 def _losing_most(figures: pd.DataFrame) -> set[str]:

@@ -13,7 +13,7 @@ WIDTH, HEIGHT = 500, 80
 
 
 class StepChart(NamedTuple):
-    """The axes run from zero to `top` and to `km`. `paths` are by series."""
+    """An SVG path for each series, on axes that run from zero to `top` and to `km`."""
 
     top: str
     km: str
@@ -23,7 +23,7 @@ class StepChart(NamedTuple):
 def step_chart(
     edges: Sequence[float], series: Mapping[str, Sequence[float]], greatest: float
 ) -> StepChart:
-    """Each value holds from its edge, in km, to the next. What is above `greatest` may be cut."""
+    """Chart values that each hold from their edge, in km, to the next, up to about `greatest`."""
     top = round_above(0.999 * greatest, AXIS_TOPS) if greatest > 0.01 else 1.0
     length = edges[-1]
     along = edges if length > 0 else range(len(edges))
@@ -33,7 +33,7 @@ def step_chart(
 
 
 def _path(across: Sequence[int], values: Sequence[float], top: float) -> str:
-    """The line lifts wherever a value is missing or off the chart."""
+    """One series as an SVG path, with a gap wherever a value is missing or off the chart."""
     commands, last = [], None
     for x, value in zip(across, values, strict=False):
         y = round(HEIGHT * (1 - value / top)) if value <= 1.002 * top else None

@@ -1,24 +1,49 @@
 """What a run produces. docs/outputs.md describes every figure and column."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ...schema.labels import SCENARIO
+from ...common.arrays import Floats, ratio
+from ...schema.labels import DIRECTION_KEY, SCENARIO
 from ...schema.summary import Summary
 from ..settings.study import Study
+
+# The tables that have rows for each period, and the columns that identify a row within one period.
+PERIOD_TABLES = {
+    "routes": DIRECTION_KEY,
+    "fare_stops": [*DIRECTION_KEY, "sequence"],
+    "segments": [*DIRECTION_KEY, "sequence", "to_stop_id"],
+    "stops": ["stop_id"],
+}
 
 
 @dataclass(frozen=True, eq=False)
 class PlanTables:
-    """One plan beside today.
+    """The tables of one plan. A column such as `fare` has today's value beside it, as `fare_today`.
 
-    For a feed, all but `pairs` and `plan` are GeoDataFrames in longitude and latitude.
+    Riders and money are per hour, and money is in the study's currency. Frequencies are in vehicles
+    an hour, headways in minutes and lengths in km. If the study has several periods, the first four
+    tables have a `period` column and rows for each, and `zones` and `pairs` are for the mean hour.
+    For a feed, the first five tables are GeoDataFrames in longitude and latitude.
 
     Attributes:
-        plan: the plan table, which `--plan` evaluates again.
-        network: for a network file, that file's content carrying this plan.
+        routes: service, fares, boardings, revenue, cost and fleet, by route and direction.
+        fare_stops: the fare, boardings and load at each stop of each direction but its last.
+        segments: the frequency and load on each hop between two stops of a direction.
+        stops: boardings and alightings at each stop, over all routes.
+        zones: trips, mean fare and change in riders' surplus, by the zone where trips start.
+        pairs: trips, mean fare and generalised cost, by origin and destination zone.
+        plan: the plan's frequencies and fares, as a table that the `plan` setting reads.
+        network: for a network file, that file's content with this plan's frequencies and fares.
+
+    Example:
+        routes = fareline.optimize("feed.zip").plans["flat"].routes
+        print(routes[["route_name", "headway_today", "headway"]])
     """
 
     routes: pd.DataFrame
@@ -33,7 +58,19 @@ class PlanTables:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """The content of `summary.json`, the study as resolved, and each plan's tables by name."""
+    """What `fareline.review`, `fareline.optimize` and `fareline.assign` return.
+
+    Attributes:
+        summary: the content of `summary.json`. `summary["plans"][name]` holds a plan's totals, with
+            trips and money per hour. In a study of a year, its key `year` holds them per year.
+        study: the settings of the run, with the values that it assumed filled in.
+        plans: each plan's `PlanTables` by name, beginning with "today".
+
+    Example:
+        results = fareline.assign("feed.zip", what_if={"7": {"headway": 10}})
+        if results.ok:
+            print(results.summary["plans"]["what_if"]["trips"], "trips an hour")
+    """
 
     summary: Summary
     study: Study
@@ -46,13 +83,44 @@ class Results:
         return converged and not self.summary["infeasible"]
 
     def is_scenario(self, plan: str) -> bool:
-        """Whether a plan is another network. In older results, a plan table may have its name."""
+        """Whether this plan is the `scenario` feed, and not a plan table that has the same name."""
         return plan == SCENARIO and self.study.scenario is not None
 
     @property
     def changes(self) -> pd.DataFrame:
         """The rows of a review's `changes.csv`."""
         plans = self.summary["plans"].items()
-        rows = [{"plan": name} | row for name, plan in plans for row in plan.get("changes", [])]
+        rows = [{"plan": name, **row} for name, plan in plans for row in plan.get("changes", [])]
         columns = ["plan", "rank", "route_id", "change", "trips", "net_cost", "robust"]
         return pd.DataFrame(rows, columns=columns)
+
+    @property
+    def period_names(self) -> list[str]:
+        """The study's periods. A study of one window, or of a network file, has only "window"."""
+        return [period["name"] for period in self.summary.get("periods", [])] or ["window"]
+
+    @cached_property
+    def by_period(self) -> dict[str, PlanTables]:
+        """As `plans`, but with the `period` column even if the study has only one period."""
+        return {name: with_period(plan, self.period_names) for name, plan in self.plans.items()}
+
+
+def headway(frequency: Floats) -> Floats:
+    """Minutes between vehicles, from vehicles an hour. It is NaN where nothing runs."""
+    return ratio(np.full(len(frequency), 60.0), frequency, np.nan)
+
+
+def with_period(tables: PlanTables, periods: Sequence[str]) -> PlanTables:
+    """Put back the column that `without_lone_period` drops. Reports and exports rely on it."""
+    if len(periods) > 1:
+        return tables
+    named = {name: getattr(tables, name).assign(period=periods[0]) for name in PERIOD_TABLES}
+    return replace(tables, **named)
+
+
+def without_lone_period(
+    tables: Mapping[str, pd.DataFrame], periods: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    """Tables as users get them, which is with no `period` column if the study has only one."""
+    dropped = [] if len(periods) > 1 else ["period"]
+    return {name: table.drop(columns=dropped, errors="ignore") for name, table in tables.items()}

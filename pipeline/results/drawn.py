@@ -6,20 +6,21 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from . import PlanTables, Results
+from . import PlanTables, Results, without_lone_period
 from .maps.drawing import Drawing, map_layers
 
 
 def layers_of(
     results: Results, name: str, crs: CRS | None, tables: PlanTables | None = None
 ) -> dict[str, gpd.GeoDataFrame]:
-    """A plan's map layers. `tables` stand in for its own, if they have further columns."""
-    own, today, currency = results.plans[name], results.plans["today"], results.summary["currency"]
-    if not results.is_scenario(name):
-        return map_layers(tables or own, today, currency, crs)
-    streets = streets_of_both(today, own)
-    layers = map_layers(tables or own, own, currency, crs)
-    return layers | {"corridors": streets.to_crs(crs) if crs else streets}
+    """A plan's layers as files hold them. `tables` replace its own, to add columns."""
+    own, today = results.by_period[name], results.by_period["today"]
+    is_scenario = results.is_scenario(name)
+    layers = map_layers(tables or own, own if is_scenario else today, results.summary["currency"])
+    if is_scenario:
+        layers["corridors"] = streets_of_both(today, own)
+    layers = without_lone_period(layers, results.period_names)
+    return {layer: table.to_crs(crs) for layer, table in layers.items()} if crs else layers
 
 
 @lru_cache(maxsize=1)
@@ -31,7 +32,7 @@ def streets_of_both(today: PlanTables, scenario: PlanTables) -> gpd.GeoDataFrame
         old, new = getattr(today, layer), getattr(scenario, layer).query("frequency > 0")
         old = old.assign(variant=old["variant"] + apart, is_new=False)
         both = pd.concat([new.assign(is_new=True), old], ignore_index=True)
-        # A drawing covers what runs today, and here that is to be all that runs in either.
+        # A `Drawing` draws what has a frequency today, so give that to the service of both.
         return both.assign(frequency_today=both["frequency"])
 
     hops = together("segments")

@@ -1,4 +1,4 @@
-"""A map that another program holds, and the cells to change in it as the plan is edited."""
+"""The map that the dock shows while a plan is edited, and the cells that each edit changes."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,46 +10,47 @@ import pandas as pd
 from ...common.arrays import Ints
 from ...engine.assignment.year import YearAssignment
 from ..runs.case import Case
-from . import Results
+from . import Results, with_period, without_lone_period
 from .maps.drawing import map_layers
 from .maps.geopackage import write_geopackage
-from .maps.styles import PLAN_STYLES, render_styles, results_legend
+from .maps.styles import PLAN_STYLES, plans_legend, render_styles
 from .tables import Tabulator
+from .tables.zones import PairFigures
 
 # By layer and column: the `rows` that change, counted from 0, and their `values`.
 Changes = dict[str, dict[str, dict[str, list[Any]]]]
-# Far finer than any figure is shown, and coarser than what is left of an equilibrium's error.
-_NOTICED = 1e-8
+# Smaller changes are not sent. They are far below what is shown, and may be the solver's error.
+_TOLERANCE = 1e-8
 
 
 class LiveMap:
-    """All plans of a case have the same rows and shapes, so an edit changes only cells."""
+    """The layers last sent to the dock. Edits change only cells, never rows or shapes."""
 
     def __init__(self, case: Case, tabulator: Tabulator, plan: YearAssignment) -> None:
         self._case, self._tabulator, self._periods = case, tabulator, plan.periods
-        self._first = tabulator.tables(plan, None)
-        self._layers = map_layers(self._first, self._first, case.currency, None)
+        self._first = with_period(tabulator.tables(plan, None), case.period_names)
+        self._layers = map_layers(self._first, self._first, case.currency)
         self._cells = {name: _cells_of(layer) for name, layer in self._layers.items()}
 
     def write(self, today: Results, path: Path) -> None:
-        """The plan that it began with, as a styled GeoPackage."""
-        plans = {"today": today.plans["today"], "what_if": self._first}
-        legend = results_legend(Results(today.summary, today.study, plans))
-        write_geopackage(self._layers, render_styles(self._layers, PLAN_STYLES, legend), path)
+        """Write the plan that the map began with, as a styled GeoPackage."""
+        legend = plans_legend({"today": today.by_period["today"], "what_if": self._first})
+        layers = without_lone_period(self._layers, self._case.period_names)
+        write_geopackage(layers, render_styles(layers, PLAN_STYLES, legend), path)
 
     def move_to(self, plan: YearAssignment) -> Changes:
-        """Only the periods that have been solved again are looked at."""
+        """The cells that change under this plan. Only periods that were solved again can differ."""
         moved = [n for n, period in enumerate(plan.periods) if period is not self._periods[n]]
         if not moved:
             return {}
-        tables = self._tabulator.layers(plan, moved)
+        tables = self._tabulator.layers(plan, moved, PairFigures.of(plan), {})
         names = [self._case.period_names[number] for number in moved]
         changes: Changes = {}
-        drawn = map_layers(replace(self._first, **tables), self._first, self._case.currency, None)
+        drawn = map_layers(replace(self._first, **tables), self._first, self._case.currency)
         for name, layer in drawn.items():
             held = self._cells[name]
             rows = np.arange(len(self._layers[name]))
-            if "period" in held:
+            if name != "zones":
                 rows = rows[np.isin(held["period"], names)]
             columns = (
                 (column, _update(held[column], rows, new))
@@ -65,8 +66,9 @@ def _cells_of(layer: pd.DataFrame) -> dict[str, np.ndarray]:
 
 
 def _update(held: np.ndarray, rows: Ints, new: np.ndarray) -> dict[str, list[Any]]:
+    """Store `new` in these rows of `held`, and return the rows and values that changed."""
     old = held[rows]
-    same = np.isclose(old, new, _NOTICED, _NOTICED) if new.dtype.kind == "f" else old == new
+    same = np.isclose(old, new, _TOLERANCE, _TOLERANCE) if new.dtype.kind == "f" else old == new
     differ = np.flatnonzero(~same)
     differ = differ[~(pd.isna(old[differ]) & pd.isna(new[differ]))]
     held[rows[differ]] = values = new[differ]

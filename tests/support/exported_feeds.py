@@ -27,7 +27,7 @@ def assert_imports_as_planned(run, results, name, *paths, weeks_later=0):
         timetable = timetable_of(
             feeds, studied.date + dt.timedelta(7 * weeks_later), studied.window
         )
-        routes = in_period(results.plans[name], studied.period.name).routes
+        routes = in_period(results.by_period[name], studied.period.name).routes
         planned = routes.groupby("route_id")["frequency"].sum() * studied.window.hours
         departures = Counter()
         for pattern in timetable.patterns:

@@ -11,6 +11,7 @@ from ....common.tables.delimited import find_delimiter
 from ....common.wording import counted
 from ....gtfs_import.feed import Feed
 from ....gtfs_import.timetable.joining import feed_names
+from ....schema.notices import Notice
 from ...results import PlanTables, Results
 from ...runs.plan_table import PASS_PRICE
 from .calendars import Calendars
@@ -25,23 +26,27 @@ from .ways import Ways
 
 def write_feeds(results: Results, staging: Path) -> list[str]:
     """A zip for each plan and source feed. Those of further feeds carry the feed's name."""
-    studied, today = read_again(results), results.plans["today"]
+    studied, today = read_again(results), results.by_period["today"]
     sources, currency = studied.sources, results.summary["currency"]
     names = feed_names([source.feed for source in sources])
     days = PlanDays(studied)
     ways, pricers = Ways(studied, days), [Pricer(studied, source) for source in sources]
     files_by_warning: dict[str, list[str]] = {}
-    for name, plan in results.plans.items():
+    for name, plan in results.by_period.items():
         files = [f"{name}.gtfs.zip", *(f"{name}.{feed}.gtfs.zip" for feed in names[1:])]
         if results.is_scenario(name):
             files_by_warning["Not written, because the scenario is already a feed."] = files[:1]
             continue
         calendars = [Calendars(source) for source in sources]
         edits = list(map(TripEdits, sources, calendars))
-        of_plan = [*edit_service(studied, ways, plan, edits), *_new_passes(plan, today)]
+        of_plan = [*edit_service(studied, ways, plan, edits), *_pass_price_warning(plan, today)]
         for n, (source, pricer) in enumerate(zip(sources, pricers, strict=True)):
             changed: dict[str, pd.DataFrame | None] = dict(edits[n].tables())
-            warnings = [*_only_a_part(source.feed), *of_plan, *(days.warnings if changed else ())]
+            warnings = [
+                *_partial_feed_warning(source.feed),
+                *of_plan,
+                *(days.warnings if changed else ()),
+            ]
             if repriced := pricer.repriced(plan, today):
                 lists, when = pricer.price_lists(plan, repriced, warnings), (days, calendars[n])
                 changed |= fare_tables(
@@ -50,10 +55,10 @@ def write_feeds(results: Results, staging: Path) -> list[str]:
             _write_zip(source.feed, changed | calendars[n].tables(), staging / files[n])
             for warning in dict.fromkeys(warnings):
                 files_by_warning.setdefault(warning, []).append(files[n])
-    return [f"{', '.join(files)}: {warning}" for warning, files in files_by_warning.items()]
+    return [Notice(text).after(f"{', '.join(own)}: ") for text, own in files_by_warning.items()]
 
 
-def _only_a_part(feed: Feed) -> list[str]:
+def _partial_feed_warning(feed: Feed) -> list[str]:
     if feed.cut is None:
         return []
     return [
@@ -62,7 +67,7 @@ def _only_a_part(feed: Feed) -> list[str]:
     ]
 
 
-def _new_passes(plan: PlanTables, today: PlanTables) -> list[str]:
+def _pass_price_warning(plan: PlanTables, today: PlanTables) -> list[str]:
     passes = (column for column in plan.plan if column.startswith(PASS_PRICE))
     changed = (one for one in passes if not plan.plan[one].equals(today.plan[one]))
     names = (column.removeprefix(PASS_PRICE) for column in changed)
@@ -72,7 +77,7 @@ def _new_passes(plan: PlanTables, today: PlanTables) -> list[str]:
 
 
 def _write_zip(feed: Feed, changed: Mapping[str, pd.DataFrame | None], path: Path) -> None:
-    """`changed` holds the tables that replace the feed's, and None for those that go."""
+    """Write the feed with the `changed` tables in place of its own. None leaves a table out."""
     tables = {f"{name}.txt": table for name, table in changed.items()}
     with zipfile.ZipFile(path, "w") as archive:
         for member in sorted({*feed.members, *tables}):

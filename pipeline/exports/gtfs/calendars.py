@@ -11,12 +11,14 @@ from ....common.arrays import Ints
 from ....gtfs_import.feed.schema import TABLES, WEEKDAYS
 from ....gtfs_import.schedule.calendars import weekday_of
 from ....gtfs_import.window import HOUR
-from .source import Source
+from .source import SourceFeed
 
 _ADDED, _REMOVED = "1", "2"
 
 
 class NewIds:
+    """Makes ids such as `stem-plan1` that the feed does not use yet."""
+
     def __init__(self, taken: Iterable[str]) -> None:
         self._taken = set(taken)
 
@@ -27,9 +29,9 @@ class NewIds:
 
 
 class Calendars:
-    """The feed's own services stay as they are, and new ones are added."""
+    """Adds services to a feed's calendar files, and leaves its own services as they are."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceFeed) -> None:
         self._source = source
         self._old = {name: source.feed.table(name) for name in ("calendar", "calendar_dates")}
         self._new: dict[str, list[tuple[str, ...]]] = {name: [] for name in self._old}
@@ -44,7 +46,7 @@ class Calendars:
         """The id of a service that runs on just these days, which are in order."""
         key = days.astype(np.int64).tobytes()
         if key not in self._service_of:
-            self._service_of[key] = self._ids.after(_stamp(days[0]))
+            self._service_of[key] = self._ids.after(_gtfs_date(days[0]))
             self._add(self._service_of[key], days)
         return self._service_of[key]
 
@@ -56,17 +58,19 @@ class Calendars:
         }
 
     def _add(self, service_id: str, days: Ints) -> None:
-        """A week of the days on which it mostly runs, and the exceptions to that."""
+        """Add a service as the weekdays on which it mostly runs, and the exceptions to those."""
         span = np.arange(days[0], days[-1] + 1)
         running, possible = (np.bincount(weekday_of(d), minlength=7) for d in (days, span))
         mostly = running > np.maximum(possible / 2, 1)
         if mostly.any():
             flags = (str(int(mostly[day])) for day in range(len(WEEKDAYS)))
-            self._new["calendar"].append((service_id, *flags, _stamp(days[0]), _stamp(days[-1])))
+            self._new["calendar"].append(
+                (service_id, *flags, _gtfs_date(days[0]), _gtfs_date(days[-1]))
+            )
         usual = span[mostly[weekday_of(span)]]
         exceptions = {_ADDED: np.setdiff1d(days, usual), _REMOVED: np.setdiff1d(usual, days)}
         self._new["calendar_dates"] += [
-            (service_id, _stamp(day), kind) for kind, own in exceptions.items() for day in own
+            (service_id, _gtfs_date(day), kind) for kind, own in exceptions.items() for day in own
         ]
 
 
@@ -74,5 +78,5 @@ def clock(seconds: int) -> str:
     return f"{seconds // HOUR:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _stamp(day: int) -> str:
+def _gtfs_date(day: int) -> str:
     return dt.date.fromordinal(day).isoformat().replace("-", "")

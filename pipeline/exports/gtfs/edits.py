@@ -11,8 +11,8 @@ from ....gtfs_import.feed import fields
 from ....gtfs_import.window import DAY, Window
 from .calendars import Calendars, NewIds, clock
 from .days import DaysAlike
-from .source import Source
-from .spacing import Run, outside
+from .source import SourceFeed
+from .spacing import HeadwayRow, outside
 
 # A window of some days, and how many days earlier the service day of a trip in it began.
 _Cut = tuple[DaysAlike, Window, int]
@@ -32,9 +32,12 @@ _NAMING_TRIPS = {
 
 
 class TripEdits:
-    """A withdrawn trip keeps its id and its other days, if it has any. A new trip is a copy."""
+    """Collects the trips to withdraw from one feed and to add to it.
 
-    def __init__(self, source: Source, calendars: Calendars) -> None:
+    A withdrawn trip keeps its id and its other days, if it has any. A new trip copies an old one.
+    """
+
+    def __init__(self, source: SourceFeed, calendars: Calendars) -> None:
         self._source, self._feed, self._calendars = source, source.feed, calendars
         self._trips = self._feed.table("trips")
         headways = self._feed.table("frequencies", "trip_id", "exact_times")
@@ -46,7 +49,7 @@ class TripEdits:
         self._links: list[dict[str, str]] = []
 
     def withdraw(self, trip_id: str, days: DaysAlike, window: Window, days_back: int) -> None:
-        """A trip given by headway goes on running outside the window."""
+        """Take a trip out of a window on some days. One given by headway still runs outside it."""
         self._cuts.setdefault(trip_id, set()).add((days, window, days_back))
 
     def add_timetabled(self, trip_id: str, days: Ints, leaves: float) -> str:
@@ -54,7 +57,7 @@ class TripEdits:
         self._copies.append((trip_id, copy_id, self._calendars.service_on(days), leaves))
         return copy_id
 
-    def add_by_headway(self, trip_id: str, days: Ints, runs: Iterable[Run]) -> str:
+    def add_by_headway(self, trip_id: str, days: Ints, runs: Iterable[HeadwayRow]) -> str:
         copy_id = self.add_timetabled(trip_id, days, np.nan)
         self._headways += [
             {
@@ -69,12 +72,12 @@ class TripEdits:
         return copy_id
 
     def link(self, from_trip_id: str, to_trip_id: str) -> None:
-        """Riders may stay aboard from the one into the other."""
+        """Add an in-seat transfer, so that riders may stay aboard from one trip into the other."""
         link = {"from_trip_id": from_trip_id, "to_trip_id": to_trip_id, "transfer_type": _IN_SEAT}
         self._links.append(link)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Call it once, when all edits are made."""
+        """The GTFS tables that the edits change. Call it once, when all edits are made."""
         if not self._cuts:
             return {}
         services = dict(self._withdraw_all())
@@ -100,7 +103,10 @@ class TripEdits:
         return tables | {"frequencies": _with_exact_ends(tables["frequencies"])}
 
     def _withdraw_all(self) -> Iterator[tuple[str, str]]:
-        """Puts back what runs outside the windows, and gives each trip that stays its service."""
+        """Yield each trip that keeps some days, with its new service.
+
+        What a trip given by headway runs outside the windows is added back as a copy.
+        """
         schedule, split = self._source.schedule, cache(self._split_days)
         trips = schedule.trips[schedule.trips["trip_id"].isin(self._cuts)]
         runs, rows = schedule.headways.to_numpy()[:, 1:], schedule.headways.groupby("trip").indices
@@ -128,7 +134,7 @@ class TripEdits:
     def _copied_trips(self, copies: pd.DataFrame) -> pd.DataFrame:
         trips = copies.merge(self._trips, on="trip_id")
         trips = trips.assign(trip_id=trips["copy_id"], service_id=trips["days_id"])
-        # A copy is run by no known vehicle, and has no train number.
+        # A new trip is in no vehicle block, and has no train number.
         return trips[self._trips.columns.drop(["block_id", "trip_short_name"], errors="ignore")]
 
 
@@ -156,7 +162,7 @@ def _without_trips(table: pd.DataFrame, name: str, gone: set[str]) -> pd.DataFra
 
 
 def _with_exact_ends(headways: pd.DataFrame) -> pd.DataFrame:
-    """With `exact_times`, a row must end after its last departure and before the next is due."""
+    """End each `exact_times` row a second before a departure would be due, as GTFS requires."""
     if "exact_times" not in headways:
         return headways
     file, cells = "frequencies.txt", headways.fillna("")

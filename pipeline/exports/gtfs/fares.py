@@ -18,7 +18,7 @@ from .fares_v1 import v1_tables
 from .fares_v2 import v2_tables
 from .prices import NO_KIND, PriceList
 from .rides import RIDE
-from .source import Source, Studied
+from .source import SourceFeed, StudiedFeeds
 from .tickets import Transfers
 from .timeframes import timeframe_names, timeframes_table
 
@@ -34,8 +34,8 @@ _SUPERSEDED_BY_V2 = ("areas", "networks", "route_networks", "stop_areas")
 
 
 def fare_tables(
-    studied: Studied,
-    source: Source,
+    studied: StudiedFeeds,
+    source: SourceFeed,
     lists: list[PriceList],
     transfers: Transfers,
     currency: str | None,
@@ -102,8 +102,8 @@ def _has_discounts(rules: pd.DataFrame, transfers: Transfers) -> bool:
     return bool((transfers.paid[np.ix_(rules["kind"].unique(), reducible)] < 1).any())
 
 
-def _unpriced_routes(source: Source) -> list[str]:
-    """Those with no trip that the public can board, whose rides are therefore not known."""
+def _unpriced_routes(source: SourceFeed) -> list[str]:
+    """Warn of routes with no trip that the public can board, whose rides are not known."""
     feed, schedule = source.feed, source.schedule
     if not {"fare_attributes", "fare_leg_rules"} & feed.tables.keys():
         return []
@@ -116,9 +116,10 @@ def _unpriced_routes(source: Source) -> list[str]:
 
 
 def _inexact_transfers(
-    studied: Studied, rules: pd.DataFrame, transfers: Transfers
+    studied: StudiedFeeds, rules: pd.DataFrame, transfers: Transfers
 ) -> Iterator[str]:
     # GTFS counts transfers only within one group of legs, which all save the same.
+    """Warn wherever GTFS cannot express the model's transfer rules exactly."""
     limited = rules[rules["kind"].isin(np.flatnonzero(transfers.most > 0))]
     limited = limited[transfers.paid.diagonal()[limited["kind"]] > 0]
     if not transfers.exact or (limited.groupby("kind")["reducible"].nunique() > 1).any():
@@ -141,7 +142,7 @@ def _inexact_transfers(
         yield "A feed's tickets cannot cover another feed's rides, so those transfers pay in full."
 
 
-def _time_limit(studied: Studied, feed: Feed, warnings: list[str]) -> tuple[str, str]:
+def _time_limit(studied: StudiedFeeds, feed: Feed, warnings: list[str]) -> tuple[str, str]:
     """The longest that the feed's tickets last, and its `duration_limit_type`; or blanks."""
     settings = studied.services[0].route_settings.values()
     if studied.study.transfer_discount is not None or any(one.ticket_group for one in settings):

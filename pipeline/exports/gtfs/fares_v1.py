@@ -18,7 +18,7 @@ def v1_tables(
     currency: str,
     duration: str,
 ) -> dict[str, pd.DataFrame]:
-    """`rules` and `zones` are as in `PriceList`, with blanks for any stop."""
+    """The Fares v1 files. `rules` and `zones` are as in `PriceList`, with blanks for any stop."""
     agencies = feed.table("routes", "route_id", "agency_id").set_index("route_id")["agency_id"]
     only_agency = agencies.iloc[0] if agencies.nunique() == 1 else ""
     rules = rules.assign(
@@ -48,7 +48,7 @@ def v1_tables(
 
 
 def _transfers(rules: pd.DataFrame, transfers: Transfers) -> pd.Series:
-    """Those that are wholly free within a kind of ride."""
+    """Each rule's `transfers` cell. It counts only free transfers within one kind of ride."""
     allowed = {
         kind: "" if most == UNLIMITED or most > _MOST_TRANSFERS else str(most)
         for kind, most in enumerate(transfers.most)

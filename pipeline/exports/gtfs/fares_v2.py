@@ -5,6 +5,7 @@ import pandas as pd
 
 from ....common.arrays import Floats
 from ....gtfs_import.feed import Feed
+from ....schema.notices import Notice
 from .prices import NO_KIND
 from .rides import RIDE
 from .tickets import Transfers
@@ -31,13 +32,17 @@ def v2_tables(
     time_limit: tuple[str, str],
     warnings: list[str],
 ) -> dict[str, pd.DataFrame]:
-    """`rules` are as for v1, with a `timeframe`. `time_limit` is in seconds, with its type."""
+    """The Fares v2 files.
+
+    `rules` are as for v1, with a `timeframe`. `time_limit` is in seconds, with its type.
+    """
     decimals = _DECIMALS.get(currency, 2)
     if (abs(rules["price"] - rules["price"].round(decimals)) > 1e-9).any():
-        warnings.append(
+        text = (
             f"Fares v2 has prices to the nearest {10.0**-decimals:g} {currency}, so the plan's are "
             "rounded; set fare_step for prices that need no rounding."
         )
+        warnings.append(Notice(text, "fare_step"))
     rules = rules.round({"price": decimals, "reducible": decimals})
     group, groups = _leg_groups(rules, transfers, warnings)
     between = _transfer_rules(groups, transfers, time_limit)
@@ -82,10 +87,11 @@ def _leg_groups(
     reducible = rules["reducible"].mask(is_free, _FREE).where(is_reduced, 0.0)
     legs = pd.DataFrame({"kind": kind, "reducible": reducible})
     if len(legs.drop_duplicates()) > _MOST_LEG_GROUPS:
-        warnings.append(
+        text = (
             "There are too many prices to give each its transfer discount, so a transfer that "
             "is not free pays in full; set fare_step for fewer prices."
         )
+        warnings.append(Notice(text, "fare_step"))
         legs["reducible"] = reducible.clip(upper=0.0)
     names = "G" + (legs.groupby(list(legs)).ngroup() + 1).astype(str)
     return names, legs.assign(name=names).drop_duplicates().sort_values(list(legs))
@@ -94,7 +100,7 @@ def _leg_groups(
 def _transfer_rules(
     groups: pd.DataFrame, transfers: Transfers, time_limit: tuple[str, str]
 ) -> pd.DataFrame:
-    """With the `saving` on the second leg, which is NaN where that is free."""
+    """The rows of fare_transfer_rules.txt, with the second leg's `saving`, or NaN if it is free."""
     groups = groups[groups["kind"] != NO_KIND]
     pairs = groups.merge(groups[groups["reducible"] != 0], how="cross", suffixes=("_before", ""))
     pairs = pairs.assign(paid=transfers.paid[pairs["kind_before"], pairs["kind"]]).query("paid < 1")

@@ -15,7 +15,7 @@ from ....schema.labels import DIRECTION_KEY
 from ...results import PlanTables
 from ...runs.plan_table import FARE_TERMS, OFF_PEAK
 from .rides import RIDE, list_rides, published_journeys, published_rides
-from .source import Source, Studied
+from .source import SourceFeed, StudiedFeeds
 from .tickets import Transfers
 
 _DECIMALS = 6
@@ -42,9 +42,9 @@ class PriceList:
 
 
 class Pricer:
-    """Prices one feed under any plan, and works out once what they share."""
+    """Prices one feed's rides under any plan, and works out once what all plans share."""
 
-    def __init__(self, studied: Studied, source: Source) -> None:
+    def __init__(self, studied: StudiedFeeds, source: SourceFeed) -> None:
         self._studied, self._source = studied, source
         self._own = studied.feed_of_direction == source.number
         self._published: dict[int, pd.DataFrame] = {}
@@ -64,15 +64,15 @@ class Pricer:
     def price_lists(
         self, plan: PlanTables, repriced: set[str], warnings: list[str]
     ) -> list[PriceList]:
-        """Those that differ. The first is also for the hours that are in no period."""
+        """The plan's distinct price lists. The first also covers hours that are in no period."""
         periods, (fares, factor) = self._studied.periods, _fares_in(plan, self._studied)
-        # A week leaves out only the quietest hours. The user's periods may leave out a peak.
+        # Hours outside the standard week are off-peak. The user's own periods may leave out a peak.
         study = self._studied.study
         quiet = study.has_year and not isinstance(study.periods, dict)
         like_rest = next((n for n, one in enumerate(periods) if one.off_peak == quiet), 0)
-        cases = {self._case(like_rest, quiet, factor): list[int]()}
+        cases = {self._fare_regime(like_rest, quiet, factor): list[int]()}
         for number, period in enumerate(periods):
-            cases.setdefault(self._case(number, period.off_peak, factor), []).append(number)
+            cases.setdefault(self._fare_regime(number, period.off_peak, factor), []).append(number)
         lists: list[PriceList] = []
         for (number, is_reduced), own in cases.items():
             posted = fares.times(factor) if is_reduced else fares
@@ -87,14 +87,15 @@ class Pricer:
                 lists.append(PriceList(rides, is_off_peak, own, zones))
         return lists
 
-    def _case(self, number: int, off_peak: bool, factor: Floats) -> tuple[int, bool]:
-        """The first period that has the same fares today, and whether the factor applies."""
+    def _fare_regime(self, number: int, off_peak: bool, factor: Floats) -> tuple[int, bool]:
+        """The first period with this one's fares today, and whether the off-peak factor applies."""
         varies = "timeframes" in self._source.feed.tables
         return number if varies else 0, off_peak and bool((factor != 1).any())
 
     def _journeys(
         self, plan: PlanTables, fares: Fares, period: int, warnings: list[str]
     ) -> tuple[pd.DataFrame, pd.Series] | None:
+        """Fares between zones, and each stop's zone, or None if rides are priced one by one."""
         service = self._studied.services[period]
         open_ways = set(map(tuple, plan.routes.query("frequency > 0")[DIRECTION_KEY].to_numpy()))
         running = np.flatnonzero([key in open_ways for key in self._studied.keys])
@@ -137,7 +138,7 @@ class Pricer:
         rides = rides.merge(planned[~is_repeat], how="left", on=RIDE)
         is_repriced = rides["route_id"].isin(repriced)
         price = rides["price"].fillna(
-            _extended(rides).where(is_repriced | rides["published"].isna())
+            _extrapolated(rides).where(is_repriced | rides["published"].isna())
         )
         warnings += counted(
             "Rides that run only outside the hours studied keep the feed's fare, if any, on {}",
@@ -169,7 +170,7 @@ class Pricer:
         return list_rides(timetable, priced)
 
     def _kinds(self, rides: pd.DataFrame, warnings: list[str]) -> pd.Series:
-        """Rides that were not studied go with most of their route's, or else their agency's."""
+        """Each ride's kind for transfers. One not studied takes its route's or agency's usual."""
         kind, paid = rides["kind"], self.transfers.paid
         if len(paid) == 1:
             return kind.fillna(0).astype(int)
@@ -189,15 +190,15 @@ class Pricer:
 def _priced(
     structure: FareStructure, terms: Terms, km: Floats, today: Floats, least_paid: float
 ) -> dict[str, Floats | Ints]:
-    """`least_paid` is the share that the largest transfer discount leaves."""
+    """The `price` and `reducible` of rides. `least_paid` is the share left by the best discount."""
     full, reduced = (structure.price(terms, km, today, paid)[0] for paid in (1.0, least_paid))
     reducible = (full - reduced) / (1 - least_paid) if least_paid < 1 else full
     decimals = _DISTANCE_DECIMALS if structure is DISTANCE else _DECIMALS
     return {"price": np.round(full, decimals), "reducible": np.round(reducible, decimals)}
 
 
-def _extended(rides: pd.DataFrame) -> pd.Series:
-    """For rides of other hours: the fare of their route, or else their stop, if it has just one."""
+def _extrapolated(rides: pd.DataFrame) -> pd.Series:
+    """Fares for rides of other hours: their route's, or else their stop's, if it has just one."""
     found = []
     for scope in (RIDE[:1], RIDE[:2]):
         planned = rides.groupby(scope, sort=False)["price"]
@@ -206,8 +207,8 @@ def _extended(rides: pd.DataFrame) -> pd.Series:
     return found[0].fillna(found[1])
 
 
-def _fares_in(plan: PlanTables, studied: Studied) -> tuple[Fares, Floats]:
-    """As the plan table gives them, and each direction's off-peak factor."""
+def _fares_in(plan: PlanTables, studied: StudiedFeeds) -> tuple[Fares, Floats]:
+    """The fares that a plan table gives, and each direction's off-peak factor."""
     by_stop = dict(iter(plan.plan.dropna(subset="sequence").groupby(DIRECTION_KEY)))
     directions, factors = [], []
     for rows in (by_stop[key] for key in studied.keys):

@@ -12,12 +12,12 @@ from ....gtfs_import.fares.journeys import JourneyFares
 from ....gtfs_import.fares.pricing import possible_rides
 from ....gtfs_import.schedule.trip_groups import TripGroup
 from ....gtfs_import.timetable import Direction, Pattern, Timetable
-from .source import Source
+from .source import SourceFeed
 
 RIDE = ["route_id", "origin_id", "destination_id"]
 
 
-def published_rides(source: Source, when: Timetable) -> pd.DataFrame:
+def published_rides(source: SourceFeed, when: Timetable) -> pd.DataFrame:
     """The columns of `RIDE` in the feed's own ids, and `price`, which is NaN where it has none."""
     whole = _whole_timetable(source, when)
     fares = read_fares([source.feed], whole, with_transfers=False).rides
@@ -28,8 +28,8 @@ def published_rides(source: Source, when: Timetable) -> pd.DataFrame:
     return list_rides(whole, priced).groupby(RIDE, sort=False, as_index=False)["price"].min()
 
 
-def published_journeys(source: Source, when: Timetable) -> JourneyFares | None:
-    """Between rows of the schedule's stops, if the feed prices all its service by the journey."""
+def published_journeys(source: SourceFeed, when: Timetable) -> JourneyFares | None:
+    """The fares between the schedule's stops, if the feed prices all service by the journey."""
     journey = read_fares([source.feed], _whole_timetable(source, when)).journey
     return journey if isinstance(journey, JourneyFares) else None
 
@@ -51,7 +51,7 @@ def list_rides(
     return pd.DataFrame(named, dtype=object).assign(**rides)
 
 
-def _whole_timetable(source: Source, when: Timetable) -> Timetable:
+def _whole_timetable(source: SourceFeed, when: Timetable) -> Timetable:
     """All the feed's stopping patterns, with only what pricing them needs."""
     schedule, groups = source.schedule, source.trip_groups
     served = np.unique(schedule.calls["stop"])
@@ -62,11 +62,11 @@ def _whole_timetable(source: Source, when: Timetable) -> Timetable:
         stops=stops,
         routes=schedule.routes.assign(feed=0, feed_route_id=schedule.routes["route_id"]),
         directions=tuple(Direction(one.route, 0, one.headsign, one.stops) for one in groups),
-        patterns=tuple(_unmeasured(trips, number) for number, trips in enumerate(groups)),
+        patterns=tuple(_pattern_of(trips, number) for number, trips in enumerate(groups)),
     )
 
 
-def _unmeasured(trips: TripGroup, direction: int) -> Pattern:
+def _pattern_of(trips: TripGroup, direction: int) -> Pattern:
     unknown = np.full(len(trips.stops) - 1, np.nan)
     return Pattern(
         direction=direction,

@@ -13,16 +13,16 @@ from ....schema.labels import DIRECTION_KEY
 from ...results import PlanTables
 from ...results.periods import in_period
 from .edits import TripEdits
-from .source import Studied
-from .spacing import as_runs, departure_count, even_times, in_turn, share_out
+from .source import StudiedFeeds
+from .spacing import as_headway_rows, departure_count, even_times, share_out, trips_to_copy
 from .through_rides import link_through_rides
 from .ways import Ways, WayTimetable
 
 
 def edit_service(
-    studied: Studied, ways: Ways, plan: PlanTables, edits: Sequence[TripEdits]
+    studied: StudiedFeeds, ways: Ways, plan: PlanTables, edits: Sequence[TripEdits]
 ) -> list[str]:
-    """Makes the `edits` of each feed, and gives warnings.
+    """Add the plan's frequencies to the `edits` of each feed, and return warnings.
 
     A way that keeps its number of departures in a period is left alone in it.
     """
@@ -63,8 +63,8 @@ def edit_service(
     ]
 
 
-def _departures(studied: Studied, plan: PlanTables, number: int) -> tuple[Floats, Floats]:
-    """Of each direction within a period: today, and as planned."""
+def _departures(studied: StudiedFeeds, plan: PlanTables, number: int) -> tuple[Floats, Floats]:
+    """The number of departures of each direction within a period, today and as planned."""
     timetable = studied.services[number].timetable
     direction, counts = np.transpose([(p.direction, p.departures) for p in timetable.patterns])
     frequency = in_period(plan, timetable.period.name).routes.set_index(DIRECTION_KEY)["frequency"]
@@ -75,9 +75,10 @@ def _departures(studied: Studied, plan: PlanTables, number: int) -> tuple[Floats
 def _replace(
     timetable: WayTimetable, total: int, factor: Floats, window: Window, edits: Sequence[TripEdits]
 ) -> pd.DataFrame:
-    """The new departures, as rows of today's with their own `seconds` and `new_id`.
+    """Replace a way's departures by `total` even ones, and return these.
 
-    `factor` is the plan's on each direction's frequency.
+    They are rows of today's with their own `seconds` and `new_id`. `factor` is the plan's frequency
+    over today's, by direction.
     """
     listed, days = timetable.departures, timetable.days
     for feed, trip_id, back in zip(
@@ -93,7 +94,7 @@ def _replace(
     ).indices.items():
         edit, own = edits[feed], times[rows].tolist()
         if by_headway:
-            new_ids[rows] = edit.add_by_headway(trip_id, days.numbers, as_runs(own, window))
+            new_ids[rows] = edit.add_by_headway(trip_id, days.numbers, as_headway_rows(own, window))
         else:
             new_ids[rows] = [edit.add_timetabled(trip_id, days.numbers, time) for time in own]
     return new.assign(seconds=times, new_id=new_ids)
@@ -104,4 +105,4 @@ def _to_copy(today: pd.DataFrame, total: int, factor: Floats) -> Ints:
     weights = np.array([factor[direction] * len(rows) for (direction, _), rows in by_pattern])
     # On another day, all that runs may be what the plan closes.
     counts = share_out(total if weights.any() else 0, weights)
-    return in_turn([rows for _, rows in by_pattern], counts, today["seconds"].to_numpy())
+    return trips_to_copy([rows for _, rows in by_pattern], counts, today["seconds"].to_numpy())

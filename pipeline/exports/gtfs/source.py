@@ -11,13 +11,14 @@ import pandas as pd
 
 from ....common.arrays import Ints
 from ....common.checksum import sha256
-from ....common.errors import InputError
+from ....common.errors import InputError, concerning
 from ....gtfs_import.feed import Feed
 from ....gtfs_import.schedule import Schedule, read_schedule
 from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips
 from ....gtfs_import.timetable import Timetable
 from ....gtfs_import.window import Period
 from ....schema.labels import DIRECTION_KEY
+from ....schema.summary import Summary
 from ...results import Results
 from ...settings.file import with_settings
 from ...settings.notes import Notes
@@ -28,7 +29,7 @@ from ...supply.service import Service, build_services
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SourceFeed:
     """One feed of a study, on all its days. `number` is its place among the study's feeds."""
 
     feed: Feed
@@ -45,16 +46,16 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Studied:
+class StudiedFeeds:
     """A study's feeds, and the service and fares that it found in them for each period."""
 
     study: Study
-    sources: list[Source]
+    sources: list[SourceFeed]
     services: list[Service]
 
     @property
     def timetable(self) -> Timetable:
-        """For what all periods share."""
+        """The first period's timetable, for the routes and stops that all periods share."""
         return self.services[0].timetable
 
     @property
@@ -67,7 +68,7 @@ class Studied:
 
     @cached_property
     def keys(self) -> list[Key]:
-        """Of each direction."""
+        """The key of each direction, as in the results' tables."""
         return _keys_in(self.services[0].directions)
 
     @cached_property
@@ -76,29 +77,33 @@ class Studied:
         return np.asarray(self.timetable.routes["feed"].iloc[routes])
 
 
-def read_again(results: Results) -> Studied:
+def read_again(results: Results) -> StudiedFeeds:
+    """Read the feeds that the results were made from. It fails if any input has changed."""
     study = with_settings(results.study.given(), {})
     area = study.area if isinstance(study.area, Path) else None
     checksum = cache(sha256)
     # A route table may hold today's fares, and groups of routes and tickets.
-    for path in filter(None, (study.source, *study.extra_feeds, area, study.route_table)):
-        _refuse_changed(path, results, checksum)
+    files = [("source", study.source), *(("extra_feeds", path) for path in study.extra_feeds)]
+    for key, path in (*files, ("area", area), ("route_table", study.route_table)):
+        if path:
+            with concerning(key):
+                _refuse_changed(path, results, checksum)
     feeds = read_feeds(study, checksum)
     timetables = timetables_of(study.model_copy(update=_as_run(study, results.summary)), feeds)
     services = build_services(study, timetables, fares_of(feeds, timetables), Notes(study))
-    studied = Studied(study, [Source(feed, n) for n, feed in enumerate(feeds)], services)
+    studied = StudiedFeeds(study, [SourceFeed(feed, n) for n, feed in enumerate(feeds)], services)
     if set(studied.keys) != set(_keys_in(results.plans["today"].routes)):
         raise InputError("The feed no longer gives the routes of these results; run them again.")
     return studied
 
 
-def _as_run(study: Study, summary: dict[str, Any]) -> dict[str, Any]:
+def _as_run(study: Study, summary: Summary) -> dict[str, Any]:
     """The days and hours that the run chose, which another version might choose differently."""
     if not study.has_year:
-        return {"date": dt.date.fromisoformat(summary["date"]), "window": summary["window"]}
+        return {"date": dt.date.fromisoformat(str(summary["date"])), "window": summary["window"]}
     periods = {
         period["name"]: {"day": period["date"]}
-        | {key: period[key] for key in ("window", "days_per_year", "off_peak")}
+        | {key: v for key, v in period.items() if key in ("window", "days_per_year", "off_peak")}
         for period in summary["periods"]
     }
     return {"periods": with_settings({"source": study.source}, {"periods": periods}).periods}

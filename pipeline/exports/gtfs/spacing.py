@@ -8,23 +8,23 @@ from ....common.arrays import Floats, Ints
 from ....gtfs_import.window import Window
 
 # A row of frequencies.txt: start, end and headway, in seconds.
-Run = tuple[int, int, int]
+HeadwayRow = tuple[int, int, int]
 
 _MINUTE = 60
 
 
 def departure_count(frequency: float, window: Window) -> int:
-    """The nearest whole number, but a route that runs keeps at least one departure."""
+    """The nearest whole number of departures. A route that runs keeps at least one."""
     return max(round(frequency * window.hours), 1) if frequency > 0 else 0
 
 
 def share_out(total: int, weights: Floats) -> Ints:
-    """Whole numbers in proportion. Any neighbours together are within one of their share."""
+    """Split `total` into whole numbers by `weights`. Any run of them is within one of its share."""
     so_far = np.cumsum(weights) * (total / weights.sum() if total else 0.0)
     return np.diff(np.floor(so_far + 0.5).astype(int), prepend=0)
 
 
-def in_turn(patterns: Sequence[Ints], counts: Ints, seconds: Ints) -> Ints:
+def trips_to_copy(patterns: Sequence[Ints], counts: Ints, seconds: Ints) -> Ints:
     """For each new departure in order, the one of today's that it copies.
 
     `patterns` holds the rows of `seconds` at which each leaves today. A copy is of a trip from the
@@ -40,7 +40,7 @@ def in_turn(patterns: Sequence[Ints], counts: Ints, seconds: Ints) -> Ints:
 
 
 def even_times(count: int, first_today: int, window: Window, by_headway: bool) -> Ints:
-    """Through the window, in step with today's first departure.
+    """Evenly spaced departure times through the window, in step with today's first.
 
     Timetabled trips leave on the minute. Those `by_headway` are a whole number of seconds apart.
     """
@@ -51,7 +51,7 @@ def even_times(count: int, first_today: int, window: Window, by_headway: bool) -
     return np.asarray(window.start + (after // step).astype(int) * step)
 
 
-def as_runs(times: list[int], window: Window) -> Iterator[Run]:
+def as_headway_rows(times: list[int], window: Window) -> Iterator[HeadwayRow]:
     """One trip's departures, which are in order, as rows of even headway."""
     first, headway = 0, window.end - window.start
     while first < len(times):
@@ -65,7 +65,7 @@ def as_runs(times: list[int], window: Window) -> Iterator[Run]:
         first = after
 
 
-def outside(runs: list[Run], gaps: list[tuple[int, int]]) -> list[Run]:
+def outside(runs: list[HeadwayRow], gaps: list[tuple[int, int]]) -> list[HeadwayRow]:
     """The same departures, less those from the start until the end of any gap."""
     for opens, closes in gaps:
         pieces = []

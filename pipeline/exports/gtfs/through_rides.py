@@ -13,23 +13,26 @@ from ....gtfs_import.schedule import Schedule
 from ....gtfs_import.schedule.blocks import NO_TRIP
 from ....gtfs_import.window import DAY, Window
 from .edits import TripEdits
-from .source import Studied
+from .source import StudiedFeeds
 from .ways import Ways
 
 _LONGEST_WAIT = 30 * 60.0
 
 
 def link_through_rides(
-    studied: Studied,
+    studied: StudiedFeeds,
     ways: Ways,
     date: dt.date,
     replaced: list[tuple[pd.DataFrame, pd.DataFrame]],
     edits: Sequence[TripEdits],
 ) -> Iterator[str]:
-    """`replaced` holds the old and new departures of a date. Gives the routes that lose most."""
+    """Add in-seat transfers, and yield the routes on which most through rides are lost.
+
+    `replaced` holds the old and the new departures of one date.
+    """
     old, new = (pd.concat(parts, ignore_index=True) for parts in zip(*replaced, strict=True))
     for feed, (schedule, trips) in enumerate(zip(studied.schedules, ways.trips, strict=True)):
-        arrivals, departures = _loose_ends(
+        arrivals, departures = _unlinked_trips(
             schedule, trips, date, old[old["feed"] == feed], new[new["feed"] == feed]
         )
         if arrivals.empty:
@@ -51,10 +54,10 @@ def link_through_rides(
         yield from schedule.routes["route_id"].iloc[share.index[share < 0.5]]
 
 
-def _loose_ends(
+def _unlinked_trips(
     schedule: Schedule, trips: pd.DataFrame, date: dt.date, old: pd.DataFrame, new: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Arrivals that need a trip to go on as, and departures that are free to be one."""
+    """The arrivals whose vehicle needs a next trip, and the departures that could be one."""
     day = schedule.departures(date, Window(0, DAY))
     kept = day[~day["trip"].isin(old["trip"])]
     kept, old, new = (

@@ -12,12 +12,13 @@ UNLIMITED = -1
 
 @dataclass(frozen=True, eq=False)
 class Transfers:
-    """Attributes:
+    """The model's transfer rules, reduced to what one kind of ride pays after another.
 
-    kind_of_leg: equal for the columns of `Tickets` that are alike.
-    paid: the share of its fare that a kind of ride (column) pays after another (row).
-    most: for each kind, how many transfers in a row within it are reduced, or `UNLIMITED`.
-    exact: whether this also gives the fare of every trip of three or more rides.
+    Attributes:
+        kind_of_leg: equal for the columns of `Tickets` that are alike.
+        paid: the share of its fare that a kind of ride (column) pays after another (row).
+        most: for each kind, how many transfers in a row within it are reduced, or `UNLIMITED`.
+        exact: whether this also gives the fare of every trip of three or more rides.
     """
 
     kind_of_leg: Ints
@@ -32,7 +33,7 @@ class Transfers:
         kinds = Tickets(tickets.paid[:, sample], tickets.after[:, sample])
         paid = kinds.paid[kinds.after[NO_TICKET]]
         most = np.array([_most_transfers(kinds, own) for own in range(len(sample))])
-        return Transfers(kind.ravel(), paid, most, _agree(kinds, paid, most))
+        return Transfers(kind.ravel(), paid, most, _is_exact(kinds, paid, most))
 
 
 def _most_transfers(tickets: Tickets, kind: int) -> int:
@@ -44,8 +45,11 @@ def _most_transfers(tickets: Tickets, kind: int) -> int:
     return UNLIMITED
 
 
-def _agree(tickets: Tickets, paid: Floats, most: Ints) -> bool:
-    """Follows every trip under both. A state is the ticket, the last kind, and its transfers."""
+def _is_exact(tickets: Tickets, paid: Floats, most: Ints) -> bool:
+    """Whether `paid` and `most` give every sequence of rides the same fares as the tickets do.
+
+    A state of the search is the ticket held, the last kind of ride, and the transfers within it.
+    """
     reached = [(int(held), kind, 0) for kind, held in enumerate(tickets.after[NO_TICKET])]
     seen = set(reached)
     for held, last, made in reached:

@@ -24,7 +24,7 @@ def timeframe_names(lists: Sequence[PriceList]) -> list[str]:
 def timeframes_table(
     lists: Sequence[PriceList], periods: Sequence[Period], days: PlanDays, calendars: Calendars
 ) -> pd.DataFrame:
-    """A timeframe ends by 24:00, so the rest of a later period belongs to the next day."""
+    """The rows of timeframes.txt. Hours after 24:00 move to the next day, as GTFS requires."""
     dates = np.union1d(days.with_service, days.with_service + 1)
     spells, holds = [], []
     for number, prices in enumerate(lists):
@@ -49,7 +49,7 @@ def timeframes_table(
 
 
 def _whole_day(spells: list[_Spell]) -> Iterator[_Spell]:
-    """The first list fills the hours between, and neighbours with one list are joined."""
+    """Cover a day with spells. The first list fills the gaps, and equal neighbours are joined."""
 
     def list_in(hours: tuple[int, int]) -> int:
         return next((number for number, start, end in spells if start <= hours[0] < end), 0)

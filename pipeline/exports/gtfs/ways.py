@@ -1,6 +1,6 @@
-"""A feed's departures on any day, sorted into the ways of the lines that were studied.
+"""A feed's departures on any day, sorted into the ways of the routes that were studied.
 
-A **way** is all that runs in one direction along a line, whichever `route_id`s make it up.
+A way is all that runs in one direction of a route, whichever `route_id`s make it up.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from ....gtfs_import.schedule.trip_groups import TripGroup
 from ....gtfs_import.timetable.patterns import infer_directions
 from ...supply.lines import describe_ways
 from .days import DaysAlike, PlanDays
-from .source import Source, Studied
+from .source import SourceFeed, StudiedFeeds
 
 _NOT_STUDIED = -1
 
@@ -34,15 +34,15 @@ class WayTimetable:
 
 
 class Ways:
-    """Works out once what all of a study's plans share."""
+    """Finds the timetables of each way in each period, once for all of a study's plans."""
 
-    def __init__(self, studied: Studied, days: PlanDays) -> None:
+    def __init__(self, studied: StudiedFeeds, days: PlanDays) -> None:
         self._studied, self._days = studied, days
         self.of_direction = describe_ways(studied.timetable, split=False)
         self._timetables: dict[int, dict[int, list[WayTimetable]]] = {}
 
     def timetables(self, period: int, way: int) -> list[WayTimetable]:
-        """One for each set of days with the same trips. Days on which it has none are left out."""
+        """A way's timetable for each set of days with the same trips, except days with none."""
         if period not in self._timetables:
             self._timetables[period] = self._read_period(period)
         return self._timetables[period].get(way, [])
@@ -87,8 +87,11 @@ class Ways:
             parts.append(listed[listed["direction"] != _NOT_STUDIED].assign(feed=source.number))
         return pd.concat(parts, ignore_index=True)
 
-    def _directions(self, source: Source) -> Iterator[tuple[TripGroup, int]]:
-        """Patterns that run only on other days go with the direction that they follow."""
+    def _directions(self, source: SourceFeed) -> Iterator[tuple[TripGroup, int]]:
+        """Yield each pattern with its direction in the study.
+
+        A pattern that runs only on other days gets the direction that it follows.
+        """
         studied, stops = self._studied, source.schedule.stops
         directions, place = studied.timetable.directions, stops[["lon", "lat"]].to_numpy()
         of_trip = {

@@ -79,7 +79,7 @@ def _created(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _workspace(folder: Path) -> Iterator[Path]:
-    """The hidden folder, held against other runs and cleared of what a killed one left."""
+    """Lock the hidden folder against other runs, and clear what a killed run left in it."""
     work = _work_folder(folder)
     work.mkdir(exist_ok=True)
     try:
@@ -99,7 +99,7 @@ def _workspace(folder: Path) -> Iterator[Path]:
 
 
 def _work_folder(folder: Path) -> Path:
-    """Refused if it holds anything through which a write would go elsewhere."""
+    """The hidden folder's path. It is refused if a link could send a write elsewhere."""
     work = folder.absolute() / _WORK
     lock = work / "lock"
     hard_linked = lock.is_file() and lock.stat().st_nlink > 1

@@ -39,7 +39,7 @@ def read_archive(path: Path) -> TablesByPlan:
 
 
 def _store(column: pd.Series, arrays: dict[str, Any]) -> dict[str, Any]:
-    """Numbers are stored as they are; anything else as codes into a list of its values."""
+    """Add a column to `arrays`, and return its index entry. Text is stored as integer codes."""
     entry: dict[str, Any] = {"dtype": str(column.dtype)}
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         array = column.to_numpy()

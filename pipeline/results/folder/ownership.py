@@ -86,7 +86,7 @@ def _fingerprint(path: Path) -> str:
 
 
 def spare_name(path: Path) -> Path:
-    """`study.toml` becomes `study.kept-1.toml`."""
+    """An unused name beside a file, such as `study.kept-1.toml` for `study.toml`."""
     names = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in count(1))
     return next(name for name in names if not os.path.lexists(name))
 

@@ -42,7 +42,7 @@ def undo_unfinished(folder: Path, journal: Path) -> None:
 
 
 def _read_journal(folder: Path, journal: Path) -> list[tuple[str, str]]:
-    """The folder may have come from someone else, with a journal that names any file at all."""
+    """The journal's moves. They are checked, since the folder may come from someone else."""
     try:
         listed = [(source, target) for source, target in json.loads(journal.read_bytes())]
         for name in chain(*listed):
@@ -78,7 +78,7 @@ def _drop_emptied_folders(folder: Path, names: list[str]) -> None:
 
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
-    """Hold back Ctrl-C and a polite kill for the moment that the renames take."""
+    """Hold back Ctrl-C and SIGTERM until the renames are done."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

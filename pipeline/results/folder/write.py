@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ...settings.file import write_study
 from .. import Results
 from ..drawn import layers_of
 from ..maps.geopackage import LAYERS, write_geopackage
-from ..maps.styles import PLAN_STYLES, render_styles, results_legend
+from ..maps.styles import PLAN_STYLES, plans_legend, render_styles
 from .archive import write_archive
 from .ownership import SUMMARY
 
@@ -42,20 +43,20 @@ def write_results(results: Results, staging: Path, final_folder: Path) -> None:
 
 def write_maps(results: Results, folder: Path, suffix: str, crs: CRS | None = None) -> None:
     """A styled GeoPackage for each plan, by default in longitude and latitude."""
-    legend = results_legend(results)
+    legend = plans_legend(results.by_period)
     for name in results.plans:
         layers = layers_of(results, name, crs)
         styles = render_styles(layers, PLAN_STYLES, legend)
         write_geopackage(layers, styles, folder / f"{name}{suffix}")
 
 
-def _write_json(content: dict[str, Any], path: Path) -> None:
+def _write_json(content: Mapping[str, Any], path: Path) -> None:
     text = json.dumps(plain_json(content), indent=2, ensure_ascii=False, default=str)
     path.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
 
 
 def plain_json(value: Any) -> Any:
-    """Without numpy's types, and with null for NaN, which JSON lacks."""
+    """The value with Python's types for numpy's, and with None for NaN, which JSON lacks."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

@@ -12,13 +12,14 @@ Callout = tuple[float, float, float, float, float, float]
 
 # Each layout serves from its scale down to the next.
 _SCALES = [2000 * 2**step for step in range(10, -1, -1)]
+# In millimetres: from a stop to its label, a label's height, and a stop's width.
 _GAP, _HEIGHT, _STOP = 4.5, 8.2, 3.5
 _ROWS = (0.5, -0.5, 1.5, -1.5, 2.5, -2.5, 3.5, -3.5, 4.5, -4.5)
 
 
 @lru_cache(maxsize=4096)  # Most periods have the same fares, and an edit changes one route's.
 def lay_out(callouts: tuple[Callout, ...]) -> list[str]:
-    """For each label, `widest scale:right:down` in millimetres, from the closest scale outwards.
+    """Each label's offsets, as `widest scale:right:down` in mm, from the closest scale outwards.
 
     Offsets of 0 mean that there is no room. Earlier labels have first choice.
     """
@@ -32,6 +33,7 @@ def lay_out(callouts: tuple[Callout, ...]) -> list[str]:
 
 
 def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, float]]:
+    """Each label's offset from its stop at one scale, in mm to the right and up."""
     stops = [(1000 * x / scale, 1000 * y / scale) for x, y, *_ in callouts]
     # Each box is its stop's place, its middle's offset from there, and its width and height.
     taken = [(x, y, 0.0, 0.0, _STOP, _STOP) for x, y in stops]
@@ -39,7 +41,8 @@ def _offsets(callouts: tuple[Callout, ...], scale: int) -> list[tuple[float, flo
     for (x, y), (_, _, width, right, above, detour) in zip(stops, callouts, strict=True):
         reach = width + 2 * _GAP, _HEIGHT * (2 * max(_ROWS) + 1)
         near = [
-            _meeting(x - at_x, its_x, width + wide) + _meeting(y - at_y, its_y, _HEIGHT + tall)
+            _overlapping(x - at_x, its_x, width + wide)
+            + _overlapping(y - at_y, its_y, _HEIGHT + tall)
             for at_x, at_y, its_x, its_y, wide, tall in taken
             if abs(at_y - y) < reach[1] and abs(at_x - x) < reach[0] + wide
         ]
@@ -66,7 +69,7 @@ def _choices(detour: float) -> list[tuple[float, int]]:
     return sorted(choices, key=lambda choice: abs(choice[0]) + detour * (choice[1] < 0))
 
 
-def _meeting(apart: float, other_offset: float, sizes: float) -> tuple[float, float]:
-    """The offsets along one axis that meet another box, until its stop is twice as far away."""
+def _overlapping(apart: float, other_offset: float, sizes: float) -> tuple[float, float]:
+    """The offsets on one axis that overlap another box, at this scale or up to twice as close."""
     least, most = (apart, 2 * apart) if apart > 0 else (2 * apart, apart)
     return other_offset - sizes / 2 - most, other_offset + sizes / 2 - least

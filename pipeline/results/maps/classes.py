@@ -26,7 +26,7 @@ FARE_COLOURS = ("#b5ead2", "#74d3b3", "#35b3a0", "#168d8c", "#126874")
 
 @dataclass(frozen=True)
 class Band:
-    """Values from `low` up to but not including `high`."""
+    """One class of a legend: the values from `low` up to but not including `high`."""
 
     low: float
     high: float

@@ -18,7 +18,7 @@ from scipy.spatial import KDTree
 from ....common.arrays import Bools, Floats, Ints, sum_by
 from .geometry import Geometries, in_metres
 
-# Lines this close are on one street. A metropolis is sampled more thinly, and so more coarsely.
+# Lines this close are on one street. A large network has sparser samples, and a larger radius.
 _LEAST_RADIUS_METRES = 60.0
 # With no shapes, the stops of a street's two directions are all that there is to join.
 _RADIUS_OF_STOPS_METRES = 130.0
@@ -30,10 +30,11 @@ _TOLERANCE_DEGREES = 0.00005
 
 @dataclass(frozen=True, eq=False)
 class Corridors:
-    """Attributes:
+    """The network's streets, grouped into corridors that each have the same service throughout.
 
-    lines: for each corridor, all the streets that have the same service.
-    hops: for each of their two directions, the hops (columns) that pass one point of each
+    Attributes:
+        lines: for each corridor, all the streets that have the same service.
+        hops: for each of their two directions, the hops (columns) that pass one point of each
             corridor (rows).
     """
 
@@ -46,13 +47,14 @@ class Corridors:
 
 
 def find_corridors(hops: Geometries, has_shape: Bools, service: Ints) -> Corridors:
-    """`hops` are lines in longitude and latitude. Earlier ones decide where a street is drawn.
+    """Merge hops, which are lines in longitude and latitude, into corridors.
 
-    `service` is a number for each hop, and a corridor ends where the sum of these changes.
+    Earlier hops decide where a street is drawn. `service` is a number for each hop, and a corridor
+    ends where the sum of these changes.
     """
     street, first = _distinct(hops)
     lonlat, metres, owner, radius = _samples(hops[first], has_shape[first])
-    leaders, node = _gather(metres, radius)
+    centres, node = _gather(metres, radius)
     moves = np.flatnonzero((np.diff(owner) == 0) & (np.diff(node) != 0))
     start, end = node[moves], node[moves + 1]
     ends, edge = np.unique(
@@ -62,14 +64,14 @@ def find_corridors(hops: Geometries, has_shape: Bools, service: Ints) -> Corrido
 
     # An arc is an edge in one direction: 2e from its lower node to its higher, and 2e + 1 back.
     travelled = _incidence(2 * edge + (start > end), owner[moves], (2 * len(ends), len(first)))
-    lengths = np.hypot(*(metres[leaders[ends[:, 0]]] - metres[leaders[ends[:, 1]]]).T)
+    lengths = np.hypot(*(metres[centres[ends[:, 0]]] - metres[centres[ends[:, 1]]]).T)
     arcs = sparse.csr_array((_rerouting(ends, lengths) @ travelled).astype(bool)[:, street])
 
     marks = np.sort((arcs @ service).reshape(-1, 2), axis=1)
     used = np.flatnonzero(marks[:, 1])
     _, sample, corridor = np.unique(marks[used], axis=0, return_index=True, return_inverse=True)
     order = np.argsort(corridor.ravel(), kind="stable")
-    edges = shapely.linestrings(lonlat[leaders[ends[used[order]]]])
+    edges = shapely.linestrings(lonlat[centres[ends[used[order]]]])
     lines = shapely.line_merge(shapely.multilinestrings(edges, indices=corridor.ravel()[order]))
     parts, line = shapely.get_parts(shapely.simplify(lines, _TOLERANCE_DEGREES), return_index=True)
     forth, back = (arcs[2 * used[sample] + side].astype(float) for side in (0, 1))
@@ -104,13 +106,13 @@ def _samples(lines: Geometries, has_shape: Bools) -> tuple[Floats, Floats, Ints,
 
 
 def _gather(points: Floats, radius: float) -> tuple[Ints, Ints]:
-    """The points that become nodes, each the first with none near it, and each point's node."""
-    tree, is_near_one, leaders = KDTree(points), np.zeros(len(points), bool), []
+    """Cluster points into nodes. Returns the point at each node's centre, and each point's node."""
+    tree, is_near_one, centres = KDTree(points), np.zeros(len(points), bool), []
     for number in range(len(points)):
         if not is_near_one[number]:
-            leaders.append(number)
+            centres.append(number)
             is_near_one[tree.query_ball_point(points[number], radius)] = True
-    return np.array(leaders), KDTree(points[leaders]).query(points)[1].astype(np.int64)
+    return np.array(centres), KDTree(points[centres]).query(points)[1].astype(np.int64)
 
 
 def _rerouting(ends: Ints, lengths: Floats) -> sparse.csr_array:

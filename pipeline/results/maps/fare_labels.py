@@ -17,13 +17,13 @@ from .labels import letters, shortened, widest_scales
 
 Texts = NDArray[np.object_]
 
-# From here inwards, every label that fits is shown.
+# At this scale and closer, every label that fits is shown.
 EVERY_LABEL_SCALE = 4000
 
 _SYMBOLS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "KRW": "₩", "USD": "$"}
 _SYMBOLS |= {"AUD": "A$", "BRL": "R$", "CAD": "C$", "HKD": "HK$", "MXN": "MX$", "NZD": "NZ$"}
 _LONGEST_HEADSIGN, _LONGEST_STOP_NAME = 18, 32
-# Of a headsign such as "North to Downtown".
+# The words before the place in a headsign such as "North to Downtown".
 _UP_TO_PLACE = re.compile(r"^(.* )?to ", re.I)
 _LETTER_MM, _MARGIN_MM = 1.65, 2.0
 _MIDDLE_SHARE, _INWARD_ROWS = 0.3, 4
@@ -32,7 +32,7 @@ _MIDDLE_SHARE, _INWARD_ROWS = 0.3, 4
 def fare_labels(
     stops: gpd.GeoDataFrame, routes: pd.DataFrame, currency: str | None
 ) -> pd.DataFrame:
-    """Labels where a section starts. Both tables have `period`, and `stops` has `route_ids`.
+    """The label columns of `fare_stops`, which are filled where a fare section starts.
 
     `label` and `label_scale` are for the whole network, and `chosen_label` and `label_places` for
     when their route is chosen.
@@ -47,7 +47,7 @@ def fare_labels(
     starts = starts[stops["section_start"].astype(bool) & stops["fare"].notna()]
     terms = routes.set_index(key)[["frequency", "fare_structure", "headsign"]]
     starts = pd.DataFrame(starts).join(terms, on=key).query("frequency > 0")
-    # Zooming out, a change of fare outlasts a first fare, and a busy stop a quiet one.
+    # On zooming out, the labels of first sections go first, and then those of quiet stops.
     starts = starts.iloc[np.lexsort((-starts["boardings_today"], starts["section"] == 1))]
     labels, chosen = _texts(starts, currency)
     places, scales = starts[["lon", "lat"]].to_numpy(), np.zeros(len(starts), np.int64)
@@ -70,6 +70,7 @@ def fare_shades(stops: pd.DataFrame) -> Ints:
 
 
 def _texts(starts: pd.DataFrame, currency: str | None) -> tuple[Texts, Texts]:
+    """Each label's text on the map of the whole network, and when its route is chosen."""
     decimals = _decimals(starts["fare"].to_numpy())
     symbol = _SYMBOLS.get(currency, f"{currency} ") if currency else ""
     labels, chosen = np.full((2, len(starts)), "", object)
@@ -87,7 +88,7 @@ def _texts(starts: pd.DataFrame, currency: str | None) -> tuple[Texts, Texts]:
 
 
 def _callouts(starts: pd.DataFrame, texts: Texts) -> Texts:
-    """A label prefers the side of the street on which its direction is drawn.
+    """Place the labels of a chosen route, by choice on the side where their direction is drawn.
 
     Near a route's eastern or western end it turns inward, so that the map's edge does not cut it.
     """
@@ -116,7 +117,7 @@ def _inward(lonlat: Floats, lines: pd.Series) -> Ints:
 
 
 def _decimals(fares: Floats) -> int:
-    """Cents, except in currencies where fares run to hundreds or stay below one."""
+    """How many decimals to show: two, unless fares run to hundreds or stay below one."""
     dearest = fares.max(initial=0)
     if dearest >= 100 and (fares[fares > 0].min() >= 50 or not (fares % 1).any()):
         return 0

@@ -35,7 +35,7 @@ def in_metres(lonlat: Floats) -> Floats:
 
 
 def roughly_in_metres(lonlat: Floats) -> Floats:
-    """From the first point. Good enough to set labels apart, and needs no projection set up."""
+    """Metres east and north of the first point. It is quick, and exact enough for labels."""
     east, north = (lonlat - lonlat[0]).T
     east = ((east + 180) % 360 - 180) * np.cos(np.radians(lonlat[0, 1]))
     return np.column_stack([111_200 * east, 111_200 * north])

@@ -32,7 +32,7 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
 def write_geopackage(
     layers: Mapping[str, pd.DataFrame], styles: Mapping[str, Mapping[str, str]], path: Path
 ) -> None:
-    """`styles` holds QML by layer and name. A layer's first style is its default."""
+    """Write layers and their styles, which are QML by layer and name with the default first."""
     with _plainly_named(path) as file:
         for name, table in {**layers, "layer_styles": _style_table(styles)}.items():
             # The GDAL of older QGIS releases warns about later versions of the format.
@@ -40,7 +40,7 @@ def write_geopackage(
 
 
 def write_layer(table: pd.DataFrame, path: Path, **options: Any) -> None:
-    """GDAL reports a full disk with errors of its own, which become an OSError like any other."""
+    """Write one layer. GDAL's own errors, as on a full disk, are raised as an OSError."""
     try:
         with _plainly_named(path) as file, warnings.catch_warnings():
             # Older GDAL says this of a shapefile's number that lost only its last decimals.
@@ -52,7 +52,10 @@ def write_layer(table: pd.DataFrame, path: Path, **options: Any) -> None:
 
 @contextmanager
 def _plainly_named(path: Path) -> Iterator[Path]:
-    """pyogrio takes a path for a URL, and would write `/wow!/flat.gpkg` to `/flat.gpkg`."""
+    """Yield a path that pyogrio will not misread, and copy what is written there to `path`.
+
+    pyogrio takes a path for a URL, and would write `/wow!/flat.gpkg` to `/flat.gpkg`.
+    """
     if vsi_path(str(path)) == str(path):
         yield path
         return

@@ -12,14 +12,14 @@ from ....common.arrays import Floats, Ints, sum_by
 from .geometry import Geometries, roughly_in_metres
 
 _LONGEST_NAME = 12
-# On paper, in metres.
+# In metres on paper: a letter's width, a label's margin and height, and the gap between repeats.
 _LETTER, _MARGIN, _LINE, _BETWEEN_REPEATS = 0.0017, 0.007, 0.008, 0.07
 _WIDEST_SCALE = 50_000_000
 _LEAST_SPACING_METRES, _MOST_PLACES = 300.0, 4000
 
 
 def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
-    """At the end of a word, unless that would lose over half."""
+    """Cut a long text at the end of a word, or within one if that would lose over half."""
     if len(text) <= longest:
         return text
     words = text[:longest].rpartition(" ")[0].rstrip(" ,-–(")
@@ -28,14 +28,14 @@ def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
 
 @lru_cache(maxsize=2**14)
 def letters(text: str) -> int:
-    """Chinese and Japanese characters are twice as wide."""
+    """A text's width in letters. Chinese and Japanese characters count twice."""
     return sum(1 + (letter >= "\u2e80") for letter in text)
 
 
 def along_lines(lines: Geometries, texts: Sequence[str]) -> list[str]:
     """For each line, its labels as `part:share of the part's length:widest scale`.
 
-    Each line is labelled where it is most alone before any has a second label. Earlier lines
+    Every line gets a label, where fewest others are near, before any gets a second. Earlier lines
     come first.
     """
     if not len(lines):
@@ -55,8 +55,8 @@ def along_lines(lines: Geometries, texts: Sequence[str]) -> list[str]:
     share = (1 - (ends[on] - along) / length[on]).round(2)
     points = shapely.line_interpolate_point(parts[on], share, normalized=True)
     places, names = shapely.get_coordinates(points), np.array(texts, object)[owner]
-    loneliest_first = np.lexsort((_others_near(places, names, spacing), owner))
-    order = loneliest_first[np.argsort(nth, kind="stable")]
+    clearest_first = np.lexsort((_others_near(places, names, spacing), owner))
+    order = clearest_first[np.argsort(nth, kind="stable")]
     owner, on, share = owner[order], on[order], share[order]
     scales = widest_scales(places[order], names[order])
     number = on - np.searchsorted(line, owner) + 1

@@ -17,7 +17,7 @@ from .geometry import Geometries, in_metres
 
 # More lanes than this would bury the next street, so further routes start again from the first.
 LANES = 8
-# More than this merge into a slab, until the map shows little but one street corner.
+# More lanes than this cannot be told apart, unless the map is zoomed in to one street corner.
 FEW_LANES = 4
 
 _LEAST_SPACING_METRES = 50.0

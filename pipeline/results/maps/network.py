@@ -5,9 +5,9 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from ....common.arrays import ratio
 from ....gtfs_import.timetable import Timetable
 from ....schema.labels import DIRECTION_KEY
+from .. import headway, without_lone_period
 from .drawing import HOP_KEY, Drawing
 from .geometry import direction_geometries
 from .geopackage import write_geopackage
@@ -16,8 +16,9 @@ from .styles import NETWORK_STYLES, network_legend, render_styles
 
 def write_network(timetable: Timetable, path: Path) -> None:
     """A styled GeoPackage with the layers `routes`, `corridors` and `stops`."""
-    routes = _routes(timetable)
-    hops = _hops(timetable, routes)
+    period = timetable.period.name
+    routes = _routes(timetable).assign(period=period)
+    hops = _hops(timetable, routes).assign(period=period)
     routes = routes[routes["frequency"] > 0]
     drawing = Drawing(routes.assign(frequency_today=routes["frequency"]), hops)
     layers = {
@@ -25,6 +26,7 @@ def write_network(timetable: Timetable, path: Path) -> None:
         "corridors": drawing.corridors(hops).drop(columns="frequency_today"),
         "stops": _stops(timetable),
     }
+    layers = without_lone_period(layers, [period])
     write_geopackage(layers, render_styles(layers, NETWORK_STYLES, network_legend(drawing)), path)
 
 
@@ -45,7 +47,7 @@ def _routes(timetable: Timetable) -> gpd.GeoDataFrame:
         "headsign": [direction.headsign for direction in timetable.directions],
         "mode": routes["mode"].to_numpy(),
         "frequency": frequency,
-        "headway": ratio(np.full(len(frequency), 60.0), frequency, np.nan),
+        "headway": headway(frequency),
     }
     return gpd.GeoDataFrame(columns, geometry=direction_geometries(timetable), crs=4326)
 

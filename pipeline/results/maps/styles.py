@@ -13,7 +13,7 @@ import shapely
 
 from ....common.resources import escaping_environment
 from ....common.round_numbers import round_below
-from .. import Results
+from .. import PlanTables
 from . import classes
 from .classes import Band
 from .drawing import Drawing, drawing_of
@@ -47,15 +47,15 @@ class Legend:
     Attributes:
         detail_scale: beyond this scale the network is crowded, and symbols shrink.
         lane_scale: beyond this scale lanes cannot be told apart, and corridors take their place.
-        least_zoom: the share of their size to which they shrink.
-        period: the one that is shown until another is chosen; None if there is only one.
+        least_zoom: the least share of their size to which symbols shrink.
+        period: the one that is shown until another is chosen.
         riders_per_mm: the load that makes a band one millimetre wide.
     """
 
     detail_scale: int
     lane_scale: int
     least_zoom: float
-    period: str | None
+    period: str
     boardings: tuple[Band, ...] = ()
     trip_change: tuple[Band, ...] = ()
     riders_per_mm: float = 1.0
@@ -74,12 +74,12 @@ def network_legend(drawing: Drawing) -> Legend:
     )
 
 
-def results_legend(results: Results) -> Legend:
-    plans = list(results.plans.values())
-    street = plans[0].segments.columns.intersection(["period", "from_stop_id", "to_stop_id"])
-    fullest = max(plan.segments.groupby(list(street))["load"].sum().max() for plan in plans)
+def plans_legend(by_name: Mapping[str, PlanTables]) -> Legend:
+    """A legend whose classes suit all these plans."""
+    plans, street = by_name.values(), ["period", "from_stop_id", "to_stop_id"]
+    fullest = max(plan.segments.groupby(street)["load"].sum().max() for plan in plans)
     return replace(
-        network_legend(drawing_of(results.plans["today"])),
+        network_legend(drawing_of(by_name["today"])),
         boardings=classes.boarding_bands(plan.stops["boardings"] for plan in plans),
         trip_change=classes.trip_change_bands(
             100 * (plan.zones["trips"] / plan.zones["trips_today"] - 1) for plan in plans
@@ -111,9 +111,10 @@ def _render(
 ) -> str:
     columns = {column: stored_as(column) for column in table.columns.drop(table.geometry.name)}
     shown, chosen = "TRUE", "FALSE"
+    # The file of a study with one period has no such column, and nor has any `zones` layer.
     if "period" in columns:
-        period = f"coalesce(nullif(@fareline_period, ''), {_quoted(legend.period or '')})"
-        # Joined to text, a period called 1 is not also the period called 01.
+        period = f"coalesce(nullif(@fareline_period, ''), {_quoted(legend.period)})"
+        # The prefix makes QGIS compare text, so that periods called 1 and 01 stay distinct.
         shown = f"""'_' || "{columns["period"]}" = '_' || {period}"""
     one_chosen = "coalesce(@fareline_route, '') <> ''"
     if "route_ids" in columns:
@@ -133,6 +134,7 @@ def _render(
 
 
 def _scale_by_ink(routes: gpd.GeoDataFrame) -> float:
+    """The scale at which lines a millimetre wide would cover `_MOST_INK` of the network's area."""
     lonlat, part = shapely.get_coordinates(shapely.get_parts(routes.geometry), return_index=True)
     xy = roughly_in_metres(lonlat)
     length = np.hypot(*np.diff(xy, axis=0).T)[np.diff(part) == 0].sum()
@@ -154,13 +156,16 @@ def _templates() -> jinja2.Environment:
 
 
 def _on_map(table: str) -> str:
-    """Whether a layer of this table is drawn too. A layer's id is its first name and a UUID."""
+    """A QGIS expression for whether a layer of this table is on the map too.
+
+    A layer's id is its original name and a UUID.
+    """
     ids = "coalesce(array_to_string(@map_layer_ids), '')"
     return f"regexp_match({ids}, '{table}_[0-9a-f]{{8}}_') > 0"
 
 
 def _quoted(text: str) -> str:
-    """As a string in a QGIS expression."""
+    """The text as a string literal of a QGIS expression."""
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 

@@ -4,21 +4,23 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Bools, Floats, max_by, min_by
+from ....engine.assignment.equilibrium import Assignment
 from ....engine.assignment.year import YearModel
-from ....engine.plan import PeriodPlan
 from ...runs.plan_table import FARE_TERMS
 
 
-class PostedFares:
-    """Fares as a rider would read them, before any discount.
+class PricedPeriod:
+    """One period's equilibrium, with its fares as they would be posted, before any discount.
 
     Attributes:
-        at_stop, section: by position.
-        lowest, highest, structure, sections: by direction.
+        at_stop, section: by position, the dearest fare from there and the number of its section.
+        lowest, highest: by direction, the fares of its cheapest and dearest ride.
+        structure, sections: by direction, the name of its fare structure and how many sections.
         terms: by direction, the columns of a plan table that are not by stop.
     """
 
-    def __init__(self, model: YearModel, period: int, plan: PeriodPlan) -> None:
+    def __init__(self, model: YearModel, period: int, assignment: Assignment) -> None:
+        self.assignment, plan = assignment, assignment.plan
         network, rides = model.network, model.periods[period].rides
         direction, position = network.position_direction, network.calls.position
         fare = plan.fares.price(rides).fare

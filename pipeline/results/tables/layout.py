@@ -14,7 +14,9 @@ Columns = dict[str, Any]
 ROUTE_KEYS = [*DIRECTION_KEY, "route_name"]
 
 
-class Layout:
+class TableRows:
+    """The identifying columns and geometry of each table, and sums from calls to its rows."""
+
     def __init__(self, case: Case) -> None:
         self.case, self.network = case, case.model.network
         calls = self.network.calls
@@ -33,7 +35,7 @@ class Layout:
         return sum_by(self._segment, per_call[self._departing], len(self._sample_hop))
 
     def leaving(self, per_call: Floats) -> Floats:
-        """By position, leaving out the lines that end there."""
+        """Add up a figure of each call by position, leaving out the lines that end there."""
         position = self.network.calls.position[self._departing]
         return sum_by(position, per_call[self._departing], self.network.first_position[-1])
 
@@ -44,7 +46,7 @@ class Layout:
             return routes
         from ..maps.geometry import direction_geometries
 
-        return _located(routes, direction_geometries(self.case.timetable))
+        return _with_geometry(routes, direction_geometries(self.case.timetable))
 
     @cached_property
     def stops(self) -> pd.DataFrame:
@@ -54,13 +56,14 @@ class Layout:
         import shapely
 
         points = shapely.points(stops["lon"], stops["lat"])
-        return _located(stops[["stop_id", "stop_name"]], points)
+        return _with_geometry(stops[["stop_id", "stop_name"]], points)
 
     @cached_property
     def positions(self) -> pd.DataFrame:
         direction = self.network.position_direction
         table = self.stops.iloc[self.case.position_stop].reset_index(drop=True)
-        table.insert(0, "sequence", self._sequence)
+        first = self.network.first_position[direction]
+        table.insert(0, "sequence", np.arange(len(direction)) - first + 1)
         for place, key in enumerate(ROUTE_KEYS):
             table.insert(place, key, self.case.directions[key].to_numpy()[direction])
         return table.assign(km=self._position_km)
@@ -75,12 +78,7 @@ class Layout:
         if not self.case.timetable:
             return table
         hops = [hop for pattern in self.case.timetable.patterns for hop in pattern.hops]
-        return _located(table, [hops[hop] for hop in self._sample_hop])
-
-    @property
-    def _sequence(self) -> Ints:
-        direction = self.network.position_direction
-        return np.arange(len(direction)) - self.network.first_position[direction] + 1
+        return _with_geometry(table, [hops[hop] for hop in self._sample_hop])
 
     @cached_property
     def _segment_ends(self) -> tuple[Ints, Ints, Floats]:
@@ -89,14 +87,14 @@ class Layout:
 
     @property
     def _position_km(self) -> Floats:
-        """The longest way to each stop, since patterns may start midway or branch."""
+        """The km to each stop. It is the longest way, since patterns may start midway or branch."""
         km = [0.0] * int(self.network.first_position[-1])
         for start, end, length in zip(*(part.tolist() for part in self._segment_ends), strict=True):
             km[end] = max(km[end], km[start] + length)
         return np.asarray(pd.Series(km).groupby(self.network.position_direction).cummax())
 
 
-def _located(table: pd.DataFrame, geometry: Any) -> pd.DataFrame:
+def _with_geometry(table: pd.DataFrame, geometry: Any) -> pd.DataFrame:
     import geopandas
 
     return geopandas.GeoDataFrame(table, geometry=list(geometry), crs="EPSG:4326")

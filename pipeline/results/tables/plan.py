@@ -11,9 +11,10 @@ from ...runs.plan_table import FARE_TERMS, OFF_PEAK, PASS_PRICE
 
 
 def to_table(case: Case, plan: Plan) -> pd.DataFrame:
-    """A row for each stop but the last. Figures of a whole direction stand in its first row.
+    """The plan table, which has a row for each stop of a direction but the last.
 
-    With several periods, each direction's frequencies follow in rows of their own.
+    Figures of a whole direction stand in its first row. With several periods, each direction's
+    frequencies have rows of their own.
     """
     network = case.model.network
     direction, first = network.position_direction, network.first_position

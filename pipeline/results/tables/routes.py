@@ -5,29 +5,26 @@ import pandas as pd
 
 from ....common.arrays import Bools, Floats, max_by, ratio, sum_by
 from ....engine.assignment.equilibrium import Assignment
-from .fares import PostedFares
-from .layout import Columns, Layout, beside_today
+from .. import headway
+from .fares import PricedPeriod
+from .layout import Columns, TableRows, beside_today
 
 
 def routes_table(
-    layout: Layout,
-    plan: Assignment,
-    today: Assignment,
-    fares: PostedFares,
-    fares_today: PostedFares,
-    held: dict[str, Bools],
+    rows: TableRows, fares: PricedPeriod, fares_today: PricedPeriod, held: dict[str, Bools]
 ) -> pd.DataFrame:
+    """One period's rows. `held` says, for each kind of bound, which directions sit on it."""
+    plan, today = fares.assignment, fares_today.assignment
     network = today.network
-    service = beside_today(_service(plan), _service(today))
+    service = beside_today(_service(rows, plan), _service(rows, today))
 
     def mean_run(per_line: Floats) -> Floats:
         weight = np.maximum(today.plan.frequency, 1e-9)
         return network.by_direction(weight * per_line) / network.by_direction(weight)
 
-    return layout.routes.assign(
+    return rows.routes.assign(
         owned=network.by_direction(network.owned * 1.0) > 0,
         **service,
-        **beside_today(_route_headway(layout, plan), _route_headway(layout, today)),
         frequency_change=100 * (ratio(service["frequency"], service["frequency_today"], 1.0) - 1),
         length_km=mean_run(network.km),
         run_minutes=mean_run(network.minutes),
@@ -35,7 +32,7 @@ def routes_table(
         **beside_today(_fare_range(fares), _fare_range(fares_today)),
         **fares.terms[["fare_per_km", "boarding_charge", "fare_cap"]],
         sections=fares.sections,
-        **beside_today(_performance(layout, plan), _performance(layout, today)),
+        **beside_today(_performance(rows, plan), _performance(rows, today)),
         at_bound=[
             ", ".join(name for name in held if held[name][row])
             for row in range(network.direction_count)
@@ -43,28 +40,20 @@ def routes_table(
     )
 
 
-def _service(plan: Assignment) -> Columns:
+def _service(rows: TableRows, plan: Assignment) -> Columns:
+    """Frequency and headways. `route_headway` is the busier way's, which a what-if sets."""
     frequency = plan.network.by_direction(plan.plan.frequency)
-    return {
-        "frequency": frequency,
-        "headway": ratio(np.full(len(frequency), 60.0), frequency, np.nan),
-    }
-
-
-def _route_headway(layout: Layout, plan: Assignment) -> Columns:
-    """What a what-if's `headway` sets."""
-    frequency = plan.network.by_direction(plan.plan.frequency)
-    route, side = pd.factorize(layout.routes["route_group"])[0], layout.case.side
+    route, side = pd.factorize(rows.routes["route_group"])[0], rows.case.side
     way = np.unique(route * (side.max() + 1) + side, return_inverse=True)[1]
     busier = max_by(route, sum_by(way, frequency, len(way))[way], route.max() + 1)[route]
-    return {"route_headway": ratio(np.full(len(route), 60.0), busier, np.nan)}
+    return {"frequency": frequency, "headway": headway(frequency), "route_headway": headway(busier)}
 
 
-def _fare_range(fares: PostedFares) -> Columns:
+def _fare_range(fares: PricedPeriod) -> Columns:
     return {"fare_min": fares.lowest, "fare_max": fares.highest}
 
 
-def _performance(layout: Layout, plan: Assignment) -> Columns:
+def _performance(rows: TableRows, plan: Assignment) -> Columns:
     network, frequency = plan.network, plan.plan.frequency
     boardings, revenue, cost, fleet = map(
         network.by_direction,
@@ -75,7 +64,7 @@ def _performance(layout: Layout, plan: Assignment) -> Columns:
             frequency * network.hours_per_departure,
         ),
     )
-    route_fleet = pd.Series(fleet).groupby(layout.routes["route_group"]).transform("sum")
+    route_fleet = pd.Series(fleet).groupby(rows.routes["route_group"]).transform("sum")
     call_direction = network.direction[network.calls.line]
     return {
         "average_fare": ratio(revenue, boardings, np.nan),

@@ -16,15 +16,16 @@ from . import Tabulator
 from .plan import to_table
 
 _TODAY = "_today"
-# What makes two directions the same, surest first. A name outranks an id, since tools renumber.
-_ALIKE = (
+# Two directions match if they agree in one of these sets of columns, which are tried in order.
+# Names come before ids, since scheduling tools renumber routes.
+_MATCHING_COLUMNS = (
     ["route_name", "mode", "headsign", "route_id", "direction"],
     ["route_name", "mode", "headsign"],
     ["route_name", "route_id", "direction"],
     ["route_name", "mode", "direction"],
     ["route_id", "mode", "direction"],
 )
-# After an id of today's that the scenario has given to something else.
+# Added to an id of today's if the scenario uses that id for something else.
 _REUSED = " (today)"
 # The columns that name a row within its direction, or among all stops.
 _STOP_COLUMNS = {
@@ -36,15 +37,15 @@ _STOP_COLUMNS = {
 
 
 class ScenarioTabulator(Tabulator):
-    """Rows are the scenario's, and then those of the directions and stops that it removes."""
+    """Makes a scenario's tables. Rows for the directions and stops that it removes come last."""
 
     def __init__(self, today: Case, scenario: Case, feed: Path) -> None:
         super().__init__(today)
         self._scenario, self._own, self._feed = scenario, Tabulator(scenario), feed
         self._stop_ids = _stop_ids(today.timetables[0].stops, scenario.timetables[0].stops)
-        partner = _partners(today.directions, scenario.directions)
-        self._names = _names(today.directions, scenario.directions, partner)
-        self._fates = self._fates_of(partner)
+        match = _matches(today.directions, scenario.directions)
+        self._names = _names(today.directions, scenario.directions, match)
+        self._statuses = self._statuses_of(match)
 
     def _plan_table(self, plan: YearAssignment) -> pd.DataFrame:
         return to_table(self._scenario, plan.plan).assign(**{SCENARIO_FEED: self._feed.name})
@@ -59,7 +60,7 @@ class ScenarioTabulator(Tabulator):
         }
         routes = tables["routes"]
         factor = ratio(routes["frequency"].to_numpy(), routes["frequency_today"].to_numpy(), np.nan)
-        tables["routes"] = routes.assign(frequency_change=100 * (factor - 1), **self._fates)
+        tables["routes"] = routes.assign(frequency_change=100 * (factor - 1), **self._statuses)
         return tables
 
     def _renamed(self, today: pd.DataFrame, stop_columns: list[str]) -> pd.DataFrame:
@@ -70,14 +71,14 @@ class ScenarioTabulator(Tabulator):
             names |= {key: own[key].to_numpy() for key in own.columns.intersection(today.columns)}
         return today.assign(**names)
 
-    def _fates_of(self, partner: Ints) -> dict[str, list[str]]:
+    def _statuses_of(self, match: Ints) -> dict[str, list[str]]:
         """`status` and `former_id`, for each row of `routes`."""
         today, scenario = self._case.timetables[0], self._scenario.timetables[0]
         old_stops = today.stops["stop_id"].map(self._stop_ids).to_numpy()
         new_stops, count = scenario.stops["stop_id"].to_numpy(), len(scenario.directions)
         status, former = ["new"] * count, [""] * count
         for old, new, route_id in zip(
-            today.directions, partner, self._case.directions["route_id"], strict=True
+            today.directions, match, self._case.directions["route_id"], strict=True
         ):
             if new < 0:
                 status.append("removed")
@@ -99,25 +100,23 @@ def _stop_ids(today: pd.DataFrame, scenario: pd.DataFrame) -> dict[str, str]:
     return dict(zip(old, ids, strict=True))
 
 
-def _partners(today: pd.DataFrame, scenario: pd.DataFrame) -> Ints:
+def _matches(today: pd.DataFrame, scenario: pd.DataFrame) -> Ints:
     """For each of today's directions, its row among the scenario's, or -1."""
-    partner = np.full(len(today), -1)
+    match = np.full(len(today), -1)
     today, scenario = (one.assign(row=np.arange(len(one))) for one in (today, scenario))
-    for columns in _ALIKE:
-        key, free = (
-            [*columns, "variant"],
-            (today[partner < 0], scenario.drop(partner[partner >= 0])),
-        )
-        old, new = (one.drop_duplicates(key, keep=False) for one in free)
+    for columns in _MATCHING_COLUMNS:
+        key = [*columns, "variant"]
+        old = today[match < 0].drop_duplicates(key, keep=False)
+        new = scenario.drop(match[match >= 0]).drop_duplicates(key, keep=False)
         found = old.merge(new, on=key)
-        partner[found["row_x"]] = found["row_y"]
-    return partner
+        match[found["row_x"]] = found["row_y"]
+    return match
 
 
-def _names(today: pd.DataFrame, scenario: pd.DataFrame, partner: Ints) -> pd.DataFrame:
+def _names(today: pd.DataFrame, scenario: pd.DataFrame, match: Ints) -> pd.DataFrame:
     """By the key of each of today's directions, its key and group in the scenario's tables."""
-    columns, stays = [*DIRECTION_KEY, "route_group"], partner >= 0
-    kept = scenario[columns].iloc[partner[stays]].set_axis(today.index[stays])
+    columns, stays = [*DIRECTION_KEY, "route_group"], match >= 0
+    kept = scenario[columns].iloc[match[stays]].set_axis(today.index[stays])
     gone = today.loc[~stays, columns]
     ids, groups = gone["route_id"], gone["route_group"]
     # One direction of a route may go while the other stays.
@@ -125,11 +124,11 @@ def _names(today: pd.DataFrame, scenario: pd.DataFrame, partner: Ints) -> pd.Dat
     is_taken = pd.MultiIndex.from_frame(gone[DIRECTION_KEY]).isin(
         pd.MultiIndex.from_frame(scenario[DIRECTION_KEY])
     )
-    heir = dict(zip(today["route_group"][stays], kept["route_group"], strict=True))
+    new_group = dict(zip(today["route_group"][stays], kept["route_group"], strict=True))
     apart = groups.mask(groups.isin(scenario["route_group"]), groups + _REUSED)
     gone = gone.assign(
         route_id=ids.mask(is_taken | (ids.isin(scenario["route_id"]) & ~goes_on), ids + _REUSED),
-        route_group=[heir.get(*pair) for pair in zip(groups, apart, strict=True)],
+        route_group=[new_group.get(*pair) for pair in zip(groups, apart, strict=True)],
     )
     names = pd.concat([kept, gone]).sort_index()
     return names.set_axis(pd.MultiIndex.from_frame(today[DIRECTION_KEY]))
@@ -141,7 +140,7 @@ def _beside(own: pd.DataFrame, today: pd.DataFrame, stop_columns: list[str]) -> 
     key = list(dict.fromkeys([*whole, *stop_columns]))
 
     def visits(table: pd.DataFrame) -> pd.MultiIndex:
-        """A loop passes some stops twice."""
+        """A key for each row. It counts repeats, since a loop passes some stops twice."""
         return pd.MultiIndex.from_frame(table[key].assign(nth=table.groupby(key).cumcount()))
 
     figures = [column.removesuffix(_TODAY) for column in own if column.endswith(_TODAY)]

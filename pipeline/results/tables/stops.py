@@ -4,49 +4,43 @@ import pandas as pd
 
 from ....common.arrays import ratio, sum_by
 from ....engine.assignment.equilibrium import Assignment
-from .fares import PostedFares
-from .layout import Columns, Layout, beside_today
+from .fares import PricedPeriod
+from .layout import Columns, TableRows, beside_today
 
 
-def fare_stops_table(
-    layout: Layout,
-    plan: Assignment,
-    today: Assignment,
-    fares: PostedFares,
-    fares_today: PostedFares,
-) -> pd.DataFrame:
+def fare_stops_table(rows: TableRows, plan: PricedPeriod, today: PricedPeriod) -> pd.DataFrame:
     def riders(of: Assignment) -> Columns:
         return {
-            "boardings": layout.by_position(of.call_boardings),
-            "alightings": layout.by_position(of.call_alightings),
-            "load": layout.leaving(of.call_load),
-            "capacity": layout.leaving(of.call_capacity),
+            "boardings": rows.by_position(of.call_boardings),
+            "alightings": rows.by_position(of.call_alightings),
+            "load": rows.leaving(of.call_load),
+            "capacity": rows.leaving(of.call_capacity),
         }
 
-    table = layout.positions.assign(
-        fare=fares.at_stop,
-        fare_today=fares_today.at_stop,
-        section=fares.section,
-        section_start=fares.section_start,
-        **beside_today(riders(plan), riders(today)),
+    table = rows.positions.assign(
+        fare=plan.at_stop,
+        fare_today=today.at_stop,
+        section=plan.section,
+        section_start=plan.section_start,
+        **beside_today(riders(plan.assignment), riders(today.assignment)),
     )
-    return table.drop(index=layout.network.first_position[1:] - 1).reset_index(drop=True)
+    return table.drop(index=rows.network.first_position[1:] - 1).reset_index(drop=True)
 
 
-def segments_table(layout: Layout, plan: Assignment, today: Assignment) -> pd.DataFrame:
+def segments_table(rows: TableRows, plan: Assignment, today: Assignment) -> pd.DataFrame:
     def loads(of: Assignment) -> Columns:
-        load = layout.by_segment(of.call_load)
+        load = rows.by_segment(of.call_load)
         return {
-            "frequency": layout.by_segment(of.plan.frequency[layout.network.calls.line]),
+            "frequency": rows.by_segment(of.plan.frequency[rows.network.calls.line]),
             "load": load,
-            "load_factor": ratio(load, layout.by_segment(of.call_capacity)),
+            "load_factor": ratio(load, rows.by_segment(of.call_capacity)),
         }
 
-    return layout.segments.assign(**beside_today(loads(plan), loads(today)))
+    return rows.segments.assign(**beside_today(loads(plan), loads(today)))
 
 
-def stops_table(layout: Layout, plan: Assignment, today: Assignment) -> pd.DataFrame:
-    stop, count = layout.case.position_stop[layout.network.calls.position], len(layout.stops)
+def stops_table(rows: TableRows, plan: Assignment, today: Assignment) -> pd.DataFrame:
+    stop, count = rows.case.position_stop[rows.network.calls.position], len(rows.stops)
 
     def riders(of: Assignment) -> Columns:
         return {
@@ -54,4 +48,4 @@ def stops_table(layout: Layout, plan: Assignment, today: Assignment) -> pd.DataF
             "alightings": sum_by(stop, of.call_alightings, count),
         }
 
-    return layout.stops.assign(**beside_today(riders(plan), riders(today)))
+    return rows.stops.assign(**beside_today(riders(plan), riders(today)))

@@ -12,12 +12,12 @@ from ....engine.assignment.year import YearAssignment
 from ...runs.case import Case
 from .layout import Columns, beside_today
 
-# A mean fare shifts a little whenever riders change routes; that is not paying more.
+# The least share by which a mean fare must change to count. Changes of route shift it a little.
 NOTICEABLE = 0.01
 
 
 def mean_over_riders(year: YearAssignment, of: Callable[[Flows], Floats]) -> Floats:
-    """For each pair, over its riders of all periods and classes; NaN if it never has a path."""
+    """Each pair's mean over its riders of all periods and classes; NaN if it has no path."""
     connected = np.array([period.connected for period in year.periods])
     values = np.where(connected, year.stacked(lambda period: period.pair_mean(of)), 0.0)
     if len(values) == 1:
@@ -28,7 +28,7 @@ def mean_over_riders(year: YearAssignment, of: Callable[[Flows], Floats]) -> Flo
 
 
 class PairFigures(NamedTuple):
-    """For each pair of zones, in the mean hour."""
+    """Trips, mean fare, mean cost and surplus for each pair of zones, in the mean hour."""
 
     trips: Floats
     fare: Floats
@@ -60,7 +60,10 @@ def zones_table(
         return {"trips": trips, "average_fare": ratio(paid, trips, np.nan)}
 
     def share_of_today(sign: int) -> Floats:
-        """Each period and class by itself, since some may pay more while others pay less."""
+        """The share of today's trips that pay more (1) or less (-1).
+
+        Each period and class counts by itself, since some pay more while others pay less.
+        """
         changed = np.zeros(len(origin))
         for weight, before, after in zip(
             year.model.weights, case.today.periods, year.periods, strict=True

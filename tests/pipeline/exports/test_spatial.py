@@ -98,3 +98,11 @@ def test_a_bad_crs_is_refused_before_the_run(crs):
 def test_a_network_file_has_no_map_or_feed(name):
     with pytest.raises(InputError, match="network file"):
         check_exports(Study(source="network.json", export=[name]))
+
+
+def test_what_is_said_of_a_crs_carries_its_setting(tmp_path):
+    _, results = optimised(SAMPLE_TOWN)
+    with pytest.raises(InputError) as refused:
+        write_exports(results, ["gpkg"], "nowhere", tmp_path)
+    (warning,) = write_exports(results, ["gpkg"], "EPSG:27700", tmp_path)
+    assert refused.value.notice.settings == warning.settings == ("export_crs",)

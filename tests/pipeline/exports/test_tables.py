@@ -5,6 +5,8 @@ import pytest
 
 from fareline.common.tables.cells import unguard
 from fareline.pipeline.exports import workbook, write_exports
+from fareline.pipeline.results import PERIOD_TABLES
+from fareline.pipeline.results.periods import annual_plans
 from support.feeds import small_town
 from support.outputs import SAMPLE_TOWN, optimised, solve
 from support.shared import shared
@@ -62,6 +64,30 @@ def test_a_network_file_exports_tables_and_a_full_sheet_says_so(tmp_path, monkey
     assert f"lacks the last {len(pairs) - 100} of pairs" in warning
     kept = pd.read_excel(tmp_path / "results.xlsx", "pairs")["trips_today"]
     assert list(kept) == pytest.approx(list(pairs["trips"].nlargest(100)))
+
+
+def test_a_plan_named_year_is_scaled_to_a_year_like_any_other(tmp_path):
+    plans = [tmp_path / "year.csv", tmp_path / "other.csv"]
+    for path in plans:
+        path.write_text("route_id,fare\n1,2\n")
+    periods = {"peak": {"window": "07:00-09:00", "days_per_year": 250}}
+    _, results = solve(small_town().write(tmp_path / "town.zip"), periods=periods, plan=plans)
+    revenue = pytest.approx(500 * results.summary["plans"]["year"]["revenue"])
+    assert annual_plans(results)["year"].routes["revenue"].sum() == revenue
+
+    write_exports(results, ["xlsx"], None, tmp_path)
+    sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None)
+    for title in ("plans", "periods", "routes"):
+        assert sheets[title].query("plan == 'year'")["year_revenue"].sum() == revenue
+
+
+def test_a_lone_period_is_named_for_the_writers_but_not_for_users(exported):
+    _, results = optimised(SAMPLE_TOWN)
+    for name in PERIOD_TABLES:
+        public, named = (getattr(one["flat"], name) for one in (results.plans, results.by_period))
+        assert set(named["period"]) == {"window"}
+        assert list(named.columns.drop("period")) == list(public)
+        assert "period" not in pd.read_csv(exported / f"flat_csv/{name}.csv")
 
 
 def test_a_year_has_annual_figures_by_period_and_class_and_every_column_is_described(tmp_path):

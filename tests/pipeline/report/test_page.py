@@ -75,3 +75,13 @@ def test_the_fit_to_counts_is_shown(town_feed, tmp_path, report):
     page = report(fareline.optimize(town_feed, fares="flat", counts=counts))
     assert page.row("Boardings by route")[:4] == ["fitting", "2", "165", "165"]
     assert "where riders go is a placeholder" in page["recommendation"]
+
+
+def test_a_plan_named_year_is_shown_for_a_year_like_any_other(town_feed, tmp_path, report):
+    plans = [tmp_path / "other.csv", tmp_path / "year.csv"]
+    for path in plans:
+        path.write_text("route_id,fare\n1,3\n")
+    periods = {"peak": {"window": "07:00-09:00", "days_per_year": 250}}
+    results = fareline.assign(town_feed, periods=periods, plan=plans)
+    _, other, year = report(results).row("Trips")
+    assert year == other == f"{500 * results.summary['plans']['year']['trips']:,.0f}"

@@ -49,7 +49,7 @@ def views(results, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def layers(results):
-    return map_layers(results.plans["steps"], results.plans["today"], None, None)
+    return map_layers(results.plans["steps"], results.plans["today"], None)
 
 
 def drawn(view, layers, table):
@@ -102,7 +102,7 @@ def test_identify_shows_a_few_named_fields(views):
 
 
 def test_one_period_is_drawn_by_itself_as_it_is_among_the_others(results, layers):
-    alone = map_layers(in_period(results.plans["steps"], LATE), results.plans["today"], None, None)
+    alone = map_layers(in_period(results.plans["steps"], LATE), results.plans["today"], None)
     for name in (*TABLES, "segments"):
         own = layers[name].query("period == @LATE").reset_index(drop=True)
         pd.testing.assert_frame_equal(pd.DataFrame(alone[name]), pd.DataFrame(own))
