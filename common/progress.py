@@ -15,7 +15,8 @@ class Update:
 
     objective: while a search runs, the gain over today of the plan being tried.
     seconds_left: in a review, at the pace of its searches so far.
-    found: once a review has found `plan`, its `trips` and `net_cost` a year against today.
+    found: once a review has found `plan`, its `trips` and `net_cost` against today.
+    per: the time that the figures of `found` are for, `year` or `hour`.
     """
 
     stage: str
@@ -24,6 +25,7 @@ class Update:
     objective: float | None = None
     seconds_left: float | None = None
     found: Mapping[str, float] | None = None
+    per: str | None = None
 
 
 Listener = Callable[[Update], None]
@@ -55,9 +57,9 @@ class Progress:
         self._done = max(self._done, share)
         self._tell()
 
-    def found(self, plan: str, figures: Mapping[str, float]) -> None:
+    def found(self, plan: str, figures: Mapping[str, float], per: str) -> None:
         self._listener(
-            Update(self._stage, self._end, plan, None, self._seconds_left(self._end), figures)
+            Update(self._stage, self._end, plan, None, self._seconds_left(self._end), figures, per)
         )
 
     def _tell(self, plan: str | None = None, objective: float | None = None) -> None:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..common.errors import FarelineError, InfeasibleError, InputError
 from ..common.progress import Listener, Progress
+from ..schema.notices import records_of
 from .publish import check_outputs, export_saved, publish
 from .results import Results
 from .results.folder import check_writable, replacing
@@ -114,6 +115,7 @@ def inspect(source: Location, output: Location | None = None, **settings: Any) -
         "rider_categories": imported.fares[0].categories,
         "assumed": list(imported.timetables[0].assumed.values()),
         "warnings": imported.warnings,
+        "notices": records_of([*imported.timetables[0].assumed.values(), *imported.warnings]),
         **previews,
     }
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 
 class Problem(Exception):
     """A failure that `message` explains to a planner. `details` are for the log.
 
-    `key` is the setting at fault, if that is known.
+    `fields` are the study keys of the fields that it concerns, with the one at fault first.
     """
 
-    def __init__(self, message: str, details: str = "", key: str = "") -> None:
+    def __init__(self, message: str, details: str = "", fields: Sequence[str] = ()) -> None:
         super().__init__(message)
-        self.message, self.details, self.key = message, details, key
+        self.message, self.details, self.fields = message, details, fields
 
 
 class Cancelled(Exception):

@@ -15,9 +15,9 @@ from .results.run import Results
 from .results.sweep import Sweep
 from .runtime.engine import Engine, Outcome
 from .runtime.progress import Watcher
-from .study.blame import blaming
 from .study.draft import REQUEST, Draft
 from .study.feed import Findings
+from .study.rewording import naming_fields
 
 REVIEW_STEPS = "review_steps"
 
@@ -29,7 +29,7 @@ def read_study(file: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
 def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Findings:
     """Also writes `network.gpkg` in the folder."""
     request = draft.write(folder / REQUEST, watcher)
-    with blaming(draft.settings):
+    with naming_fields():
         return Findings(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
 
 
@@ -65,7 +65,7 @@ def solve_edited(
 
 
 def _solved(command: str, draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Results:
-    with blaming(draft.settings), _going_on(command, folder):
+    with naming_fields(), _going_on(command, folder):
         engine.run([command, draft.write(folder / REQUEST, watcher)], folder, watcher)
     return Results.open(folder)
 
@@ -92,7 +92,7 @@ def sweep(draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Sweep:
     request = json.dumps([draft.settings, sorted(draft.layers)], sort_keys=True)
     digest = hashlib.sha256(request.encode()).hexdigest()[:8]
     folder = root / f"{source_name(draft.settings['source'])}-sweep-{digest}"
-    with blaming(draft.settings):
+    with naming_fields():
         engine.run(["sweep", draft.write(folder / REQUEST, watcher)], folder, watcher)
     return Sweep.open(folder)
 

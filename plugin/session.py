@@ -11,6 +11,7 @@ from qgis.core import QgsProject
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ..schema.labels import FARE_STRUCTURES, REVIEW_PLANS
 from . import jobs
 from .editing.editor import Editor
 from .editing.what_if import as_kept
@@ -24,11 +25,11 @@ from .results.run import Results
 from .results.shown import Shown
 from .runtime.runner import Runner
 from .study import in_project
-from .study.catalogue import FARE_STRUCTURES, REVIEW_GROUPS, REVIEW_PLANS
+from .study.catalogue import REVIEW_GROUPS
 from .study.feed import Feed
 from .study.feed_files import check_feed
 from .study.model import ROUND_NUMBERS, Study
-from .text import tr
+from .text import numbered, tr
 
 # Changing these does not make the results out of date.
 AFTER_THE_RUN = {"over", "values", "dask"}
@@ -124,7 +125,7 @@ class Session(QObject):
         then = partial(self._show_solved, settings, name=name, kept=as_kept(plan.what_if))
         # An evaluation has no search of its own to repeat, and a review is the usual one.
         command = "optimize" if run.results.summary["command"] == "optimize" else "review"
-        if run.results.summary["command"] == "assign" and not run.year.periods:
+        if run.results.summary["command"] == "assign" and not run.span.periods:
             # The edits are of this one window, which a review would widen to the week.
             when = {"day": run.results.summary["date"], "window": run.results.summary["window"]}
             changes.update(periods={"window": when}, window=None)
@@ -175,7 +176,7 @@ class Session(QObject):
         self, settings: dict[str, Any], results: Results, name: str = "", kept: Any = None
     ) -> None:
         form = RUN_NAMES[results.summary["command"]]
-        names = (f"{name} {n}".removesuffix(" 1") if name else form.format(n) for n in count(1))
+        names = numbered(name, "{} {}") if name else map(form.format, count(1))
         taken = {run.name for run in self.shown.runs}
         run = Run(results, next(one for one in names if one not in taken), settings)
         run.keep(kept or {})

@@ -2,6 +2,8 @@
 
 import html
 import re
+from collections.abc import Iterator
+from itertools import count
 
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -18,6 +20,15 @@ def escaped(text: str) -> str:
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is HTML, and wraps only those that are."""
     return f"<p>{escaped(text)}</p>"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def numbered(name: str, form: str) -> Iterator[str]:
+    """The name, and then `form` filled with it and 2, 3 and so on, to find one that is free."""
+    return (form.format(name, number) if number > 1 else name for number in count(1))
 
 
 def natural_order(name: str) -> str:

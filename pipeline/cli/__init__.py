@@ -24,9 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         return COMMANDS[options.command](options, display)
     except InfeasibleError as error:
-        return display.fail(str(error), NO_PLAN)
+        return display.fail(error.notice, NO_PLAN)
     except FarelineError as error:
-        return display.fail(str(error), BAD_INPUT)
+        return display.fail(error.notice, BAD_INPUT)
     except MemoryError:
         return display.fail("Memory ran out. Use fewer zones or a shorter window.", BAD_INPUT)
     except KeyboardInterrupt:

@@ -6,28 +6,13 @@ import time
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ...common.progress import Update
-
-
-class Display(Protocol):
-    def update(self, update: Update) -> None: ...
-
-    def finish(
-        self,
-        output: Path | None,
-        status: int,
-        closing: Sequence[RenderableType],
-        warnings: Sequence[str] = (),
-    ) -> int: ...
-
-    def fail(self, message: str, status: int) -> int: ...
-
-    def close(self) -> None: ...
+from ...schema.notices import Notice, records_of
 
 
 class Terminal:
@@ -115,11 +100,12 @@ class JsonLines:
         closing: Sequence[RenderableType],
         warnings: Sequence[str] = (),
     ) -> int:
-        self.send("done", output=output and str(output), status=status, warnings=list(warnings))
+        notes = {"warnings": list(warnings), "notices": records_of(warnings)}
+        self.send("done", output=output and str(output), status=status, **notes)
         return status
 
     def fail(self, message: str, status: int) -> int:
-        self.send("error", message=message, status=status)
+        self.send("error", **failure_fields(message), status=status)
         print(f"fareline: {message}", file=sys.stderr)
         return status
 
@@ -131,9 +117,16 @@ class JsonLines:
         print(json.dumps({"event": event, **content}), flush=True)
 
 
+Display = Terminal | JsonLines
+
+
+def failure_fields(message: str) -> dict[str, Any]:
+    """What an `error` or `refused` event says: the message, and what it concerns."""
+    notice = Notice(message)
+    return {"message": str(notice), "settings": notice.settings, "plans": notice.plans}
+
+
 def _duration(seconds: float) -> str:
-    return (
-        f"{seconds / 60:.0f} minutes"
-        if seconds > 100
-        else f"{max(round(seconds, -1), 5):.0f} seconds"
-    )
+    if seconds > 100:
+        return f"{seconds / 60:.0f} minutes"
+    return f"{max(round(seconds, -1), 5):.0f} seconds"

@@ -14,6 +14,7 @@ from ...common.progress import Progress
 from ...engine.assignment.year import YearAssignment
 from ...engine.plan import Plan
 from ...engine.threads import one_blas_thread
+from ...schema.notices import records_of
 from ..loaded import LoadedStudy
 from ..results.folder import replacing
 from ..results.folder.write import plain_json
@@ -28,7 +29,7 @@ from ..settings.planning import RouteChange
 from ..settings.review import ReviewPlan
 from ..settings.validation import validated
 from .arguments import settings_of
-from .display import JsonLines
+from .display import JsonLines, failure_fields
 
 MAP_FILE = "what_if.gpkg"
 
@@ -82,7 +83,7 @@ class Server:
             asked = _object_in(line)
             return {"event": "plan", "id": asked.get("id"), **self._plan(validated(Request, asked))}
         except FarelineError as error:
-            return {"event": "refused", "id": asked.get("id"), "message": str(error)}
+            return {"event": "refused", "id": asked.get("id"), **failure_fields(error.notice)}
 
     def _plan(self, request: Request) -> dict[str, Any]:
         base = {"what_if_base": request.what_if_base, "off_peak_factor": None}
@@ -94,11 +95,13 @@ class Server:
         run = self._loaded.evaluate(base | {"what_if": request.what_if})
         *_, (name, edited) = run.plans.items()
         flags = self._flags(request.review).of(edited, self._start.plan)
+        warnings = list(cautions({"today": run.case.today, "this plan": edited}, {}, {}))
         figures = {
             "today": self._today.summary["plans"]["today"],
             "start": self._start.figures,
             "plan": totals(run, name),
-            "warnings": list(cautions({"today": run.case.today, "this plan": edited}, {}, {})),
+            "warnings": warnings,
+            "notices": records_of(warnings),
             "flags": [flag._asdict() for flag in flags],
         }
         if request.map:

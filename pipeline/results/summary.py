@@ -10,6 +10,7 @@ from ...engine.threads import one_blas_thread
 from ...gtfs_import.timetable import busiest
 from ...gtfs_import.timetable.overview import describe_period
 from ...schema.labels import SCENARIO
+from ...schema.notices import records_of
 from ...schema.summary import FORMAT
 from ..runs.advice import bounds_decide, cautions
 from ..runs.case import Case
@@ -44,6 +45,8 @@ def summarise(run: Run) -> dict[str, Any]:
         run.notes.warn("An equilibrium behind a plan's `gain` or `range` did not converge.")
     is_review = isinstance(run, Review)
     timetable = busiest(case.timetables) if case.timetables else None
+    decided = list(bounds_decide(run.optima, plans))
+    warnings = [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)]
     return {
         "format": FORMAT,
         "version": __version__,
@@ -55,10 +58,11 @@ def summarise(run: Run) -> dict[str, Any]:
         "agencies": _own_agencies(case),
         "objective": study.objective,
         "recommended": None if is_review else _recommended(run, plans),
-        "bounds_decide": list(bounds_decide(run.optima, plans)),
+        "bounds_decide": decided,
         "assumed": run.notes.assumed,
-        "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)],
+        "warnings": warnings,
         "infeasible": run.infeasible,
+        "notices": records_of([*decided, *run.notes.assumed, *warnings, *run.infeasible.values()]),
         "elasticities": asdict(elasticities(case.today)),
         "demand": case.demand_report,
         "inputs": [{"path": str(path), "sha256": run.notes.checksum(path)} for path in study.files],

@@ -40,5 +40,8 @@ def _table(setting: str, points: dict[Any, Point]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["setting", "value", "plan", *FIGURES, "note"])
     for key in ("assumed", "warnings"):
         table.attrs[key] = list(dict.fromkeys(s for point in points.values() for s in point[key]))
+    # A point that an earlier release saved has no notices.
+    notices = {one["text"]: one for point in points.values() for one in point.get("notices", [])}
+    table.attrs["notices"] = list(notices.values())
     table.attrs["currency"] = next(iter(points.values()))["currency"]
     return table

@@ -11,6 +11,7 @@ from ...common.checksum import sha256
 from ...common.errors import InputError
 from ...common.files import path_inside, write_whole
 from ...common.progress import Progress
+from ...schema.notices import records_of
 from ..settings.file import with_settings
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.study import Study
@@ -40,12 +41,14 @@ def solve_sweep(study: Study, folder: Path, progress: Progress) -> dict[Any, Poi
 def solve_point(study: Study) -> Point:
     """Limits that cannot be kept at one value are a finding of the sweep, not an error."""
     run = run_study(study, True, Progress())
+    warnings = [*run.notes.warnings, *cautions(run.plans, run.optima, {})]
     return {
         "plans": {name: totals(run, name) for name in run.plans},
         "infeasible": run.infeasible,
         "currency": run.case.currency,
         "assumed": run.notes.assumed,
-        "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, {})],
+        "warnings": warnings,
+        "notices": records_of([*run.notes.assumed, *warnings, *run.infeasible.values()]),
     }
 
 

@@ -9,10 +9,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from ...schema import labels
 from .base import About, Settings, about_of, default_in_words, shown
 from .operator import RouteSettings
-from .planning import PER_STUDY
 from .service import PeriodSettings
 from .study import ANNUAL_FIGURES, Study, about_key
 from .year import ClassSettings
@@ -112,7 +110,7 @@ def is_table(setting: FieldInfo) -> bool:
 
 
 def catalogue() -> dict[str, Any]:
-    """All that the plugin knows of settings and labels. `plugin/study/kinds.py` has the kinds."""
+    """All that the plugin knows of settings. `plugin/study/kinds.py` has the kinds."""
     fields = Study.model_fields
     boxes = {
         name: {
@@ -131,16 +129,7 @@ def catalogue() -> dict[str, Any]:
         **columns,
         "path_keys": [key for key, field in fields.items() if Path in _types(field.annotation)],
         "annual_keys": ["periods", *ANNUAL_FIGURES],
-        "total_limits": [key for key in labels.LIMITS if about_key(key).help.endswith(PER_STUDY)],
         "export_formats": about_key("export").options,
-        "plans": {name: label.short for name, label in labels.PLANS.items()},
-        "review_plans": list(labels.REVIEW_PLANS),
-        "objectives": {name: label.short for name, label in labels.OBJECTIVES.items()},
-        "figures": {name: label.short for name, label in labels.FIGURES.items()},
-        "bounds": labels.BOUNDS,
-        "limits": {name: [one.relaxing, one.unit == "%"] for name, one in labels.LIMITS.items()},
-        "direction_key": labels.DIRECTION_KEY,
-        "by_boarding_stop": labels.BY_BOARDING_STOP,
     }
 
 

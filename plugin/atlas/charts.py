@@ -16,7 +16,7 @@ from ..results.chart import BLUE, VERMILION, Chart, paint
 from ..results.figures import amount, fare
 from ..results.profiles import Profile, heading_for
 from ..results.run import Row
-from ..text import tr
+from ..text import capitalised, tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)
 INK = "#222222"
@@ -75,7 +75,7 @@ def _on_one_scale(charts: list[Chart]) -> list[Chart]:
 def _draw_heading(painter: QPainter, area: QRectF, text: str, colour: str) -> None:
     painter.setFont(_font(13, bold=True))
     painter.setPen(QColor(colour))
-    _draw_line(painter, area, LINE, text[:1].upper() + text[1:])
+    _draw_line(painter, area, LINE, capitalised(text))
 
 
 def _draw_lines(painter: QPainter, area: QRectF, lines: list[str]) -> None:

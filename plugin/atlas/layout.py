@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import count
 from pathlib import Path
 
 from qgis.core import (
@@ -33,7 +32,7 @@ from ..results.layers import ROLE
 from ..results.projection import local_crs
 from ..results.run import Results, open_layer
 from ..results.wording import plan_name
-from ..text import tr
+from ..text import numbered, tr
 from .layers import page_layers, text_format
 from .pages import TABLE
 
@@ -49,7 +48,8 @@ def add_atlas(
 ) -> QgsPrintLayout:
     """Earlier atlases stay, with whatever the user has done to them."""
     which = ", ".join(filter(None, (plan_name(plan), period)))
-    name = _unused_name(project, tr("Fareline atlas: {}").format(which))
+    names = numbered(tr("Fareline atlas: {}").format(which), "{} ({})")
+    name = next(one for one in names if project.layoutManager().layoutByName(one) is None)
     coverage = open_layer(pages, TABLE, tr("Pages"))
     layers = page_layers(results.geopackage(plan), period)
     _add_hidden_group(project, name, [*layers, coverage])
@@ -66,11 +66,6 @@ def add_atlas(
     layout.undoStack().stack().clear()
     project.layoutManager().addLayout(layout)
     return layout
-
-
-def _unused_name(project: QgsProject, name: str) -> str:
-    names = (f"{name} ({n})" if n > 1 else name for n in count(1))
-    return next(one for one in names if project.layoutManager().layoutByName(one) is None)
 
 
 def _add_hidden_group(project: QgsProject, name: str, layers: list[QgsVectorLayer]) -> None:

@@ -6,38 +6,51 @@ Names from the feed reach the page only as attributes, so none is ever read as a
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qgis.core import QgsFeature, QgsGeometry, QgsVector, QgsVectorLayer
 
+from ...schema.notices import Notice
 from ..results import wording
 from ..results.folders import new_folder
 from ..results.profiles import Profile, read_profiles, route_title
 from ..results.run import Results, Row
+from ..results.time_span import period_title
+from ..runtime.engine import notices_in
 from ..runtime.progress import Progress, Watcher
-from ..study.blame import in_dock_words
+from ..study.rewording import in_dock_words
 from ..study.snapshot import Snapshot
 from ..text import natural_order, tr
 from .charts import draw_charts
 from .layers import WAYS
-from .period import PeriodResults
 from .route_figures import figure_columns, flags
 
 TABLE = "pages"
 FIELDS = (
-    "route_id",
-    *WAYS,
-    "title",
-    "subtitle",
-    "figures",
-    "today",
-    "planned",
-    "flags",
-    "key",
-    "footer",
-    "charts",
+    *("route_id", *WAYS, "title", "subtitle", "figures", "today", "planned"),
+    *("flags", "key", "footer", "charts"),
 )
+
+
+@dataclass(frozen=True)
+class PeriodResults(Results):
+    """Results with the rows of one period."""
+
+    period: str | None
+
+    def rows(self, plan: str, table: str) -> Iterator[Row]:
+        rows = super().rows(plan, table)
+        return (row for row in rows if row.get("period") == self.period)
+
+    @property
+    def service(self) -> str:
+        if self.period is None:
+            return tr("Service of {}, {}.").format(self.summary["date"], self.summary["window"])
+        own = next(one for one in self.summary["periods"] if one["name"] == self.period)
+        name = period_title(self.period)
+        return tr("Period: {}, {}, as on {}.").format(name, own["window"], own["date"])
 
 
 def write_pages(whole: Results, plan: str, period: str | None, watcher: Watcher) -> Path:
@@ -127,11 +140,12 @@ def _key(profiles: list[Profile]) -> str:
 
 
 def _footer(results: Results) -> str:
-    """Without the reasons, which follow in brackets and are in the report."""
-    assumed = [sentence.partition(" (")[0].rstrip(".") for sentence in results.summary["assumed"]]
-    text = tr("Assumed, not given ({}): {}.").format(
-        len(assumed), in_dock_words("; ".join(assumed))
-    )
+    """The run's assumptions, without the reasons that follow them in brackets."""
+    assumed = [
+        in_dock_words(Notice(one.partition(" (")[0].rstrip("."), *one.settings))
+        for one in notices_in(results.summary, "assumed")
+    ]
+    text = tr("Assumed, not given ({}): {}.").format(len(assumed), "; ".join(assumed))
     return _shortened(text, 700) if assumed else ""
 
 

@@ -47,11 +47,8 @@ class AtlasBox(Box):
             self.session.attempt(partial(use, layout))
         else:
             work = partial(write_pages, results, plan, period)
-            self.session.runner.start(
-                tr("Making the atlas"),
-                work,
-                lambda pages: use(_added(results, plan, period, pages)),
-            )
+            add = partial(_added, results, plan, period)
+            self.session.runner.start(tr("Making the atlas"), work, lambda pages: use(add(pages)))
 
     def _open_designer(self, layout: QgsPrintLayout) -> None:
         self.session.iface.openLayoutDesigner(layout).setAtlasPreviewEnabled(True)

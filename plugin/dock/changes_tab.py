@@ -7,13 +7,12 @@ from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
-from ..forms.parts import ALARM, Grid, Note, figure_cell
+from ...schema.summary import Change
+from ..forms.parts import ALARM, Grid, Note, figure_cell, stack
 from ..results import figures, wording
-from ..results.run import Row
 from ..results.shown import Shown
 from ..text import tr
 from .following import Following
@@ -27,7 +26,7 @@ class ChangesTab(QWidget):
     def __init__(self, shown: Shown) -> None:
         super().__init__()
         self.shown = shown
-        self._changes: list[Row] = []
+        self._changes: list[Change] = []
         self.bounds, self.note, self.table = Note(style=ALARM), Note(), Grid()
         table = self.table
         table.setWordWrap(True)
@@ -44,11 +43,7 @@ class ChangesTab(QWidget):
         )
         table.itemSelectionChanged.connect(self._choose)
         table.doubleClicked.connect(self._open)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(2, 2, 2, 2)
-        column.setSpacing(2)
-        column.addWidget(self.bounds)
-        column.addWidget(self.note)
+        column = stack(self, self.bounds, self.note, margins=(2, 2, 2, 2), spacing=2)
         column.addWidget(table, 1)
         Following(self, self._refresh, shown.changed)
         Following(self, self._follow, shown.changed, shown.chosen)
@@ -60,9 +55,8 @@ class ChangesTab(QWidget):
         changes = plan.figures.get("changes", [])
         self.bounds.say(wording.bounds_decide(plan.run.results, plan.key))
         if changes:
-            about = tr("Totals are for {}, against today, with all changes so far.").format(
-                plan.run.year.per
-            )
+            about = tr("Totals are for {}, against today, with all changes so far.")
+            about = about.format(plan.run.span.per)
             self.note.say(about if all(one["robust"] for one in changes) else f"{about} {UNSURE}")
         elif "changes" in plan.figures:
             self.note.say(tr("No change was found that is worth making."))
@@ -73,14 +67,13 @@ class ChangesTab(QWidget):
             self._changes = changes
             self._list(changes)
 
-    def _list(self, changes: list[Row]) -> None:
+    def _list(self, changes: list[Change]) -> None:
         self.table.setRowCount(len(changes))
         for row, change in enumerate(changes):
-            self.table.setItem(
-                row, 0, QTableWidgetItem(change["change"] + ("" if change["robust"] else " ⚠"))
-            )
-            for column, key in enumerate(("trips", "net_cost"), 1):
-                self.table.setItem(row, column, figure_cell(figures.signed(change[key])))
+            text = change["change"] + ("" if change["robust"] else " ⚠")
+            self.table.setItem(row, 0, QTableWidgetItem(text))
+            for column, total in enumerate((change["trips"], change["net_cost"]), 1):
+                self.table.setItem(row, column, figure_cell(figures.signed(total)))
         self.table.resizeRowsToContents()
 
     def _choose(self) -> None:

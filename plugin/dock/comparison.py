@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from dataclasses import dataclass
+from typing import cast
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QResizeEvent
@@ -13,8 +14,7 @@ from ..forms.parts import CHOSEN, ON_CHOSEN, Grid, figure_cell
 from ..results import figures
 from ..results.plans import Plan
 from ..results.run import Row
-from ..results.year import Year
-from ..study.catalogue import FIGURES
+from ..results.wording import figure_name
 from ..text import tooltip, tr
 
 ROWS = (
@@ -23,20 +23,20 @@ ROWS = (
 )
 CLASS_ROWS = ("trips", "revenue", "average_fare", "surplus_change")
 # In letters. Headings wrap early, so that four plans fit.
-LONGEST_HEADING, HEADING_LINE = 15, 9
+LONGEST_HEADING = 15
+HEADING_WRAPPER = textwrap.TextWrapper(9, max_lines=4, placeholder="…", break_long_words=False)
 
 
 @dataclass(frozen=True)
 class Column:
     plan: Plan
     heading: str
-    figures: Row
-    year: Year
+    totals: Row
     is_shown: bool
 
     def value(self, riders: str | None, key: str) -> float | None:
-        own = self.figures.get("classes", {}).get(riders, {}) if riders else self.figures
-        return self.year.total(own, key)
+        own = self.totals.get("classes", {}).get(riders, {}) if riders else self.totals
+        return cast("float | None", own.get(key))
 
 
 class Comparison(Grid):
@@ -61,7 +61,7 @@ class Comparison(Grid):
 
     def fill(self, columns: list[Column], with_difference: bool = False) -> None:
         self._columns = columns
-        names = dict.fromkeys(name for one in columns for name in one.figures.get("classes", {}))
+        names = dict.fromkeys(name for one in columns for name in one.totals.get("classes", {}))
         rows: list[tuple[str | None, str]] = [(None, key) for key in ROWS]
         for name in names if len(names) > 1 else ():
             rows += [(name, key) for key in ("", *CLASS_ROWS)]
@@ -87,26 +87,17 @@ class Comparison(Grid):
         self._fit()
 
     def _label(self, riders: str | None, key: str) -> QTableWidgetItem:
-        label = QTableWidgetItem(f"  {FIGURES[key]}" if riders and key else FIGURES.get(key, ""))
-        if not key:
-            font = self.font()
-            font.setBold(True)
-            label.setFont(font)
-            label.setText(self._shortened(str(riders)))
+        if key:
+            return QTableWidgetItem(("  " if riders else "") + figure_name(key))
+        label, font = QTableWidgetItem(self._shortened(str(riders))), self.font()
+        font.setBold(True)
+        label.setFont(font)
         return label
 
     def _heading(self, column: Column) -> QTableWidgetItem:
-        is_sound = column.figures.get("converged", True)
-        lines = textwrap.wrap(
-            column.heading,
-            HEADING_LINE,
-            max_lines=4,
-            placeholder="…",
-            break_long_words=False,
-        )
-        heading = QTableWidgetItem(
-            "\n".join(map(self._shortened, lines)) + ("" if is_sound else " ⚠")
-        )
+        is_sound = column.totals.get("converged", True)
+        text = "\n".join(map(self._shortened, HEADING_WRAPPER.wrap(column.heading)))
+        heading = QTableWidgetItem(text if is_sound else f"{text} ⚠")
         heading.setToolTip(tooltip(column.heading if is_sound else tr("Did not converge.")))
         return heading
 

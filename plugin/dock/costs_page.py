@@ -24,7 +24,7 @@ class CostsPage(Page):
         for key, label in (("routes", tr("By route")), ("modes", tr("By mode"))):
             edit = button(tr("Locks, bounds and costs…"), HINT, partial(self._edit, key, label))
             edit.setObjectName(key)
-            scope.add_button(key, label, edit)
+            scope.add_setting(key, label, edit)
         limits, self.per = section(GROUPS["limits"]), Note()
         limits.form.addRow(self.per)
         self.add(section(GROUPS["costs"]), limits)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
 from ..editing import what_if
 from ..forms.field import ComboBox
-from ..forms.parts import ALARM, Note, Page, bullets, button
+from ..forms.parts import ALARM, Note, Page, bullets, button, stack
 from ..results.routes import Route
 from ..session import Session
 from ..text import tooltip, tr
@@ -43,14 +43,6 @@ class EditTab(QWidget):
         self.reset = button(tr("Reset"), tr("Take back all edits of this route."), self._reset)
         self.headways, self.direction = HeadwayEditor(session), DirectionChoice(self.shown)
         self.fares, self.charts = FareEditor(session, self.direction), RouteCharts(session)
-        self._of_a_route = (
-            self.closed,
-            self.locked,
-            self.reset,
-            self.headways,
-            self.fares,
-            self.charts,
-        )
         self._lay_out()
         signals = self.shown.changed, self.shown.chosen, self.editor.state_changed
         Following(self, self._refresh, *signals)
@@ -65,10 +57,7 @@ class EditTab(QWidget):
         self.page = Page(self.hint, self.headways, self.fares, self.charts)
         self.page.column.setContentsMargins(0, 0, 0, 0)
         self.page.column.setSpacing(4)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 4, 4, 2)
-        column.setSpacing(4)
-        column.addWidget(self.totals)
+        column = stack(self, self.totals, margins=(4, 4, 4, 2), spacing=4)
         column.addLayout(heading)
         column.addWidget(self.page, 1)
         column.addWidget(self.flags)
@@ -108,8 +97,9 @@ class EditTab(QWidget):
         }
         self.route.offer({None: tr("Choose a route"), **listed}, route and route.ids[0])
         self.hint.say(("" if route else HINT) if plan.is_editable else NOT_EDITABLE)
-        for widget in self._of_a_route:
-            widget.setVisible(route is not None and (plan.is_editable or widget is self.charts))
+        for editor in (self.closed, self.locked, self.reset, self.headways, self.fares):
+            editor.setVisible(route is not None and plan.is_editable)
+        self.charts.setVisible(route is not None)
         if route is not None:
             self.closed.setChecked(bool(what_if.setting(edits, route, "closed")))
             self.locked.setChecked(bool(what_if.setting(edits, route, "locked")))

@@ -6,11 +6,11 @@ import os
 from functools import partial
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from ..errors import Problem
 from ..forms import dialogs
-from ..forms.parts import CAUTION, Note, button, row
+from ..forms.parts import CAUTION, Note, button, row, stack
 from ..runtime.installation import VARIABLE, Installation, State, name_interpreter
 from ..runtime.interpreters import Interpreter, probe
 from ..runtime.setup import NoPython
@@ -45,11 +45,7 @@ class EngineBanner(QWidget):
             tr("Download a Python, or use one that already has the engine."),
             lambda: EngineDialog(self, session).open(),
         )
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 0, 6, 4)
-        column.addWidget(self.offer)
-        column.addWidget(row(self.set_up, other))
-        column.addWidget(self.download)
+        stack(self, self.offer, row(self.set_up, other), self.download, margins=(6, 0, 6, 4))
         self.download.hide()
         self.runner.failed.connect(self._offer_download)
         self.runner.engine_changed.connect(self._refresh)
@@ -81,9 +77,7 @@ class EngineDialog(QDialog):
         choices.setEnabled(not os.environ.get(VARIABLE))
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         close.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        for widget in (Note(_describe(Installation.current())), choices, close):
-            column.addWidget(widget)
+        stack(self, Note(_describe(Installation.current())), choices, close)
         self.setMinimumWidth(460)
 
     def _use_private(self, download_python: bool = False) -> None:

@@ -15,6 +15,7 @@ from ..results.projection import crs_text
 from ..runtime.engine import Outcome
 from ..session import Session
 from ..study.catalogue import EXPORT_FORMATS
+from ..study.rewording import in_dock_words
 from ..text import tr
 from .atlas_box import AtlasBox
 
@@ -36,12 +37,12 @@ class ExportTab(Page):
             key: button(title, tr("Write every plan in this format."), partial(self._export, key))
             for key, title in EXPORT_FORMATS.items()
         }
-        files, buttons = Box(tr("Files")), list(self.buttons.values())
+        files = self.files = Box(tr("Files"))
+        buttons = list(self.buttons.values())
         files.form.addRow(row(QLabel(tr("CRS")), self.crs))
         files.form.addRow(row(*buttons[:2]))
         files.form.addRow(row(*buttons[2:]))
         self.atlas = AtlasBox(session)
-        self.files = files
         self.unsaved = Note(
             tr("An edited plan has no files of its own until it is saved as a run.")
         )
@@ -79,4 +80,4 @@ class ExportTab(Page):
 
     def _note_exported(self, outcome: Outcome) -> None:
         done = tr("Exported to {}.").format(outcome.folder.name)
-        self.session.messages.written(done, outcome.folder, outcome.warnings)
+        self.session.messages.written(done, outcome.folder, [*map(in_dock_words, outcome.warnings)])

@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 
 from qgis.PyQt.QtCore import QLocale
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QWidget
 
 from ..editing import what_if
 from ..editing.fares import DirectionFares
 from ..forms.field import ComboBox
-from ..forms.parts import Note
+from ..forms.parts import Note, stack, tool_button
 from ..results import figures
 from ..results.profiles import direction_key
 from ..session import Session
@@ -59,11 +59,8 @@ class FareEditor(QWidget):
         self._by_ride, heading = QWidget(), QWidget()
         _side_by_side(self._by_ride, labels[0], self.change, labels[1], self.flat).addStretch()
         _side_by_side(heading, QLabel(tr("Fares")), direction, self.both_ways, self.add)
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(2)
-        for widget in (heading, self.note, self._by_ride):
-            self._column.addWidget(widget)
+        parts = heading, self.note, self._by_ride
+        self._column = stack(self, *parts, margins=(0, 0, 0, 0), spacing=2)
         self._route_ids: list[str] = []
         Following(self, self._refresh, self.shown.changed, self.shown.chosen)
 
@@ -182,10 +179,7 @@ def _written(fare: float) -> str:
 
 
 def _small_button(text: str, about: str) -> QToolButton:
-    made = QToolButton()
-    made.setText(text)
-    made.setToolTip(about)
-    made.setAccessibleName(about)
+    made = tool_button(text, about)
     made.setFixedWidth(made.fontMetrics().height() + 8)
     return made
 

@@ -17,10 +17,12 @@ from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, row
 from ..forms.periods import PeriodsField
 from ..forms.section import Box, Section, make_field
 from ..results.figures import amount, whole
-from ..results.year import period_title
+from ..results.time_span import period_title
+from ..runtime.engine import notices_in
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS
 from ..study.feed import Findings
+from ..study.rewording import in_dock_words
 from ..text import tooltip, tr
 from .feed_reader import FeedReader
 
@@ -43,11 +45,8 @@ class FeedPage(Page):
         self.found, self.error, self.warnings = Note(), Note(style=ALARM), Note(style=CAUTION)
         self.part = FeedPart(session)
         when = Box(GROUPS["when"].title)
-        self.periods, self.window_field = (
-            PeriodsField(study, feed),
-            make_field(BY_KEY["window"], study, feed),
-        )
-        when.add(BY_KEY["periods"].label, self.periods)
+        self.window_field = make_field(BY_KEY["window"], study, feed)
+        when.add(BY_KEY["periods"].label, PeriodsField(study, feed))
         when.add(BY_KEY["date"].label, DayField(study, feed))
         when.add(BY_KEY["window"].label, self.window_field)
         self.add(self.source, row(self.choose, folder, self.sample), self.error)
@@ -70,11 +69,10 @@ class FeedPage(Page):
             self.session.attempt(partial(self.session.open, path))
 
     def _show_source(self) -> None:
-        source = self.session.study.get("source", "")
+        study = self.session.study
+        source = study.get("source", "")
         # A window that was given stays within reach, so that it can be cleared.
-        self.window_field.setEnabled(
-            not self.session.study.get("periods") or bool(self.session.study.get("window"))
-        )
+        self.window_field.setEnabled(not study.get("periods") or bool(study.get("window")))
         self.source.setText(QDir.toNativeSeparators("/".join(Path(source).parts[-2:])))
         self.source.setToolTip(tooltip(source or tr("The GTFS feed of the study.")))
 
@@ -87,12 +85,11 @@ class FeedPage(Page):
         findings = self.session.feed.findings
         self.error.say("")
         self.found.say(_describe(findings) if findings.facts else "")
-        self.warnings.say(bullets(findings.facts.get("warnings", [])))
+        self.warnings.say(bullets(map(in_dock_words, notices_in(findings.facts, "warnings"))))
 
     def _show_problem(self, problem: Problem) -> None:
         self.error.say(problem.message)
-        # A feed that is too large is blamed itself, with the advice to give an area.
-        if problem.key in ("area", "only_agencies") or " area" in problem.message:
+        if {"area", "only_agencies"} & set(problem.fields):
             self.part.setCollapsed(False)
 
 

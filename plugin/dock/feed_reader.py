@@ -6,43 +6,30 @@ from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsProcessingUtils
-from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtCore import QObject
 
 from .. import jobs
 from ..errors import Problem
 from ..runtime.installation import Installation, State
-from ..runtime.tasks import Worker
+from ..runtime.tasks import DelayedWorker
 from ..session import Session
 from ..study.catalogue import SERVICE_KEYS
 from ..study.draft import Draft
 from ..study.feed import Findings
 from ..text import tr
 
-SETTLE_MS = 200
 
-
-class FeedReader(Worker):
+class FeedReader(DelayedWorker):
     """Apart from the session's runner, so that Optimise need not wait for it."""
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.session = session
         self._feeds: list[str] = []
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._read)
         self.failed.connect(session.messages.problem)
         session.study.changed.connect(self._note_change)
         session.runner.engine_changed.connect(self._schedule)
         self._schedule()
-
-    @property
-    def pending(self) -> bool:
-        return self.busy or bool(self._timer.isActive())
-
-    def shut_down(self) -> None:
-        self._timer.stop()
-        super().shut_down()
 
     def _note_change(self, keys: list[str]) -> None:
         if set(keys).intersection(SERVICE_KEYS):
@@ -56,9 +43,9 @@ class FeedReader(Worker):
         if feeds != self._feeds:
             self._feeds = feeds
             self.session.feed.set(Findings())
-        self._timer.start(SETTLE_MS)
+        self.timer.start()
 
-    def _read(self) -> None:
+    def begin(self) -> None:
         study, installation = self.session.study, Installation.current()
         source = study.get("source", "")
         is_feed = source and not source.lower().endswith(".json")

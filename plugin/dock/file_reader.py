@@ -7,18 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingUtils
-from qgis.PyQt.QtCore import QTimer, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from .. import jobs
 from ..errors import Problem
 from ..runtime.installation import Installation, State
-from ..runtime.tasks import Worker
+from ..runtime.tasks import DelayedWorker
 from ..session import Session
 from ..study.catalogue import GROUPS, SERVICE_KEYS
 from ..study.draft import Draft
 from ..text import tr
-from .feed_reader import SETTLE_MS
 
 TABLES = ("demand", "counts")
 KEYS = {
@@ -30,7 +29,7 @@ KEYS = {
 }
 
 
-class FileReader(Worker):
+class FileReader(DelayedWorker):
     """It works only while `page` is in view, since a large file takes a while.
 
     Attributes:
@@ -45,25 +44,14 @@ class FileReader(Worker):
         self.session, self._page = session, page
         self.files: dict[str, dict[str, Any]] = {}
         self.status, self._is_stale = "", True
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._read)
         self.failed.connect(self._note_problem)
         self.cancelled.connect(partial(self._note_problem, Problem(tr("Cancelled."))))
         session.study.changed.connect(self._note_change)
         session.runner.engine_changed.connect(self._outdate)
 
-    @property
-    def pending(self) -> bool:
-        return self.busy or bool(self._timer.isActive())
-
     def catch_up(self) -> None:
         if self._is_stale and self._page.isVisible():
-            self._timer.start(SETTLE_MS)
-
-    def shut_down(self) -> None:
-        self._timer.stop()
-        super().shut_down()
+            self.timer.start()
 
     def _note_change(self, keys: list[str]) -> None:
         gone = TABLES if "source" in keys else keys
@@ -77,7 +65,7 @@ class FileReader(Worker):
         self._say(tr("Reading the file…"))
         self.catch_up()
 
-    def _read(self) -> None:
+    def begin(self) -> None:
         study, installation = self.session.study, Installation.current()
         if installation.state is not State.READY:
             self._say(tr("Set up the engine to see how this file is read."))

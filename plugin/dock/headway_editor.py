@@ -9,8 +9,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ..editing import what_if
+from ..editing.what_if import CLOSED
 from ..forms.parts import RIGHT, empty
-from ..results.year import period_title
+from ..results.time_span import period_title
 from ..session import Session
 from ..study import numerals
 from ..study.kinds import Number
@@ -25,7 +26,7 @@ HEADWAY = Number(
         "Minutes between vehicles in the busier direction. Type “off” for no service, or empty "
         "the box to take the edit back."
     ),
-    words={what_if.CLOSED: tr("off")},
+    words={CLOSED: tr("off")},
 )
 SHORTEST_MINUTES = 0.5
 PERIODS_IN_A_ROW = 3
@@ -73,25 +74,21 @@ class HeadwayEditor(QWidget):
         plan, route = self.shown.current, self.shown.route
         if plan is None or route is None:
             return
-        periods: list[str | None] = [*plan.run.year.periods] or [None]
+        periods: list[str | None] = [*plan.run.span.periods] or [None]
         if periods != list(self.edits):
             self._lay_out(periods)
         for period, edit in self.edits.items():
-            given, runs = (
-                what_if.headway(plan.what_if, route, period),
-                bool(route.in_period(period)),
-            )
-            minutes = given or route.headway(period) or what_if.CLOSED
+            given = what_if.headway(plan.what_if, route, period)
+            runs = bool(route.in_period(period))
+            minutes = given or route.headway(period) or CLOSED
             edit.setEnabled(runs)
             edit.show_value(_written(minutes) if runs else "", given is not None)
         period, today = self.shown.period, route.headway(self.shown.period, "_today")
         if period is None:
             self._today.setText(tr("minutes. Today: {}.").format(_written(today)))
         else:
-            said = tr("{} today: {}.").format(
-                period_title(period), _written(today or what_if.CLOSED)
-            )
-            self._today.setText(tr("Minutes between vehicles. {}").format(said))
+            said = tr("Minutes between vehicles. {} today: {}.")
+            self._today.setText(said.format(period_title(period), _written(today or CLOSED)))
         self._today.setTextFormat(Qt.TextFormat.PlainText)
         self._today.setMinimumWidth(20)
 

@@ -73,9 +73,7 @@ class RouteTool(QgsMapTool):
             self._show_stop(stops[0])
             for stop in stops:
                 self._offer_fares(stop)
-            self._offer_routes(
-                [route for route in routes if route != chosen], tr("Other routes here")
-            )
+            self._offer_routes([one for one in routes if one != chosen], tr("Other routes here"))
         elif len(routes) > 1:
             self._offer_routes(routes, "")
         else:

@@ -7,8 +7,8 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 from ..results.figures import amount, fixed, percent
 from ..results.run import Results, Row
 from ..results.shown import Shown
-from ..results.year import Year, period_title
-from ..study.blame import in_dock_words
+from ..results.time_span import Year, period_title
+from ..results.wording import notes
 from ..text import escaped, tr
 from .following import Following
 
@@ -22,16 +22,16 @@ class NotesTab(QTextBrowser):
 
     def title(self) -> str:
         """With how many inputs were assumed and warnings given."""
-        summary = self.shown.results.summary if self.shown.results else {}
-        count = len(summary.get("assumed", ())) + len(summary.get("warnings", ()))
+        results = self.shown.results
+        count = len(results.summary["assumed"] + results.summary["warnings"]) if results else 0
         return tr("Notes ({})").format(count) if count else tr("Notes")
 
     def _refresh(self) -> None:
         results = self.shown.results
         if results:
             self.setHtml(
-                _list(tr("Assumed, not given"), results.summary["assumed"])
-                + _list(tr("Warnings"), results.summary["warnings"])
+                _list(tr("Assumed, not given"), notes(results, "assumed"))
+                + _list(tr("Warnings"), notes(results, "warnings"))
                 + _list(tr("Demand"), _demand(results.summary.get("demand") or {}))
                 + _list(tr("This run"), _about(results))
             )
@@ -45,24 +45,17 @@ def _demand(demand: Row) -> list[str]:
         )
         for fit in demand.get("fit", [])
     )
-    return (
-        [tr("From {}.").format(demand["description"]), *fits] if demand.get("description") else []
-    )
+    description = demand.get("description")
+    return [tr("From {}.").format(description), *fits] if description else []
 
 
 def _about(results: Results) -> list[str]:
     summary, sentences = results.summary, []
     if Year.of(summary).is_annual:
         said = tr("{}: {} of {}, for {} days a year.")
-        sentences += [
-            said.format(
-                period_title(one["name"]),
-                one["window"],
-                one["date"],
-                fixed(one["days_per_year"], 0),
-            )
-            for one in summary["periods"]
-        ]
+        for one in summary["periods"]:
+            name, days = period_title(one["name"]), fixed(one["days_per_year"], 0)
+            sentences.append(said.format(name, one["window"], one["date"], days))
     elif summary.get("date"):
         sentences.append(tr("Service of {}, {}.").format(summary["date"], summary["window"]))
     if elasticities := summary.get("elasticities"):
@@ -72,5 +65,5 @@ def _about(results: Results) -> list[str]:
 
 
 def _list(title: str, sentences: list[str]) -> str:
-    items = "".join(f"<li>{escaped(in_dock_words(sentence))}</li>" for sentence in sentences)
+    items = "".join(f"<li>{escaped(sentence)}</li>" for sentence in sentences)
     return f"<h4>{escaped(title)}</h4><ul>{items}</ul>" if sentences else ""

@@ -9,8 +9,9 @@ from qgis.gui import QgsDockWidget, QgsMapToolPan
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
+from ..forms.parts import stack
 from ..forms.pointing import point_to
 from ..session import Session
 from ..text import tr
@@ -32,17 +33,10 @@ class Panel(QgsDockWidget):
         self.setAcceptDrops(True)
         self.session = session
         self.tool = RouteTool(session)
-        self.toolbar, self.banner, self.bar = (
-            Toolbar(session, self.tool),
-            EngineBanner(session),
-            RunBar(session),
-        )
-        self.feed, self.run, self.results = (
-            FeedPage(session),
-            RunPage(session),
-            ResultsPage(session),
-        )
-        self.demand = DemandPage(session)
+        self.toolbar = Toolbar(session, self.tool)
+        self.banner, self.bar = EngineBanner(session), RunBar(session)
+        self.feed, self.demand = FeedPage(session), DemandPage(session)
+        self.run, self.results = RunPage(session), ResultsPage(session)
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.addTab(self.feed, tr("Feed"))
@@ -131,11 +125,7 @@ class Panel(QgsDockWidget):
 class _Content(QWidget):
     def __init__(self, *widgets: QWidget) -> None:
         super().__init__()
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        for widget in widgets:
-            column.addWidget(widget)
+        stack(self, *widgets, margins=(0, 0, 0, 0), spacing=2)
 
     def sizeHint(self) -> QSize:
         """Wide enough for the five tabs, and for today beside three plans."""

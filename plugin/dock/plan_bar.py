@@ -15,9 +15,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..forms.field import ComboBox
+from ..forms.parts import tool_button
 from ..results.layers import VIEWS
 from ..results.plans import EditedPlan, Plan, Run
-from ..results.year import period_title
+from ..results.time_span import period_title
 from ..session import Session
 from ..text import tr
 
@@ -35,10 +36,8 @@ class PlanBar(QWidget):
         self.plan.chosen.connect(self._choose_plan)
         self.view.chosen.connect(self.shown.choose_view)
         self.period.chosen.connect(self.shown.choose_period)
-        self.menu, more = QMenu(self), QToolButton()
+        self.menu, more = QMenu(self), tool_button("…", tr("Rename or remove."))
         self.menu.aboutToShow.connect(self._list_actions)
-        more.setText("…")
-        more.setToolTip(tr("Rename or remove."))
         more.setMenu(self.menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setStyleSheet("QToolButton::menu-indicator { image: none; }")
@@ -46,9 +45,8 @@ class PlanBar(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(4)
-        for column, widget in enumerate(
-            (QLabel(tr("Run")), self.run, QLabel(tr("Plan")), self.plan, more)
-        ):
+        first_row = QLabel(tr("Run")), self.run, QLabel(tr("Plan")), self.plan, more
+        for column, widget in enumerate(first_row):
             grid.addWidget(widget, 0, column)
         for column, widget in enumerate((QLabel(tr("Map")), self.view, self._when)):
             grid.addWidget(widget, 1, column)
@@ -63,7 +61,7 @@ class PlanBar(QWidget):
         self.setVisible(bool(shown.runs))
         self.run.offer({run: run.name for run in shown.runs}, plan and plan.run)
         self.plan.offer({one: _listed_as(one) for one in plan.run.plans} if plan else {}, plan)
-        periods = plan.run.year.periods if plan else {}
+        periods = plan.run.span.periods if plan else {}
         self.period.offer({name: period_title(name) for name in periods}, shown.period)
         self.view.show_value(shown.view)
         self.view.setEnabled(shown.tables is not None)
@@ -111,10 +109,7 @@ class PlanBar(QWidget):
 
 
 def _listed_as(plan: Plan) -> str:
-    results = plan.run.results
-    is_best = plan.key == results.summary.get("recommended") and not isinstance(plan, EditedPlan)
-    return (
-        tr("{} (best)").format(plan.name)
-        if is_best and not results.summary.get("bounds_decide")
-        else plan.name
-    )
+    summary = plan.run.results.summary
+    best = None if summary.get("bounds_decide") else summary.get("recommended")
+    is_best = plan.key == best and not isinstance(plan, EditedPlan)
+    return tr("{} (best)").format(plan.name) if is_best else plan.name

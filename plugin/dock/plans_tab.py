@@ -12,9 +12,8 @@ from ..results import wording
 from ..results.difference import covers_same_time
 from ..results.layers import DIFFERENCES
 from ..results.plans import EditedPlan, Plan
-from ..results.year import HOURLY
+from ..results.time_span import Year
 from ..session import Session
-from ..study.blame import in_dock_words
 from ..text import tr
 from .comparison import Column, Comparison
 from .following import Following
@@ -55,45 +54,31 @@ class PlansTab(Page):
             return
         results = plan.run.results
         listed: dict[Plan | None, str] = {None: tr("the run's other plans")}
-        for run in shown.runs:
-            listed.update(
-                {one: shown.name_of(one) for one in run.plans if one is not plan and one.is_ready}
-            )
+        others = (one for run in shown.runs for one in run.plans if one is not plan)
+        listed.update({one: shown.name_of(one) for one in others if one.is_ready})
         self.against.offer(listed, shown.against)
         self._fill_table(plan, shown.against)
         self.bounds.say(wording.bounds_decide(results, plan.key))
-        self.headline.say(self._headline(plan, shown.against))
+        self.headline.say(self._headline(plan, shown.against) if plan.figures else "")
         self.flags.say(bullets(plan.faults) if isinstance(plan, EditedPlan) else "")
         for widget in (self.headline, self.table):
             widget.setEnabled(plan.is_ready)
         self.findings.say(bullets(wording.findings(results, plan.figures)))
-        lists = {tr("Warnings:"): "warnings", tr("Assumed, not given:"): "assumed"}
-        self.assumed.say(
-            "\n".join(
-                f"{heading}\n" + bullets([in_dock_words(one) for one in results.summary[key]])
-                for heading, key in lists.items()
-                if results.summary[key]
-            )
-        )
+        headings = {"warnings": tr("Warnings:"), "assumed": tr("Assumed, not given:")}
+        lists = {title: bullets(wording.notes(results, key)) for key, title in headings.items()}
+        self.assumed.say("\n".join(f"{title}\n{text}" for title, text in lists.items() if text))
 
     def _fill_table(self, plan: Plan, other: Plan | None) -> None:
         is_alike = other is None or covers_same_time(plan.run, other.run)
-        if other is None:
-            self.table.fill(_of_the_run(plan))
-        else:
-            columns = [
-                Column(
-                    one,
-                    self.shown.name_of(one),
-                    one.figures,
-                    one.run.year if is_alike else HOURLY,
-                    one is plan,
-                )
-                for one in (other, plan)
-            ]
-            self.table.fill(columns, with_difference=True)
+
+        def column(one: Plan) -> Column:
+            totals = (one.run.span if is_alike else Year()).totals(one.figures)
+            return Column(one, self.shown.name_of(one), totals, one is plan)
+
+        columns = [column(other), column(plan)] if other else _run_columns(plan)
+        self.table.fill(columns, with_difference=other is not None)
         self.unlike.say(_unlike(plan, other) if other else "")
-        units = (plan.run.year if is_alike else HOURLY).per, wording.money_unit(plan.run.results)
+        units = (plan.run.span if is_alike else Year()).per, wording.money_unit(plan.run.results)
         self.units.say(tr("Totals are for {}. Money is in {}.").format(*units))
 
     def _headline(self, plan: Plan, other: Plan | None) -> str:
@@ -103,21 +88,19 @@ class PlansTab(Page):
             beside = plan.today, tr("today")
         else:
             return ""
-        return (
-            wording.headline(plan.run.results, plan.name, plan.figures, *beside)
-            if plan.figures
-            else ""
-        )
+        return wording.headline(plan.run.results, plan.name, plan.figures, *beside)
 
 
-def _of_the_run(plan: Plan) -> list[Column]:
+def _run_columns(plan: Plan) -> list[Column]:
     """An edited plan stands beside today and its start as the engine has them now."""
     run = plan.run
     figures = {one: one.figures for one in run.found.values()}
     if isinstance(plan, EditedPlan):
         figures = {run.found["today"]: plan.today, run.found[plan.key]: plan.start}
         figures[plan] = plan.figures
-    return [Column(one, one.name, own, run.year, one is plan) for one, own in figures.items()]
+    return [
+        Column(one, one.name, run.span.totals(own), one is plan) for one, own in figures.items()
+    ]
 
 
 def _unlike(plan: Plan, other: Plan) -> str:

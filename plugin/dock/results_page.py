@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ..forms.parts import ALARM, CAUTION, Note, button, is_dark, row
+from ..forms.parts import ALARM, CAUTION, Note, button, is_dark, row, stack
 from ..results import wording
 from ..results.plans import EditedPlan
 from ..session import Session
@@ -56,11 +56,8 @@ class ResultsPage(QWidget):
         self.tabs.addTab(self.edit, tr("Edit"))
         self.tabs.addTab(self.notes, "")
         self.tabs.addTab(self.export, tr("Export"))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 4, 6, 0)
-        column.setSpacing(4)
-        for widget in (self.empty, self.failures, self._stopped, self.caution, self.choices):
-            column.addWidget(widget)
+        above = self.empty, self.failures, self._stopped, self.caution, self.choices
+        column = stack(self, *above, margins=(6, 4, 6, 0), spacing=4)
         column.addWidget(self.tabs, 1)
         column.addStretch()
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..forms.field import ComboBox
-from ..forms.parts import Note, is_dark
+from ..forms.parts import Note, is_dark, stack
 from ..results import figures
 from ..results.chart import BLUE, SKY, VERMILION, Chart, Series
 from ..results.plans import EditedPlan
@@ -19,7 +19,7 @@ from ..results.shown import Shown
 from ..results.tables import Tables
 from ..results.wording import money_unit, plan_name
 from ..session import Session
-from ..text import tooltip, tr
+from ..text import capitalised, tooltip, tr
 from .chart_view import ChartView
 from .following import Following
 
@@ -37,7 +37,7 @@ class DirectionChoice(ComboBox):
         return {direction_key(row): row for row in route.directions()} if route else {}
 
     def _refresh(self) -> None:
-        names = {key: _capitalised(heading_for(row)) for key, row in self._directions().items()}
+        names = {key: capitalised(heading_for(row)) for key, row in self._directions().items()}
         if len(set(names.values())) < len(names):
             names = {key: f"{name} ({n})" for n, (key, name) in enumerate(names.items(), 1)}
         self.offer(names, self.shown.direction)
@@ -54,10 +54,7 @@ class RouteCharts(QWidget):
         self.ladder, self.loads = ChartView(lines_high=7), ChartView(lines_high=7)
         self._profile: Profile | None = None
         self._only: ChartView | None = None
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.idle)
+        column = stack(self, self.idle, margins=(0, 0, 0, 0), spacing=2)
         for view in (self.ladder, self.loads):
             column.addWidget(view, 1)
             view.clicked.connect(self._choose_stop)
@@ -138,7 +135,3 @@ class RouteCharts(QWidget):
         fares = (figures.fare(stop[column]) for column in ("fare", "fare_today"))
         riders = (figures.amount(stop[column]) for column in ("boardings", "load"))
         return tooltip(text.format(stop["stop_name"], figures.tenths(stop["km"]), *fares, *riders))
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

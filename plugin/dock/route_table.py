@@ -13,8 +13,8 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 from ..forms.parts import RIGHT, Grid
 from ..results import figures
 from ..results.routes import Route
+from ..results.time_span import Year
 from ..results.wording import bound_names
-from ..results.year import Year
 from ..text import natural_order, tooltip, tr
 
 NAME_LETTERS = 15
@@ -25,7 +25,7 @@ class Listed:
     """A route as one row: its service in one period, and its totals for the run's whole time."""
 
     route: Route
-    year: Year
+    span: Year
     period: str | None
 
     def values(self, column: str) -> list[Any]:
@@ -43,7 +43,7 @@ class Listed:
         return highest, figures.fare_range(min(self.values("fare_min"), default=None), highest)
 
     def total(self, column: str) -> tuple[Any, str]:
-        value = self.year.over_rows(self.route.rows, column)
+        value = self.span.column_total(self.route.rows, column)
         return value, figures.compact(value)
 
     def load(self) -> tuple[Any, str]:
@@ -99,16 +99,16 @@ class RouteTable(Grid):
         self.itemSelectionChanged.connect(self._announce)
         self._is_following = False
 
-    def fill(self, routes: list[Route], year: Year, period: str | None) -> None:
+    def fill(self, routes: list[Route], span: Year, period: str | None) -> None:
         """The order stays, so that plans can be compared."""
         self._is_following = True
         self.setSortingEnabled(False)
         self.setRowCount(len(routes))
         for index, route in enumerate(routes):
-            for column, cell in enumerate(_cells(Listed(route, year, period))):
+            for column, cell in enumerate(_cells(Listed(route, span, period))):
                 self.setItem(index, column, cell)
         for index, about in enumerate(COLUMNS, 1):
-            self.horizontalHeaderItem(index).setToolTip(about.help.format(year.per))
+            self.horizontalHeaderItem(index).setToolTip(about.help.format(span.per))
         self.resizeColumnsToContents()
         self._fit_names()
         self.setSortingEnabled(True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QResizeEvent
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..forms.field import ComboBox
-from ..forms.parts import Note, row
+from ..forms.parts import Note, row, stack
 from ..results.routes import Route
 from ..session import Session
 from ..text import tr
@@ -32,16 +32,9 @@ class RoutesTab(QWidget):
         self.which.offer(views, self.charts.ladder)
         self.which.chosen.connect(self.charts.show_only)
         self._choices = row(self.direction, self.which)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(2, 2, 2, 2)
-        column.setSpacing(2)
-        for widget, stretch in (
-            (self.table, 3),
-            (self.hint, 0),
-            (self._choices, 0),
-            (self.charts, 2),
-        ):
-            column.addWidget(widget, stretch)
+        column = stack(self, self.hint, self._choices, margins=(2, 2, 2, 2), spacing=2)
+        column.insertWidget(0, self.table, 3)
+        column.addWidget(self.charts, 2)
         self.table.chosen.connect(self._choose)
         self.table.doubleClicked.connect(self._open)
         Following(self, self._list_routes, shown.changed)
@@ -65,7 +58,7 @@ class RoutesTab(QWidget):
     def _list_routes(self) -> None:
         shown = self.shown
         if shown.current:
-            self.table.fill(shown.routes, shown.current.run.year, shown.period)
+            self.table.fill(shown.routes, shown.current.run.span, shown.period)
             self.table.setEnabled(shown.is_drawn)
             self.table.follow(shown.route)
 

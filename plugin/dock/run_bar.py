@@ -7,10 +7,10 @@ from functools import partial
 from typing import cast
 
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
 from ..errors import Problem
-from ..forms.parts import ALARM, Note, button, row
+from ..forms.parts import ALARM, Note, button, row, stack
 from ..results.wording import time_left
 from ..runtime.installation import Installation, State
 from ..runtime.progress import Progress
@@ -50,15 +50,10 @@ class RunBar(QWidget):
         self.failure = Note(style=ALARM)
         self.stage, self.progress = Note(), QProgressBar()
         self.cancel = button(tr("Cancel"), tr("Stop the engine."), self._cancel)
-        self._idle, self._working = (
-            row(self.evaluate, self.rest, self.optimise, self.review),
-            row(self.progress, self.cancel),
-        )
+        self._idle = row(self.evaluate, self.rest, self.optimise, self.review)
+        self._working = row(self.progress, self.cancel)
         cast(QHBoxLayout, self._working.layout()).setStretch(0, 3)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 2, 6, 4)
-        for widget in (self.failure, self._idle, self.stage, self._working):
-            column.addWidget(widget)
+        stack(self, self.failure, self._idle, self.stage, self._working, margins=(6, 2, 6, 4))
         session.runner.busy_changed.connect(self._refresh)
         session.runner.engine_changed.connect(self._refresh)
         session.runner.progressed.connect(self._show_progress)

@@ -6,6 +6,7 @@ from itertools import cycle
 
 from qgis.gui import QgsFileWidget
 
+from ...schema.labels import OBJECTIVES, REVIEW_PLANS
 from ..forms.parts import BOLD, CAUTION, Note, Page, button
 from ..forms.section import Section
 from ..results import folders
@@ -13,7 +14,7 @@ from ..results.chart import BLUE, GREEN, PURPLE, VERMILION, Chart, Point, Series
 from ..results.wording import plan_found, plan_name
 from ..runtime.progress import Progress
 from ..session import Session
-from ..study.catalogue import GIVEN_PLANS, GROUPS, OBJECTIVES, REVIEW_PLANS
+from ..study.catalogue import GIVEN_PLANS, GROUPS
 from ..text import tooltip, tr
 from .chart_view import ChartView
 from .scenario_box import ScenarioBox
@@ -69,14 +70,13 @@ class RunPage(Page):
         if self.session.runner.busy:
             self._points, self._found = {}, []
             self.found.say("")
-            self._title = tr("{} gain").format(
-                OBJECTIVES[self.session.study.get("objective", "profit")]
-            )
+            objective = OBJECTIVES[self.session.study.get("objective", "profit")]
+            self._title = tr("{} gain").format(tr(objective.short))
             self.curve.draw(None)
 
     def _extend_curve(self, progress: Progress) -> None:
         if progress.plan and progress.found:
-            self._found.append(plan_found(progress.plan, progress.found))
+            self._found.append(plan_found(progress.plan, progress.found, progress.per))
             self.found.say("\n".join(self._found))
         # A review's plans have different objectives, which cannot share an axis.
         if progress.plan in (None, *REVIEW_PLANS) or progress.objective is None:

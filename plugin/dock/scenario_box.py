@@ -8,9 +8,9 @@ from qgis.gui import QgsFileWidget
 
 from ..forms.field import Field
 from ..forms.parts import button
-from ..forms.section import Box
+from ..forms.section import Section
 from ..session import Session
-from ..study.kinds import Text
+from ..study.kinds import Group, Text
 from ..study.model import Study
 from ..text import tr
 
@@ -21,25 +21,21 @@ SCENARIO = Text(
 )
 
 
-class ScenarioBox(Box):
+class ScenarioBox(Section):
     def __init__(self, session: Session) -> None:
-        super().__init__(tr("Another network"), folded=True)
-        self._study = session.study
+        super().__init__(Group(tr("Another network"), ()), session.study, session.feed, folded=True)
         self.evaluate = button(
             tr("Evaluate beside today"),
             tr("Forecast how today's riders would use the proposed feed."),
             partial(session.attempt, partial(session.solve, "assign", tr("Evaluating"))),
         )
-        self.add(SCENARIO.label, _FeedField(session.study))
+        self.add_setting(SCENARIO.key, SCENARIO.label, _FeedField(session.study))
         self.add("", self.evaluate)
         session.study.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        """As a section's, the title says when the fold hides a setting."""
-        is_set = bool(self._study.get(SCENARIO.key))
-        self.setTitle(tr("Another network (1 set)") if is_set else tr("Another network"))
-        self.evaluate.setEnabled(is_set)
+        self.evaluate.setEnabled(bool(self._study.get(SCENARIO.key)))
 
 
 class _FeedField(Field):

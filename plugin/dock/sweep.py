@@ -13,21 +13,21 @@ from qgis.PyQt.QtWidgets import (
     QTableWidget,
     QTableWidgetItem,
     QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
 from .. import jobs
 from ..errors import Problem
-from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button
+from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, figure_cell, stack
 from ..forms.section import Section
 from ..results import figures
 from ..results.folders import results_root
 from ..results.sweep import Sweep, converged
-from ..results.wording import plan_name
+from ..results.wording import figure_name, plan_name
 from ..session import Session
-from ..study.catalogue import BY_KEY, FIGURES, GROUPS
+from ..study.catalogue import BY_KEY, GROUPS
 from ..study.kinds import Choice, Group, Number
+from ..study.rewording import in_dock_words
 from ..text import tooltip, tr
 
 COLUMNS = ("profit", "revenue", "operating_cost", "trips", "fleet", "average_fare")
@@ -46,12 +46,8 @@ def _option(key: str) -> str:
 
 
 _ANY_KEY, *_OTHERS = GROUPS["sweep"].settings
-OVER = Choice(
-    _ANY_KEY.key,
-    _ANY_KEY.label,
-    _ANY_KEY.help,
-    {None: tr("choose one"), **{key: _option(key) for key in SWEEPABLE}},
-)
+_OPTIONS = {None: tr("choose one"), **{key: _option(key) for key in SWEEPABLE}}
+OVER = Choice(_ANY_KEY.key, _ANY_KEY.label, _ANY_KEY.help, _OPTIONS)
 SWEEP = Group(GROUPS["sweep"].title, (OVER, *_OTHERS))
 
 
@@ -67,9 +63,8 @@ class SweepBox(Section):
         draft = self.session.study.draft()
         if not {"over", "values"} <= set(draft.settings):
             raise Problem(tr("Choose a setting to sweep, and give its values."))
-        self.session.runner.run(
-            tr("Sweeping"), partial(jobs.sweep, draft, results_root()), self._show
-        )
+        job = partial(jobs.sweep, draft, results_root())
+        self.session.runner.run(tr("Sweeping"), job, self._show)
 
     def _show(self, sweep: Sweep) -> None:
         SweepDialog(self, self.session, sweep).show()
@@ -87,7 +82,7 @@ class SweepDialog(QDialog):
         tabs.addTab(self.chart, tr("Chart"))
         tabs.addTab(self.table, tr("Table"))
         if sweep.notes:
-            notes = Page(Note(bullets(sweep.notes), CAUTION))
+            notes = Page(Note(bullets(map(in_dock_words, sweep.notes)), CAUTION))
             tabs.addTab(notes, tr("Assumptions and warnings ({})").format(len(sweep.notes)))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
@@ -96,9 +91,7 @@ class SweepDialog(QDialog):
         buttons.addButton(folder, QDialogButtonBox.ButtonRole.ActionRole)
         unsettled = tr("Some points did not converge or have no plan. The table says which.")
         alarm = Note("" if all(map(converged, sweep.rows)) else unsettled, ALARM)
-        column = QVBoxLayout(self)
-        for widget in (alarm, tabs, buttons):
-            column.addWidget(widget)
+        stack(self, alarm, tabs, buttons)
         self.resize(780, 660)
 
 
@@ -121,7 +114,7 @@ class _Picture(QWidget):
 
 
 def _table(sweep: Sweep, setting: str) -> QTableWidget:
-    headings = [setting, tr("Plan"), *(FIGURES[key] for key in COLUMNS), tr("Note")]
+    headings = [setting, tr("Plan"), *map(figure_name, COLUMNS), tr("Note")]
     table = QTableWidget(len(sweep.rows), len(headings))
     table.setHorizontalHeaderLabels(headings)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -131,10 +124,8 @@ def _table(sweep: Sweep, setting: str) -> QTableWidget:
         numbers = (figures.total(key, float(row[key]) if row[key] else None) for key in COLUMNS)
         note = row["note"] or ("" if converged(row) else tr("Did not converge."))
         for column, text in enumerate([row["value"], plan_name(row["plan"]), *numbers, note]):
-            cell = QTableWidgetItem(text)
+            cell = figure_cell(text) if 2 <= column < len(headings) - 1 else QTableWidgetItem(text)
             cell.setToolTip(tooltip(note) if note else "")
-            if 2 <= column < len(headings) - 1:
-                cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             table.setItem(index, column, cell)
     table.resizeColumnsToContents()
     table.horizontalHeader().setStretchLastSection(True)

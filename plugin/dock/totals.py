@@ -8,8 +8,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 from ..forms.parts import BOLD, RIGHT
 from ..results import figures
 from ..results.plans import EditedPlan, Plan
-from ..results.wording import money_unit, plan_name
-from ..study.catalogue import FIGURES
+from ..results.wording import figure_name, money_unit, plan_name
 from ..text import tr
 
 KEYS = ("trips", "profit", "fleet")
@@ -34,22 +33,17 @@ class Totals(QWidget):
                 grid.setColumnStretch(column, 2 if column else 3)
 
     def fill(self, plan: Plan) -> None:
-        year = plan.run.year
-        others = (
-            []
-            if plan.key == "today" and not isinstance(plan, EditedPlan)
-            else [("today", plan.today)]
-        )
+        span, is_edited = plan.run.span, isinstance(plan, EditedPlan)
+        others = {"today": plan.today} if is_edited or plan.key != "today" else {}
         if isinstance(plan, EditedPlan) and plan.key != "today":
-            others.append((plan.key, plan.start))
-        own = [year.total(plan.figures, key) for key in KEYS]
-        headings = {"profit": f"{FIGURES['profit']}, {money_unit(plan.run.results)}"}
-        rows = [
-            [year.per.capitalize(), *(headings.get(key, FIGURES[key]) for key in KEYS)],
-            [plan.name, *map(figures.total, KEYS, own)],
-        ]
-        for name, other in others:
-            changes = map(figures.difference, KEYS, own, (year.total(other, key) for key in KEYS))
+            others[plan.key] = plan.start
+        own = [*map(span.totals(plan.figures).get, KEYS)]
+        headings = {key: figure_name(key) for key in KEYS}
+        headings["profit"] += f", {money_unit(plan.run.results)}"
+        rows = [[span.per.capitalize(), *headings.values()]]
+        rows.append([plan.name, *map(figures.total, KEYS, own)])
+        for name, other in others.items():
+            changes = map(figures.difference, KEYS, own, map(span.totals(other).get, KEYS))
             rows.append([tr("against {}").format(plan_name(name)), *changes])
         for number, cells in enumerate(self.cells):
             for column, cell in enumerate(cells):

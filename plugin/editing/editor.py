@@ -14,6 +14,8 @@ from pathlib import Path
 from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...schema.labels import REVIEW_PLANS
+from ...schema.notices import Notice
 from ..errors import Problem
 from ..messages import Messages
 from ..results.difference import extract
@@ -22,14 +24,14 @@ from ..results.run import Row
 from ..results.saving import save_edits
 from ..results.shown import Shown
 from ..results.tables import LiveTables
+from ..runtime.engine import failure_in
 from ..runtime.installation import Installation
 from ..runtime.progress import Progress
-from ..study.blame import in_dock_words
-from ..study.catalogue import REVIEW_PLANS
-from ..text import tr
+from ..study.rewording import in_dock_words
+from ..text import capitalised, tr
 from .server import Server
 
-ANSWER_KEYS = ("today", "start", "plan", "warnings", "flags")
+ANSWER_KEYS = ("today", "start", "plan", "warnings", "notices", "flags")
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,7 @@ class Editor(QObject):
             elif kind == "plan" and asked:
                 self._take(asked, event)
             elif kind == "refused" and asked:
-                self._refuse(asked, event["message"])
+                self._refuse(asked, failure_in(event))
         except Problem as problem:
             self.stop()
             self._halt(problem)
@@ -185,17 +187,16 @@ class Editor(QObject):
         if self._tables:
             self._tables.change(answer["changes"])
             if isinstance(asked.plan, EditedPlan):
-                kept = {key: answer[key] for key in ANSWER_KEYS}
+                kept = {key: answer[key] for key in ANSWER_KEYS if key in answer}
                 asked.plan.answer = {**kept, **extract(self._tables), "what_if": asked.what_if}
             if asked.plan is self.plan:
                 self._shown.follow_edit(self._tables, answer["changes"])
         self.catch_up()
 
-    def _refuse(self, asked: Question, reason: str) -> None:
+    def _refuse(self, asked: Question, reason: Notice) -> None:
         """An edit that the engine will not have is taken back, if it is the only new one."""
         self._asked, plan = None, self.plan
-        reason = reason.removeprefix("what_if: ")
-        problem = Problem(in_dock_words(reason[:1].upper() + reason[1:]))
+        problem = Problem(capitalised(in_dock_words(reason).removeprefix("what_if: ")))
         if plan is None or asked.plan is not plan or asked.what_if != plan.what_if:
             self.catch_up()
         elif self._was_sound(plan):

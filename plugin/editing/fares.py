@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from ...schema.labels import BY_BOARDING_STOP
 from ..errors import Problem
 from ..results.plans import WhatIf
 from ..results.profiles import direction_key
 from ..results.run import Row
 from ..results.shown import Shown
-from ..study.catalogue import BY_BOARDING_STOP
 from ..text import tr
 from . import what_if
 from .editor import Editor
@@ -26,7 +26,7 @@ class DirectionFares:
         if shown.current is None or shown.tables is None:
             raise Problem(tr("Choose a route first."))
         self._editor = editor
-        route, off_peak = shown.route_with(str(direction[0])), shown.current.run.year.off_peak
+        route, off_peak = shown.route_with(str(direction[0])), shown.current.run.span.off_peak
         own = [row for row in (route.rows if route else ()) if direction_key(row) == direction]
         self.row = min(
             own, key=lambda row: (row.get("period") in off_peak, row.get("period") != shown.period)

@@ -13,7 +13,6 @@ from qgis.PyQt.QtWidgets import (
     QHeaderView,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,7 +20,7 @@ from ..errors import Problem
 from ..study import numerals
 from ..study.kinds import Members, Number, Setting, Switch
 from ..text import tooltip, tr
-from .parts import ALARM, Note
+from .parts import ALARM, Note, stack
 
 Entries = dict[str, dict[str, Any]]
 Button = QDialogButtonBox.StandardButton
@@ -105,9 +104,7 @@ class ByRouteDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.buttons.button(Button.Reset).clicked.connect(table.clear_cells)
-        self.column = QVBoxLayout(self)
-        for widget in (Note(hint), search, table, self.mistake, self.buttons):
-            self.column.addWidget(widget)
+        stack(self, Note(hint), search, table, self.mistake, self.buttons)
         self.resize(min(380 + 80 * table.columnCount(), 1300), 480)
 
     def accept(self) -> None:

@@ -43,7 +43,7 @@ class FeedPart(Section):
 
     def _add_field(self, field: Field) -> None:
         field.refresh()
-        self.add_button(field.key, BY_KEY[field.key].label, field)
+        self.add_setting(field.key, BY_KEY[field.key].label, field)
 
 
 class _AreaField(TableField):
@@ -67,7 +67,7 @@ class _AgenciesField(MembersField):
 def _box_in_view(canvas: QgsMapCanvas) -> list[float]:
     """West, south, east and north, in degrees."""
     crs, degrees = canvas.mapSettings().destinationCrs(), QgsCoordinateReferenceSystem("EPSG:4326")
-    nowhere = Problem(tr("Add a base map or a layer, and zoom to the town first."), key="area")
+    nowhere = Problem(tr("Add a base map or a layer, and zoom to the town first."), fields=["area"])
     if not crs.isValid() or canvas.extent().isEmpty():
         raise nowhere
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Callable
 
 from qgis.core import QgsApplication
@@ -67,8 +68,7 @@ class Page(QgsScrollArea):
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         content = QWidget()
-        self.column = QVBoxLayout(content)
-        self.column.setContentsMargins(6, 6, 6, 6)
+        self.column = stack(content, margins=(6, 6, 6, 6))
         self.column.addStretch()
         self.setWidget(content)
         self.add(*widgets)
@@ -124,12 +124,11 @@ def button(text: str, help_text: str, action: Callable[[], object]) -> QPushButt
     return made
 
 
-def browse_button(help_text: str, action: Callable[[], object]) -> QToolButton:
+def tool_button(text: str, help_text: str) -> QToolButton:
     made = QToolButton()
-    made.setText("…")
+    made.setText(text)
     made.setToolTip(help_text)
     made.setAccessibleName(help_text)
-    made.clicked.connect(lambda: action())
     return made
 
 
@@ -144,7 +143,20 @@ def row(*widgets: QWidget) -> QWidget:
     return made
 
 
-def bullets(sentences: list[str]) -> str:
+def stack(
+    parent: QWidget, *widgets: QWidget, margins: tuple[int, ...] = (), spacing: int = -1
+) -> QVBoxLayout:
+    """Lay widgets out in `parent` from the top down. `margins` are left, top, right and bottom."""
+    layout = QVBoxLayout(parent)
+    layout.setSpacing(spacing)
+    if margins:
+        layout.setContentsMargins(*margins)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def bullets(sentences: Iterable[str]) -> str:
     return "\n".join(f"• {sentence}" for sentence in sentences)
 
 

@@ -13,8 +13,10 @@ from .field import Field
 
 def point_to(pages: QTabWidget, problem: Problem, go: bool = True) -> None:
     """Without `go`, the user's place and focus stay as they are."""
-    key = GIVEN_PLANS[0] if problem.key in GIVEN_PLANS else problem.key
-    widget = pages.findChild(QWidget, key) if key else None
+    # One note stands for all the keys that give plans, and some keys have no widget.
+    names = (GIVEN_PLANS[0] if key in GIVEN_PLANS else key for key in problem.fields)
+    widgets = (pages.findChild(QWidget, name) for name in names)
+    widget = next((one for one in widgets if one is not None), None)
     if isinstance(widget, Field):
         widget.mark_refused(problem.message)
     if widget is None or not go:

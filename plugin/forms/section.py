@@ -73,10 +73,11 @@ class Section(Box):
         self.collapsedStateChanged.connect(self._retitle)
         self._retitle()
 
-    def add_button(self, key: str, label: str, button: QWidget) -> None:
-        """For a setting that is edited in a dialog."""
+    def add_setting(self, key: str, label: str, widget: QWidget) -> None:
+        """Add a setting that has a widget of its own kind, such as a button for a dialog."""
         self._keys.add(key)
-        self.add(label, button)
+        self.add(label, widget)
+        self._retitle()
 
     def _retitle(self) -> None:
         given = len(self._keys.intersection([*self._study.settings(), *self._study.layers]))

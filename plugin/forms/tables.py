@@ -16,7 +16,7 @@ from ..text import tr
 from . import dialogs
 from .chosen import SeveralField
 from .field import ComboBox, Field
-from .parts import browse_button
+from .parts import tool_button
 from .typed import TypedField
 
 
@@ -36,7 +36,9 @@ class TableField(Field):
         self.combo.opening.connect(self.refresh)
         self.combo.activated.connect(self._commit)
         self.add_editor(self.combo, setting.label)
-        self.row.addWidget(browse_button(tr("Choose a file"), self._browse))
+        browse = tool_button("…", tr("Choose a file"))
+        browse.clicked.connect(self._browse)
+        self.row.addWidget(browse)
         QgsProject.instance().layersRemoved.connect(self.refresh)
 
     def refresh(self) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLineEdit
 
+from ...schema.labels import LIMITS
 from ..errors import Problem
 from ..study import numerals
-from ..study.catalogue import TOTAL_LIMITS
 from ..study.kinds import Bounds, Number, Setting, Text
 from ..study.model import Study
 from ..text import tooltip, tr
@@ -92,7 +92,7 @@ class NumberField(TypedField):
         else:
             self.add_edit(setting.default)
         self.unit = self.add_unit(setting.unit)
-        if setting.key in TOTAL_LIMITS:
+        if setting.key in LIMITS and LIMITS[setting.key].is_total:
             study.changed.connect(self._say_per)
             self._say_per()
 

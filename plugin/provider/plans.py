@@ -65,17 +65,17 @@ class PlansAlgorithm(StudyAlgorithm):
 
     def outputs(self, results: Results, call: Call, plan: str | None = None) -> Values:
         plan = plan or results.leading_plan
+        figures: Values = dict(results.plans[plan])
         values = {
             "OUTPUT": str(results.folder),
             "SUMMARY": str(results.folder / "summary.json"),
             "PLAN": plan,
-            **{key.upper(): results.plans[plan][key] for key in FIGURES},
+            **{key.upper(): figures[key] for key in FIGURES},
         }
         for table, title in LAYERS.items() if results.has_maps else ():
             output = f"{table.upper()}_LAYER"
             values[output] = layer_source(results.geopackage(plan), table)
             if table in MAPPED:
-                self.offer_layer(
-                    call, output, values[output], f"{title} ({wording.plan_name(plan)})"
-                )
+                name = f"{title} ({wording.plan_name(plan)})"
+                self.offer_layer(call, output, values[output], name)
         return values

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputFile, QgsProcessingOutputHtml, QgsProcessingParameterEnum
 
+from ...schema.labels import REVIEW_PLANS
 from ..results import wording
-from ..study.catalogue import REVIEW_GROUPS, REVIEW_PLANS, TODAY_GROUPS
+from ..study.catalogue import REVIEW_GROUPS, TODAY_GROUPS
 from ..text import tr
 from .base import Call, Values
 from .plans import PlansAlgorithm
@@ -35,6 +36,6 @@ class Review(PlansAlgorithm):
 
     def work(self, call: Call) -> Values:
         results = self.solve("review", call)
-        plan = REVIEW_PLANS[self.parameterAsEnum(call.parameters, "SHOW", call.context)]
+        plan = list(REVIEW_PLANS)[self.parameterAsEnum(call.parameters, "SHOW", call.context)]
         files = {"REPORT": str(results.report), "CHANGES": str(results.folder / "changes.csv")}
         return {**self.outputs(results, call, plan if plan in results.plans else None), **files}

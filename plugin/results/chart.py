@@ -15,7 +15,7 @@ from .figures import fixed
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#8a8a8a"
 SKY = "#56b4e9"
-CURSOR = QColor(0, 200, 255, 110)
+HIGHLIGHT = QColor(0, 200, 255, 110)
 NAME_ROWS = 2
 Point = tuple[float, float]
 
@@ -109,7 +109,7 @@ def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> Callabl
             painter.drawText(_place(plot, x, y, (value, y.low)) + offset, text)
         painter.drawText(QPointF(plot.right() + 0.9 * line, plot.bottom() + line), chart.x_unit)
     if chart.cursor is not None:
-        painter.setPen(QPen(CURSOR, 5))
+        painter.setPen(QPen(HIGHLIGHT, 5))
         painter.drawLine(*(_place(plot, x, y, (chart.cursor, end)) for end in (y.low, y.high)))
     for series in chart.series:
         painter.setPen(series.pen)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 
 from qgis.core import QgsFeature, QgsVectorLayer
 
@@ -14,6 +15,9 @@ from .tables import Tables
 
 # A route that the other plan lacks counts as this many per cent more.
 NEW_SERVICE = 100.0
+# In a stored style, the filters of the class round zero and of the zones that had no trips.
+NEAR_ZERO = re.compile(r">= -([\d.]+) AND .+ < \1(?![\d.])")
+NO_TRIPS = 'NOT coalesce("trips_today" > 0'
 
 
 def extract(tables: Tables) -> Row:
@@ -49,10 +53,10 @@ class Baseline:
 
     def _service(self, shown: Plan, rows: list[Row]) -> list[Row]:
         """A period that the baseline lacks is set against its busiest."""
-        year, frequencies = self.plan.run.year, self._own["frequencies"]
+        span, frequencies = self.plan.run.span, self._own["frequencies"]
         compared = []
-        for period in shown.run.year.periods or [None]:
-            match = period if period in year.periods else year.busiest
+        for period in shown.run.span.periods or [None]:
+            match = period if period in span.periods else span.busiest
             before = {direction_key(row): row for row in self._routes if row.get("period") == match}
             now = {direction_key(row): row for row in rows if row.get("period") == period}
             for key in {**now, **before}:
@@ -76,18 +80,21 @@ class Baseline:
 
 def covers_same_time(one: Run, other: Run) -> bool:
     times = [
-        (run.year.is_annual, list(run.year.periods) or run.results.summary.get("window"))
+        (run.span.is_annual, list(run.span.periods) or run.results.summary.get("window"))
         for run in (one, other)
     ]
     return times[0] == times[1]
 
 
 def reword(layer: QgsVectorLayer, baseline: str) -> None:
-    """The stored style speaks of today."""
+    """Name the baseline in a layer's title, and relabel the two classes that mention today."""
     layer.setMapTipTemplate("")
     layer.setName(tr("{}, against {}").format(layer.name(), baseline))
     for rule in layer.renderer().rootRule().descendants():
-        rule.setLabel(rule.label().replace("of today", "either way").replace(" today", ""))
+        if near_zero := NEAR_ZERO.search(rule.filterExpression()):
+            rule.setLabel(tr("Within {:g}% either way").format(float(near_zero[1])))
+        elif NO_TRIPS in rule.filterExpression():
+            rule.setLabel(tr("No trips"))
 
 
 def _key(row: Row) -> str:

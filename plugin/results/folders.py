@@ -7,14 +7,13 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ..errors import Problem
-from ..text import tr
+from ..text import numbered, tr
 
 SETTING = "fareline/results_folder"
 
@@ -53,8 +52,7 @@ def new_folder(parent: Path, name: str) -> Iterator[Path]:
 
 
 def _make_unused(parent: Path, name: str) -> Path:
-    candidates = (parent / (f"{name}-{n}" if n > 1 else name) for n in count(1))
-    folder = next(path for path in candidates if not path.exists())
+    folder = next(parent / one for one in numbered(name, "{}-{}") if not (parent / one).exists())
     try:
         folder.mkdir(parents=True)
     except OSError as error:

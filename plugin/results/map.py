@@ -18,14 +18,13 @@ from qgis.core import (
 )
 from qgis.gui import QgisInterface, QgsRubberBand
 from qgis.PyQt import sip
-from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
+from .chart import HIGHLIGHT
 from .layers import ROLE, STYLED_AS, is_ours
 from .projection import local_crs
 
 GROUP = "fareline/group"
-HIGHLIGHT = QColor(0, 200, 255, 110)
 DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
 # Room for labels. A chosen route's are all round it, and the network's are east of their stops.
 ROUTE_MARGIN, NETWORK_MARGIN, EAST_MARGIN = 1.6, 1.15, 0.3

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from itertools import count
 from math import isclose
-from typing import Any
+from typing import Any, cast
 
-from ..study.blame import in_dock_words
+from ...schema.labels import SCENARIO
+from ...schema.summary import PlanFigures
+from ..runtime.engine import notices_in
+from ..study.rewording import in_dock_words
 from ..text import tr
 from .run import Results, Row
+from .time_span import Year
 from .wording import plan_name
-from .year import Year
 
 # The study's `what_if`: changes by route id.
 WhatIf = dict[str, dict[str, Any]]
@@ -26,7 +29,7 @@ class Run:
 
     def __init__(self, results: Results, name: str, settings: Row) -> None:
         self.results, self.name, self.settings = results, name, settings
-        self.year = Year.of(results.summary)
+        self.span = Year.of(results.summary)
         self.kept: WhatIf = {}
         self.found = {key: Plan(self, key) for key in results.plans}
         self.edited: list[EditedPlan] = []
@@ -60,12 +63,12 @@ class Plan:
         self.what_if: WhatIf = {}
 
     @property
-    def figures(self) -> Row:
+    def figures(self) -> PlanFigures:
         """As in `summary.json`."""
         return self.run.results.plans[self.key]
 
     @property
-    def today(self) -> Row:
+    def today(self) -> PlanFigures:
         return self.run.results.plans["today"]
 
     @property
@@ -75,7 +78,7 @@ class Plan:
     @property
     def is_editable(self) -> bool:
         """Edits are worked out on today's network."""
-        return self.key != "scenario"
+        return self.key != SCENARIO
 
 
 class EditedPlan(Plan):
@@ -94,17 +97,17 @@ class EditedPlan(Plan):
         self.earlier: list[WhatIf] = []
 
     @property
-    def figures(self) -> Row:
+    def figures(self) -> PlanFigures:
         """Empty before the first answer, and an earlier edit's while it is not `is_ready`."""
-        return dict(self.answer.get("plan", {}))
+        return cast(PlanFigures, self.answer.get("plan", {}))
 
     @property
-    def today(self) -> Row:
-        return dict(self.answer.get("today") or super().today)
+    def today(self) -> PlanFigures:
+        return self.answer.get("today") or super().today
 
     @property
-    def start(self) -> Row:
-        return dict(self.answer.get("start") or super().figures)
+    def start(self) -> PlanFigures:
+        return self.answer.get("start") or super().figures
 
     @property
     def is_ready(self) -> bool:
@@ -114,7 +117,7 @@ class EditedPlan(Plan):
     def faults(self) -> list[str]:
         """The limits that it breaks, and why its figures may not be trusted."""
         flags = [flag["text"] for flag in self.answer.get("flags", [])]
-        return [*map(in_dock_words, self.answer.get("warnings", [])), *flags]
+        return [*map(in_dock_words, notices_in(self.answer, "warnings")), *flags]
 
     @property
     def has_drifted(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Callable
 
 from qgis.PyQt.QtCore import Qt
 
-from ..study.catalogue import BY_BOARDING_STOP, DIRECTION_KEY
+from ...schema.labels import BY_BOARDING_STOP, DIRECTION_KEY
 from ..text import tr
 from .chart import BLUE, GREY, Chart, Point, Series
 from .run import Results, Row

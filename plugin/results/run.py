@@ -11,11 +11,11 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
+from ...schema.summary import FORMAT, PlanFigures, Summary
 from ..compat import plain_value
 from ..errors import Problem
 from ..text import tr
 
-FORMAT = 1
 # Earlier versions put a copy of the optimisation's report, by this name, beside a what-if.
 INHERITED_REPORT = "optimisation-report.html"
 Row = dict[str, Any]
@@ -23,8 +23,10 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Results:
+    """A run's folder, with its `summary.json` read and checked."""
+
     folder: Path
-    summary: dict[str, Any]
+    summary: Summary
 
     @classmethod
     def open(cls, folder: Path) -> Results:
@@ -41,14 +43,14 @@ class Results:
         return cls(folder, summary)
 
     @property
-    def plans(self) -> dict[str, Row]:
-        return dict(self.summary["plans"])
+    def plans(self) -> dict[str, PlanFigures]:
+        return self.summary["plans"]
 
     @property
     def leading_plan(self) -> str:
         """The plan that the run was made for."""
         found = [name for name, plan in self.plans.items() if "search" in plan]
-        return str(self.summary.get("recommended") or [*found, list(self.plans)[-1]][0])
+        return self.summary.get("recommended") or [*found, list(self.plans)[-1]][0]
 
     @property
     def is_review(self) -> bool:

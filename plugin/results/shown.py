@@ -26,7 +26,7 @@ from .profiles import direction_key
 from .routes import Route, routes_in
 from .run import Results, Row
 from .tables import Cells, LiveTables, Tables, change_cells
-from .year import period_title
+from .time_span import period_title
 
 ROUTE_VARIABLE, PERIOD_VARIABLE = "fareline_route", "fareline_period"
 
@@ -210,8 +210,8 @@ class Shown(QObject):
         if not isinstance(tables, LiveTables):
             self.start_tables = tables
         self.routes = routes_in(tables.rows("routes")) if tables else []
-        if plan and self.period not in plan.run.year.periods:
-            self.period = plan.run.year.busiest
+        if plan and self.period not in plan.run.span.periods:
+            self.period = plan.run.span.busiest
         route = self.route
         if route is None or self.direction not in [direction_key(row) for row in route.rows]:
             self.direction = self.stop = None

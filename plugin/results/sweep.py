@@ -7,6 +7,9 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...schema.notices import Notice
+from ..runtime.engine import notices_in
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -14,14 +17,14 @@ class Sweep:
 
     folder: Path
     rows: list[dict[str, str]]
-    notes: list[str]
+    notes: list[Notice]
 
     @classmethod
     def open(cls, folder: Path) -> Sweep:
         with (folder / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
             rows = list(csv.DictReader(file))
         about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))
-        return cls(folder, rows, [*about["assumed"], *about["warnings"]])
+        return cls(folder, rows, notices_in(about, "assumed", "warnings"))
 
     @property
     def table(self) -> Path:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from ...schema.notices import Notice, restored
 from ..errors import Problem
 from ..text import tr
 from .process import Finished, Launcher
@@ -22,7 +23,7 @@ class Outcome:
 
     folder: Path
     settled: bool
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Engine:
         # Windows gives status 3 to a program that aborts, so the status alone is not enough.
         if finished.status not in (DONE, UNSETTLED) or not done:
             raise self.problem(finished)
-        return Outcome(folder, finished.status == DONE, done[-1].get("warnings", []))
+        return Outcome(folder, finished.status == DONE, notices_in(done[-1], "warnings"))
 
     def ask(self, arguments: Sequence[str | Path], watcher: Watcher) -> dict[str, Any]:
         """Run a command that prints one JSON object."""
@@ -60,9 +61,9 @@ class Engine:
         return [self.python, "-m", "fareline", *arguments, "--progress", "json"]
 
     def problem(self, finished: Finished) -> Problem:
-        errors = _events(finished, "error")
-        if errors:
-            message = errors[-1]["message"]
+        """Why a command failed. The message is a `Notice` if the engine gave the reason."""
+        if errors := _events(finished, "error"):
+            message: str = failure_in(errors[-1])
         elif finished.status == BAD_INPUT and finished.stderr.strip():
             message = finished.stderr.strip()
         elif "No module named" in finished.stderr:
@@ -77,6 +78,20 @@ class Engine:
         else:
             message = tr("The engine failed. The log has the details.")
         return Problem(message, finished.transcript)
+
+
+def notices_in(content: Mapping[str, Any], *keys: str) -> list[Notice]:
+    """The sentences under these keys of the engine's JSON, with what each concerns.
+
+    What earlier releases wrote has no `notices`, so its sentences come back as they are.
+    """
+    records = content.get("notices", [])
+    return [restored(sentence, records) for key in keys for sentence in content.get(key, [])]
+
+
+def failure_in(event: Mapping[str, Any]) -> Notice:
+    """The message of an `error` or a `refused` event, with the settings that it concerns."""
+    return Notice(event["message"], *event.get("settings", ()))
 
 
 def _events(finished: Finished, kind: str) -> list[dict[str, Any]]:

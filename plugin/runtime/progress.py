@@ -10,10 +10,7 @@ from ..errors import Cancelled
 
 @dataclass(frozen=True)
 class Progress:
-    """`plan` and `objective` are there while a search runs.
-
-    A review also gives `seconds_left`, and for each plan `found` its `trips` and `net_cost`.
-    """
+    """How far the work has come, with the keys of the engine's `progress` event."""
 
     stage: str
     fraction: float
@@ -21,6 +18,7 @@ class Progress:
     objective: float | None = None
     seconds_left: float | None = None
     found: dict[str, float] | None = None
+    per: str = "year"
 
 
 @dataclass(frozen=True)

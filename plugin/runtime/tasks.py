@@ -7,7 +7,7 @@ import traceback
 from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsApplication, QgsTask
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..compat import quiet_task_flags
 from ..errors import Cancelled, Problem
@@ -110,3 +110,23 @@ class Worker(QObject):
                 then(task.result)
             except Problem as problem:
                 self.failed.emit(problem)
+
+
+class DelayedWorker(Worker):
+    """A worker that waits a moment before it calls `begin`, so that quick changes cost one run."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.timer = QTimer(self, singleShot=True, interval=200)
+        self.timer.timeout.connect(self.begin)
+
+    def begin(self) -> None:
+        raise NotImplementedError
+
+    @property
+    def pending(self) -> bool:
+        return self.busy or bool(self.timer.isActive())
+
+    def shut_down(self) -> None:
+        self.timer.stop()
+        super().shut_down()

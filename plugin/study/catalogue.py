@@ -1,17 +1,14 @@
-"""The settings that the plugin shows, and the words for results.
-
-They come from `catalogue.json`, which `make docs` writes from the engine's own settings.
-"""
+"""The settings that the plugin shows, from the `catalogue.json` that `make docs` writes."""
 
 from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from ..text import tr
 from . import kinds
-from .kinds import Choice, Group, Setting, Table
+from .kinds import Group, Setting, Table
 
 _CONTENT = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
 
@@ -54,8 +51,6 @@ CLASS_SETTINGS = tuple(map(_setting, _CONTENT["class_settings"]))
 PATH_KEYS: list[str] = _CONTENT["path_keys"]
 # Any of these makes a study one of a year.
 ANNUAL_KEYS: list[str] = _CONTENT["annual_keys"]
-# The limits that add up over the hours.
-TOTAL_LIMITS: list[str] = _CONTENT["total_limits"]
 GIVEN_PLANS = ("what_if", "what_if_base", "optimize_rest", "plan")
 # Changing any of these changes what `inspect` finds.
 SERVICE_KEYS = (
@@ -70,16 +65,3 @@ SERVICE_KEYS = (
 )
 
 EXPORT_FORMATS = _translated(_CONTENT["export_formats"])
-FARE_STRUCTURES = list(cast(Choice, BY_KEY["fares"]).options)
-REVIEW_PLANS: list[str] = _CONTENT["review_plans"]
-PLAN_NAMES = _translated(_CONTENT["plans"])
-OBJECTIVES = _translated(_CONTENT["objectives"])
-FIGURES = _translated(_CONTENT["figures"])
-BOUNDS = _translated(_CONTENT["bounds"])
-# For each limit: one step of relaxing it, and that step in the limit's own unit.
-RELAXATIONS = {
-    key: (tr(words), 0.01 if is_share else 1.0)
-    for key, (words, is_share) in _CONTENT["limits"].items()
-}
-DIRECTION_KEY: list[str] = _CONTENT["direction_key"]
-BY_BOARDING_STOP: list[str] = _CONTENT["by_boarding_stop"]

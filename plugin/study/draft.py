@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QIODevice, QSaveFile
 
 from ..errors import Problem
 from ..runtime.progress import Progress, Watcher
-from ..text import tr
+from ..text import numbered, tr
 from . import toml
 from .catalogue import PATH_KEYS
 from .snapshot import Snapshot
@@ -52,12 +52,9 @@ def with_paths(settings: Mapping[str, Any], change: Callable[[str], str]) -> dic
 
 def _unused_stem(study: Path, key: str) -> Path:
     """An earlier copy may be open in QGIS, or be the input of saved results."""
-    folder, name, number = study.with_name(f"{study.stem}-layers"), key, 1
+    folder = study.with_name(f"{study.stem}-layers")
     _refuse_link(folder)
-    while any(folder.glob(f"{name}.*")):
-        number += 1
-        name = f"{key}-{number}"
-    return folder / name
+    return next(folder / one for one in numbered(key, "{}-{}") if not any(folder.glob(f"{one}.*")))
 
 
 def _refuse_link(path: Path) -> None:

@@ -107,14 +107,14 @@ class Study(QObject):
     def draft(self) -> Draft:
         """The study as it is now. Raises Problem if it cannot be run."""
         if "source" not in self._settings:
-            raise Problem(tr("Choose a GTFS feed first."), key="source")
+            raise Problem(tr("Choose a GTFS feed first."), fields=["source"])
         if self.mistakes:
-            raise Problem(" ".join(self.mistakes.values()), key=next(iter(self.mistakes)))
+            raise Problem(" ".join(self.mistakes.values()), fields=list(self.mistakes))
         return Draft(self.settings(), {key: self.snapshot(key) for key in self.layers})
 
     def snapshot(self, key: str) -> Snapshot:
         layer, table = self.layer(key), TABLES[key]
         if layer is None or not layer.isValid():
             message = tr("{}: the layer is no longer available. Choose again.")
-            raise Problem(message.format(table.label), key=key)
+            raise Problem(message.format(table.label), fields=[key])
         return Snapshot.of(layer, table.spatial)

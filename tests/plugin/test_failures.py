@@ -22,7 +22,7 @@ from user import (
 )
 
 from fareline.plugin.messages import log
-from fareline.plugin.study.blame import in_dock_words
+from fareline.plugin.study.rewording import in_dock_words
 
 
 def start_a_long_run(panel, sample_study):

@@ -105,7 +105,8 @@ def _all_findings(
 def _announce(name: str, findings: Findings, case: Case, progress: Progress) -> None:
     if totals := findings.get("totals"):
         more = {"trips": totals[0] - case.today.trips, "net_cost": case.today.profit - totals[1]}
-        progress.found(name, {key: case.hours * value for key, value in more.items()})
+        per = "year" if case.has_year else "hour"
+        progress.found(name, {key: case.hours * value for key, value in more.items()}, per)
 
 
 def _add(review: Review, name: str, findings: Findings) -> None:
