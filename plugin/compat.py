@@ -12,21 +12,21 @@ from qgis.PyQt.QtWidgets import QPlainTextEdit
 
 
 def quiet_task_flags() -> QgsTask.Flags:
-    """The panel says how a task ended, so QGIS need not (`Silent` came in 3.26)."""
+    """Flags for a task whose end QGIS does not announce. `Silent` came in QGIS 3.26."""
     flags = QgsTask.Flag.CanCancel
     return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags
 
 
 @cache
 def log_reads_html() -> bool:
-    """Newer QGIS escapes log text itself. That came with patch releases, so it is tried out."""
+    """Whether the log reads text as HTML. Patch releases of QGIS differ, so this tries it."""
     viewer = QgsMessageLogViewer()
     viewer.logMessage("<b>", "", Qgis.MessageLevel.Info)
     return "<b>" not in viewer.findChild(QPlainTextEdit).toPlainText()
 
 
 def plain_value(attribute: Any) -> Any:
-    """Qt 5 gives a missing attribute as a null QVariant, and Qt 6 as None."""
+    """An attribute's value, with None in place of the null QVariant that Qt 5 gives."""
     return None if isinstance(attribute, QVariant) else attribute
 
 

@@ -1,4 +1,4 @@
-"""How work can end early."""
+"""The exceptions that end a piece of work early."""
 
 from __future__ import annotations
 

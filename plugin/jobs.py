@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from .results.folders import new_folder, source_name
-from .results.run import Results
-from .results.sweep import Sweep
-from .runtime.engine import Engine, Outcome
+from .results.reading import ResultsFolder
+from .results.sweep import SweepFolder
+from .runtime.engine import CommandOutcome, Engine
 from .runtime.progress import Watcher
 from .study.draft import REQUEST, Draft
-from .study.feed import Findings
+from .study.feed import FeedFacts
 from .study.rewording import naming_fields
 
 REVIEW_STEPS = "review_steps"
@@ -26,11 +26,11 @@ def read_study(file: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
     return engine.ask(["study", file], watcher)
 
 
-def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Findings:
-    """Also writes `network.gpkg` in the folder."""
+def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> FeedFacts:
+    """Read the feed's facts, and write `network.gpkg` in `folder`."""
     request = draft.write(folder / REQUEST, watcher)
     with naming_fields():
-        return Findings(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
+        return FeedFacts(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
 
 
 def preview(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
@@ -38,7 +38,9 @@ def preview(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dic
     return engine.ask(["inspect", draft.write(folder / REQUEST, watcher), "--json"], watcher)
 
 
-def solve(command: str, draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Results:
+def solve(
+    command: str, draft: Draft, root: Path, engine: Engine, watcher: Watcher
+) -> ResultsFolder:
     """Run `assign`, `optimize` or `review` in a new folder under `root`."""
     with new_folder(root, source_name(draft.settings["source"])) as folder:
         return _solved(command, draft, folder, engine, watcher)
@@ -46,13 +48,13 @@ def solve(command: str, draft: Draft, root: Path, engine: Engine, watcher: Watch
 
 def solve_edited(
     command: str,
-    results: Results,
+    results: ResultsFolder,
     start: str,
     changes: Mapping[str, Any],
     root: Path,
     engine: Engine,
     watcher: Watcher,
-) -> Results:
+) -> ResultsFolder:
     """Run the study of `results` again with `changes`, whose what-if is made to plan `start`."""
     settings = {**read_study(results.study, engine, watcher), **changes}
     with new_folder(root, source_name(settings["source"])) as folder:
@@ -64,15 +66,17 @@ def solve_edited(
         return _solved(command, draft, folder, engine, watcher)
 
 
-def _solved(command: str, draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> Results:
-    with naming_fields(), _going_on(command, folder):
+def _solved(
+    command: str, draft: Draft, folder: Path, engine: Engine, watcher: Watcher
+) -> ResultsFolder:
+    with naming_fields(), _resuming_review(command, folder):
         engine.run([command, draft.write(folder / REQUEST, watcher)], folder, watcher)
-    return Results.open(folder)
+    return ResultsFolder.open(folder)
 
 
 @contextmanager
-def _going_on(command: str, folder: Path) -> Iterator[None]:
-    """A review that is stopped leaves the plans that it had found for the next one.
+def _resuming_review(command: str, folder: Path) -> Iterator[None]:
+    """Let a review resume from the plans that an interrupted one had found.
 
     The engine files them under their settings and inputs, and removes them once it has finished.
     """
@@ -87,17 +91,19 @@ def _going_on(command: str, folder: Path) -> Iterator[None]:
             in_use.rename(waiting)
 
 
-def sweep(draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> Sweep:
-    """The same sweep always has the same folder, where the engine resumes it if it was stopped."""
+def sweep(draft: Draft, root: Path, engine: Engine, watcher: Watcher) -> SweepFolder:
+    """Run a sweep. The same settings always get the same folder, so a stopped sweep resumes."""
     request = json.dumps([draft.settings, sorted(draft.layers)], sort_keys=True)
     digest = hashlib.sha256(request.encode()).hexdigest()[:8]
     folder = root / f"{source_name(draft.settings['source'])}-sweep-{digest}"
     with naming_fields():
         engine.run(["sweep", draft.write(folder / REQUEST, watcher)], folder, watcher)
-    return Sweep.open(folder)
+    return SweepFolder.open(folder)
 
 
-def export(results: Results, kind: str, crs: str, engine: Engine, watcher: Watcher) -> Outcome:
+def export(
+    results: ResultsFolder, kind: str, crs: str, engine: Engine, watcher: Watcher
+) -> CommandOutcome:
     with new_folder(results.folder, f"export-{kind}") as folder:
         return engine.run(["export", results.folder, *export_options([kind], crs)], folder, watcher)
 

@@ -23,7 +23,7 @@ MENU = "&Fareline"
 
 
 class FarelinePlugin:
-    """Under `qgis_process`, `iface` is None and only `initProcessing` is called."""
+    """The object that QGIS loads. Under `qgis_process`, it gets no `iface` and no `initGui`."""
 
     def __init__(self, iface: QgisInterface) -> None:
         self.iface = iface
@@ -57,7 +57,7 @@ class FarelinePlugin:
         if self.action is not None:
             self.iface.removeToolBarIcon(self.action)
             self.iface.removePluginMenu(MENU, self.action)
-        # At once, not later: a reloaded plugin would meet its predecessor.
+        # Deleted now, since `deleteLater` would leave them there for a reloaded plugin to find.
         for owned in (self.panel, self.session, self.action):
             if owned is not None:
                 sip.delete(owned)
@@ -66,7 +66,7 @@ class FarelinePlugin:
         self.provider = self.session = self.action = self.panel = None
 
     def _show_panel(self, shown: bool) -> None:
-        """The panel is built on first use, so QGIS starts no slower for having Fareline."""
+        """Show or hide the dock. It is built on first use, so that QGIS starts no slower."""
         if self.panel is None and self.session and self.action:
             self.panel = Panel(self.session)
             area = Qt.DockWidgetArea.RightDockWidgetArea

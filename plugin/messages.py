@@ -1,4 +1,4 @@
-"""Plain words in the message bar, and details in the log."""
+"""Messages for the user in QGIS's message bar, with their details in the log."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the user is working on: a study, its runs, and the work in hand."""
+"""The state behind the dock: a study, its runs, and the job that is running."""
 
 from __future__ import annotations
 
@@ -14,25 +14,25 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..schema.labels import FARE_STRUCTURES, REVIEW_PLANS
 from . import jobs
 from .editing.editor import Editor
-from .editing.what_if import as_kept
+from .editing.what_if import as_applied
 from .errors import Problem
 from .files import SAMPLE_STUDY
 from .messages import Messages
 from .results import saving, wording
 from .results.folders import results_root
-from .results.plans import EditedPlan, Run
-from .results.run import Results
+from .results.plans import EditedPlan, ListedRun
+from .results.reading import ResultsFolder
 from .results.shown import Shown
 from .runtime.runner import Runner
 from .study import in_project
 from .study.catalogue import REVIEW_GROUPS
-from .study.feed import Feed
+from .study.feed import InspectedFeed
 from .study.feed_files import check_feed
-from .study.model import ROUND_NUMBERS, Study
+from .study.model import ROUND_NUMBERS, EditableStudy
 from .text import numbered, tr
 
 # Changing these does not make the results out of date.
-AFTER_THE_RUN = {"over", "values", "dask"}
+SWEEP_KEYS = {"over", "values", "dask"}
 # A run's name begins with one of these.
 RUN_NAMES = {
     "assign": tr("Evaluation {}"),
@@ -42,7 +42,7 @@ RUN_NAMES = {
 
 
 class Session(QObject):
-    """It follows the QGIS project whether or not the dock has been opened."""
+    """The study and runs of the QGIS project, kept whether or not the dock has been opened."""
 
     results_arrived = pyqtSignal()
     refused = pyqtSignal(object)
@@ -51,7 +51,7 @@ class Session(QObject):
         super().__init__()
         self.iface = iface
         self.messages = Messages(iface)
-        self.study, self.feed = Study(self), Feed(self)
+        self.study, self.feed = EditableStudy(self), InspectedFeed(self)
         self.shown = Shown(iface, self)
         self.runner = Runner(self.messages, self)
         self.editor = Editor(self.shown, self.messages, self)
@@ -79,7 +79,7 @@ class Session(QObject):
             self.refused.emit(problem)
 
     def open(self, path: Path, *more_feeds: Path) -> None:
-        """A study file, a folder of results, or feeds. What is refused displaces nothing."""
+        """Open a study file, a folder of results, or feeds. A refused path changes nothing."""
         if path.suffix.lower() == ".toml":
             self._load_study(path, {})
         elif (path / "summary.json").is_file():
@@ -112,7 +112,7 @@ class Session(QObject):
         self._run(title, job, partial(self._show_solved, self._settings()))
 
     def optimise_the_rest(self, plan: EditedPlan) -> None:
-        """Under the run's settings, but with any goal or limit that the user has changed since."""
+        """Optimise what the user has not edited, with any goal or limit changed since the run."""
         run, settings = plan.run, self._settings()
         is_same_feed = settings.get("source") == run.settings.get("source")
         keys = {setting.key for group in REVIEW_GROUPS for setting in group.settings}
@@ -122,7 +122,7 @@ class Session(QObject):
         changes = {**goal, **newer, "what_if": plan.what_if, "optimize_rest": True}
         name = tr("{}, rest optimised").format(plan.name)
         settings = {key: one for key, one in {**run.settings, **newer}.items() if one is not None}
-        then = partial(self._show_solved, settings, name=name, kept=as_kept(plan.what_if))
+        then = partial(self._show_solved, settings, name=name, kept=as_applied(plan.what_if))
         # An evaluation has no search of its own to repeat, and a review is the usual one.
         command = "optimize" if run.results.summary["command"] == "optimize" else "review"
         if run.results.summary["command"] == "assign" and not run.span.periods:
@@ -137,22 +137,22 @@ class Session(QObject):
         then = partial(self._show_solved, plan.run.settings, name=plan.name)
         self._solve_edited("assign", tr("Saving the plan"), plan, changes, then)
 
-    def rename(self, listed: Run | EditedPlan, name: str) -> None:
-        run = listed if isinstance(listed, Run) else listed.run
+    def rename(self, listed: ListedRun | EditedPlan, name: str) -> None:
+        run = listed if isinstance(listed, ListedRun) else listed.run
         others = self.shown.runs if listed is run else run.plans
         if any(other is not listed and other.name == name for other in others):
             raise Problem(tr("The name “{}” is taken.").format(name))
         listed.name = name
-        self._note_work(run)
+        self._save_edits(run)
         self.shown.retitle()
 
-    def remove(self, listed: Run | EditedPlan) -> None:
+    def remove(self, listed: ListedRun | EditedPlan) -> None:
         self.shown.remove(listed)
-        self._note_work(listed if isinstance(listed, Run) else listed.run)
+        self._save_edits(listed if isinstance(listed, ListedRun) else listed.run)
 
-    def changed_since(self, run: Run) -> set[str]:
+    def changed_since(self, run: ListedRun) -> set[str]:
         now, then = self._settings(), run.settings
-        return {key for key in {*now, *then} if now.get(key) != then.get(key)} - AFTER_THE_RUN
+        return {key for key in {*now, *then} if now.get(key) != then.get(key)} - SWEEP_KEYS
 
     def _settings(self) -> dict[str, Any]:
         return {**self.study.settings(), **{f"{k} layer": v for k, v in self.study.layers.items()}}
@@ -163,27 +163,27 @@ class Session(QObject):
         title: str,
         plan: EditedPlan,
         changes: dict[str, Any],
-        then: Callable[[Results], None],
+        then: Callable[[ResultsFolder], None],
     ) -> None:
         asked = command, plan.run.results, plan.key, changes, results_root()
         self._run(title, partial(jobs.solve_edited, *asked), then)
 
-    def _run(self, title: str, job: Any, then: Callable[[Results], None]) -> None:
-        self.editor.rest()
+    def _run(self, title: str, job: Any, then: Callable[[ResultsFolder], None]) -> None:
+        self.editor.stop_if_idle()
         self.runner.run(title, job, then)
 
     def _show_solved(
-        self, settings: dict[str, Any], results: Results, name: str = "", kept: Any = None
+        self, settings: dict[str, Any], results: ResultsFolder, name: str = "", kept: Any = None
     ) -> None:
         form = RUN_NAMES[results.summary["command"]]
         names = numbered(name, "{} {}") if name else map(form.format, count(1))
         taken = {run.name for run in self.shown.runs}
-        run = Run(results, next(one for one in names if one not in taken), settings)
+        run = ListedRun(results, next(one for one in names if one not in taken), settings)
         run.keep(kept or {})
         saving.save_edits(run)
         self._show(run)
 
-    def _show(self, run: Run) -> None:
+    def _show(self, run: ListedRun) -> None:
         self.shown.add(run)
         QgsProject.instance().setDirty(True)
         self.results_arrived.emit()
@@ -203,7 +203,7 @@ class Session(QObject):
         self.editor.stop()
         self.shown.clear()
 
-    def _note_work(self, run: Run) -> None:
+    def _save_edits(self, run: ListedRun) -> None:
         saving.save_edits(run)
         self._note_change()
 
@@ -220,7 +220,7 @@ class Session(QObject):
         self.study.changed.disconnect(self._note_change)
         states, looking_at = in_project.restore(QgsProject.instance(), self.study)
         self.study.changed.connect(self._note_change)
-        runs: dict[int, Run] = {}
+        runs: dict[int, ListedRun] = {}
         for number, state in enumerate(states):
             try:
                 runs[number] = saving.open_run(state)

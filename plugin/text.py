@@ -18,7 +18,7 @@ def escaped(text: str) -> str:
 
 
 def tooltip(text: str) -> str:
-    """Qt guesses whether a tooltip is HTML, and wraps only those that are."""
+    """The text as an HTML tooltip, since Qt wraps only those."""
     return f"<p>{escaped(text)}</p>"
 
 

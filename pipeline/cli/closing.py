@@ -20,7 +20,7 @@ _CHANGES_SHOWN = 3
 
 
 def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
-    """Today beside each plan."""
+    """The closing table of today beside each plan, with first changes and binding limits."""
     summary = annual_summary(summary)
     yield from (f"{sentence}\n" for sentence in summary["bounds_decide"])
     plans = summary["plans"]
@@ -87,7 +87,7 @@ def feed_overview(overview: Figures) -> Table:
 
 
 def file_preview(file: Figures) -> Iterator[RenderableType]:
-    """A line for each column of a trip table or of counts, since they may be dozens."""
+    """How a trip table or counts were read, with a line for each column."""
     yield f"\n{', '.join(filter(None, (file['file'], file['sheet'])))}:"
     if file["columns"]:
         table = Table("column", "role", "first rows", box=box.SIMPLE_HEAD, show_edge=False)

@@ -16,7 +16,7 @@ from ...schema.notices import Notice, records_of
 
 
 class Terminal:
-    """A live bar on a terminal; in a log, a line for each stage once the run proves long."""
+    """Output for a person: a live bar, or in a log a line for each stage of a long run."""
 
     _LONG_SECONDS = 3.0
 
@@ -79,7 +79,7 @@ class Terminal:
 
 
 class JsonLines:
-    """One JSON object a line on stdout."""
+    """Output for a program: one JSON object a line on stdout."""
 
     # A small network tries thousands of plans a second, which no listener needs to hear of.
     _LEAST_SECONDS_APART = 0.05

@@ -43,7 +43,7 @@ class Request(Settings):
 
 
 def answer_requests(options: Namespace) -> None:
-    """Returns when stdin ends, or when an input is no longer what was loaded."""
+    """Answer each line of stdin, until it ends or an input file changes."""
     source, display = options.sources[0], JsonLines()
     # Each request says all of its own plan.
     study = load_study(source, settings_of(options)).model_copy(
@@ -62,7 +62,7 @@ def answer_requests(options: Namespace) -> None:
 
 
 class Start(NamedTuple):
-    """The plan that edits are made to, and the stamp of its table."""
+    """The plan that edits are made to. `stamp` shows whether its plan table has changed."""
 
     stamp: list[object]
     plan: Plan
@@ -77,7 +77,7 @@ class Server:
         self._start: Start | None = None
 
     def answer(self, line: bytes) -> dict[str, Any]:
-        """A request that is refused changes nothing."""
+        """The `plan` or `refused` event for a request. A refused request changes nothing."""
         asked: dict[str, Any] = {}
         try:
             asked = _object_in(line)
@@ -130,7 +130,7 @@ def _object_in(line: bytes) -> dict[str, Any]:
 
 
 def _stamps(paths: list[Path]) -> list[object]:
-    """What changes when any of these files does, or any file of a feed's folder."""
+    """The times and sizes of these files, and of the files in any feed's folder among them."""
     stamps: list[object] = []
     for path in paths:
         for file in feed_files(path) if path.is_dir() else [path]:

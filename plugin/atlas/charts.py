@@ -15,7 +15,7 @@ from ..errors import Problem
 from ..results.chart import BLUE, VERMILION, Chart, paint
 from ..results.figures import amount, fare
 from ..results.profiles import Profile, heading_for
-from ..results.run import Row
+from ..results.reading import Row
 from ..text import capitalised, tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)
@@ -28,7 +28,7 @@ MOST_SECTIONS = 6
 
 
 def draw_charts(directions: list[Profile], path: Path) -> None:
-    """A column for each direction, in the colour that it has on the map."""
+    """Save a picture with a column for each direction, in its colour on the map."""
     picture = QImage(WIDTH * SHARPNESS, HEIGHT * SHARPNESS, QImage.Format.Format_RGB32)
     picture.setDevicePixelRatio(SHARPNESS)
     picture.fill(QColor("white"))
@@ -58,7 +58,7 @@ def _fare_table(profile: Profile) -> list[str]:
 
 
 def _distance_fare(route: Row) -> list[str]:
-    """Empty where fares come from a table of stop pairs."""
+    """The parts of a distance fare. There are none if fares are by pair of stops."""
     parts = (
         ("boarding_charge", tr("{} to board"), fare),
         ("fare_per_km", tr("{} a km"), amount),

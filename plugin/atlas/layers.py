@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ..results.run import open_layer
+from ..results.reading import open_layer
 from ..text import tr
 from .charts import DIRECTION_COLOURS, INK
 
@@ -35,14 +35,14 @@ STOP_LABEL = f"concat({FARE}, if(section = 1, '\\n' || wordwrap(stop_name, 20), 
 
 
 def page_layers(geopackage: Path, period: str | None) -> list[QgsVectorLayer]:
-    """From the top of the map down."""
+    """The layers of an atlas page, from the top of the map down."""
     stops = open_layer(geopackage, "fare_stops", tr("The page's stops"))
     stops.setRenderer(_rules(_stop_symbols()))
     stops.setLabeling(_fare_labels())
     stops.setLabelsEnabled(True)
     route = open_layer(geopackage, "routes", tr("The page's route"))
     route.setRenderer(_rules({where: _line(colour) for where, colour in _directions().items()}))
-    route.setLabeling(_keeping_labels_off())
+    route.setLabeling(_label_obstacle())
     route.setLabelsEnabled(True)
     network = open_layer(geopackage, "routes", tr("Other routes"))
     network.setRenderer(QgsSingleSymbolRenderer(_background_line()))
@@ -66,12 +66,12 @@ def text_format(points: float, colour: str = INK, bold: bool = False) -> QgsText
 
 
 def _directions() -> dict[str, str]:
-    """The colour for each filter."""
+    """The colour of each way along the page's route, by the filter that selects it."""
     return dict(zip(map(ON_WAY.format, WAYS), DIRECTION_COLOURS))
 
 
 def _line(colour: str) -> QgsLineSymbol:
-    """Offset to the right, so that both directions of a street are seen."""
+    """A line offset to the right, so that both directions of a street are seen."""
     round_ends = {"joinstyle": "round", "capstyle": "round"}
     return QgsLineSymbol.createSimple(
         {"color": colour, "width": "0.8", "offset": "0.4", **round_ends}
@@ -99,7 +99,7 @@ def _stop_symbols() -> dict[str, QgsSymbol]:
 
 
 def _rules(symbols: dict[str, QgsSymbol]) -> QgsRuleBasedRenderer:
-    """Later symbols are drawn over earlier ones."""
+    """A renderer with a symbol for each filter. Later ones are drawn over earlier ones."""
     root = QgsRuleBasedRenderer.Rule(None)
     for level, (where, symbol) in enumerate(symbols.items()):
         symbol.symbolLayer(0).setRenderingPass(level)
@@ -123,7 +123,7 @@ def _fare_labels() -> QgsRuleBasedLabeling:
     return QgsRuleBasedLabeling(root)
 
 
-def _keeping_labels_off() -> QgsVectorLayerSimpleLabeling:
+def _label_obstacle() -> QgsVectorLayerSimpleLabeling:
     obstacle = QgsPalLayerSettings()
     obstacle.fieldName, obstacle.drawLabels = "route_id", False
     # Low, so that a label crosses the line rather than go missing.

@@ -30,7 +30,7 @@ from qgis.PyQt.QtGui import QColor
 from ..compat import set_label_format
 from ..results.layers import ROLE
 from ..results.projection import local_crs
-from ..results.run import Results, open_layer
+from ..results.reading import ResultsFolder, open_layer
 from ..results.wording import plan_name
 from ..text import numbered, tr
 from .layers import page_layers, text_format
@@ -44,9 +44,9 @@ CHART_FILE = "file_path(layer_property(@atlas_layerid, 'path')) || '/' || charts
 
 
 def add_atlas(
-    project: QgsProject, results: Results, plan: str, period: str | None, pages: Path
+    project: QgsProject, results: ResultsFolder, plan: str, period: str | None, pages: Path
 ) -> QgsPrintLayout:
-    """Earlier atlases stay, with whatever the user has done to them."""
+    """Add a new atlas to the project. Earlier ones stay, with the user's changes."""
     which = ", ".join(filter(None, (plan_name(plan), period)))
     names = numbered(tr("Fareline atlas: {}").format(which), "{} ({})")
     name = next(one for one in names if project.layoutManager().layoutByName(one) is None)

@@ -16,10 +16,10 @@ from ...schema.notices import Notice
 from ..results import wording
 from ..results.folders import new_folder
 from ..results.profiles import Profile, read_profiles, route_title
-from ..results.run import Results, Row
+from ..results.reading import ResultsFolder, Row
 from ..results.time_span import period_title
 from ..runtime.engine import notices_in
-from ..runtime.progress import Progress, Watcher
+from ..runtime.progress import ProgressReport, Watcher
 from ..study.rewording import in_dock_words
 from ..study.snapshot import Snapshot
 from ..text import natural_order, tr
@@ -35,7 +35,7 @@ FIELDS = (
 
 
 @dataclass(frozen=True)
-class PeriodResults(Results):
+class PeriodResults(ResultsFolder):
     """Results with the rows of one period."""
 
     period: str | None
@@ -53,8 +53,8 @@ class PeriodResults(Results):
         return tr("Period: {}, {}, as on {}.").format(name, own["window"], own["date"])
 
 
-def write_pages(whole: Results, plan: str, period: str | None, watcher: Watcher) -> Path:
-    """The GeoPackage of pages, in a new folder with their charts. Safe on any thread."""
+def write_pages(whole: ResultsFolder, plan: str, period: str | None, watcher: Watcher) -> Path:
+    """Write the GeoPackage of pages and their charts in a new folder. Safe on any thread."""
     results = PeriodResults(whole.folder, whole.summary, period)
     routes = _by_route(read_profiles(results, plan))
     fields = "".join(f"&field={name}:string(0)" for name in FIELDS)
@@ -62,7 +62,7 @@ def write_pages(whole: Results, plan: str, period: str | None, watcher: Watcher)
     with new_folder(results.folder, "atlas") as folder:
         for number, profiles in enumerate(routes, 1):
             watcher.check()
-            watcher.report(Progress(tr("Drawing the routes' charts"), number / len(routes)))
+            watcher.report(ProgressReport(tr("Drawing the routes' charts"), number / len(routes)))
             draw_charts(_main_directions(profiles), folder / f"{number}.png")
             texts = {**_texts(results, profiles), "charts": f"{number}.png"}
             page = QgsFeature(layer.fields())
@@ -81,7 +81,7 @@ def _by_route(profiles: list[Profile]) -> list[list[Profile]]:
 
 
 def _with_ways(line: list[Profile]) -> list[Profile]:
-    """Adds `way`, 0 or 1. Of several `route_id`s, each may call its own direction 0."""
+    """Give each direction a `way`, 0 or 1, since several `route_id`s may each have a 0."""
     routes = [profile.route for profile in line]
     ways = [route["direction"] % 2 for route in routes]
     if len({route["route_id"] for route in routes}) > 1:
@@ -91,13 +91,13 @@ def _with_ways(line: list[Profile]) -> list[Profile]:
 
 
 def _heading(route: Row) -> QgsVector:
-    """From the start to the middle of the line, which tells the ways apart on most loops too."""
+    """The vector from a line's start to its middle, which tells ways apart on most loops."""
     line = route["geometry"]
     return line.interpolate(line.length() / 2).asPoint() - line.interpolate(0).asPoint()
 
 
 def _main_directions(profiles: list[Profile]) -> list[Profile]:
-    """Where a way has several variants or `route_id`s, its most frequent today."""
+    """One profile for each way: of its variants and `route_id`s, today's most frequent."""
     ranked = sorted(profiles, key=lambda profile: profile.route["frequency_today"])
     main = {profile.route["way"]: profile for profile in ranked}
     return [main[way] for way in sorted(main)]
@@ -121,13 +121,13 @@ def _texts(results: PeriodResults, profiles: list[Profile]) -> dict[str, str]:
 
 
 def _listed(routes: list[Row], way: int) -> str:
-    """As the map's layers look for them."""
+    """The directions that run one way, in the form that the layers' filters look for."""
     own = (route for route in routes if route["way"] == way)
     return "".join(f"|{route['route_id']}:{route['direction']}|" for route in own)
 
 
 def _subtitle(results: PeriodResults, plan: str, route: Row) -> str:
-    """With the mode and id, since a city may have several routes of one name."""
+    """The page's subtitle. It has the mode and id, since routes may share a name."""
     which = route["mode"].capitalize(), _shortened(route["route_id"], 24)
     what = tr("{}, id {}. Plan: {}.").format(*which, wording.plan_name(plan))
     return f"{what} {results.service} {wording.guesswork(results)}".strip()
@@ -139,7 +139,7 @@ def _key(profiles: list[Profile]) -> str:
     return tr("◆ The dearest fare from this stop; shorter rides may cost less.   ○ Other stops.")
 
 
-def _footer(results: Results) -> str:
+def _footer(results: ResultsFolder) -> str:
     """The run's assumptions, without the reasons that follow them in brackets."""
     assumed = [
         in_dock_words(Notice(one.partition(" (")[0].rstrip("."), *one.settings))

@@ -13,7 +13,7 @@ from ..text import tr
 
 
 def export_pdf(layout: QgsPrintLayout, path: Path, feedback: QgsFeedback) -> None:
-    """Main thread only, as with QGIS's own export of a layout."""
+    """Print the atlas to `path`. Call it on the main thread, as QGIS does."""
     settings = QgsLayoutExporter.PdfExportSettings()
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     settings.forceVectorOutput = True

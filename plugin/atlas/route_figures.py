@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from ..results.figures import MISSING, amount, fare_range, percent, tenths, whole
-from ..results.run import Row
+from ..results.reading import Row
 from ..results.wording import bound_names, plan_name
 from ..text import tr
 

@@ -17,7 +17,7 @@ from ..errors import Cancelled
 from ..forms import dialogs
 from ..forms.parts import button, row
 from ..forms.section import Box
-from ..results.run import Results
+from ..results.reading import ResultsFolder
 from ..session import Session
 from ..text import tr
 
@@ -37,7 +37,7 @@ class AtlasBox(Box):
         self.form.addRow(row(self.design, self.print))
 
     def _with_atlas(self, use: Callable[[QgsPrintLayout], None]) -> None:
-        """The plan's layout is made once, so that the PDF has the user's changes to it."""
+        """Call `use` with the plan's layout. It is made only once, so the user's changes stay."""
         results, plan = self.session.shown.results, self.session.shown.plan
         if results is None or not self.session.runner.is_free():
             return
@@ -74,7 +74,7 @@ class AtlasBox(Box):
 
 
 class _Printing(QProgressDialog):
-    """QGIS prints on its main thread, so the window answers between pages.
+    """A progress dialog that keeps QGIS responsive between pages, which print on the main thread.
 
     The dialog is modal because the layout and its layers must not go away meanwhile.
     """
@@ -99,7 +99,7 @@ class _Printing(QProgressDialog):
             QApplication.processEvents()
 
 
-def _existing(results: Results, plan: str, period: str | None) -> QgsPrintLayout | None:
+def _existing(results: ResultsFolder, plan: str, period: str | None) -> QgsPrintLayout | None:
     for layout in QgsProject.instance().layoutManager().printLayouts():
         whole = layout.atlas().coverageLayer() is not None
         if whole and layout.customProperty(MADE_FROM) == _source(results, plan, period):
@@ -107,11 +107,11 @@ def _existing(results: Results, plan: str, period: str | None) -> QgsPrintLayout
     return None
 
 
-def _added(results: Results, plan: str, period: str | None, pages: Path) -> QgsPrintLayout:
+def _added(results: ResultsFolder, plan: str, period: str | None, pages: Path) -> QgsPrintLayout:
     layout = add_atlas(QgsProject.instance(), results, plan, period, pages)
     layout.setCustomProperty(MADE_FROM, _source(results, plan, period))
     return layout
 
 
-def _source(results: Results, plan: str, period: str | None) -> str:
+def _source(results: ResultsFolder, plan: str, period: str | None) -> str:
     return f"{results.geopackage(plan)}{period or ''}"

@@ -11,11 +11,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...schema.summary import Change
-from ..forms.parts import ALARM, Grid, Note, figure_cell, stack
+from ..forms.parts import ALARM, Note, ReadOnlyTable, figure_cell, stack
 from ..results import figures, wording
 from ..results.shown import Shown
 from ..text import tr
-from .following import Following
+from .refreshing import RefreshOnSignal
 
 UNSURE = tr("⚠ marks a change that may not help if riders or costs are not as assumed.")
 
@@ -27,7 +27,7 @@ class ChangesTab(QWidget):
         super().__init__()
         self.shown = shown
         self._changes: list[Change] = []
-        self.bounds, self.note, self.table = Note(style=ALARM), Note(), Grid()
+        self.bounds, self.note, self.table = Note(style=ALARM), Note(), ReadOnlyTable()
         table = self.table
         table.setWordWrap(True)
         table.setColumnCount(3)
@@ -45,8 +45,8 @@ class ChangesTab(QWidget):
         table.doubleClicked.connect(self._open)
         column = stack(self, self.bounds, self.note, margins=(2, 2, 2, 2), spacing=2)
         column.addWidget(table, 1)
-        Following(self, self._refresh, shown.changed)
-        Following(self, self._follow, shown.changed, shown.chosen)
+        RefreshOnSignal(self, self._refresh, shown.changed)
+        RefreshOnSignal(self, self._follow, shown.changed, shown.chosen)
 
     def _refresh(self) -> None:
         plan = self.shown.current

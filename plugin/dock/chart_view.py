@@ -13,9 +13,9 @@ from ..results.chart import Chart, paint
 
 
 class ChartView(QWidget):
-    """It takes no room while it has no chart.
+    """A widget that draws a chart, and is hidden while it has none.
 
-    `clicked` and `describe`, which gives the tip under the mouse, go by the value along the bottom.
+    `clicked` gives a value of the x axis, and `describe` turns one into a tooltip.
     """
 
     clicked = pyqtSignal(float)

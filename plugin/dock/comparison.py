@@ -10,10 +10,10 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 
-from ..forms.parts import CHOSEN, ON_CHOSEN, Grid, figure_cell
+from ..forms.parts import CHOSEN, ON_CHOSEN, ReadOnlyTable, figure_cell
 from ..results import figures
-from ..results.plans import Plan
-from ..results.run import Row
+from ..results.plans import ListedPlan
+from ..results.reading import Row
 from ..results.wording import figure_name
 from ..text import tooltip, tr
 
@@ -22,14 +22,14 @@ ROWS = (
     *("boardings", "fleet", "average_fare", "average_wait_minutes", "max_load_factor"),
 )
 CLASS_ROWS = ("trips", "revenue", "average_fare", "surplus_change")
-# In letters. Headings wrap early, so that four plans fit.
+# Widths are in letters. Headings wrap early, so that four plans fit.
 LONGEST_HEADING = 15
 HEADING_WRAPPER = textwrap.TextWrapper(9, max_lines=4, placeholder="…", break_long_words=False)
 
 
 @dataclass(frozen=True)
-class Column:
-    plan: Plan
+class PlanColumn:
+    plan: ListedPlan
     heading: str
     totals: Row
     is_shown: bool
@@ -39,14 +39,14 @@ class Column:
         return cast("float | None", own.get(key))
 
 
-class Comparison(Grid):
-    """It never scrolls, since a figure that is cut short reads as another."""
+class ComparisonTable(ReadOnlyTable):
+    """A table with a column for each plan. It never scrolls, which could cut a figure short."""
 
     chosen = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self._columns: list[Column] = []
+        self._columns: list[PlanColumn] = []
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -59,7 +59,7 @@ class Comparison(Grid):
         super().resizeEvent(event)
         self._fit()
 
-    def fill(self, columns: list[Column], with_difference: bool = False) -> None:
+    def fill(self, columns: list[PlanColumn], with_difference: bool = False) -> None:
         self._columns = columns
         names = dict.fromkeys(name for one in columns for name in one.totals.get("classes", {}))
         rows: list[tuple[str | None, str]] = [(None, key) for key in ROWS]
@@ -94,11 +94,11 @@ class Comparison(Grid):
         label.setFont(font)
         return label
 
-    def _heading(self, column: Column) -> QTableWidgetItem:
-        is_sound = column.totals.get("converged", True)
+    def _heading(self, column: PlanColumn) -> QTableWidgetItem:
+        has_converged = column.totals.get("converged", True)
         text = "\n".join(map(self._shortened, HEADING_WRAPPER.wrap(column.heading)))
-        heading = QTableWidgetItem(text if is_sound else f"{text} ⚠")
-        heading.setToolTip(tooltip(column.heading if is_sound else tr("Did not converge.")))
+        heading = QTableWidgetItem(text if has_converged else f"{text} ⚠")
+        heading.setToolTip(tooltip(column.heading if has_converged else tr("Did not converge.")))
         return heading
 
     def _shortened(self, text: str) -> str:
@@ -110,7 +110,7 @@ class Comparison(Grid):
             self.chosen.emit(self._columns[column].plan)
 
     def _fit(self) -> None:
-        """Share out the width. If it is short, other plans make way for today and the one shown."""
+        """Share out the width. If it is short, hide plans other than today and the one shown."""
         header, room = self.horizontalHeader(), self.viewport().width()
         for column in range(self.columnCount()):
             self.setColumnHidden(column, False)

@@ -30,10 +30,10 @@ class CostsPage(Page):
         self.add(section(GROUPS["costs"]), limits)
         self.add(section(GROUPS["more_limits"], folded=True), scope)
         self.add(section(GROUPS["fares_today"], folded=True))
-        self.study.changed.connect(self._say_per)
-        self._say_per()
+        self.study.changed.connect(self._show_time_unit)
+        self._show_time_unit()
 
-    def _say_per(self) -> None:
+    def _show_time_unit(self) -> None:
         self.per.say("" if self.study.is_annual else PER)
 
     def _edit(self, key: str, title: str) -> None:

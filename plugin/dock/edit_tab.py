@@ -9,12 +9,12 @@ from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from ..editing import what_if
 from ..forms.field import ComboBox
 from ..forms.parts import ALARM, Note, Page, bullets, button, stack
-from ..results.routes import Route
+from ..results.routes import RouteGroup
 from ..session import Session
 from ..text import tooltip, tr
 from .fare_editor import FareEditor
-from .following import Following
 from .headway_editor import HeadwayEditor
+from .refreshing import RefreshOnSignal
 from .route_charts import DirectionChoice, RouteCharts
 from .totals import Totals
 
@@ -45,8 +45,8 @@ class EditTab(QWidget):
         self.fares, self.charts = FareEditor(session, self.direction), RouteCharts(session)
         self._lay_out()
         signals = self.shown.changed, self.shown.chosen, self.editor.state_changed
-        Following(self, self._refresh, *signals)
-        Following(self, self.editor.warm_up, self.shown.chosen)
+        RefreshOnSignal(self, self._refresh, *signals)
+        RefreshOnSignal(self, self.editor.warm_up, self.shown.chosen)
 
     def _lay_out(self) -> None:
         heading = QHBoxLayout()
@@ -89,7 +89,7 @@ class EditTab(QWidget):
         self.flags.say(bullets(faults) if len(faults) < 3 else _first_of(faults))
         self.flags.setToolTip(tooltip(bullets(faults)))
 
-        def is_edited(one: Route) -> bool:
+        def is_edited(one: RouteGroup) -> bool:
             return any(route_id in edits for route_id in one.ids)
 
         listed = {

@@ -32,7 +32,7 @@ ABOUT_DOWNLOAD = tr(
 
 
 class EngineBanner(QWidget):
-    """There only while the engine is not ready."""
+    """A banner that offers to set up the engine, and is hidden once it is ready."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()

@@ -12,7 +12,7 @@ from .. import jobs
 from ..forms.parts import Note, Page, button, row
 from ..forms.section import Box
 from ..results.projection import crs_text
-from ..runtime.engine import Outcome
+from ..runtime.engine import CommandOutcome
 from ..session import Session
 from ..study.catalogue import EXPORT_FORMATS
 from ..study.rewording import in_dock_words
@@ -78,6 +78,6 @@ class ExportTab(Page):
             job = partial(jobs.export, self.shown.results, kind, crs_text(self.crs.crs()))
             self.session.runner.run(tr("Exporting"), job, self._note_exported)
 
-    def _note_exported(self, outcome: Outcome) -> None:
+    def _note_exported(self, outcome: CommandOutcome) -> None:
         done = tr("Exported to {}.").format(outcome.folder.name)
         self.session.messages.written(done, outcome.folder, [*map(in_dock_words, outcome.warnings)])

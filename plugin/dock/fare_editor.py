@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QWidget
 
 from ..editing import what_if
-from ..editing.fares import DirectionFares
+from ..editing.fares import EditableFares
 from ..forms.field import ComboBox
 from ..forms.parts import Note, stack, tool_button
 from ..results import figures
@@ -17,8 +17,8 @@ from ..session import Session
 from ..study import numerals
 from ..study.kinds import Number
 from ..text import tooltip, tr
-from .following import Following
 from .number_edit import NumberEdit
+from .refreshing import RefreshOnSignal
 
 FARE = Number("fare", tr("Fare"), tr("What a rider pays who boards at this stop, or after it."))
 FLAT = Number("fare", tr("Flat fare"), tr("One fare for any ride, in place of these."))
@@ -28,7 +28,7 @@ CHANGE = Number(
 
 
 class SectionRow(QWidget):
-    """`start` is the `sequence` of the stop at which its fare begins."""
+    """One fare section's editors. `start` is the `sequence` of the stop where it begins."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -56,28 +56,30 @@ class FareEditor(QWidget):
         self.change.typed.connect(self._scale)
         self.flat.typed.connect(partial(self._set_fare, 1))
         labels = QLabel(tr("Change all by")), QLabel(tr("%, or charge a flat"))
-        self._by_ride, heading = QWidget(), QWidget()
-        _side_by_side(self._by_ride, labels[0], self.change, labels[1], self.flat).addStretch()
+        self._fares_by_ride, heading = QWidget(), QWidget()
+        _side_by_side(
+            self._fares_by_ride, labels[0], self.change, labels[1], self.flat
+        ).addStretch()
         _side_by_side(heading, QLabel(tr("Fares")), direction, self.both_ways, self.add)
-        parts = heading, self.note, self._by_ride
+        parts = heading, self.note, self._fares_by_ride
         self._column = stack(self, *parts, margins=(0, 0, 0, 0), spacing=2)
         self._route_ids: list[str] = []
-        Following(self, self._refresh, self.shown.changed, self.shown.chosen)
+        RefreshOnSignal(self, self._refresh, self.shown.changed, self.shown.chosen)
 
     def type_at(self, sequence: int) -> None:
-        """Make ready for a fare to be typed for the section that begins there."""
+        """Give the focus to the fare of the section that begins at this stop."""
         edits = [one.fare for one in self.sections if one.start == sequence and one.isVisible()]
         edit = edits[0] if edits else self.flat
         edit.window().activateWindow()
         edit.setFocus()
         edit.selectAll()
 
-    def _fares(self) -> DirectionFares:
-        return DirectionFares(self.shown, self.editor, self.shown.direction or ())
+    def _fares(self) -> EditableFares:
+        return EditableFares(self.shown, self.editor, self.shown.direction or ())
 
-    def _all_fares(self) -> list[DirectionFares]:
+    def _all_fares(self) -> list[EditableFares]:
         rows = self.shown.route.directions() if self.shown.route else []
-        return [DirectionFares(self.shown, self.editor, direction_key(row)) for row in rows]
+        return [EditableFares(self.shown, self.editor, direction_key(row)) for row in rows]
 
     def _refresh(self) -> None:
         route = self.shown.route
@@ -92,14 +94,14 @@ class FareEditor(QWidget):
             self.both_ways.setChecked(
                 len({(row["fare_min"], row["fare_max"]) for row in route.directions()}) == 1
             )
-        self._by_ride.setVisible(not fares.breaks)
+        self._fares_by_ride.setVisible(not fares.breaks)
         factor = what_if.setting(self.editor.what_if, route, "fare_factor")
         self.change.show_value(
             numerals.show(CHANGE, round((factor or 1) - 1, 6)), factor is not None
         )
         self.note.say(self._remark(fares))
 
-    def _remark(self, fares: DirectionFares) -> str:
+    def _remark(self, fares: EditableFares) -> str:
         if not fares.breaks:
             span = figures.fare_range(fares.row["fare_min"], fares.row["fare_max"])
             return tr("Fares depend on the ride: {}.").format(span)
@@ -109,8 +111,8 @@ class FareEditor(QWidget):
         is_reduced = dearest and dearest != [fares.row["fare_max"]]
         return tr("These are the peak's fares. This period's differ.") if is_reduced else ""
 
-    def _list_sections(self, fares: DirectionFares) -> None:
-        """Rows are used again, so that the one being typed in keeps the focus."""
+    def _list_sections(self, fares: EditableFares) -> None:
+        """Show a row for each section. Rows are reused, so that typing keeps the focus."""
         while len(self.sections) < len(fares.breaks):
             self.sections.append(self._new_row())
         starts = sorted(fares.breaks)
@@ -145,7 +147,7 @@ class FareEditor(QWidget):
             self._point_to(new)
 
     def _add(self) -> None:
-        """At the stop that is chosen, or else in the middle of the longest section."""
+        """Add a fare break at the chosen stop, or else in the middle of the longest section."""
         fares, chosen = self._fares(), self.shown.stop
         ends = [*sorted(fares.breaks), max(fares.stops) + 1]
         start, end = max(zip(ends, ends[1:]), key=lambda pair: pair[1] - pair[0])
@@ -174,7 +176,7 @@ class FareEditor(QWidget):
 
 
 def _written(fare: float) -> str:
-    """As it can be typed: with no thousands separator."""
+    """A fare as it can be typed, with no thousands separator."""
     return figures.fare(fare).replace(QLocale().groupSeparator(), "")
 
 

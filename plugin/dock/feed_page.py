@@ -21,7 +21,7 @@ from ..results.time_span import period_title
 from ..runtime.engine import notices_in
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS
-from ..study.feed import Findings
+from ..study.feed import FeedFacts
 from ..study.rewording import in_dock_words
 from ..text import tooltip, tr
 from .feed_reader import FeedReader
@@ -93,7 +93,7 @@ class FeedPage(Page):
             self.part.setCollapsed(False)
 
 
-def _describe(findings: Findings) -> str:
+def _describe(findings: FeedFacts) -> str:
     facts, agencies = findings.facts, list(findings.names("agencies").values())
     counts = (whole(facts[key]) for key in ("routes", "stops", "departures"))
     running = amount(facts["vehicle_hours"]), amount(facts["vehicle_km"])

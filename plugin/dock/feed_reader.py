@@ -15,12 +15,12 @@ from ..runtime.tasks import DelayedWorker
 from ..session import Session
 from ..study.catalogue import SERVICE_KEYS
 from ..study.draft import Draft
-from ..study.feed import Findings
+from ..study.feed import FeedFacts
 from ..text import tr
 
 
 class FeedReader(DelayedWorker):
-    """Apart from the session's runner, so that Optimise need not wait for it."""
+    """A worker of its own for reading the feed, so that a run need not wait for it."""
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
@@ -42,7 +42,7 @@ class FeedReader(DelayedWorker):
         # After a day with no service, the feed's days and routes are still needed.
         if feeds != self._feeds:
             self._feeds = feeds
-            self.session.feed.set(Findings())
+            self.session.feed.set(FeedFacts())
         self.timer.start()
 
     def begin(self) -> None:
@@ -60,6 +60,6 @@ class FeedReader(DelayedWorker):
             work = partial(jobs.inspect, draft, folder, installation.engine())
             self.start(tr("Reading the feed"), work, partial(self._show, folder))
 
-    def _show(self, folder: Path, findings: Findings) -> None:
+    def _show(self, folder: Path, findings: FeedFacts) -> None:
         self.session.feed.set(findings)
         self.session.shown.preview(folder / "network.gpkg")

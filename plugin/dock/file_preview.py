@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 from ..forms.field import ComboBox
 from ..forms.parts import ALARM, CAUTION, Note, bullets
 from ..results.figures import amount
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tooltip, tr
 
 NAME, ROLE, KEEP, FIRST_ROW = range(4)
@@ -40,7 +40,7 @@ FIELD_OF_ROLE = {
 class FilePreview(QWidget):
     """The file is shown on its side, a line for each column, since the dock is narrow."""
 
-    def __init__(self, key: str, study: Study) -> None:
+    def __init__(self, key: str, study: EditableStudy) -> None:
         super().__init__()
         self.key, self.study = key, study
         self._file: dict[str, Any] | None = None

@@ -30,7 +30,7 @@ KEYS = {
 
 
 class FileReader(DelayedWorker):
-    """It works only while `page` is in view, since a large file takes a while.
+    """A worker that reads the riders' files, but only while `page` is in view.
 
     Attributes:
         files: by `demand` and `counts`, what `fareline inspect` says of each.
@@ -47,7 +47,7 @@ class FileReader(DelayedWorker):
         self.failed.connect(self._note_problem)
         self.cancelled.connect(partial(self._note_problem, Problem(tr("Cancelled."))))
         session.study.changed.connect(self._note_change)
-        session.runner.engine_changed.connect(self._outdate)
+        session.runner.engine_changed.connect(self._mark_stale)
 
     def catch_up(self) -> None:
         if self._is_stale and self._page.isVisible():
@@ -57,9 +57,9 @@ class FileReader(DelayedWorker):
         gone = TABLES if "source" in keys else keys
         self.files = {key: file for key, file in self.files.items() if key not in gone}
         if KEYS.intersection(keys):
-            self._outdate()
+            self._mark_stale()
 
-    def _outdate(self) -> None:
+    def _mark_stale(self) -> None:
         self.abandon()
         self._is_stale = True
         self._say(tr("Reading the file…"))

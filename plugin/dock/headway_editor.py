@@ -16,8 +16,8 @@ from ..session import Session
 from ..study import numerals
 from ..study.kinds import Number
 from ..text import tr
-from .following import Following
 from .number_edit import NumberEdit
+from .refreshing import RefreshOnSignal
 
 HEADWAY = Number(
     "headway",
@@ -33,7 +33,7 @@ PERIODS_IN_A_ROW = 3
 
 
 class HeadwayEditor(QWidget):
-    """`edits` are by period, or under None for a run of one window."""
+    """The headway boxes. `edits` holds them by period, or under None for a single window."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -43,7 +43,7 @@ class HeadwayEditor(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
-        Following(self, self._refresh, self.shown.changed, self.shown.chosen)
+        RefreshOnSignal(self, self._refresh, self.shown.changed, self.shown.chosen)
 
     def _lay_out(self, periods: list[str | None]) -> None:
         empty(self._grid)

@@ -11,12 +11,12 @@ from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QApplication, QMenu, QWidgetAction
 
-from ..editing.fares import DirectionFares
+from ..editing.fares import EditableFares
 from ..forms.parts import BOLD, Note, finish_typing
 from ..results import figures
 from ..results.profiles import direction_key, heading_for
-from ..results.routes import Route
-from ..results.run import Row, rows_of
+from ..results.reading import Row, rows_of
+from ..results.routes import RouteGroup
 from ..session import Session
 from ..text import tr
 
@@ -27,7 +27,7 @@ LONGEST_LIST = 20
 
 class RouteTool(QgsMapTool):
     route_picked = pyqtSignal()
-    # With the `sequence` of the stop at which the fare begins.
+    # Emitted with the `sequence` of the stop at which the fare begins.
     fare_wanted = pyqtSignal(int)
 
     def __init__(self, session: Session) -> None:
@@ -81,7 +81,7 @@ class RouteTool(QgsMapTool):
             return
         self.menu.popup(on_screen)
 
-    def _choose(self, route: Route | None) -> None:
+    def _choose(self, route: RouteGroup | None) -> None:
         self.shown.choose_route(route)
         if route:
             self.route_picked.emit()
@@ -90,7 +90,7 @@ class RouteTool(QgsMapTool):
         self.shown.choose_direction(stop, stop)
         self.route_picked.emit()
 
-    def _offer_routes(self, routes: list[Route], heading: str) -> None:
+    def _offer_routes(self, routes: list[RouteGroup], heading: str) -> None:
         if routes and heading:
             self._add_heading(heading)
         for route in routes[:LONGEST_LIST]:
@@ -99,7 +99,7 @@ class RouteTool(QgsMapTool):
             self._add_heading(tr("Zoom in for {} more").format(len(routes) - LONGEST_LIST))
 
     def _offer_fares(self, stop: Row) -> None:
-        fares = DirectionFares(self.shown, self.session.editor, direction_key(stop))
+        fares = EditableFares(self.shown, self.session.editor, direction_key(stop))
         here, starts = stop["sequence"], sorted(fares.breaks)
         self._add_heading(f"{stop['stop_name']}, {heading_for(fares.row)}")
 
@@ -141,8 +141,8 @@ class RouteTool(QgsMapTool):
         heading.setDefaultWidget(label)
         self.menu.addAction(heading)
 
-    def _routes_at(self, point: QgsPointXY) -> list[Route]:
-        """Those of the period shown, in the order of the list."""
+    def _routes_at(self, point: QgsPointXY) -> list[RouteGroup]:
+        """The routes near a point in the period shown, in the order of the route list."""
         found = self._near("frequency", point, LANES_MM)
         reach = max(NEAR_MM, found[0][0] + 1) if found else 0
         ids = {row["route_id"] for millimetres, row in found if millimetres <= reach}
@@ -155,7 +155,7 @@ class RouteTool(QgsMapTool):
         return [route for route in self.shown.routes if ids.intersection(route.ids)]
 
     def _stops_at(self, point: QgsPointXY) -> list[Row]:
-        """Of the chosen route: the nearest in each direction, the one in the dock first."""
+        """The chosen route's nearest stop in each direction, with the dock's direction first."""
         route, nearest = self.shown.route, dict[object, Row]()
         for _, stop in self._near("fares", point, NEAR_MM) if route else ():
             if route and stop["route_id"] in route.ids:

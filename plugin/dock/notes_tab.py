@@ -5,12 +5,12 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..results.figures import amount, fixed, percent
-from ..results.run import Results, Row
+from ..results.reading import ResultsFolder, Row
 from ..results.shown import Shown
-from ..results.time_span import Year, period_title
+from ..results.time_span import TimeSpan, period_title
 from ..results.wording import notes
 from ..text import escaped, tr
-from .following import Following
+from .refreshing import RefreshOnSignal
 
 
 class NotesTab(QTextBrowser):
@@ -18,10 +18,10 @@ class NotesTab(QTextBrowser):
         super().__init__()
         self.shown = shown
         self.document().setIndentWidth(14)
-        Following(self, self._refresh, shown.changed)
+        RefreshOnSignal(self, self._refresh, shown.changed)
 
     def title(self) -> str:
-        """With how many inputs were assumed and warnings given."""
+        """The tab's title, with the number of assumptions and warnings."""
         results = self.shown.results
         count = len(results.summary["assumed"] + results.summary["warnings"]) if results else 0
         return tr("Notes ({})").format(count) if count else tr("Notes")
@@ -38,7 +38,7 @@ class NotesTab(QTextBrowser):
 
 
 def _demand(demand: Row) -> list[str]:
-    """Trips that were left out are among the warnings."""
+    """Sentences on where the demand comes from, and how well it meets any counts."""
     fits = (
         tr("Counted {}: {}. Modelled: {}. Counts met to 5%: {}.").format(
             fit["kind"], amount(fit["counted"]), amount(fit["modelled"]), percent(fit["share_met"])
@@ -49,9 +49,9 @@ def _demand(demand: Row) -> list[str]:
     return [tr("From {}.").format(description), *fits] if description else []
 
 
-def _about(results: Results) -> list[str]:
+def _about(results: ResultsFolder) -> list[str]:
     summary, sentences = results.summary, []
-    if Year.of(summary).is_annual:
+    if TimeSpan.of(summary).is_annual:
         said = tr("{}: {} of {}, for {} days a year.")
         for one in summary["periods"]:
             name, days = period_title(one["name"]), fixed(one["days_per_year"], 0)

@@ -14,7 +14,7 @@ from ..text import tooltip, tr
 
 
 class NumberEdit(QLineEdit):
-    """`typed` gives the number, or the setting's word, or None if the box was emptied."""
+    """A box whose `typed` gives a number, one of the setting's words, or None if emptied."""
 
     typed = pyqtSignal(object)
     entered = pyqtSignal()
@@ -29,7 +29,7 @@ class NumberEdit(QLineEdit):
         self.editingFinished.connect(lambda: session.attempt(self._commit))
 
     def show_value(self, text: str, is_edited: bool) -> None:
-        """An answer that comes while the user is typing leaves their text alone."""
+        """Show a value, unless the user is typing in the box."""
         if text != self.text() and not (self.hasFocus() and self.isModified()):
             was_selected = self.hasSelectedText()
             self.setText(text)
@@ -43,7 +43,7 @@ class NumberEdit(QLineEdit):
         self.entered.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Once its number has been taken, Undo and Redo are the plan's."""
+        """Send Undo and Redo to the plan, unless there is typing in the box to undo."""
         editor, keys = self._session.editor, QKeySequence.StandardKey
         if event.matches(keys.Undo) and not self.isModified():
             editor.undo()

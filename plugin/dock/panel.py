@@ -46,7 +46,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(self.results, tr("Results"))
         self.tabs.setUsesScrollButtons(False)
         self.setWidget(_Content(self.toolbar, self.banner, self.tabs, self.bar))
-        self.bar.optimising.connect(self._watch_the_search)
+        self.bar.optimising.connect(self._show_run_page)
         self.tabs.currentChanged.connect(self._note_page)
         self.addActions([self.toolbar.undo, self.toolbar.redo])
         self.tool.route_picked.connect(self._show_route)
@@ -63,21 +63,21 @@ class Panel(QgsDockWidget):
     def shut_down(self) -> None:
         self.feed.reader.shut_down()
         self.demand.reader.shut_down()
-        self._give_back_the_map()
+        self._release_route_tool()
         sip.delete(self.tool)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         super().closeEvent(event)
-        self._give_back_the_map()
+        self._release_route_tool()
         self.session.shown.choose_route(None)
-        self.session.editor.rest()
+        self.session.editor.stop_if_idle()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        """Several feeds dropped together make one study."""
+        """Open what was dropped. Several feeds together make one study."""
         urls = event.mimeData().urls()
         paths = [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]
         self.session.attempt(partial(self._open, paths))
@@ -94,9 +94,9 @@ class Panel(QgsDockWidget):
     def _follow_plan(self) -> None:
         self.session.editor.catch_up()
         if self.session.shown.tables is None:
-            self._give_back_the_map()
+            self._release_route_tool()
 
-    def _give_back_the_map(self) -> None:
+    def _release_route_tool(self) -> None:
         if self.session.iface.mapCanvas().mapTool() is self.tool:
             self.session.iface.actionPan().trigger()
 
@@ -110,16 +110,16 @@ class Panel(QgsDockWidget):
         self.results.show_route()
         self.results.edit.fares.type_at(sequence)
 
-    def _watch_the_search(self) -> None:
+    def _show_run_page(self) -> None:
         self.tabs.setCurrentWidget(self.run)
         self.run.verticalScrollBar().setValue(0)
 
     def _show_results(self) -> None:
-        """A tool that the user has taken up for something else stays in their hand."""
+        """Go to the results, and activate the route tool unless another tool is in use."""
         self.tabs.setCurrentWidget(self.results)
-        in_hand = self.session.iface.mapCanvas().mapTool()
-        if self.session.shown.tables and (in_hand is None or isinstance(in_hand, QgsMapToolPan)):
-            self.toolbar.take_the_map()
+        active = self.session.iface.mapCanvas().mapTool()
+        if self.session.shown.tables and (active is None or isinstance(active, QgsMapToolPan)):
+            self.toolbar.activate_route_tool()
 
 
 class _Content(QWidget):
@@ -128,5 +128,5 @@ class _Content(QWidget):
         stack(self, *widgets, margins=(0, 0, 0, 0), spacing=2)
 
     def sizeHint(self) -> QSize:
-        """Wide enough for the five tabs, and for today beside three plans."""
+        """A size that is wide enough for the five tabs, and for today beside three plans."""
         return QSize(self.fontMetrics().horizontalAdvance("0" * 54), 500)

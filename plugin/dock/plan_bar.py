@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 from ..forms.field import ComboBox
 from ..forms.parts import tool_button
 from ..results.layers import VIEWS
-from ..results.plans import EditedPlan, Plan, Run
+from ..results.plans import EditedPlan, ListedPlan, ListedRun
 from ..results.time_span import period_title
 from ..session import Session
 from ..text import tr
@@ -74,11 +74,11 @@ class PlanBar(QWidget):
         combo.setAccessibleName(about)
         return combo
 
-    def _choose_run(self, run: Run) -> None:
+    def _choose_run(self, run: ListedRun) -> None:
         if self.shown.current is None or run is not self.shown.current.run:
-            self._choose_plan(run.leading)
+            self._choose_plan(run.main_plan)
 
-    def _choose_plan(self, plan: Plan) -> None:
+    def _choose_plan(self, plan: ListedPlan) -> None:
         if plan is not self.shown.current:
             self.session.attempt(partial(self.shown.choose, plan))
         self.refresh()
@@ -94,7 +94,7 @@ class PlanBar(QWidget):
             self.menu.addAction(tr("Rename this run…"), partial(self._rename, plan.run))
             self.menu.addAction(tr("Take this run off the list"), partial(self._remove, plan.run))
 
-    def _rename(self, listed: Run | EditedPlan) -> None:
+    def _rename(self, listed: ListedRun | EditedPlan) -> None:
         name, given = QInputDialog.getText(self, tr("Rename"), tr("Name"), text=listed.name)
         if given and name.strip():
             self.session.attempt(partial(self.session.rename, listed, name.strip()))
@@ -104,11 +104,11 @@ class PlanBar(QWidget):
         if answer == QMessageBox.StandardButton.Yes:
             self._remove(plan)
 
-    def _remove(self, listed: Run | EditedPlan) -> None:
+    def _remove(self, listed: ListedRun | EditedPlan) -> None:
         self.session.attempt(partial(self.session.remove, listed))
 
 
-def _listed_as(plan: Plan) -> str:
+def _listed_as(plan: ListedPlan) -> str:
     summary = plan.run.results.summary
     best = None if summary.get("bounds_decide") else summary.get("recommended")
     is_best = plan.key == best and not isinstance(plan, EditedPlan)

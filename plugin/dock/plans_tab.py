@@ -11,12 +11,12 @@ from ..forms.parts import ALARM, BOLD, CAUTION, Note, Page, bullets, row
 from ..results import wording
 from ..results.difference import covers_same_time
 from ..results.layers import DIFFERENCES
-from ..results.plans import EditedPlan, Plan
-from ..results.time_span import Year
+from ..results.plans import EditedPlan, ListedPlan
+from ..results.time_span import TimeSpan
 from ..session import Session
 from ..text import tr
-from .comparison import Column, Comparison
-from .following import Following
+from .comparison import ComparisonTable, PlanColumn
+from .refreshing import RefreshOnSignal
 
 
 class PlansTab(Page):
@@ -29,18 +29,18 @@ class PlansTab(Page):
         self.against = ComboBox()
         self.against.setToolTip(tr("Any other plan of any run, in the table and on the map."))
         self.against.chosen.connect(self._compare)
-        self.table = Comparison()
+        self.table = ComparisonTable()
         self.table.chosen.connect(self._choose)
         self.add(self.bounds, self.headline, self.flags)
         self.add(row(QLabel(tr("Compare with")), self.against), self.unlike, self.table)
         self.add(self.units, self.findings, self.assumed)
-        Following(self, self._refresh, self.shown.changed)
+        RefreshOnSignal(self, self._refresh, self.shown.changed)
 
-    def _choose(self, plan: Plan) -> None:
+    def _choose(self, plan: ListedPlan) -> None:
         if plan is not self.shown.current and self.shown.against is None:
             self.session.attempt(partial(self.shown.choose, plan))
 
-    def _compare(self, other: Plan | None) -> None:
+    def _compare(self, other: ListedPlan | None) -> None:
         self.session.attempt(partial(self.shown.compare_with, other))
         if other:
             # A chosen route would dim the differences of all the rest.
@@ -53,7 +53,7 @@ class PlansTab(Page):
         if plan is None:
             return
         results = plan.run.results
-        listed: dict[Plan | None, str] = {None: tr("the run's other plans")}
+        listed: dict[ListedPlan | None, str] = {None: tr("the run's other plans")}
         others = (one for run in shown.runs for one in run.plans if one is not plan)
         listed.update({one: shown.name_of(one) for one in others if one.is_ready})
         self.against.offer(listed, shown.against)
@@ -68,42 +68,45 @@ class PlansTab(Page):
         lists = {title: bullets(wording.notes(results, key)) for key, title in headings.items()}
         self.assumed.say("\n".join(f"{title}\n{text}" for title, text in lists.items() if text))
 
-    def _fill_table(self, plan: Plan, other: Plan | None) -> None:
+    def _fill_table(self, plan: ListedPlan, other: ListedPlan | None) -> None:
         is_alike = other is None or covers_same_time(plan.run, other.run)
 
-        def column(one: Plan) -> Column:
-            totals = (one.run.span if is_alike else Year()).totals(one.figures)
-            return Column(one, self.shown.name_of(one), totals, one is plan)
+        def column(one: ListedPlan) -> PlanColumn:
+            totals = (one.run.span if is_alike else TimeSpan()).totals(one.figures)
+            return PlanColumn(one, self.shown.name_of(one), totals, one is plan)
 
         columns = [column(other), column(plan)] if other else _run_columns(plan)
         self.table.fill(columns, with_difference=other is not None)
-        self.unlike.say(_unlike(plan, other) if other else "")
-        units = (plan.run.span if is_alike else Year()).per, wording.money_unit(plan.run.results)
+        self.unlike.say(_comparison_caveat(plan, other) if other else "")
+        units = (
+            (plan.run.span if is_alike else TimeSpan()).per,
+            wording.money_unit(plan.run.results),
+        )
         self.units.say(tr("Totals are for {}. Money is in {}.").format(*units))
 
-    def _headline(self, plan: Plan, other: Plan | None) -> str:
-        if other and not _unlike(plan, other):
+    def _headline(self, plan: ListedPlan, other: ListedPlan | None) -> str:
+        if other and not _comparison_caveat(plan, other):
             beside = other.figures, self.shown.name_of(other)
-        elif plan is not plan.run.found["today"]:
+        elif plan is not plan.run.own_plans["today"]:
             beside = plan.today, tr("today")
         else:
             return ""
         return wording.headline(plan.run.results, plan.name, plan.figures, *beside)
 
 
-def _run_columns(plan: Plan) -> list[Column]:
-    """An edited plan stands beside today and its start as the engine has them now."""
+def _run_columns(plan: ListedPlan) -> list[PlanColumn]:
+    """A column for each of the run's plans, or for today, an edited plan and its start."""
     run = plan.run
-    figures = {one: one.figures for one in run.found.values()}
+    figures = {one: one.figures for one in run.own_plans.values()}
     if isinstance(plan, EditedPlan):
-        figures = {run.found["today"]: plan.today, run.found[plan.key]: plan.start}
+        figures = {run.own_plans["today"]: plan.today, run.own_plans[plan.key]: plan.start}
         figures[plan] = plan.figures
     return [
-        Column(one, one.name, run.span.totals(own), one is plan) for one, own in figures.items()
+        PlanColumn(one, one.name, run.span.totals(own), one is plan) for one, own in figures.items()
     ]
 
 
-def _unlike(plan: Plan, other: Plan) -> str:
+def _comparison_caveat(plan: ListedPlan, other: ListedPlan) -> str:
     sentences = []
     if not covers_same_time(plan.run, other.run):
         sentences.append(

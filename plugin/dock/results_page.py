@@ -1,4 +1,4 @@
-"""The results: which plan and view, what cannot be trusted, and the details beneath."""
+"""The Results page: the choice of plan and map, any warnings, and the tabs beneath."""
 
 from __future__ import annotations
 
@@ -74,10 +74,10 @@ class ResultsPage(QWidget):
             halted and tr("The map and figures lack your latest edits. {}").format(halted)
         )
         self._stopped.setVisible(bool(halted))
-        sentences = [wording.guesswork(plan.run.results)] if plan else []
+        sentences = [wording.placeholder_warning(plan.run.results)] if plan else []
         if plan and self.session.changed_since(plan.run):
             sentences.append(tr("Settings have changed since this run."))
-        if isinstance(plan, EditedPlan) and plan.has_drifted:
+        if isinstance(plan, EditedPlan) and plan.inputs_have_changed:
             sentences.append(tr("An input has changed since this run. Edits use it as it is now."))
         self.caution.say(" ".join(filter(None, sentences)))
         self.tabs.setTabText(self.tabs.indexOf(self.notes), self.notes.title())

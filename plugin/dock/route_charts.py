@@ -14,14 +14,14 @@ from ..results import figures
 from ..results.chart import BLUE, SKY, VERMILION, Chart, Series
 from ..results.plans import EditedPlan
 from ..results.profiles import Profile, direction_key, heading_for, profiles_in
-from ..results.run import Row
+from ..results.reading import Row
 from ..results.shown import Shown
 from ..results.tables import Tables
 from ..results.wording import money_unit, plan_name
 from ..session import Session
 from ..text import capitalised, tooltip, tr
 from .chart_view import ChartView
-from .following import Following
+from .refreshing import RefreshOnSignal
 
 
 class DirectionChoice(ComboBox):
@@ -30,7 +30,7 @@ class DirectionChoice(ComboBox):
         self.shown = shown
         self.setAccessibleName(tr("Direction"))
         self.chosen.connect(self._choose)
-        Following(self, self._refresh, shown.changed, shown.chosen)
+        RefreshOnSignal(self, self._refresh, shown.changed, shown.chosen)
 
     def _directions(self) -> dict[tuple[object, ...], Row]:
         route = self.shown.route
@@ -59,12 +59,12 @@ class RouteCharts(QWidget):
             column.addWidget(view, 1)
             view.clicked.connect(self._choose_stop)
             view.describe = self._describe
-        Following(
+        RefreshOnSignal(
             self, lambda: session.attempt(self._refresh), self.shown.changed, self.shown.chosen
         )
 
     def show_only(self, view: ChartView | None) -> None:
-        """None is both."""
+        """Show one of the two charts, or both for None."""
         self._only = view
         for one in (self.ladder, self.loads):
             one.setVisible(one.chart is not None and view in (None, one))

@@ -10,10 +10,10 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 
-from ..forms.parts import RIGHT, Grid
+from ..forms.parts import RIGHT, ReadOnlyTable
 from ..results import figures
-from ..results.routes import Route
-from ..results.time_span import Year
+from ..results.routes import RouteGroup
+from ..results.time_span import TimeSpan
 from ..results.wording import bound_names
 from ..text import natural_order, tooltip, tr
 
@@ -21,11 +21,11 @@ NAME_LETTERS = 15
 
 
 @dataclass(frozen=True)
-class Listed:
+class RouteRow:
     """A route as one row: its service in one period, and its totals for the run's whole time."""
 
-    route: Route
-    span: Year
+    route: RouteGroup
+    span: TimeSpan
     period: str | None
 
     def values(self, column: str) -> list[Any]:
@@ -56,27 +56,31 @@ class Listed:
 
 
 @dataclass(frozen=True)
-class Column:
-    """`cell` gives what it sorts by, and what it shows. `{}` in `help` is an hour or a year."""
+class RouteColumn:
+    """A column. `cell` gives a sort key and a text, and `{}` in `help` is the span of time."""
 
     title: str
     help: str
-    cell: Callable[[Listed], tuple[Any, str]]
+    cell: Callable[[RouteRow], tuple[Any, str]]
 
 
 COLUMNS = (
-    Column(tr("Every"), tr("Minutes between vehicles, in the busier direction."), Listed.headway),
-    Column(tr("Today"), tr("Minutes between vehicles today."), lambda one: one.headway("_today")),
-    Column(tr("Fares"), tr("The cheapest and dearest ride, either way."), Listed.fares),
-    Column(tr("Boardings"), tr("Boardings {}."), lambda one: one.total("boardings")),
-    Column(tr("Profit"), tr("Profit {}."), lambda one: one.total("profit")),
-    Column(tr("Load"), tr("Riders ÷ capacity, where fullest."), Listed.load),
-    Column(tr("Bound"), tr("The bounds that it sits on."), Listed.bounds),
+    RouteColumn(
+        tr("Every"), tr("Minutes between vehicles, in the busier direction."), RouteRow.headway
+    ),
+    RouteColumn(
+        tr("Today"), tr("Minutes between vehicles today."), lambda one: one.headway("_today")
+    ),
+    RouteColumn(tr("Fares"), tr("The cheapest and dearest ride, either way."), RouteRow.fares),
+    RouteColumn(tr("Boardings"), tr("Boardings {}."), lambda one: one.total("boardings")),
+    RouteColumn(tr("Profit"), tr("Profit {}."), lambda one: one.total("profit")),
+    RouteColumn(tr("Load"), tr("Riders ÷ capacity, where fullest."), RouteRow.load),
+    RouteColumn(tr("Bound"), tr("The bounds that it sits on."), RouteRow.bounds),
 )
 
 
 class _Cell(QTableWidgetItem):
-    def __init__(self, order: Any, text: str, route: Route) -> None:
+    def __init__(self, order: Any, text: str, route: RouteGroup) -> None:
         super().__init__(text)
         self.order, self.route = (order is not None, order), route
 
@@ -84,7 +88,7 @@ class _Cell(QTableWidgetItem):
         return self.order < other.order
 
 
-class RouteTable(Grid):
+class RouteTable(ReadOnlyTable):
     chosen = pyqtSignal(object)
 
     def __init__(self) -> None:
@@ -99,13 +103,13 @@ class RouteTable(Grid):
         self.itemSelectionChanged.connect(self._announce)
         self._is_following = False
 
-    def fill(self, routes: list[Route], span: Year, period: str | None) -> None:
-        """The order stays, so that plans can be compared."""
+    def fill(self, routes: list[RouteGroup], span: TimeSpan, period: str | None) -> None:
+        """List the routes. The sort order stays, so that plans can be compared."""
         self._is_following = True
         self.setSortingEnabled(False)
         self.setRowCount(len(routes))
         for index, route in enumerate(routes):
-            for column, cell in enumerate(_cells(Listed(route, span, period))):
+            for column, cell in enumerate(_cells(RouteRow(route, span, period))):
                 self.setItem(index, column, cell)
         for index, about in enumerate(COLUMNS, 1):
             self.horizontalHeaderItem(index).setToolTip(about.help.format(span.per))
@@ -114,7 +118,7 @@ class RouteTable(Grid):
         self.setSortingEnabled(True)
         self._is_following = False
 
-    def follow(self, route: Route | None) -> None:
+    def follow(self, route: RouteGroup | None) -> None:
         """Select the route that was chosen elsewhere."""
         self._is_following = True
         rows = [i for i in range(self.rowCount()) if route and self._route(i).ids == route.ids]
@@ -130,12 +134,12 @@ class RouteTable(Grid):
         self._fit_names()
 
     def _fit_names(self) -> None:
-        """They take what the figures that fit leave, since one cut short reads as another."""
+        """Give the names the width that is left by the columns of figures that fit whole."""
         room, least = self.viewport().width(), NAME_LETTERS * self.fontMetrics().averageCharWidth()
         taken = accumulate(self.columnWidth(column) for column in range(1, self.columnCount()))
         self.setColumnWidth(0, room - max((one for one in taken if one <= room - least), default=0))
 
-    def _route(self, row: int) -> Route:
+    def _route(self, row: int) -> RouteGroup:
         return cast(_Cell, self.item(row, 0)).route
 
     def _announce(self) -> None:
@@ -144,7 +148,7 @@ class RouteTable(Grid):
             self.chosen.emit(self._route(cells[0].row()) if cells else None)
 
 
-def _cells(listed: Listed) -> list[_Cell]:
+def _cells(listed: RouteRow) -> list[_Cell]:
     route = listed.route
     cells = [_Cell(natural_order(route.title), route.title, route)]
     cells[0].setToolTip(tooltip(route.title))

@@ -8,10 +8,10 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ..forms.field import ComboBox
 from ..forms.parts import Note, row, stack
-from ..results.routes import Route
+from ..results.routes import RouteGroup
 from ..session import Session
 from ..text import tr
-from .following import Following
+from .refreshing import RefreshOnSignal
 from .route_charts import DirectionChoice, RouteCharts
 from .route_table import RouteTable
 
@@ -37,17 +37,17 @@ class RoutesTab(QWidget):
         column.addWidget(self.charts, 2)
         self.table.chosen.connect(self._choose)
         self.table.doubleClicked.connect(self._open)
-        Following(self, self._list_routes, shown.changed)
-        Following(self, self._follow, shown.changed, shown.chosen)
+        RefreshOnSignal(self, self._list_routes, shown.changed)
+        RefreshOnSignal(self, self._follow, shown.changed, shown.chosen)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """On a small screen, both charts would leave no room for the list."""
+        """Show only one chart if both would leave no room for the list."""
         has_room = self.height() > LINES_FOR_BOTH_CHARTS * self.fontMetrics().height()
         self.which.setVisible(not has_room)
         views = self.charts.ladder, self.charts.loads
         self.charts.show_only(None if has_room else views[self.which.currentIndex()])
 
-    def _choose(self, route: Route | None) -> None:
+    def _choose(self, route: RouteGroup | None) -> None:
         self.shown.choose_route(route, in_view=True)
 
     def _open(self) -> None:

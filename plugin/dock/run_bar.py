@@ -13,12 +13,12 @@ from ..errors import Problem
 from ..forms.parts import ALARM, Note, button, row, stack
 from ..results.wording import time_left
 from ..runtime.installation import Installation, State
-from ..runtime.progress import Progress
+from ..runtime.progress import ProgressReport
 from ..session import Session
 from ..text import tr
 
 # An edit that is answered this soon needs no progress bar.
-BLINK_MS = 1500
+PROGRESS_DELAY_MS = 1500
 
 
 class RunBar(QWidget):
@@ -62,14 +62,14 @@ class RunBar(QWidget):
         session.study.changed.connect(self._show_state)
         session.editor.state_changed.connect(self._follow_editor)
         session.editor.progressed.connect(self._show_editor_progress)
-        self._editor_progress = Progress("", 0)
-        self._patience = QTimer(self)
-        self._patience.setSingleShot(True)
-        self._patience.timeout.connect(self._show_state)
+        self._editor_progress = ProgressReport("", 0)
+        self._progress_delay = QTimer(self)
+        self._progress_delay.setSingleShot(True)
+        self._progress_delay.timeout.connect(self._show_state)
         self._refresh()
 
     def offer_optimise(self, offered: bool) -> None:
-        """It belongs with the goal, and is offered only on that page."""
+        """Show or hide Optimise, which is offered only on the page that has its goal."""
         self._offers_optimise = offered
         self._show_state()
 
@@ -100,12 +100,12 @@ class RunBar(QWidget):
 
     def _follow_editor(self) -> None:
         if self.session.editor.busy and not self._working.isVisible():
-            self._patience.start(BLINK_MS)
+            self._progress_delay.start(PROGRESS_DELAY_MS)
         self._show_state()
 
     def _show_state(self) -> None:
         runner, editor = self.session.runner, self.session.editor
-        is_slow = editor.busy and not self._patience.isActive()
+        is_slow = editor.busy and not self._progress_delay.isActive()
         has_scenario = self.session.study.get("scenario")
         self.evaluate.setText(tr("Evaluate scenario") if has_scenario else tr("Evaluate today"))
         self.optimise.setVisible(self._offers_optimise)
@@ -117,12 +117,12 @@ class RunBar(QWidget):
             self.stage.say(self._editor_progress.stage if is_slow else "")
             self.progress.setValue(round(100 * self._editor_progress.fraction))
 
-    def _show_editor_progress(self, progress: Progress) -> None:
+    def _show_editor_progress(self, progress: ProgressReport) -> None:
         self._editor_progress = progress
         if self._working.isVisible():
             self._show_state()
 
-    def _show_progress(self, progress: Progress) -> None:
+    def _show_progress(self, progress: ProgressReport) -> None:
         if self.session.runner.busy and self.cancel.isEnabled():
             left = [time_left(progress.seconds_left)] if progress.seconds_left else []
             self.stage.say(", ".join([progress.stage, *left]))

@@ -1,4 +1,4 @@
-"""What to aim for, and the search as it goes."""
+"""The Run page: the goal, and the progress of the search."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..forms.section import Section
 from ..results import folders
 from ..results.chart import BLUE, GREEN, PURPLE, VERMILION, Chart, Point, Series
 from ..results.wording import plan_found, plan_name
-from ..runtime.progress import Progress
+from ..runtime.progress import ProgressReport
 from ..session import Session
 from ..study.catalogue import GIVEN_PLANS, GROUPS
 from ..text import tooltip, tr
@@ -56,17 +56,17 @@ class RunPage(Page):
         self.add(Section(GROUPS["rounding"], study, feed), self.scenario, self.sweep, search)
         study.changed.connect(self._show_given_plans)
         self._show_given_plans()
-        session.runner.busy_changed.connect(self._start_afresh)
+        session.runner.busy_changed.connect(self._clear_progress)
         session.runner.progressed.connect(self._extend_curve)
 
     def _show_given_plans(self) -> None:
-        """A study file may have these, and no field shows them."""
+        """Say if the study file has a what-if or plan tables, since no field shows them."""
         has_any = any(self.session.study.get(key) for key in GIVEN_PLANS)
         said = tr("This study has a what-if or plan tables of its own, which every run evaluates.")
         self.given.say(said if has_any else "")
         self.leave_out.setVisible(has_any)
 
-    def _start_afresh(self) -> None:
+    def _clear_progress(self) -> None:
         if self.session.runner.busy:
             self._points, self._found = {}, []
             self.found.say("")
@@ -74,7 +74,7 @@ class RunPage(Page):
             self._title = tr("{} gain").format(tr(objective.short))
             self.curve.draw(None)
 
-    def _extend_curve(self, progress: Progress) -> None:
+    def _extend_curve(self, progress: ProgressReport) -> None:
         if progress.plan and progress.found:
             self._found.append(plan_found(progress.plan, progress.found, progress.per))
             self.found.say("\n".join(self._found))

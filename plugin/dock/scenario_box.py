@@ -11,7 +11,7 @@ from ..forms.parts import button
 from ..forms.section import Section
 from ..session import Session
 from ..study.kinds import Group, Text
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tr
 
 SCENARIO = Text(
@@ -39,7 +39,7 @@ class ScenarioBox(Section):
 
 
 class _FeedField(Field):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: EditableStudy) -> None:
         super().__init__(SCENARIO, study)
         self._file = QgsFileWidget()
         self._file.setFilter(tr("GTFS feeds") + " (*.zip);;" + tr("All files (*)"))

@@ -22,7 +22,7 @@ from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, figure_ce
 from ..forms.section import Section
 from ..results import figures
 from ..results.folders import results_root
-from ..results.sweep import Sweep, converged
+from ..results.sweep import SweepFolder, converged
 from ..results.wording import figure_name, plan_name
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS
@@ -66,12 +66,12 @@ class SweepBox(Section):
         job = partial(jobs.sweep, draft, results_root())
         self.session.runner.run(tr("Sweeping"), job, self._show)
 
-    def _show(self, sweep: Sweep) -> None:
+    def _show(self, sweep: SweepFolder) -> None:
         SweepDialog(self, self.session, sweep).show()
 
 
 class SweepDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session, sweep: Sweep) -> None:
+    def __init__(self, parent: QWidget, session: Session, sweep: SweepFolder) -> None:
         super().__init__(parent)
         key = sweep.rows[0]["setting"]
         setting = OVER.options.get(key, key)
@@ -113,7 +113,7 @@ class _Picture(QWidget):
             painter.drawPixmap(int((self.width() - fitted.width() / ratio) / 2), 0, fitted)
 
 
-def _table(sweep: Sweep, setting: str) -> QTableWidget:
+def _table(sweep: SweepFolder, setting: str) -> QTableWidget:
     headings = [setting, tr("Plan"), *map(figure_name, COLUMNS), tr("Note")]
     table = QTableWidget(len(sweep.rows), len(headings))
     table.setHorizontalHeaderLabels(headings)

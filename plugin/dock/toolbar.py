@@ -31,7 +31,9 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self._add("mActionAddGroup.svg", tr("Open results…"), self._open_results)
         self.addSeparator()
-        self.pick = self._add("mActionSelect.svg", tr("Click routes and stops"), self.take_the_map)
+        self.pick = self._add(
+            "mActionSelect.svg", tr("Click routes and stops"), self.activate_route_tool
+        )
         self.pick.setCheckable(True)
         tool.setAction(self.pick)
         self.undo = self._add("mActionUndo.svg", tr("Undo the edit"), session.editor.undo)
@@ -44,15 +46,15 @@ class Toolbar(QToolBar):
         session.shown.changed.connect(self._refresh)
         self._refresh()
 
-    def take_the_map(self) -> None:
+    def activate_route_tool(self) -> None:
         self.session.iface.mapCanvas().setMapTool(self._tool)
         self.pick.setChecked(True)
 
     def _refresh(self) -> None:
         plan = self.session.editor.plan
         self.pick.setEnabled(self.session.shown.tables is not None)
-        self.undo.setEnabled(bool(plan and plan.earlier))
-        self.redo.setEnabled(bool(plan and plan.undone))
+        self.undo.setEnabled(bool(plan and plan.undo_stack))
+        self.redo.setEnabled(bool(plan and plan.redo_stack))
 
     def _add(self, icon: str, text: str, action: Callable[[], None]) -> QAction:
         added = self.addAction(QgsApplication.getThemeIcon(icon), text)

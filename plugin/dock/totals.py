@@ -7,7 +7,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ..forms.parts import BOLD, RIGHT
 from ..results import figures
-from ..results.plans import EditedPlan, Plan
+from ..results.plans import EditedPlan, ListedPlan
 from ..results.wording import figure_name, money_unit, plan_name
 from ..text import tr
 
@@ -15,7 +15,7 @@ KEYS = ("trips", "profit", "fleet")
 
 
 class Totals(QWidget):
-    """Its rows are always there, so that nothing moves under the mouse at the first edit."""
+    """A grid of totals. Its rows are always there, so that nothing moves at the first edit."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -32,7 +32,7 @@ class Totals(QWidget):
                 grid.addWidget(cell, row, column)
                 grid.setColumnStretch(column, 2 if column else 3)
 
-    def fill(self, plan: Plan) -> None:
+    def fill(self, plan: ListedPlan) -> None:
         span, is_edited = plan.run.span, isinstance(plan, EditedPlan)
         others = {"today": plan.today} if is_edited or plan.key != "today" else {}
         if isinstance(plan, EditedPlan) and plan.key != "today":

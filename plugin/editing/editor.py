@@ -19,32 +19,32 @@ from ...schema.notices import Notice
 from ..errors import Problem
 from ..messages import Messages
 from ..results.difference import extract
-from ..results.plans import EditedPlan, Plan, Run, WhatIf
-from ..results.run import Row
+from ..results.plans import EditedPlan, ListedPlan, ListedRun, WhatIf
+from ..results.reading import Row
 from ..results.saving import save_edits
 from ..results.shown import Shown
 from ..results.tables import LiveTables
 from ..runtime.engine import failure_in
 from ..runtime.installation import Installation
-from ..runtime.progress import Progress
+from ..runtime.progress import ProgressReport
 from ..study.rewording import in_dock_words
 from ..text import capitalised, tr
-from .server import Server
+from .server import ServeProcess
 
 ANSWER_KEYS = ("today", "start", "plan", "warnings", "notices", "flags")
 
 
 @dataclass(frozen=True)
-class Question:
-    """`map` is the folder in which the engine is to write its first map."""
+class EditRequest:
+    """One request to the engine. `map` is the folder in which it is to write its first map."""
 
-    plan: Plan
+    plan: ListedPlan
     what_if: WhatIf
     map: Path | None
 
 
 class Editor(QObject):
-    """`halted` says why the edited plan that is shown is not being worked out."""
+    """Applies edits to the plan shown. `halted` says why the engine has stopped, if it has."""
 
     state_changed = pyqtSignal()
     progressed = pyqtSignal(object)
@@ -53,11 +53,11 @@ class Editor(QObject):
         super().__init__(parent)
         self._shown, self._messages = shown, messages
         self.halted = ""
-        self._server: Server | None = None
-        self._run: Run | None = None
+        self._server: ServeProcess | None = None
+        self._run: ListedRun | None = None
         self._tables: LiveTables | None = None
-        self._asked: Question | None = None
-        self._answered: Question | None = None
+        self._asked: EditRequest | None = None
+        self._answered: EditRequest | None = None
         self._has_crashed = False
 
     @property
@@ -66,7 +66,7 @@ class Editor(QObject):
 
     @property
     def what_if(self) -> WhatIf:
-        """What the next edit adds to."""
+        """The edits of the plan shown, to which the next edit adds."""
         current = self._shown.current
         return current.what_if if current else {}
 
@@ -80,7 +80,7 @@ class Editor(QObject):
         return self.is_behind and self._asked is not None
 
     def change_to(self, what_if: WhatIf) -> None:
-        """The first edit of a run's plan makes a new plan, and leaves that one as it is."""
+        """Make an edit. The first edit of a run's plan starts a new plan beside it."""
         current = self._shown.current
         if current is None or what_if == self.what_if:
             return
@@ -89,12 +89,12 @@ class Editor(QObject):
         self._edited(plan)
 
     def undo(self) -> None:
-        if self.plan and self.plan.earlier:
+        if self.plan and self.plan.undo_stack:
             self.plan.undo()
             self._edited(self.plan)
 
     def redo(self) -> None:
-        if self.plan and self.plan.undone:
+        if self.plan and self.plan.redo_stack:
             self.plan.redo()
             self._edited(self.plan)
 
@@ -108,7 +108,7 @@ class Editor(QObject):
                 self._ask(current)
 
     def catch_up(self) -> None:
-        """Have the plan that is shown worked out, if it needs that."""
+        """Ask the engine to evaluate the plan shown, if its figures or map lack an edit."""
         self.halted = ""
         try:
             if self._shown.current is None or self._shown.current.run is not self._run:
@@ -124,13 +124,13 @@ class Editor(QObject):
         self.halted = tr("Cancelled.") if self.is_behind else ""
         self.state_changed.emit()
 
-    def rest(self) -> None:
+    def stop_if_idle(self) -> None:
         """Free the engine's memory, unless an edit is waiting for it."""
         if not self.busy:
             self.stop()
 
     def stop(self) -> None:
-        """The layers on the map stay as they are."""
+        """End the engine. The layers on the map stay as they are."""
         if self._server is not None:
             self._server.stop()
         if self._asked and self._asked.map:
@@ -144,30 +144,32 @@ class Editor(QObject):
         self._shown.note_edit(plan)
         self.catch_up()
 
-    def _ask(self, plan: Plan) -> None:
+    def _ask(self, plan: ListedPlan) -> None:
         results = plan.run.results
         if self._server is None or plan.run is not self._run:
             self.stop()
             self._run = plan.run
-            self._server = Server(Installation.current().engine(), results.study, self)
-            self._server.heard.connect(self._hear)
+            self._server = ServeProcess(Installation.current().engine(), results.study, self)
+            self._server.event_received.connect(self._handle_event)
             self._server.died.connect(self._recover)
-            self.progressed.emit(Progress(tr("Starting the engine"), 0))
+            self.progressed.emit(ProgressReport(tr("Starting the engine"), 0))
         folder = None if self._tables else Path(QgsProcessingUtils.generateTempFilename("map"))
-        self._asked = Question(plan, plan.what_if, folder)
+        self._asked = EditRequest(plan, plan.what_if, folder)
         base = None if plan.key == "today" else str(results.plan_table(plan.key))
         review = (plan.key if plan.key in REVIEW_PLANS else "today") if results.is_review else None
         question = {"what_if": plan.what_if, "what_if_base": base, "review": review}
         self._server.send({**question, "map": folder and str(folder)})
 
-    def _hear(self, event: Row) -> None:
+    def _handle_event(self, event: Row) -> None:
         asked, kind = self._asked, event.get("event")
         try:
             if kind == "progress":
-                # Loading is the first tenth of a whole run, and all of this one.
-                self.progressed.emit(Progress(event["stage"], min(0.2 + 8 * event["fraction"], 1)))
+                # The engine counts loading as a tenth of a run. Here it is the whole wait.
+                self.progressed.emit(
+                    ProgressReport(event["stage"], min(0.2 + 8 * event["fraction"], 1))
+                )
             elif kind == "ready":
-                self.progressed.emit(Progress(tr("Working out the edit"), 0.9))
+                self.progressed.emit(ProgressReport(tr("Working out the edit"), 0.9))
             elif kind == "stale":
                 self.stop()
                 self.catch_up()
@@ -179,7 +181,7 @@ class Editor(QObject):
             self.stop()
             self._halt(problem)
 
-    def _take(self, asked: Question, answer: Row) -> None:
+    def _take(self, asked: EditRequest, answer: Row) -> None:
         if asked.map:
             self._tables = LiveTables(asked.map / "what_if.gpkg")
             shutil.rmtree(asked.map, ignore_errors=True)
@@ -193,15 +195,15 @@ class Editor(QObject):
                 self._shown.follow_edit(self._tables, answer["changes"])
         self.catch_up()
 
-    def _refuse(self, asked: Question, reason: Notice) -> None:
-        """An edit that the engine will not have is taken back, if it is the only new one."""
+    def _refuse(self, asked: EditRequest, reason: Notice) -> None:
+        """Handle a refused edit, by taking it back if the plan was valid before it."""
         self._asked, plan = None, self.plan
         problem = Problem(capitalised(in_dock_words(reason).removeprefix("what_if: ")))
         if plan is None or asked.plan is not plan or asked.what_if != plan.what_if:
             self.catch_up()
-        elif self._was_sound(plan):
-            plan.what_if = plan.earlier.pop()
-            if not plan.earlier and not plan.answer:
+        elif self._was_valid(plan):
+            plan.what_if = plan.undo_stack.pop()
+            if not plan.undo_stack and not plan.answer:
                 self._shown.remove(plan)
             save_edits(plan.run)
             self._shown.changed.emit()
@@ -210,16 +212,16 @@ class Editor(QObject):
         else:
             self._halt(problem)
 
-    def _was_sound(self, plan: EditedPlan) -> bool:
+    def _was_valid(self, plan: EditedPlan) -> bool:
         """Whether it could be worked out before its last edit."""
-        if not plan.earlier:
+        if not plan.undo_stack:
             return False
-        before = plan.earlier[-1]
-        is_start = before == plan.run.found[plan.key].what_if
+        before = plan.undo_stack[-1]
+        is_start = before == plan.run.own_plans[plan.key].what_if
         return is_start or bool(self._answered and self._answered.what_if == before)
 
     def _recover(self, problem: Problem, is_explained: bool) -> None:
-        """After a crash it is worth one more try."""
+        """Handle the engine's exit. After a first crash it is started once more."""
         run = self._run
         self.stop()
         if not self.is_behind:

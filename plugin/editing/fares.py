@@ -6,7 +6,7 @@ from ...schema.labels import BY_BOARDING_STOP
 from ..errors import Problem
 from ..results.plans import WhatIf
 from ..results.profiles import direction_key
-from ..results.run import Row
+from ..results.reading import Row
 from ..results.shown import Shown
 from ..text import tr
 from . import what_if
@@ -14,12 +14,12 @@ from .editor import Editor
 from .what_if import Breaks
 
 
-class DirectionFares:
-    """Plans set the peak's fares, which off-peak periods may take a factor on.
+class EditableFares:
+    """One direction's fares, to read and edit. They are the peak's, on which off-peak fares depend.
 
     Attributes:
         stops: its rows of `fare_stops`, by `sequence`; those of a peak, if it runs in one.
-        breaks: empty where fares depend on the ride, and so have none.
+        breaks: the fare from each stop where one begins. Empty if fares depend on the ride.
     """
 
     def __init__(self, shown: Shown, editor: Editor, direction: tuple[object, ...]) -> None:

@@ -12,11 +12,11 @@ from ..runtime.engine import Engine, event_in
 from ..runtime.process import Finished, decoded
 
 
-class Server(QObject):
-    """Requests wait in its pipe until it is ready. It ends by itself if QGIS does."""
+class ServeProcess(QObject):
+    """A running `fareline serve`. Requests wait until it is ready, and it ends if QGIS does."""
 
-    heard = pyqtSignal(object)
-    # With a Problem, and whether the engine itself named the cause.
+    event_received = pyqtSignal(object)
+    # Emitted with a Problem, and whether the engine itself named the cause.
     died = pyqtSignal(object, bool)
 
     def __init__(self, engine: Engine, study: Path, parent: QObject) -> None:
@@ -33,7 +33,7 @@ class Server(QObject):
         self._process.write(json.dumps(request).encode() + b"\n")
 
     def stop(self) -> None:
-        """At once, since it holds nothing that is not the dock's too."""
+        """Kill the process. Nothing is lost, since the dock holds all the edits."""
         self.blockSignals(True)
         self._process.kill()
         self._process.waitForFinished()
@@ -46,7 +46,7 @@ class Server(QObject):
             if event.get("event") == "error":
                 self._error = line
             elif event:
-                self.heard.emit(event)
+                self.event_received.emit(event)
 
     def _explain(self, status: int, how: QProcess.ExitStatus) -> None:
         self._read()

@@ -8,38 +8,38 @@ from __future__ import annotations
 from typing import Any
 
 from ..results.plans import WhatIf
-from ..results.routes import Route
-from ..results.run import Row
+from ..results.reading import Row
+from ..results.routes import RouteGroup
 
 CLOSED = "closed"
 # A direction's fare from each stop at which one begins, by the stop's `sequence`.
 Breaks = dict[int, float]
 
 
-def setting(what_if: WhatIf, route: Route, key: str) -> Any:
+def setting(what_if: WhatIf, route: RouteGroup, key: str) -> Any:
     return what_if.get(route.ids[0], {}).get(key)
 
 
-def with_setting(what_if: WhatIf, route: Route, key: str, value: Any) -> WhatIf:
-    """The engine takes `fare_factor` for one `route_id`, and the others for its whole group."""
+def with_setting(what_if: WhatIf, route: RouteGroup, key: str, value: Any) -> WhatIf:
+    """Set a route's key. `fare_factor` goes to each `route_id`; the rest cover the group."""
     for route_id in route.ids if key == "fare_factor" else route.ids[:1]:
         what_if = _with(what_if, route_id, key, value)
     return what_if
 
 
-def without_route(what_if: WhatIf, route: Route) -> WhatIf:
+def without_route(what_if: WhatIf, route: RouteGroup) -> WhatIf:
     return {route_id: change for route_id, change in what_if.items() if route_id not in route.ids}
 
 
-def headway(what_if: WhatIf, route: Route, period: str | None) -> float | str | None:
-    """Minutes, or CLOSED, or None if it has not been changed."""
+def headway(what_if: WhatIf, route: RouteGroup, period: str | None) -> float | str | None:
+    """The edited headway in minutes, or CLOSED, or None if it has not been changed."""
     change = what_if.get(route.ids[0], {})
     given: float | str | None = change.get("headways", {}).get(period, change.get("headway"))
     return given
 
 
 def with_headway(
-    what_if: WhatIf, route: Route, period: str | None, minutes: float | str | None
+    what_if: WhatIf, route: RouteGroup, period: str | None, minutes: float | str | None
 ) -> WhatIf:
     if period is None:
         key, value = (CLOSED, True) if minutes == CLOSED else ("headway", minutes)
@@ -50,7 +50,7 @@ def with_headway(
 
 
 def breaks(what_if: WhatIf, stops: list[Row]) -> Breaks:
-    """`stops` are a direction's rows of `fare_stops`, which may not show the last edit yet."""
+    """A direction's fare breaks: the edited ones, or else those in its rows of `fare_stops`."""
     given = what_if.get(stops[0]["route_id"], {}).get("fares", {}).get(_direction(stops[0]), {})
     edited = {number: given[name] for number, name in _names(stops).items() if name in given}
     return edited or {
@@ -70,7 +70,7 @@ def with_breaks(what_if: WhatIf, stops: list[Row], fares: Breaks) -> WhatIf:
 
 
 def with_new_break(fares: Breaks, sequence: int) -> Breaks:
-    """Its fare is a round one between its neighbours', for the user to type over."""
+    """Add a break, with a round fare between its neighbours' for the user to type over."""
     before = fares[max(start for start in fares if start < sequence)]
     after = next((fares[start] for start in sorted(fares) if start > sequence), 0.5 * before)
     middle = (before + after) / 2
@@ -79,8 +79,8 @@ def with_new_break(fares: Breaks, sequence: int) -> Breaks:
     return {**fares, sequence: next((one for one in rounded if low < one < high), round(middle, 2))}
 
 
-def as_kept(what_if: WhatIf) -> WhatIf:
-    """For a plan that has these changes already, where a factor must not apply twice."""
+def as_applied(what_if: WhatIf) -> WhatIf:
+    """The edits for a plan that already has them, so that no fare factor applies twice."""
     return {
         route_id: {**change, "fare_factor": 1} if "fare_factor" in change else change
         for route_id, change in what_if.items()
@@ -98,7 +98,7 @@ def _direction(row: Row) -> str:
 
 
 def _names(stops: list[Row]) -> dict[int, str]:
-    """A stop's id, but its place where a loop has called there before."""
+    """Each stop's name in a what-if: its id, or its position if a loop has called there before."""
     first = {stop["stop_id"]: stop["sequence"] for stop in reversed(stops)}
     names = {sequence: stop_id for stop_id, sequence in first.items()}
     return {one["sequence"]: names.get(one["sequence"], f"#{one['sequence']}") for one in stops}

@@ -58,7 +58,7 @@ class ByRouteTable(QTableWidget):
         return list(self.names.values())[row]
 
     def entries(self) -> Entries:
-        """Raises Problem for a cell that is not a number."""
+        """The table's settings by id. Raises Problem for a cell that is not a number."""
         entries = {id_: self._entry(row, id_) for row, id_ in enumerate(self.names)}
         return {id_: entry for id_, entry in entries.items() if entry}
 
@@ -87,7 +87,7 @@ class ByRouteTable(QTableWidget):
 
 
 class ByRouteDialog(QDialog):
-    """Once it is accepted, `entries` holds the new table."""
+    """A dialog round a `ByRouteTable`. Once it is accepted, `entries` holds the new table."""
 
     def __init__(self, parent: QWidget, title: str, hint: str, table: ByRouteTable) -> None:
         super().__init__(parent)

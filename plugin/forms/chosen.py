@@ -8,14 +8,14 @@ from qgis.gui import QgsCheckableComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox
 
-from ..study.feed import Feed
+from ..study.feed import InspectedFeed
 from ..study.kinds import Choice, Members, Setting, Switch
-from ..study.model import Study
+from ..study.model import EditableStudy
 from .field import ComboBox, Field
 
 
 class ChoiceField(Field):
-    def __init__(self, setting: Choice, study: Study) -> None:
+    def __init__(self, setting: Choice, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.values = list(setting.options)
         self.combo = ComboBox()
@@ -35,7 +35,7 @@ class ChoiceField(Field):
 
 
 class SwitchField(Field):
-    def __init__(self, setting: Switch, study: Study) -> None:
+    def __init__(self, setting: Switch, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.box = QCheckBox(setting.label)
         self.box.clicked.connect(self._commit)
@@ -51,7 +51,7 @@ class SwitchField(Field):
 class SeveralField(Field):
     """A list with a tick box for each of `options()`."""
 
-    def __init__(self, setting: Setting, study: Study, default: str) -> None:
+    def __init__(self, setting: Setting, study: EditableStudy, default: str) -> None:
         super().__init__(setting, study)
         self.combo = QgsCheckableComboBox()
         self.combo.setDefaultText(default)
@@ -84,7 +84,7 @@ class SeveralField(Field):
 
 
 class MembersField(SeveralField):
-    def __init__(self, setting: Members, study: Study, feed: Feed) -> None:
+    def __init__(self, setting: Members, study: EditableStudy, feed: InspectedFeed) -> None:
         super().__init__(setting, study, setting.default)
         self.of, self.feed = setting.of, feed
         feed.changed.connect(self.refresh)

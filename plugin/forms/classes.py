@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..study.catalogue import CLASS_SETTINGS
-from ..study.feed import Feed
-from ..study.model import Study
+from ..study.feed import InspectedFeed
+from ..study.model import EditableStudy
 from ..text import tr
 from .named_rows import NamedDialog, NamedTable
 from .parts import Note, button
@@ -20,7 +20,7 @@ FROM_FEED = tr("These are the feed's rider categories. Empty the name of any tha
 
 
 class ClassesBox(Box):
-    def __init__(self, study: Study, feed: Feed) -> None:
+    def __init__(self, study: EditableStudy, feed: InspectedFeed) -> None:
         super().__init__(TITLE)
         self.study, self.feed = study, feed
         self.said = Note()

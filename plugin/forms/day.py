@@ -6,8 +6,8 @@ from qgis.PyQt.QtCore import QDate, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QDateEdit
 
 from ..study.catalogue import BY_KEY
-from ..study.feed import Feed
-from ..study.model import Study
+from ..study.feed import InspectedFeed
+from ..study.model import EditableStudy
 from ..text import tr
 from .field import Field
 
@@ -16,7 +16,7 @@ ISO = Qt.DateFormat.ISODate
 
 
 class DayField(Field):
-    def __init__(self, study: Study, feed: Feed) -> None:
+    def __init__(self, study: EditableStudy, feed: InspectedFeed) -> None:
         super().__init__(DATE, study)
         self.feed = feed
         self.day = QDateEdit()

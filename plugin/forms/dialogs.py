@@ -21,7 +21,7 @@ def open_file(parent: QWidget, title: str, patterns: str, follow_links: bool = T
 
 
 def save_file(parent: QWidget, title: str, name: str) -> Path | None:
-    """The suffix of `name` is added before the dialog asks about replacing a file."""
+    """Ask where to save. The suffix of `name` is added before asking to replace a file."""
     suffix = Path(name).suffix
     dialog = QFileDialog(parent, title, _last_folder(), f"*{suffix}")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)

@@ -26,7 +26,7 @@ from .tables import TableField
 
 
 class FeedPart(Section):
-    """Folded, since most feeds are of one town already."""
+    """The box for the area and agencies. It starts folded, since most feeds are of one town."""
 
     def __init__(self, session: Session) -> None:
         study, feed, canvas = session.study, session.feed, session.iface.mapCanvas()

@@ -1,4 +1,4 @@
-"""The feeds that join the first."""
+"""The list of further feeds that are studied with the first."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qgis.PyQt.QtWidgets import QListWidget
 
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tr
 from . import dialogs
 from .parts import button, row
@@ -16,7 +16,7 @@ KEY = "extra_feeds"
 
 
 class MoreFeeds(Box):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: EditableStudy) -> None:
         super().__init__("", folded=True)
         self.study = study
         self.list = QListWidget()

@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
 from ..study.kinds import Setting
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tooltip, tr
 
 UNIT_COLUMN = "money/year"
@@ -20,7 +20,7 @@ REFUSED = "QLineEdit, QComboBox, QDateEdit { background: #ffd9d4; color: #000; }
 class Field(QWidget):
     """Shows one setting, and writes to the study only when the user edits it."""
 
-    def __init__(self, setting: Setting, study: Study) -> None:
+    def __init__(self, setting: Setting, study: EditableStudy) -> None:
         super().__init__()
         self.key, self.study = setting.key, study
         self.watched = {setting.key}
@@ -46,7 +46,7 @@ class Field(QWidget):
         raise NotImplementedError
 
     def mark_refused(self, reason: str) -> None:
-        """Until the setting is changed."""
+        """Colour the field and show the reason as its tooltip, until the setting is changed."""
         self.setStyleSheet(REFUSED)
         self.setToolTip(tooltip(reason))
 
@@ -58,9 +58,9 @@ class Field(QWidget):
 
 
 class ComboBox(QComboBox):
-    """Never widens the dock, and does not change when the page is scrolled across it.
+    """A combo box that never widens the dock, and ignores the mouse wheel.
 
-    Filled by `offer`, it says what was `chosen`. Qt would hand back a copy of such a value.
+    `chosen` gives the very object that was passed to `offer`, where Qt would give a copy.
     """
 
     chosen = pyqtSignal(object)

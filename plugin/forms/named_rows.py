@@ -15,7 +15,7 @@ NAME = Text("name", tr("Name"), tr("Empty the name to remove the row."))
 
 
 class NamedTable(ByRouteTable):
-    """The last row is always an empty one, to add to."""
+    """A table whose first column is the row's name. It always ends in an empty row."""
 
     def __init__(self, columns: Sequence[Setting], given: Entries) -> None:
         rows = {str(n): {NAME.key: name, **given[name]} for n, name in enumerate(given, 1)}

@@ -31,7 +31,7 @@ from ..text import tooltip
 
 CAUTION = "QLabel { background: #fff3cd; color: #4d3b00; padding: 4px; border-radius: 3px; }"
 ALARM = "QLabel { background: #ffd9d4; color: #6b1106; padding: 4px; border-radius: 3px; }"
-AFTER_DARK = {
+DARK_STYLES = {
     CAUTION: "QLabel { background: #4a3f1a; color: #ffe9a8; padding: 4px; border-radius: 3px; }",
     ALARM: "QLabel { background: #5c2620; color: #ffd9d4; padding: 4px; border-radius: 3px; }",
 }
@@ -49,7 +49,7 @@ class Note(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setWordWrap(True)
-        self.setStyleSheet(AFTER_DARK.get(style, style) if is_dark() else style)
+        self.setStyleSheet(DARK_STYLES.get(style, style) if is_dark() else style)
         # A long path must not widen the dock.
         self.setMinimumWidth(50)
         if not text:
@@ -78,8 +78,8 @@ class Page(QgsScrollArea):
             self.column.insertWidget(self.column.count() - 1, widget)
 
 
-class Grid(QTableWidget):
-    """A close-set table that is only read."""
+class ReadOnlyTable(QTableWidget):
+    """A compact table that cannot be edited."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -103,7 +103,7 @@ def figure_cell(text: str) -> QTableWidgetItem:
 
 
 def is_dark() -> bool:
-    """QGIS's other themes are dark style sheets, which the palette does not show."""
+    """Whether the theme is dark. The palette does not show that of QGIS's own dark themes."""
     by_system = QApplication.palette().window().color().lightness() < 128
     return bool(by_system or QgsApplication.themeName() not in ("", "default"))
 
@@ -133,7 +133,7 @@ def tool_button(text: str, help_text: str) -> QToolButton:
 
 
 def row(*widgets: QWidget) -> QWidget:
-    """Side by side. Labels keep to their own width."""
+    """A widget with these side by side. Labels keep to their own width."""
     made = QWidget()
     made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
     layout = QHBoxLayout(made)
@@ -161,7 +161,7 @@ def bullets(sentences: Iterable[str]) -> str:
 
 
 def finish_typing() -> None:
-    """A field is taken when it loses the focus, which a click on a button does not always cause."""
+    """Commit the field being typed in, which a click on a button does not always do."""
     editor = QApplication.focusWidget()
     if isinstance(editor, (QLineEdit, QComboBox, QAbstractSpinBox)):
         editor.clearFocus()

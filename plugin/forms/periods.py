@@ -6,9 +6,9 @@ import datetime as dt
 from typing import cast
 
 from ..study.catalogue import BY_KEY, PERIOD_SETTINGS
-from ..study.feed import Feed
+from ..study.feed import InspectedFeed
 from ..study.kinds import Choice
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tr
 from .by_route import Entries
 from .field import ComboBox, Field
@@ -23,7 +23,7 @@ HINT = tr(
 
 
 class PeriodsField(Field):
-    def __init__(self, study: Study, feed: Feed) -> None:
+    def __init__(self, study: EditableStudy, feed: InspectedFeed) -> None:
         super().__init__(PERIODS, study)
         self.feed = feed
         self.watched.add("window")
@@ -55,7 +55,7 @@ class PeriodsField(Field):
         self.study.update({self.key: periods, **({"window": None} if periods else {})})
 
     def _found(self) -> Entries:
-        """The periods of the feed as it was last read, as a start."""
+        """The periods of the feed as it was last read, for the user's own to start from."""
         days = {5: "saturday", 6: "sunday"}
         return {
             period["name"]: {

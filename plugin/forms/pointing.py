@@ -12,7 +12,7 @@ from .field import Field
 
 
 def point_to(pages: QTabWidget, problem: Problem, go: bool = True) -> None:
-    """Without `go`, the user's place and focus stay as they are."""
+    """Mark the field at fault and, with `go`, turn to its page and give it the focus."""
     # One note stands for all the keys that give plans, and some keys have no widget.
     names = (GIVEN_PLANS[0] if key in GIVEN_PLANS else key for key in problem.fields)
     widgets = (pages.findChild(QWidget, name) for name in names)

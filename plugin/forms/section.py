@@ -8,8 +8,8 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QWidget
 
 from ..study import kinds
-from ..study.feed import Feed
-from ..study.model import Study
+from ..study.feed import InspectedFeed
+from ..study.model import EditableStudy
 from ..text import tr
 from .chosen import ChoiceField, MembersField, SwitchField
 from .field import Field
@@ -30,7 +30,7 @@ FIELDS: dict[type[kinds.Setting], Callable[..., Field]] = {
 LABEL_COLUMN = "Route-choice sensitivity"
 
 
-def make_field(setting: kinds.Setting, study: Study, feed: Feed) -> Field:
+def make_field(setting: kinds.Setting, study: EditableStudy, feed: InspectedFeed) -> Field:
     if isinstance(setting, kinds.Members):
         field: Field = MembersField(setting, study, feed)
     else:
@@ -58,9 +58,11 @@ class Box(QgsCollapsibleGroupBoxBasic):
 
 
 class Section(Box):
-    """Its title counts the settings given, so that folding hides no surprise."""
+    """A box of fields. While it is folded, its title counts the settings that are given."""
 
-    def __init__(self, group: kinds.Group, study: Study, feed: Feed, folded: bool = False) -> None:
+    def __init__(
+        self, group: kinds.Group, study: EditableStudy, feed: InspectedFeed, folded: bool = False
+    ) -> None:
         super().__init__(group.title, folded)
         self._title, self._study = group.title, study
         self._keys = {setting.key for setting in group.settings}

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 
 from ..results.layers import is_ours
 from ..study.kinds import Column, Columns, Table
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tr
 from . import dialogs
 from .chosen import SeveralField
@@ -29,7 +29,7 @@ class _LayerList(ComboBox):
 
 
 class TableField(Field):
-    def __init__(self, setting: Table, study: Study) -> None:
+    def __init__(self, setting: Table, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.setting = setting
         self.combo = _LayerList()
@@ -42,7 +42,7 @@ class TableField(Field):
         QgsProject.instance().layersRemoved.connect(self.refresh)
 
     def refresh(self) -> None:
-        """Each item holds its layer's id, if it has one."""
+        """List the study's file and the project's layers. Each layer's item holds its id."""
         self.combo.clear()
         self.combo.addItem(tr("none"))
         file, chosen = self.study.get(self.key), self.study.layers.get(self.key)
@@ -68,9 +68,9 @@ class TableField(Field):
 
 
 class ColumnField(TypedField):
-    """A column can also be typed, for files whose header only the engine can find."""
+    """A column's name, chosen or typed, since only the engine can find some headers."""
 
-    def __init__(self, setting: Column, study: Study) -> None:
+    def __init__(self, setting: Column, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.of = setting.of
         self.watched.add(setting.of)
@@ -83,7 +83,7 @@ class ColumnField(TypedField):
 
 
 class ColumnsField(SeveralField):
-    def __init__(self, setting: Columns, study: Study) -> None:
+    def __init__(self, setting: Columns, study: EditableStudy) -> None:
         super().__init__(setting, study, tr("none"))
         self.of = setting.of
         self.watched.add(setting.of)
@@ -92,7 +92,7 @@ class ColumnsField(SeveralField):
         return {name: name for name in column_names(self.study, self.of)}
 
 
-def column_names(study: Study, key: str) -> list[str]:
+def column_names(study: EditableStudy, key: str) -> list[str]:
     layer, file = study.layer(key), study.get(key)
     if layer is not None:
         return list(layer.fields().names())

@@ -11,7 +11,7 @@ from ...schema.labels import LIMITS
 from ..errors import Problem
 from ..study import numerals
 from ..study.kinds import Bounds, Number, Setting, Text
-from ..study.model import Study
+from ..study.model import EditableStudy
 from ..text import tooltip, tr
 from .field import REFUSED, ComboBox, Field
 
@@ -19,7 +19,7 @@ ASSUMED = "QLineEdit { font-style: italic; }"
 
 
 class TypedField(Field):
-    def __init__(self, setting: Setting, study: Study) -> None:
+    def __init__(self, setting: Setting, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.label = setting.label
         self.edits: list[QLineEdit] = []
@@ -78,13 +78,13 @@ class TypedField(Field):
 
 
 class TextField(TypedField):
-    def __init__(self, setting: Text, study: Study) -> None:
+    def __init__(self, setting: Text, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.add_edit(setting.default)
 
 
 class NumberField(TypedField):
-    def __init__(self, setting: Number, study: Study) -> None:
+    def __init__(self, setting: Number, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.setting = setting
         if setting.words:
@@ -93,10 +93,10 @@ class NumberField(TypedField):
             self.add_edit(setting.default)
         self.unit = self.add_unit(setting.unit)
         if setting.key in LIMITS and LIMITS[setting.key].is_total:
-            study.changed.connect(self._say_per)
-            self._say_per()
+            study.changed.connect(self._show_time_unit)
+            self._show_time_unit()
 
-    def _say_per(self) -> None:
+    def _show_time_unit(self) -> None:
         per = tr("{}/year") if self.study.is_annual else "{} *"
         self.unit.setText(per.format(self.setting.unit))
 
@@ -110,7 +110,7 @@ class NumberField(TypedField):
 
 
 class BoundsField(TypedField):
-    def __init__(self, setting: Bounds, study: Study) -> None:
+    def __init__(self, setting: Bounds, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.default = setting.default
         self.bound = Number(setting.key, setting.label, setting.help)

@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..errors import Cancelled, Problem
 from ..files import ICON
 from ..runtime.installation import Installation
-from ..runtime.progress import Progress, Watcher
+from ..runtime.progress import ProgressReport, Watcher
 from ..study.draft import REQUEST
 from ..text import tr
 
@@ -38,7 +38,7 @@ class Call:
 
 
 class _StoredStyle(QgsProcessingLayerPostProcessorInterface):
-    """Processing opens a layer without the style that its GeoPackage holds."""
+    """Applies the style in a layer's GeoPackage, which Processing leaves out."""
 
     # QGIS does not keep a post-processor's Python half alive.
     _waiting: ClassVar[set[_StoredStyle]] = set()
@@ -78,7 +78,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        """The part that runs on the main thread."""
+        """Gather what can be read only on the main thread."""
         self.installation = Installation.current()
         layers = context.project().mapLayers().values() if context.project() else []
         self._open_files = [Path(layer.source().partition("|")[0]) for layer in layers]
@@ -105,7 +105,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return Path(self.parameterAsFile(call.parameters, name, call.context)).absolute()
 
     def output_folder(self, call: Call) -> Path:
-        """Refused if the engine might replace a file there that QGIS holds open."""
+        """The output folder. It is refused if QGIS has a file there open."""
         folder = Path(self.parameterAsString(call.parameters, "OUTPUT", call.context)).absolute()
         for file in self._open_files:
             if file.suffix in (".gpkg", ".shp") and folder in (file.parent, file.parent.parent):
@@ -114,7 +114,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return folder
 
     def offer_layer(self, call: Call, output: str, source: str, title: str) -> None:
-        """The layer joins the project afterwards, on the main thread, if that was asked for."""
+        """Have Processing add a layer to the project afterwards, if that was asked for."""
         project = call.context.project()
         if project and self.parameterAsBoolean(call.parameters, "ADD_LAYERS", call.context):
             details = QgsProcessingContext.LayerDetails(title, project, output)
@@ -126,7 +126,7 @@ class Algorithm(QgsProcessingAlgorithm):
 def _watcher(feedback: QgsProcessingFeedback) -> Watcher:
     stage = ""
 
-    def report(progress: Progress) -> None:
+    def report(progress: ProgressReport) -> None:
         nonlocal stage
         feedback.setProgress(100 * progress.fraction)
         if progress.stage != stage:

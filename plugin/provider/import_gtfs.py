@@ -9,7 +9,7 @@ from qgis.core import (
 )
 
 from .. import jobs
-from ..results.run import layer_source
+from ..results.reading import layer_source
 from ..study.catalogue import GROUPS
 from ..text import tr
 from .base import Call, Values

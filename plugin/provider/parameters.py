@@ -25,7 +25,7 @@ from .base import Call
 
 
 def parameter_name(setting: kinds.Setting) -> str:
-    """`zones` is a layer or a number, and each needs a name."""
+    """The key in capitals, except that `zones` as a number needs a second name."""
     is_count = setting.key == "zones" and isinstance(setting, kinds.Number)
     return "ZONE_COUNT" if is_count else setting.key.upper()
 
@@ -33,7 +33,7 @@ def parameter_name(setting: kinds.Setting) -> str:
 def make_parameter(
     setting: kinds.Setting, group: str, advanced: bool
 ) -> QgsProcessingParameterDefinition:
-    """Always optional, so that a study file's own value stands unless one is given."""
+    """A setting's parameter. It is optional, so that a study file's value can stand."""
     unit = f" ({setting.unit})" if isinstance(setting, (kinds.Number, kinds.Bounds)) else ""
     title = f"{group}: {setting.label}{unit}" if advanced else setting.label + unit
     parameter = _definition(setting, parameter_name(setting), title)
@@ -106,7 +106,7 @@ def _from_text(setting: kinds.Setting, text: str) -> Any:
 
 
 def _file(given: object) -> str | None:
-    """A file goes to the engine as it is. QGIS might misread its encoding or its title rows."""
+    """The full path, if `given` is a file. The engine reads it, since QGIS might misread it."""
     is_file = isinstance(given, str) and QFileInfo(given).isFile()
     return str(QFileInfo(given).absoluteFilePath()) if is_file else None
 

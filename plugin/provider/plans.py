@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ..errors import Problem
 from ..results import wording
-from ..results.run import Results, layer_source
+from ..results.reading import ResultsFolder, layer_source
 from ..text import tr
 from .base import Call, Values
 from .study_algorithm import StudyAlgorithm
@@ -47,11 +47,11 @@ class PlansAlgorithm(StudyAlgorithm):
         for table, title in LAYERS.items():
             self.addOutput(QgsProcessingOutputVectorLayer(f"{table.upper()}_LAYER", title))
 
-    def solve(self, command: str, call: Call, options: Sequence[str] = ()) -> Results:
-        """Fails if the run did not settle, so that no model goes on with its figures."""
+    def solve(self, command: str, call: Call, options: Sequence[str] = ()) -> ResultsFolder:
+        """Run the engine. It fails if a plan did not converge, so that no model uses its figures."""
         folder = self.output_folder(call)
         outcome = self.run_engine(command, call, folder, options)
-        results = Results.open(folder)
+        results = ResultsFolder.open(folder)
         for sentence in results.summary.get("bounds_decide", []):
             call.feedback.pushWarning(sentence)
         for sentence in results.summary["assumed"]:
@@ -63,8 +63,8 @@ class PlansAlgorithm(StudyAlgorithm):
             raise Problem(" ".join([*wording.failures(results), where]))
         return results
 
-    def outputs(self, results: Results, call: Call, plan: str | None = None) -> Values:
-        plan = plan or results.leading_plan
+    def outputs(self, results: ResultsFolder, call: Call, plan: str | None = None) -> Values:
+        plan = plan or results.main_plan
         figures: Values = dict(results.plans[plan])
         values = {
             "OUTPUT": str(results.folder),

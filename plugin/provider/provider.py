@@ -10,9 +10,9 @@ from .assign import Assign
 from .export import Export
 from .import_gtfs import ImportGtfs
 from .optimize import Optimize
-from .review import Review
+from .review import ReviewAlgorithm
 from .setup import SetUp
-from .sweep import Sweep
+from .sweep import SweepAlgorithm
 
 
 class Provider(QgsProcessingProvider):
@@ -29,5 +29,13 @@ class Provider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (ImportGtfs, Assign, Review, Optimize, Sweep, Export, SetUp):
+        for algorithm in (
+            ImportGtfs,
+            Assign,
+            ReviewAlgorithm,
+            Optimize,
+            SweepAlgorithm,
+            Export,
+            SetUp,
+        ):
             self.addAlgorithm(algorithm())

@@ -12,7 +12,7 @@ from .base import Call, Values
 from .plans import PlansAlgorithm
 
 
-class Review(PlansAlgorithm):
+class ReviewAlgorithm(PlansAlgorithm):
     NAME = "review"
     TITLE = tr("Review")
     HELP = tr(

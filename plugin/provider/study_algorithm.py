@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from .. import jobs
-from ..runtime.engine import Outcome
+from ..runtime.engine import CommandOutcome
 from ..study.catalogue import GROUPS, TABLES
 from ..study.draft import REQUEST, Draft
 from ..study.kinds import Group, Setting
@@ -49,7 +49,7 @@ class StudyAlgorithm(Algorithm):
 
     def run_engine(
         self, command: str, call: Call, folder: Path, options: Sequence[str] = ()
-    ) -> Outcome:
+    ) -> CommandOutcome:
         engine = self.installation.engine()
         request = self.draft(call).write(folder / REQUEST, call.watcher)
         return engine.run([command, request, *options], folder, call.watcher)

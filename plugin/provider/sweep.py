@@ -12,7 +12,7 @@ from .base import Call, Values
 from .study_algorithm import StudyAlgorithm
 
 
-class Sweep(StudyAlgorithm):
+class SweepAlgorithm(StudyAlgorithm):
     NAME = "sweep"
     TITLE = tr("Sweep")
     HELP = tr(
@@ -29,7 +29,7 @@ class Sweep(StudyAlgorithm):
     def work(self, call: Call) -> Values:
         folder = self.output_folder(call)
         settled = self.run_engine("sweep", call, folder).settled
-        written = sweep.Sweep.open(folder)
+        written = sweep.SweepFolder.open(folder)
         for note in written.notes:
             call.feedback.pushWarning(note)
         if not settled:

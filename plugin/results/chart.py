@@ -22,7 +22,7 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Series:
-    """Each value holds until the next point."""
+    """One line of a chart, drawn as steps: each value holds until the next point."""
 
     name: str
     points: Sequence[Point]
@@ -37,7 +37,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """The upright axis reaches at least `ceiling`, so that two charts can share a scale.
+    """What a chart shows. Its y axis reaches at least `ceiling`, so that two can share a scale.
 
     Attributes:
         places: names to stand along the bottom in place of numbers, the most needed first.
@@ -64,7 +64,7 @@ class Axis:
 
     @classmethod
     def covering(cls, values: Sequence[float], ticks: int, to_a_tick: bool) -> Axis:
-        """Always includes zero, so that a small change does not look like a large one."""
+        """An axis that covers the values and zero, so that a small change does not look large."""
         low, high = min(0.0, *values), max(0.0, *values)
         rough = (high - low or 1) / max(ticks, 1)
         power = 10.0 ** math.floor(math.log10(rough))
@@ -84,7 +84,7 @@ class Axis:
 
 
 def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> Callable[[float], float]:
-    """Returns what gives the value along the bottom at a position across the picture."""
+    """Draw the chart, and return a function from a pixel's x to the x axis's value there."""
     points = [point for series in chart.series for point in series.points]
     if not points:
         return lambda _: 0.0
@@ -100,7 +100,7 @@ def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> Callabl
     )
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     _paint_heading(painter, area, chart, ink)
-    _paint_heights(painter, plot, x, y, ink)
+    _paint_y_axis(painter, plot, x, y, ink)
     if chart.places:
         _paint_places(painter, area, plot, x, chart.places, ink)
     else:
@@ -118,7 +118,7 @@ def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> Callabl
 
 
 def _paint_heading(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> None:
-    """The key on the right, and the title in what is left."""
+    """Draw the legend on the right, and the title in the space that is left."""
     metrics = painter.fontMetrics()
     baseline, sample, edge = area.top() + metrics.ascent(), metrics.height(), area.right()
     for series in reversed(chart.series):
@@ -134,7 +134,7 @@ def _paint_heading(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -
     painter.drawText(QPointF(area.left(), baseline), title)
 
 
-def _paint_heights(painter: QPainter, plot: QRectF, x: Axis, y: Axis, ink: QColor) -> None:
+def _paint_y_axis(painter: QPainter, plot: QRectF, x: Axis, y: Axis, ink: QColor) -> None:
     metrics = painter.fontMetrics()
     for value, text in y.ticks():
         start = _place(plot, x, y, (x.low, value))
@@ -153,7 +153,7 @@ def _paint_places(
     places: Sequence[tuple[float, str]],
     ink: QColor,
 ) -> None:
-    """Each name takes the first row that has room for it, or is left out."""
+    """Draw names under the x axis, each in the first row with room for it, or not at all."""
     metrics, taken = painter.fontMetrics(), list[QRectF]()
     line, longest = metrics.height(), int(area.width() / (min(len(places), 3) + 0.2))
     for value, name in places:

@@ -8,9 +8,9 @@ import re
 from qgis.core import QgsFeature, QgsVectorLayer
 
 from ..text import tr
-from .plans import EditedPlan, Plan, Run
+from .plans import EditedPlan, ListedPlan, ListedRun
 from .profiles import direction_key
-from .run import Row
+from .reading import Row
 from .tables import Tables
 
 # A route that the other plan lacks counts as this many per cent more.
@@ -21,7 +21,7 @@ NO_TRIPS = 'NOT coalesce("trips_today" > 0'
 
 
 def extract(tables: Tables) -> Row:
-    """All that another plan's map needs of this one, ready for JSON."""
+    """The figures that are needed to map another plan against this one, ready for JSON."""
     return {
         "frequencies": {_key(row): row["frequency"] for row in tables.rows("routes")},
         "zone_trips": {str(row["zone_id"]): row["trips"] for row in tables.rows("zones")},
@@ -29,15 +29,15 @@ def extract(tables: Tables) -> Row:
 
 
 class Baseline:
-    """The plan that the map is set against."""
+    """The plan that the maps of change compare with, in place of today."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: ListedPlan) -> None:
         self.plan = plan
         tables = Tables(plan.run.results.geopackage(plan.key))
         self._routes, self._zone_rows = tables.rows("routes"), tables.rows("zones")
         self._own = plan.answer if isinstance(plan, EditedPlan) else extract(tables)
 
-    def fill(self, layer: QgsVectorLayer, shown: Plan, tables: Tables, name: str) -> None:
+    def fill(self, layer: QgsVectorLayer, shown: ListedPlan, tables: Tables, name: str) -> None:
         """Put `routes` or `zones` in a layer in memory, with this plan in the place of today."""
         rows, columns = tables.rows(name), layer.fields().names()
         for row in rows:
@@ -51,8 +51,8 @@ class Baseline:
         layer.dataProvider().truncate()
         layer.dataProvider().addFeatures(features)
 
-    def _service(self, shown: Plan, rows: list[Row]) -> list[Row]:
-        """A period that the baseline lacks is set against its busiest."""
+    def _service(self, shown: ListedPlan, rows: list[Row]) -> list[Row]:
+        """Rows of `routes` against the baseline. Its busiest period stands in for any it lacks."""
         span, frequencies = self.plan.run.span, self._own["frequencies"]
         compared = []
         for period in shown.run.span.periods or [None]:
@@ -61,14 +61,18 @@ class Baseline:
             now = {direction_key(row): row for row in rows if row.get("period") == period}
             for key in {**now, **before}:
                 old = frequencies.get(_key(before[key]), 0) if key in before else 0
-                row = now.get(key) or {**_bare(before[key]), "period": period, "frequency": 0}
+                row = now.get(key) or {
+                    **_without_figures(before[key]),
+                    "period": period,
+                    "frequency": 0,
+                }
                 new = row["frequency"]
                 change = 100 * (new / old - 1) if old else NEW_SERVICE if new else 0
                 compared.append({**row, "frequency_today": old, "frequency_change": change})
         return compared
 
-    def _zones(self, shown: Plan, rows: list[Row]) -> list[Row]:
-        """Zones are made for each run, so an id alone does not make two of them the same."""
+    def _zones(self, shown: ListedPlan, rows: list[Row]) -> list[Row]:
+        """Rows of `zones` against the baseline. Each run makes its own, so id and name must match."""
         same = {(row["zone_id"], row["zone_name"]) for row in self._zone_rows}
         trips = self._own["zone_trips"] if covers_same_time(shown.run, self.plan.run) else {}
         return [
@@ -78,7 +82,7 @@ class Baseline:
         ]
 
 
-def covers_same_time(one: Run, other: Run) -> bool:
+def covers_same_time(one: ListedRun, other: ListedRun) -> bool:
     times = [
         (run.span.is_annual, list(run.span.periods) or run.results.summary.get("window"))
         for run in (one, other)
@@ -101,6 +105,6 @@ def _key(row: Row) -> str:
     return json.dumps([row.get("period"), *direction_key(row)])
 
 
-def _bare(row: Row) -> Row:
+def _without_figures(row: Row) -> Row:
     """A route's names and line, without the figures of the plan that it comes from."""
     return {key: value for key, value in row.items() if not isinstance(value, float)}

@@ -27,7 +27,7 @@ def fixed(value: float | None, decimals: int) -> str:
 
 
 def amount(value: float | None) -> str:
-    """Three significant figures: two of a fraction, and all of a larger number."""
+    """A number to three significant figures, or two if below 1. Whole digits are all kept."""
     size = abs(value or 0)
     if size < NEGLIGIBLE:
         return fixed(value, 0)
@@ -75,7 +75,7 @@ def signed(value: float | None, written: Callable[[Any], str] = compact) -> str:
 
 
 def total(key: str, value: float | None) -> str:
-    """One of a plan's totals, by its key in `summary.json`."""
+    """Write one of a plan's totals, in the form that suits its key in `summary.json`."""
     written: dict[str, Callable[[float | None], str]] = {
         "cost_recovery": percent,
         "max_load_factor": percent,

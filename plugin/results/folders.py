@@ -19,7 +19,7 @@ SETTING = "fareline/results_folder"
 
 
 def results_root() -> Path:
-    """The folder that the user chose; else beside the project; else among their documents."""
+    """Where runs go: the chosen folder, or else beside the project or in Documents."""
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     usual = Path(QgsProject.instance().homePath() or documents) / "Fareline results"
     return (usual / Path(chosen_root()).expanduser()).absolute()
@@ -34,7 +34,7 @@ def choose_root(folder: str) -> None:
 
 
 def source_name(source: str) -> str:
-    """A feed called `gtfs` is better known by the folder that it is in."""
+    """A name for a run's folder. A feed called `gtfs` takes that of its own folder."""
     path = Path(source)
     name = path.parent.name if path.stem.lower() in ("gtfs", "google_transit") else path.stem
     return re.sub(r"[^\w-]+", "-", name)[:40].strip("-") or "run"

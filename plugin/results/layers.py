@@ -9,7 +9,7 @@ from pathlib import Path
 from qgis.core import QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
 
 from ..text import tr
-from .run import open_layer
+from .reading import open_layer
 from .tables import Tables, in_memory, stored_styles
 
 ROLE = "fareline/role"
@@ -19,6 +19,8 @@ STYLED_AS = "fareline/styled_as"
 
 @dataclass(frozen=True)
 class Theme:
+    """One layer of the map: a table of the GeoPackage, and the stored style that draws it."""
+
     table: str
     style: str
     title: str
@@ -26,11 +28,13 @@ class Theme:
 
 @dataclass(frozen=True)
 class View:
+    """One choice of the dock's Map list, with the roles of the layers that it shows."""
+
     title: str
     roles: tuple[str, ...]
 
 
-# By role, from the top of the map down.
+# The layers by role, from the top of the map down.
 THEMES = {
     "fares": Theme("fare_stops", "fares", tr("Fares")),
     "boardings": Theme("stops", "boardings", tr("Boardings")),
@@ -59,14 +63,14 @@ DIFFERENCES = ("change", "zones")
 def plan_layer(tables: Tables, role: str, copied: bool = False) -> QgsVectorLayer:
     layer = tables.layer(THEMES[role].table)
     styles = tables.styles[THEMES[role].table]
-    return _dressed(in_memory(layer) if copied else layer, styles, role, THEMES[role])
+    return _styled(in_memory(layer) if copied else layer, styles, role, THEMES[role])
 
 
 def network_layers(geopackage: Path) -> list[QgsVectorLayer]:
-    """Copies in memory, since the file is a temporary one and is quickly made again."""
+    """The layers of today's network, copied to memory since their file is temporary."""
     styles = stored_styles(geopackage)
     return [
-        _dressed(in_memory(open_layer(geopackage, theme.table)), styles[theme.table], role, theme)
+        _styled(in_memory(open_layer(geopackage, theme.table)), styles[theme.table], role, theme)
         for role, theme in NETWORK_THEMES.items()
         if theme.table in styles
     ]
@@ -76,7 +80,7 @@ def is_ours(layer: QgsMapLayer) -> bool:
     return bool(layer.customProperty(ROLE))
 
 
-def _dressed(
+def _styled(
     layer: QgsVectorLayer, styles: dict[str, str], role: str, theme: Theme
 ) -> QgsVectorLayer:
     style = styles.get(theme.style, "")

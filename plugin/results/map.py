@@ -29,17 +29,17 @@ DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
 # Room for labels. A chosen route's are all round it, and the network's are east of their stops.
 ROUTE_MARGIN, NETWORK_MARGIN, EAST_MARGIN = 1.6, 1.15, 0.3
 # A network that spans less than this share of the canvas is as good as out of sight.
-SPECK = 0.02
+LEAST_VISIBLE_SHARE = 0.02
 
 
-class Map:
+class MapLayers:
     def __init__(self, iface: QgisInterface) -> None:
         self._iface = iface
         self._marks: list[QgsRubberBand] = []
         self._crs_given = QgsCoordinateReferenceSystem()
 
     def layers(self) -> dict[str, QgsVectorLayer]:
-        """By role."""
+        """Fareline's layers on the map, by role."""
         return {node.layer().customProperty(ROLE): node.layer() for node in self._nodes()}
 
     def show(self, title: str, layers: list[QgsVectorLayer], visible: Collection[str]) -> None:
@@ -48,7 +48,7 @@ class Map:
         was_empty = not project.mapLayers()
         for layer in layers:
             if layer.customProperty(ROLE) in earlier:
-                _take_over(layer, earlier[layer.customProperty(ROLE)])
+                _copy_user_settings(layer, earlier[layer.customProperty(ROLE)])
         if set(earlier) == {layer.customProperty(ROLE) for layer in layers}:
             ticked = (node for node in self._nodes() if node.itemVisibilityChecked())
             visible = [node.layer().customProperty(ROLE) for node in ticked]
@@ -77,11 +77,11 @@ class Map:
         for node in self._nodes():
             role = node.layer().customProperty(ROLE)
             node.setItemVisibilityChecked(role in roles)
-            # The corridors' key is that of the routes above them.
+            # The corridors have the same legend as the routes above them.
             _expand(node, role in roles and role != "corridors")
 
     def set_variables(self, values: Mapping[str, str]) -> None:
-        """The styles read these, to show one period and to pick out one route."""
+        """Set the layer variables that tell the styles which period and route to show."""
         for layer in self.layers().values():
             scope = QgsExpressionContextUtils.layerScope(layer)
             for name, value in values.items():
@@ -97,7 +97,7 @@ class Map:
             group.parent().removeChildNode(group)
 
     def mark(self, *shapes: QgsGeometry) -> None:
-        """Trace these lines and ring these points, in place of the last."""
+        """Highlight these lines and points, in place of those highlighted before."""
         for mark in self._marks:
             if not sip.isdeleted(mark):
                 sip.delete(mark)
@@ -115,16 +115,16 @@ class Map:
 
     def can_see(self, degrees: QgsRectangle) -> bool:
         view, extent = self._iface.mapCanvas().extent(), self._on_canvas(degrees)
-        is_speck = max(extent.width(), extent.height()) < SPECK * view.width()
-        return bool(view.intersects(extent)) and not is_speck
+        is_too_small = max(extent.width(), extent.height()) < LEAST_VISIBLE_SHARE * view.width()
+        return bool(view.intersects(extent)) and not is_too_small
 
     def bring_into_view(self) -> None:
-        """The user's own zoom stays if they can see any of the network."""
+        """Zoom to the network, unless the user can already see some of it."""
         if self.layers() and not self.can_see(self._network_extent()):
             self._frame()
 
     def _frame(self) -> None:
-        """A CRS that the user has chosen stays, and so does that of their other layers."""
+        """Zoom to the network, in a local CRS unless the user or their layers have set one."""
         project, network = QgsProject.instance(), self._network_extent()
         is_unchosen = not project.crs().isValid() or project.crs() in (DEGREES, self._crs_given)
         if is_unchosen and all(map(is_ours, project.mapLayers().values())):
@@ -146,7 +146,7 @@ class Map:
         return next((group for group in groups if group.customProperty(GROUP)), None)
 
     def _nodes(self) -> list[QgsLayerTreeLayer]:
-        """A layer that the user has dragged out of the group is theirs to keep."""
+        """The nodes of Fareline's layers. One that the user has dragged out of the group is theirs."""
         group = self._group()
         nodes = group.findLayers() if group is not None else []
         return [n for n in nodes if n.layer() is not None and is_ours(n.layer())]
@@ -155,8 +155,8 @@ class Map:
         QgsProject.instance().removeMapLayers([node.layerId() for node in self._nodes()])
 
 
-def _take_over(layer: QgsVectorLayer, earlier: QgsVectorLayer) -> None:
-    """Its filter and opacity; and any restyling, unless the classes are another run's."""
+def _copy_user_settings(layer: QgsVectorLayer, earlier: QgsVectorLayer) -> None:
+    """Copy the earlier layer's filter and opacity, and its restyling if the classes match."""
     styled_as = layer.customProperty(STYLED_AS)
     if styled_as and styled_as == earlier.customProperty(STYLED_AS):
         style = QDomDocument()
@@ -169,12 +169,12 @@ def _take_over(layer: QgsVectorLayer, earlier: QgsVectorLayer) -> None:
 
 
 def _expand(node: QgsLayerTreeGroup | QgsLayerTreeLayer, expanded: bool) -> None:
-    """The tree may show a new node otherwise than its state says, and follows only a change."""
+    """Fold or unfold a node. The tree follows only a change of state, so this makes one."""
     node.setExpanded(not expanded)
     node.setExpanded(expanded)
 
 
 def _unfold_legend(node: QgsLayerTreeLayer) -> None:
-    """QGIS folds classes that are under a heading, and colours would then have no key."""
+    """Unfold the classes under a heading, which QGIS would hide with their colours."""
     rules = [item.ruleKey() for item in node.layer().renderer().legendSymbolItems()]
     node.setCustomProperty("expandedLegendNodes", rules)

@@ -11,43 +11,44 @@ from ...schema.summary import PlanFigures
 from ..runtime.engine import notices_in
 from ..study.rewording import in_dock_words
 from ..text import tr
-from .run import Results, Row
-from .time_span import Year
+from .reading import ResultsFolder, Row
+from .time_span import TimeSpan
 from .wording import plan_name
 
 # The study's `what_if`: changes by route id.
 WhatIf = dict[str, dict[str, Any]]
 
 
-class Run:
+class ListedRun:
     """A folder of results, with its name and the plans edited from it.
 
     Attributes:
-        settings: the dock's when the run was made or opened, to tell when they have changed since.
-        kept: the edits that it was optimised round. Editing one of its plans goes on from them.
+        settings: the dock's settings when the run was made or opened, to notice later changes.
+        own_plans: the plans in its folder, by key.
+        kept: the edits that its search had to keep. Further edits of its plans add to them.
     """
 
-    def __init__(self, results: Results, name: str, settings: Row) -> None:
+    def __init__(self, results: ResultsFolder, name: str, settings: Row) -> None:
         self.results, self.name, self.settings = results, name, settings
-        self.span = Year.of(results.summary)
+        self.span = TimeSpan.of(results.summary)
         self.kept: WhatIf = {}
-        self.found = {key: Plan(self, key) for key in results.plans}
+        self.own_plans = {key: ListedPlan(self, key) for key in results.plans}
         self.edited: list[EditedPlan] = []
 
     @property
-    def plans(self) -> list[Plan]:
-        return [*self.found.values(), *self.edited]
+    def plans(self) -> list[ListedPlan]:
+        return [*self.own_plans.values(), *self.edited]
 
     @property
-    def leading(self) -> Plan:
-        return self.found[self.results.leading_plan]
+    def main_plan(self) -> ListedPlan:
+        return self.own_plans[self.results.main_plan]
 
     def keep(self, what_if: WhatIf) -> None:
         self.kept = what_if
-        for plan in self.found.values():
+        for plan in self.own_plans.values():
             plan.what_if = what_if if "search" in plan.figures else {}
 
-    def begin_editing(self, start: Plan) -> EditedPlan:
+    def begin_editing(self, start: ListedPlan) -> EditedPlan:
         taken = {plan.name for plan in self.plans}
         names = (tr("Edit {}").format(number) for number in count(1))
         name = next(name for name in names if name not in taken)
@@ -55,16 +56,16 @@ class Run:
         return self.edited[-1]
 
 
-class Plan:
-    """One of a run's own. `key` is its name in the run's files."""
+class ListedPlan:
+    """A plan that a run found or evaluated. `key` is its name in the run's files."""
 
-    def __init__(self, run: Run, key: str) -> None:
+    def __init__(self, run: ListedRun, key: str) -> None:
         self.run, self.key, self.name = run, key, plan_name(key)
         self.what_if: WhatIf = {}
 
     @property
     def figures(self) -> PlanFigures:
-        """As in `summary.json`."""
+        """The plan's entry in `summary.json`."""
         return self.run.results.plans[self.key]
 
     @property
@@ -77,28 +78,28 @@ class Plan:
 
     @property
     def is_editable(self) -> bool:
-        """Edits are worked out on today's network."""
+        """Whether it is a plan for today's network, on which edits are evaluated."""
         return self.key != SCENARIO
 
 
-class EditedPlan(Plan):
-    """Changes to the run's plan `key`.
+class EditedPlan(ListedPlan):
+    """A plan that the user has made by editing the run's plan `key`.
 
     Attributes:
-        answer: what the engine last said of it, with the `what_if` that it was asked. It also
+        answer: the engine's last answer, with the `what_if` that it was for. It also
             holds the `frequencies` and `zone_trips` that a map of differences needs.
     """
 
-    def __init__(self, run: Run, key: str, name: str, what_if: WhatIf) -> None:
+    def __init__(self, run: ListedRun, key: str, name: str, what_if: WhatIf) -> None:
         super().__init__(run, key)
         self.name, self.what_if = name, what_if
         self.answer: Row = {}
-        self.undone: list[WhatIf] = []
-        self.earlier: list[WhatIf] = []
+        self.redo_stack: list[WhatIf] = []
+        self.undo_stack: list[WhatIf] = []
 
     @property
     def figures(self) -> PlanFigures:
-        """Empty before the first answer, and an earlier edit's while it is not `is_ready`."""
+        """The engine's last figures. They lag behind until `is_ready`, and begin empty."""
         return cast(PlanFigures, self.answer.get("plan", {}))
 
     @property
@@ -120,7 +121,7 @@ class EditedPlan(Plan):
         return [*map(in_dock_words, notices_in(self.answer, "warnings")), *flags]
 
     @property
-    def has_drifted(self) -> bool:
+    def inputs_have_changed(self) -> bool:
         """Whether the engine no longer finds what the run found, as after a change of input."""
         pairs = (self.today, super().today), (self.start, super().figures)
         return not all(
@@ -130,13 +131,13 @@ class EditedPlan(Plan):
         )
 
     def change_to(self, what_if: WhatIf) -> None:
-        self.earlier.append(self.what_if)
-        self.what_if, self.undone = what_if, []
+        self.undo_stack.append(self.what_if)
+        self.what_if, self.redo_stack = what_if, []
 
     def undo(self) -> None:
-        self.undone.append(self.what_if)
-        self.what_if = self.earlier.pop()
+        self.redo_stack.append(self.what_if)
+        self.what_if = self.undo_stack.pop()
 
     def redo(self) -> None:
-        self.earlier.append(self.what_if)
-        self.what_if = self.undone.pop()
+        self.undo_stack.append(self.what_if)
+        self.what_if = self.redo_stack.pop()

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from ...schema.labels import BY_BOARDING_STOP, DIRECTION_KEY
 from ..text import tr
 from .chart import BLUE, GREY, Chart, Point, Series
-from .run import Results, Row
+from .reading import ResultsFolder, Row
 from .wording import money_unit, plan_name
 
 # Capacity far above the load would flatten the profile, and says only that there is room.
@@ -21,7 +21,7 @@ CAPACITY_IN_VIEW = 2.0
 
 @dataclass(frozen=True)
 class Profile:
-    """`stops` are its rows of `fare_stops` in order, and `end_km` is where its last hop ends."""
+    """One direction's row of `routes`, and its rows of `fare_stops` in order, for charts."""
 
     plan: str
     money: str
@@ -61,12 +61,12 @@ def direction_key(row: Row) -> tuple[object, ...]:
     return tuple(row[column] for column in DIRECTION_KEY)
 
 
-def read_profiles(results: Results, plan: str) -> list[Profile]:
+def read_profiles(results: ResultsFolder, plan: str) -> list[Profile]:
     return profiles_in(lambda table: results.rows(plan, table), plan, money_unit(results))
 
 
 def profiles_in(rows: Callable[[str], Iterable[Row]], plan: str, money: str) -> list[Profile]:
-    """`rows` gives a layer's, by its name."""
+    """A profile for each direction. `rows` gives the rows of the layer that it is asked for."""
     stops = defaultdict(list)
     for stop in rows("fare_stops"):
         stops[direction_key(stop)].append(stop)

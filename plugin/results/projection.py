@@ -13,6 +13,6 @@ def local_crs(degrees: QgsRectangle) -> QgsCoordinateReferenceSystem:
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    """A name that the engine knows. A CRS of the user's own has an id only inside their QGIS."""
+    """A CRS as text for the engine: its public id, or else its WKT."""
     public = crs.authid() and not crs.authid().startswith("USER:")
     return str(crs.authid() if public else crs.toWkt())

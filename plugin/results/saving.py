@@ -12,33 +12,33 @@ from typing import Any
 
 from ..errors import Problem
 from ..study.draft import write_whole
-from .plans import EditedPlan, Run
-from .run import Results, Row
+from .plans import EditedPlan, ListedRun
+from .reading import ResultsFolder, Row
 
 EDITS = "edits.json"
 
 
-def state_of(run: Run) -> Row:
-    """For the project, which also keeps each edited plan's last figures."""
+def state_of(run: ListedRun) -> Row:
+    """What the QGIS project stores of a run, including each edited plan's last figures."""
     answers = {plan.name: plan.answer for plan in run.edited}
     more = {"settings": run.settings, "answers": answers, "profits": _profits(run)}
-    return {"folder": str(run.results.folder), **_users_work(run), **more}
+    return {"folder": str(run.results.folder), **_name_and_edits(run), **more}
 
 
-def save_edits(run: Run) -> None:
-    """A folder that cannot be written to is no fault: the project still has them."""
+def save_edits(run: ListedRun) -> None:
+    """Write `edits.json`, if the folder allows it. The project holds the edits too."""
     with suppress(Problem, OSError):
         if run.results.folder.is_dir():
-            write_whole(run.results.folder / EDITS, json.dumps(_users_work(run), indent=1))
+            write_whole(run.results.folder / EDITS, json.dumps(_name_and_edits(run), indent=1))
 
 
-def open_run(state: Row) -> Run:
-    """`state` needs a `folder`, and may have the rest of `state_of`. Raises Problem."""
-    results = Results.open(Path(state["folder"]))
-    run = Run(results, state.get("name", results.folder.name), state.get("settings", {}))
-    _take_up(run, state)
+def open_run(state: Row) -> ListedRun:
+    """Open the run in `state["folder"]`, with any other keys of `state_of`. Raises Problem."""
+    results = ResultsFolder.open(Path(state["folder"]))
+    run = ListedRun(results, state.get("name", results.folder.name), state.get("settings", {}))
+    _restore_edits(run, state)
     with suppress(OSError, ValueError, RecursionError):
-        _take_up(run, json.loads((results.folder / EDITS).read_text(encoding="utf-8")))
+        _restore_edits(run, json.loads((results.folder / EDITS).read_text(encoding="utf-8")))
     if state.get("profits") == _profits(run):
         for plan in run.edited:
             answer = state["answers"].get(plan.name, {})
@@ -46,23 +46,23 @@ def open_run(state: Row) -> Run:
     return run
 
 
-def _users_work(run: Run) -> Row:
+def _name_and_edits(run: ListedRun) -> Row:
     edited = [{"name": one.name, "start": one.key, "what_if": one.what_if} for one in run.edited]
     return {"name": run.name, "kept": run.kept, "edited": edited}
 
 
-def _profits(run: Run) -> list[float]:
-    """These change if the study is run again into the same folder."""
+def _profits(run: ListedRun) -> list[float]:
+    """The plans' profits, which show whether the folder has been written again since."""
     return [plan["profit"] for plan in run.results.plans.values()]
 
 
-def _take_up(run: Run, work: Any) -> None:
-    """The file may be anyone's, so what is not as `_users_work` writes it is passed over."""
+def _restore_edits(run: ListedRun, work: Any) -> None:
+    """Give the run its saved name and edits. Anything malformed is ignored."""
     with suppress(KeyError, TypeError, AttributeError):
         edited = [
             EditedPlan(run, one["start"], str(one["name"]), _checked(one["what_if"]))
             for one in work["edited"]
-            if one["start"] in run.found
+            if one["start"] in run.own_plans
         ]
         run.keep(_checked(work["kept"]))
         run.name, run.edited = str(work["name"]), edited

@@ -20,11 +20,11 @@ from .layers import (
     network_layers,
     plan_layer,
 )
-from .map import Map
-from .plans import EditedPlan, Plan, Run
+from .map import MapLayers
+from .plans import EditedPlan, ListedPlan, ListedRun
 from .profiles import direction_key
-from .routes import Route, routes_in
-from .run import Results, Row
+from .reading import ResultsFolder, Row
+from .routes import RouteGroup, routes_in
 from .tables import Cells, LiveTables, Tables, change_cells
 from .time_span import period_title
 
@@ -32,7 +32,7 @@ ROUTE_VARIABLE, PERIOD_VARIABLE = "fareline_route", "fareline_period"
 
 
 class Shown(QObject):
-    """Keeps the map in step.
+    """The run, plan, period and route that the user has chosen. It keeps the map in step.
 
     Attributes:
         tables: what the map shows. Until the engine has answered for an edited plan, they are the
@@ -40,30 +40,30 @@ class Shown(QObject):
         direction, stop: the key of the chosen route's direction, and a stop's row along it.
     """
 
-    # Another plan, period or view, or new figures for the same.
+    # Emitted for another plan, period or view, and for new figures.
     changed = pyqtSignal()
     plan_chosen = pyqtSignal()
-    # Another route, direction or stop.
+    # Emitted for another route, direction or stop.
     chosen = pyqtSignal()
 
     def __init__(self, iface: QgisInterface, parent: QObject) -> None:
         super().__init__(parent)
-        self.map = Map(iface)
-        self.runs: list[Run] = []
-        self.current: Plan | None = None
-        self.against: Plan | None = None
+        self.map = MapLayers(iface)
+        self.runs: list[ListedRun] = []
+        self.current: ListedPlan | None = None
+        self.against: ListedPlan | None = None
         self.tables: Tables | None = None
         self.start_tables: Tables | None = None
-        self.routes: list[Route] = []
+        self.routes: list[RouteGroup] = []
         self.view = "fares"
         self.period: str | None = None
         self.direction: tuple[object, ...] | None = None
         self.stop: Row | None = None
-        self._live_plan: Plan | None = None
+        self._live_plan: ListedPlan | None = None
         self._baseline: Baseline | None = None
 
     @property
-    def results(self) -> Results | None:
+    def results(self) -> ResultsFolder | None:
         return self.current.run.results if self.current else None
 
     @property
@@ -72,7 +72,7 @@ class Shown(QObject):
         return self.current.key if self.current else "today"
 
     @property
-    def route(self) -> Route | None:
+    def route(self) -> RouteGroup | None:
         return self.route_with(str(self.direction[0])) if self.direction else None
 
     @property
@@ -80,39 +80,39 @@ class Shown(QObject):
         """Whether the map is of the plan chosen, and not of the one that it began from."""
         return not isinstance(self.current, EditedPlan) or self._live_plan is self.current
 
-    def route_with(self, route_id: str) -> Route | None:
+    def route_with(self, route_id: str) -> RouteGroup | None:
         return next((route for route in self.routes if route_id in route.ids), None)
 
-    def add(self, run: Run) -> None:
+    def add(self, run: ListedRun) -> None:
         """List a run, in place of any of the same folder, and show its leading plan."""
-        tables = _tables_of(run.leading)
+        tables = _tables_of(run.main_plan)
         self.runs = [*(one for one in self.runs if one.results.folder != run.results.folder), run]
-        self._show(run.leading, tables)
+        self._show(run.main_plan, tables)
         self.map.bring_into_view()
 
-    def remove(self, unwanted: Run | EditedPlan) -> None:
-        """From the list. No file is deleted."""
+    def remove(self, unwanted: ListedRun | EditedPlan) -> None:
+        """Take a run or an edited plan off the list. No file is deleted."""
         if isinstance(unwanted, EditedPlan):
             unwanted.run.edited.remove(unwanted)
-            self.choose(unwanted.run.found[unwanted.key])
+            self.choose(unwanted.run.own_plans[unwanted.key])
             return
         self.runs.remove(unwanted)
         if self.runs:
-            self.choose(self.runs[-1].leading)
+            self.choose(self.runs[-1].main_plan)
         else:
             self.clear()
 
-    def choose(self, plan: Plan) -> None:
-        """Raises Problem, and changes nothing, if its GeoPackage cannot be opened."""
+    def choose(self, plan: ListedPlan) -> None:
+        """Show a plan. Raises Problem, and changes nothing, if its GeoPackage cannot be opened."""
         self._show(plan, _tables_of(plan))
 
     def note_edit(self, plan: EditedPlan) -> None:
-        """It is the plan that is shown, or has just begun from that, so the map can stay."""
+        """Make a newly edited plan the current one. The map stays until the engine answers."""
         self.current = plan
         self.changed.emit()
 
     def follow_edit(self, tables: LiveTables, changes: Mapping[str, Cells]) -> None:
-        """`tables` now hold the plan chosen, by way of `changes`."""
+        """Update the map, after `changes` have brought `tables` up to the current plan."""
         is_on_map = tables is self.tables
         self._take(self.current, tables)
         self._live_plan = self.current
@@ -122,8 +122,8 @@ class Shown(QObject):
             self._draw()
         self.changed.emit()
 
-    def compare_with(self, plan: Plan | None) -> None:
-        """None is the run's own today."""
+    def compare_with(self, plan: ListedPlan | None) -> None:
+        """Choose the baseline of the maps of change. None is the run's own today."""
         self._baseline, self.against = _baseline_of(plan), plan
         self._draw()
         self.changed.emit()
@@ -135,11 +135,11 @@ class Shown(QObject):
 
     def choose_period(self, period: str) -> None:
         self.period = period
-        self._point_out()
+        self._highlight_choice()
         self.retitle()
 
-    def choose_route(self, route: Route | None, in_view: bool = False) -> None:
-        """With `in_view`, the map moves to it if it is out of sight."""
+    def choose_route(self, route: RouteGroup | None, in_view: bool = False) -> None:
+        """Choose a route. With `in_view`, the map moves to it if it is out of sight."""
         if route is None:
             self.choose_direction(None)
         elif route != self.route:
@@ -149,14 +149,14 @@ class Shown(QObject):
 
     def choose_direction(self, row: Row | None, stop: Row | None = None) -> None:
         self.direction, self.stop = direction_key(row) if row else None, stop
-        self._point_out()
+        self._highlight_choice()
         self.chosen.emit()
 
     def route_extent(self) -> QgsRectangle:
         return self._route_shape().boundingBox()
 
     def preview(self, network: Path) -> None:
-        """Today's network, until there are results."""
+        """Show today's network, unless there are results to show."""
         if self.current is None:
             self.map.show(tr("Fareline: today's network"), network_layers(network), NETWORK_THEMES)
             self.map.bring_into_view()
@@ -166,21 +166,21 @@ class Shown(QObject):
         self.changed.emit()
 
     def clear(self) -> None:
-        """The runs stay in the list."""
+        """Show no plan. The runs stay in the list."""
         self._show(None, None)
 
     def state(self) -> Row | None:
-        """A plan is known by the number of its run, and by its key or given name."""
+        """What the project stores of the view. A plan is its run's number and its key or name."""
 
-        def place(plan: Plan | None) -> list[object] | None:
-            return None if plan is None else [self.runs.index(plan.run), _handle(plan)]
+        def place(plan: ListedPlan | None) -> list[object] | None:
+            return None if plan is None else [self.runs.index(plan.run), _saved_name(plan)]
 
         plans = {"plan": place(self.current), "against": place(self.against)}
         return {**plans, "view": self.view, "period": self.period} if self.current else None
 
-    def resume(self, runs: Mapping[int, Run], state: Row) -> None:
-        """The project has brought back the layers itself, but those in memory are empty."""
-        listed = {(n, _handle(plan)): plan for n, run in runs.items() for plan in run.plans}
+    def resume(self, runs: Mapping[int, ListedRun], state: Row) -> None:
+        """Restore a saved `state`. Layers in memory come back empty, and are drawn again."""
+        listed = {(n, _saved_name(plan)): plan for n, run in runs.items() for plan in run.plans}
         plan, against = (listed.get(tuple(state.get(key) or ())) for key in ("plan", "against"))
         self.runs, self.against, self._baseline = list(runs.values()), None, None
         self.view, self.period = state.get("view", self.view), state.get("period")
@@ -192,11 +192,11 @@ class Shown(QObject):
                 if any(layer.featureCount() <= 0 for layer in self.map.layers().values()):
                     self._draw()
         finally:
-            self._point_out()
+            self._highlight_choice()
             self.changed.emit()
             self.plan_chosen.emit()
 
-    def _show(self, plan: Plan | None, tables: Tables | None) -> None:
+    def _show(self, plan: ListedPlan | None, tables: Tables | None) -> None:
         others = [one for run in self.runs for one in run.plans if one is not plan]
         if plan is None or self.against not in others:
             self.against = self._baseline = None
@@ -205,7 +205,7 @@ class Shown(QObject):
         self.changed.emit()
         self.plan_chosen.emit()
 
-    def _take(self, plan: Plan | None, tables: Tables | None) -> None:
+    def _take(self, plan: ListedPlan | None, tables: Tables | None) -> None:
         self.current, self.tables, self._live_plan = plan, tables, None
         if not isinstance(tables, LiveTables):
             self.start_tables = tables
@@ -223,7 +223,7 @@ class Shown(QObject):
         roles = [role for role, theme in THEMES.items() if theme.table in self.tables.styles]
         layers = [self._layer(self.tables, role) for role in roles]
         self.map.show(self._title(), layers, VIEWS[self.view].roles)
-        self._point_out()
+        self._highlight_choice()
 
     def _layer(self, tables: Tables, role: str) -> QgsVectorLayer:
         baseline = self._baseline if role in DIFFERENCES else None
@@ -247,7 +247,7 @@ class Shown(QObject):
             layer.triggerRepaint()
         self.map.rename(self._title())
 
-    def _point_out(self) -> None:
+    def _highlight_choice(self) -> None:
         route_id = str(self.direction[0]) if self.direction else ""
         self.map.set_variables({ROUTE_VARIABLE: route_id, PERIOD_VARIABLE: self.period or ""})
         # The styles of older results do not pick out a route themselves.
@@ -260,30 +260,30 @@ class Shown(QObject):
         rows = self.route.directions() if self.route else []
         return QgsGeometry.collectGeometry([row["geometry"] for row in rows])
 
-    def name_of(self, plan: Plan) -> str:
-        """With its run's name, if that is not the run shown."""
+    def name_of(self, plan: ListedPlan) -> str:
+        """A plan's name, with its run's if that is not the run shown."""
         is_near = self.current is not None and plan.run is self.current.run
         return plan.name if is_near else tr("{} of {}").format(plan.name, plan.run.name)
 
     def _title(self) -> str:
         plan = self.current
         if plan and not self.is_drawn:
-            plan = plan.run.found[plan.key]
+            plan = plan.run.own_plans[plan.key]
         title = tr("Fareline: {}").format(plan.name if plan else "")
         title += f", {period_title(self.period)}" if self.period else ""
-        is_sound = plan is None or plan.figures.get("converged", True)
-        return title if is_sound else f"{title} " + tr("(not converged)")
+        has_converged = plan is None or plan.figures.get("converged", True)
+        return title if has_converged else f"{title} " + tr("(not converged)")
 
 
-def _handle(plan: Plan) -> str:
+def _saved_name(plan: ListedPlan) -> str:
     return f"edited {plan.name}" if isinstance(plan, EditedPlan) else plan.key
 
 
-def _tables_of(plan: Plan) -> Tables | None:
-    """A network file has none."""
+def _tables_of(plan: ListedPlan) -> Tables | None:
+    """A plan's tables, or None for the results of a network file."""
     results = plan.run.results
     return Tables(results.geopackage(plan.key)) if results.has_maps else None
 
 
-def _baseline_of(plan: Plan | None) -> Baseline | None:
+def _baseline_of(plan: ListedPlan | None) -> Baseline | None:
     return Baseline(plan) if plan and plan.run.results.has_maps else None

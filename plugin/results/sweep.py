@@ -12,15 +12,15 @@ from ..runtime.engine import notices_in
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """`rows` are those of `sweep.csv`, as text. `notes` say what was assumed and warned of."""
+class SweepFolder:
+    """A sweep's folder: the `rows` of `sweep.csv` as text, and its assumptions and warnings."""
 
     folder: Path
     rows: list[dict[str, str]]
     notes: list[Notice]
 
     @classmethod
-    def open(cls, folder: Path) -> Sweep:
+    def open(cls, folder: Path) -> SweepFolder:
         with (folder / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
             rows = list(csv.DictReader(file))
         about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
 
-from .run import Row, open_layer, rows_of
+from .reading import Row, open_layer, rows_of
 
 NAMES = ("routes", "fare_stops", "segments", "stops", "zones")
 # Older results lack these.
@@ -19,7 +19,7 @@ Cells = Mapping[str, Mapping[str, list[Any]]]
 
 
 class Tables:
-    """Apart from the layers on the map, so that a user's filter there changes no figure."""
+    """A plan's tables, opened apart from the map's layers so that filters there change nothing."""
 
     def __init__(self, geopackage: Path) -> None:
         self._geopackage = geopackage
@@ -29,7 +29,7 @@ class Tables:
         self.styles = {name: stored.get(name, {}) for name in names}
 
     def rows(self, name: str, **texts: str | None) -> list[Row]:
-        """Those whose columns hold these texts. None stands for any."""
+        """The rows of a table whose columns hold these texts. None stands for any text."""
         wanted = {column: text for column, text in texts.items() if text is not None}
         request = QgsFeatureRequest()
         for column, text in wanted.items():
@@ -40,11 +40,13 @@ class Tables:
         ]
 
     def layer(self, name: str) -> QgsVectorLayer:
-        """A new one, without its style."""
+        """A new layer of a table, without its style."""
         return open_layer(self._geopackage, name)
 
 
 class LiveTables(Tables):
+    """A plan's tables in memory, which take the cells that each edit changes."""
+
     def __init__(self, geopackage: Path) -> None:
         super().__init__(geopackage)
         self._layers = {name: in_memory(layer) for name, layer in self._layers.items()}
@@ -58,7 +60,7 @@ class LiveTables(Tables):
 
 
 def stored_styles(geopackage: Path) -> dict[str, dict[str, str]]:
-    """QML by table and name.
+    """The QML of a GeoPackage's styles, by table and name.
 
     QGIS's own way to list them opens the file for writing, which breaks layers that have it open.
     """
@@ -75,7 +77,7 @@ def in_memory(layer: QgsVectorLayer) -> QgsVectorLayer:
 
 
 def change_cells(layer: QgsVectorLayer, cells: Cells) -> None:
-    """The layer is one in memory, whose features are numbered from 1 as they were added."""
+    """Write cells to a layer in memory, whose features are numbered from 1 in order."""
     by_feature: dict[int, dict[int, Any]] = defaultdict(dict)
     for column, changed in cells.items():
         field = layer.fields().indexOf(column)

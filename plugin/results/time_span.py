@@ -8,7 +8,7 @@ from ...schema.annual import annual_plan, period_hours
 from ...schema.labels import PER
 from ...schema.summary import PlanFigures, Summary
 from ..text import capitalised, tr
-from .run import Row
+from .reading import Row
 
 
 @dataclass(frozen=True)

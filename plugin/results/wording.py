@@ -12,7 +12,7 @@ from ..runtime.engine import notices_in
 from ..study.rewording import in_dock_words
 from ..text import tr
 from .figures import NEGLIGIBLE, compact, percent, signed, tenths
-from .run import Results
+from .reading import ResultsFolder
 from .time_span import TimeSpan
 
 
@@ -28,16 +28,16 @@ def bound_names(at_bound: str | None) -> str:
     return ", ".join(tr(name) for key, name in BOUNDS.items() if key in (at_bound or ""))
 
 
-def notes(results: Results, key: str) -> list[str]:
+def notes(results: ResultsFolder, key: str) -> list[str]:
     """The summary's `assumed` or `warnings`, in the dock's words."""
     return [in_dock_words(notice) for notice in notices_in(results.summary, key)]
 
 
-def money_unit(results: Results) -> str:
+def money_unit(results: ResultsFolder) -> str:
     return results.summary.get("currency") or tr("fare units")
 
 
-def failures(results: Results) -> list[str]:
+def failures(results: ResultsFolder) -> list[str]:
     """Why figures cannot be trusted, or plans are missing. Empty for a sound run."""
     unsettled = [plan_name(name) for name, plan in results.plans.items() if not plan["converged"]]
     records = results.summary.get("notices", [])
@@ -52,21 +52,21 @@ def failures(results: Results) -> list[str]:
     return sentences
 
 
-def guesswork(results: Results) -> str:
-    """A placeholder must never look like a forecast."""
+def placeholder_warning(results: ResultsFolder) -> str:
+    """A warning if the demand is a placeholder, which must never look like a forecast."""
     if (results.summary.get("demand") or {}).get("placeholder"):
         return tr("Demand is a guess, so these figures are not a forecast.")
     return ""
 
 
-def bounds_decide(results: Results, plan: str) -> str:
+def bounds_decide(results: ResultsFolder, plan: str) -> str:
     """The warning that bounds decide some plans, with any sentence about `plan` first."""
     notices = notices_in(results.summary, "bounds_decide")
     return " ".join(sorted(notices, key=lambda notice: plan not in notice.plans))
 
 
 def headline(
-    results: Results, name: str, figures: PlanFigures, baseline: PlanFigures, other_name: str
+    results: ResultsFolder, name: str, figures: PlanFigures, baseline: PlanFigures, other_name: str
 ) -> str:
     """One sentence on how a plan differs from another, in trips and in money."""
     span, money = TimeSpan.of(results.summary), money_unit(results)
@@ -95,7 +95,7 @@ def time_left(seconds: float) -> str:
     return tr("about {} seconds left").format(max(int(round(seconds, -1)), 5))
 
 
-def findings(results: Results, hourly: PlanFigures) -> list[str]:
+def findings(results: ResultsFolder, hourly: PlanFigures) -> list[str]:
     """Sentences on a plan's limits, where its gain comes from, and how sure that gain is."""
     span, money = TimeSpan.of(results.summary), money_unit(results)
     figures = span.totals(hourly)

@@ -14,7 +14,7 @@ from ..errors import Problem
 from .source import version
 
 
-class Hopeless(Problem):
+class FatalProblem(Problem):
     """A failure that another Python would meet too."""
 
 
@@ -24,12 +24,12 @@ class Attempts:
 
     @contextmanager
     def trying(self, name: str) -> Iterator[None]:
-        """Note a failure and go on, unless it is hopeless."""
+        """Record a failure and go on, unless another Python would fail in the same way."""
         try:
             yield
         except Problem as problem:
             self.failures.append((name, problem))
-            if isinstance(problem, Hopeless):
+            if isinstance(problem, FatalProblem):
                 raise Problem(problem.message, self.report()) from None
 
     def report(self) -> str:

@@ -12,14 +12,14 @@ from ...schema.notices import Notice, restored
 from ..errors import Problem
 from ..text import tr
 from .process import Finished, Launcher
-from .progress import Progress, Watcher
+from .progress import ProgressReport, Watcher
 
 DONE, BAD_INPUT, UNSETTLED = 0, 2, 3
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`settled` is False if something did not converge, or no plan keeps the limits."""
+class CommandOutcome:
+    """How a command ended. It is not `settled` if a plan did not converge or has no solution."""
 
     folder: Path
     settled: bool
@@ -33,21 +33,23 @@ class Engine:
     python: Path
     launcher: Launcher
 
-    def run(self, arguments: Sequence[str | Path], folder: Path, watcher: Watcher) -> Outcome:
+    def run(
+        self, arguments: Sequence[str | Path], folder: Path, watcher: Watcher
+    ) -> CommandOutcome:
         """Run a command that writes files in `folder`."""
 
         def relay(line: str) -> None:
             event = event_in(line)
             if event.get("event") == "progress":
-                known = event.keys() & {one.name for one in fields(Progress)}
-                watcher.report(Progress(**{key: event[key] for key in known}))
+                known = event.keys() & {one.name for one in fields(ProgressReport)}
+                watcher.report(ProgressReport(**{key: event[key] for key in known}))
 
         finished = self.launcher.run(self.command([*arguments, "-o", folder]), watcher, relay)
         done = _events(finished, "done")
         # Windows gives status 3 to a program that aborts, so the status alone is not enough.
         if finished.status not in (DONE, UNSETTLED) or not done:
             raise self.problem(finished)
-        return Outcome(folder, finished.status == DONE, notices_in(done[-1], "warnings"))
+        return CommandOutcome(folder, finished.status == DONE, notices_in(done[-1], "warnings"))
 
     def ask(self, arguments: Sequence[str | Path], watcher: Watcher) -> dict[str, Any]:
         """Run a command that prints one JSON object."""
@@ -100,7 +102,7 @@ def _events(finished: Finished, kind: str) -> list[dict[str, Any]]:
 
 
 def event_in(text: str) -> dict[str, Any]:
-    """Empty for anything else that a library may have printed."""
+    """The JSON object on a line, or an empty one for anything else that was printed."""
     try:
         event = json.loads(text)
     except ValueError:

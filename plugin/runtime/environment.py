@@ -10,9 +10,9 @@ from qgis.core import QgsNetworkAccessManager
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
 # QGIS points these at its own Python, PROJ and GDAL, whose versions are not the engine's.
-LEAKING = ("PYTHON", "__PYVENV", "VIRTUAL_ENV", "PROJ_", "GDAL_", "OGR_", "GEOTIFF_", "QT_")
+QGIS_PREFIXES = ("PYTHON", "__PYVENV", "VIRTUAL_ENV", "PROJ_", "GDAL_", "OGR_", "GEOTIFF_", "QT_")
 # These would send pip's files out of the private environment.
-REDIRECTING = ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT")
+PIP_DESTINATIONS = ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT")
 OVERRIDES = {
     "PYTHONUTF8": "1",
     "PYTHONIOENCODING": "utf-8",
@@ -27,17 +27,17 @@ OVERRIDES = {
 
 
 def child_environment(inherited: Mapping[str, str] = os.environ) -> dict[str, str]:
-    """Call this on the main thread, which owns QGIS's proxy settings."""
+    """The engine's variables. Call this on the main thread, which owns the proxy settings."""
     kept = {
         name: value
         for name, value in inherited.items()
-        if not name.upper().startswith(LEAKING + REDIRECTING)
+        if not name.upper().startswith(QGIS_PREFIXES + PIP_DESTINATIONS)
     }
     return {**kept, **OVERRIDES, **_proxy_variables()}
 
 
 def _proxy_variables() -> dict[str, str]:
-    """Empty where QGIS has no proxy or uses the system's, which the child finds for itself."""
+    """QGIS's proxy as variables. There are none for the system's, which the child finds."""
     network = QgsNetworkAccessManager.instance()
     proxy = network.fallbackProxy()
     if not proxy.hostName():

@@ -29,14 +29,14 @@ class State(Enum):
 
 @dataclass(frozen=True)
 class Installation:
-    """`named` is an interpreter that the user looks after. It wins over the private one."""
+    """Where the engine is: in the interpreter that the user has `named`, or else a private one."""
 
     launcher: Launcher
     named: Path | None
 
     @classmethod
     def current(cls) -> Installation:
-        """Call this on the main thread. The result may then go to any other."""
+        """The installation now. Call this on the main thread; any thread may use the result."""
         home = Path(QgsApplication.qgisSettingsDirPath()).absolute() / "fareline"
         named = os.environ.get(VARIABLE) or QgsSettings().value(SETTING, "")
         # Not resolved: an environment's interpreter is a link that leads out of it.
@@ -49,7 +49,7 @@ class Installation:
 
     @property
     def stamp(self) -> Path:
-        """Written last, so an interrupted set-up has none."""
+        """The file with the source's fingerprint. It is written last, when set-up has succeeded."""
         return self.environment / "fareline-source.sha256"
 
     @property

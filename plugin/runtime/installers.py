@@ -22,12 +22,12 @@ PIP_INSTALL = ("install", "--no-compile", "--no-input", "--progress-bar", "off",
 
 
 class LacksVenv(Problem):
-    """Of all the reasons why a Python will not do, the one that is easily put right."""
+    """A Python cannot make environments, which the user can easily put right."""
 
 
 @dataclass(frozen=True)
 class Installer:
-    """`install` still needs what to install. `add_pip` comes before it, where there is one."""
+    """The commands that build an environment, in the order `create`, `add_pip`, `install`."""
 
     name: str
     create: Command
@@ -40,7 +40,7 @@ def python_in(environment: Path) -> Path:
 
 
 def installer_for(python: Interpreter, uv: Path | None, environment: Path) -> Installer:
-    """Raises a Problem that says why, if this Python will not do."""
+    """The installer that uses this Python. Raises a Problem that says why, if none can."""
     if python.version < oldest_python():
         raise Problem(tr("The engine needs Python {}.{} or later.").format(*oldest_python()))
     target = python_in(environment)
@@ -64,14 +64,14 @@ def installer_for(python: Interpreter, uv: Path | None, environment: Path) -> In
 
 
 def with_own_python(uv: Path, environment: Path) -> Installer:
-    """uv downloads a Python, unless it already has."""
+    """The installer for which uv downloads a Python, unless it already has."""
     own = ("--python-preference", "only-managed", "--python", PYTHON_FOR_UV)
     name = tr("Python {} from uv").format(PYTHON_FOR_UV)
     return Installer(name, [uv, "venv", *own, environment], _uv_install(uv, environment))
 
 
 def fetching_uv(python: Interpreter, folder: Path) -> Command:
-    """This needs no environment, and works with a Python too old for the engine."""
+    """The command that fetches uv. It needs no environment, and works with an old Python."""
     return [python.path, "-m", "pip", *PIP_INSTALL, "--upgrade", "--target", folder, "uv"]
 
 

@@ -28,7 +28,7 @@ PROBE = (
 
 @dataclass(frozen=True)
 class Interpreter:
-    """`program` is what `path` starts in the end, through any link or wrapper."""
+    """A Python and what it has. `program` is what `path` starts, through any link or wrapper."""
 
     path: Path
     version: tuple[int, int]
@@ -43,7 +43,7 @@ class Interpreter:
 
     @property
     def identity(self) -> tuple[str, bool]:
-        """An environment starts the same program as its base, but may have pip or lack it."""
+        """What tells two apart. An environment has its base's program, but maybe not its pip."""
         return self.program, self.has_pip
 
 
@@ -58,7 +58,7 @@ def probe(path: Path, launcher: Launcher, watcher: Watcher) -> Interpreter:
 
 
 def python_paths(launcher: Launcher) -> list[Path]:
-    """QGIS's own first."""
+    """The Pythons on this computer, with QGIS's own first."""
     paths = dict.fromkeys([*_beside_qgis(), *_on_path(launcher), *_from_installers(launcher)])
     if sys.platform == "darwin":
         # It is too old, and starting it can bring up an offer to install Apple's developer tools.
@@ -68,7 +68,7 @@ def python_paths(launcher: Launcher) -> list[Path]:
 
 
 def find_uv(launcher: Launcher) -> Path | None:
-    """The one that an earlier set-up fetched, or else the user's."""
+    """The uv that an earlier set-up fetched, or else the user's."""
     fetched = [str(launcher.folder / "uv" / name) for name in ("bin", "Scripts")]
     return _find_program("uv", launcher, fetched)
 
@@ -81,7 +81,7 @@ def _find_program(name: str, launcher: Launcher, first: Sequence[str] = ()) -> P
 
 
 def _beside_qgis() -> list[Path]:
-    """On Windows and macOS `sys.executable` is QGIS itself, and must never be started."""
+    """Where QGIS's Python may be. On Windows and macOS, `sys.executable` is QGIS itself."""
     prefix, programs = Path(sys.base_prefix), Path(sys.executable).parent
     versioned = f"python3.{sys.version_info.minor}"
     return [
@@ -99,7 +99,7 @@ def _on_path(launcher: Launcher) -> list[Path]:
 
 
 def _from_installers(launcher: Launcher) -> list[Path]:
-    """python.org's installers leave the PATH alone, and QGIS on Windows replaces it."""
+    """The Pythons from python.org's installers, which are often not on QGIS's PATH."""
     found = list(Path("/Library/Frameworks/Python.framework").glob("Versions/3.*/bin/python3"))
     for variable, pattern in (("LOCALAPPDATA", "Programs/Python/"), ("PROGRAMFILES", "")):
         if variable in launcher.environment:

@@ -23,7 +23,7 @@ GRACE_MS = 3000
 
 @dataclass(frozen=True)
 class Finished:
-    """`status` is None if the program crashed or was killed."""
+    """A program's output and exit `status`, which is None if it crashed or was killed."""
 
     command: list[str]
     status: int | None

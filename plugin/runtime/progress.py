@@ -9,7 +9,7 @@ from ..errors import Cancelled
 
 
 @dataclass(frozen=True)
-class Progress:
+class ProgressReport:
     """How far the work has come, with the keys of the engine's `progress` event."""
 
     stage: str
@@ -23,9 +23,9 @@ class Progress:
 
 @dataclass(frozen=True)
 class Watcher:
-    """The dock's tasks and Processing's feedback both look like this to the work that they run."""
+    """How work reports its progress and learns of Cancel, in the dock and in Processing."""
 
-    report: Callable[[Progress], None] = lambda progress: None
+    report: Callable[[ProgressReport], None] = lambda progress: None
     is_cancelled: Callable[[], bool] = lambda: False
 
     def check(self) -> None:
@@ -35,7 +35,7 @@ class Watcher:
     def part(self, start: float, end: float, stage: str | None = None) -> Watcher:
         """A watcher for one step, which fills the bar from `start` to `end`."""
 
-        def report(progress: Progress) -> None:
+        def report(progress: ProgressReport) -> None:
             fraction = start + (end - start) * progress.fraction
             self.report(replace(progress, fraction=fraction, stage=stage or progress.stage))
 

@@ -17,7 +17,7 @@ from .tasks import Result, Worker
 
 
 class Runner(Worker):
-    """A job that finds no engine waits, and goes on once the engine has been set up."""
+    """The worker for the dock's jobs. A job waits if the engine has yet to be set up."""
 
     engine_changed = pyqtSignal()
 
@@ -29,7 +29,7 @@ class Runner(Worker):
         self.failed.connect(messages.problem)
         self.cancelled.connect(self._note_cancelled)
         self.busy_changed.connect(self._note_idle)
-        self.engine_changed.connect(self._go_on)
+        self.engine_changed.connect(self._run_waiting_job)
 
     def run(
         self, title: str, job: Callable[[Engine, Watcher], Result], then: Callable[[Result], None]
@@ -44,7 +44,7 @@ class Runner(Worker):
             self.start(title, partial(job, installation.engine()), then)
 
     def is_free(self) -> bool:
-        """Tells the user if it is not."""
+        """Whether a job can start. If not, the user is told so."""
         if self.busy:
             self._messages.info(tr("Fareline is busy. Wait for it, or press Cancel."))
         return not self.busy
@@ -57,7 +57,7 @@ class Runner(Worker):
             self._setting_up = True
 
     def drop_job(self) -> None:
-        """The study is going away. Setting up the engine is still worth finishing."""
+        """Abandon the job of a study that is being closed. A set-up of the engine goes on."""
         self._waiting = None
         if not self._setting_up:
             self.abandon()
@@ -73,7 +73,7 @@ class Runner(Worker):
     def _note_idle(self) -> None:
         self._setting_up = self._setting_up and self.busy
 
-    def _go_on(self) -> None:
+    def _run_waiting_job(self) -> None:
         waiting, self._waiting = self._waiting, None
         if waiting:
             waiting()

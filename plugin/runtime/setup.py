@@ -17,7 +17,7 @@ from qgis.PyQt.QtCore import QLockFile
 
 from ..errors import Problem
 from ..text import tr
-from .attempts import Attempts, Hopeless
+from .attempts import Attempts, FatalProblem
 from .engine import Engine
 from .installation import Installation
 from .installers import (
@@ -32,7 +32,7 @@ from .installers import (
 )
 from .interpreters import Interpreter, find_uv, probe, python_paths
 from .process import Finished, Launcher
-from .progress import Progress, Watcher
+from .progress import ProgressReport, Watcher
 from .socks import without_socks
 from .source import copy_source, fingerprint
 
@@ -85,7 +85,7 @@ class _SetUp:
 
     def run(self, download_python: bool) -> None:
         environment = self.installation.environment
-        self.watcher.report(Progress(tr("Looking for Python"), 0))
+        self.watcher.report(ProgressReport(tr("Looking for Python"), 0))
         copy_source(self.scratch / "source")
         uv = find_uv(self.launcher)
         if download_python:
@@ -101,7 +101,7 @@ class _SetUp:
         raise self._failure(could_download=not (uv or download_python))
 
     def _pythons(self) -> Iterator[Interpreter]:
-        """Each is started only if the one before it would not do. One may have several names."""
+        """Each distinct working Python. One is probed only when those before it have failed."""
         seen = set()
         for path in python_paths(self.launcher):
             python = None
@@ -112,7 +112,7 @@ class _SetUp:
                 yield python
 
     def _fetch_uv(self) -> Path | None:
-        self.watcher.report(Progress(tr("Fetching {}").format("uv"), 0.01))
+        self.watcher.report(ProgressReport(tr("Fetching {}").format("uv"), 0.01))
         for python in self._pythons():
             with self.attempts.trying(tr("Fetching uv with {}").format(python.name)):
                 self._step(fetching_uv(python, self.launcher.folder / "uv"))
@@ -121,7 +121,7 @@ class _SetUp:
 
     def _build(self, installer: Installer) -> None:
         environment = self.installation.environment
-        self.watcher.report(Progress(tr("Trying {}").format(installer.name), 0.02))
+        self.watcher.report(ProgressReport(tr("Trying {}").format(installer.name), 0.02))
         # Afresh even for an upgrade: kernels compiled from the old source could otherwise live on.
         self.installation.stamp.unlink(missing_ok=True)
         shutil.rmtree(environment, ignore_errors=True)
@@ -129,12 +129,12 @@ class _SetUp:
         self._step([python_in(environment), "-c", TEST])
         if installer.add_pip:
             self._step(installer.add_pip)
-        self.watcher.report(Progress(tr("Fetching packages"), 0.07))
+        self.watcher.report(ProgressReport(tr("Fetching packages"), 0.07))
         engine_and_dask = f"fareline[dask] @ {(self.scratch / 'source').as_uri()}"
         self._step([*installer.install, engine_and_dask], self.watcher.part(0.07, 0.7))
         # Optimising the sample town compiles the kernels, and proves that the engine works.
         compiling = self.watcher.part(0.7, 1, tr("Compiling the engine"))
-        compiling.report(Progress("", 0))
+        compiling.report(ProgressReport("", 0))
         Engine(python_in(environment), self.launcher).run(
             ["demo"], self.scratch / "demo", compiling
         )
@@ -147,13 +147,13 @@ class _SetUp:
             if bar and line.startswith("Collecting "):
                 collected += 1
                 fraction = 0.6 * min(collected / USUAL_PACKAGES, 1)
-                bar.report(Progress(tr("Fetching {}").format(line.split()[1]), fraction))
+                bar.report(ProgressReport(tr("Fetching {}").format(line.split()[1]), fraction))
             elif bar and line.startswith("Installing collected"):
-                bar.report(Progress(tr("Installing packages"), 0.65))
+                bar.report(ProgressReport(tr("Installing packages"), 0.65))
 
         finished = self.launcher.run(command, self.watcher, relay)
         if finished.status != 0:
-            raise _why(finished)
+            raise _step_problem(finished)
 
     def _failure(self, could_download: bool) -> Problem:
         for _, problem in self.attempts.failures:
@@ -173,7 +173,7 @@ class _SetUp:
         return kind(message.format(PYTHON_FOR_UV), self.attempts.report())
 
 
-def _why(finished: Finished) -> Problem:
+def _step_problem(finished: Finished) -> Problem:
     said = finished.stdout + finished.stderr
     if any(sign in said for sign in FULL_DISK_SIGNS):
         message = tr("The disk is full. Free 1 GB, then set up the engine again.")
@@ -184,4 +184,4 @@ def _why(finished: Finished) -> Problem:
         )
     else:
         return Problem(tr("This step failed:"), finished.transcript)
-    return Hopeless(message, finished.transcript)
+    return FatalProblem(message, finished.transcript)

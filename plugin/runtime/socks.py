@@ -17,7 +17,7 @@ from threading import Thread
 from urllib.parse import SplitResult, unquote_to_bytes, urlsplit
 
 PROXY_VARIABLES = ("https_proxy", "http_proxy", "all_proxy")
-PATIENCE_SECONDS = 120
+TIMEOUT_SECONDS = 120
 
 
 @contextmanager
@@ -55,7 +55,7 @@ class _Connection(StreamRequestHandler):
     server: _Bridge
     # Unbuffered, so that whatever follows the head is still in the socket.
     rbufsize = 0
-    timeout = PATIENCE_SECONDS
+    timeout = TIMEOUT_SECONDS
 
     def handle(self) -> None:
         with suppress(OSError, ValueError):
@@ -100,7 +100,7 @@ def _log_in(far: socket.socket, proxy: SplitResult) -> None:
 
 
 def _connect(far: socket.socket, host: str, port: int) -> None:
-    """The proxy looks the name up, as it does for QGIS."""
+    """Ask the proxy to connect to a host. It looks the name up, as it does for QGIS."""
     far.sendall(b"\5\1\0\3" + _counted(host.encode()) + port.to_bytes(2, "big"))
     _, failure, _, address_kind = _receive(far, 4)
     if failure:
@@ -110,7 +110,7 @@ def _connect(far: socket.socket, host: str, port: int) -> None:
 
 
 def _for_the_host(method: str, url: SplitResult, headers: list[bytes]) -> bytes:
-    """A request without TLS. The next may be for another host, so the connection is not kept."""
+    """The head of a request without TLS. It closes the connection, as hosts may change."""
     path = url._replace(scheme="", netloc="").geturl()
     kept = [line for line in headers if not line.lower().startswith((b"proxy-", b"connection:"))]
     return b"\r\n".join([f"{method} {path} HTTP/1.1".encode(), *kept, b"Connection: close\r\n\r\n"])
@@ -118,7 +118,7 @@ def _for_the_host(method: str, url: SplitResult, headers: list[bytes]) -> bytes:
 
 def _relay(near: socket.socket, far: socket.socket) -> None:
     with suppress(OSError):
-        while ready := select.select([near, far], [], [], PATIENCE_SECONDS)[0]:
+        while ready := select.select([near, far], [], [], TIMEOUT_SECONDS)[0]:
             for source in ready:
                 if not (data := source.recv(1 << 16)):
                     return

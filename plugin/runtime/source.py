@@ -27,7 +27,7 @@ PARTS = (
 
 
 def source_files() -> list[Path]:
-    """Relative to the plugin's folder."""
+    """The engine's files, relative to the plugin's folder."""
     paths = (path for part in PARTS for path in [ROOT / part, *(ROOT / part).rglob("*")])
     files = (path.relative_to(ROOT) for path in paths if path.is_file())
     return sorted(path for path in files if "__pycache__" not in path.parts)
@@ -35,7 +35,7 @@ def source_files() -> list[Path]:
 
 @cache
 def fingerprint() -> str:
-    """Changes with any upgrade of the engine, whether or not its version number does."""
+    """A hash of the source, which changes with any upgrade even if the version does not."""
     digest = hashlib.sha256()
     for path in source_files():
         digest.update(path.as_posix().encode() + (ROOT / path).read_bytes())
@@ -43,7 +43,7 @@ def fingerprint() -> str:
 
 
 def copy_source(folder: Path) -> None:
-    """pip builds in the folder that it is given, and the plugin's own may be read-only."""
+    """Copy the source for pip to build in, since the plugin's folder may be read-only."""
     for path in source_files():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / path, folder / path)

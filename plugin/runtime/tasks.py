@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..compat import quiet_task_flags
 from ..errors import Cancelled, Problem
 from ..text import tr
-from .progress import Progress, Watcher
+from .progress import ProgressReport, Watcher
 
 Result = TypeVar("Result")
 Work = Callable[[Watcher], Result]
@@ -40,7 +40,7 @@ class _Task(QgsTask):
                 self.failure = Problem(tr("That failed: {}").format(error), traceback.format_exc())
         return self.failure is None
 
-    def _report(self, progress: Progress) -> None:
+    def _report(self, progress: ProgressReport) -> None:
         self.setProgress(100 * progress.fraction)
         self.reported.emit(progress)
 
@@ -71,7 +71,7 @@ class Worker(QObject):
         task.taskCompleted.connect(self._finish)
         task.taskTerminated.connect(self._finish)
         self.busy_changed.emit()
-        self.progressed.emit(Progress(title, 0))
+        self.progressed.emit(ProgressReport(title, 0))
         QgsApplication.taskManager().addTask(task)
 
     def cancel(self) -> None:
@@ -79,14 +79,14 @@ class Worker(QObject):
             self._current.cancel()
 
     def abandon(self) -> None:
-        """Cancel, and hear no more of it."""
+        """Cancel the work, and ignore its outcome."""
         task, self._current = self._current, None
         if task is not None:
             task.cancel()
             self.busy_changed.emit()
 
     def shut_down(self) -> None:
-        """Returns once every process that the work started has ended."""
+        """Abandon the work, and wait until every process that it started has ended."""
         self.abandon()
         for task in list(self._unfinished):
             with task.working:

@@ -1,4 +1,4 @@
-"""A study on its way to the engine."""
+"""A copy of the study's settings, and how it is written to a file for the engine."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtCore import QIODevice, QSaveFile
 
 from ..errors import Problem
-from ..runtime.progress import Progress, Watcher
+from ..runtime.progress import ProgressReport, Watcher
 from ..text import numbered, tr
 from . import toml
 from .catalogue import PATH_KEYS
@@ -32,7 +32,7 @@ class Draft:
         """Write the study file, and beside it a folder with a copy of each layer."""
         settings = dict(self.settings)
         for key, snapshot in self.layers.items():
-            watcher.report(Progress(tr("Copying layers"), 0))
+            watcher.report(ProgressReport(tr("Copying layers"), 0))
             settings[key] = str(snapshot.write(_unused_stem(path, key), watcher))
         portable = with_paths(settings, lambda file: _relative_if_inside(file, path.parent))
         write_whole(path, toml.dumps(portable))
@@ -51,14 +51,14 @@ def with_paths(settings: Mapping[str, Any], change: Callable[[str], str]) -> dic
 
 
 def _unused_stem(study: Path, key: str) -> Path:
-    """An earlier copy may be open in QGIS, or be the input of saved results."""
+    """A new name for a layer's copy. An earlier one may be open, or an input of results."""
     folder = study.with_name(f"{study.stem}-layers")
     _refuse_link(folder)
     return next(folder / one for one in numbered(key, "{}-{}") if not any(folder.glob(f"{one}.*")))
 
 
 def _refuse_link(path: Path) -> None:
-    """In someone else's results it could lead anywhere. `is_symlink` misses Windows' junctions."""
+    """Refuse to write through a link, or a Windows junction, which could lead anywhere."""
     in_place = Path(os.path.realpath(path.parent), path.name)
     if path.is_symlink() or Path(os.path.realpath(path)) != in_place:
         raise Problem(tr("{} is a link, and Fareline writes nothing through links.").format(path))

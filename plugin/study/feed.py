@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 
 @dataclass(frozen=True)
-class Findings:
+class FeedFacts:
     facts: Mapping[str, Any] = field(default_factory=dict)
 
     def names(self, of: str) -> dict[str, str]:
@@ -24,15 +24,15 @@ class Findings:
         return {one["agency_id"]: one["agency_name"] or one["agency_id"] for one in agencies}
 
 
-class Feed(QObject):
-    """The findings for the study's present feed. They are empty until it has been read."""
+class InspectedFeed(QObject):
+    """The facts of the study's feed, with a signal. They are empty until it has been read."""
 
     changed = pyqtSignal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.findings = Findings()
+        self.findings = FeedFacts()
 
-    def set(self, findings: Findings) -> None:
+    def set(self, findings: FeedFacts) -> None:
         self.findings = findings
         self.changed.emit()

@@ -1,4 +1,4 @@
-"""A first look at what was dropped, before anything makes way for it."""
+"""A quick check that a dropped file may be a feed, before it replaces the study."""
 
 from __future__ import annotations
 
@@ -37,6 +37,6 @@ def _members(path: Path) -> list[PurePath]:
 
 
 def _belongs_to_a_feed(file: PurePath) -> bool:
-    """A feed may be in a zip within the zip."""
+    """Whether a file is one of a feed's main tables, or a zip that may hold them."""
     name = file.name.strip().lower()
     return name.endswith(".zip") or (name.split(".")[0] in CORE and name.endswith((".txt", ".csv")))

@@ -8,14 +8,16 @@ from typing import Any, Callable
 from qgis.core import QgsProject
 
 from .draft import with_paths
-from .model import ROUND_NUMBERS, Study
+from .model import ROUND_NUMBERS, EditableStudy
 
 SCOPE, KEY = "fareline", "state"
 State = dict[str, Any]
 
 
-def store(project: QgsProject, study: Study, runs: list[State], shown: State | None) -> None:
-    """Each of `runs` has a `folder` and `settings`. `shown` says which is on the map."""
+def store(
+    project: QgsProject, study: EditableStudy, runs: list[State], shown: State | None
+) -> None:
+    """Write the study, the runs and the view to the project. Each run has `folder` and `settings`."""
     state = {
         "settings": with_paths(study.settings(), project.writePath),
         "layers": study.layers,
@@ -28,7 +30,7 @@ def store(project: QgsProject, study: Study, runs: list[State], shown: State | N
         project.writeEntry(SCOPE, KEY, json.dumps(state))
 
 
-def restore(project: QgsProject, study: Study) -> tuple[list[State], State | None]:
+def restore(project: QgsProject, study: EditableStudy) -> tuple[list[State], State | None]:
     """Fill the study from the project, and return the rest of what `store` was given."""
     text, found = project.readEntry(SCOPE, KEY)
     state: dict[str, Any] = json.loads(text) if found else {"settings": ROUND_NUMBERS}

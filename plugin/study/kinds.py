@@ -9,7 +9,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Setting:
-    """`key` is the study key. A setting left empty is left to the engine."""
+    """One field of a study, under its study `key`. If it is empty, the engine decides."""
 
     key: str
     label: str
@@ -23,7 +23,7 @@ class Text(Setting):
 
 @dataclass(frozen=True)
 class Number(Setting):
-    """`default` describes what the engine does without it. `words` may stand in for a number."""
+    """A number, or one of `words`. `default` describes what the engine does without it."""
 
     unit: str = ""
     default: str = ""
@@ -45,14 +45,14 @@ class Bounds(Setting):
 
 @dataclass(frozen=True)
 class Choice(Setting):
-    """`options` are labels by value. The first is the engine's default."""
+    """One of several `options`, which are labels by value. The first is the default."""
 
     options: Mapping[Any, str]
 
 
 @dataclass(frozen=True)
 class Switch(Setting):
-    """Off unless given."""
+    """A tick box, which is off by default."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Columns(Setting):
 
 @dataclass(frozen=True)
 class Entries(Setting):
-    """Texts like `form`, each about a column of the Table `of`. Its preview edits them."""
+    """A list of texts like `form`, each about a column of the Table whose key is `of`."""
 
     of: str
     form: str

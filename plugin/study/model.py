@@ -16,7 +16,7 @@ from .catalogue import ANNUAL_KEYS, GIVEN_PLANS, TABLES
 from .draft import Draft
 from .snapshot import Snapshot
 
-# An operator can publish these. The command line, which researchers use, has them off.
+# The dock's defaults, which give fares that an operator can publish. The command line has none.
 ROUND_NUMBERS = {"max_sections": 4, "fare_step": "auto"}
 # These name the days, routes or agencies of one feed.
 FEED_SPECIFIC = (
@@ -35,8 +35,8 @@ FEED_SPECIFIC = (
 )
 
 
-class Study(QObject):
-    """Holds every key that it was given, whether or not a widget shows it.
+class EditableStudy(QObject):
+    """The study that the dock edits. It holds every key given, even those that no widget shows.
 
     Attributes:
         layers: for keys that name a table, the id of the loaded layer chosen in place of a file.
@@ -71,7 +71,7 @@ class Study(QObject):
         self.update({key: value})
 
     def update(self, changes: Mapping[str, Any]) -> None:
-        """None, or anything empty, leaves a key to the engine."""
+        """Set several keys. None, or anything empty, removes a key."""
         for key, value in changes.items():
             self.layers.pop(key, None)
             self.mistakes.pop(key, None)
@@ -82,7 +82,7 @@ class Study(QObject):
         self.changed.emit(list(changes))
 
     def replace(self, settings: Mapping[str, Any], layers: Mapping[str, str] | None = None) -> None:
-        """What an earlier run read from the feed is left for the next to read again."""
+        """Replace all settings, except that those an earlier run read from the feed are left out."""
         keys = {*self._settings, *self.layers, *self.mistakes, *settings, *(layers or {})}
         read = {**settings.get("from_source", {}), "from_source": settings.get("from_source")}
         self._settings = {key: one for key, one in settings.items() if read.get(key) != one}
@@ -90,7 +90,7 @@ class Study(QObject):
         self.changed.emit(list(keys))
 
     def choose_feed(self, feed: Path) -> None:
-        """Keeps what may hold for a new edition of a feed, but nothing that was assumed."""
+        """Change the feed, and drop the settings that were assumed or that name its contents."""
         assumed = [key for key in self._settings if self.is_assumed(key)]
         self.update({**dict.fromkeys([*assumed, *FEED_SPECIFIC]), "source": str(feed)})
 

@@ -27,7 +27,7 @@ def parse(setting: Number, text: str) -> Any:
 
 
 def parse_list(setting: Number, text: str) -> list[float]:
-    """A comma between digits is never a separator where it could be part of a number."""
+    """Parse a list of numbers. A comma that could be part of a number does not separate two."""
     ambiguous = QLocale().decimalPoint() == "," or re.search(r"\d,\d{3}(?!\d)", text)
     parts = re.split(r"(?:,?\s|;)+" if ambiguous else r"[,;\s]+", text.strip())
     return [_parse_one(setting, part) for part in parts if part]
@@ -45,7 +45,7 @@ def show(setting: Number, value: Any) -> str:
 
 
 def _parse_one(setting: Number, text: str) -> float:
-    """One thousands separator is refused: 1,500 is one and a half in much of the world."""
+    """Parse a number. One thousands separator is refused, since 1,500 may mean 1.5."""
     locale = QLocale()
     digits = text.removesuffix("%") if setting.percent else text
     if re.fullmatch(r"[1-9]\d{0,2}([,.' \u00a0\u202f])\d{3}(\1\d{3})+", digits):

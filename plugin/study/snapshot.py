@@ -28,7 +28,7 @@ from ..text import tr
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Taken on the main thread, and written on any."""
+    """A layer's features, captured on the main thread so that any thread can write them."""
 
     features: Any
     fields: QgsFields
@@ -42,12 +42,12 @@ class Snapshot:
 
     @classmethod
     def of_source(cls, source: QgsFeatureSource, spatial: bool) -> Snapshot:
-        """From one of Processing's sources, which are already safe on its thread."""
+        """A snapshot of a Processing source, which is already safe on its thread."""
         geometry = source.wkbType() if spatial else QgsWkbTypes.Type.NoGeometry
         return cls(source, source.fields(), geometry, source.sourceCrs())
 
     def write(self, stem: Path, watcher: Watcher) -> Path:
-        """A GeoPackage, or CSV for a table without geometry."""
+        """Write a GeoPackage, or CSV for a table without geometry, and return its path."""
         spatial = self.geometry != QgsWkbTypes.Type.NoGeometry
         path = stem.with_name(stem.name + (".gpkg" if spatial else ".csv"))
         path.parent.mkdir(parents=True, exist_ok=True)

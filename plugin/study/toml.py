@@ -28,5 +28,5 @@ def _key(key: str) -> str:
 
 
 def _value(value: Any) -> str:
-    """JSON's strings, numbers, booleans and lists are also TOML's, but for the DEL character."""
+    """A value in TOML. JSON's text is valid there, except for the DEL character."""
     return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\x7f", "\\u007f")

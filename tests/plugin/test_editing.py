@@ -23,7 +23,7 @@ from user import (
     wait_until,
 )
 
-from fareline.plugin.results.run import Results
+from fareline.plugin.results.reading import ResultsFolder
 from support.shared import ROOT
 
 FIGURES = ("profit", "revenue", "trips", "boardings", "fleet")
@@ -115,7 +115,7 @@ def test_edits_follow_at_once_and_equal_the_command_lines(
         with_break["profit"]
     )
     assert engine_processes() == [engine] and not panel.toolbar.redo.isEnabled()
-    assert session.shown.current.run.found["flat"].figures == flat
+    assert session.shown.current.run.own_plans["flat"].figures == flat
 
     locked = on_map("frequency", "2") + on_map("fare_max", "2")
     press(panel, panel.bar.rest)
@@ -129,7 +129,7 @@ def test_edits_follow_at_once_and_equal_the_command_lines(
     study = run_folder / "study.toml"
     command_line("-m", "fareline", "assign", study, "--plan", table, "-o", tmp_path / "again")
     # Processing returns the layers and figures of this plan.
-    assert Results.open(tmp_path / "again").leading_plan == "mine"
+    assert ResultsFolder.open(tmp_path / "again").main_plan == "mine"
     again = summary(tmp_path / "again")["plans"]["mine"]
     assert [again[key] for key in FIGURES] == pytest.approx([with_break[k] for k in FIGURES], 1e-7)
 

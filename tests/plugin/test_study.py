@@ -24,7 +24,7 @@ from user import (
 
 from fareline.plugin.dock import sweep
 from fareline.plugin.study import catalogue
-from fareline.plugin.study.feed import Findings
+from fareline.plugin.study.feed import FeedFacts
 from fareline.plugin.study.kinds import Choice
 from support.shared import shared
 
@@ -185,7 +185,7 @@ def test_routes_are_chosen_and_locked_by_name(panel):
 
 
 def test_classes_start_from_the_feeds_rider_categories(panel):
-    panel.session.feed.findings = Findings({"rider_categories": {"senior": 0.5, "child": 0.0}})
+    panel.session.feed.findings = FeedFacts({"rider_categories": {"senior": 0.5, "child": 0.0}})
     panel.findChild(QPushButton, "classes").click()
     dialog = QApplication.activeModalWidget()
     for row, column, text in (0, 1, "20"), (1, 0, ""), (2, 0, "pass"), (2, 1, "30"), (2, 4, "1.1"):

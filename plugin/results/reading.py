@@ -22,14 +22,14 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Results:
+class ResultsFolder:
     """A run's folder, with its `summary.json` read and checked."""
 
     folder: Path
     summary: Summary
 
     @classmethod
-    def open(cls, folder: Path) -> Results:
+    def open(cls, folder: Path) -> ResultsFolder:
         try:
             summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
             readable = summary["format"] == FORMAT and "today" in summary["plans"]
@@ -47,7 +47,7 @@ class Results:
         return self.summary["plans"]
 
     @property
-    def leading_plan(self) -> str:
+    def main_plan(self) -> str:
         """The plan that the run was made for."""
         found = [name for name, plan in self.plans.items() if "search" in plan]
         return self.summary.get("recommended") or [*found, list(self.plans)[-1]][0]
@@ -67,7 +67,7 @@ class Results:
 
     @property
     def has_maps(self) -> bool:
-        """A network file has no geography."""
+        """Whether there are GeoPackages, which the results of a network file lack."""
         return self.geopackage("today").is_file()
 
     def geopackage(self, plan: str) -> Path:
@@ -81,7 +81,10 @@ class Results:
 
 
 def _check_plan(folder: Path, plan: str) -> None:
-    """QGIS writes to a GeoPackage as it opens it, and the folder may have come from anyone."""
+    """Refuse a plan whose files could lead QGIS to write outside the folder.
+
+    QGIS writes to a GeoPackage as it opens it, and the folder may have come from anyone.
+    """
     if not re.fullmatch(r"[\w-]+", plan):
         raise ValueError(f"{plan!r} is not the name of a plan")
     geopackage, *logs = (folder / f"{plan}.gpkg{end}" for end in ("", "-wal", "-shm", "-journal"))
@@ -111,7 +114,7 @@ def rows_of(layer: QgsVectorLayer, request: QgsFeatureRequest) -> Iterator[Row]:
 
 
 def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
-    """Without its style."""
+    """Open a table of a GeoPackage, without its style."""
     options = QgsVectorLayer.LayerOptions(False)
     # To filter one layer QGIS changes the file's journal, which would break every other reader.
     source = f"{layer_source(geopackage, table)}|option:IMMUTABLE=YES"

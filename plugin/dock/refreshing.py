@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtWidgets import QWidget
 
 
-class Following(QObject):
+class RefreshOnSignal(QObject):
     """Calls `refresh` after any of `signals`: at once, or when the widget is next shown."""
 
     def __init__(self, widget: QWidget, refresh: Callable[[], None], *signals: Any) -> None:
