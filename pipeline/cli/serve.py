@@ -14,6 +14,7 @@ from ...common.progress import Progress
 from ...engine.assignment.year import YearAssignment
 from ...engine.plan import Plan
 from ...engine.threads import one_blas_thread
+from ...schema.notices import records_of
 from ..loaded import LoadedStudy
 from ..results.folder import replacing
 from ..results.folder.write import plain_json
@@ -28,7 +29,7 @@ from ..settings.planning import RouteChange
 from ..settings.review import ReviewPlan
 from ..settings.validation import validated
 from .arguments import settings_of
-from .display import JsonLines
+from .display import JsonLines, failure_fields
 
 MAP_FILE = "what_if.gpkg"
 
@@ -42,7 +43,7 @@ class Request(Settings):
 
 
 def answer_requests(options: Namespace) -> None:
-    """Returns when stdin ends, or when an input is no longer what was loaded."""
+    """Answer each line of stdin, until it ends or an input file changes."""
     source, display = options.sources[0], JsonLines()
     # Each request says all of its own plan.
     study = load_study(source, settings_of(options)).model_copy(
@@ -61,7 +62,7 @@ def answer_requests(options: Namespace) -> None:
 
 
 class Start(NamedTuple):
-    """The plan that edits are made to, and the stamp of its table."""
+    """The plan that edits are made to. `stamp` shows whether its plan table has changed."""
 
     stamp: list[object]
     plan: Plan
@@ -76,13 +77,13 @@ class Server:
         self._start: Start | None = None
 
     def answer(self, line: bytes) -> dict[str, Any]:
-        """A request that is refused changes nothing."""
+        """The `plan` or `refused` event for a request. A refused request changes nothing."""
         asked: dict[str, Any] = {}
         try:
             asked = _object_in(line)
             return {"event": "plan", "id": asked.get("id"), **self._plan(validated(Request, asked))}
         except FarelineError as error:
-            return {"event": "refused", "id": asked.get("id"), "message": str(error)}
+            return {"event": "refused", "id": asked.get("id"), **failure_fields(error.notice)}
 
     def _plan(self, request: Request) -> dict[str, Any]:
         base = {"what_if_base": request.what_if_base, "off_peak_factor": None}
@@ -94,11 +95,13 @@ class Server:
         run = self._loaded.evaluate(base | {"what_if": request.what_if})
         *_, (name, edited) = run.plans.items()
         flags = self._flags(request.review).of(edited, self._start.plan)
+        warnings = list(cautions({"today": run.case.today, "this plan": edited}, {}, {}))
         figures = {
             "today": self._today.summary["plans"]["today"],
             "start": self._start.figures,
             "plan": totals(run, name),
-            "warnings": list(cautions({"today": run.case.today, "this plan": edited}, {}, {})),
+            "warnings": warnings,
+            "notices": records_of(warnings),
             "flags": [flag._asdict() for flag in flags],
         }
         if request.map:
@@ -127,7 +130,7 @@ def _object_in(line: bytes) -> dict[str, Any]:
 
 
 def _stamps(paths: list[Path]) -> list[object]:
-    """What changes when any of these files does, or any file of a feed's folder."""
+    """The times and sizes of these files, and of the files in any feed's folder among them."""
     stamps: list[object] = []
     for path in paths:
         for file in feed_files(path) if path.is_dir() else [path]:

@@ -9,6 +9,7 @@ from ...engine.threads import one_blas_thread
 from ...gtfs_import.timetable import busiest
 from ...gtfs_import.timetable.overview import describe_period
 from ...schema.labels import SCENARIO
+from ...schema.notices import records_of
 from ...schema.summary import FORMAT, OptionalPlanFigures, PlanFigures, Summary
 from ..runs.advice import bounds_decide, cautions
 from ..runs.case import Case
@@ -30,6 +31,8 @@ def summarise(run: Run) -> Summary:
         run.notes.warn(comparison.WARNING)
     is_review = isinstance(run, Review)
     timetable = busiest(case.timetables) if case.timetables else None
+    decided = list(bounds_decide(run.optima, plans))
+    warnings = [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)]
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,
@@ -41,10 +44,11 @@ def summarise(run: Run) -> Summary:
         "agencies": _own_agencies(case),
         "objective": study.objective,
         "recommended": None if is_review else _recommended(run, plans),
-        "bounds_decide": list(bounds_decide(run.optima, plans)),
+        "bounds_decide": decided,
         "assumed": run.notes.assumed,
-        "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)],
+        "warnings": warnings,
         "infeasible": run.infeasible,
+        "notices": records_of([*decided, *run.notes.assumed, *warnings, *run.infeasible.values()]),
         "elasticities": asdict(elasticities(case.today)),
         "demand": case.demand_report,
         "inputs": [{"path": str(path), "sha256": run.notes.checksum(path)} for path in study.files],

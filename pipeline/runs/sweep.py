@@ -5,6 +5,7 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...common.progress import Progress
+from ...schema.notices import records_of
 from ..settings.file import with_settings
 from ..settings.running import OutputSettings, SweepSettings
 from ..settings.study import Study
@@ -38,12 +39,14 @@ def solve_sweep(study: Study, folder: Path, progress: Progress) -> dict[Any, Poi
 def solve_point(study: Study) -> Point:
     """Optimise at one value. Limits that cannot be kept there are a finding, and no error."""
     run = run_study(study, True, Progress())
+    warnings = [*run.notes.warnings, *cautions(run.plans, run.optima, {})]
     return {
         "plans": {name: totals(run, name) for name in run.plans},
         "infeasible": run.infeasible,
         "currency": run.case.currency,
         "assumed": run.notes.assumed,
-        "warnings": [*run.notes.warnings, *cautions(run.plans, run.optima, {})],
+        "warnings": warnings,
+        "notices": records_of([*run.notes.assumed, *warnings, *run.infeasible.values()]),
     }
 
 

@@ -15,8 +15,8 @@ from ..errors import Problem
 from ..results.chart import BLUE, VERMILION, Chart, paint
 from ..results.figures import amount, fare
 from ..results.profiles import Profile, heading_for
-from ..results.run import Row
-from ..text import tr
+from ..results.reading import Row
+from ..text import capitalised, tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)
 INK = "#222222"
@@ -28,7 +28,7 @@ MOST_SECTIONS = 6
 
 
 def draw_charts(directions: list[Profile], path: Path) -> None:
-    """A column for each direction, in the colour that it has on the map."""
+    """Save a picture with a column for each direction, in its colour on the map."""
     picture = QImage(WIDTH * SHARPNESS, HEIGHT * SHARPNESS, QImage.Format.Format_RGB32)
     picture.setDevicePixelRatio(SHARPNESS)
     picture.fill(QColor("white"))
@@ -58,7 +58,7 @@ def _fare_table(profile: Profile) -> list[str]:
 
 
 def _distance_fare(route: Row) -> list[str]:
-    """Empty where fares come from a table of stop pairs."""
+    """The parts of a distance fare. There are none if fares are by pair of stops."""
     parts = (
         ("boarding_charge", tr("{} to board"), fare),
         ("fare_per_km", tr("{} a km"), amount),
@@ -75,7 +75,7 @@ def _on_one_scale(charts: list[Chart]) -> list[Chart]:
 def _draw_heading(painter: QPainter, area: QRectF, text: str, colour: str) -> None:
     painter.setFont(_font(13, bold=True))
     painter.setPen(QColor(colour))
-    _draw_line(painter, area, LINE, text[:1].upper() + text[1:])
+    _draw_line(painter, area, LINE, capitalised(text))
 
 
 def _draw_lines(painter: QPainter, area: QRectF, lines: list[str]) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import count
 from pathlib import Path
 
 from qgis.core import (
@@ -31,9 +30,9 @@ from qgis.PyQt.QtGui import QColor
 from ..compat import set_label_format
 from ..results.layers import ROLE
 from ..results.projection import local_crs
-from ..results.run import Results, open_layer
+from ..results.reading import ResultsFolder, open_layer
 from ..results.wording import plan_name
-from ..text import tr
+from ..text import numbered, tr
 from .layers import page_layers, text_format
 from .pages import TABLE
 
@@ -45,11 +44,12 @@ CHART_FILE = "file_path(layer_property(@atlas_layerid, 'path')) || '/' || charts
 
 
 def add_atlas(
-    project: QgsProject, results: Results, plan: str, period: str | None, pages: Path
+    project: QgsProject, results: ResultsFolder, plan: str, period: str | None, pages: Path
 ) -> QgsPrintLayout:
-    """Earlier atlases stay, with whatever the user has done to them."""
+    """Add a new atlas to the project. Earlier ones stay, with the user's changes."""
     which = ", ".join(filter(None, (plan_name(plan), period)))
-    name = _unused_name(project, tr("Fareline atlas: {}").format(which))
+    names = numbered(tr("Fareline atlas: {}").format(which), "{} ({})")
+    name = next(one for one in names if project.layoutManager().layoutByName(one) is None)
     coverage = open_layer(pages, TABLE, tr("Pages"))
     layers = page_layers(results.geopackage(plan), period)
     _add_hidden_group(project, name, [*layers, coverage])
@@ -66,11 +66,6 @@ def add_atlas(
     layout.undoStack().stack().clear()
     project.layoutManager().addLayout(layout)
     return layout
-
-
-def _unused_name(project: QgsProject, name: str) -> str:
-    names = (f"{name} ({n})" if n > 1 else name for n in count(1))
-    return next(one for one in names if project.layoutManager().layoutByName(one) is None)
 
 
 def _add_hidden_group(project: QgsProject, name: str, layers: list[QgsVectorLayer]) -> None:

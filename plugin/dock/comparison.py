@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import textwrap
 from dataclasses import dataclass
+from typing import cast
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem
 
-from ..forms.parts import CHOSEN, ON_CHOSEN, Grid, figure_cell
+from ..forms.parts import CHOSEN, ON_CHOSEN, ReadOnlyTable, figure_cell
 from ..results import figures
-from ..results.plans import Plan
-from ..results.run import Row
-from ..results.year import Year
-from ..study.catalogue import FIGURES
+from ..results.plans import ListedPlan
+from ..results.reading import Row
+from ..results.wording import figure_name
 from ..text import tooltip, tr
 
 ROWS = (
@@ -22,31 +22,31 @@ ROWS = (
     *("boardings", "fleet", "average_fare", "average_wait_minutes", "max_load_factor"),
 )
 CLASS_ROWS = ("trips", "revenue", "average_fare", "surplus_change")
-# In letters. Headings wrap early, so that four plans fit.
-LONGEST_HEADING, HEADING_LINE = 15, 9
+# Widths are in letters. Headings wrap early, so that four plans fit.
+LONGEST_HEADING = 15
+HEADING_WRAPPER = textwrap.TextWrapper(9, max_lines=4, placeholder="…", break_long_words=False)
 
 
 @dataclass(frozen=True)
-class Column:
-    plan: Plan
+class PlanColumn:
+    plan: ListedPlan
     heading: str
-    figures: Row
-    year: Year
+    totals: Row
     is_shown: bool
 
     def value(self, riders: str | None, key: str) -> float | None:
-        own = self.figures.get("classes", {}).get(riders, {}) if riders else self.figures
-        return self.year.total(own, key)
+        own = self.totals.get("classes", {}).get(riders, {}) if riders else self.totals
+        return cast("float | None", own.get(key))
 
 
-class Comparison(Grid):
-    """It never scrolls, since a figure that is cut short reads as another."""
+class ComparisonTable(ReadOnlyTable):
+    """A table with a column for each plan. It never scrolls, which could cut a figure short."""
 
     chosen = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self._columns: list[Column] = []
+        self._columns: list[PlanColumn] = []
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -59,9 +59,9 @@ class Comparison(Grid):
         super().resizeEvent(event)
         self._fit()
 
-    def fill(self, columns: list[Column], with_difference: bool = False) -> None:
+    def fill(self, columns: list[PlanColumn], with_difference: bool = False) -> None:
         self._columns = columns
-        names = dict.fromkeys(name for one in columns for name in one.figures.get("classes", {}))
+        names = dict.fromkeys(name for one in columns for name in one.totals.get("classes", {}))
         rows: list[tuple[str | None, str]] = [(None, key) for key in ROWS]
         for name in names if len(names) > 1 else ():
             rows += [(name, key) for key in ("", *CLASS_ROWS)]
@@ -87,27 +87,18 @@ class Comparison(Grid):
         self._fit()
 
     def _label(self, riders: str | None, key: str) -> QTableWidgetItem:
-        label = QTableWidgetItem(f"  {FIGURES[key]}" if riders and key else FIGURES.get(key, ""))
-        if not key:
-            font = self.font()
-            font.setBold(True)
-            label.setFont(font)
-            label.setText(self._shortened(str(riders)))
+        if key:
+            return QTableWidgetItem(("  " if riders else "") + figure_name(key))
+        label, font = QTableWidgetItem(self._shortened(str(riders))), self.font()
+        font.setBold(True)
+        label.setFont(font)
         return label
 
-    def _heading(self, column: Column) -> QTableWidgetItem:
-        is_sound = column.figures.get("converged", True)
-        lines = textwrap.wrap(
-            column.heading,
-            HEADING_LINE,
-            max_lines=4,
-            placeholder="…",
-            break_long_words=False,
-        )
-        heading = QTableWidgetItem(
-            "\n".join(map(self._shortened, lines)) + ("" if is_sound else " ⚠")
-        )
-        heading.setToolTip(tooltip(column.heading if is_sound else tr("Did not converge.")))
+    def _heading(self, column: PlanColumn) -> QTableWidgetItem:
+        has_converged = column.totals.get("converged", True)
+        text = "\n".join(map(self._shortened, HEADING_WRAPPER.wrap(column.heading)))
+        heading = QTableWidgetItem(text if has_converged else f"{text} ⚠")
+        heading.setToolTip(tooltip(column.heading if has_converged else tr("Did not converge.")))
         return heading
 
     def _shortened(self, text: str) -> str:
@@ -119,7 +110,7 @@ class Comparison(Grid):
             self.chosen.emit(self._columns[column].plan)
 
     def _fit(self) -> None:
-        """Share out the width. If it is short, other plans make way for today and the one shown."""
+        """Share out the width. If it is short, hide plans other than today and the one shown."""
         header, room = self.horizontalHeader(), self.viewport().width()
         for column in range(self.columnCount()):
             self.setColumnHidden(column, False)

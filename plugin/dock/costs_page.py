@@ -24,16 +24,16 @@ class CostsPage(Page):
         for key, label in (("routes", tr("By route")), ("modes", tr("By mode"))):
             edit = button(tr("Locks, bounds and costs…"), HINT, partial(self._edit, key, label))
             edit.setObjectName(key)
-            scope.add_button(key, label, edit)
+            scope.add_setting(key, label, edit)
         limits, self.per = section(GROUPS["limits"]), Note()
         limits.form.addRow(self.per)
         self.add(section(GROUPS["costs"]), limits)
         self.add(section(GROUPS["more_limits"], folded=True), scope)
         self.add(section(GROUPS["fares_today"], folded=True))
-        self.study.changed.connect(self._say_per)
-        self._say_per()
+        self.study.changed.connect(self._show_time_unit)
+        self._show_time_unit()
 
-    def _say_per(self) -> None:
+    def _show_time_unit(self) -> None:
         self.per.say("" if self.study.is_annual else PER)
 
     def _edit(self, key: str, title: str) -> None:

@@ -12,9 +12,10 @@ from .. import jobs
 from ..forms.parts import Note, Page, button, row
 from ..forms.section import Box
 from ..results.projection import crs_text
-from ..runtime.engine import Outcome
+from ..runtime.engine import CommandOutcome
 from ..session import Session
 from ..study.catalogue import EXPORT_FORMATS
+from ..study.rewording import in_dock_words
 from ..text import tr
 from .atlas_box import AtlasBox
 
@@ -36,12 +37,12 @@ class ExportTab(Page):
             key: button(title, tr("Write every plan in this format."), partial(self._export, key))
             for key, title in EXPORT_FORMATS.items()
         }
-        files, buttons = Box(tr("Files")), list(self.buttons.values())
+        files = self.files = Box(tr("Files"))
+        buttons = list(self.buttons.values())
         files.form.addRow(row(QLabel(tr("CRS")), self.crs))
         files.form.addRow(row(*buttons[:2]))
         files.form.addRow(row(*buttons[2:]))
         self.atlas = AtlasBox(session)
-        self.files = files
         self.unsaved = Note(
             tr("An edited plan has no files of its own until it is saved as a run.")
         )
@@ -77,6 +78,6 @@ class ExportTab(Page):
             job = partial(jobs.export, self.shown.results, kind, crs_text(self.crs.crs()))
             self.session.runner.run(tr("Exporting"), job, self._note_exported)
 
-    def _note_exported(self, outcome: Outcome) -> None:
+    def _note_exported(self, outcome: CommandOutcome) -> None:
         done = tr("Exported to {}.").format(outcome.folder.name)
-        self.session.messages.written(done, outcome.folder, outcome.warnings)
+        self.session.messages.written(done, outcome.folder, [*map(in_dock_words, outcome.warnings)])

@@ -5,12 +5,12 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ..results.figures import amount, fixed, percent
-from ..results.run import Results, Row
+from ..results.reading import ResultsFolder, Row
 from ..results.shown import Shown
-from ..results.year import Year, period_title
-from ..study.blame import in_dock_words
+from ..results.time_span import TimeSpan, period_title
+from ..results.wording import notes
 from ..text import escaped, tr
-from .following import Following
+from .refreshing import RefreshOnSignal
 
 
 class NotesTab(QTextBrowser):
@@ -18,51 +18,44 @@ class NotesTab(QTextBrowser):
         super().__init__()
         self.shown = shown
         self.document().setIndentWidth(14)
-        Following(self, self._refresh, shown.changed)
+        RefreshOnSignal(self, self._refresh, shown.changed)
 
     def title(self) -> str:
-        """With how many inputs were assumed and warnings given."""
-        summary = self.shown.results.summary if self.shown.results else {}
-        count = len(summary.get("assumed", ())) + len(summary.get("warnings", ()))
+        """The tab's title, with the number of assumptions and warnings."""
+        results = self.shown.results
+        count = len(results.summary["assumed"] + results.summary["warnings"]) if results else 0
         return tr("Notes ({})").format(count) if count else tr("Notes")
 
     def _refresh(self) -> None:
         results = self.shown.results
         if results:
             self.setHtml(
-                _list(tr("Assumed, not given"), results.summary["assumed"])
-                + _list(tr("Warnings"), results.summary["warnings"])
+                _list(tr("Assumed, not given"), notes(results, "assumed"))
+                + _list(tr("Warnings"), notes(results, "warnings"))
                 + _list(tr("Demand"), _demand(results.summary.get("demand") or {}))
                 + _list(tr("This run"), _about(results))
             )
 
 
 def _demand(demand: Row) -> list[str]:
-    """Trips that were left out are among the warnings."""
+    """Sentences on where the demand comes from, and how well it meets any counts."""
     fits = (
         tr("Counted {}: {}. Modelled: {}. Counts met to 5%: {}.").format(
             fit["kind"], amount(fit["counted"]), amount(fit["modelled"]), percent(fit["share_met"])
         )
         for fit in demand.get("fit", [])
     )
-    return (
-        [tr("From {}.").format(demand["description"]), *fits] if demand.get("description") else []
-    )
+    description = demand.get("description")
+    return [tr("From {}.").format(description), *fits] if description else []
 
 
-def _about(results: Results) -> list[str]:
+def _about(results: ResultsFolder) -> list[str]:
     summary, sentences = results.summary, []
-    if Year.of(summary).is_annual:
+    if TimeSpan.of(summary).is_annual:
         said = tr("{}: {} of {}, for {} days a year.")
-        sentences += [
-            said.format(
-                period_title(one["name"]),
-                one["window"],
-                one["date"],
-                fixed(one["days_per_year"], 0),
-            )
-            for one in summary["periods"]
-        ]
+        for one in summary["periods"]:
+            name, days = period_title(one["name"]), fixed(one["days_per_year"], 0)
+            sentences.append(said.format(name, one["window"], one["date"], days))
     elif summary.get("date"):
         sentences.append(tr("Service of {}, {}.").format(summary["date"], summary["window"]))
     if elasticities := summary.get("elasticities"):
@@ -72,5 +65,5 @@ def _about(results: Results) -> list[str]:
 
 
 def _list(title: str, sentences: list[str]) -> str:
-    items = "".join(f"<li>{escaped(in_dock_words(sentence))}</li>" for sentence in sentences)
+    items = "".join(f"<li>{escaped(sentence)}</li>" for sentence in sentences)
     return f"<h4>{escaped(title)}</h4><ul>{items}</ul>" if sentences else ""

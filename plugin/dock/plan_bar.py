@@ -15,9 +15,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..forms.field import ComboBox
+from ..forms.parts import tool_button
 from ..results.layers import VIEWS
-from ..results.plans import EditedPlan, Plan, Run
-from ..results.year import period_title
+from ..results.plans import EditedPlan, ListedPlan, ListedRun
+from ..results.time_span import period_title
 from ..session import Session
 from ..text import tr
 
@@ -35,10 +36,8 @@ class PlanBar(QWidget):
         self.plan.chosen.connect(self._choose_plan)
         self.view.chosen.connect(self.shown.choose_view)
         self.period.chosen.connect(self.shown.choose_period)
-        self.menu, more = QMenu(self), QToolButton()
+        self.menu, more = QMenu(self), tool_button("…", tr("Rename or remove."))
         self.menu.aboutToShow.connect(self._list_actions)
-        more.setText("…")
-        more.setToolTip(tr("Rename or remove."))
         more.setMenu(self.menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setStyleSheet("QToolButton::menu-indicator { image: none; }")
@@ -46,9 +45,8 @@ class PlanBar(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(4)
-        for column, widget in enumerate(
-            (QLabel(tr("Run")), self.run, QLabel(tr("Plan")), self.plan, more)
-        ):
+        first_row = QLabel(tr("Run")), self.run, QLabel(tr("Plan")), self.plan, more
+        for column, widget in enumerate(first_row):
             grid.addWidget(widget, 0, column)
         for column, widget in enumerate((QLabel(tr("Map")), self.view, self._when)):
             grid.addWidget(widget, 1, column)
@@ -63,7 +61,7 @@ class PlanBar(QWidget):
         self.setVisible(bool(shown.runs))
         self.run.offer({run: run.name for run in shown.runs}, plan and plan.run)
         self.plan.offer({one: _listed_as(one) for one in plan.run.plans} if plan else {}, plan)
-        periods = plan.run.year.periods if plan else {}
+        periods = plan.run.span.periods if plan else {}
         self.period.offer({name: period_title(name) for name in periods}, shown.period)
         self.view.show_value(shown.view)
         self.view.setEnabled(shown.tables is not None)
@@ -76,11 +74,11 @@ class PlanBar(QWidget):
         combo.setAccessibleName(about)
         return combo
 
-    def _choose_run(self, run: Run) -> None:
+    def _choose_run(self, run: ListedRun) -> None:
         if self.shown.current is None or run is not self.shown.current.run:
-            self._choose_plan(run.leading)
+            self._choose_plan(run.main_plan)
 
-    def _choose_plan(self, plan: Plan) -> None:
+    def _choose_plan(self, plan: ListedPlan) -> None:
         if plan is not self.shown.current:
             self.session.attempt(partial(self.shown.choose, plan))
         self.refresh()
@@ -96,7 +94,7 @@ class PlanBar(QWidget):
             self.menu.addAction(tr("Rename this run…"), partial(self._rename, plan.run))
             self.menu.addAction(tr("Take this run off the list"), partial(self._remove, plan.run))
 
-    def _rename(self, listed: Run | EditedPlan) -> None:
+    def _rename(self, listed: ListedRun | EditedPlan) -> None:
         name, given = QInputDialog.getText(self, tr("Rename"), tr("Name"), text=listed.name)
         if given and name.strip():
             self.session.attempt(partial(self.session.rename, listed, name.strip()))
@@ -106,15 +104,12 @@ class PlanBar(QWidget):
         if answer == QMessageBox.StandardButton.Yes:
             self._remove(plan)
 
-    def _remove(self, listed: Run | EditedPlan) -> None:
+    def _remove(self, listed: ListedRun | EditedPlan) -> None:
         self.session.attempt(partial(self.session.remove, listed))
 
 
-def _listed_as(plan: Plan) -> str:
-    results = plan.run.results
-    is_best = plan.key == results.summary.get("recommended") and not isinstance(plan, EditedPlan)
-    return (
-        tr("{} (best)").format(plan.name)
-        if is_best and not results.summary.get("bounds_decide")
-        else plan.name
-    )
+def _listed_as(plan: ListedPlan) -> str:
+    summary = plan.run.results.summary
+    best = None if summary.get("bounds_decide") else summary.get("recommended")
+    is_best = plan.key == best and not isinstance(plan, EditedPlan)
+    return tr("{} (best)").format(plan.name) if is_best else plan.name

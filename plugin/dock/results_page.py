@@ -1,10 +1,10 @@
-"""The results: which plan and view, what cannot be trusted, and the details beneath."""
+"""The Results page: the choice of plan and map, any warnings, and the tabs beneath."""
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ..forms.parts import ALARM, CAUTION, Note, button, is_dark, row
+from ..forms.parts import ALARM, CAUTION, Note, button, is_dark, row, stack
 from ..results import wording
 from ..results.plans import EditedPlan
 from ..session import Session
@@ -56,11 +56,8 @@ class ResultsPage(QWidget):
         self.tabs.addTab(self.edit, tr("Edit"))
         self.tabs.addTab(self.notes, "")
         self.tabs.addTab(self.export, tr("Export"))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 4, 6, 0)
-        column.setSpacing(4)
-        for widget in (self.empty, self.failures, self._stopped, self.caution, self.choices):
-            column.addWidget(widget)
+        above = self.empty, self.failures, self._stopped, self.caution, self.choices
+        column = stack(self, *above, margins=(6, 4, 6, 0), spacing=4)
         column.addWidget(self.tabs, 1)
         column.addStretch()
 
@@ -77,10 +74,10 @@ class ResultsPage(QWidget):
             halted and tr("The map and figures lack your latest edits. {}").format(halted)
         )
         self._stopped.setVisible(bool(halted))
-        sentences = [wording.guesswork(plan.run.results)] if plan else []
+        sentences = [wording.placeholder_warning(plan.run.results)] if plan else []
         if plan and self.session.changed_since(plan.run):
             sentences.append(tr("Settings have changed since this run."))
-        if isinstance(plan, EditedPlan) and plan.has_drifted:
+        if isinstance(plan, EditedPlan) and plan.inputs_have_changed:
             sentences.append(tr("An input has changed since this run. Edits use it as it is now."))
         self.caution.say(" ".join(filter(None, sentences)))
         self.tabs.setTabText(self.tabs.indexOf(self.notes), self.notes.title())

@@ -6,22 +6,22 @@ from dataclasses import replace
 from functools import partial
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..forms.field import ComboBox
-from ..forms.parts import Note, is_dark
+from ..forms.parts import Note, is_dark, stack
 from ..results import figures
 from ..results.chart import BLUE, SKY, VERMILION, Chart, Series
 from ..results.plans import EditedPlan
 from ..results.profiles import Profile, direction_key, heading_for, profiles_in
-from ..results.run import Row
+from ..results.reading import Row
 from ..results.shown import Shown
 from ..results.tables import Tables
 from ..results.wording import money_unit, plan_name
 from ..session import Session
-from ..text import tooltip, tr
+from ..text import capitalised, tooltip, tr
 from .chart_view import ChartView
-from .following import Following
+from .refreshing import RefreshOnSignal
 
 
 class DirectionChoice(ComboBox):
@@ -30,14 +30,14 @@ class DirectionChoice(ComboBox):
         self.shown = shown
         self.setAccessibleName(tr("Direction"))
         self.chosen.connect(self._choose)
-        Following(self, self._refresh, shown.changed, shown.chosen)
+        RefreshOnSignal(self, self._refresh, shown.changed, shown.chosen)
 
     def _directions(self) -> dict[tuple[object, ...], Row]:
         route = self.shown.route
         return {direction_key(row): row for row in route.directions()} if route else {}
 
     def _refresh(self) -> None:
-        names = {key: _capitalised(heading_for(row)) for key, row in self._directions().items()}
+        names = {key: capitalised(heading_for(row)) for key, row in self._directions().items()}
         if len(set(names.values())) < len(names):
             names = {key: f"{name} ({n})" for n, (key, name) in enumerate(names.items(), 1)}
         self.offer(names, self.shown.direction)
@@ -54,20 +54,17 @@ class RouteCharts(QWidget):
         self.ladder, self.loads = ChartView(lines_high=7), ChartView(lines_high=7)
         self._profile: Profile | None = None
         self._only: ChartView | None = None
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.idle)
+        column = stack(self, self.idle, margins=(0, 0, 0, 0), spacing=2)
         for view in (self.ladder, self.loads):
             column.addWidget(view, 1)
             view.clicked.connect(self._choose_stop)
             view.describe = self._describe
-        Following(
+        RefreshOnSignal(
             self, lambda: session.attempt(self._refresh), self.shown.changed, self.shown.chosen
         )
 
     def show_only(self, view: ChartView | None) -> None:
-        """None is both."""
+        """Show one of the two charts, or both for None."""
         self._only = view
         for one in (self.ladder, self.loads):
             one.setVisible(one.chart is not None and view in (None, one))
@@ -138,7 +135,3 @@ class RouteCharts(QWidget):
         fares = (figures.fare(stop[column]) for column in ("fare", "fare_today"))
         riders = (figures.amount(stop[column]) for column in ("boardings", "load"))
         return tooltip(text.format(stop["stop_name"], figures.tenths(stop["km"]), *fares, *riders))
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

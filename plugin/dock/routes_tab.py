@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QResizeEvent
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..forms.field import ComboBox
-from ..forms.parts import Note, row
-from ..results.routes import Route
+from ..forms.parts import Note, row, stack
+from ..results.routes import RouteGroup
 from ..session import Session
 from ..text import tr
-from .following import Following
+from .refreshing import RefreshOnSignal
 from .route_charts import DirectionChoice, RouteCharts
 from .route_table import RouteTable
 
@@ -32,29 +32,22 @@ class RoutesTab(QWidget):
         self.which.offer(views, self.charts.ladder)
         self.which.chosen.connect(self.charts.show_only)
         self._choices = row(self.direction, self.which)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(2, 2, 2, 2)
-        column.setSpacing(2)
-        for widget, stretch in (
-            (self.table, 3),
-            (self.hint, 0),
-            (self._choices, 0),
-            (self.charts, 2),
-        ):
-            column.addWidget(widget, stretch)
+        column = stack(self, self.hint, self._choices, margins=(2, 2, 2, 2), spacing=2)
+        column.insertWidget(0, self.table, 3)
+        column.addWidget(self.charts, 2)
         self.table.chosen.connect(self._choose)
         self.table.doubleClicked.connect(self._open)
-        Following(self, self._list_routes, shown.changed)
-        Following(self, self._follow, shown.changed, shown.chosen)
+        RefreshOnSignal(self, self._list_routes, shown.changed)
+        RefreshOnSignal(self, self._follow, shown.changed, shown.chosen)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """On a small screen, both charts would leave no room for the list."""
+        """Show only one chart if both would leave no room for the list."""
         has_room = self.height() > LINES_FOR_BOTH_CHARTS * self.fontMetrics().height()
         self.which.setVisible(not has_room)
         views = self.charts.ladder, self.charts.loads
         self.charts.show_only(None if has_room else views[self.which.currentIndex()])
 
-    def _choose(self, route: Route | None) -> None:
+    def _choose(self, route: RouteGroup | None) -> None:
         self.shown.choose_route(route, in_view=True)
 
     def _open(self) -> None:
@@ -65,7 +58,7 @@ class RoutesTab(QWidget):
     def _list_routes(self) -> None:
         shown = self.shown
         if shown.current:
-            self.table.fill(shown.routes, shown.current.run.year, shown.period)
+            self.table.fill(shown.routes, shown.current.run.span, shown.period)
             self.table.setEnabled(shown.is_drawn)
             self.table.follow(shown.route)
 

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
+from ...schema.labels import BY_BOARDING_STOP
 from ..errors import Problem
 from ..results.plans import WhatIf
 from ..results.profiles import direction_key
-from ..results.run import Row
+from ..results.reading import Row
 from ..results.shown import Shown
-from ..study.catalogue import BY_BOARDING_STOP
 from ..text import tr
 from . import what_if
 from .editor import Editor
 from .what_if import Breaks
 
 
-class DirectionFares:
-    """Plans set the peak's fares, which off-peak periods may take a factor on.
+class EditableFares:
+    """One direction's fares, to read and edit. They are the peak's, on which off-peak fares depend.
 
     Attributes:
         stops: its rows of `fare_stops`, by `sequence`; those of a peak, if it runs in one.
-        breaks: empty where fares depend on the ride, and so have none.
+        breaks: the fare from each stop where one begins. Empty if fares depend on the ride.
     """
 
     def __init__(self, shown: Shown, editor: Editor, direction: tuple[object, ...]) -> None:
         if shown.current is None or shown.tables is None:
             raise Problem(tr("Choose a route first."))
         self._editor = editor
-        route, off_peak = shown.route_with(str(direction[0])), shown.current.run.year.off_peak
+        route, off_peak = shown.route_with(str(direction[0])), shown.current.run.span.off_peak
         own = [row for row in (route.rows if route else ()) if direction_key(row) == direction]
         self.row = min(
             own, key=lambda row: (row.get("period") in off_peak, row.get("period") != shown.period)

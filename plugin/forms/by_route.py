@@ -13,7 +13,6 @@ from qgis.PyQt.QtWidgets import (
     QHeaderView,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,7 +20,7 @@ from ..errors import Problem
 from ..study import numerals
 from ..study.kinds import Members, Number, Setting, Switch
 from ..text import tooltip, tr
-from .parts import ALARM, Note
+from .parts import ALARM, Note, stack
 
 Entries = dict[str, dict[str, Any]]
 Button = QDialogButtonBox.StandardButton
@@ -59,7 +58,7 @@ class ByRouteTable(QTableWidget):
         return list(self.names.values())[row]
 
     def entries(self) -> Entries:
-        """Raises Problem for a cell that is not a number."""
+        """The table's settings by id. Raises Problem for a cell that is not a number."""
         entries = {id_: self._entry(row, id_) for row, id_ in enumerate(self.names)}
         return {id_: entry for id_, entry in entries.items() if entry}
 
@@ -88,7 +87,7 @@ class ByRouteTable(QTableWidget):
 
 
 class ByRouteDialog(QDialog):
-    """Once it is accepted, `entries` holds the new table."""
+    """A dialog round a `ByRouteTable`. Once it is accepted, `entries` holds the new table."""
 
     def __init__(self, parent: QWidget, title: str, hint: str, table: ByRouteTable) -> None:
         super().__init__(parent)
@@ -105,9 +104,7 @@ class ByRouteDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.buttons.button(Button.Reset).clicked.connect(table.clear_cells)
-        self.column = QVBoxLayout(self)
-        for widget in (Note(hint), search, table, self.mistake, self.buttons):
-            self.column.addWidget(widget)
+        stack(self, Note(hint), search, table, self.mistake, self.buttons)
         self.resize(min(380 + 80 * table.columnCount(), 1300), 480)
 
     def accept(self) -> None:

@@ -7,20 +7,19 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ..errors import Problem
-from ..text import tr
+from ..text import numbered, tr
 
 SETTING = "fareline/results_folder"
 
 
 def results_root() -> Path:
-    """The folder that the user chose; else beside the project; else among their documents."""
+    """Where runs go: the chosen folder, or else beside the project or in Documents."""
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     usual = Path(QgsProject.instance().homePath() or documents) / "Fareline results"
     return (usual / Path(chosen_root()).expanduser()).absolute()
@@ -35,7 +34,7 @@ def choose_root(folder: str) -> None:
 
 
 def source_name(source: str) -> str:
-    """A feed called `gtfs` is better known by the folder that it is in."""
+    """A name for a run's folder. A feed called `gtfs` takes that of its own folder."""
     path = Path(source)
     name = path.parent.name if path.stem.lower() in ("gtfs", "google_transit") else path.stem
     return re.sub(r"[^\w-]+", "-", name)[:40].strip("-") or "run"
@@ -53,8 +52,7 @@ def new_folder(parent: Path, name: str) -> Iterator[Path]:
 
 
 def _make_unused(parent: Path, name: str) -> Path:
-    candidates = (parent / (f"{name}-{n}" if n > 1 else name) for n in count(1))
-    folder = next(path for path in candidates if not path.exists())
+    folder = next(parent / one for one in numbered(name, "{}-{}") if not (parent / one).exists())
     try:
         folder.mkdir(parents=True)
     except OSError as error:

@@ -7,21 +7,24 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...schema.notices import Notice
+from ..runtime.engine import notices_in
+
 
 @dataclass(frozen=True)
-class Sweep:
-    """`rows` are those of `sweep.csv`, as text. `notes` say what was assumed and warned of."""
+class SweepFolder:
+    """A sweep's folder: the `rows` of `sweep.csv` as text, and its assumptions and warnings."""
 
     folder: Path
     rows: list[dict[str, str]]
-    notes: list[str]
+    notes: list[Notice]
 
     @classmethod
-    def open(cls, folder: Path) -> Sweep:
+    def open(cls, folder: Path) -> SweepFolder:
         with (folder / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
             rows = list(csv.DictReader(file))
         about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))
-        return cls(folder, rows, [*about["assumed"], *about["warnings"]])
+        return cls(folder, rows, notices_in(about, "assumed", "warnings"))
 
     @property
     def table(self) -> Path:

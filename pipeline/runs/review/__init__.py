@@ -115,7 +115,8 @@ def _answers(
 
 def _announce(name: str, totals: Totals, case: Case, progress: Progress) -> None:
     more = {"trips": totals.trips - case.today.trips, "net_cost": case.today.profit - totals.profit}
-    progress.found(name, {key: case.hours * value for key, value in more.items()})
+    per = "year" if case.has_year else "hour"
+    progress.found(name, {key: case.hours * value for key, value in more.items()}, per)
 
 
 def _optimum(findings: Findings, case: Case) -> Optimum:
