@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 # Compiling only the modules in use, as they are imported, saves a minute of set-up.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-engine test-oldest lint types bench docs check-install
+.PHONY: demo test test-engine test-oldest lint types bench docs site check-install
 
 demo: $(VENV)/.installed
 	$(BIN)/fareline demo -o out/demo
@@ -41,6 +41,9 @@ bench: .venv-bench/.installed
 docs: $(VENV)/.installed
 	$(BIN)/python tools/generate.py
 
+site: $(VENV)/.site
+	$(BIN)/mkdocs build
+
 check-install: $(VENV)/.installed
 	PYTHON="$(abspath $(BIN))/python" .ci/check-install
 
@@ -53,6 +56,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q --no-compile -e ".[dev]"
+	touch $(VENV)/.installed $@
+
+$(VENV)/.site: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q --no-compile -e ".[site]"
 	touch $(VENV)/.installed $@
 
 .venv-bench/.installed: pyproject.toml

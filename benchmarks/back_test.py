@@ -1,6 +1,6 @@
 """`python -m benchmarks.back_test`: forecasts Caltrain's electric timetable from its diesel one.
 
-docs/scenarios.md has the method. Nothing here is fitted to the counts of 2025.
+docs/validation.md has the method. Nothing here is fitted to the counts of 2025.
 """
 
 import argparse

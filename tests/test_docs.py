@@ -40,6 +40,23 @@ def test_every_output_is_described(tmp_path):
     assert set(tables.plan) <= set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "planning.md")))
 
 
+def test_the_worked_example_gives_what_the_manual_shows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    example = runpy.run_path(str(ROOT / "examples" / "sample_town.py"))
+    page = text_of(ROOT / "docs" / "example.md")
+    assert capsys.readouterr().out == re.search(r"```text\n(.*?)```", page, re.DOTALL)[1]
+
+    plans = example["review"].summary["plans"]
+    today, plan = plans["today"], plans["more_riders"]
+    assert plan["trips"] > today["trips"]
+    assert plan["year"]["profit"] >= today["year"]["profit"]
+    assert plan["fleet"] <= today["fleet"]
+
+    listed = re.findall(r"^\| `(.+?)` \|", page, re.MULTILINE)
+    assert listed
+    assert set(listed) <= {path.name for path in (tmp_path / "out" / "example").iterdir()}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
