@@ -12,7 +12,7 @@ from .notices import NoticeRecord
 FORMAT = 1
 
 
-class Period(TypedDict):
+class PeriodRecord(TypedDict):
     name: str
     date: str
     window: str
@@ -165,7 +165,7 @@ class Summary(_OptionalSummary):
     currency: str | None
     date: str | None
     window: str | None
-    periods: list[Period]
+    periods: list[PeriodRecord]
     agencies: list[str]
     objective: str
     recommended: str | None

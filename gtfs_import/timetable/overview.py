@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...schema.summary import PeriodRecord
 from ..feed import Feed
 from ..feed.agencies import agency_titles
 from ..schedule.calendars import read_calendar
@@ -47,7 +48,7 @@ def describe(feeds: Sequence[Feed], timetables: Sequence[Timetable]) -> dict[str
     }
 
 
-def describe_period(period: Period) -> dict[str, Any]:
+def describe_period(period: Period) -> PeriodRecord:
     return {
         "name": period.name,
         "date": period.date.isoformat(),

@@ -15,6 +15,7 @@ from ...engine.assignment.year import YearAssignment
 from ...engine.plan import Plan
 from ...engine.threads import one_blas_thread
 from ...schema.notices import records_of
+from ...schema.summary import PlanFigures
 from ..loaded import LoadedStudy
 from ..results.folder import replacing
 from ..results.folder.write import plain_json
@@ -66,7 +67,7 @@ class Start(NamedTuple):
 
     stamp: list[object]
     plan: Plan
-    figures: dict[str, Any]
+    figures: PlanFigures
 
 
 class Server:

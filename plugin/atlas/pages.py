@@ -130,7 +130,7 @@ def _subtitle(results: PeriodResults, plan: str, route: Row) -> str:
     """The page's subtitle. It has the mode and id, since routes may share a name."""
     which = route["mode"].capitalize(), _shortened(route["route_id"], 24)
     what = tr("{}, id {}. Plan: {}.").format(*which, wording.plan_name(plan))
-    return f"{what} {results.service} {wording.guesswork(results)}".strip()
+    return f"{what} {results.service} {wording.placeholder_warning(results)}".strip()
 
 
 def _key(profiles: list[Profile]) -> str:

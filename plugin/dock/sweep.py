@@ -46,7 +46,8 @@ def _option(key: str) -> str:
 
 
 _ANY_KEY, *_OTHERS = GROUPS["sweep"].settings
-_OPTIONS = {None: tr("choose one"), **{key: _option(key) for key in SWEEPABLE}}
+_OPTIONS: dict[str | None, str] = {None: tr("choose one")}
+_OPTIONS.update((key, _option(key)) for key in SWEEPABLE)
 OVER = Choice(_ANY_KEY.key, _ANY_KEY.label, _ANY_KEY.help, _OPTIONS)
 SWEEP = Group(GROUPS["sweep"].title, (OVER, *_OTHERS))
 

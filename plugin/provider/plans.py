@@ -48,7 +48,7 @@ class PlansAlgorithm(StudyAlgorithm):
             self.addOutput(QgsProcessingOutputVectorLayer(f"{table.upper()}_LAYER", title))
 
     def solve(self, command: str, call: Call, options: Sequence[str] = ()) -> ResultsFolder:
-        """Run the engine. It fails if a plan did not converge, so that no model uses its figures."""
+        """Run the engine, and fail if a plan did not converge, so that no model uses it."""
         folder = self.output_folder(call)
         outcome = self.run_engine(command, call, folder, options)
         results = ResultsFolder.open(folder)

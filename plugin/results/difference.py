@@ -72,7 +72,7 @@ class Baseline:
         return compared
 
     def _zones(self, shown: ListedPlan, rows: list[Row]) -> list[Row]:
-        """Rows of `zones` against the baseline. Each run makes its own, so id and name must match."""
+        """Rows of `zones` against the baseline. Zones of two runs must match in id and name."""
         same = {(row["zone_id"], row["zone_name"]) for row in self._zone_rows}
         trips = self._own["zone_trips"] if covers_same_time(shown.run, self.plan.run) else {}
         return [

@@ -146,7 +146,7 @@ class MapLayers:
         return next((group for group in groups if group.customProperty(GROUP)), None)
 
     def _nodes(self) -> list[QgsLayerTreeLayer]:
-        """The nodes of Fareline's layers. One that the user has dragged out of the group is theirs."""
+        """The nodes of Fareline's layers, without those that the user has dragged elsewhere."""
         group = self._group()
         nodes = group.findLayers() if group is not None else []
         return [n for n in nodes if n.layer() is not None and is_ours(n.layer())]

@@ -17,7 +17,7 @@ State = dict[str, Any]
 def store(
     project: QgsProject, study: EditableStudy, runs: list[State], shown: State | None
 ) -> None:
-    """Write the study, the runs and the view to the project. Each run has `folder` and `settings`."""
+    """Write the study, the view, and each run's `folder` and `settings` to the project."""
     state = {
         "settings": with_paths(study.settings(), project.writePath),
         "layers": study.layers,

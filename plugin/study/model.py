@@ -82,7 +82,7 @@ class EditableStudy(QObject):
         self.changed.emit(list(changes))
 
     def replace(self, settings: Mapping[str, Any], layers: Mapping[str, str] | None = None) -> None:
-        """Replace all settings, except that those an earlier run read from the feed are left out."""
+        """Replace all settings, leaving out those that an earlier run read from the feed."""
         keys = {*self._settings, *self.layers, *self.mistakes, *settings, *(layers or {})}
         read = {**settings.get("from_source", {}), "from_source": settings.get("from_source")}
         self._settings = {key: one for key, one in settings.items() if read.get(key) != one}

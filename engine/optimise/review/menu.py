@@ -88,7 +88,10 @@ class Menu:
         """A row for each round headway of the busier way. Each way's lines keep in proportion."""
         bounds, params, today = self.bounds, self.params, self.today.plan.frequency[period, lines]
         way = np.unique(bounds.way[lines], return_inverse=True)[1]
-        now, allowed = sum_by(way, today, way.max() + 1), allowed_frequencies(self.standards.headways)
+        now, allowed = (
+            sum_by(way, today, way.max() + 1),
+            allowed_frequencies(self.standards.headways),
+        )
         new = way_frequencies(now, allowed, [allowed] * len(now), params.same_headway_share)
         least = bounds.least_factor[period, route] * now
         fits = new > np.maximum(least, self.standards.least_frequency(now)) - 1e-9

@@ -121,8 +121,8 @@ class HourChooser:
         share = float(self._feed.departures(period.date, low, high).sum() / max(whole, 1)) or 1.0
         if share < 1:
             self._setup.notes.warn(
-                f"{self._setup.file} covers only {clock_range(first, last)}, with {share:.0%} of the "
-                f"departures of {window}; the others are taken to be as busy."
+                f"{self._setup.file} covers only {clock_range(first, last)}, with {share:.0%} of "
+                f"the departures of {window}; the others are taken to be as busy."
             )
         return share
 
