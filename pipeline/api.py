@@ -20,8 +20,7 @@ from ..common.progress import Listener, Progress
 from ..schema.notices import records_of
 from .publish import check_outputs, export_saved, publish
 from .results import Results
-from .results.folder import check_writable, replacing
-from .results.folder.sample_town import write_sample_town
+from .results.folder import check_writable, replacing, write_sample_town
 from .settings.file import load_study
 from .settings.study import Study
 

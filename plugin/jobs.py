@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .results.folders import new_folder, source_name
-from .results.reading import ResultsFolder
-from .results.sweep import SweepFolder
+from .results.reading import ResultsFolder, SweepFolder
 from .runtime.engine import CommandOutcome, Engine
 from .runtime.progress import Watcher
 from .study.draft import REQUEST, Draft

@@ -26,8 +26,7 @@ from .results.shown import Shown
 from .runtime.runner import Runner
 from .study import in_project
 from .study.catalogue import REVIEW_GROUPS
-from .study.feed import InspectedFeed
-from .study.feed_files import check_feed
+from .study.feed import InspectedFeed, check_feed
 from .study.model import ROUND_NUMBERS, EditableStudy
 from .text import numbered, tr
 

@@ -1,10 +1,15 @@
-"""The upper-level problem: the best plan of each fare structure (section 2.6.2)."""
+"""The upper-level problem: the best plan of each fare structure (section 2.6.2).
+
+The problem has local optima, so the search of a small network begins from several starts.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ...common.arrays import Bools
+import numpy as np
+
+from ...common.arrays import Bools, max_by
 from ...common.errors import InfeasibleError
 from ..assignment.year import YearAssignment, YearModel
 from ..conflicts import LimitsInfeasibleError
@@ -16,10 +21,9 @@ from .decisions import DecisionBounds, Decisions
 from .goal import Goal
 from .limit_report import LimitReport, find_conflict, report_limits, report_rise, shortfalls
 from .params import SearchParams, is_small
-from .refine import better, refine
+from .refine import better, on_own_sets, refine
 from .rounding import round_plan
 from .rounding.moves import RoundNumbers
-from .starts import multistart, priced_to_the_end, scattered_plans, start_at
 
 Solve = Callable[[FareStructure], Solution]
 
@@ -173,3 +177,39 @@ class Search:
         for structure in structures:
             with suppress(InfeasibleError):
                 yield find(structure)
+
+
+def start_at(
+    optimiser: AugmentedLagrangian, decisions: Decisions, today: YearAssignment, plan: Plan
+) -> Solution:
+    """The plan of these decisions that is nearest to `plan`."""
+    plan = decisions.plan(decisions.region(today).project(decisions.vector(plan)))
+    year = optimiser.model.assign(plan, near=today)
+    return optimiser.unpriced(optimiser.count(year))
+
+
+def scattered_plans(
+    decisions: Decisions, today: YearAssignment, params: SearchParams
+) -> list[Plan]:
+    """The upper bounds, and seeded random plans."""
+    region = decisions.region(today)
+    count = int(params.random_starts * params.effort)
+    shares = np.random.default_rng(0).random((count, len(region.low)))
+    vectors = [region.high, *(region.low + shares * (region.high - region.low))]
+    return [decisions.plan(x) for x in vectors]
+
+
+def priced_to_the_end(decisions: Decisions, plan: Plan) -> Plan:
+    """`plan` with each stop's dearest fare as its level, as in proposition 2."""
+    rides = decisions.bounds.rides
+    dearest = max_by(rides.position, plan.fares.price(rides).fare, len(plan.fare_level))
+    return plan.changed(fare_level=np.maximum(dearest, 0.0))
+
+
+def multistart(
+    optimiser: AugmentedLagrangian, decisions: Decisions, starts: list[Solution]
+) -> Solution:
+    """Search roughly from every start, and return the best plan found."""
+    with optimiser.roughly():
+        optima = [optimiser.maximise(decisions, start) for start in starts]
+    return on_own_sets(optimiser, max(optima, key=lambda found: optimiser.goal.rank(found.year)))

@@ -13,8 +13,8 @@ from ..feed import Feed
 from ..timetable import Timetable
 from ..timetable.joining import from_feed
 from .pricing import FeedFares, possible_rides, price_feed
-from .products import rider_categories
 from .transfers import FeedTickets
+from .v2 import rider_categories
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,9 @@ import pandas as pd
 
 from ...common.wording import counted
 from ..feed import Feed, fields
-from .products import read_products
 from .tariff import Tariff
 from .transfers import Leg
-from .v2 import networks_of
+from .v2 import networks_of, read_products
 
 _FILE = "fare_transfer_rules.txt"
 # Values of `fare_transfer_type`. Under 0, the transfer's product replaces the second leg's fare.

@@ -9,8 +9,7 @@ import shapely
 from ...common.arrays import Floats
 from ...common.earth import step_metres
 from ..schedule.trip_groups import TripGroup
-from .shapes import Shape
-from .snapping import snap
+from .shapes import Shape, snap
 
 # Road length over straight length where there is no shape: the median of ten feeds with shapes.
 DETOUR = 1.1

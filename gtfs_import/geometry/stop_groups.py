@@ -1,4 +1,4 @@
-"""Groups the stops that riders treat as one place."""
+"""Which stops riders treat as one place, and which are the same stop in another feed."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -17,6 +17,11 @@ MAX_NEARBY_PAIRS = 5_000_000
 _SAME_NAME_REACH = 2.5
 # A stop this far from the rest of its station has the wrong parent, or one that means a town.
 _STATION_METRES = 1000.0
+
+# A stop that keeps its id may have been surveyed again, or moved round a corner. Any further, and
+# the id has gone to another stop.
+_SAME_ID_METRES = 200.0
+_SAME_PLACE_METRES = 80.0
 
 
 def group_stops(stops: pd.DataFrame, sequences: Iterable[Ints], metres: float) -> Ints:
@@ -84,3 +89,12 @@ def _join(pairs: list[tuple[int, int]], count: int) -> Ints:
             for unit in theirs:
                 members[unit] = ours
     return np.array([group[0] for group in members])
+
+
+def same_stops(stops: pd.DataFrame, others: pd.DataFrame) -> Ints:
+    """For each stop, its row in `others`, or -1. Both tables have `x` and `y` in one CRS."""
+    xy, other_xy = stops[["x", "y"]].to_numpy(), others[["x", "y"]].to_numpy()
+    by_id = pd.Index(others["stop_id"]).get_indexer(stops["stop_id"])
+    has_stayed = (by_id >= 0) & (np.linalg.norm(xy - other_xy[by_id], axis=1) <= _SAME_ID_METRES)
+    metres, nearest = KDTree(other_xy).query(xy)
+    return np.where(has_stayed, by_id, np.where(metres <= _SAME_PLACE_METRES, nearest, -1))

@@ -16,10 +16,9 @@ from .estimation.counts import place_counts
 from .left_out import LeftOut
 from .notices import reading
 from .observed import CLASS_PREFIX, account_for_trips
-from .readers.count_file import CountFile
 from .readers.gtfs_ride import rider_paths
 from .readers.hourly import Hourly
-from .readers.rider_file import RiderFile
+from .readers.rider_file import CountFile, RiderFile
 from .readers.trip_file import TripFile
 
 _READERS: dict[str, type[RiderFile]] = {"demand": TripFile, "counts": CountFile}

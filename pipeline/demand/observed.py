@@ -15,10 +15,9 @@ from ...common.wording import counted
 from ...engine.assignment.model import Model
 from ...schema.notices import Notice
 from .by_period import Tables, periods_sharing_a_day
-from .context import Context, Trips, hour_weights
+from .context import MAX_PAIRS, Context, Trips, hour_weights, model_of_pairs
 from .left_out import LeftOut
 from .notices import reading
-from .pairs import MAX_PAIRS, model_of_pairs
 from .profile import PROFILE, fill_uncovered, spread_over_day
 from .readers.hourly import Hourly
 from .readers.places import (
@@ -30,9 +29,8 @@ from .readers.places import (
     find_zones,
     read_lookup,
 )
-from .zones import Zones, cluster_zones, stop_zones
+from .zones import Zones, cluster, cluster_zones, stop_zones
 from .zones.access import connect_zones
-from .zones.clusters import cluster
 from .zones.file import read_zones
 
 # The figures that are one class's trips have this before its name.

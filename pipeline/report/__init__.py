@@ -4,9 +4,10 @@ The modules work out what to say; the templates in resources/report lay it out. 
 reach the page only through the templates, which escape them, and never enter a picture.
 """
 
+import re
 from functools import cache
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
 
 import jinja2
 
@@ -14,7 +15,8 @@ from ...common.resources import escaping_environment
 from ...common.wording import count
 from ...schema import labels
 from ..results import Results
-from . import charts, comparison, formats, provenance
+from ..settings.study import SECTIONS, setting_title
+from . import charts, comparison, formats
 from .fare_impact import fare_impact
 from .featured_plan import FeaturedPlan
 from .maps import draw_maps
@@ -22,6 +24,8 @@ from .pictures import house_style
 from .recommendation import cautions, placeholders, recommendation
 from .review import describe_review
 from .routes import rank_routes
+
+_SETTING = re.compile(r"([a-z_]+) = (.+)", re.DOTALL)
 
 
 def write_report(results: Results, path: Path) -> None:
@@ -42,7 +46,7 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "cautions": cautions(featured),
         "review": describe_review(featured) if featured.reviewed else None,
         "recommendation": [] if featured.reviewed else recommendation(featured),
-        "assumptions": provenance.assumptions(featured),
+        "assumptions": assumptions(featured),
         "headline_rows": comparison.headline_rows(featured),
         "further_rows": comparison.further_rows(featured),
         "class_rows": comparison.class_rows(featured),
@@ -56,8 +60,8 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "fare_chart": charts.fare_change_chart(featured),
         "ranking": ranking,
         "fits": [(fit, charts.fit_chart(fit)) for fit in featured.summary["demand"].get("fit", [])],
-        "inputs": provenance.inputs(featured),
-        "settings": provenance.settings(featured),
+        "inputs": inputs(featured),
+        "settings": settings(featured),
     }
 
 
@@ -73,3 +77,47 @@ def _templates() -> jinja2.Environment:
         "plan_title": labels.plan_title,
     }
     return environment
+
+
+class ShownSetting(NamedTuple):
+    key: str
+    value: str
+    is_assumed: bool
+
+
+def assumptions(featured: FeaturedPlan) -> list[tuple[str, str]]:
+    """Each assumption as a title and a text. The title is empty unless it is a setting's."""
+    matches = ((_SETTING.fullmatch(sentence), sentence) for sentence in featured.summary["assumed"])
+    return [(setting_title(m[1]), m[2]) if m else ("", sentence) for m, sentence in matches]
+
+
+def inputs(featured: FeaturedPlan) -> list[tuple[str, str]]:
+    """The input files' names and checksums. Folders are left out, since reports are passed on."""
+    files = featured.summary["inputs"]
+    return [(PureWindowsPath(file["path"]).name, file["sha256"]) for file in files]
+
+
+def settings(featured: FeaturedPlan) -> dict[str, list[ShownSetting]]:
+    """Every setting that has a value, under the headings of the study file."""
+    values = featured.study.model_dump(exclude_none=True, warnings=False)
+    sections = {
+        section.__doc__ or "": [
+            ShownSetting(key, _shown(values[key]), key in featured.study.assumed)
+            for key in section.model_fields
+            if values.get(key, ()) not in ((), [], {})
+        ]
+        for section in SECTIONS
+    }
+    return {title: own for title, own in sections.items() if own}
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_shown(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple | list):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return value.name if isinstance(value, Path) else str(value)

@@ -21,8 +21,7 @@ from ..results.maps.styles import network_legend
 from ..results.periods import in_period
 from .featured_plan import FeaturedPlan
 from .formats import Money
-from .map_frame import MapFrame
-from .map_labels import MapLabel, route_labels, route_of_hops, street_labels
+from .map_frame import MapFrame, MapLabel, route_labels, route_of_hops, street_labels
 from .pictures import INK, RULE, as_image
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")

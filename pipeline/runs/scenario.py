@@ -10,10 +10,9 @@ from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearModel
 from ...gtfs_import.fares import TodayFares
 from ...gtfs_import.schedule.typical_day import day_name
-from ..demand.context import contexts_of
-from ..demand.pairs import model_of_pairs
+from ..demand.context import contexts_of, model_of_pairs
 from ..demand.zones import Zones
-from ..demand.zones.rejoin import rejoin_zones
+from ..demand.zones.access import rejoin_zones
 from ..settings.notes import Notes
 from ..supply.scenario_feed import import_scenario, knowing_routes_of
 from ..supply.scope import is_named

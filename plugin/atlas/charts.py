@@ -14,8 +14,8 @@ from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 from ..errors import Problem
 from ..results.chart import BLUE, VERMILION, Chart, paint
 from ..results.figures import amount, fare
-from ..results.profiles import Profile, heading_for
 from ..results.reading import Row
+from ..results.routes import Profile, heading_for
 from ..text import capitalised, tr
 
 DIRECTION_COLOURS = (BLUE, VERMILION)

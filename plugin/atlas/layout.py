@@ -1,10 +1,15 @@
-"""Builds the layout, and adds it and its layers to the project. Main thread only."""
+"""Builds the layout, adds it and its layers to the project, and prints it. Main thread only."""
 
 from __future__ import annotations
 
+import secrets
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import (
+    Qgis,
+    QgsFeedback,
+    QgsLayoutExporter,
     QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
@@ -28,8 +33,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ..compat import set_label_format
-from ..results.layers import ROLE
-from ..results.projection import local_crs
+from ..errors import Cancelled, Problem
+from ..results.layers import ROLE, local_crs
 from ..results.reading import ResultsFolder, open_layer
 from ..results.wording import plan_name
 from ..text import numbered, tr
@@ -153,3 +158,31 @@ def _place(layout: QgsPrintLayout, item: QgsLayoutItem, name: str, frame: Frame)
     layout.addLayoutItem(item)
     item.attemptMove(QgsLayoutPoint(*frame[:2]))
     item.attemptResize(QgsLayoutSize(*frame[2:]))
+
+
+def export_pdf(layout: QgsPrintLayout, path: Path, feedback: QgsFeedback) -> None:
+    """Print the atlas to `path`. Call it on the main thread, as QGIS does."""
+    settings = QgsLayoutExporter.PdfExportSettings()
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    settings.forceVectorOutput = True
+    failed = tr(
+        "{} could not be written. Is it open in another program, or is its folder read-only?"
+    ).format(path)
+    # Not `tempfile`. On Windows it retries for hours in a folder that is denied, and a file made
+    # in one of its folders stays closed to colleagues.
+    unfinished = path.with_name(f"unfinished-{secrets.token_hex(8)}.pdf")
+    try:
+        unfinished.touch(exist_ok=False)
+        result, cause = QgsLayoutExporter.exportToPdf(
+            layout.atlas(), str(unfinished), settings, feedback
+        )
+        if feedback.isCanceled():
+            raise Cancelled
+        if result != QgsLayoutExporter.ExportResult.Success:
+            raise Problem(failed, cause)
+        unfinished.replace(path)
+    except OSError as error:
+        raise Problem(failed, str(error)) from None
+    finally:
+        with suppress(OSError):
+            unfinished.unlink()

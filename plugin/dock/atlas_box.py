@@ -10,9 +10,8 @@ from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QProgressDialog, QWidget
 
-from ..atlas.layout import add_atlas
+from ..atlas.layout import add_atlas, export_pdf
 from ..atlas.pages import write_pages
-from ..atlas.pdf import export_pdf
 from ..errors import Cancelled
 from ..forms import dialogs
 from ..forms.parts import button, row

@@ -11,11 +11,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...schema.summary import Change
-from ..forms.parts import ALARM, Note, ReadOnlyTable, figure_cell, stack
+from ..forms.parts import ALARM, Note, ReadOnlyTable, RefreshOnSignal, figure_cell, stack
 from ..results import figures, wording
 from ..results.shown import Shown
 from ..text import tr
-from .refreshing import RefreshOnSignal
 
 UNSURE = tr("⚠ marks a change that may not help if riders or costs are not as assumed.")
 

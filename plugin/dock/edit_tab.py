@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from functools import partial
 
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from ..editing import what_if
 from ..forms.field import ComboBox
-from ..forms.parts import ALARM, Note, Page, bullets, button, stack
+from ..forms.parts import ALARM, BOLD, RIGHT, Note, Page, RefreshOnSignal, bullets, button, stack
+from ..results import figures
+from ..results.plans import EditedPlan, ListedPlan
 from ..results.routes import RouteGroup
+from ..results.wording import figure_name, money_unit, plan_name
 from ..session import Session
 from ..text import tooltip, tr
 from .fare_editor import FareEditor
 from .headway_editor import HeadwayEditor
-from .refreshing import RefreshOnSignal
 from .route_charts import DirectionChoice, RouteCharts
-from .totals import Totals
 
 HINT = tr(
     "Click a route on the map, or choose it here. Then type a headway or a fare, or click one of "
@@ -26,6 +28,8 @@ HINT = tr(
 NOT_EDITABLE = tr(
     "To change a scenario, edit its feed. Or choose Today as the plan, and edit that."
 )
+
+KEYS = ("trips", "profit", "fleet")
 
 
 class EditTab(QWidget):
@@ -109,3 +113,40 @@ class EditTab(QWidget):
 
 def _first_of(faults: list[str]) -> str:
     return tr("{} {} more are listed under Plans.").format(faults[0], len(faults) - 1)
+
+
+class Totals(QWidget):
+    """A grid of totals. Its rows are always there, so that nothing moves at the first edit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        grid = QGridLayout(self)
+        grid.setContentsMargins(2, 0, 2, 0)
+        grid.setVerticalSpacing(0)
+        self.cells = [[QLabel() for _ in range(1 + len(KEYS))] for _ in range(4)]
+        for row, cells in enumerate(self.cells):
+            for column, cell in enumerate(cells):
+                cell.setTextFormat(Qt.TextFormat.PlainText)
+                cell.setMinimumWidth(20)
+                cell.setStyleSheet(BOLD if row == 1 else "")
+                cell.setAlignment(RIGHT if column else Qt.AlignmentFlag.AlignLeft)
+                grid.addWidget(cell, row, column)
+                grid.setColumnStretch(column, 2 if column else 3)
+
+    def fill(self, plan: ListedPlan) -> None:
+        span, is_edited = plan.run.span, isinstance(plan, EditedPlan)
+        others = {"today": plan.today} if is_edited or plan.key != "today" else {}
+        if isinstance(plan, EditedPlan) and plan.key != "today":
+            others[plan.key] = plan.start
+        own = [*map(span.totals(plan.figures).get, KEYS)]
+        headings = {key: figure_name(key) for key in KEYS}
+        headings["profit"] += f", {money_unit(plan.run.results)}"
+        rows = [[span.per.capitalize(), *headings.values()]]
+        rows.append([plan.name, *map(figures.total, KEYS, own)])
+        for name, other in others.items():
+            changes = map(figures.difference, KEYS, own, map(span.totals(other).get, KEYS))
+            rows.append([tr("against {}").format(plan_name(name)), *changes])
+        for number, cells in enumerate(self.cells):
+            for column, cell in enumerate(cells):
+                cell.setText(rows[number][column] if number < len(rows) else "")
+        self.setEnabled(plan.is_ready)

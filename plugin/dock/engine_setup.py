@@ -12,7 +12,7 @@ from ..errors import Problem
 from ..forms import dialogs
 from ..forms.parts import CAUTION, Note, button, row, stack
 from ..runtime.installation import VARIABLE, Installation, State, name_interpreter
-from ..runtime.interpreters import Interpreter, probe
+from ..runtime.installers import Interpreter, probe
 from ..runtime.setup import NoPython
 from ..session import Session
 from ..text import tr

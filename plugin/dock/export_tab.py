@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QLabel
 from .. import jobs
 from ..forms.parts import Note, Page, button, row
 from ..forms.section import Box
-from ..results.projection import crs_text
+from ..results.layers import crs_text
 from ..runtime.engine import CommandOutcome
 from ..session import Session
 from ..study.catalogue import EXPORT_FORMATS

@@ -10,15 +10,14 @@ from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QWi
 from ..editing import what_if
 from ..editing.fares import EditableFares
 from ..forms.field import ComboBox
-from ..forms.parts import Note, stack, tool_button
+from ..forms.parts import Note, RefreshOnSignal, stack, tool_button
 from ..results import figures
-from ..results.profiles import direction_key
+from ..results.routes import direction_key
 from ..session import Session
 from ..study import numerals
 from ..study.kinds import Number
 from ..text import tooltip, tr
 from .number_edit import NumberEdit
-from .refreshing import RefreshOnSignal
 
 FARE = Number("fare", tr("Fare"), tr("What a rider pays who boards at this stop, or after it."))
 FLAT = Number("fare", tr("Flat fare"), tr("One fare for any ride, in place of these."))

@@ -10,14 +10,13 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ..editing import what_if
 from ..editing.what_if import CLOSED
-from ..forms.parts import RIGHT, empty
+from ..forms.parts import RIGHT, RefreshOnSignal, empty
 from ..results.time_span import period_title
 from ..session import Session
 from ..study import numerals
 from ..study.kinds import Number
 from ..text import tr
 from .number_edit import NumberEdit
-from .refreshing import RefreshOnSignal
 
 HEADWAY = Number(
     "headway",

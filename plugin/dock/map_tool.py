@@ -14,9 +14,8 @@ from qgis.PyQt.QtWidgets import QApplication, QMenu, QWidgetAction
 from ..editing.fares import EditableFares
 from ..forms.parts import BOLD, Note, finish_typing
 from ..results import figures
-from ..results.profiles import direction_key, heading_for
 from ..results.reading import Row, rows_of
-from ..results.routes import RouteGroup
+from ..results.routes import RouteGroup, direction_key, heading_for
 from ..session import Session
 from ..text import tr
 

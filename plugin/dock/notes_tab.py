@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QTextBrowser
 
+from ..forms.parts import RefreshOnSignal
 from ..results.figures import amount, fixed, percent
 from ..results.reading import ResultsFolder, Row
 from ..results.shown import Shown
 from ..results.time_span import TimeSpan, period_title
 from ..results.wording import notes
 from ..text import escaped, tr
-from .refreshing import RefreshOnSignal
 
 
 class NotesTab(QTextBrowser):

@@ -5,15 +5,17 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from qgis.gui import QgsDockWidget, QgsMapToolPan
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDockWidget, QgsMapToolPan
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QSize, QTimer
 from qgis.PyQt.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QScrollArea, QTabWidget, QWidget
 
+from ..errors import Problem
+from ..forms.field import Field
 from ..forms.parts import stack
-from ..forms.pointing import point_to
 from ..session import Session
+from ..study.catalogue import GIVEN_PLANS
 from ..text import tr
 from .costs_page import CostsPage
 from .demand_page import DemandPage
@@ -130,3 +132,25 @@ class _Content(QWidget):
     def sizeHint(self) -> QSize:
         """A size that is wide enough for the five tabs, and for today beside three plans."""
         return QSize(self.fontMetrics().horizontalAdvance("0" * 54), 500)
+
+
+def point_to(pages: QTabWidget, problem: Problem, go: bool = True) -> None:
+    """Mark the field at fault and, with `go`, turn to its page and give it the focus."""
+    # One note stands for all the keys that give plans, and some keys have no widget.
+    names = (GIVEN_PLANS[0] if key in GIVEN_PLANS else key for key in problem.fields)
+    widgets = (pages.findChild(QWidget, name) for name in names)
+    widget = next((one for one in widgets if one is not None), None)
+    if isinstance(widget, Field):
+        widget.mark_refused(problem.message)
+    if widget is None or not go:
+        return
+    parent = widget.parentWidget()
+    while parent is not None:
+        if isinstance(parent, QgsCollapsibleGroupBoxBasic):
+            parent.setCollapsed(False)
+        elif isinstance(parent, QScrollArea):
+            pages.setCurrentWidget(parent)
+            # The page has its new length only once the box has unfolded.
+            QTimer.singleShot(0, lambda page=parent: page.ensureWidgetVisible(widget))
+        parent = parent.parentWidget()
+    widget.setFocus()

@@ -9,19 +9,18 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..forms.field import ComboBox
-from ..forms.parts import Note, is_dark, stack
+from ..forms.parts import Note, RefreshOnSignal, is_dark, stack
 from ..results import figures
 from ..results.chart import BLUE, SKY, VERMILION, Chart, Series
 from ..results.plans import EditedPlan
-from ..results.profiles import Profile, direction_key, heading_for, profiles_in
 from ..results.reading import Row
+from ..results.routes import Profile, direction_key, heading_for, profiles_in
 from ..results.shown import Shown
 from ..results.tables import Tables
 from ..results.wording import money_unit, plan_name
 from ..session import Session
 from ..text import capitalised, tooltip, tr
 from .chart_view import ChartView
-from .refreshing import RefreshOnSignal
 
 
 class DirectionChoice(ComboBox):

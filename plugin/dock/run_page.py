@@ -1,12 +1,14 @@
-"""The Run page: the goal, and the progress of the search."""
+"""The Run page: the goal, any proposed feed, and the progress of the search."""
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import cycle
 
 from qgis.gui import QgsFileWidget
 
 from ...schema.labels import OBJECTIVES, REVIEW_PLANS
+from ..forms.field import Field
 from ..forms.parts import BOLD, CAUTION, Note, Page, button
 from ..forms.section import Section
 from ..results import folders
@@ -15,9 +17,10 @@ from ..results.wording import plan_found, plan_name
 from ..runtime.progress import ProgressReport
 from ..session import Session
 from ..study.catalogue import GIVEN_PLANS, GROUPS
+from ..study.kinds import Group, Text
+from ..study.model import EditableStudy
 from ..text import tooltip, tr
 from .chart_view import ChartView
-from .scenario_box import ScenarioBox
 from .sweep import SweepBox
 
 ABOUT_REVIEW = tr(
@@ -25,6 +28,12 @@ ABOUT_REVIEW = tr(
     "limits, they keep today's fleet, clock-face headways, and fare rises within 20%."
 )
 ABOUT_GOAL = tr("Optimise finds the one best plan for this goal, held only by your own limits.")
+
+SCENARIO = Text(
+    "scenario",
+    tr("Proposed feed"),
+    tr("A GTFS feed with other routes, stops or fares. Review and Optimise leave it out."),
+)
 
 
 class RunPage(Page):
@@ -96,3 +105,39 @@ def _results_folder() -> QgsFileWidget:
     widget.setFilePath(folders.chosen_root())
     widget.fileChanged.connect(folders.choose_root)
     return widget
+
+
+class ScenarioBox(Section):
+    def __init__(self, session: Session) -> None:
+        super().__init__(Group(tr("Another network"), ()), session.study, session.feed, folded=True)
+        self.evaluate = button(
+            tr("Evaluate beside today"),
+            tr("Forecast how today's riders would use the proposed feed."),
+            partial(session.attempt, partial(session.solve, "assign", tr("Evaluating"))),
+        )
+        self.add_setting(SCENARIO.key, SCENARIO.label, _FeedField(session.study))
+        self.add("", self.evaluate)
+        session.study.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.evaluate.setEnabled(bool(self._study.get(SCENARIO.key)))
+
+
+class _FeedField(Field):
+    def __init__(self, study: EditableStudy) -> None:
+        super().__init__(SCENARIO, study)
+        self._file = QgsFileWidget()
+        self._file.setFilter(tr("GTFS feeds") + " (*.zip);;" + tr("All files (*)"))
+        self._file.lineEdit().setPlaceholderText(tr("none"))
+        self._file.fileChanged.connect(self._commit)
+        self.add_editor(self._file, SCENARIO.label)
+        self.refresh()
+
+    def refresh(self) -> None:
+        if self._file.filePath() != self.study.get(self.key, ""):
+            self._file.setFilePath(self.study.get(self.key, ""))
+
+    def _commit(self, path: str) -> None:
+        if path != self.study.get(self.key, ""):
+            self.study.set(self.key, path)

@@ -22,7 +22,7 @@ from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, figure_ce
 from ..forms.section import Section
 from ..results import figures
 from ..results.folders import results_root
-from ..results.sweep import SweepFolder, converged
+from ..results.reading import SweepFolder, converged
 from ..results.wording import figure_name, plan_name
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...schema.labels import BY_BOARDING_STOP
 from ..errors import Problem
 from ..results.plans import WhatIf
-from ..results.profiles import direction_key
 from ..results.reading import Row
+from ..results.routes import direction_key
 from ..results.shown import Shown
 from ..text import tr
 from . import what_if

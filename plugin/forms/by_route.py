@@ -1,4 +1,4 @@
-"""Edits a study's table by route or by mode."""
+"""Edits a study's tables: those by route or mode, and those whose rows the user names."""
 
 from __future__ import annotations
 
@@ -18,12 +18,14 @@ from qgis.PyQt.QtWidgets import (
 
 from ..errors import Problem
 from ..study import numerals
-from ..study.kinds import Members, Number, Setting, Switch
+from ..study.kinds import Members, Number, Setting, Switch, Text
 from ..text import tooltip, tr
 from .parts import ALARM, Note, stack
 
 Entries = dict[str, dict[str, Any]]
 Button = QDialogButtonBox.StandardButton
+
+NAME = Text("name", tr("Name"), tr("Empty the name to remove the row."))
 
 
 class ByRouteTable(QTableWidget):
@@ -146,3 +148,46 @@ def _value(setting: Setting, cell: QTableWidgetItem) -> Any:
     if isinstance(setting, Members):
         return [name.strip() for name in cell.text().split(";") if name.strip()] or None
     return cell.text().strip() or None
+
+
+class NamedTable(ByRouteTable):
+    """A table whose first column is the row's name. It always ends in an empty row."""
+
+    def __init__(self, columns: Sequence[Setting], given: Entries) -> None:
+        rows = {str(n): {NAME.key: name, **given[name]} for n, name in enumerate(given, 1)}
+        super().__init__({}, [NAME, *columns], rows)
+        self.verticalHeader().hide()
+        self._keep_a_row_free()
+        self.itemChanged.connect(self._keep_a_row_free)
+
+    def entries(self) -> Entries:
+        named: Entries = {}
+        for entry in super().entries().values():
+            name = entry.pop(NAME.key, None)
+            if name in named:
+                raise Problem(tr("Two rows are called “{}”.").format(name))
+            if name:
+                named[name] = entry
+        return named
+
+    def begin_a_row(self) -> None:
+        self.setCurrentCell(self.rowCount() - 1, 0)
+        self.editItem(self.currentItem())
+
+    def row_title(self, row: int) -> str:
+        return str(self.item(row, 0).text())
+
+    def _keep_a_row_free(self) -> None:
+        if not self.rowCount() or self.item(self.rowCount() - 1, 0).text():
+            self.blockSignals(True)
+            self.add_row(str(self.rowCount() + 1))
+            self.blockSignals(False)
+
+
+class NamedDialog(ByRouteDialog):
+    def __init__(self, parent: QWidget, title: str, hint: str, table: NamedTable) -> None:
+        super().__init__(parent, title, hint, table)
+        self.search.hide()
+        add = self.buttons.addButton(tr("Add a row"), QDialogButtonBox.ButtonRole.ActionRole)
+        add.clicked.connect(table.begin_a_row)
+        self.resize(self.width(), 420)

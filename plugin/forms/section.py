@@ -11,10 +11,16 @@ from ..study import kinds
 from ..study.feed import InspectedFeed
 from ..study.model import EditableStudy
 from ..text import tr
-from .chosen import ChoiceField, MembersField, SwitchField
-from .field import Field
+from .field import (
+    BoundsField,
+    ChoiceField,
+    Field,
+    MembersField,
+    NumberField,
+    SwitchField,
+    TextField,
+)
 from .tables import ColumnField, ColumnsField, TableField
-from .typed import BoundsField, NumberField, TextField
 
 FIELDS: dict[type[kinds.Setting], Callable[..., Field]] = {
     kinds.Text: TextField,

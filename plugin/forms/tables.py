@@ -14,10 +14,8 @@ from ..study.kinds import Column, Columns, Table
 from ..study.model import EditableStudy
 from ..text import tr
 from . import dialogs
-from .chosen import SeveralField
-from .field import ComboBox, Field
+from .field import ComboBox, Field, SeveralField, TypedField
 from .parts import tool_button
-from .typed import TypedField
 
 
 class _LayerList(ComboBox):

@@ -1,4 +1,4 @@
-"""What Assign, Review and Optimise share: they end in a folder of results."""
+"""The algorithms that end in a folder of results: Assign, Review and Optimise."""
 
 from __future__ import annotations
 
@@ -6,15 +6,20 @@ from collections.abc import Sequence
 
 from qgis.core import (
     QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
 )
 
+from ...schema.labels import REVIEW_PLANS
 from ..errors import Problem
 from ..results import wording
 from ..results.reading import ResultsFolder, layer_source
+from ..study.catalogue import PLAN_GROUPS, REVIEW_GROUPS, TODAY_GROUPS
 from ..text import tr
 from .base import Call, Values
 from .study_algorithm import StudyAlgorithm
@@ -79,3 +84,88 @@ class PlansAlgorithm(StudyAlgorithm):
                 name = f"{title} ({wording.plan_name(plan)})"
                 self.offer_layer(call, output, values[output], name)
         return values
+
+
+class Assign(PlansAlgorithm):
+    NAME = "assign"
+    TITLE = tr("Assign")
+    HELP = tr(
+        "Models how riders use today's service: trips, loads, revenue and cost. A study's what-if "
+        "is evaluated beside today, and so is a plan table, such as an edited sectional.plan.csv, "
+        "or a proposed feed with other routes and fares.\n"
+        "A parameter left empty takes the study file's value, or else a default. The log lists "
+        "every input that was assumed."
+    )
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        self.add_study(TODAY_GROUPS)
+        table = QgsProcessingParameterFile(
+            "PLAN_TABLE", tr("Plan table"), extension="csv", optional=True
+        )
+        self.addParameter(table)
+        feeds = tr("GTFS feeds") + " (*.zip);;" + tr("All files (*)")
+        self.addParameter(
+            QgsProcessingParameterFile(
+                "SCENARIO", tr("Proposed feed"), fileFilter=feeds, optional=True
+            )
+        )
+        self.add_results()
+
+    def work(self, call: Call) -> Values:
+        options = [
+            f"{option}={self.path(call, name)}"
+            for name, option in (("PLAN_TABLE", "--plan"), ("SCENARIO", "--scenario"))
+            if self.parameterAsFile(call.parameters, name, call.context)
+        ]
+        return self.outputs(self.solve("assign", call, options), call)
+
+
+class ReviewAlgorithm(PlansAlgorithm):
+    NAME = "review"
+    TITLE = tr("Review")
+    HELP = tr(
+        "Reviews a network's whole week, and finds three plans that keep the usual standards: more "
+        "riders, less subsidy and most profit. It ranks each plan's changes, and writes a report. "
+        "Only the feed is needed, but give the three figures from the annual report too.\n"
+        "The figures and layers returned are those of the plan that you choose; the folder holds "
+        "all three. A parameter left empty takes the study file's value, or else a default. The "
+        "log lists every input that was assumed."
+    )
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        self.add_study(TODAY_GROUPS + REVIEW_GROUPS)
+        names = [wording.plan_name(plan) for plan in REVIEW_PLANS]
+        self.addParameter(
+            QgsProcessingParameterEnum("SHOW", tr("Plan to return"), names, optional=True)
+        )
+        self.add_results()
+        self.addOutput(QgsProcessingOutputFile("CHANGES", tr("The changes, ranked")))
+        self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
+
+    def work(self, call: Call) -> Values:
+        results = self.solve("review", call)
+        plan = list(REVIEW_PLANS)[self.parameterAsEnum(call.parameters, "SHOW", call.context)]
+        files = {"REPORT": str(results.report), "CHANGES": str(results.folder / "changes.csv")}
+        return {**self.outputs(results, call, plan if plan in results.plans else None), **files}
+
+
+class Optimize(PlansAlgorithm):
+    NAME = "optimize"
+    TITLE = tr("Optimise")
+    HELP = tr(
+        "Finds the best fares and frequencies under flat, distance and sectional fares, and writes "
+        "a report. Only the feed is needed. The figures and layers returned are the best plan's; "
+        "the folder holds every plan.\n"
+        "A parameter left empty takes the study file's value, or else a default. The log lists "
+        "every input that was assumed. The algorithm fails if a plan did not converge, or if none "
+        "keeps the limits."
+    )
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        self.add_study(TODAY_GROUPS + PLAN_GROUPS)
+        self.add_results()
+        self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
+
+    def work(self, call: Call) -> Values:
+        results = self.solve("optimize", call)
+        return {**self.outputs(results, call), "REPORT": str(results.report)}

@@ -9,8 +9,8 @@ from qgis.core import QgsFeature, QgsVectorLayer
 
 from ..text import tr
 from .plans import EditedPlan, ListedPlan, ListedRun
-from .profiles import direction_key
 from .reading import Row
+from .routes import direction_key
 from .tables import Tables
 
 # A route that the other plan lacks counts as this many per cent more.

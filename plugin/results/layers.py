@@ -1,4 +1,4 @@
-"""A plan's layers, with the styles that its GeoPackage holds."""
+"""A plan's layers, with the styles that its GeoPackage holds, and the CRS to draw them in."""
 
 from __future__ import annotations
 
@@ -6,7 +6,13 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsMapLayerStyle,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 
 from ..text import tr
 from .reading import open_layer
@@ -92,3 +98,16 @@ def _styled(
     # An edit would make the map disagree with the figures.
     layer.setReadOnly(True)
     return layer
+
+
+def local_crs(degrees: QgsRectangle) -> QgsCoordinateReferenceSystem:
+    """The UTM zone at the middle of an extent in longitude and latitude."""
+    middle = degrees.center()
+    zone = int((middle.x() + 180) // 6) % 60 + 1
+    return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """A CRS as text for the engine: its public id, or else its WKT."""
+    public = crs.authid() and not crs.authid().startswith("USER:")
+    return str(crs.authid() if public else crs.toWkt())

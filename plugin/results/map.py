@@ -21,8 +21,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from .chart import HIGHLIGHT
-from .layers import ROLE, STYLED_AS, is_ours
-from .projection import local_crs
+from .layers import ROLE, STYLED_AS, is_ours, local_crs
 
 GROUP = "fareline/group"
 DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")

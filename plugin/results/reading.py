@@ -1,7 +1,8 @@
-"""A folder of results, as docs/outputs.md describes it."""
+"""A folder of results or of a sweep, as docs/outputs.md describes them."""
 
 from __future__ import annotations
 
+import csv
 import json
 import re
 from collections.abc import Iterator
@@ -11,9 +12,11 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
+from ...schema.notices import Notice
 from ...schema.summary import FORMAT, PlanFigures, Summary
 from ..compat import plain_value
 from ..errors import Problem
+from ..runtime.engine import notices_in
 from ..text import tr
 
 # Earlier versions put a copy of the optimisation's report, by this name, beside a what-if.
@@ -124,3 +127,31 @@ def open_layer(geopackage: Path, table: str, title: str = "") -> QgsVectorLayer:
     if not layer.isValid():
         raise Problem(tr("The layer {} of {} cannot be opened.").format(table, geopackage))
     return layer
+
+
+@dataclass(frozen=True)
+class SweepFolder:
+    """A sweep's folder: the `rows` of `sweep.csv` as text, and its assumptions and warnings."""
+
+    folder: Path
+    rows: list[dict[str, str]]
+    notes: list[Notice]
+
+    @classmethod
+    def open(cls, folder: Path) -> SweepFolder:
+        with (folder / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
+            rows = list(csv.DictReader(file))
+        about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))
+        return cls(folder, rows, notices_in(about, "assumed", "warnings"))
+
+    @property
+    def table(self) -> Path:
+        return self.folder / "sweep.csv"
+
+    @property
+    def chart(self) -> Path:
+        return self.folder / "sweep.png"
+
+
+def converged(row: dict[str, str]) -> bool:
+    return row["converged"].lower() in ("true", "1")

@@ -22,9 +22,8 @@ from .layers import (
 )
 from .map import MapLayers
 from .plans import EditedPlan, ListedPlan, ListedRun
-from .profiles import direction_key
 from .reading import ResultsFolder, Row
-from .routes import RouteGroup, routes_in
+from .routes import RouteGroup, direction_key, routes_in
 from .tables import Cells, LiveTables, Tables, change_cells
 from .time_span import period_title
 

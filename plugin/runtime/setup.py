@@ -6,6 +6,8 @@ and its environment is tested before anything is downloaded.
 
 from __future__ import annotations
 
+import platform
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,28 +15,31 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from qgis.PyQt.QtCore import QLockFile
+from qgis.core import Qgis
+from qgis.PyQt.QtCore import QT_VERSION_STR, QLockFile, QSysInfo
 
 from ..errors import Problem
 from ..text import tr
-from .attempts import Attempts, FatalProblem
 from .engine import Engine
 from .installation import Installation
 from .installers import (
     PYTHON_FOR_UV,
     Command,
     Installer,
+    Interpreter,
     LacksVenv,
     fetching_uv,
+    find_uv,
     installer_for,
+    probe,
     python_in,
+    python_paths,
     with_own_python,
 )
-from .interpreters import Interpreter, find_uv, probe, python_paths
 from .process import Finished, Launcher
 from .progress import ProgressReport, Watcher
 from .socks import without_socks
-from .source import copy_source, fingerprint
+from .source import copy_source, fingerprint, version
 
 # The parts of the standard library that pip, the engine and its packages cannot do without, and
 # that load a library of their own. Not sqlite3, which a venv of OSGeo4W's Python cannot load.
@@ -73,6 +78,38 @@ def _locked(home: Path) -> Iterator[None]:
         yield
     finally:
         lock.unlock()
+
+
+class FatalProblem(Problem):
+    """A failure that another Python would meet too."""
+
+
+class Attempts:
+    def __init__(self) -> None:
+        self.failures: list[tuple[str, Problem]] = []
+
+    @contextmanager
+    def trying(self, name: str) -> Iterator[None]:
+        """Record a failure and go on, unless another Python would fail in the same way."""
+        try:
+            yield
+        except Problem as problem:
+            self.failures.append((name, problem))
+            if isinstance(problem, FatalProblem):
+                raise Problem(problem.message, self.report()) from None
+
+    def report(self) -> str:
+        versions = (
+            f"Fareline {version()}, QGIS {Qgis.QGIS_VERSION}, Qt {QT_VERSION_STR}, "
+            f"Python {platform.python_version()}, "
+            f"{QSysInfo.prettyProductName()} on {QSysInfo.currentCpuArchitecture()}"
+        )
+        tries = (
+            f"{number}. {name}\n{problem.message}\n{problem.details}".strip()
+            for number, (name, problem) in enumerate(self.failures, 1)
+        )
+        # An installer may repeat the address of a proxy or a mirror, with its password.
+        return re.sub(r"://[^/\s]+@", "://…@", "\n\n".join([versions, *tries]))
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
@@ -13,7 +15,6 @@ from qgis.PyQt.QtCore import QIODevice, QSaveFile
 from ..errors import Problem
 from ..runtime.progress import ProgressReport, Watcher
 from ..text import numbered, tr
-from . import toml
 from .catalogue import PATH_KEYS
 from .snapshot import Snapshot
 
@@ -35,7 +36,7 @@ class Draft:
             watcher.report(ProgressReport(tr("Copying layers"), 0))
             settings[key] = str(snapshot.write(_unused_stem(path, key), watcher))
         portable = with_paths(settings, lambda file: _relative_if_inside(file, path.parent))
-        write_whole(path, toml.dumps(portable))
+        write_whole(path, as_toml(portable))
         return path
 
 
@@ -77,3 +78,28 @@ def write_whole(path: Path, text: str) -> None:
         file.write(text.encode())
     if not (file.isOpen() and file.commit()):
         raise Problem(tr("{} could not be written: {}.").format(path, file.errorString()))
+
+
+def as_toml(settings: Mapping[str, Any]) -> str:
+    """The standard library cannot write TOML. Reading it is left to the engine."""
+    return "\n".join(_toml_table(settings, ())).lstrip() + "\n"
+
+
+def _toml_table(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[str]:
+    tables = {key: value for key, value in table.items() if isinstance(value, dict)}
+    values = {k: value for k, value in table.items() if k not in tables and value is not None}
+    if path and (values or not tables):
+        yield f"\n[{'.'.join(map(_toml_key, path))}]"
+    for key, value in values.items():
+        yield f"{_toml_key(key)} = {_toml_value(value)}"
+    for key, inner in tables.items():
+        yield from _toml_table(inner, (*path, key))
+
+
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml_value(key)
+
+
+def _toml_value(value: Any) -> str:
+    """A value in TOML. JSON's text is valid there, except for the DEL character."""
+    return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\x7f", "\\u007f")

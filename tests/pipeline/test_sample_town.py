@@ -1,4 +1,4 @@
-from fareline.pipeline.results.folder.sample_town import write_sample_town
+from fareline.pipeline.results.folder import write_sample_town
 from fareline.pipeline.settings.file import read_study
 from support.outputs import SAMPLE_TOWN, optimised
 

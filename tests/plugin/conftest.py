@@ -47,7 +47,7 @@ def panel(results_root):
 @pytest.fixture(scope="session")
 def command_line():
     """Runs the engine without the plugin, and returns what it printed."""
-    from fareline.plugin.runtime.environment import child_environment
+    from fareline.plugin.runtime.installation import child_environment
 
     python, environment = os.environ["FARELINE_PYTHON"], child_environment()
 

@@ -9,8 +9,8 @@ from qgis.core import QgsNetworkAccessManager
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from fareline.plugin.errors import Cancelled, Problem
-from fareline.plugin.runtime.environment import child_environment
-from fareline.plugin.runtime.interpreters import probe, python_paths
+from fareline.plugin.runtime.installation import child_environment
+from fareline.plugin.runtime.installers import probe, python_paths
 from fareline.plugin.runtime.process import Launcher
 from fareline.plugin.runtime.progress import Watcher
 

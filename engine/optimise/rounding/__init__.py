@@ -13,8 +13,7 @@ from ..augmented_lagrangian import AugmentedLagrangian, Solution
 from ..decisions import Decisions
 from ..params import OFF_PEAK_STEP, is_small
 from ..refine import refine
-from .estimates import Neighbours, slope_and_curvature
-from .local_search import improve_in_batches, improve_thoroughly
+from .local_search import Neighbours, improve_in_batches, improve_thoroughly, slope_and_curvature
 from .moves import FareMoves, HeadwayMoves, Move, RoundNumbers, apply
 
 

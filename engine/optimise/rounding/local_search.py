@@ -1,12 +1,124 @@
-"""Improves a round-number plan move by move, judging every step at equilibrium."""
+"""Improves a round-number plan move by move.
 
+Gradients estimate what each move would do, and which moves to make together. Every step is then
+judged at equilibrium.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
 
+import numpy as np
+
+from ....common.arrays import Bools, Floats, ratio
+from ...assignment.gradient import Criterion, gradient
 from ...assignment.year import YearAssignment
+from ...plan import PlanVector
 from ..augmented_lagrangian import AugmentedLagrangian, Solution
 from ..decisions import Decisions
-from .estimates import MoveEstimates, Neighbours
 from .moves import Move, apply
+
+Neighbours = Callable[[YearAssignment, PlanVector, PlanVector], list[Move]]
+
+
+def slope_and_curvature(
+    optimiser: AugmentedLagrangian, decisions: Decisions, at: Solution
+) -> tuple[PlanVector, PlanVector]:
+    """The slope and curvature of the score, with limits at their prices."""
+    year = at.year
+    slope = _slope(year, optimiser.goal.lagrangian(at.prices, year))
+    return slope, decisions.curvature(year)
+
+
+class MoveEstimates:
+    """Each move's gain in score, and how much of the room within each limit it uses."""
+
+    def __init__(
+        self,
+        optimiser: AugmentedLagrangian,
+        decisions: Decisions,
+        at: Solution,
+        neighbours: Neighbours,
+    ) -> None:
+        goal, year, self._params = optimiser.goal, at.year, optimiser.params
+        priced_slope, curvature = slope_and_curvature(optimiser, decisions, at)
+        self.moves = neighbours(year, priced_slope, curvature)
+        changes = [move.change(year.plan) for move in self.moves]
+
+        def along_moves(vector: PlanVector, power: int = 1) -> Floats:
+            pairs = zip(self.moves, changes, strict=True)
+            return np.array([move.select(vector) @ change**power for move, change in pairs])
+
+        score_slope = priced_slope
+        if goal.limits:
+            score_slope = _slope(year, Criterion().plus(1 / goal.scale, goal.objective))
+        second_order = along_moves(curvature, 2) / 2
+        self._gain = along_moves(score_slope) - second_order
+        self._priced_gain = along_moves(priced_slope) - second_order if goal.limits else self._gain
+        self._room = np.zeros(len(goal.limits))
+        self._use = np.zeros((len(goal.limits), len(self.moves)))
+        for row, limit in enumerate(goal.limits):
+            excess = limit.excess(year)
+            # Of a limit on many hops, follow those that break it, or else the nearest to it.
+            followed = (excess >= min(excess.max(), 0.0)).astype(float)
+            self._use[row] = along_moves(_slope(year, limit.weighted(followed, year)))
+            self._room[row] = -float(followed @ excess) * (1.1 if excess.max() > 0 else 0.9)
+        numbers: dict[object, int] = {}
+        self._unit = np.array([numbers.setdefault(m.unit, len(numbers)) for m in self.moves], int)
+
+    def batch(self, most: int, failed: set[object]) -> list[Move]:
+        """Choose moves to make together, greedily, with at most one for each route or ladder.
+
+        It takes up to `most` moves that pay at the limits' prices, mends whatever limit they
+        break, and spends the room that is left. If that trade is a loss, it only spends.
+        """
+        allowed = np.array([move.key not in failed for move in self.moves], bool)
+        for trades in (most, 0):
+            chosen = self._fill(allowed.copy(), trades, most)
+            if (self._room < 0).any() or self._gain[chosen].sum() > self._params.least_move_gain:
+                return [self.moves[index] for index in chosen]
+        return []
+
+    def singles_then_pairs(self, most: int) -> list[list[Move]]:
+        """Up to `most` small batches, the most promising first."""
+
+        def predicted_gain(batch: tuple[int, ...]) -> float:
+            breach = np.maximum(self._use[:, batch].sum(axis=1) - self._room, 0.0).sum()
+            return float(self._gain[list(batch)].sum() - breach)
+
+        singles = sorted(((i,) for i in range(len(self.moves))), key=predicted_gain, reverse=True)
+        likeliest = [index for (index,) in singles[: self._params.paired_moves]]
+        pairs = [(a, b) for a, b in combinations(likeliest, 2) if self._unit[a] != self._unit[b]]
+        batches = [*singles, *sorted(pairs, key=predicted_gain, reverse=True)[: most // 4]]
+        return [[self.moves[index] for index in batch] for batch in batches[:most]]
+
+    def _fill(self, free: Bools, trades: int, most: int) -> list[int]:
+        chosen: list[int] = []
+        room = self._room.copy()
+
+        def take_best(merit: Floats, eligible: Bools) -> bool:
+            candidates = np.flatnonzero(free & eligible)
+            if len(candidates):
+                chosen.append(best := int(candidates[merit[candidates].argmax()]))
+                free[self._unit == self._unit[best]] = False
+                room[:] -= self._use[:, best]
+            return len(candidates) > 0
+
+        while len(chosen) < trades and take_best(self._priced_gain, self._priced_gain > 0):
+            pass
+        while (breach := np.maximum(-room, 0.0).sum()) > 0:
+            relief = breach - np.maximum(self._use - room[:, None], 0.0).sum(axis=0)
+            if not take_best(ratio(self._gain, relief), relief > 0):
+                break
+        while len(chosen) < most:
+            fits = (self._use <= np.maximum(room, 0.0)[:, None]).all(axis=0)
+            if not take_best(self._priced_gain, fits & (self._gain > 0)):
+                break
+        return chosen
+
+
+def _slope(at: YearAssignment, criterion: Criterion) -> PlanVector:
+    return gradient(at, criterion, tolerance=1e-3).grad_plan
 
 
 def improve_in_batches(

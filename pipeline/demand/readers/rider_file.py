@@ -1,4 +1,4 @@
-"""What files of trips and of counts share: they are read once, and then setup about periods."""
+"""A file of riders, which is read once and then asked about each period."""
 
 import datetime as dt
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ from ....gtfs_import.timetable import Timetable
 from ....gtfs_import.window import Period
 from ...settings.notes import Notes
 from ...settings.study import Study
-from .columns import Column
+from .columns import Column, of_counts
 from .columns.others import assign_the_rest, assign_times
 from .gtfs_ride import read_ride_file, ride_file_in
 from .hourly import Hourly, HourlyMaker
@@ -180,3 +180,16 @@ class RiderFile:
                 key,
             )
         return str(notes.setting(key, self.sheets[0], f"the first of {len(self.sheets)} sheets"))
+
+
+class CountFile(RiderFile):
+    TABLE = "counts"
+
+    def _records(self, sheet: str | None) -> Records:
+        grid = self._grid(sheet)
+        header = of_counts.find_header(grid.cells, self.setup)
+        records = self._list(grid, header, sheet, of_counts.assign_roles)
+        # Some programs write a column of zeros where nobody counted.
+        if "alightings" in records.figures and not records.figures["alightings"].any():
+            del records.figures["alightings"]
+        return records

@@ -1,4 +1,4 @@
-"""Joins the zones of a file to the stops, and merges them where there are too many."""
+"""Joins zones to stops: those of a file to today's, and today's zones to another network's."""
 
 from dataclasses import replace
 
@@ -12,9 +12,10 @@ from scipy.spatial import KDTree
 from ....common.arrays import Floats, Ints
 from ....common.errors import InputError, concerning
 from ....common.size import check_size
+from ....gtfs_import.geometry.stop_groups import same_stops
 from ....gtfs_import.geometry.walks import WALK_DETOUR
-from . import Connectors, Zones
-from .clusters import centres, cluster
+from ....gtfs_import.timetable import Timetable
+from . import Connectors, Zones, centres, cluster, walk_in_cluster
 from .stop_groups import StopGroups
 
 MAX_WALKS = 20_000_000
@@ -95,3 +96,50 @@ def nearest_on_each_line(xy: Floats, groups: StopGroups, metres: float) -> Ints:
         walks = walks.drop_duplicates(["zone", "line_use"])[["zone", "group"]]
         found.append(walks.drop_duplicates().to_numpy().T)
     return np.hstack(found)
+
+
+def rejoin_zones(
+    zones: Zones, today: Timetable, scenario: Timetable, groups: StopGroups, access_metres: float
+) -> Zones:
+    """`groups` are the scenario's, whose CRS is today's. A zone may be left with no stop."""
+    if zones.areas is None:
+        walks = _from_stops(zones, today, scenario, groups, access_metres)
+    else:
+        shapes = zones.areas.geometry.to_crs(today.crs).to_numpy()
+        walks = walks_from_areas(shapes, groups, access_metres)
+        walks = mean_walks(walks, zones.areas["zone"].to_numpy())
+    return Zones(zones.table, zones.xy, walks)
+
+
+def _from_stops(
+    zones: Zones, today: Timetable, scenario: Timetable, groups: StopGroups, access_metres: float
+) -> Connectors:
+    """A stop that stays keeps its walk, so that no rider gains or loses by the joining itself."""
+    xy = today.stops.groupby("group")[["x", "y"]].mean().to_numpy()
+    old = zones.connectors
+    before = pd.DataFrame({"zone": old.zone, "was": old.group, "metres": old.metres})
+
+    def extended(walks: pd.DataFrame) -> pd.DataFrame:
+        further = np.linalg.norm(groups.xy[walks["group"]] - xy[walks["was"]], axis=1)
+        return walks.assign(metres=walks["metres"] + WALK_DETOUR * further)
+
+    same = same_stops(scenario.stops, today.stops)
+    stayed = scenario.stops[["group"]].assign(was=today.stops["group"].to_numpy()[same])[same >= 0]
+    kept = before.merge(stayed)
+
+    new = np.setdiff1d(np.arange(len(groups)), stayed["group"])
+    served = np.unique(old.group)
+    metres, nearest = KDTree(xy[served]).query(groups.xy[new])
+    near = pd.DataFrame({"group": new, "was": served[nearest]})[metres <= access_metres]
+    added = before.merge(near)
+    if zones.are_clusters:
+        offset = groups.xy[added["group"]] - zones.xy[added["zone"]]
+        added["metres"] = walk_in_cluster(offset, access_metres)
+    else:
+        added = extended(added)
+
+    was, group = nearest_on_each_line(xy, groups, access_metres)
+    without_stop = before[~before["zone"].isin(kept["zone"])]
+    instead = extended(without_stop.merge(pd.DataFrame({"was": was, "group": group})))
+    walks = pd.concat([kept, added, instead])
+    return Connectors.of(walks.groupby(["group", "zone"])["metres"].min())

@@ -8,8 +8,7 @@ import pandas as pd
 
 from ....common.arrays import Floats, Ints
 from ....gtfs_import.fares import read_fares
-from ....gtfs_import.fares.journeys import JourneyFares
-from ....gtfs_import.fares.pricing import possible_rides
+from ....gtfs_import.fares.pricing import JourneyFares, possible_rides
 from ....gtfs_import.schedule.trip_groups import TripGroup
 from ....gtfs_import.timetable import Direction, Pattern, Timetable
 from .source import SourceFeed

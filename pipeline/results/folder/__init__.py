@@ -12,11 +12,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ....common.errors import InputError
-from ....common.files import is_link, unused_name
-from .ownership import plan_moves
+from ....common.files import is_link, path_inside, unused_name, write_whole
+from ....common.resources import RESOURCES
+from .ownership import plan_moves, spare_name
 from .renames import rename_all, undo_unfinished
 
 _WORK = ".fareline-work"
+
+_FILES = RESOURCES / "sample_town"
 
 
 def check_writable(folder: Path) -> None:
@@ -106,3 +109,21 @@ def _work_folder(folder: Path) -> Path:
     if hard_linked or any(map(is_link, [work, *work.glob("*")])):
         raise PermissionError(f"{_WORK} is a link, or holds one; delete it")
     return work
+
+
+def write_sample_town(folder: Path) -> Path:
+    """Copy the invented town's files into `folder`/inputs, and return its study file.
+
+    A file that the user has edited since an earlier copy is kept under another name.
+    """
+    with explained(folder):
+        # Not copytree, which would pass on the permissions of a read-only installation.
+        for source in _FILES.rglob("*.*"):
+            target = path_inside(folder, "inputs" / source.relative_to(_FILES))
+            content = source.read_bytes()
+            if os.path.lexists(target) and not (
+                target.is_file() and target.read_bytes() == content
+            ):
+                target.rename(spare_name(target))
+            write_whole(target, content)
+    return folder / "inputs" / "study.toml"

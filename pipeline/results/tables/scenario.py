@@ -8,7 +8,7 @@ import pandas as pd
 from ....common.arrays import Bools, Ints, ratio
 from ....engine.assignment.equilibrium import Assignment
 from ....engine.assignment.year import YearAssignment
-from ....gtfs_import.geometry.same_stops import same_stops
+from ....gtfs_import.geometry.stop_groups import same_stops
 from ....schema.labels import DIRECTION_KEY
 from ...runs.case import Case
 from ...runs.plan_table import SCENARIO_FEED

@@ -4,7 +4,7 @@ import pyogrio
 import pytest
 
 from fareline.common.tables.cells import unguard
-from fareline.pipeline.exports import workbook, write_exports
+from fareline.pipeline.exports import tables, write_exports
 from fareline.pipeline.results import PERIOD_TABLES
 from fareline.pipeline.results.periods import annual_plans
 from support.feeds import small_town
@@ -58,7 +58,7 @@ def test_text_never_becomes_a_formula(tmp_path):
 
 def test_a_network_file_exports_tables_and_a_full_sheet_says_so(tmp_path, monkeypatch):
     _, results = solve(shared("reference/mandl.json"))
-    monkeypatch.setattr(workbook, "MOST_ROWS", 100)
+    monkeypatch.setattr(tables, "MOST_ROWS", 100)
     (warning,) = write_exports(results, ["xlsx", "csv"], None, tmp_path)
     pairs = pd.read_csv(tmp_path / "today_csv/pairs.csv")
     assert f"lacks the last {len(pairs) - 100} of pairs" in warning

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 import fareline
+from fareline.pipeline.report.directions import step_chart
 from fareline.pipeline.report.featured_plan import FeaturedPlan
 from fareline.pipeline.report.routes import rank_routes
-from fareline.pipeline.report.steps import step_chart
 from support.feeds import FeedBuilder, small_town
 
 

@@ -108,7 +108,7 @@ def test_neighbouring_zones_are_walked_between(tmp_path):
 def test_too_many_or_too_few_zones_are_refused(town, monkeypatch):
     with pytest.raises(InputError, match="at least two zones"):
         town.case(zones=1)
-    monkeypatch.setattr("fareline.pipeline.demand.estimation.gravity.MAX_PAIRS", 20)
+    monkeypatch.setattr("fareline.pipeline.demand.estimation.placeholder.MAX_PAIRS", 20)
     with pytest.raises(InputError, match=r"pairs of zones.*Lower zones"):
         town.case()
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from fareline.common.errors import InputError
-from fareline.pipeline.demand.zones.clusters import cluster
+from fareline.pipeline.demand.zones import cluster
 from support.feed_cases import trips_by_pair
 
 # Kilometres east and north, population and jobs. Nothing runs near the farm.

@@ -10,7 +10,7 @@ import pytest
 
 import fareline
 from fareline.common.errors import InputError
-from fareline.pipeline.results.folder.sample_town import write_sample_town
+from fareline.pipeline.results.folder import write_sample_town
 from support.cli import run_cli
 from support.feeds import small_town
 from support.networks import crossing
