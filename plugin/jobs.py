@@ -15,7 +15,6 @@ from .results.reading import ResultsFolder, SweepFolder
 from .runtime.engine import CommandOutcome, Engine
 from .runtime.progress import Watcher
 from .study.draft import REQUEST, Draft
-from .study.feed import FeedFacts
 from .study.rewording import naming_fields
 
 REVIEW_STEPS = "review_steps"
@@ -25,11 +24,11 @@ def read_study(file: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
     return engine.ask(["study", file], watcher)
 
 
-def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> FeedFacts:
+def inspect(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:
     """Read the feed's facts, and write `network.gpkg` in `folder`."""
     request = draft.write(folder / REQUEST, watcher)
     with naming_fields():
-        return FeedFacts(engine.ask(["inspect", request, "--json", "-o", folder], watcher))
+        return engine.ask(["inspect", request, "--json", "-o", folder], watcher)
 
 
 def preview(draft: Draft, folder: Path, engine: Engine, watcher: Watcher) -> dict[str, Any]:

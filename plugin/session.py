@@ -186,8 +186,7 @@ class Session(QObject):
         self.shown.add(run)
         QgsProject.instance().setDirty(True)
         self.results_arrived.emit()
-        failures = wording.failures(run.results)
-        if failures:
+        if failures := wording.failures(run.results):
             self.messages.warning(" ".join(failures))
 
     def _load_study(self, file: Path, defaults: dict[str, object]) -> None:

@@ -72,16 +72,13 @@ def _directions() -> dict[str, str]:
 
 def _line(colour: str) -> QgsLineSymbol:
     """A line offset to the right, so that both directions of a street are seen."""
-    round_ends = {"joinstyle": "round", "capstyle": "round"}
-    return QgsLineSymbol.createSimple(
-        {"color": colour, "width": "0.8", "offset": "0.4", **round_ends}
-    )
+    look = {"width": "0.8", "offset": "0.4", "joinstyle": "round", "capstyle": "round"}
+    return QgsLineSymbol.createSimple({"color": colour, **look})
 
 
 def _background_line() -> QgsLineSymbol:
-    outline = QgsGeometryGeneratorSymbolLayer.create(
-        {"geometryModifier": COARSE, "SymbolType": "Line"}
-    )
+    coarse = {"geometryModifier": COARSE, "SymbolType": "Line"}
+    outline = QgsGeometryGeneratorSymbolLayer.create(coarse)
     outline.setSubSymbol(QgsLineSymbol.createSimple({"color": "#dadada", "width": "0.25"}))
     symbol = QgsLineSymbol()
     symbol.changeSymbolLayer(0, outline)

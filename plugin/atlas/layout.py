@@ -173,9 +173,8 @@ def export_pdf(layout: QgsPrintLayout, path: Path, feedback: QgsFeedback) -> Non
     unfinished = path.with_name(f"unfinished-{secrets.token_hex(8)}.pdf")
     try:
         unfinished.touch(exist_ok=False)
-        result, cause = QgsLayoutExporter.exportToPdf(
-            layout.atlas(), str(unfinished), settings, feedback
-        )
+        export = QgsLayoutExporter.exportToPdf
+        result, cause = export(layout.atlas(), str(unfinished), settings, feedback)
         if feedback.isCanceled():
             raise Cancelled
         if result != QgsLayoutExporter.ExportResult.Success:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsFeature, QgsGeometry, QgsVector, QgsVectorLayer
@@ -17,7 +18,7 @@ from ..results import wording
 from ..results.figures import MISSING, amount, fare_range, percent, tenths, whole
 from ..results.folders import new_folder
 from ..results.reading import ResultsFolder, Row
-from ..results.routes import Profile, read_profiles, route_title
+from ..results.routes import Profile, profiles_in, route_title
 from ..results.time_span import period_title
 from ..results.wording import bound_names, plan_name
 from ..runtime.engine import notices_in
@@ -57,7 +58,7 @@ class PeriodResults(ResultsFolder):
 def write_pages(whole: ResultsFolder, plan: str, period: str | None, watcher: Watcher) -> Path:
     """Write the GeoPackage of pages and their charts in a new folder. Safe on any thread."""
     results = PeriodResults(whole.folder, whole.summary, period)
-    routes = _by_route(read_profiles(results, plan))
+    routes = _by_route(profiles_in(partial(results.rows, plan), plan, wording.money_unit(results)))
     fields = "".join(f"&field={name}:string(0)" for name in FIELDS)
     layer = QgsVectorLayer(f"MultiLineString?crs=EPSG:4326{fields}", TABLE, "memory")
     with new_folder(results.folder, "atlas") as folder:

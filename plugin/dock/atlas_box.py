@@ -27,11 +27,8 @@ class AtlasBox(Box):
     def __init__(self, session: Session) -> None:
         super().__init__(tr("Atlas: a page for each route"))
         self.session = session
-        self.design = button(
-            tr("Open layout"),
-            tr("Open the atlas of this plan as a QGIS print layout."),
-            partial(self._with_atlas, self._open_designer),
-        )
+        about = tr("Open the atlas of this plan as a QGIS print layout.")
+        self.design = button(tr("Open layout"), about, lambda: self._with_atlas(self._design))
         self.print = button(tr("Save as PDF…"), tr("Print the atlas of this plan."), self._save)
         self.form.addRow(row(self.design, self.print))
 
@@ -49,13 +46,12 @@ class AtlasBox(Box):
             add = partial(_added, results, plan, period)
             self.session.runner.start(tr("Making the atlas"), work, lambda pages: use(add(pages)))
 
-    def _open_designer(self, layout: QgsPrintLayout) -> None:
+    def _design(self, layout: QgsPrintLayout) -> None:
         self.session.iface.openLayoutDesigner(layout).setAtlasPreviewEnabled(True)
 
     def _save(self) -> None:
         name = f"{self.session.shown.plan}-atlas.pdf"
-        path = dialogs.save_file(self, tr("Save the atlas"), name)
-        if path:
+        if path := dialogs.save_file(self, tr("Save the atlas"), name):
             self._with_atlas(partial(self._print, path))
 
     def _print(self, path: Path, layout: QgsPrintLayout) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..forms.by_route import ByRouteDialog, ByRouteTable
-from ..forms.parts import Note, Page, button
+from ..forms.parts import Note, Page, button, call_now_and_on
 from ..forms.section import Section
 from ..session import Session
 from ..study.catalogue import GROUPS, ROUTE_SETTINGS
@@ -30,14 +30,13 @@ class CostsPage(Page):
         self.add(section(GROUPS["costs"]), limits)
         self.add(section(GROUPS["more_limits"], folded=True), scope)
         self.add(section(GROUPS["fares_today"], folded=True))
-        self.study.changed.connect(self._show_time_unit)
-        self._show_time_unit()
+        call_now_and_on(self._show_time_unit, self.study.changed)
 
     def _show_time_unit(self) -> None:
         self.per.say("" if self.study.is_annual else PER)
 
     def _edit(self, key: str, title: str) -> None:
-        table = ByRouteTable(self.feed.findings.names(key), ROUTE_SETTINGS, self.study.get(key, {}))
+        table = ByRouteTable(self.feed.names(key), ROUTE_SETTINGS, self.study.get(key, {}))
         hint = HINT if table.rowCount() else tr("Choose a feed first.")
         dialog = ByRouteDialog(self, title, hint, table)
         dialog.accepted.connect(lambda: self.study.set(key, dialog.entries))

@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QWidget
 from .. import jobs
 from ..errors import Problem
 from ..forms.by_route import NamedDialog, NamedTable
-from ..forms.parts import CAUTION, Note, Page, button
+from ..forms.parts import CAUTION, Note, Page, button, call_now_and_on
 from ..forms.section import Box, Section
 from ..runtime.installation import Installation, State
 from ..runtime.tasks import DelayedWorker
@@ -66,9 +66,7 @@ class DemandPage(Page):
         for preview, box in zip(self.previews.values(), ("trips", "counts")):
             # Under the file and its scale, and above the settings that few files need.
             self.boxes[box].form.insertRow(2, preview)
-        self.study.changed.connect(self._refresh)
-        self.reader.changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, self.study.changed, self.reader.changed)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -92,18 +90,15 @@ class ClassesBox(Box):
         self.edit.setObjectName(KEY)
         self.form.addRow(self.said)
         self.form.addRow(self.edit)
-        study.changed.connect(self._refresh)
-        feed.changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, study.changed, feed.changed)
 
     def _categories(self) -> dict[str, float]:
-        return dict(self.feed.findings.facts.get("rider_categories", {}))
+        return dict(self.feed.facts.get("rider_categories", {}))
 
     def _refresh(self) -> None:
         given, offered = ", ".join(self.study.get(KEY, {})), ", ".join(self._categories())
-        self.said.say(
-            given or (offered and tr("None yet. The feed has fares for {}.").format(offered))
-        )
+        none_yet = offered and tr("None yet. The feed has fares for {}.").format(offered)
+        self.said.say(given or none_yet)
 
     def _edit(self) -> None:
         given = self.study.get(KEY, {})

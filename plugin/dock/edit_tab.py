@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QWidget
 
@@ -12,7 +10,6 @@ from ..forms.field import ComboBox
 from ..forms.parts import ALARM, BOLD, RIGHT, Note, Page, RefreshOnSignal, bullets, button, stack
 from ..results import figures
 from ..results.plans import EditedPlan, ListedPlan
-from ..results.routes import RouteGroup
 from ..results.wording import figure_name, money_unit, plan_name
 from ..session import Session
 from ..text import tooltip, tr
@@ -37,9 +34,8 @@ class EditTab(QWidget):
         super().__init__()
         self.session, self.shown, self.editor = session, session.shown, session.editor
         self.totals, self.flags, self.hint = Totals(), Note(style=ALARM), Note(HINT)
-        self.route = ComboBox()
-        self.route.setAccessibleName(tr("Route"))
-        self.route.setToolTip(tooltip(tr("The route to edit. A dot marks those that have edits.")))
+        about = tr("The route to edit. A dot marks those that have edits.")
+        self.route = ComboBox(tr("Route"), tooltip(about))
         self.route.chosen.connect(self._choose)
         self.closed = self._switch(tr("Closed"), tr("The route does not run."), "closed")
         about = tr("Optimise the rest leaves all of this route as it is.")
@@ -69,16 +65,11 @@ class EditTab(QWidget):
     def _switch(self, text: str, about: str, key: str) -> QCheckBox:
         box = QCheckBox(text)
         box.setToolTip(tooltip(about))
-        box.clicked.connect(partial(self._set, key))
+        box.clicked.connect(lambda checked: self.editor.set(key, checked or None))
         return box
 
     def _choose(self, route_id: str | None) -> None:
         self.shown.choose_route(self.shown.route_with(route_id or ""), in_view=True)
-
-    def _set(self, key: str, checked: bool) -> None:
-        if route := self.shown.route:
-            changed = what_if.with_setting(self.editor.what_if, route, key, checked or None)
-            self.editor.change_to(changed)
 
     def _reset(self) -> None:
         if route := self.shown.route:
@@ -90,15 +81,12 @@ class EditTab(QWidget):
             return
         self.totals.fill(plan)
         faults = self.editor.plan.faults if self.editor.plan else []
-        self.flags.say(bullets(faults) if len(faults) < 3 else _first_of(faults))
+        more = tr("{} {} more are listed under Plans.")
+        self.flags.say(more.format(faults[0], len(faults) - 1) if faults[2:] else bullets(faults))
         self.flags.setToolTip(tooltip(bullets(faults)))
 
-        def is_edited(one: RouteGroup) -> bool:
-            return any(route_id in edits for route_id in one.ids)
-
-        listed = {
-            one.ids[0]: ("• " if is_edited(one) else "") + one.title for one in self.shown.routes
-        }
+        edited = [one.ids for one in self.shown.routes if edits.keys() & set(one.ids)]
+        listed = {one.ids[0]: "• " * (one.ids in edited) + one.title for one in self.shown.routes}
         self.route.offer({None: tr("Choose a route"), **listed}, route and route.ids[0])
         self.hint.say(("" if route else HINT) if plan.is_editable else NOT_EDITABLE)
         for editor in (self.closed, self.locked, self.reset, self.headways, self.fares):
@@ -107,12 +95,8 @@ class EditTab(QWidget):
         if route is not None:
             self.closed.setChecked(bool(what_if.setting(edits, route, "closed")))
             self.locked.setChecked(bool(what_if.setting(edits, route, "locked")))
-            self.reset.setEnabled(is_edited(route))
+            self.reset.setEnabled(route.ids in edited)
             self.headways.setEnabled(not self.closed.isChecked())
-
-
-def _first_of(faults: list[str]) -> str:
-    return tr("{} {} more are listed under Plans.").format(faults[0], len(faults) - 1)
 
 
 class Totals(QWidget):

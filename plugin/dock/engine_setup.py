@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from ..errors import Problem
 from ..forms import dialogs
-from ..forms.parts import CAUTION, Note, button, row, stack
+from ..forms.parts import CAUTION, Note, button, call_now_and_on, row, stack
 from ..runtime.installation import VARIABLE, Installation, State, name_interpreter
 from ..runtime.installers import Interpreter, probe
 from ..runtime.setup import NoPython
@@ -40,17 +40,12 @@ class EngineBanner(QWidget):
         self.offer = Note(style=CAUTION)
         self.set_up = button(tr("Set up engine"), OFFERS[State.MISSING], self.runner.set_up)
         self.download = button(DOWNLOAD, ABOUT_DOWNLOAD, partial(self.runner.set_up, True))
-        other = button(
-            tr("Other ways…"),
-            tr("Download a Python, or use one that already has the engine."),
-            lambda: EngineDialog(self, session).open(),
-        )
+        about = tr("Download a Python, or use one that already has the engine.")
+        other = button(tr("Other ways…"), about, lambda: EngineDialog(self, session).open())
         stack(self, self.offer, row(self.set_up, other), self.download, margins=(6, 0, 6, 4))
         self.download.hide()
         self.runner.failed.connect(self._offer_download)
-        self.runner.engine_changed.connect(self._refresh)
-        self.runner.busy_changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, self.runner.engine_changed, self.runner.busy_changed)
 
     def _offer_download(self, problem: Problem) -> None:
         self.download.setVisible(isinstance(problem, NoPython))

@@ -9,7 +9,7 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QLabel
 
 from .. import jobs
-from ..forms.parts import Note, Page, button, row
+from ..forms.parts import Note, Page, button, call_now_and_on, row
 from ..forms.section import Box
 from ..results.layers import crs_text
 from ..runtime.engine import CommandOutcome
@@ -24,11 +24,8 @@ class ExportTab(Page):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.shown = session, session.shown
-        self.report = button(
-            tr("Open report"),
-            tr("The run's report. It does not cover plans that you have edited."),
-            self._open_report,
-        )
+        about = tr("The run's report. It does not cover plans that you have edited.")
+        self.report = button(tr("Open report"), about, self._open_report)
         folder = button(tr("Open folder"), tr("All the files of this run."), self._open_folder)
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
@@ -43,14 +40,12 @@ class ExportTab(Page):
         files.form.addRow(row(*buttons[:2]))
         files.form.addRow(row(*buttons[2:]))
         self.atlas = AtlasBox(session)
-        self.unsaved = Note(
-            tr("An edited plan has no files of its own until it is saved as a run.")
-        )
+        unsaved = tr("An edited plan has no files of its own until it is saved as a run.")
+        self.unsaved = Note(unsaved)
         about = tr("Write this plan's layers, plan table and study to a new folder.")
         self.save = button(tr("Save as a run"), about, partial(session.attempt, self._save))
         self.add(self.unsaved, self.save, row(self.report, folder), files, self.atlas)
-        self.shown.changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, self.shown.changed)
 
     def _refresh(self) -> None:
         is_edited = self.session.editor.plan is not None

@@ -32,8 +32,8 @@ class SectionRow(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.start = 0
-        self.fare, self.stop = NumberEdit(session, FARE, 0), ComboBox()
-        self.stop.setToolTip(tooltip(tr("Where this fare begins. Choose another stop to move it.")))
+        about = tooltip(tr("Where this fare begins. Choose another stop to move it."))
+        self.fare, self.stop = NumberEdit(session, FARE, 0), ComboBox(about=about)
         self.remove = _small_button("−", tr("Remove this fare break."))
         policy = self.remove.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
@@ -54,11 +54,9 @@ class FareEditor(QWidget):
         self.change, self.flat = NumberEdit(session, CHANGE, -1), NumberEdit(session, FLAT, 0)
         self.change.typed.connect(self._scale)
         self.flat.typed.connect(partial(self._set_fare, 1))
-        labels = QLabel(tr("Change all by")), QLabel(tr("%, or charge a flat"))
         self._fares_by_ride, heading = QWidget(), QWidget()
-        _side_by_side(
-            self._fares_by_ride, labels[0], self.change, labels[1], self.flat
-        ).addStretch()
+        by, flat = QLabel(tr("Change all by")), QLabel(tr("%, or charge a flat"))
+        _side_by_side(self._fares_by_ride, by, self.change, flat, self.flat).addStretch()
         _side_by_side(heading, QLabel(tr("Fares")), direction, self.both_ways, self.add)
         parts = heading, self.note, self._fares_by_ride
         self._column = stack(self, *parts, margins=(0, 0, 0, 0), spacing=2)
@@ -76,10 +74,6 @@ class FareEditor(QWidget):
     def _fares(self) -> EditableFares:
         return EditableFares(self.shown, self.editor, self.shown.direction or ())
 
-    def _all_fares(self) -> list[EditableFares]:
-        rows = self.shown.route.directions() if self.shown.route else []
-        return [EditableFares(self.shown, self.editor, direction_key(row)) for row in rows]
-
     def _refresh(self) -> None:
         route = self.shown.route
         if route is None:
@@ -90,14 +84,12 @@ class FareEditor(QWidget):
         self.both_ways.setVisible(len(fares.breaks) <= 1 < len(route.directions()))
         if route.ids != self._route_ids:
             self._route_ids = route.ids
-            self.both_ways.setChecked(
-                len({(row["fare_min"], row["fare_max"]) for row in route.directions()}) == 1
-            )
+            ranges = {(row["fare_min"], row["fare_max"]) for row in route.directions()}
+            self.both_ways.setChecked(len(ranges) == 1)
         self._fares_by_ride.setVisible(not fares.breaks)
         factor = what_if.setting(self.editor.what_if, route, "fare_factor")
-        self.change.show_value(
-            numerals.show(CHANGE, round((factor or 1) - 1, 6)), factor is not None
-        )
+        change = numerals.show(CHANGE, round((factor or 1) - 1, 6))
+        self.change.show_value(change, factor is not None)
         self.note.say(self._remark(fares))
 
     def _remark(self, fares: EditableFares) -> str:
@@ -160,18 +152,15 @@ class FareEditor(QWidget):
             return
         if self.both_ways.isVisible() and self.both_ways.isChecked():
             edits = self.editor.what_if
-            for direction in self._all_fares():
-                edits = direction.with_breaks(edits, {1: fare})
+            for row in self.shown.route.directions() if self.shown.route else ():
+                fares = EditableFares(self.shown, self.editor, direction_key(row))
+                edits = fares.with_breaks(edits, {1: fare})
             self.editor.change_to(edits)
         else:
             self._fares().set_fare(sequence, fare)
 
     def _scale(self, change: float | None) -> None:
-        if route := self.shown.route:
-            factor = round(1 + change, 12) if change else None
-            self.editor.change_to(
-                what_if.with_setting(self.editor.what_if, route, "fare_factor", factor)
-            )
+        self.editor.set("fare_factor", round(1 + change, 12) if change else None)
 
 
 def _written(fare: float) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QDir, QObject
@@ -12,7 +13,7 @@ from qgis.PyQt.QtWidgets import QLineEdit
 from .. import jobs
 from ..errors import Problem
 from ..forms import dialogs
-from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, row
+from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, call_now_and_on, row
 from ..forms.section import Box, Section, make_field
 from ..forms.service import DayField, FeedPart, MoreFeeds, PeriodsField
 from ..results.figures import amount, whole
@@ -23,7 +24,7 @@ from ..runtime.tasks import DelayedWorker
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS, SERVICE_KEYS
 from ..study.draft import Draft
-from ..study.feed import FeedFacts
+from ..study.feed import InspectedFeed
 from ..study.rewording import in_dock_words
 from ..text import tooltip, tr
 
@@ -83,10 +84,10 @@ class FeedPage(Page):
         self.warnings.say("")
 
     def _show_findings(self) -> None:
-        findings = self.session.feed.findings
+        feed = self.session.feed
         self.error.say("")
-        self.found.say(_describe(findings) if findings.facts else "")
-        self.warnings.say(bullets(map(in_dock_words, notices_in(findings.facts, "warnings"))))
+        self.found.say(_describe(feed) if feed.facts else "")
+        self.warnings.say(bullets(map(in_dock_words, notices_in(feed.facts, "warnings"))))
 
     def _show_problem(self, problem: Problem) -> None:
         self.error.say(problem.message)
@@ -94,8 +95,8 @@ class FeedPage(Page):
             self.part.setCollapsed(False)
 
 
-def _describe(findings: FeedFacts) -> str:
-    facts, agencies = findings.facts, list(findings.names("agencies").values())
+def _describe(feed: InspectedFeed) -> str:
+    facts, agencies = feed.facts, list(feed.names("agencies").values())
     counts = (whole(facts[key]) for key in ("routes", "stops", "departures"))
     running = amount(facts["vehicle_hours"]), amount(facts["vehicle_km"])
     periods = [f"{period_title(one['name'])} {one['window']}" for one in facts.get("periods", [])]
@@ -119,8 +120,7 @@ class FeedReader(DelayedWorker):
         self._feeds: list[str] = []
         self.failed.connect(session.messages.problem)
         session.study.changed.connect(self._note_change)
-        session.runner.engine_changed.connect(self._schedule)
-        self._schedule()
+        call_now_and_on(self._schedule, session.runner.engine_changed)
 
     def _note_change(self, keys: list[str]) -> None:
         if set(keys).intersection(SERVICE_KEYS):
@@ -133,7 +133,7 @@ class FeedReader(DelayedWorker):
         # After a day with no service, the feed's days and routes are still needed.
         if feeds != self._feeds:
             self._feeds = feeds
-            self.session.feed.set(FeedFacts())
+            self.session.feed.set({})
         self.timer.start()
 
     def begin(self) -> None:
@@ -151,6 +151,6 @@ class FeedReader(DelayedWorker):
             work = partial(jobs.inspect, draft, folder, installation.engine())
             self.start(tr("Reading the feed"), work, partial(self._show, folder))
 
-    def _show(self, folder: Path, findings: FeedFacts) -> None:
-        self.session.feed.set(findings)
+    def _show(self, folder: Path, facts: dict[str, Any]) -> None:
+        self.session.feed.set(facts)
         self.session.shown.preview(folder / "network.gpkg")

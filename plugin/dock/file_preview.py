@@ -13,12 +13,11 @@ from qgis.PyQt.QtWidgets import (
     QHeaderView,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from ..forms.field import ComboBox
-from ..forms.parts import ALARM, CAUTION, Note, bullets
+from ..forms.parts import ALARM, CAUTION, Note, bullets, stack
 from ..results.figures import amount
 from ..study.model import EditableStudy
 from ..text import tooltip, tr
@@ -52,10 +51,8 @@ class FilePreview(QWidget):
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.table.setWordWrap(False)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 2, 0, 6)
-        for part in self.status, self.problem, self.total, self.kept, self.table, self.warnings:
-            column.addWidget(part)
+        parts = self.status, self.problem, self.total, self.kept, self.table, self.warnings
+        stack(self, *parts, margins=(0, 2, 0, 6))
         self.table.hide()
 
     def show_file(self, file: dict[str, Any] | None, status: str) -> None:
@@ -100,10 +97,8 @@ class FilePreview(QWidget):
         table.verticalHeader().setDefaultSectionSize(line)
         table.resizeColumnsToContents()
         for place in range(table.columnCount()):
-            widths = {ROLE: 17 * letter, KEEP: 12 * letter}
-            table.setColumnWidth(
-                place, widths.get(place, min(table.columnWidth(place), 17 * letter))
-            )
+            fitted = min(table.columnWidth(place), 17 * letter)
+            table.setColumnWidth(place, {ROLE: 17 * letter, KEEP: 12 * letter}.get(place, fitted))
         bars = table.horizontalHeader().sizeHint(), table.horizontalScrollBar().sizeHint()
         around = sum(bar.height() for bar in bars) + 2 * table.frameWidth()
         table.setFixedHeight(around + line * min(table.rowCount(), MOST_LINES))
@@ -137,9 +132,8 @@ class FilePreview(QWidget):
         others = self._without("roles", column["name"])
         if role in FIELD_OF_ROLE:
             others = [entry for entry in others if entry.partition("=")[2] != role]
-        changes: dict[str, Any] = dict.fromkeys(
-            filter(None, [column["set_by"], FIELD_OF_ROLE.get(role)])
-        )
+        replaced = filter(None, [column["set_by"], FIELD_OF_ROLE.get(role)])
+        changes: dict[str, Any] = dict.fromkeys(replaced)
         changes[key] = [*others, *([f"{column['name']}={role}"] if role else [])]
         self.study.update(changes)
 
@@ -164,8 +158,7 @@ def _is_about(entry: str, name: str) -> bool:
 
 
 def _list(name: str) -> ComboBox:
-    combo = ComboBox()
-    combo.setAccessibleName(name)
+    combo = ComboBox(name)
     combo.setFrame(False)
     return combo
 

@@ -147,10 +147,8 @@ class RouteTool(QgsMapTool):
         ids = {row["route_id"] for millimetres, row in found if millimetres <= reach}
         # Without shapes, a corridor may carry an express far from the express's own straight line.
         for _, corridor in self._near("corridors", point, NEAR_MM)[:1]:
-            listed = corridor["route_ids"]
-            ids.update(
-                one for route in self.shown.routes for one in route.ids if f"|{one}|" in listed
-            )
+            every_id = (one for route in self.shown.routes for one in route.ids)
+            ids.update(one for one in every_id if f"|{one}|" in corridor["route_ids"])
         return [route for route in self.shown.routes if ids.intersection(route.ids)]
 
     def _stops_at(self, point: QgsPointXY) -> list[Row]:
@@ -159,9 +157,8 @@ class RouteTool(QgsMapTool):
         for _, stop in self._near("fares", point, NEAR_MM) if route else ():
             if route and stop["route_id"] in route.ids:
                 nearest.setdefault(direction_key(stop), stop)
-        return sorted(
-            nearest.values(), key=lambda stop: direction_key(stop) != self.shown.direction
-        )
+        shown = self.shown.direction
+        return sorted(nearest.values(), key=lambda stop: direction_key(stop) != shown)
 
     def _near(self, role: str, point: QgsPointXY, millimetres: float) -> list[tuple[float, Row]]:
         """Rows of a layer on the map with their distances, the nearest first."""

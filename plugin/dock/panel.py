@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QScrollArea, QTabWidget, QWidget
 
 from ..errors import Problem
 from ..forms.field import Field
-from ..forms.parts import stack
+from ..forms.parts import call_now_and_on, stack
 from ..session import Session
 from ..study.catalogue import GIVEN_PLANS
 from ..text import tr
@@ -57,8 +57,7 @@ class Panel(QgsDockWidget):
         session.refused.connect(partial(point_to, self.tabs))
         session.results_arrived.connect(self._show_results)
         # No engine starts for a project's edited plan until the dock has been opened.
-        session.shown.plan_chosen.connect(self._follow_plan)
-        self._follow_plan()
+        call_now_and_on(self._follow_plan, session.shown.plan_chosen)
         if session.shown.current:
             self._show_results()
 

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..forms.field import ComboBox
-from ..forms.parts import tool_button
+from ..forms.parts import call_now_and_on, tool_button
 from ..results.layers import VIEWS
 from ..results.plans import EditedPlan, ListedPlan, ListedRun
 from ..results.time_span import period_title
@@ -27,10 +27,13 @@ class PlanBar(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.shown = session, session.shown
-        self.run = self._combo(tr("The run. Each is kept, and comes back with the project."))
-        self.plan = self._combo(tr("The plan on the map and in the route table."))
-        self.view = self._combo(tr("What the map shows."))
-        self.period = self._combo(tr("The period on the map and in the route charts."))
+        abouts = (
+            tr("The run. Each is kept, and comes back with the project."),
+            tr("The plan on the map and in the route table."),
+            tr("What the map shows."),
+            tr("The period on the map and in the route charts."),
+        )
+        self.run, self.plan, self.view, self.period = (ComboBox(one, one) for one in abouts)
         self.view.offer({key: view.title for key, view in VIEWS.items()})
         self.run.chosen.connect(self._choose_run)
         self.plan.chosen.connect(self._choose_plan)
@@ -53,8 +56,7 @@ class PlanBar(QWidget):
         grid.addWidget(self.period, 1, 3, 1, 2)
         grid.setColumnStretch(1, 8)
         grid.setColumnStretch(3, 7)
-        self.shown.changed.connect(self.refresh)
-        self.refresh()
+        call_now_and_on(self.refresh, self.shown.changed)
 
     def refresh(self) -> None:
         shown, plan = self.shown, self.shown.current
@@ -67,12 +69,6 @@ class PlanBar(QWidget):
         self.view.setEnabled(shown.tables is not None)
         for widget in (self._when, self.period):
             widget.setVisible(bool(periods))
-
-    def _combo(self, about: str) -> ComboBox:
-        combo = ComboBox()
-        combo.setToolTip(about)
-        combo.setAccessibleName(about)
-        return combo
 
     def _choose_run(self, run: ListedRun) -> None:
         if self.shown.current is None or run is not self.shown.current.run:

@@ -53,8 +53,8 @@ class PlansTab(Page):
         self.bounds, self.headline = Note(style=ALARM), Note(style=BOLD)
         self.units, self.findings, self.assumed = Note(), Note(), Note(style=CAUTION)
         self.flags, self.unlike = Note(style=ALARM), Note(style=CAUTION)
-        self.against = ComboBox()
-        self.against.setToolTip(tr("Any other plan of any run, in the table and on the map."))
+        about = tr("Any other plan of any run, in the table and on the map.")
+        self.against = ComboBox(about=about)
         self.against.chosen.connect(self._compare)
         self.table = ComparisonTable()
         self.table.chosen.connect(self._choose)
@@ -98,18 +98,18 @@ class PlansTab(Page):
     def _fill_table(self, plan: ListedPlan, other: ListedPlan | None) -> None:
         is_alike = other is None or covers_same_time(plan.run, other.run)
 
+        def span(one: ListedPlan) -> TimeSpan:
+            return one.run.span if is_alike else TimeSpan()
+
         def column(one: ListedPlan) -> PlanColumn:
-            totals = (one.run.span if is_alike else TimeSpan()).totals(one.figures)
+            totals = span(one).totals(one.figures)
             return PlanColumn(one, self.shown.name_of(one), totals, one is plan)
 
         columns = [column(other), column(plan)] if other else _run_columns(plan)
         self.table.fill(columns, with_difference=other is not None)
         self.unlike.say(_comparison_caveat(plan, other) if other else "")
-        units = (
-            (plan.run.span if is_alike else TimeSpan()).per,
-            wording.money_unit(plan.run.results),
-        )
-        self.units.say(tr("Totals are for {}. Money is in {}.").format(*units))
+        units = tr("Totals are for {}. Money is in {}.")
+        self.units.say(units.format(span(plan).per, wording.money_unit(plan.run.results)))
 
     def _headline(self, plan: ListedPlan, other: ListedPlan | None) -> str:
         if other and not _comparison_caveat(plan, other):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ..forms.parts import ALARM, CAUTION, Note, button, is_dark, row, stack
+from ..forms.parts import ALARM, CAUTION, Note, button, call_now_and_on, is_dark, row, stack
 from ..results import wording
 from ..results.plans import EditedPlan
 from ..session import Session
@@ -36,11 +36,9 @@ class ResultsPage(QWidget):
         self._lay_out()
         self.routes.opened.connect(self.show_route)
         self.changes.opened.connect(self.show_route)
-        self.shown.changed.connect(self._refresh)
-        self.editor.state_changed.connect(self._refresh)
-        session.study.changed.connect(self._refresh)
         session.results_arrived.connect(self._show_plans)
-        self._refresh()
+        signals = self.shown.changed, self.editor.state_changed, session.study.changed
+        call_now_and_on(self._refresh, *signals)
 
     def show_route(self) -> None:
         self.tabs.setCurrentWidget(self.edit)
@@ -70,9 +68,8 @@ class ResultsPage(QWidget):
         self.tabs.setVisible(plan is not None)
         self.failures.say("\n".join(wording.failures(plan.run.results)) if plan else "")
         halted = self.editor.halted if self.editor.is_behind else ""
-        self.halted.say(
-            halted and tr("The map and figures lack your latest edits. {}").format(halted)
-        )
+        lacking = tr("The map and figures lack your latest edits. {}")
+        self.halted.say(halted and lacking.format(halted))
         self._stopped.setVisible(bool(halted))
         sentences = [wording.placeholder_warning(plan.run.results)] if plan else []
         if plan and self.session.changed_since(plan.run):

@@ -25,9 +25,8 @@ from .chart_view import ChartView
 
 class DirectionChoice(ComboBox):
     def __init__(self, shown: Shown) -> None:
-        super().__init__()
+        super().__init__(tr("Direction"))
         self.shown = shown
-        self.setAccessibleName(tr("Direction"))
         self.chosen.connect(self._choose)
         RefreshOnSignal(self, self._refresh, shown.changed, shown.chosen)
 
@@ -58,9 +57,8 @@ class RouteCharts(QWidget):
             column.addWidget(view, 1)
             view.clicked.connect(self._choose_stop)
             view.describe = self._describe
-        RefreshOnSignal(
-            self, lambda: session.attempt(self._refresh), self.shown.changed, self.shown.chosen
-        )
+        refresh = partial(session.attempt, self._refresh)
+        RefreshOnSignal(self, refresh, self.shown.changed, self.shown.chosen)
 
     def show_only(self, view: ChartView | None) -> None:
         """Show one of the two charts, or both for None."""
@@ -73,23 +71,20 @@ class RouteCharts(QWidget):
         is_edited = isinstance(plan, EditedPlan) and shown.is_drawn
         name = tr("Edited") if is_edited else shown.plan
         profile = self._profile = self._read(shown.tables, name)
-        self.idle.say(
-            tr("It does not run this way in this period.") if shown.route and not profile else ""
-        )
+        is_idle = shown.route and not profile
+        self.idle.say(tr("It does not run this way in this period.") if is_idle else "")
         if plan is None or profile is None:
             self.ladder.draw(None)
             self.loads.draw(None)
             return
-        start = (
-            self._read(shown.start_tables, plan.key) if is_edited and plan.key != "today" else None
-        )
+        shows_start = is_edited and plan.key != "today"
+        start = self._read(shown.start_tables, plan.key) if shows_start else None
         colour = SKY if is_dark() else BLUE
         by_fare = [stop for stop in profile.stops if stop["section_start"]]
         by_riders = sorted(profile.stops, key=lambda stop: -stop["boardings"] - stop["alightings"])
-        self.ladder.draw(self._named(profile.fare_ladder(colour), profile, by_fare, start, "fare"))
-        self.loads.draw(
-            self._named(profile.load_profile(colour), profile, by_riders[:4], start, "load")
-        )
+        named = partial(self._named, profile, start)
+        self.ladder.draw(named(profile.fare_ladder(colour), by_fare, "fare"))
+        self.loads.draw(named(profile.load_profile(colour), by_riders[:4], "load"))
         self.show_only(self._only)
 
     def _read(self, tables: Tables | None, name: str) -> Profile | None:
@@ -101,20 +96,16 @@ class RouteCharts(QWidget):
         return next((one for one in profiles if direction_key(one.route) == shown.direction), None)
 
     def _named(
-        self, chart: Chart, profile: Profile, stops: list[Row], start: Profile | None, column: str
+        self, profile: Profile, start: Profile | None, chart: Chart, stops: list[Row], column: str
     ) -> Chart:
         chosen = self.shown.stop
         places = [(stop["km"], stop["stop_name"]) for stop in [*filter(None, [chosen]), *stops]]
-        places += [
-            (0.0, profile.stops[0]["stop_name"]),
-            (profile.end_km, profile.route["headsign"] or ""),
-        ]
+        first, last = profile.stops[0]["stop_name"], profile.route["headsign"] or ""
+        places += [(0.0, first), (profile.end_km, last)]
         series = list(chart.series)
         if start:
-            line = start.along(column)
-            series.insert(
-                1, Series(plan_name(start.plan), line, VERMILION, Qt.PenStyle.DashDotLine)
-            )
+            name, line = plan_name(start.plan), start.along(column)
+            series.insert(1, Series(name, line, VERMILION, Qt.PenStyle.DashDotLine))
         cursor = chosen["km"] if chosen else None
         return replace(chart, series=series, places=list(dict(places).items()), cursor=cursor)
 

@@ -63,8 +63,7 @@ class RunBar(QWidget):
         session.editor.state_changed.connect(self._follow_editor)
         session.editor.progressed.connect(self._show_editor_progress)
         self._editor_progress = ProgressReport("", 0)
-        self._progress_delay = QTimer(self)
-        self._progress_delay.setSingleShot(True)
+        self._progress_delay = QTimer(self, singleShot=True)
         self._progress_delay.timeout.connect(self._show_state)
         self._refresh()
 

@@ -8,8 +8,9 @@ from itertools import cycle
 from qgis.gui import QgsFileWidget
 
 from ...schema.labels import OBJECTIVES, REVIEW_PLANS
+from ..files import FEED_FILTER
 from ..forms.field import Field
-from ..forms.parts import BOLD, CAUTION, Note, Page, button
+from ..forms.parts import BOLD, CAUTION, Note, Page, button, call_now_and_on
 from ..forms.section import Section
 from ..results import folders
 from ..results.chart import BLUE, GREEN, PURPLE, VERMILION, Chart, Point, Series
@@ -42,9 +43,8 @@ class RunPage(Page):
         self.session = session
         study, feed = session.study, session.feed
         self.curve = ChartView(lines_high=10)
-        self.curve.setToolTip(
-            tooltip(tr("The gain over today, an hour, of each plan that is tried."))
-        )
+        about = tr("The gain over today, an hour, of each plan that is tried.")
+        self.curve.setToolTip(tooltip(about))
         self._points: dict[str, list[Point]] = {}
         self._title = ""
         self.sweep, self.scenario = SweepBox(session), ScenarioBox(session)
@@ -53,9 +53,8 @@ class RunPage(Page):
         self.given = Note(style=CAUTION)
         self.given.setObjectName("what_if")
         about = tr("Later runs evaluate only today and their own plans.")
-        self.leave_out = button(
-            tr("Leave them out"), about, lambda: study.update(dict.fromkeys(GIVEN_PLANS))
-        )
+        leave_out = partial(study.update, dict.fromkeys(GIVEN_PLANS))
+        self.leave_out = button(tr("Leave them out"), about, leave_out)
         self.add(self.given, self.leave_out)
         self.found, self._found = Note(style=BOLD), list[str]()
         review, goal = Section(GROUPS["review"], study, feed), Section(GROUPS["goal"], study, feed)
@@ -63,8 +62,7 @@ class RunPage(Page):
         goal.form.insertRow(0, Note(ABOUT_GOAL))
         self.add(self.found, self.curve, review, goal)
         self.add(Section(GROUPS["rounding"], study, feed), self.scenario, self.sweep, search)
-        study.changed.connect(self._show_given_plans)
-        self._show_given_plans()
+        call_now_and_on(self._show_given_plans, study.changed)
         session.runner.busy_changed.connect(self._clear_progress)
         session.runner.progressed.connect(self._extend_curve)
 
@@ -117,8 +115,7 @@ class ScenarioBox(Section):
         )
         self.add_setting(SCENARIO.key, SCENARIO.label, _FeedField(session.study))
         self.add("", self.evaluate)
-        session.study.changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, session.study.changed)
 
     def _refresh(self) -> None:
         self.evaluate.setEnabled(bool(self._study.get(SCENARIO.key)))
@@ -128,7 +125,7 @@ class _FeedField(Field):
     def __init__(self, study: EditableStudy) -> None:
         super().__init__(SCENARIO, study)
         self._file = QgsFileWidget()
-        self._file.setFilter(tr("GTFS feeds") + " (*.zip);;" + tr("All files (*)"))
+        self._file.setFilter(FEED_FILTER)
         self._file.lineEdit().setPlaceholderText(tr("none"))
         self._file.fileChanged.connect(self._commit)
         self.add_editor(self._file, SCENARIO.label)

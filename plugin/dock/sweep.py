@@ -65,14 +65,11 @@ class SweepBox(Section):
         if not {"over", "values"} <= set(draft.settings):
             raise Problem(tr("Choose a setting to sweep, and give its values."))
         job = partial(jobs.sweep, draft, results_root())
-        self.session.runner.run(tr("Sweeping"), job, self._show)
-
-    def _show(self, sweep: SweepFolder) -> None:
-        SweepDialog(self, self.session, sweep).show()
+        self.session.runner.run(tr("Sweeping"), job, lambda found: SweepDialog(self, found).show())
 
 
 class SweepDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session, sweep: SweepFolder) -> None:
+    def __init__(self, parent: SweepBox, sweep: SweepFolder) -> None:
         super().__init__(parent)
         key = sweep.rows[0]["setting"]
         setting = OVER.options.get(key, key)
@@ -87,7 +84,7 @@ class SweepDialog(QDialog):
             tabs.addTab(notes, tr("Assumptions and warnings ({})").format(len(sweep.notes)))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        show = partial(session.messages.open, sweep.folder)
+        show = partial(parent.session.messages.open, sweep.folder)
         folder = button(tr("Open folder"), tr("It holds sweep.csv and sweep.png."), show)
         buttons.addButton(folder, QDialogButtonBox.ButtonRole.ActionRole)
         unsettled = tr("Some points did not converge or have no plan. The table says which.")

@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QAction, QToolBar
 
 from ..forms import dialogs
-from ..forms.parts import finish_typing
+from ..forms.parts import call_now_and_on, finish_typing
 from ..results.folders import results_root
 from ..session import Session
 from ..text import tr
@@ -31,9 +31,8 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self._add("mActionAddGroup.svg", tr("Open results…"), self._open_results)
         self.addSeparator()
-        self.pick = self._add(
-            "mActionSelect.svg", tr("Click routes and stops"), self.activate_route_tool
-        )
+        pick = tr("Click routes and stops")
+        self.pick = self._add("mActionSelect.svg", pick, self.activate_route_tool)
         self.pick.setCheckable(True)
         tool.setAction(self.pick)
         self.undo = self._add("mActionUndo.svg", tr("Undo the edit"), session.editor.undo)
@@ -43,8 +42,7 @@ class Toolbar(QToolBar):
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         self.addSeparator()
         self._add("mActionOptions.svg", tr("Engine…"), self._open_engine)
-        session.shown.changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, session.shown.changed)
 
     def activate_route_tool(self) -> None:
         self.session.iface.mapCanvas().setMapTool(self._tool)
@@ -62,8 +60,7 @@ class Toolbar(QToolBar):
         return added
 
     def _open_study(self) -> None:
-        file = dialogs.open_file(self, tr("Study"), "*.toml")
-        if file:
+        if file := dialogs.open_file(self, tr("Study"), "*.toml"):
             self.session.open(file)
 
     def _save_study(self) -> None:
@@ -77,8 +74,7 @@ class Toolbar(QToolBar):
         self.session.messages.success(tr("Saved {}.").format(file.name))
 
     def _open_results(self) -> None:
-        folder = dialogs.choose_folder(self, tr("Open results"), results_root())
-        if folder:
+        if folder := dialogs.choose_folder(self, tr("Open results"), results_root()):
             self.session.open_results(folder)
 
     def _open_engine(self) -> None:

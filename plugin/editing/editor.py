@@ -32,6 +32,7 @@ from ..runtime.process import Finished, decoded
 from ..runtime.progress import ProgressReport
 from ..study.rewording import in_dock_words
 from ..text import capitalised, tr
+from .what_if import with_setting
 
 ANSWER_KEYS = ("today", "start", "plan", "warnings", "notices", "flags")
 
@@ -89,6 +90,11 @@ class Editor(QObject):
         plan = self.plan or current.run.begin_editing(current)
         plan.change_to(what_if)
         self._edited(plan)
+
+    def set(self, key: str, value: object) -> None:
+        """Set one key of the chosen route's edits. None takes it back."""
+        if route := self._shown.route:
+            self.change_to(with_setting(self.what_if, route, key, value))
 
     def undo(self) -> None:
         if self.plan and self.plan.undo_stack:
@@ -167,9 +173,8 @@ class Editor(QObject):
         try:
             if kind == "progress":
                 # The engine counts loading as a tenth of a run. Here it is the whole wait.
-                self.progressed.emit(
-                    ProgressReport(event["stage"], min(0.2 + 8 * event["fraction"], 1))
-                )
+                fraction = min(0.2 + 8 * event["fraction"], 1)
+                self.progressed.emit(ProgressReport(event["stage"], fraction))
             elif kind == "ready":
                 self.progressed.emit(ProgressReport(tr("Working out the edit"), 0.9))
             elif kind == "stale":

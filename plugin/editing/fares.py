@@ -28,12 +28,9 @@ class EditableFares:
         self._editor = editor
         route, off_peak = shown.route_with(str(direction[0])), shown.current.run.span.off_peak
         own = [row for row in (route.rows if route else ()) if direction_key(row) == direction]
-        self.row = min(
-            own, key=lambda row: (row.get("period") in off_peak, row.get("period") != shown.period)
-        )
-        rows = shown.tables.rows(
-            "fare_stops", route_id=self.row["route_id"], period=self.row.get("period")
-        )
+        own.sort(key=lambda row: (row.get("period") in off_peak, row.get("period") != shown.period))
+        self.row = row = own[0]
+        rows = shown.tables.rows("fare_stops", route_id=row["route_id"], period=row.get("period"))
         own = [row for row in rows if direction_key(row) == direction]
         self._rows = sorted(own, key=lambda row: row["sequence"])
         self.stops: dict[int, Row] = {row["sequence"]: row for row in self._rows}

@@ -53,9 +53,8 @@ def breaks(what_if: WhatIf, stops: list[Row]) -> Breaks:
     """A direction's fare breaks: the edited ones, or else those in its rows of `fare_stops`."""
     given = what_if.get(stops[0]["route_id"], {}).get("fares", {}).get(_direction(stops[0]), {})
     edited = {number: given[name] for number, name in _names(stops).items() if name in given}
-    return edited or {
-        stop["sequence"]: stop["fare"] or 0 for stop in stops if stop["section_start"]
-    }
+    posted = {stop["sequence"]: stop["fare"] or 0 for stop in stops if stop["section_start"]}
+    return edited or posted
 
 
 def has_breaks(what_if: WhatIf, stop: Row) -> bool:

@@ -41,9 +41,8 @@ class ByRouteTable(QTableWidget):
         self.setVerticalHeaderLabels(self.names.values())
         self.verticalHeader().setMaximumWidth(260)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.horizontalHeader().setMinimumSectionSize(
-            self.fontMetrics().horizontalAdvance("x" * 11)
-        )
+        least = self.fontMetrics().horizontalAdvance("x" * 11)
+        self.horizontalHeader().setMinimumSectionSize(least)
         self.setAlternatingRowColors(True)
         for column, setting in enumerate(columns):
             self.setHorizontalHeaderItem(column, _heading(setting))

@@ -31,9 +31,8 @@ def save_file(parent: QWidget, title: str, name: str) -> Path | None:
 
 
 def choose_folder(parent: QWidget, title: str, start: Path | None = None) -> Path | None:
-    return _remembered(
-        QFileDialog.getExistingDirectory(parent, title, str(start or _last_folder()))
-    )
+    chosen = QFileDialog.getExistingDirectory(parent, title, str(start or _last_folder()))
+    return _remembered(chosen)
 
 
 def _answer(dialog: QFileDialog) -> Path | None:

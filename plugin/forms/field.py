@@ -20,6 +20,7 @@ from ..study.feed import InspectedFeed
 from ..study.kinds import Bounds, Choice, Members, Number, Setting, Switch, Text
 from ..study.model import EditableStudy
 from ..text import tooltip, tr
+from .parts import call_now_and_on
 
 UNIT_COLUMN = "money/year"
 REFUSED = "QLineEdit, QComboBox, QDateEdit { background: #ffd9d4; color: #000; }"
@@ -74,9 +75,12 @@ class ComboBox(QComboBox):
     """
 
     chosen = pyqtSignal(object)
+    opening = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, name: str = "", about: str = "") -> None:
         super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(about)
         self._offered: list[tuple[Any, str]] = []
         self.activated.connect(self._announce)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -102,6 +106,7 @@ class ComboBox(QComboBox):
         event.ignore()
 
     def showPopup(self) -> None:
+        self.opening.emit()
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
         super().showPopup()
 
@@ -181,8 +186,7 @@ class NumberField(TypedField):
             self.add_edit(setting.default)
         self.unit = self.add_unit(setting.unit)
         if setting.key in LIMITS and LIMITS[setting.key].is_total:
-            study.changed.connect(self._show_time_unit)
-            self._show_time_unit()
+            call_now_and_on(self._show_time_unit, study.changed)
 
     def _show_time_unit(self) -> None:
         per = tr("{}/year") if self.study.is_annual else "{} *"
@@ -293,4 +297,4 @@ class MembersField(SeveralField):
         feed.changed.connect(self.refresh)
 
     def options(self) -> Mapping[str, str]:
-        return self.feed.findings.names(self.of)
+        return self.feed.names(self.of)

@@ -156,6 +156,13 @@ def stack(
     return layout
 
 
+def call_now_and_on(refresh: Callable[[], None], *signals: Any) -> None:
+    """Call `refresh` now, and again after each of these signals."""
+    for signal in signals:
+        signal.connect(refresh)
+    refresh()
+
+
 def bullets(sentences: Iterable[str]) -> str:
     return "\n".join(f"• {sentence}" for sentence in sentences)
 

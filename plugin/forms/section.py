@@ -20,6 +20,7 @@ from .field import (
     SwitchField,
     TextField,
 )
+from .parts import call_now_and_on
 from .tables import ColumnField, ColumnsField, TableField
 
 FIELDS: dict[type[kinds.Setting], Callable[..., Field]] = {
@@ -77,9 +78,7 @@ class Section(Box):
                 continue
             field = make_field(setting, study, feed)
             self.add("" if isinstance(setting, kinds.Switch) else setting.label, field)
-        study.changed.connect(self._retitle)
-        self.collapsedStateChanged.connect(self._retitle)
-        self._retitle()
+        call_now_and_on(self._retitle, study.changed, self.collapsedStateChanged)
 
     def add_setting(self, key: str, label: str, widget: QWidget) -> None:
         """Add a setting that has a widget of its own kind, such as a button for a dialog."""

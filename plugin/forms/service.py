@@ -27,7 +27,7 @@ from ..text import tooltip, tr
 from . import dialogs
 from .by_route import Entries, NamedDialog, NamedTable
 from .field import ComboBox, Field, MembersField
-from .parts import button, row
+from .parts import button, call_now_and_on, row
 from .section import Box, Section
 from .tables import TableField
 
@@ -57,11 +57,10 @@ class DayField(Field):
         self.typical.clicked.connect(self._commit)
         self.add_editor(self.day, DATE.label)
         self.row.addWidget(self.typical)
-        feed.changed.connect(self.refresh)
-        self.refresh()
+        call_now_and_on(self.refresh, feed.changed)
 
     def refresh(self) -> None:
-        facts, chosen = self.feed.findings.facts, self.study.get(self.key)
+        facts, chosen = self.feed.facts, self.study.get(self.key)
         shown = chosen or facts.get("date")
         # The study's own day stays in range even if the feed lacks it, so that it is seen.
         days = [day for day in (facts.get("first_date"), facts.get("last_date"), shown) if day]
@@ -120,7 +119,7 @@ class PeriodsField(Field):
                 "window": period["window"],
                 "off_peak": period["off_peak"] or None,
             }
-            for period in self.feed.findings.facts.get("periods", [])
+            for period in self.feed.facts.get("periods", [])
         }
 
 
@@ -135,8 +134,7 @@ class MoreFeeds(Box):
         self.remove = button(tr("Remove"), tr("Remove the selected feed."), self._remove)
         self.form.addRow(self.list)
         self.form.addRow(row(self.join, self.remove))
-        study.changed.connect(self._refresh)
-        self._refresh()
+        call_now_and_on(self._refresh, study.changed)
 
     def _refresh(self) -> None:
         names = [Path(feed).name for feed in self.study.get(KEY, [])]
@@ -191,7 +189,7 @@ class _AreaField(TableField):
 
 class _AgenciesField(MembersField):
     def options(self) -> Mapping[str, str]:
-        return {name: name for name in self.feed.findings.facts.get("agency_choices", [])}
+        return {name: name for name in self.feed.facts.get("agency_choices", [])}
 
 
 def _box_in_view(canvas: QgsMapCanvas) -> list[float]:
@@ -205,6 +203,5 @@ def _box_in_view(canvas: QgsMapCanvas) -> list[float]:
         box = transform.transformBoundingBox(canvas.extent(), handle180Crossover=True)
     except QgsCsException:
         raise nowhere from None
-    return [
-        round(edge, 5) for edge in (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
-    ]
+    edges = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    return [round(edge, 5) for edge in edges]

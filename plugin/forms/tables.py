@@ -7,7 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import pyqtSignal
 
 from ..results.layers import is_ours
 from ..study.kinds import Column, Columns, Table
@@ -18,19 +17,11 @@ from .field import ComboBox, Field, SeveralField, TypedField
 from .parts import tool_button
 
 
-class _LayerList(ComboBox):
-    opening = pyqtSignal()
-
-    def showPopup(self) -> None:
-        self.opening.emit()
-        super().showPopup()
-
-
 class TableField(Field):
     def __init__(self, setting: Table, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.setting = setting
-        self.combo = _LayerList()
+        self.combo = ComboBox()
         self.combo.opening.connect(self.refresh)
         self.combo.activated.connect(self._commit)
         self.add_editor(self.combo, setting.label)
@@ -60,8 +51,7 @@ class TableField(Field):
             self.study.choose_table(self.key, layer)
 
     def _browse(self) -> None:
-        path = dialogs.open_file(self, self.setting.label, self.setting.patterns)
-        if path:
+        if path := dialogs.open_file(self, self.setting.label, self.setting.patterns):
             self.study.choose_table(self.key, path)
 
 

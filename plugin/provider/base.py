@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -13,6 +14,8 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFolderDestination,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -35,6 +38,10 @@ class Call:
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
     watcher: Watcher
+
+    def warn(self, *sentences: str) -> None:
+        for sentence in sentences:
+            self.feedback.pushWarning(sentence)
 
 
 class _StoredStyle(QgsProcessingLayerPostProcessorInterface):
@@ -100,6 +107,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add_output_folder(self) -> None:
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
+
+    def add_outputs(self, numbers: Mapping[str, str], layers: Mapping[str, str]) -> None:
+        """Declare an output for each of these numbers and layers, which are titles by key."""
+        for key, title in numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(key.upper(), title))
+        for table, title in layers.items():
+            self.addOutput(QgsProcessingOutputVectorLayer(f"{table.upper()}_LAYER", title))
 
     def path(self, call: Call, name: str) -> Path:
         return Path(self.parameterAsFile(call.parameters, name, call.context)).absolute()

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from qgis.core import (
     QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
-    QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
@@ -17,6 +16,7 @@ from qgis.core import (
 
 from ...schema.labels import REVIEW_PLANS
 from ..errors import Problem
+from ..files import FEED_FILTER
 from ..results import wording
 from ..results.reading import ResultsFolder, layer_source
 from ..study.catalogue import PLAN_GROUPS, REVIEW_GROUPS, TODAY_GROUPS
@@ -47,22 +47,16 @@ class PlansAlgorithm(StudyAlgorithm):
         self.add_output_folder()
         self.addOutput(QgsProcessingOutputFile("SUMMARY", tr("Summary")))
         self.addOutput(QgsProcessingOutputString("PLAN", tr("The plan of the other outputs")))
-        for key, title in FIGURES.items():
-            self.addOutput(QgsProcessingOutputNumber(key.upper(), title))
-        for table, title in LAYERS.items():
-            self.addOutput(QgsProcessingOutputVectorLayer(f"{table.upper()}_LAYER", title))
+        self.add_outputs(FIGURES, LAYERS)
 
     def solve(self, command: str, call: Call, options: Sequence[str] = ()) -> ResultsFolder:
         """Run the engine, and fail if a plan did not converge, so that no model uses it."""
         folder = self.output_folder(call)
         outcome = self.run_engine(command, call, folder, options)
         results = ResultsFolder.open(folder)
-        for sentence in results.summary.get("bounds_decide", []):
-            call.feedback.pushWarning(sentence)
-        for sentence in results.summary["assumed"]:
-            call.feedback.pushWarning(tr("Assumed: {}").format(sentence))
-        for sentence in results.summary["warnings"]:
-            call.feedback.pushWarning(sentence)
+        summary = results.summary
+        assumed = map(tr("Assumed: {}").format, summary["assumed"])
+        call.warn(*summary.get("bounds_decide", []), *assumed, *summary["warnings"])
         if not outcome.settled:
             where = tr("What was found is in {}.").format(folder)
             raise Problem(" ".join([*wording.failures(results), where]))
@@ -99,16 +93,9 @@ class Assign(PlansAlgorithm):
 
     def initAlgorithm(self, config: Values | None = None) -> None:
         self.add_study(TODAY_GROUPS)
-        table = QgsProcessingParameterFile(
-            "PLAN_TABLE", tr("Plan table"), extension="csv", optional=True
-        )
-        self.addParameter(table)
-        feeds = tr("GTFS feeds") + " (*.zip);;" + tr("All files (*)")
-        self.addParameter(
-            QgsProcessingParameterFile(
-                "SCENARIO", tr("Proposed feed"), fileFilter=feeds, optional=True
-            )
-        )
+        optional_file = partial(QgsProcessingParameterFile, optional=True)
+        self.addParameter(optional_file("PLAN_TABLE", tr("Plan table"), extension="csv"))
+        self.addParameter(optional_file("SCENARIO", tr("Proposed feed"), fileFilter=FEED_FILTER))
         self.add_results()
 
     def work(self, call: Call) -> Values:
@@ -134,10 +121,8 @@ class ReviewAlgorithm(PlansAlgorithm):
 
     def initAlgorithm(self, config: Values | None = None) -> None:
         self.add_study(TODAY_GROUPS + REVIEW_GROUPS)
-        names = [wording.plan_name(plan) for plan in REVIEW_PLANS]
-        self.addParameter(
-            QgsProcessingParameterEnum("SHOW", tr("Plan to return"), names, optional=True)
-        )
+        title, names = tr("Plan to return"), [wording.plan_name(plan) for plan in REVIEW_PLANS]
+        self.addParameter(QgsProcessingParameterEnum("SHOW", title, names, optional=True))
         self.add_results()
         self.addOutput(QgsProcessingOutputFile("CHANGES", tr("The changes, ranked")))
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessingOutputFile,
-    QgsProcessingOutputNumber,
-    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
@@ -51,17 +49,13 @@ class ImportGtfs(StudyAlgorithm):
         self.add_study([GROUPS["part"], GROUPS["reading"]])
         self.addParameter(QgsProcessingParameterBoolean("ADD_LAYERS", tr("Add to the map"), True))
         self.add_output_folder()
-        for key, title in COUNTS.items():
-            self.addOutput(QgsProcessingOutputNumber(key.upper(), title))
-        for table, title in LAYERS.items():
-            self.addOutput(QgsProcessingOutputVectorLayer(f"{table.upper()}_LAYER", title))
+        self.add_outputs(COUNTS, LAYERS)
 
     def work(self, call: Call) -> Values:
         folder, engine = self.output_folder(call), self.installation.engine()
-        facts = jobs.inspect(self.draft(call), folder, engine, call.watcher).facts
+        facts = jobs.inspect(self.draft(call), folder, engine, call.watcher)
         call.feedback.pushInfo(tr("Service of {}, {}.").format(facts["date"], facts["window"]))
-        for warning in facts["warnings"]:
-            call.feedback.pushWarning(warning)
+        call.warn(*facts["warnings"])
         values = {"OUTPUT": str(folder), **{key.upper(): facts[key] for key in COUNTS}}
         for table, title in LAYERS.items():
             output = f"{table.upper()}_LAYER"
@@ -70,7 +64,7 @@ class ImportGtfs(StudyAlgorithm):
         return values
 
 
-class SweepAlgorithm(StudyAlgorithm):
+class Sweep(StudyAlgorithm):
     NAME = "sweep"
     TITLE = tr("Sweep")
     HELP = tr(
@@ -88,8 +82,7 @@ class SweepAlgorithm(StudyAlgorithm):
         folder = self.output_folder(call)
         settled = self.run_engine("sweep", call, folder).settled
         written = SweepFolder.open(folder)
-        for note in written.notes:
-            call.feedback.pushWarning(note)
+        call.warn(*written.notes)
         if not settled:
             message = tr("Some points did not converge or have no plan. {} says which.")
             raise Problem(message.format(written.table))
@@ -119,8 +112,7 @@ class Export(Algorithm):
         options = export_options([list(EXPORT_FORMATS)[index] for index in chosen], crs_text(crs))
         arguments = ["export", str(self.path(call, "INPUT")), *options]
         outcome = self.installation.engine().run(arguments, self.output_folder(call), call.watcher)
-        for warning in outcome.warnings:
-            call.feedback.pushWarning(warning)
+        call.warn(*outcome.warnings)
         return {"OUTPUT": str(outcome.folder)}
 
 
@@ -134,9 +126,8 @@ class SetUp(Algorithm):
     )
 
     def initAlgorithm(self, config: Values | None = None) -> None:
-        self.addParameter(
-            QgsProcessingParameterBoolean("DOWNLOAD_PYTHON", tr("Download a Python"), False)
-        )
+        download = QgsProcessingParameterBoolean("DOWNLOAD_PYTHON", tr("Download a Python"), False)
+        self.addParameter(download)
         self.addOutput(QgsProcessingOutputFile("PYTHON", tr("The engine's Python")))
 
     def work(self, call: Call) -> Values:
@@ -160,13 +151,5 @@ class Provider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (
-            ImportGtfs,
-            Assign,
-            ReviewAlgorithm,
-            Optimize,
-            SweepAlgorithm,
-            Export,
-            SetUp,
-        ):
+        for algorithm in (ImportGtfs, Assign, ReviewAlgorithm, Optimize, Sweep, Export, SetUp):
             self.addAlgorithm(algorithm())

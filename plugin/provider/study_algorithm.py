@@ -55,11 +55,8 @@ class StudyAlgorithm(Algorithm):
                 self._settings.append(setting)
                 advanced = parameter_name(setting) not in PROMINENT
                 self.addParameter(make_parameter(setting, group.title, advanced))
-        files = QgsProcessing.SourceType.TypeFile
-        more = QgsProcessingParameterMultipleLayers(
-            "EXTRA_FEEDS", tr("More feeds"), files, optional=True
-        )
-        self.addParameter(more)
+        more = "EXTRA_FEEDS", tr("More feeds"), QgsProcessing.SourceType.TypeFile
+        self.addParameter(QgsProcessingParameterMultipleLayers(*more, optional=True))
 
     def run_engine(
         self, command: str, call: Call, folder: Path, options: Sequence[str] = ()
@@ -116,16 +113,21 @@ def read_parameter(algorithm: QgsProcessingAlgorithm, setting: kinds.Setting, ca
         return None
     asked = (call.parameters, name, call.context)
     if isinstance(setting, kinds.Table):
-        return _file(call.parameters[name]) or _snapshot(
-            setting, algorithm.parameterAsSource(*asked)
-        )
+        if file := _file(call.parameters[name]):
+            return file
+        if (source := algorithm.parameterAsSource(*asked)) is None:
+            raise Problem(tr("{}: the layer cannot be opened.").format(setting.label))
+        return Snapshot.of_source(source, setting.spatial)
     if isinstance(setting, kinds.Choice):
         return list(setting.options)[algorithm.parameterAsEnum(*asked)]
     if isinstance(setting, kinds.Switch):
         return algorithm.parameterAsBoolean(*asked) or None
     if isinstance(setting, kinds.Columns):
         return algorithm.parameterAsFields(*asked)
-    return _from_text(setting, algorithm.parameterAsString(*asked))
+    text = algorithm.parameterAsString(*asked)
+    if isinstance(setting, kinds.Bounds):
+        return numerals.parse_list(kinds.Number(setting.key, setting.label, ""), text)
+    return numerals.parse(setting, text) if isinstance(setting, kinds.Number) else text
 
 
 def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingParameterDefinition:
@@ -133,12 +135,9 @@ def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingP
         any_table = [QgsProcessing.SourceType.TypeVector]
         return QgsProcessingParameterFeatureSource(name, title, any_table, optional=True)
     if isinstance(setting, (kinds.Column, kinds.Columns)):
+        of, several = setting.of.upper(), isinstance(setting, kinds.Columns)
         return QgsProcessingParameterField(
-            name,
-            title,
-            parentLayerParameterName=setting.of.upper(),
-            allowMultiple=isinstance(setting, kinds.Columns),
-            optional=True,
+            name, title, parentLayerParameterName=of, allowMultiple=several, optional=True
         )
     if isinstance(setting, kinds.Choice):
         return QgsProcessingParameterEnum(name, title, setting.options.values(), optional=True)
@@ -163,21 +162,7 @@ def _hint(setting: kinds.Setting) -> str:
     return ""
 
 
-def _from_text(setting: kinds.Setting, text: str) -> Any:
-    if isinstance(setting, kinds.Number):
-        return numerals.parse(setting, text)
-    if isinstance(setting, kinds.Bounds):
-        return numerals.parse_list(kinds.Number(setting.key, setting.label, ""), text)
-    return text
-
-
 def _file(given: object) -> str | None:
     """The full path, if `given` is a file. The engine reads it, since QGIS might misread it."""
     is_file = isinstance(given, str) and QFileInfo(given).isFile()
     return str(QFileInfo(given).absoluteFilePath()) if is_file else None
-
-
-def _snapshot(setting: kinds.Table, source: Any) -> Snapshot:
-    if source is None:
-        raise Problem(tr("{}: the layer cannot be opened.").format(setting.label))
-    return Snapshot.of_source(source, setting.spatial)

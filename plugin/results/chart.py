@@ -95,9 +95,8 @@ def paint(painter: QPainter, area: QRectF, chart: Chart, ink: QColor) -> Callabl
     y = Axis.covering(heights, max(3, int(area.height() / (2.2 * line))), to_a_tick=True)
     left = max(2.4 * line, *(metrics.horizontalAdvance(text) + 6 for _, text in y.ticks()))
     right = 4 if chart.places else metrics.horizontalAdvance(chart.x_unit) + line
-    plot = area.adjusted(
-        left, 1.7 * line, -right, -(NAME_ROWS + 0.3 if chart.places else 1.3) * line
-    )
+    bottom = (NAME_ROWS + 0.3 if chart.places else 1.3) * line
+    plot = area.adjusted(left, 1.7 * line, -right, -bottom)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     _paint_heading(painter, area, chart, ink)
     _paint_y_axis(painter, plot, x, y, ink)

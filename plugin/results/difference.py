@@ -61,11 +61,7 @@ class Baseline:
             now = {direction_key(row): row for row in rows if row.get("period") == period}
             for key in {**now, **before}:
                 old = frequencies.get(_key(before[key]), 0) if key in before else 0
-                row = now.get(key) or {
-                    **_without_figures(before[key]),
-                    "period": period,
-                    "frequency": 0,
-                }
+                row = now.get(key) or _closed(before[key], period)
                 new = row["frequency"]
                 change = 100 * (new / old - 1) if old else NEW_SERVICE if new else 0
                 compared.append({**row, "frequency_today": old, "frequency_change": change})
@@ -105,6 +101,7 @@ def _key(row: Row) -> str:
     return json.dumps([row.get("period"), *direction_key(row)])
 
 
-def _without_figures(row: Row) -> Row:
-    """A route's names and line, without the figures of the plan that it comes from."""
-    return {key: value for key, value in row.items() if not isinstance(value, float)}
+def _closed(row: Row, period: str | None) -> Row:
+    """A route's names and line, with no service and none of the figures of the plan that has it."""
+    names = {key: value for key, value in row.items() if not isinstance(value, float)}
+    return {**names, "period": period, "frequency": 0}

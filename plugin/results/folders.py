@@ -43,19 +43,15 @@ def source_name(source: str) -> str:
 @contextmanager
 def new_folder(parent: Path, name: str) -> Iterator[Path]:
     """A folder named with the time. It is removed if the work in it fails or is cancelled."""
-    folder = _make_unused(parent, f"{name}-{datetime.now():%Y%m%d-%H%M%S}")
-    try:
-        yield folder
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-
-
-def _make_unused(parent: Path, name: str) -> Path:
-    folder = next(parent / one for one in numbered(name, "{}-{}") if not (parent / one).exists())
+    names = numbered(f"{name}-{datetime.now():%Y%m%d-%H%M%S}", "{}-{}")
+    folder = next(parent / one for one in names if not (parent / one).exists())
     try:
         folder.mkdir(parents=True)
     except OSError as error:
         message = tr("Nothing can be written to {}: {}.").format(parent, error.strerror)
         raise Problem(message) from None
-    return folder
+    try:
+        yield folder
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise

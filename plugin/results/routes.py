@@ -12,8 +12,8 @@ from qgis.PyQt.QtCore import Qt
 from ...schema.labels import BY_BOARDING_STOP, DIRECTION_KEY
 from ..text import natural_order, tr
 from .chart import BLUE, GREY, Chart, Point, Series
-from .reading import ResultsFolder, Row
-from .wording import money_unit, plan_name
+from .reading import Row
+from .wording import plan_name
 
 # Capacity far above the load would flatten the profile, and says only that there is room.
 CAPACITY_IN_VIEW = 2.0
@@ -107,10 +107,6 @@ class Profile:
 
 def direction_key(row: Row) -> tuple[object, ...]:
     return tuple(row[column] for column in DIRECTION_KEY)
-
-
-def read_profiles(results: ResultsFolder, plan: str) -> list[Profile]:
-    return profiles_in(lambda table: results.rows(plan, table), plan, money_unit(results))
 
 
 def profiles_in(rows: Callable[[str], Iterable[Row]], plan: str, money: str) -> list[Profile]:

@@ -35,9 +35,8 @@ class Tables:
         for column, text in wanted.items():
             request.combineFilterExpression(f"{column} = {QgsExpression.quotedString(text)}")
         # To QGIS, '1' and '01' are equal.
-        return [
-            row for row in rows_of(self._layers[name], request) if wanted.items() <= row.items()
-        ]
+        rows = rows_of(self._layers[name], request)
+        return [row for row in rows if wanted.items() <= row.items()]
 
     def layer(self, name: str) -> QgsVectorLayer:
         """A new layer of a table, without its style."""

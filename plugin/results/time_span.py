@@ -30,13 +30,12 @@ class TimeSpan:
         hours = period_hours(summary)
         if len(hours) < 2:
             return cls(bool(hours), sum(hours.values()) or 1.0)
-        off_peak = frozenset(one["name"] for one in summary["periods"] if one["off_peak"])
+        periods = summary["periods"]
+        off_peak = frozenset(one["name"] for one in periods if one["off_peak"])
         # The summary's own date and window are the busiest period's.
-        when = summary["date"], summary["window"]
-        busiest = [
-            one["name"] for one in summary["periods"] if (one["date"], one["window"]) == when
-        ]
-        return cls(True, sum(hours.values()), hours, off_peak, busiest[-1])
+        by_time = {(one["date"], one["window"]): one["name"] for one in periods}
+        busiest = by_time[summary["date"] or "", summary["window"] or ""]
+        return cls(True, sum(hours.values()), hours, off_peak, busiest)
 
     @property
     def per(self) -> str:

@@ -46,9 +46,8 @@ def failures(results: ResultsFolder) -> list[str]:
         for plan, conflict in results.summary["infeasible"].items()
     ]
     if unsettled:
-        sentences.append(
-            tr("Did not converge: {}. Do not rely on these figures.").format(", ".join(unsettled))
-        )
+        said = tr("Did not converge: {}. Do not rely on these figures.")
+        sentences.append(said.format(", ".join(unsettled)))
     return sentences
 
 

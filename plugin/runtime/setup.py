@@ -172,9 +172,8 @@ class _SetUp:
         # Optimising the sample town compiles the kernels, and proves that the engine works.
         compiling = self.watcher.part(0.7, 1, tr("Compiling the engine"))
         compiling.report(ProgressReport("", 0))
-        Engine(python_in(environment), self.launcher).run(
-            ["demo"], self.scratch / "demo", compiling
-        )
+        engine = Engine(python_in(environment), self.launcher)
+        engine.run(["demo"], self.scratch / "demo", compiling)
 
     def _step(self, command: Command, bar: Watcher | None = None) -> None:
         collected = 0

@@ -69,10 +69,9 @@ class _Connection(StreamRequestHandler):
         method, target, _ = head[0].decode().split()
         url = urlsplit(f"//{target}" if method == "CONNECT" else target)
         proxy = self.server.proxy
+        address = proxy.hostname, proxy.port or 1080
         try:
-            with socket.create_connection(
-                (proxy.hostname, proxy.port or 1080), self.timeout
-            ) as far:
+            with socket.create_connection(address, self.timeout) as far:
                 _log_in(far, proxy)
                 _connect(far, url.hostname or "", url.port or 80)
                 if method == "CONNECT":

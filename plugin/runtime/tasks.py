@@ -93,12 +93,10 @@ class Worker(QObject):
                 pass
 
     def _finish(self) -> None:
-        task = self.sender()
+        task: _Task = self.sender()
         then = self._unfinished.pop(task)
-        if task is self._current:
-            self._deliver(task, then)
-
-    def _deliver(self, task: Any, then: Callable[[Any], None]) -> None:
+        if task is not self._current:
+            return
         self._current = None
         self.busy_changed.emit()
         if isinstance(task.failure, Problem):

@@ -54,14 +54,8 @@ ANNUAL_KEYS: list[str] = _CONTENT["annual_keys"]
 GIVEN_PLANS = ("what_if", "what_if_base", "optimize_rest", "plan")
 # Changing any of these changes what `inspect` finds.
 SERVICE_KEYS = (
-    "source",
-    "extra_feeds",
-    "date",
-    "window",
-    "periods",
-    "encoding",
-    "area",
-    "only_agencies",
+    *("source", "extra_feeds", "encoding"),
+    *(setting.key for name in ("when", "part") for setting in GROUPS[name].settings),
 )
 
 EXPORT_FORMATS = _translated(_CONTENT["export_formats"])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -16,9 +15,18 @@ from ..text import tr
 CORE = {"stops", "routes", "trips", "stop_times"}
 
 
-@dataclass(frozen=True)
-class FeedFacts:
-    facts: Mapping[str, Any] = field(default_factory=dict)
+class InspectedFeed(QObject):
+    """The `facts` of the study's feed, with a signal. They are empty until it has been read."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.facts: Mapping[str, Any] = {}
+
+    def set(self, facts: Mapping[str, Any]) -> None:
+        self.facts = facts
+        self.changed.emit()
 
     def names(self, of: str) -> dict[str, str]:
         """The feed's `routes`, `agencies` or `modes`: a name for each id."""
@@ -31,20 +39,6 @@ class FeedFacts:
         return {one["agency_id"]: one["agency_name"] or one["agency_id"] for one in agencies}
 
 
-class InspectedFeed(QObject):
-    """The facts of the study's feed, with a signal. They are empty until it has been read."""
-
-    changed = pyqtSignal()
-
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.findings = FeedFacts()
-
-    def set(self, findings: FeedFacts) -> None:
-        self.findings = findings
-        self.changed.emit()
-
-
 def check_feed(path: Path) -> None:
     """Raises Problem for what cannot be a feed or a network file."""
     try:
@@ -52,9 +46,8 @@ def check_feed(path: Path) -> None:
     except (OSError, zipfile.BadZipFile):
         is_plausible = False
     if not is_plausible:
-        raise Problem(
-            tr("{} is not a GTFS feed, a study or a folder of results.").format(path.name)
-        )
+        message = tr("{} is not a GTFS feed, a study or a folder of results.")
+        raise Problem(message.format(path.name))
 
 
 def _is_network_file(path: Path) -> bool:

@@ -37,9 +37,8 @@ def restore(project: QgsProject, study: EditableStudy) -> tuple[list[State], Sta
     study.replace(with_paths(state["settings"], project.readPath), state.get("layers"))
     runs, shown = state.get("runs", []), state.get("looking_at")
     if only := state.get("shown"):  # An earlier version kept one run.
-        runs = [
-            {"folder": only["folder"], "settings": {} if only["outdated"] else state["settings"]}
-        ]
+        settings = {} if only["outdated"] else state["settings"]
+        runs = [{"folder": only["folder"], "settings": settings}]
         shown = {"plan": [0, only["plan"]], "view": only["view"]}
     return [_moved(run, project.readPath) for run in runs], shown
 

@@ -57,9 +57,8 @@ class Snapshot:
             if not writer.addFeature(feature):
                 break
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise Problem(
-                tr("A layer could not be copied to {}.").format(path), writer.errorMessage()
-            )
+            message = tr("A layer could not be copied to {}.").format(path)
+            raise Problem(message, writer.errorMessage())
         return path
 
     def _writer(self, path: Path, spatial: bool) -> QgsVectorFileWriter:

@@ -32,7 +32,7 @@ WEST, EAST = (
 
 def routes(panel):
     wait_for_engine(panel)
-    return list(panel.session.feed.findings.names("routes"))
+    return list(panel.session.feed.names("routes"))
 
 
 def test_the_area_is_the_map_view_or_a_layer(panel, command_line, tmp_path, request):

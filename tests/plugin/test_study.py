@@ -24,7 +24,6 @@ from user import (
 
 from fareline.plugin.dock import sweep
 from fareline.plugin.study import catalogue
-from fareline.plugin.study.feed import FeedFacts
 from fareline.plugin.study.kinds import Choice
 from support.shared import shared
 
@@ -158,7 +157,7 @@ def test_zones_come_from_a_scratch_layer_in_any_crs(panel, results, sample_study
 def test_routes_are_chosen_and_locked_by_name(panel):
     press(panel, panel.feed.sample)
     routes, study = field(panel, "optimize_routes", QgsCheckableComboBox), panel.session.study
-    ids = list(panel.session.feed.findings.names("routes"))
+    ids = list(panel.session.feed.names("routes"))
     routes.toggleItemCheckState(1)
     assert study.get("optimize_routes") == [ids[1]]
 
@@ -181,11 +180,11 @@ def test_routes_are_chosen_and_locked_by_name(panel):
     drop(panel, shared("feeds/porto-alegre.zip"), shared("feeds/trensurb.zip"))
     wait_for_engine(panel)
     assert set(study.settings()) == {"source", "extra_feeds", "max_sections", "fare_step"}
-    assert len(panel.session.feed.findings.names("agencies")) > 1
+    assert len(panel.session.feed.names("agencies")) > 1
 
 
 def test_classes_start_from_the_feeds_rider_categories(panel):
-    panel.session.feed.findings = FeedFacts({"rider_categories": {"senior": 0.5, "child": 0.0}})
+    panel.session.feed.facts = {"rider_categories": {"senior": 0.5, "child": 0.0}}
     panel.findChild(QPushButton, "classes").click()
     dialog = QApplication.activeModalWidget()
     for row, column, text in (0, 1, "20"), (1, 0, ""), (2, 0, "pass"), (2, 1, "30"), (2, 4, "1.1"):
