@@ -61,9 +61,8 @@ class Progress:
         self._tell()
 
     def found(self, plan: str, figures: Mapping[str, float], per: str) -> None:
-        self._listener(
-            Update(self._stage, self._end, plan, None, self._seconds_left(self._end), figures, per)
-        )
+        left = self._seconds_left(self._end)
+        self._listener(Update(self._stage, self._end, plan, None, left, figures, per))
 
     def _tell(self, plan: str | None = None, objective: float | None = None) -> None:
         fraction = self._start + self._done * (self._end - self._start)

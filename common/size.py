@@ -17,11 +17,8 @@ def check_size(
 ) -> None:
     """Raise if `count` is over `limit`. A `remedy` that is a `Notice` passes on its settings."""
     if count > limit:
-        raise error(
-            Notice(remedy).after(
-                f"The study is too large: about {count:,.0f} {what}, where the limit is {limit:,}. "
-            )
-        )
+        cause = f"The study is too large: about {count:,.0f} {what}, where the limit is {limit:,}. "
+        raise error(Notice(remedy).after(cause))
 
 
 def check_memory(pairs: int, choices: float, remedy: str) -> None:

@@ -145,9 +145,8 @@ def _looks_latin(sample: bytes) -> bool:
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]{2,}", sample) if not word.isascii()]
     letters = b"".join(words)
     high = sum(byte > 127 for byte in letters)
-    return high < 0.5 * len(letters) or not re.search(
-        rb"[\x80-\xff]{2}|[\x80-\xbf]\S[\x80-\xff]", sample
-    )
+    has_foreign_run = re.search(rb"[\x80-\xff]{2}|[\x80-\xbf]\S[\x80-\xff]", sample)
+    return high < 0.5 * len(letters) or not has_foreign_run
 
 
 def read_text(path: Path) -> str:

@@ -137,9 +137,8 @@ def sheet_names(path: Path) -> list[str]:
 
 
 def cell_text(value: Any) -> str:
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, float) and math.isnan(value):
+    is_nan = isinstance(value, float) and math.isnan(value)
+    if is_nan or value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))

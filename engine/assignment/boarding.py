@@ -87,18 +87,16 @@ class Boarding:
         rides = np.append(links.first_ride, len(cost)), links.rides.line, cost, frequency
         found = acceptance, margin, combined, link_cost
         parts = np.array_split(np.flatnonzero(moved), threads)
-        in_parallel(
-            lambda part: _solve_links(part, rides, *_wait_and_spread(behaviour), found), parts
-        )
+        wait_value, spread = _wait_and_spread(behaviour)
+        in_parallel(lambda part: _solve_links(part, rides, wait_value, spread, found), parts)
         share = frequency * acceptance / combined[links.ride_link]
         return Boarding(*given, acceptance, margin, combined, link_cost, share)
 
     def change(self, d_cost: Floats, d_frequency: Floats) -> tuple[Floats, Floats]:
         """How links' costs and rides' shares move when rides' costs and frequencies do."""
         links, link, slopes = self.links, self.links.ride_link, self._slopes()
-        d_threshold = links.total(
-            slopes.threshold_by_c * d_cost + slopes.threshold_by_f * d_frequency
-        )
+        per_ride = slopes.threshold_by_c * d_cost + slopes.threshold_by_f * d_frequency
+        d_threshold = links.total(per_ride)
         d_accepted = self.acceptance * d_frequency
         d_accepted += slopes.accepted_by_threshold * (d_threshold[link] - d_cost)
         d_share = (d_accepted - self.share * links.total(d_accepted)[link]) / self.frequency[link]
@@ -131,9 +129,8 @@ class Boarding:
         accepted_slope = accepted * (1 - self.acceptance) / spread
         squared = combined**2 + _KNEE**2
         h_slope = wait_value * 30 * _KNEE**2 / (squared * np.sqrt(squared))
-        g_slope = np.maximum(combined - h_slope * links.total(accepted_slope), 1e-9 * combined)[
-            link
-        ]
+        g_slope = combined - h_slope * links.total(accepted_slope)
+        g_slope = np.maximum(g_slope, 1e-9 * combined)[link]
         return _Slopes(
             cost_by_f=-self.margin / combined[link],
             threshold_by_c=(accepted - h_slope[link] * accepted_slope) / g_slope,

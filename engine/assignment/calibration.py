@@ -32,8 +32,9 @@ def pivot(today: Sequence[Flows], fare_elasticity: float, exponential: bool) -> 
     `fare_elasticity` in total.
     """
     trips = np.array([flows.pair_trips for flows in today])
+    curves = [replace(flows.demand, exponential=exponential) for flows in today]
     if not trips.any():
-        return [replace(flows.demand, exponential=exponential) for flows in today]
+        return curves
     trip_cost = np.array([_trip_cost(flows) for flows in today])
     fare = np.array([flows.pair_fare for flows in today])
     if not np.sum(trips * fare) > 0:
@@ -41,12 +42,8 @@ def pivot(today: Sequence[Flows], fare_elasticity: float, exponential: bool) -> 
     fare_share_of_cost = np.sum(trips * ratio(fare, trip_cost)) / trips.sum()
     loss_per_money = ratio(np.full(trips.shape, -fare_elasticity / fare_share_of_cost), trip_cost)
     slopes = loss_per_money if exponential else loss_per_money * trips
-    return [
-        replace(flows.demand, exponential=exponential).pivoted(
-            flows.pair_trips, flows.pair_cost, slope
-        )
-        for flows, slope in zip(today, slopes, strict=True)
-    ]
+    costs = (flows.pair_cost for flows in today)
+    return list(map(Demand.pivoted, curves, trips, costs, slopes))
 
 
 def _trip_cost(flows: Flows) -> Floats:
@@ -56,13 +53,11 @@ def _trip_cost(flows: Flows) -> Floats:
 
 def scale_elasticity(today: YearAssignment, factor: float) -> YearModel:
     """The model with riders `factor` times as responsive, and today's trips unchanged."""
-    pairs = zip(today.model.periods, today.periods, strict=True)
-    return today.model.with_periods(
-        [
-            one.with_demand(*(_curves_through(f, f.pair_cost, factor) for f in at.classes))
-            for one, at in pairs
-        ]
-    )
+    periods = [
+        one.with_demand(*(_curves_through(f, f.pair_cost, factor) for f in at.classes))
+        for one, at in zip(today.model.periods, today.periods, strict=True)
+    ]
+    return today.model.with_periods(periods)
 
 
 def scale_value_of_time(today: YearAssignment, factor: float) -> YearModel:

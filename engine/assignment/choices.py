@@ -131,8 +131,7 @@ class ChoiceBuilder:
         return Choices(links, OnBoard(self._network, links.rides), self._loader(sets))
 
     def _loader(self, sets: Sets) -> Loader:
-        threads = self._threads_for(len(sets.link))
-        return Loader(sets, self._behaviour.theta, threads)
+        return Loader(sets, self._behaviour.theta, self._threads_for(len(sets.link)))
 
     def _threads_for(self, work: int) -> int:
         return max(1, min(self._threads, work // LINKS_PER_THREAD))

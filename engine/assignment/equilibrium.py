@@ -57,8 +57,9 @@ class Flows:
         """Fares taken on each line. The operator's lines share journey fares by passenger-km."""
         if self.journey_fare is None:
             return self.by_line(self.costs.fares.fare)
-        rider_km = self.by_line(self.rides.km) * self.network.owned
-        share = rider_km / rider_km.sum() if rider_km.any() else self._even_shares
+        owned = self.network.owned
+        rider_km = self.by_line(self.rides.km) * owned
+        share = rider_km / rider_km.sum() if rider_km.any() else owned / max(int(owned.sum()), 1)
         return share * float(self.pair_trips @ self.journey_fare)
 
     @property
@@ -115,10 +116,6 @@ class Flows:
         """The link flows of other trips that choose as these do: the transpose of `per_trip`."""
         nothing, no_change = np.zeros_like(pair_trips), np.zeros_like(self.link_cost)
         return self.loader.differentiate(self.link_cost, nothing, nothing, no_change, pair_trips)[0]
-
-    @property
-    def _even_shares(self) -> Floats:
-        return self.network.owned / max(int(self.network.owned.sum()), 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,9 +107,8 @@ def gradient(
     def of_period(number: int) -> _PeriodGradient:
         hourly = Criterion().plus(model.weights[number], criterion)
         start = near.grad_congestion[number] if near else None
-        return _period_gradient(
-            year.periods[number], hourly, grad_load_factor[number], tolerance, start
-        )
+        at = year.periods[number]
+        return _period_gradient(at, hourly, grad_load_factor[number], tolerance, start)
 
     found = model.in_parallel(of_period, range(len(year.periods)))
     for number, (period, own) in enumerate(zip(year.periods, found, strict=True)):
@@ -173,9 +172,8 @@ class _Adjoint:
         grad_journey_fare = self._per_journey_fare * flows.pair_trips + self._grad_pair_cost
         grad_journey_fare += self._trips_slope * per_trip
         size = float(np.linalg.norm(per_link * flows.link_flow))
-        return _ClassGradient(
-            grad_ride_flow, grad_link_cost[: links.ride_link_count], grad_journey_fare, size
-        )
+        grad_link_cost = grad_link_cost[: links.ride_link_count]
+        return _ClassGradient(grad_ride_flow, grad_link_cost, grad_journey_fare, size)
 
 
 class _ClassGradient(NamedTuple):
@@ -214,9 +212,9 @@ def _period_gradient(
             noise += 1e-5 * full * flows.behaviour.theta * own.size
         return response, noise, grads
 
-    is_guess = start is not None and len(start) == len(at.load)
-    first = start if start is not None and is_guess else np.zeros(len(at.load))
-    grad_congestion, grads, outcome = _solve_linear(respond, first, tolerance)
+    if start is None or len(start) != len(at.load):
+        start = np.zeros(len(at.load))
+    grad_congestion, grads, outcome = _solve_linear(respond, start, tolerance)
 
     crowding = at.classes[0].choices.crowding
     grad_frequency = crowding.capacity_transposed(capacity_slope * grad_congestion)

@@ -146,9 +146,8 @@ def _number_nodes(
         return np.where(exists, first + np.cumsum(exists).reshape(exists.shape) - 1, ABSENT)
 
     # Without walking, getting off is waiting, unless riders may not change there.
-    apart = (
-        alighted if walking else alighted & np.isin(range(network.stop_count), network.barred_stops)
-    )
+    is_barred = np.isin(range(network.stop_count), network.barred_stops)
+    apart = alighted if walking else alighted & is_barred
     waiting_node = numbered(waiting, int(apart.sum()))
     alighted_node = np.where(alighted & ~apart, waiting_node, numbered(apart, 0))
     origin, zones = int(apart.sum() + waiting.sum()), network.zone_count
@@ -178,11 +177,8 @@ def _walk_links(
     connectors, groups = network.connectors, []
     if walking:
         ticket, change = np.nonzero(nodes.alighted[:, changes.start] != ABSENT)
-        ends = (
-            nodes.alighted[ticket, changes.start[change]],
-            nodes.waiting[ticket, changes.stop[change]],
-        )
-        groups.append((*ends, changes.minutes[change]))
+        start = nodes.alighted[ticket, changes.start[change]]
+        groups.append((start, nodes.waiting[ticket, changes.stop[change]], changes.minutes[change]))
     else:
         zones = np.flatnonzero(network.nearest_stop >= 0)
         connectors = Walks(zones, network.nearest_stop[zones], np.zeros(len(zones)))

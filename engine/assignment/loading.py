@@ -123,8 +123,7 @@ class Loader:
         return sum(others, d_flow), d_logsum
 
     def _graph(self, cost: Floats) -> _Graph:
-        weight = np.exp(-self._theta * cost)
-        return _Graph(cost, weight, float(self._theta))
+        return _Graph(cost, np.exp(-self._theta * cost), float(self._theta))
 
 
 @kernel

@@ -86,11 +86,8 @@ class Model:
         model = Model(self.network, classes, today or self.today, self.solver)
         model._links, old, new = self._links, self.demand, model.demand
         if new.origin is old.origin and new.destination is old.destination:
-            model._builders = {
-                one.behaviour: self._builders[one.behaviour]
-                for one in classes
-                if one.behaviour in self._builders
-            }
+            used = {one.behaviour for one in classes}
+            model._builders = {key: own for key, own in self._builders.items() if key in used}
         return model
 
     def with_demand(self, *demands: Demand) -> "Model":
@@ -199,9 +196,8 @@ class _Response:
         riders, choices, costs, fare = self._riders, self._choices, self._costs, self._journey_fare
         crowding = costs.mean(riders.behaviour.cost_when_full * congestion, choices.crowding.place)
         cost = costs.uncrowded + crowding
-        flow, trips, logsum = choices.loader.with_theta(riders.behaviour.theta).load(
-            cost, self._curves
-        )
+        loader = choices.loader.with_theta(riders.behaviour.theta)
+        flow, trips, logsum = loader.load(cost, self._curves)
         return Flows(
             network=self._network,
             behaviour=riders.behaviour,

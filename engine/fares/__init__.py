@@ -1,23 +1,14 @@
 """Fares, and the structures that they can take. docs/development.md says how to add one."""
 
-from .boarding import FLAT, SECTIONAL
-from .distance import DISTANCE
-from .pricing import Fares, RideFares
-from .scaled import SCALED
-from .structure import Cells, FareStructure, Terms
-
-__all__ = [
-    "DISTANCE",
-    "FLAT",
-    "SCALED",
-    "SECTIONAL",
-    "STRUCTURES",
-    "FareStructure",
-    "Fares",
-    "RideFares",
-    "Terms",
-    "structure_in",
-]
+from .boarding import FLAT as FLAT
+from .boarding import SECTIONAL as SECTIONAL
+from .distance import DISTANCE as DISTANCE
+from .pricing import Fares as Fares
+from .pricing import RideFares as RideFares
+from .scaled import SCALED as SCALED
+from .structure import Cells
+from .structure import FareStructure as FareStructure
+from .structure import Terms as Terms
 
 STRUCTURES: dict[str, FareStructure] = {
     structure.name: structure for structure in (FLAT, DISTANCE, SECTIONAL, SCALED)

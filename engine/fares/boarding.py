@@ -100,9 +100,8 @@ def _flat_span(bounds: FareBounds) -> Span:
     low, high = bounds.reconciled((near_low, near_high), (rules.least, rules.most), ceiling)
     # Where a limit pushes the fare down, the usual lower bound makes way for a round fare.
     gives_way = np.isinf(rules.least) & (high < near_high)
-    return Span(
-        np.where(gives_way, np.minimum(low, step_down(high, bounds.step)), low), high, usual
-    )
+    low = np.where(gives_way, np.minimum(low, step_down(high, bounds.step)), low)
+    return Span(low, high, usual)
 
 
 def _stop_span(bounds: FareBounds, flat: Span) -> Span:

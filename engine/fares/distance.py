@@ -37,10 +37,8 @@ class Distance(FareStructure):
         return RateRounding(variables, bounds)
 
     def cells(self, terms: Terms) -> Cells:
-        cells = {
-            "fare_per_km": float(np.max(terms.level)),
-            "boarding_charge": terms.boarding_charge,
-        }
+        rate = float(np.max(terms.level))
+        cells = {"fare_per_km": rate, "boarding_charge": terms.boarding_charge}
         if np.isfinite(terms.cap):
             cells["fare_cap"] = terms.cap
         return {**cells, **terms.step_cell}

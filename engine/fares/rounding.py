@@ -43,9 +43,8 @@ class LadderRounding:
             worst = int(np.argmax(self._low - self._high))
             position = variables.entries[variables.variable == worst][0]
             direction = int(bounds.network.position_direction[position])
-            raise RouteInfeasibleError(
-                Obstacle.NO_ROUND_FARE, direction, span.low[worst], span.high[worst]
-            )
+            low, high = span.low[worst], span.high[worst]
+            raise RouteInfeasibleError(Obstacle.NO_ROUND_FARE, direction, low, high)
 
     def nearest(self, level: Floats, slope: Floats, curvature: Floats) -> Iterator[Levels]:
         variables = self._variables

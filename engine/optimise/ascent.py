@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from .params import AscentParams
 from .region import Face, FeasibleRegion
 
 Function = Callable[[Floats], tuple[float, Floats]]
+# For each of the latest steps: how x moved, and how much the gradient fell.
+_History = deque[tuple[Floats, Floats]]
 
 
 class AscentResult(NamedTuple):
@@ -43,19 +46,17 @@ def projected_ascent(
     hold), and an L-BFGS step moves along that face.
     """
     point = _Point(start, *function(start))
+    search = partial(_line_search, function, region, params.armijo)
     values, step_size = [point.value], 1.0
-    history: deque[tuple[Floats, Floats]] = deque(maxlen=memory)
+    history: _History = deque(maxlen=memory)
     for _ in range(params.max_iterations):
         face = region.face_nearest(point.x + step_size * point.gradient / region.curvature)
         if point.gradient @ (face.point - point.x) < 1e-3 * params.least_gain * min(step_size, 1.0):
             return AscentResult(point.x, True)
         better = None
         if history:
-            target = _along_face(point, face, region, history, step_size)
-            better = _line_search(function, point, target, region, params.armijo, tries=3)
-        better = better or _line_search(
-            function, point, face.point, region, params.armijo, tries=20
-        )
+            better = search(point, _along_face(point, face, region, history, step_size), tries=3)
+        better = better or search(point, face.point, tries=20)
         if better is None:
             is_stationary = predicted_gain(point.x, point.gradient, region) < params.stationary_gain
             return AscentResult(point.x, len(values) > 1 or is_stationary)
@@ -79,11 +80,7 @@ def predicted_gain(x: Floats, gradient: Floats, region: FeasibleRegion) -> float
 
 
 def _along_face(
-    point: _Point,
-    face: Face,
-    region: FeasibleRegion,
-    history: deque[tuple[Floats, Floats]],
-    step_size: float,
+    point: _Point, face: Face, region: FeasibleRegion, history: _History, step_size: float
 ) -> Floats:
     """The L-BFGS two-loop recursion, with each free pool as one variable."""
 
@@ -111,17 +108,12 @@ def _along_face(
 
 
 def _line_search(
-    function: Function,
-    point: _Point,
-    target: Floats,
-    region: FeasibleRegion,
-    armijo: float,
-    tries: int,
+    function: Function, region: FeasibleRegion, armijo: float, point: _Point, to: Floats, tries: int
 ) -> _Point | None:
-    """Backtrack from `target` to a point that gains enough. It is None if no try does."""
+    """Backtrack from `to` until a point gains enough. It is None if no try does."""
     length = 1.0
     for _ in range(tries):
-        x = region.project(point.x + length * (target - point.x))
+        x = region.project(point.x + length * (to - point.x))
         predicted = float(point.gradient @ (x - point.x))
         shrink = 0.25
         if predicted > 0:
@@ -171,9 +163,6 @@ def _l_bfgs_b(
     # Unscaling would leave a variable a rounding error away from the bound that holds it.
     on_bound = [result.x <= bounds.lb, result.x >= bounds.ub]
     x = np.select(on_bound, [region.low, region.high], result.x / scale)
-    moved = (
-        result.nit > 0 or predicted_gain(x, -result.jac * scale, region) < params.stationary_gain
-    )
-    return AscentResult(
-        x, bool(moved and result.nit < params.max_iterations and np.isfinite(result.fun))
-    )
+    is_stationary = predicted_gain(x, -result.jac * scale, region) < params.stationary_gain
+    has_ended = result.nit < params.max_iterations and np.isfinite(result.fun)
+    return AscentResult(x, bool(has_ended and (result.nit > 0 or is_stationary)))

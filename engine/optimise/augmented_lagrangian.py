@@ -96,9 +96,8 @@ class AugmentedLagrangian:
             if error < 1.001 * margin:
                 break
             if error > last_error / 4:
-                has_stalled = (
-                    error > 0.95 * last_error and merit.penalty > 100 * params.first_penalty
-                )
+                is_steep = merit.penalty > 100 * params.first_penalty
+                has_stalled = is_steep and error > 0.95 * last_error
                 if has_stalled or merit.penalty > params.max_penalty:
                     return Solution(merit.latest, merit.prices, converged, stuck=True)
                 merit.penalty *= params.penalty_growth
@@ -116,9 +115,8 @@ class AugmentedLagrangian:
         adjoint = gradient(at, self.goal.lagrangian([], at), params.gradient_tolerance)
         x, slope = decisions.vector(at.plan), decisions.gradient(at.plan, adjoint.grad_plan)
         predicted = predicted_gain(x, slope, decisions.region(at))
-        return (
-            adjoint.converged and predicted < params.stationary_multiple * params.ascent.least_gain
-        )
+        negligible = params.stationary_multiple * params.ascent.least_gain
+        return adjoint.converged and predicted < negligible
 
     def _ascend(self, merit: "_Merit", x: Floats, decisions: Decisions) -> AscentResult:
         region, ascent = decisions.region(merit.latest), self.params.ascent
@@ -128,13 +126,9 @@ class AugmentedLagrangian:
         if self._method == "lbfgs":
             return quasi_newton(merit, x, region, ascent)
         # The paper steps along the plain gradient by frequencies and fares, with no scaling.
-        plain = np.ones(len(x))
-        plain[: len(decisions.factors)] = (
-            decisions.factors.read(decisions.plan(x).part("frequency")) ** 2
-        )
-        return projected_ascent(
-            merit, x, replace(region, curvature=plain / self.goal.scale), ascent
-        )
+        frequency = decisions.factors.read(decisions.plan(x).part("frequency"))
+        plain = np.append(frequency**2, np.ones(len(x) - len(frequency))) / self.goal.scale
+        return projected_ascent(merit, x, replace(region, curvature=plain), ascent)
 
 
 class _Merit:
@@ -148,11 +142,8 @@ class _Merit:
         margins: list[Floats],
     ) -> None:
         self._optimiser, self._decisions, self._margins = optimiser, decisions, margins
-        self.latest, self.prices, self.penalty = (
-            start.year,
-            start.prices,
-            optimiser.params.first_penalty,
-        )
+        self.latest, self.prices = start.year, start.prices
+        self.penalty = optimiser.params.first_penalty
         self._x: Floats | None = None
         self._adjoint: Gradient | None = None
         self.gradients_converged = True
@@ -182,18 +173,16 @@ class _Merit:
         if self._x is None or not np.array_equal(x, self._x):
             optimiser, near = self._optimiser, self.latest
             plan, tolerance = self._decisions.plan(x), optimiser.params.equilibrium_tolerance
-            self.latest = optimiser.count(
-                optimiser.model.assign(plan, near.choices, near, tolerance)
-            )
+            year = optimiser.model.assign(plan, near.choices, near, tolerance)
+            self.latest = optimiser.count(year)
             self._x = x.copy()
 
     def update_prices(self) -> float:
         """Update the prices. Returns how far any limit is from complementary slackness."""
         before, self.prices = self.prices, self._next_prices()
-        moves = zip(before, self.prices, strict=True)
-        return max(
-            (np.abs(new - old).max() / self._penalty_on(old) for old, new in moves), default=0
-        )
+        pairs = zip(before, self.prices, strict=True)
+        moves = (np.abs(new - old).max() / self._penalty_on(old) for old, new in pairs)
+        return max(moves, default=0)
 
     def _next_prices(self) -> list[Floats]:
         limits = zip(self._optimiser.goal.limits, self.prices, self._margins, strict=True)

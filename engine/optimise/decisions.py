@@ -57,9 +57,8 @@ class Decisions:
     def of_frequencies(allowed: DecisionBounds, today: YearAssignment) -> "Decisions":
         network, plan = today.network, allowed.kept or today.plan
         least, most = np.log(allowed.least_factor).ravel(), np.log(allowed.most_factor).ravel()
-        route = (
-            np.arange(len(plan.frequency))[:, None] * network.route_count + network.route
-        ).ravel()
+        period = np.arange(len(plan.frequency))[:, None]
+        route = (period * network.route_count + network.route).ravel()
         span = Span(least, most, np.zeros(len(least))).at(route)
         locked = ((span.low == 0) & (span.high == 0)) | (plan.part("frequency") == 0)
         factors = Variables.of(np.where(locked, FIXED, route), span)
@@ -109,10 +108,7 @@ class Decisions:
 
     def split(self, x: Floats) -> dict[Part, Floats]:
         ends = np.cumsum([len(part) for part in self.parts.values()])
-        return {
-            name: x[end - len(part) : end]
-            for (name, part), end in zip(self.parts.items(), ends, strict=True)
-        }
+        return dict(zip(self.parts, np.split(x, ends[:-1]), strict=True))
 
     def plan(self, x: Floats) -> Plan:
         values, base, lines = self.split(x), self.base, self.factors.entries
@@ -164,24 +160,20 @@ class Decisions:
 
     def region(self, at: YearAssignment) -> FeasibleRegion:
         curvature, parts = self.curvature(at), self.parts.values()
+        in_logs = curvature._replace(frequency=curvature.frequency * at.plan.frequency**2)
         offsets = np.cumsum([0, *map(len, parts)])
         firsts = [part.first[:-1] + offset for part, offset in zip(parts, offsets, strict=False)]
         return FeasibleRegion(
             low=np.concatenate([part.span.low for part in parts]),
             high=np.concatenate([part.span.high for part in parts]),
             first=np.concatenate([*firsts, offsets[-1:]]),
-            curvature=self._totals(
-                curvature._replace(frequency=curvature.frequency * at.plan.frequency**2)
-            ),
+            curvature=self._totals(in_logs),
         )
 
     def directions_at_bounds(self, plan: Plan, fare_step: float) -> dict[str, Bools]:
         """For each kind of bound, the directions (columns) that sit on it in each period."""
-        network, values, shape = (
-            self.bounds.network,
-            self.split(self.vector(plan)),
-            plan.frequency.shape,
-        )
+        network, shape = self.bounds.network, plan.frequency.shape
+        values = self.split(self.vector(plan))
         step = self.structure.level_step(fare_step) if self.structure else 0.0
 
         def held(name: Part, side: int, near: float) -> Floats:
@@ -220,9 +212,8 @@ class Decisions:
         return replace(self, base=plan, levels=pooled)
 
     def _totals(self, per_entry: PlanVector) -> Floats:
-        return np.concatenate(
-            [part.total(per_entry.part(name)) for name, part in self.parts.items()]
-        )
+        totals = [part.total(per_entry.part(name)) for name, part in self.parts.items()]
+        return np.concatenate(totals)
 
 
 def fare_bounds_of(rules: FareRules, today: YearAssignment) -> FareBounds:

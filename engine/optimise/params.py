@@ -80,6 +80,5 @@ class SearchParams:
             tolerances = (1e-8, 1e-5) if limited else (1e-6, 1e-4)
             return SearchParams(ascent, *tolerances, 1e-6, effort)
         ascent = AscentParams(3e-5 / effort, int(300 * effort) + 1)
-        return SearchParams(
-            ascent, (1e-5 if limited else 1e-3) / effort, 1e-2 / effort, 1e-4, effort
-        )
+        tolerances = (1e-5 if limited else 1e-3) / effort, 1e-2 / effort
+        return SearchParams(ascent, *tolerances, 1e-4, effort)

@@ -78,7 +78,7 @@ class Search:
         bounds: DecisionBounds,
         options: SearchOptions | None = None,
     ) -> None:
-        self._model, self._today, self._goal = model, today, goal
+        self._today, self._goal = today, goal
         self._options = options = options or SearchOptions()
         small = is_small(today)
         self._is_multistart = small and options.method == "lbfgs"
@@ -137,14 +137,14 @@ class Search:
                 *self._of_contained(self._rounded_best, decisions),
             ]
             if structure and structure.follows_today and not options.round_numbers.headways:
-                today = start_at(optimiser, decisions, self._today, self._today_as(decisions))
+                today = start_at(optimiser, decisions, self._today, decisions.plan(decisions.usual))
                 found.append(replace(found[0], year=today.year))
             self._rounded[structure] = max(found, key=self._rank)
         return self._rounded[structure]
 
     def _starts(self, decisions: Decisions) -> list[Solution]:
         """Today's plan and the simpler structures' optima. A multistart adds a few more."""
-        optimiser, plans = self._optimiser, [self._today_as(decisions)]
+        optimiser, plans = self._optimiser, [decisions.plan(decisions.usual)]
         starts = [
             optimiser.unpriced(simpler.year) if simpler.stuck else simpler
             for simpler in self._of_contained(self._continuous_best, decisions)
@@ -156,15 +156,10 @@ class Search:
             plans += scattered_plans(decisions, self._today, optimiser.params)
         return starts + [start_at(optimiser, decisions, self._today, plan) for plan in plans]
 
-    @staticmethod
-    def _today_as(decisions: Decisions) -> Plan:
-        return decisions.plan(decisions.usual)
-
     def _of_contained(self, find: Solve, decisions: Decisions) -> Iterator[Solution]:
         """The optima of the structures that this one contains, as plans of this one."""
-        for found in self._feasible(
-            find, decisions.structure.contains if decisions.structure else ()
-        ):
+        contained = decisions.structure.contains if decisions.structure else ()
+        for found in self._feasible(find, contained):
             plan = found.year.plan
             plan = replace(plan, fares=replace(decisions.base.fares, level=plan.fare_level))
             yield replace(found, year=replace(found.year, plan=plan))

@@ -63,10 +63,9 @@ def read_fares(
         return TodayFares(None, rides, None, (0,) * len(rides), True, {}, None, tuple(warnings))
     warnings += _unpriced(timetable, rides)
     currency = next((fares.currency for fares in priced if fares.currency), None)
-    tickets, legs = _joined_tickets(
-        [fares.tickets for fares in priced if fares.tickets], len(rides)
-    )
-    exact = all(fares.tickets.exact for fares in priced if fares.tickets)
+    by_feed = [fares.tickets for fares in priced if fares.tickets]
+    tickets, legs = _joined_tickets(by_feed, len(rides))
+    exact = all(own.exact for own in by_feed)
     journey = priced[0].journey if len(feeds) == 1 else None
     categories = {name: share for feed in feeds for name, share in rider_categories(feed).items()}
     return TodayFares(currency, rides, tickets, legs, exact, categories, journey, tuple(warnings))

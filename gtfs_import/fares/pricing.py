@@ -89,9 +89,8 @@ def price_feed(
     routes = timetable.routes[timetable.routes["feed"] == number]
     readings = []
     if len(routes) and "fare_leg_rules" in feed.tables:
-        readings.append(
-            _read(2, partial(v2.read_tariff, feed, stops, routes, timetable), timetable)
-        )
+        read = partial(v2.read_tariff, feed, stops, routes, timetable)
+        readings.append(_read(2, read, timetable))
     if len(routes) and "fare_attributes" in feed.tables:
         readings.append(_read(1, partial(v1.read_tariff, feed, stops, routes), timetable))
     if not readings:

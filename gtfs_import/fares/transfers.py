@@ -120,13 +120,10 @@ def _legs(
         board, alight = np.triu_indices(len(fare), 1)
         fields = _leg_fields(rules, tariff.zones[pattern.stops], pattern, fare, by_zone)
         distinct, which = np.unique(fields[:, board, alight], axis=1, return_inverse=True)
-        own = (
-            Leg(f, scope, o, d, passed, bool(late)) for f, o, d, passed, late in distinct.T.tolist()
-        )
+        own = (Leg(f, scope, o, d, bits, bool(late)) for f, o, d, bits, late in distinct.T.tolist())
+        known = np.array([numbers.setdefault(leg, len(numbers)) for leg in own])
         matrices[number] = np.zeros(fare.shape, np.int32)
-        matrices[number][board, alight] = np.array(
-            [numbers.setdefault(leg, len(numbers)) for leg in own]
-        )[which]
+        matrices[number][board, alight] = known[which]
     return list(numbers), matrices
 
 

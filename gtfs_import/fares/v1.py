@@ -105,13 +105,9 @@ def _rank(fares: pd.DataFrame, rules: pd.DataFrame, warnings: list[str]) -> pd.D
 def _zones(feed: Feed, stops: pd.DataFrame) -> tuple[Ints, pd.Series]:
     """Each stop's zone, or its station's, and the ids of the zones from `FIRST_ZONE` up."""
     zone_of = dict(feed.table("stops", "stop_id", "zone_id").to_numpy().tolist())
-    ids = pd.Series(
-        [
-            zone_of[stop] or (station and zone_of[station])
-            for stop, station in zip(stops["feed_stop_id"], stops["station_id"], strict=True)
-        ],
-        dtype=object,
-    )
+    named = zip(stops["feed_stop_id"], stops["station_id"], strict=True)
+    found = [zone_of[stop] or (station and zone_of[station]) for stop, station in named]
+    ids = pd.Series(found, dtype=object)
     zone_ids = ids.drop_duplicates()
     rows = fields.rows_of(zone_ids, ids)
     zones = np.full(stops.index.max() + 1, NO_ZONE)
@@ -121,9 +117,8 @@ def _zones(feed: Feed, stops: pd.DataFrame) -> tuple[Ints, pd.Series]:
 
 def _numbered(rules: pd.DataFrame, fares: pd.DataFrame, zone_ids: pd.Series) -> pd.DataFrame:
     """Rules with numbers for `fare` and for zones; -1 is a zone that no stop in service has."""
-    everywhere = fares.loc[fares["ruleless"], ["fare_id"]].reindex(
-        columns=rules.columns, fill_value=""
-    )
+    ruleless = fares.loc[fares["ruleless"], ["fare_id"]]
+    everywhere = ruleless.reindex(columns=rules.columns, fill_value="")
     rules = pd.DataFrame(np.vstack([rules, everywhere]), columns=rules.columns, dtype=object)
     rules["fare"] = fields.rows_of(fares["fare_id"], rules["fare_id"])
     rules = rules[rules["fare"] >= 0]
@@ -188,9 +183,7 @@ class V1Transfers:
             passed = sum(1 << zone for zone in zones if zone > 0) | (min(zones) < 0)
             self._ends.setdefault(fare, set()).add((origin, destination, passed))
         conditions = [one for fare, own in self._ends.items() if self.allowed[fare] for one in own]
-        self.reads_ends = any(
-            origin != ANY_ZONE or end != ANY_ZONE for origin, end, _ in conditions
-        )
+        self.reads_ends = any({origin, end} != {ANY_ZONE} for origin, end, _ in conditions)
         self.reads_zones_passed = any(passed for _, _, passed in conditions)
         # A network may have thousands of fares, but few sets of them. One object for each set
         # makes them quick to compare.
@@ -215,9 +208,8 @@ class V1Transfers:
         passed, own_price = leg.passed & ~(1 << NO_ZONE), self._prices[leg.fare]
         if held is not None:
             transfers = min(held.transfers + 1, self._counts_to)
-            longer = _Journey(
-                self._shared(held.fares, fares), held.origin, held.passed | passed, transfers
-            )
+            shared = self._shared(held.fares, fares)
+            longer = _Journey(shared, held.origin, held.passed | passed, transfers)
             whole = self._price(longer, leg.destination, by_zone)
             added = whole - self._price(held, leg.origin, by_zone)
             if added < own_price or (added == own_price == 0):
@@ -233,12 +225,10 @@ class V1Transfers:
             for end in (destination, ANY_ZONE)
             for passed in (journey.passed, 0)
         }
+        # If legs record no zones, only fares for a single ride have conditions on them.
+        any_zones = not by_zone or not (self.reads_ends or self.reads_zones_passed)
         for fare in sorted(journey.fares):
-            conditions = self._ends[fare]
-            # If legs record no zones, only fares for a single ride have conditions on them.
-            any_zones = not by_zone or not (self.reads_ends or self.reads_zones_passed)
-            if self.allowed[fare] >= journey.transfers and (
-                any_zones or not conditions.isdisjoint(matches)
-            ):
+            fits = any_zones or not self._ends[fare].isdisjoint(matches)
+            if fits and self.allowed[fare] >= journey.transfers:
                 return float(self._tariff.prices[fare])
         return np.nan

@@ -55,9 +55,8 @@ class V2Transfers:
         self.minutes = np.array([durations.get(g, durations.get("", np.inf)) for g in self._groups])
         self._zones = np.unique(tariff.zones)
         self.reads_ends = bool(self._joins) and len(self._zones) > 1
-        self._counts_to = 1 + int(
-            max((r.most for r in self._rules if r.most < math.inf), default=0)
-        )
+        counts = (rule.most for rule in self._rules if rule.most < math.inf)
+        self._counts_to = 1 + int(max(counts, default=0))
         self._joined_fares = cache(self._fares_between_zones)
         self._rules_between = cache(self._matching)
 

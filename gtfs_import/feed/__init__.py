@@ -94,18 +94,6 @@ def read_feed(path: Path, encoding: str | None = None) -> Feed:
         return feed_of(path, members, encoding, warnings)
 
 
-def feed_of(
-    path: Path,
-    members: Mapping[str, bytes],
-    encoding: str | None,
-    warnings: list[str],
-    cut: Cut | None = None,
-) -> Feed:
-    tables = _read_tables(path, members, encoding, warnings, cut)
-    _require_files(path, members, tables)
-    return Feed(feed_name(path), path, members, encoding, tables, tuple(warnings), cut)
-
-
 def feed_name(path: Path) -> str:
     return path.resolve().name if path.is_dir() else path.stem
 
@@ -138,13 +126,14 @@ def require_columns(file: str, columns: Collection[str], schema: Table) -> None:
         raise InputError(f"{file} has no {' or '.join(missing)} column.")
 
 
-def _read_tables(
+def feed_of(
     path: Path,
     members: Mapping[str, bytes],
     encoding: str | None,
     warnings: list[str],
-    cut: Cut | None,
-) -> dict[str, pd.DataFrame]:
+    cut: Cut | None = None,
+) -> Feed:
+    """The feed of these files. A fault in one that a study can do without is only a warning."""
     tables, unusable = {}, set[str]()
     faults, row_numbers = (cut.faults, cut.row_numbers) if cut else ({}, {})
     for name in TABLES:
@@ -163,7 +152,9 @@ def _read_tables(
                 warnings.append(f"Left out {name}.txt: {error}")
             else:
                 raise InputError(f"{path.name}: {error}") from None
-    return {name: table for name, table in tables.items() if len(table) and name not in unusable}
+    tables = {name: table for name, table in tables.items() if len(table) and name not in unusable}
+    _require_files(path, members, tables)
+    return Feed(feed_name(path), path, members, encoding, tables, tuple(warnings), cut)
 
 
 def _decode(data: bytes, member: str, code_page: str | None) -> str:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from ...common.errors import InputError
 from ...common.size import usable_memory
@@ -115,16 +115,11 @@ def _folder_entries(folder: Path) -> list[Member]:
     for level in _FOLDER_LEVELS:
         for file in filter(Path.is_file, sorted(folder.glob(level))):
             inner = PurePosixPath(file.relative_to(folder).as_posix())
-            entries.append(
-                Member(inner, file.stat().st_size, str(folder), partial(_open_file, file))
-            )
+            opener = cast(Callable[[], IO[bytes]], partial(file.open, "rb"))
+            entries.append(Member(inner, file.stat().st_size, str(folder), opener))
         if any(entry.name in _CORE for entry in entries):
             break
     return entries
-
-
-def _open_file(file: Path) -> IO[bytes]:
-    return file.open("rb")
 
 
 def _feed_in_zip(
@@ -146,22 +141,17 @@ def _zip_entries(archive: zipfile.ZipFile, label: str) -> list[Member]:
             )
         return archive.open(info)
 
-    return [
-        Member(
-            PurePosixPath(info.filename.replace("\\", "/")),
-            info.file_size,
-            label,
-            partial(unpack, info),
-        )
-        for info in archive.infolist()
-        if not info.filename.endswith("/")
-    ]
+    files = (info for info in archive.infolist() if not info.filename.endswith("/"))
+    paths = ((info, PurePosixPath(info.filename.replace("\\", "/"))) for info in files)
+    return [Member(path, info.file_size, label, partial(unpack, info)) for info, path in paths]
 
 
 def _feed_among(
     entries: list[Member], label: str, opened: ExitStack, nesting: int
 ) -> dict[str, Member]:
-    entries = [entry for entry in entries if not _is_system_file(entry.path)]
+    # Leave out what macOS adds to a zip, and other hidden files.
+    entries = [one for one in entries if "__MACOSX" not in one.path.parts]
+    entries = [one for one in entries if not one.path.name.startswith(".")]
     folders = _feed_folders(entries)
     zips = [entry for entry in entries if entry.name.endswith(".zip")]
     feeds = [str(folder) for folder in folders] or [str(entry.path) for entry in zips]
@@ -190,7 +180,3 @@ def _feed_folders(entries: list[Member]) -> list[PurePosixPath]:
             held.setdefault(entry.path.parent, set()).add(entry.name)
     most = max(map(len, held.values()), default=0)
     return sorted(folder for folder, names in held.items() if len(names) == most)
-
-
-def _is_system_file(path: PurePosixPath) -> bool:
-    return path.name.startswith(".") or "__MACOSX" in path.parts

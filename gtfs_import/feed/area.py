@@ -54,6 +54,5 @@ class Area:
         is_in_degrees = transformer.target_crs is not None and transformer.target_crs.is_geographic
         shapely.prepare(self.shape)
         turns = (0, 360, -360) if is_in_degrees else (0,)
-        return np.asarray(
-            np.any([shapely.intersects_xy(self.shape, x + turn, y) for turn in turns], 0)
-        )
+        inside = [shapely.intersects_xy(self.shape, x + turn, y) for turn in turns]
+        return np.asarray(np.any(inside, 0))

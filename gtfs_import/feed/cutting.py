@@ -38,14 +38,8 @@ _CUT_BY = {
     "calendar": "service_id",
     "calendar_dates": "service_id",
 }
-_REFERENCES = {
-    **{
-        f"{end}{id}": id
-        for id in ("stop_id", "route_id", "trip_id")
-        for end in ("", "from_", "to_")
-    },
-    "agency_id": "agency_id",
-    "fare_id": "fare_id",
+_REFERENCES = {"agency_id": "agency_id", "fare_id": "fare_id"} | {
+    f"{end}{id}": id for id in ("stop_id", "route_id", "trip_id") for end in ("", "from_", "to_")
 }
 _RULE_REFERENCES = {"route_id": "route_id", "origin_id": "zone_id", "destination_id": "zone_id"}
 _TRANSLATED = {
@@ -112,15 +106,13 @@ def _cut(source: StreamedFeed, routes: pd.DataFrame, area: Area | None) -> Feed:
         ids["service_id"].update(source.whole(name, column)[column])
     _keep_the_rest(source, ids)
 
-    kept = (
-        f"{len(kept_routes):,} of {len(routes):,} routes and {len(trips):,} of {trip_count:,} trips"
-    )
+    kept = f"{len(kept_routes):,} of {len(routes):,} routes"
+    kept += f" and {len(trips):,} of {trip_count:,} trips"
     if (agency_count := routes["agency_id"].nunique()) > 1:
         kept = f"{kept_routes['agency_id'].nunique():,} of {agency_count:,} agencies, {kept}"
     said = f"Kept the trips{which} and left out the rest. Over all days that is {kept}."
-    cut = Cut(
-        area, kept, tuple(routes["route_id"]), tuple(agencies), source.row_numbers, source.faults
-    )
+    route_ids = tuple(routes["route_id"])
+    cut = Cut(area, kept, route_ids, tuple(agencies), source.row_numbers, source.faults)
     warnings = [Notice(said, *filters), *unreadable, *source.warnings]
     return feed_of(source.path, source.members, source.encoding, warnings, cut)
 

@@ -68,7 +68,7 @@ def _snap_either_way(
 def _progress(trips: TripGroup, travelled: list[str]) -> tuple[Floats, float]:
     """How far through the trip each call is, from 0 to 1, and the weight to give that.
 
-    A share is used because `shape_dist_traveled` may be in metres, on_shape or miles.
+    A share is used because `shape_dist_traveled` may be in metres, feet or miles.
     """
     try:
         distances = np.array([float(cell.replace(",", ".") or "nan") for cell in travelled])

@@ -82,9 +82,8 @@ def _join(pairs: list[tuple[int, int]], count: int) -> Ints:
     members = [[unit] for unit in range(count)]
     for first, second in pairs:
         ours, theirs = members[first], members[second]
-        if ours is not theirs and all(
-            (min(a, b), max(a, b)) in allowed for a in ours for b in theirs
-        ):
+        between = ((min(a, b), max(a, b)) for a in ours for b in theirs)
+        if ours is not theirs and allowed.issuperset(between):
             ours += theirs
             for unit in theirs:
                 members[unit] = ours

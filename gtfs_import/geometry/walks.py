@@ -43,9 +43,8 @@ def find_walks(
         least.pop(walk, None)
     ids = stops.groupby("group")["stop_id"].first()
     sentence = "Transfers that transfers.txt forbids at only some stops of {} are still made"
-    warnings += counted(
-        sentence, "place", (ids[start] for start, _ in sorted(barred.keys() - whole))
-    )
+    partly = (ids[start] for start, _ in sorted(barred.keys() - whole))
+    warnings += counted(sentence, "place", partly)
 
     walks = sorted(least)
     starts, ends = np.array(walks, dtype=np.int64).reshape(-1, 2).T

@@ -17,6 +17,7 @@ from ...schema.summary import Summary
 Figures = Mapping[str, Any]
 
 _CHANGES_SHOWN = 3
+_LOOK: Figures = {"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False}
 
 
 def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
@@ -28,6 +29,7 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
     when = f"{summary['date']} {summary['window']}, " if summary["date"] else ""
     table = _table("Per year" if "year" in plans["today"] else f"{when}per hour", *plans)
     money = f" ({unit})" if unit else ""
+    fleet = "Fleet at the peak" if "year" in plans["today"] else "Fleet"
     rows: dict[str, Callable[[Figures], str]] = {
         "Trips": lambda plan: _number(plan["trips"]),
         "Boardings": lambda plan: _number(plan["boardings"]),
@@ -35,9 +37,7 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         f"Operating cost{money}": lambda plan: _number(plan["operating_cost"]),
         f"Profit{money}": lambda plan: _number(plan["profit"]),
         f"Riders' surplus, change{money}": lambda plan: _number(plan["surplus_change"]),
-        "Fleet at the peak" if "year" in plans["today"] else "Fleet": lambda plan: (
-            f"{plan['fleet']:,.1f}"
-        ),
+        fleet: lambda plan: f"{plan['fleet']:,.1f}",
         f"Average fare{money}": lambda plan: f"{plan['average_fare']:,.2f}",
         "Average wait (minutes)": lambda plan: f"{plan['average_wait_minutes']:.1f}",
         "Fullest hop": lambda plan: f"{plan['max_load_factor']:.0%}",
@@ -90,8 +90,7 @@ def file_preview(file: Figures) -> Iterator[RenderableType]:
     """How a trip table or counts were read, with a line for each column."""
     yield f"\n{', '.join(filter(None, (file['file'], file['sheet'])))}:"
     if file["columns"]:
-        table = Table("column", "role", "first rows", box=box.SIMPLE_HEAD, show_edge=False)
-        table.pad_edge = False
+        table = Table("column", "role", "first rows", **_LOOK)
         for number, column in enumerate(file["columns"]):
             cells = " | ".join(row[number][:24] for row in file["rows"][:4])
             table.add_row(column["name"], file["roles"].get(column["role"], ""), cells)
@@ -151,7 +150,7 @@ def _gain_at(side: str) -> Callable[[Figures], str]:
 
 def _table(corner: str, *columns: str) -> Table:
     numbers = (Column(name, justify="right", overflow="fold") for name in columns)
-    return Table(corner, *numbers, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    return Table(corner, *numbers, **_LOOK)
 
 
 def _listed(title: str, sentences: list[str]) -> Iterator[RenderableType]:

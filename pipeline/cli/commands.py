@@ -76,13 +76,6 @@ def _only_source(options: Namespace) -> Path:
 
 
 COMMANDS: dict[str, Callable[[Namespace, Display], int]] = {
-    "demo": run,
-    "review": run,
-    "assign": run,
-    "optimize": run,
-    "inspect": inspect,
-    "sweep": sweep,
-    "export": export,
-    "study": study,
-    "serve": serve,
+    **dict.fromkeys(("demo", "review", "assign", "optimize"), run),
+    **{command.__name__: command for command in (inspect, sweep, export, study, serve)},
 }

@@ -14,6 +14,9 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from ...common.progress import Update
 from ...schema.notices import Notice, records_of
 
+# The tables and sentences that a command ends with.
+Closing = Sequence[RenderableType]
+
 
 class Terminal:
     """Output for a person: a live bar, or in a log a line for each stage of a long run."""
@@ -49,11 +52,7 @@ class Terminal:
             print(f"{update.stage}{left}...", file=sys.stderr, flush=True)
 
     def finish(
-        self,
-        output: Path | None,
-        status: int,
-        closing: Sequence[RenderableType],
-        warnings: Sequence[str] = (),
+        self, output: Path | None, status: int, closing: Closing, warnings: Sequence[str] = ()
     ) -> int:
         self.close()
         # Names from a feed must never be read as markup.
@@ -94,11 +93,7 @@ class JsonLines:
             self.send("progress", **{k: v for k, v in asdict(update).items() if v is not None})
 
     def finish(
-        self,
-        output: Path | None,
-        status: int,
-        closing: Sequence[RenderableType],
-        warnings: Sequence[str] = (),
+        self, output: Path | None, status: int, closing: Closing, warnings: Sequence[str] = ()
     ) -> int:
         notes = {"warnings": list(warnings), "notices": records_of(warnings)}
         self.send("done", output=output and str(output), status=status, **notes)

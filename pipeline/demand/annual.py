@@ -77,10 +77,8 @@ def _fare_factor_for(revenue: float, today: YearAssignment) -> float:
 def _scaled(model: Model, trip_factor: float, fare_factor: float) -> Model:
     classes = []
     for riders in model.classes:
-        demand, behaviour = (
-            replace(riders.demand, base=trip_factor * riders.demand.base),
-            riders.behaviour,
-        )
+        demand = replace(riders.demand, base=trip_factor * riders.demand.base)
+        behaviour = riders.behaviour
         if not riders.holds_pass:
             behaviour = replace(behaviour, fare_yield=fare_factor * behaviour.fare_yield)
         classes.append(replace(riders, demand=demand, behaviour=behaviour))

@@ -50,18 +50,14 @@ def settle_classes(study: Study, categories: Mapping[str, float], notes: Notes) 
     groups = []
     for name, one in given.items():
         if one.pass_price is not None and one.fare_factor is not None:
-            raise InputError(
-                f"The class {name} has both a pass_price and a fare_factor; clear one."
-            )
+            cause = f"The class {name} has both a pass_price and a fare_factor; clear one."
+            raise InputError(cause)
         if one.pass_bounds and one.pass_price is None:
             raise InputError(f"The class {name} has pass_bounds, but no pass_price.")
         factor = categories.get(name, 1.0) if one.fare_factor is None else one.fare_factor
         if one.share is not None and one.demand_where:
-            raise InputError(
-                f"The class {name} has both a share and demand_where; clear one.",
-                "classes",
-                "demand_where",
-            )
+            cause = f"The class {name} has both a share and demand_where; clear one."
+            raise InputError(cause, "classes", "demand_where")
         share = max(left, 0.0) if name in unshared else one.share or 0.0
         groups.append(RiderGroup(name, share, factor, one))
     return groups

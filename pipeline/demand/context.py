@@ -15,7 +15,6 @@ from ...engine.assignment.demand import Demand
 from ...engine.assignment.model import Model, RiderClass, Solver
 from ...engine.network.lines import Network
 from ...gtfs_import.window import Period
-from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.study import Study
 from ..supply.service import Service
@@ -115,7 +114,7 @@ def _journey_fares(
         return fares
     ids = context.service.timetable.stops["stop_id"].to_numpy(object)
     journeys = ids[first[unknown]] + " to " + ids[last[unknown]]
-    (warning,) = counted("The feed has no fare for {}, so today_fare applies", "journey", journeys)
-    notes.warn(Notice(warning, "today_fare"))
+    sentence = "The feed has no fare for {}, so today_fare applies"
+    notes.warn(*counted(sentence, "journey", journeys, "today_fare"))
     basis = "the typical fare, for journeys with no known fare"
     return np.where(unknown, notes.setting("today_fare", prices.typical, basis), fares)

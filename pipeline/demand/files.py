@@ -14,7 +14,6 @@ from .by_period import Tables, guess_unit, read_periods, usual_period
 from .context import Context
 from .estimation.counts import place_counts
 from .left_out import LeftOut
-from .notices import reading
 from .observed import CLASS_PREFIX, account_for_trips
 from .readers.gtfs_ride import rider_paths
 from .readers.hourly import Hourly
@@ -35,10 +34,9 @@ def open_file(key: str, context: Context) -> RiderFile:
 
 def account_for(file: RiderFile, table: Hourly, context: Context) -> LeftOut:
     """How many of the file's trips or boardings can be placed, and why the others cannot."""
-    is_counts = file.TABLE == "counts"
-    return (
-        place_counts(context, table).boardings if is_counts else account_for_trips(context, table)
-    )
+    if file.TABLE == "counts":
+        return place_counts(context, table).boardings
+    return account_for_trips(context, table)
 
 
 def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Tables]]:
@@ -46,7 +44,7 @@ def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Ta
     context = contexts[usual_period(contexts)]
     study, notes, tables = _with_class_columns(context.study), context.notes, {}
     for key, file in open_files(study, context.service.timetable, notes).items():
-        with reading(key, notes):
+        with notes.reading(key):
             if not getattr(study, key):
                 if not _can_be_used(context, key):
                     continue
@@ -65,7 +63,7 @@ def read_files(contexts: Sequence[Context]) -> tuple[list[Context], dict[str, Ta
 
 
 def _can_be_used(context: Context, key: str) -> bool:
-    """A file that nobody setup for must not stop the run, so it is tried out first."""
+    """A file that nobody asked for must not stop the run, so it is tried out first."""
     trial = context.silenced()
     file = open_file(key, trial)
     try:

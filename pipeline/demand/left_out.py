@@ -31,9 +31,8 @@ class LeftOut:
 
     def add(self, cause: str, amounts: pd.Series, names: pd.Series) -> None:
         """Both series are indexed by the file's row. The largest amounts are named first."""
-        rows = pd.DataFrame(
-            {"amount": amounts.to_numpy(), "name": names.to_numpy(), "row": amounts.index}
-        )
+        columns = {"amount": amounts.to_numpy(), "name": names.to_numpy(), "row": amounts.index}
+        rows = pd.DataFrame(columns)
         by_name = rows[rows["amount"] > 0].groupby("name").agg({"amount": "sum", "row": "min"})
         if by_name.empty:
             return

@@ -17,7 +17,6 @@ from ...schema.notices import Notice
 from .by_period import Tables, periods_sharing_a_day
 from .context import MAX_PAIRS, Context, Trips, hour_weights, model_of_pairs
 from .left_out import LeftOut
-from .notices import reading
 from .profile import PROFILE, fill_uncovered, spread_over_day
 from .readers.hourly import Hourly
 from .readers.places import (
@@ -69,12 +68,8 @@ def _stacked(contexts: Sequence[Context], tables: Tables) -> Hourly:
     """All periods' rows, with their `period`. Each counts for its period's share of the hours."""
     weights = hour_weights(contexts, list(tables))
     labels = [table.labels.assign(period=number) for number, table in tables.items()]
-    figures = [
-        table.figures * weight for table, weight in zip(tables.values(), weights, strict=True)
-    ]
-    return replace(
-        next(iter(tables.values())), labels=pd.concat(labels), figures=pd.concat(figures)
-    )
+    figures = pd.concat(one.figures * w for one, w in zip(tables.values(), weights, strict=True))
+    return replace(next(iter(tables.values())), labels=pd.concat(labels), figures=figures)
 
 
 def account_for_trips(context: Context, table: Hourly) -> LeftOut:
@@ -90,7 +85,7 @@ def _placed(context: Context, table: Hourly) -> tuple[Zones, str, pd.DataFrame, 
     sentence = f"Left out {{}} of {table.file} with no number of trips"
     pairs = pairs[pairs["trips"] > 0]
     labels = {*pairs["origin"].unique(), *pairs["destination"].unique()}
-    with reading("demand", context.notes):
+    with context.notes.reading("demand"):
         context.notes.warn(*counted(sentence, "row", blank))
         zoning = _choose_zones(context, table, labels)
         context.notes.warn(*zoning.places.warnings)
@@ -112,7 +107,7 @@ def _choose_zones(context: Context, table: Hourly, labels: set[str]) -> _Zoning:
 
     if path is None:
         return _zones_of_stops(context, find_through(meanings, find))
-    with reading("zones", context.notes):
+    with context.notes.reading("zones"):
         listed = read_zones(path, study, context.notes)
     places = find_through(meanings, partial(find_zones, zones=listed, file=table.file))
     if not places.rows and (stops := find_through(meanings, find)).rows:

@@ -14,7 +14,6 @@ from ..settings.study import Study
 from ..supply.service import build_services
 from .context import Context, contexts_of
 from .files import account_for, open_file
-from .notices import reading
 from .readers.columns import FIGURES, Column, roles_for
 from .readers.gtfs_ride import rider_paths
 from .readers.reader_setup import ChoiceError
@@ -41,7 +40,7 @@ def _figures(context: Context, file: RiderFile) -> dict[str, Any]:
     notes = context.notes
     found: dict[str, Any] = dict.fromkeys(("kept", "per_hour", "placed_per_hour", "problem"))
     try:
-        with reading(file.TABLE, notes):
+        with notes.reading(file.TABLE):
             table = file.for_one_window()
         found["kept"] = table.kept
         account = account_for(file, table, context)

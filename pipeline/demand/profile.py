@@ -56,9 +56,8 @@ def spread_over_day(
     home = weight * homebound
     returning = float(hours @ home / (hours @ weight))
     outbound = _shares(weight - home, connected[day], hours) * (1 - returning) * total[:, None]
-    trips[:, day] = (
-        outbound + _shares(home, connected[day], hours) * returning * total[:, None, back]
-    )
+    inbound = _shares(home, connected[day], hours) * returning * total[:, None, back]
+    trips[:, day] = outbound + inbound
 
 
 def fill_uncovered(

@@ -76,9 +76,8 @@ def _given_curves(
 ) -> YearAssignment:
     """The paper's form of demand is already elastic, and is taken as it is."""
     study = contexts[0].study
-    fitted = [
-        key for key in ("counts", "annual_boardings", "annual_revenue") if getattr(study, key)
-    ]
+    totals = "counts", "annual_boardings", "annual_revenue"
+    fitted = [key for key in totals if getattr(study, key)]
     if fitted or study.demand_curve != "linear":
         raise InputError(
             "The demand table gives a base and a slope for each pair, which fixes linear curves; "
@@ -88,15 +87,13 @@ def _given_curves(
             "demand",
         )
     if trips.class_shares:
-        raise InputError(
-            "With a base and a slope for each pair, give each class a share.", "classes"
-        )
+        cause = "With a base and a slope for each pair, give each class a share."
+        raise InputError(cause, "classes")
     models = [split_curves(one, classes) if study.classes else one for one in trips.models]
     today = _year_of(contexts, models)
     if not today.trips:
-        raise InputError(
-            "At today's costs the demand table's bases and slopes give no trips.", "demand"
-        )
+        cause = "At today's costs the demand table's bases and slopes give no trips."
+        raise InputError(cause, "demand")
     return today
 
 
@@ -124,9 +121,8 @@ def _pivoted(
             elasticity = next((one for one in given if one is not None), None)
             elasticity = notes.setting("fare_elasticity") if elasticity is None else elasticity
             flows = [at.classes[number] for number in pool]
-            demands |= zip(
-                pool, pivot(flows, elasticity, study.demand_curve == "exponential"), strict=True
-            )
+            curves = pivot(flows, elasticity, study.demand_curve == "exponential")
+            demands |= zip(pool, curves, strict=True)
         return model.with_demand(*(demands[number] for number in range(len(classes))))
 
     periods = list(map(elastic, fixed.model.periods, fixed.periods, fixed.model.off_peak))
@@ -174,6 +170,6 @@ def _load_warnings(context: Context, today: YearAssignment) -> list[str]:
     empty &= np.isin(ids, context.service.directions.query("optimised")["route_id"])
     overloaded = "Loads on {} are over twice capacity; check capacity, and that demand is per hour"
     return [
-        *(Notice(one, "capacity") for one in counted(overloaded, "route", ids[over_capacity])),
+        *counted(overloaded, "route", ids[over_capacity], "capacity"),
         *counted("The demand puts no riders on {}, which plans will cut back", "route", ids[empty]),
     ]

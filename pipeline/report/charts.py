@@ -1,7 +1,7 @@
 """The report's charts. Most have fixed margins, since fitting them means drawing twice."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -116,19 +116,11 @@ def frontier_chart(featured: FeaturedPlan) -> str:
         plan, (offset, side) = featured.plans[name], _FRONTIER_LABELS[name]
         place, colour = (-plan["profit"], plan["trips"]), INK if name == "today" else PLAN
         axes.plot(*place, "o", color=colour, markersize=4.5)
-        axes.annotate(
-            plan_title(name),
-            place,
-            offset,
-            textcoords="offset points",
-            ha=side,
-            va="center",
-            color=colour,
-        )
+        look = {"textcoords": "offset points", "ha": side, "va": "center", "color": colour}
+        axes.annotate(plan_title(name), place, offset, **cast(Any, look))
     axes.margins(0.1)
-    axes.set(
-        xlabel=featured.money.label(f"Net cost {featured.per}"), ylabel=f"Trips {featured.per}"
-    )
+    axes.set_xlabel(featured.money.label(f"Net cost {featured.per}"))
+    axes.set_ylabel(f"Trips {featured.per}")
     for axis in axes.xaxis, axes.yaxis:
         _abridge_ticks(axis)
     return as_image(figure)

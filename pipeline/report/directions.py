@@ -104,15 +104,12 @@ def describe_directions(featured: FeaturedPlan) -> list[DirectionSheet]:
     )
     spans = pairwise([*first.tolist(), len(tables.fare_stops)])
     headways = _headways(featured) if featured.has_periods else {}
-    return [
-        _direction(
-            route,
-            {key: column[start:end] for key, column in columns.items()},
-            headways.get((route.route_id, route.direction, route.variant), {}),
-            featured,
-        )
-        for route, (start, end) in zip(routes.itertuples(), spans, strict=True)
-    ]
+    sheets = []
+    for route, (start, end) in zip(routes.itertuples(), spans, strict=True):
+        stops = {key: column[start:end] for key, column in columns.items()}
+        by_period = headways.get((route.route_id, route.direction, route.variant), {})
+        sheets.append(_direction(route, stops, by_period, featured))
+    return sheets
 
 
 def _structure_today(featured: FeaturedPlan) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""ReportMaps of frequencies, fares and zones, in the classes and colours of the QGIS layers."""
+"""Maps of frequencies, fares and zones, in the classes and colours of the QGIS layers."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -180,9 +180,8 @@ def _fare_map(
     rings = frame.hop_starts[steps & shown]
     frame.draw_dots(figure, rings, max(2 * frame.line_width, 9), "white", INK)
 
-    by_ride = (
-        ~tables.routes["fare_structure"].isin(BY_BOARDING_STOP).to_numpy()[featured.hop_direction]
-    )
+    by_stop = tables.routes["fare_structure"].isin(BY_BOARDING_STOP).to_numpy()
+    by_ride = ~by_stop[featured.hop_direction]
     notes = {
         "A ring marks the start of a new fare section.": len(rings),
         "Where the fare depends on the ride, the dearest is shown.": by_ride[shown].any(),

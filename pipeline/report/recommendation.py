@@ -57,12 +57,8 @@ def recommendation(featured: FeaturedPlan) -> list[str]:
         return ["Only today’s service was evaluated."]
     service = _network(featured) if featured.is_scenario else [_service(featured)]
     effects = [_money(featured), _riders(featured), *service, _range(featured)]
-    return [
-        *_verdict(featured),
-        *effects,
-        *_binding_limits(featured),
-        *_higher_scoring_plans(featured),
-    ]
+    caveats = [*_binding_limits(featured), *_higher_scoring_plans(featured)]
+    return [*_verdict(featured), *effects, *caveats]
 
 
 def _verdict(featured: FeaturedPlan) -> list[str]:
@@ -74,10 +70,8 @@ def _verdict(featured: FeaturedPlan) -> list[str]:
     if featured.is_scenario:
         return [f"The proposed network {effect}."]
     if "search" not in featured.plan:
-        return [
-            "Nothing was optimised.",
-            f"The plan “{labels.plan_title(featured.name)}” {effect}.",
-        ]
+        title = labels.plan_title(featured.name)
+        return ["Nothing was optimised.", f"The plan “{title}” {effect}."]
     proposal = labels.PLANS[featured.name].proposal
     if featured.study.vary == "both":
         proposal += " with new frequencies" if any(_routes_changed(featured)) else ""

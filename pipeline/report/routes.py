@@ -70,9 +70,8 @@ class Ranking:
     @property
     def others(self) -> list[RouteSheet]:
         """The routes that get no sheet on paper, in order of name so that one can be found."""
-        return sorted(
-            self.routes[len(self.leading) :], key=lambda route: _natural_order(route.name)
-        )
+        rest = self.routes[len(self.leading) :]
+        return sorted(rest, key=lambda route: _natural_order(route.name))
 
     @property
     def overloaded(self) -> list[RouteSheet]:

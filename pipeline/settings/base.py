@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -59,6 +60,10 @@ def about(label: str, help: str, default: Any = None, **more: Any) -> Any:
     setting = Field(default, union_mode="left_to_right") if "as_number" in more else Field(default)
     setting.metadata.append(About(label, help, **more))
     return setting
+
+
+# Declares a limit that plans need not keep unless it is given.
+ceiling = partial(about, otherwise="no limit")
 
 
 def about_of(setting: FieldInfo) -> About:

@@ -1,10 +1,15 @@
 """How riders choose."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from .base import NonNegative, Positive, Settings, about
+
+
+def _weight(activity: str) -> Any:
+    help = f"Minutes of riding that feel like one of {activity}."
+    return about(f"Weight of {activity}", help, unit="×", assumed=2.0, basis="1.5 to 2 is usual")
 
 
 class RiderSettings(Settings):
@@ -31,20 +36,8 @@ class RiderSettings(Settings):
         assumed=5.0,
         otherwise="{} typical fares",
     )
-    wait_weight: NonNegative | None = about(
-        "Weight of waiting",
-        "Minutes of riding that feel like one of waiting.",
-        unit="×",
-        assumed=2.0,
-        basis="1.5 to 2 is usual",
-    )
-    walk_weight: NonNegative | None = about(
-        "Weight of walking",
-        "Minutes of riding that feel like one of walking.",
-        unit="×",
-        assumed=2.0,
-        basis="1.5 to 2 is usual",
-    )
+    wait_weight: NonNegative | None = _weight("waiting")
+    walk_weight: NonNegative | None = _weight("walking")
     transfer_penalty_minutes: NonNegative | None = about(
         "Transfer penalty",
         "Minutes of riding that a transfer is felt to add.",

@@ -16,9 +16,9 @@ def _as_entries(given: Any) -> Any:
     if isinstance(given, Mapping):
         listed = {name: v if isinstance(v, list | tuple) else [v] for name, v in given.items()}
         return [f"{name}={value}" for name, values in listed.items() for value in values]
-    return (
-        [line for line in given.splitlines() if line.strip()] if isinstance(given, str) else given
-    )
+    if isinstance(given, str):
+        return [line for line in given.splitlines() if line.strip()]
+    return given
 
 
 def _with_columns(entries: tuple[str, ...]) -> tuple[str, ...]:

@@ -88,11 +88,8 @@ _UNITS_IN_FULL = {
 def describe(setting: FieldInfo) -> str:
     """For the command line's help and the docs: its meaning, unit, choices and default."""
     said = about_of(setting)
-    sentences = [
-        said.help,
-        said.as_number.help if said.as_number else "",
-        _UNITS_IN_FULL.get(said.unit),
-    ]
+    as_number = said.as_number.help if said.as_number else ""
+    sentences = [said.help, as_number, _UNITS_IN_FULL.get(said.unit)]
     if said.words:
         sentences += [f"Or `{word}`: {meaning}." for word, meaning in said.words.items()]
     elif choices := _choices(setting.annotation):
@@ -104,9 +101,8 @@ def describe(setting: FieldInfo) -> str:
 
 def is_table(setting: FieldInfo) -> bool:
     """Whether it has settings of its own for each route, period or class."""
-    return any(
-        get_origin(part) is dict for part in (setting.annotation, *get_args(setting.annotation))
-    )
+    parts = setting.annotation, *get_args(setting.annotation)
+    return any(get_origin(part) is dict for part in parts)
 
 
 def catalogue() -> dict[str, Any]:
@@ -181,12 +177,8 @@ def _types(annotation: Any) -> Iterator[Any]:
     """Every type within an annotation, but not those of a table's columns."""
     yield get_origin(annotation) or annotation
     if get_origin(annotation) not in (Literal, dict):
-        yield from (
-            found
-            for part in get_args(annotation)
-            for found in _types(part)
-            if isinstance(found, type)
-        )
+        inner = (found for part in get_args(annotation) for found in _types(part))
+        yield from (found for found in inner if isinstance(found, type))
 
 
 def _choices(annotation: Any) -> list[str]:

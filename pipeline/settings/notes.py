@@ -1,10 +1,13 @@
 """What a run assumed and what it warns of, gathered as it goes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from functools import cache
 from typing import Any, TypeVar
 
 from ...common.checksum import sha256
+from ...common.errors import concerning
 from ...schema.notices import Notice
 from .base import shown
 from .study import Study, about_key
@@ -63,6 +66,16 @@ class Notes:
 
     def warn(self, *sentences: str) -> None:
         self.warnings += [sentence for sentence in sentences if sentence not in self.warnings]
+
+    @contextmanager
+    def reading(self, setting: str) -> Iterator[None]:
+        """Add the `setting` of an input file to any error or warning that arises inside."""
+        earlier = len(self.warnings)
+        try:
+            with concerning(setting):
+                yield
+        finally:
+            self.warnings[earlier:] = [Notice(one, setting) for one in self.warnings[earlier:]]
 
     def add_those_of(self, other: "Notes", where: str) -> None:
         """Add the other's assumptions and warnings that are new here, with `where` in front."""

@@ -8,14 +8,25 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ...schema.labels import FARE_STRUCTURES
-from .base import CommaSeparated, Count, NonNegative, Number, Positive, Range, Settings, about
+from .base import (
+    CommaSeparated,
+    Count,
+    NonNegative,
+    Number,
+    Positive,
+    Range,
+    Settings,
+    about,
+    ceiling,
+)
 
 Today = Literal["today"]
 PAPERS_STRUCTURES = ("flat", "distance", "sectional")
 
 _NEAR_TODAY = "elasticities hold only near today"
 PER_STUDY = "an hour; or a year, if the study has periods."
-_limit = partial(about, otherwise="no limit", words={"today": "as today"})
+_limit = partial(ceiling, words={"today": "as today"})
+_fare_limit = partial(about, unit="money", otherwise="by the range")
 
 if TYPE_CHECKING:
     StructureName = str
@@ -60,23 +71,16 @@ class GoalSettings(Settings):
     min_trips: Positive | Today | None = _limit(
         "Fewest trips", "The fewest trips that a plan may carry, " + PER_STUDY, unit="trips"
     )
-    max_load: Positive | None = about(
-        "Highest load",
-        "The most riders on board on any hop, as a share of capacity.",
-        unit="%",
-        otherwise="no limit",
+    max_load: Positive | None = ceiling(
+        "Highest load", "The most riders on board on any hop, as a share of capacity.", unit="%"
     )
-    max_fare_rise: NonNegative | None = about(
-        "Largest fare rise",
-        "The most that any ride's fare may rise.",
-        unit="%",
-        otherwise="no limit",
+    max_fare_rise: NonNegative | None = ceiling(
+        "Largest fare rise", "The most that any ride's fare may rise.", unit="%"
     )
-    max_headway: Positive | None = about(
+    max_headway: Positive | None = ceiling(
         "Longest headway",
         "No route comes to run less often than this, or than today if that is less often still.",
         unit="min",
-        otherwise="no limit",
     )
     fare_bounds: Range | None = about(
         "Range of fares",
@@ -92,17 +96,11 @@ class GoalSettings(Settings):
         assumed=(0.5, 2.0),
         basis=f"times today's; {_NEAR_TODAY}",
     )
-    min_fare: NonNegative | None = about(
-        "Lowest fare",
-        "The lowest fare, in place of the multiple of today's.",
-        unit="money",
-        otherwise="by the range",
+    min_fare: NonNegative | None = _fare_limit(
+        "Lowest fare", "The lowest fare, in place of the multiple of today's."
     )
-    max_fare: NonNegative | None = about(
-        "Highest fare",
-        "The highest fare, in place of the multiple of today's.",
-        unit="money",
-        otherwise="by the range",
+    max_fare: NonNegative | None = _fare_limit(
+        "Highest fare", "The highest fare, in place of the multiple of today's."
     )
     single_fare: bool = about(
         "One fare for all routes", "All routes that may change share one fare.", False

@@ -1,11 +1,15 @@
 """The operator's annual figures, and the kinds of rider that they come from."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from .base import Elasticity, NonNegative, Positive, Range, Settings, Share, about
+from .base import Elasticity, NonNegative, Positive, Range, Settings, Share, about, ceiling
 from .service import Name
+
+
+def _reported(label: str, effect: str, unit: str) -> Any:
+    return about(label, f"From the annual report. {effect}", unit=unit, otherwise="not known")
 
 
 class ClassSettings(Settings):
@@ -61,23 +65,14 @@ class ClassSettings(Settings):
 class YearSettings(Settings):
     """The year, and classes of rider"""
 
-    annual_boardings: Positive | None = about(
-        "Boardings a year",
-        "From the annual report. Demand is scaled so that today has this many.",
-        unit="riders",
-        otherwise="not known",
+    annual_boardings: Positive | None = _reported(
+        "Boardings a year", "Demand is scaled so that today has this many.", unit="riders"
     )
-    annual_revenue: Positive | None = about(
-        "Fare revenue a year",
-        "From the annual report. The share of the fare paid is scaled to give this.",
-        unit="money",
-        otherwise="not known",
+    annual_revenue: Positive | None = _reported(
+        "Fare revenue a year", "The share of the fare paid is scaled to give this.", unit="money"
     )
-    annual_cost: Positive | None = about(
-        "Operating cost a year",
-        "From the annual report. Costs are scaled to give this.",
-        unit="money",
-        otherwise="not known",
+    annual_cost: Positive | None = _reported(
+        "Operating cost a year", "Costs are scaled to give this.", unit="money"
     )
     cost_per_vehicle_year: NonNegative = about(
         "Cost per vehicle a year",
@@ -103,9 +98,8 @@ class YearSettings(Settings):
         "Concessions and passes, by name. Trips that no class takes are those of `others`.",
         {},
     )
-    max_class_fare_rise: NonNegative | None = about(
+    max_class_fare_rise: NonNegative | None = ceiling(
         "Largest rise for a class",
         "The most that any class's average fare for a trip may rise.",
         unit="%",
-        otherwise="no limit",
     )

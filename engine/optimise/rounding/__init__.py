@@ -13,7 +13,7 @@ from ..augmented_lagrangian import AugmentedLagrangian, Solution
 from ..decisions import Decisions
 from ..params import OFF_PEAK_STEP, is_small
 from ..refine import refine
-from .local_search import Neighbours, improve_in_batches, improve_thoroughly, slope_and_curvature
+from .local_search import LocalSearch, Neighbours, slope_and_curvature
 from .moves import FareMoves, HeadwayMoves, Move, RoundNumbers, apply
 
 
@@ -26,18 +26,16 @@ def round_plan(
     """Round headways, then fares. After each, what is still continuous adjusts to it."""
     goal, params, found = optimiser.goal, optimiser.params, continuous
     thorough, batches = is_small(found.year), ceil(params.batches * params.effort)
-    tries = ceil(
-        min(params.move_budget / found.year.choice_count, params.max_moves) * params.effort
-    )
+    affordable = params.move_budget / found.year.choice_count
+    tries = ceil(min(affordable, params.max_moves) * params.effort)
 
     def moved(to: Plan) -> Solution:
         return replace(found, year=optimiser.count(optimiser.model.assign(to, near=found.year)))
 
     def searched(neighbours: Neighbours) -> Solution:
-        best = improve_in_batches(optimiser, decisions, found, neighbours, batches)
-        if thorough:
-            best = improve_thoroughly(optimiser, decisions, best, neighbours, tries)
-        return best
+        search = LocalSearch(optimiser, decisions, neighbours)
+        best = search.in_batches(found, batches)
+        return search.thoroughly(best, tries) if thorough else best
 
     if round_numbers.fare_step and (len(decisions.off_peak) or len(decisions.passes)):
         found = moved(_with_round_concessions(decisions, found.year.plan, round_numbers.fare_step))
@@ -63,17 +61,13 @@ def round_plan(
         return fare.moves(at.plan, slope, curvature) + headway_moves
 
     plan = decisions.within_bounds(found.year)
-    found = moved(
-        apply(plan, fare.nearest(plan, *slope_and_curvature(optimiser, decisions, found)))
-    )
+    nearest = fare.nearest(plan, *slope_and_curvature(optimiser, decisions, found))
+    found = moved(apply(plan, nearest))
     for _ in range(2 if thorough else 1):
         found = searched(neighbours)
         plan = found.year.plan
-        rest = (
-            decisions.holding_fares(plan)
-            if round_numbers.fare_step
-            else decisions.holding_sections(plan)
-        )
+        hold = decisions.holding_fares if round_numbers.fare_step else decisions.holding_sections
+        rest = hold(plan)
         found = refine(optimiser, rest.holding_frequencies(plan) if headway else rest, found)
     return replace(found, year=optimiser.model.assign(found.year.plan, near=found.year))
 

@@ -5,7 +5,7 @@ judged at equilibrium.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -21,28 +21,64 @@ from .moves import Move, apply
 Neighbours = Callable[[YearAssignment, PlanVector, PlanVector], list[Move]]
 
 
-def slope_and_curvature(
-    optimiser: AugmentedLagrangian, decisions: Decisions, at: Solution
-) -> tuple[PlanVector, PlanVector]:
-    """The slope and curvature of the score, with limits at their prices."""
-    year = at.year
-    slope = _slope(year, optimiser.goal.lagrangian(at.prices, year))
-    return slope, decisions.curvature(year)
+@dataclass(frozen=True)
+class LocalSearch:
+    """Looks among a plan's `neighbours` for a better one. A `budget` counts the batches tried."""
+
+    optimiser: AugmentedLagrangian
+    decisions: Decisions
+    neighbours: Neighbours
+
+    def in_batches(self, best: Solution, budget: int) -> Solution:
+        """Make many moves at once, as gradients advise. Halve the batch whenever that fails."""
+        rank, most = self.optimiser.goal.rank, len(self.decisions.usual)
+        estimates: MoveEstimates | None = None
+        failed: set[object] = set()
+        for _ in range(budget):
+            estimates = estimates or MoveEstimates(self, best)
+            if not (batch := estimates.batch(most, failed)):
+                break
+            trial = self._evaluate(best.year, batch)
+            if rank(trial) > rank(best.year):
+                best, estimates, most = replace(best, year=trial), None, 2 * most
+            elif min(most, len(batch)) > 1:
+                most = min(most, len(batch)) // 2
+            else:
+                failed.add(batch[0].key)
+        return best
+
+    def thoroughly(self, best: Solution, budget: int) -> Solution:
+        """Try every move, then pairs of moves, the most promising first, until none helps."""
+        rank = self.optimiser.goal.rank
+        while budget > 0:
+            for batch in MoveEstimates(self, best).singles_then_pairs(budget):
+                budget -= 1
+                trial = self._evaluate(best.year, batch)
+                violation, score = rank(best.year)
+                if rank(trial) > (violation, score + 1e-9):
+                    best = replace(best, year=trial)
+                    break
+            else:
+                break
+        return best
+
+    def _evaluate(self, at: YearAssignment, batch: list[Move]) -> YearAssignment:
+        """Evaluate a batch on its own choice sets. New fares are first tried on the present."""
+        optimiser, plan = self.optimiser, apply(at.plan, batch)
+        model, rank = optimiser.model, optimiser.goal.rank
+        if all(move.part != "frequency" for move in batch):
+            trial = optimiser.count(model.assign(plan, at.choices, at))
+            return model.assign(plan, near=trial) if rank(trial) > rank(at) else trial
+        return optimiser.count(model.assign(plan, near=at))
 
 
 class MoveEstimates:
     """Each move's gain in score, and how much of the room within each limit it uses."""
 
-    def __init__(
-        self,
-        optimiser: AugmentedLagrangian,
-        decisions: Decisions,
-        at: Solution,
-        neighbours: Neighbours,
-    ) -> None:
-        goal, year, self._params = optimiser.goal, at.year, optimiser.params
-        priced_slope, curvature = slope_and_curvature(optimiser, decisions, at)
-        self.moves = neighbours(year, priced_slope, curvature)
+    def __init__(self, search: LocalSearch, at: Solution) -> None:
+        goal, year, self._params = search.optimiser.goal, at.year, search.optimiser.params
+        priced_slope, curvature = slope_and_curvature(search.optimiser, search.decisions, at)
+        self.moves = search.neighbours(year, priced_slope, curvature)
         changes = [move.change(year.plan) for move in self.moves]
 
         def along_moves(vector: PlanVector, power: int = 1) -> Floats:
@@ -117,65 +153,13 @@ class MoveEstimates:
         return chosen
 
 
+def slope_and_curvature(
+    optimiser: AugmentedLagrangian, decisions: Decisions, at: Solution
+) -> tuple[PlanVector, PlanVector]:
+    """The slope and curvature of the score, with limits at their prices."""
+    priced = optimiser.goal.lagrangian(at.prices, at.year)
+    return _slope(at.year, priced), decisions.curvature(at.year)
+
+
 def _slope(at: YearAssignment, criterion: Criterion) -> PlanVector:
     return gradient(at, criterion, tolerance=1e-3).grad_plan
-
-
-def improve_in_batches(
-    optimiser: AugmentedLagrangian,
-    decisions: Decisions,
-    start: Solution,
-    neighbours: Neighbours,
-    budget: int,
-) -> Solution:
-    """Make many moves at once, as gradients advise. Halve the batch whenever that fails."""
-    goal, best = optimiser.goal, start
-    estimates: MoveEstimates | None = None
-    failed: set[object] = set()
-    most = len(decisions.usual)
-    for _ in range(budget):
-        estimates = estimates or MoveEstimates(optimiser, decisions, best, neighbours)
-        if not (batch := estimates.batch(most, failed)):
-            break
-        trial = _evaluate(optimiser, best.year, batch)
-        if goal.rank(trial) > goal.rank(best.year):
-            best, estimates, most = replace(best, year=trial), None, 2 * most
-        elif min(most, len(batch)) > 1:
-            most = min(most, len(batch)) // 2
-        else:
-            failed.add(batch[0].key)
-    return best
-
-
-def improve_thoroughly(
-    optimiser: AugmentedLagrangian,
-    decisions: Decisions,
-    start: Solution,
-    neighbours: Neighbours,
-    budget: int,
-) -> Solution:
-    """Try every move, then pairs of moves, the most promising first, until none helps."""
-    goal, best = optimiser.goal, start
-    while budget > 0:
-        estimates = MoveEstimates(optimiser, decisions, best, neighbours)
-        for batch in estimates.singles_then_pairs(budget):
-            budget -= 1
-            trial = _evaluate(optimiser, best.year, batch)
-            violation, score = goal.rank(best.year)
-            if goal.rank(trial) > (violation, score + 1e-9):
-                best = replace(best, year=trial)
-                break
-        else:
-            break
-    return best
-
-
-def _evaluate(
-    optimiser: AugmentedLagrangian, at: YearAssignment, batch: list[Move]
-) -> YearAssignment:
-    """Evaluate a batch on its own choice sets. New fares are first tried on the present sets."""
-    plan, model, rank = apply(at.plan, batch), optimiser.model, optimiser.goal.rank
-    if all(move.part != "frequency" for move in batch):
-        trial = optimiser.count(model.assign(plan, at.choices, at))
-        return model.assign(plan, near=trial) if rank(trial) > rank(at) else trial
-    return optimiser.count(model.assign(plan, near=at))

@@ -72,10 +72,9 @@ class HeadwayMoves:
             self._routes.append((entries, options))
 
     def nearest(self, at: YearAssignment) -> list[Move]:
+        frequency = at.plan.part("frequency")
         return [
-            Move(
-                "frequency", lines, options[_nearest_row(options, at.plan.part("frequency")[lines])]
-            )
+            Move("frequency", lines, options[_nearest_row(options, frequency[lines])])
             for lines, options in self._routes
         ]
 

@@ -14,7 +14,6 @@ from ....common.wording import count, counted
 from ....schema.notices import Notice
 from ..context import Context
 from ..left_out import LeftOut
-from ..notices import reading
 from ..readers.gtfs_ride import ALL_ROUTES
 from ..readers.hourly import Hourly
 from ..readers.places import (
@@ -56,7 +55,7 @@ class Counts:
 
 
 def place_counts(context: Context, table: Hourly) -> Counts:
-    with reading("counts", context.notes):
+    with context.notes.reading("counts"):
         places = _find_places(context, table)
         rows = _counted_rows(context, table, places)
     riders, calls = table.figures.loc[rows], _describe_calls(context)
@@ -149,9 +148,8 @@ def _calls_of_rows(
     keys = list(places)
     meant = pd.DataFrame({key: labels[key].map(places[key].rows) for key in keys}).dropna()
     for key in keys:
-        meant[f"{key}_place"] = pd.factorize(
-            labels[key][meant.index] if key == "trip" else meant[key]
-        )[0]
+        written = labels[key][meant.index] if key == "trip" else meant[key]
+        meant[f"{key}_place"] = pd.factorize(written)[0]
     meant["cell"] = meant.groupby([f"{key}_place" for key in keys]).ngroup()
     for key in keys:
         meant = meant.explode(key)
@@ -187,16 +185,9 @@ def _sum_by(
     place = seen[f"{by}_place"] if is_labelled else seen["route"]
     seen = seen.assign(count=seen.groupby([place, seen["direction"]]).ngroup())
     rows = seen.drop_duplicates("row")
-    table = pd.DataFrame(
-        {
-            "place": labels[by][rows["row"]].to_numpy() if is_labelled else rows["route_id"],
-            "direction": rows["direction"],
-            "counted": amounts[rows["row"]].to_numpy(),
-        }
-    )
-    table = table.groupby(rows["count"]).agg(
-        {"place": "first", "direction": "first", "counted": "sum"}
-    )
+    names = labels[by][rows["row"]].to_numpy() if is_labelled else rows["route_id"]
+    table = rows.assign(place=names, counted=amounts[rows["row"]].to_numpy())
+    table = table.groupby("count").agg({"place": "first", "direction": "first", "counted": "sum"})
     cells = seen.drop_duplicates(["cell", "call"])
     calls = sparse.csr_array(
         (cells["share"], (cells["count"], cells["call"])), shape=(len(table), call_count)

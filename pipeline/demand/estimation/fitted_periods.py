@@ -48,9 +48,8 @@ class CountedPeriods:
             except InputError as error:
                 if number == reported:
                     raise
-                contexts[reported].notes.warn(
-                    error.notice.after(f"In the period {context.period.name}: ")
-                )
+                where = f"In the period {context.period.name}: "
+                contexts[reported].notes.warn(error.notice.after(where))
         return CountedPeriods(contexts, counts, [n for n in tables if n not in busy])
 
     @property
@@ -150,18 +149,16 @@ def _fit_entries(comparison: pd.DataFrame) -> list[dict[str, Any]]:
         misfit = float((rows["modelled"] - rows["counted"]).abs().sum())
         places = rows[["place", "direction", "counted", "modelled"]].to_dict("records")
         places = [one | {"direction": None} if one["direction"] < 0 else one for one in places]
-        entries.append(
-            {
-                "kind": kind,
-                "by": by,
-                "fitted": kind != "load",
-                "counted": counted,
-                "modelled": float(rows["modelled"].sum()),
-                "error": misfit / counted if counted else None,
-                "share_met": float(rows["met"].mean()),
-                "places": places,
-            }
-        )
+        entry = {
+            "kind": kind,
+            "by": by,
+            "fitted": kind != "load",
+            "counted": counted,
+            "modelled": float(rows["modelled"].sum()),
+            "error": misfit / counted if counted else None,
+            "share_met": float(rows["met"].mean()),
+        }
+        entries.append(entry | {"places": places})
     return entries
 
 

@@ -107,9 +107,8 @@ def _solve(
         trips = prior * np.exp(incidence.to_pairs(multipliers))
         allowed_miss = slack * size * multipliers
         value = trips.sum() + multipliers @ (allowed_miss / 2 - counted)
-        return float(value / total), unit * (
-            incidence.to_counts(trips) + allowed_miss - counted
-        ) / total
+        misfit = incidence.to_counts(trips) + allowed_miss - counted
+        return float(value / total), unit * misfit / total
 
     limit = kinds.map(_MOST_LAMBDA).fillna(0.0).to_numpy() / unit
     close = _SETTLED / float(np.sqrt(len(counted)))

@@ -20,7 +20,6 @@ from ....engine.assignment.model import Model
 from ....gtfs_import.window import HOUR
 from ....schema.notices import Notice
 from ..context import MAX_PAIRS, Context, Trips, model_of_pairs, with_trips
-from ..notices import reading
 from ..profile import PROFILE, homebound_share, relative_demand
 from ..zones import Zones, cluster, cluster_zones, usual_zone_count
 from ..zones.access import connect_zones, merge_zones
@@ -89,7 +88,7 @@ def estimate_trips(contexts: Sequence[Context], counted_stops: bool) -> Trips:
     """With `counted_stops`, zones are as small as they can be, so that each count can be met."""
     context = contexts[0]
     study, notes, path = context.study, context.notes, context.zones_file
-    with reading("zones", notes):
+    with notes.reading("zones"):
         zones = _zones_of_file(context, path) if path else _zones_of_stops(context, counted_stops)
         masses, basis = _masses(contexts, zones)
     models, minutes = _empty_models(contexts, zones, masses), notes.setting("gravity_minutes")

@@ -113,9 +113,8 @@ class HourlyMaker:
         on_days = (days.count > 0)[timing.occasion]
         self._warn_of_unread(on_days, by_trip)
         if by_trip:
-            return self._hours.by_trip(period.window), on_days & self._rows_in_window(
-                period, on_days
-            )
+            kept = on_days & self._rows_in_window(period, on_days)
+            return self._hours.by_trip(period.window), kept
         present = np.zeros(len(timing.slots), bool)
         present[timing.slot[on_days]] = True
         hours = self._hours.choose(period, names, present, self.is_hourly, insist)
@@ -285,7 +284,5 @@ def check_repeats(records: Records, kept: Bools, setup: ReaderSetup) -> None:
         )
     if not differing and not is_taps:
         which = "of its pair" if setup.table == "demand" else "for the same place"
-        repeats = records.labels.index[kept].delete(firsts)
-        setup.notes.warn(
-            *counted(f"Added {{}} of {setup.file} to an earlier one {which}", "row", repeats)
-        )
+        sentence = f"Added {{}} of {setup.file} to an earlier one {which}"
+        setup.notes.warn(*counted(sentence, "row", records.labels.index[kept].delete(firsts)))

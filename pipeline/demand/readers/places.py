@@ -12,7 +12,6 @@ from ....common.errors import InputError
 from ....common.tables.labels import Matches, code_and_name, match_ids, match_names, match_stems
 from ....common.wording import counted
 from ...settings.notes import Notes
-from ..notices import reading
 
 UNKNOWN_STOP = "unknown stop, or one with no service in the window"
 AMBIGUOUS = "a label that several places share"
@@ -180,7 +179,7 @@ def read_lookup(path: Path | None, labels: Collection[str], notes: Notes) -> dic
     meanings = {label: [label] for label in labels}
     if path is None:
         return meanings
-    with reading("demand_lookup", notes):
+    with notes.reading("demand_lookup"):
         cells = tables.read_cells(path, warn=notes.warn)
     cells = cells[(cells != "").sum(axis="columns") > 1]
     cells = cells.loc[:, (cells != "").any()]

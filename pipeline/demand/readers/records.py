@@ -214,9 +214,8 @@ class RecordReader:
         headings = [column.name for column in with_role(self.columns, self.setup.figure)]
         if any(map(is_hourly, (*headings, *self.titles))):
             return "hourly"
-        day_types = [
-            one for day in with_role(list(text), "day_type") for one in values_in(text[day])
-        ]
+        by_day = with_role(list(text), "day_type")
+        day_types = [one for column in by_day for one in values_in(text[column])]
         for words in headings, day_types, self.titles:
             if found := measure_named(words):
                 return found

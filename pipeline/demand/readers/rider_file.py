@@ -104,9 +104,7 @@ class RiderFile:
             "days": self.setup.per == "day" or (timing.has_days and not is_hourly),
             "none": True,
         }
-        covered = (
-            name for name, days in DAYS_OF_TYPE.items() if any(days & one for one in held or ())
-        )
+        covered = {name for name, days in DAYS_OF_TYPE.items() for one in held or () if days & one}
         return TimeBasis(next(filter(fits.get, fits)), frozenset(covered) if held else None, names)
 
     @property

@@ -38,9 +38,8 @@ def read_zones(path: Path, study: Study, notes: Notes) -> gpd.GeoDataFrame:
     unplaced = (shapes.isna() | shapes.is_empty).to_numpy()
     if unplaced.all():
         raise InputError(f"{path.name} has no zone with a place on the map.")
-    notes.warn(
-        *counted(f"Left out {{}} of {path.name} with no place", "row", table.index[unplaced])
-    )
+    lost = table.index[unplaced]
+    notes.warn(*counted(f"Left out {{}} of {path.name} with no place", "row", lost))
     table, shapes = table[~unplaced], shapes[~unplaced]
 
     if study.zone_id_field and tables.find_column(table, _BLOCKS):
@@ -96,9 +95,8 @@ def _blocks_as_areas(
 
 @concerning("zone_id_field")
 def _ids(table: pd.DataFrame, study: Study, notes: Notes) -> np.ndarray:
-    column = tables.find_column(
-        table, (*_BLOCKS, *_IDS, *_NAMES), study.zone_id_field, "zone_id_field"
-    )
+    usual = (*_BLOCKS, *_IDS, *_NAMES)
+    column = tables.find_column(table, usual, study.zone_id_field, "zone_id_field")
     if column is None:
         if study.demand:
             raise tables.missing_column(table, "id", "zone_id_field")
@@ -128,9 +126,8 @@ def _in_degrees(shapes: gpd.GeoSeries, path: Path, study: Study, notes: Notes) -
     if crs is None or crs.name.lower().startswith("undefined"):
         crs = _stated_crs(study.zones_crs or "EPSG:4326")
     elif study.zones_crs and not crs.equals(_stated_crs(study.zones_crs), ignore_axis_order=True):
-        notes.warn(
-            Notice(f"zones_crs is not used: {path.name} names its own, {crs.name}.", "zones_crs")
-        )
+        unused = f"zones_crs is not used: {path.name} names its own, {crs.name}."
+        notes.warn(Notice(unused, "zones_crs"))
     if crs.is_geographic and (np.abs(shapes.total_bounds) > [360, 90, 360, 90]).any():
         raise InputError(
             f"The coordinates of {path.name} are not longitudes and latitudes; name their CRS "
@@ -147,6 +144,5 @@ def _stated_crs(name: str) -> CRS:
     try:
         return CRS.from_user_input(name)
     except CRSError:
-        raise InputError(
-            f"zones_crs {name!r} is not a CRS; try the form EPSG:28355.", "zones_crs"
-        ) from None
+        cause = f"zones_crs {name!r} is not a CRS; try the form EPSG:28355."
+        raise InputError(cause, "zones_crs") from None

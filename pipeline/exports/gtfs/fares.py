@@ -118,8 +118,8 @@ def _unpriced_routes(source: SourceFeed) -> list[str]:
 def _inexact_transfers(
     studied: StudiedFeeds, rules: pd.DataFrame, transfers: Transfers
 ) -> Iterator[str]:
-    # GTFS counts transfers only within one group of legs, which all save the same.
     """Warn wherever GTFS cannot express the model's transfer rules exactly."""
+    # GTFS counts transfers only within one group of legs, which all save the same.
     limited = rules[rules["kind"].isin(np.flatnonzero(transfers.most > 0))]
     limited = limited[transfers.paid.diagonal()[limited["kind"]] > 0]
     if not transfers.exact or (limited.groupby("kind")["reducible"].nunique() > 1).any():

@@ -55,9 +55,8 @@ def _transfers(rules: pd.DataFrame, transfers: Transfers) -> pd.Series:
         if transfers.paid[kind, kind] == 0
     }
     is_whole = rules["reducible"] == rules["price"]
-    return pd.Series([allowed.get(kind, "0") for kind in rules["kind"]], rules.index).where(
-        is_whole, "0"
-    )
+    cells = pd.Series([allowed.get(kind, "0") for kind in rules["kind"]], rules.index)
+    return cells.where(is_whole, "0")
 
 
 def _with_zones(feed: Feed, zones: pd.Series | None) -> pd.DataFrame:

@@ -76,10 +76,8 @@ class Pricer:
         lists: list[PriceList] = []
         for (number, is_reduced), own in cases.items():
             posted = fares.times(factor) if is_reduced else fares
-            rides, zones = self._journeys(plan, posted, number, warnings) or (
-                self._rides(posted, number, repriced, warnings),
-                None,
-            )
+            journeys = self._journeys(plan, posted, number, warnings)
+            rides, zones = journeys or (self._rides(posted, number, repriced, warnings), None)
             if same := next((one for one in lists if one.rides.equals(rides)), None):
                 same.periods.extend(own)
             else:
@@ -113,9 +111,8 @@ class Pricer:
         ends = {"origin_id": names.repeat(len(names)), "destination_id": np.tile(names, len(names))}
         rides = pd.DataFrame({"route_id": "", **ends, "price": price, "reducible": 0.0})
         served = np.unique(self._source.schedule.calls["stop"])
-        zones = pd.Series(
-            names[today.zones[served]], self._source.schedule.stops["stop_id"][served]
-        )
+        stop_ids = self._source.schedule.stops["stop_id"][served]
+        zones = pd.Series(names[today.zones[served]], stop_ids)
         in_use = rides["origin_id"].isin(zones) & rides["destination_id"].isin(zones)
         return rides[in_use].assign(kind=NO_KIND), zones
 
@@ -137,19 +134,16 @@ class Pricer:
         rides = self._published[period].rename(columns={"price": "published"})
         rides = rides.merge(planned[~is_repeat], how="left", on=RIDE)
         is_repriced = rides["route_id"].isin(repriced)
-        price = rides["price"].fillna(
-            _extrapolated(rides).where(is_repriced | rides["published"].isna())
-        )
+        guessed = _extrapolated(rides).where(is_repriced | rides["published"].isna())
+        price = rides["price"].fillna(guessed)
         warnings += counted(
             "Rides that run only outside the hours studied keep the feed's fare, if any, on {}",
             "route",
             rides["route_id"][is_repriced & price.isna()],
         )
         price = price.fillna(rides["published"])
-        kind = self._kinds(rides, warnings)
-        return rides[RIDE].assign(
-            price=price, reducible=rides["reducible"].fillna(price), kind=kind
-        )
+        reducible, kind = rides["reducible"].fillna(price), self._kinds(rides, warnings)
+        return rides[RIDE].assign(price=price, reducible=reducible, kind=kind)
 
     def _planned(self, fares: Fares, period: int) -> pd.DataFrame:
         """A row for each ride of each pattern that was studied."""
@@ -164,9 +158,8 @@ class Pricer:
                 today = services[period].prices.tables[number][board, alight]
                 legs = np.broadcast_to(services[0].prices.legs[number], (len(km), len(km)))
                 columns = _priced(structure, terms, km[alight] - km[board], today, least)
-                priced.append(
-                    (pattern, columns | {"kind": transfers.kind_of_leg[legs[board, alight]]})
-                )
+                columns["kind"] = transfers.kind_of_leg[legs[board, alight]]
+                priced.append((pattern, columns))
         return list_rides(timetable, priced)
 
     def _kinds(self, rides: pd.DataFrame, warnings: list[str]) -> pd.Series:

@@ -43,9 +43,8 @@ def timeframes_table(
         (names[n], clock(start), clock(end), calendars.service_on(np.sort(np.concatenate(own))))
         for (n, start, end), own in sorted(days_of.items())
     ]
-    return pd.DataFrame(
-        rows, columns=["timeframe_group_id", "start_time", "end_time", "service_id"]
-    )
+    columns = ["timeframe_group_id", "start_time", "end_time", "service_id"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _whole_day(spells: list[_Spell]) -> Iterator[_Spell]:

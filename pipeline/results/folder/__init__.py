@@ -121,9 +121,8 @@ def write_sample_town(folder: Path) -> Path:
         for source in _FILES.rglob("*.*"):
             target = path_inside(folder, "inputs" / source.relative_to(_FILES))
             content = source.read_bytes()
-            if os.path.lexists(target) and not (
-                target.is_file() and target.read_bytes() == content
-            ):
+            is_unchanged = target.is_file() and target.read_bytes() == content
+            if os.path.lexists(target) and not is_unchanged:
                 target.rename(spare_name(target))
             write_whole(target, content)
     return folder / "inputs" / "study.toml"

@@ -42,9 +42,8 @@ class Drawing:
         # Results that were saved before routes had groups have no `route_group`.
         line = routes.get("route_group", routes["route_id"])
         peak = routes["frequency_today"].where(routes["period"] == self.busiest_period, 0.0)
-        ranked = routes.assign(line=line).iloc[
-            np.argsort(-peak.groupby(line).transform("max"), kind="stable")
-        ]
+        order = np.argsort(-peak.groupby(line).transform("max"), kind="stable")
+        ranked = routes.assign(line=line).iloc[order]
         self.directions = ranked.drop_duplicates(DIRECTION_KEY).set_index(DIRECTION_KEY)
         names = self.directions.reset_index()[["route_id", "route_name"]]
         self._routes = list(names.itertuples(index=False, name=None))
@@ -76,11 +75,8 @@ class Drawing:
 
     def corridors(self, segments: pd.DataFrame) -> gpd.GeoDataFrame:
         """The `corridors` layer: for each period of the segments, the streets served today."""
-        row, periods, tables = (
-            rows_in(self._hops.index, segments),
-            segments["period"].to_numpy(),
-            [],
-        )
+        row, periods = rows_in(self._hops.index, segments), segments["period"].to_numpy()
+        tables = []
         service = segments[["frequency", "frequency_today"]].to_numpy(float)
         for period in pd.unique(periods):
             own = periods == period
@@ -104,20 +100,16 @@ class Drawing:
     @cached_property
     def streets(self) -> Corridors:
         lines, today = self._hops.geometry.to_numpy(), self._hops_today
-        has_shape = pd.Series(shapely.get_num_points(lines) > 2).groupby(
-            self._hops["row"].to_numpy()
-        )
+        bends = pd.Series(shapely.get_num_points(lines) > 2)
+        has_shape = bends.groupby(self._hops["row"].to_numpy()).transform("any").to_numpy()
         # An arbitrary number for each service, so that no two sets of them have the same sum.
         # These numbers order the corridors, which the name of a lone period must not affect.
         period = today["period"] if today["period"].nunique() > 1 else ""
-        service = today[DIRECTION_KEY].assign(
-            period=period, frequency=today["frequency_today"].round(6)
-        )
+        frequency = today["frequency_today"].round(6)
+        service = today[DIRECTION_KEY].assign(period=period, frequency=frequency)
         marks = pd.util.hash_pandas_object(service, index=False).to_numpy() >> np.uint64(32)
-        of_hop = sum_by(rows_in(self._hops.index, today), marks.astype(float), len(lines)).astype(
-            np.int64
-        )
-        return find_corridors(lines, has_shape.transform("any").to_numpy(), of_hop)
+        of_hop = sum_by(rows_in(self._hops.index, today), marks.astype(float), len(lines))
+        return find_corridors(lines, has_shape, of_hop.astype(np.int64))
 
     @cached_property
     def lanes_needed(self) -> int:
@@ -144,15 +136,9 @@ class Drawing:
             lines, hops.geometry.to_numpy(), hops["row"].to_numpy(), hops["sequence"].to_numpy()
         )
         labels = self.directions["route_name"].map(shortened).tolist()
-        columns = {
-            "geometry": lines,
-            "lanes": [
-                "".join(own[n] for n in parts) for own, parts in zip(lanes, source, strict=True)
-            ],
-            "label": labels,
-            "label_places": along_lines(lines, labels),
-        }
-        return pd.DataFrame(columns), sequences
+        digits = ["".join(own[n] for n in parts) for own, parts in zip(lanes, source, strict=True)]
+        columns = {"lanes": digits, "label": labels, "label_places": along_lines(lines, labels)}
+        return pd.DataFrame({"geometry": lines, **columns}), sequences
 
     @cached_property
     def _corridor_labels(self) -> list[str]:

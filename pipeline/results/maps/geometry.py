@@ -80,9 +80,8 @@ def cut_at_stops(
 
 
 def _steps(line: Ints, start: Floats, end: Floats) -> pd.DataFrame:
-    return pd.DataFrame(np.hstack([start, end]), columns=["x", "y", "to_x", "to_y"]).assign(
-        line=line
-    )
+    steps = pd.DataFrame(np.hstack([start, end]), columns=["x", "y", "to_x", "to_y"])
+    return steps.assign(line=line)
 
 
 def _trunk_and_branches(patterns: list[Pattern]) -> MultiLineString:

@@ -102,8 +102,7 @@ def _widest_scales(places: bytes, texts: tuple[str, ...], room: float) -> Ints:
     for n in range(len(texts)):
         is_repeat = kind[:n] == kind[n]
         across = abs(x[:n] - x[n]) / np.maximum(half[:n] + half[n], is_repeat * _BETWEEN_REPEATS)
-        meet = np.maximum(
-            across, abs(y[:n] - y[n]) / np.where(is_repeat, _BETWEEN_REPEATS, room * _LINE)
-        )
+        up = abs(y[:n] - y[n]) / np.where(is_repeat, _BETWEEN_REPEATS, room * _LINE)
+        meet = np.maximum(across, up)
         widest[n] = meet.min(initial=_WIDEST_SCALE, where=meet < widest[:n])
     return widest.astype(np.int64)

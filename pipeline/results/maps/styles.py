@@ -138,9 +138,8 @@ def _scale_by_ink(routes: gpd.GeoDataFrame) -> float:
     lonlat, part = shapely.get_coordinates(shapely.get_parts(routes.geometry), return_index=True)
     xy = roughly_in_metres(lonlat)
     length = np.hypot(*np.diff(xy, axis=0).T)[np.diff(part) == 0].sum()
-    return float(
-        _MOST_INK * shapely.convex_hull(shapely.linestrings(xy)).area / max(length / 1000, 1)
-    )
+    area = shapely.convex_hull(shapely.linestrings(xy)).area
+    return float(_MOST_INK * area / max(length / 1000, 1))
 
 
 @cache

@@ -99,9 +99,8 @@ def choose_alike(
     headings = {_other_words(column) for column in boardings}
     times = by_time(boardings)
     alike = [column for column in found if _other_words(column) in headings]
-    fitting = [
-        one for one in ([usual] if usual else found) if by_time([one]).keys() <= times.keys()
-    ]
+    offered = [usual] if usual else found
+    fitting = [one for one in offered if by_time([one]).keys() <= times.keys()]
     # A heading with no time of its own goes with whichever column the user chose.
     fitting = fitting or ([usual] if usual and boardings[0].set_by else [])
     for column in alike or (fitting if len(fitting) == 1 else []):
@@ -125,6 +124,5 @@ def _other_words(column: Column) -> tuple[str, ...]:
 
 def _is_door(column: Column) -> bool:
     rest = [word for word in _other_words(column) if word not in AVERAGE | TOTAL]
-    return bool(
-        _DOOR.fullmatch(" ".join(word for word in rest if word.isdecimal() or not time_in(word)))
-    )
+    timeless = (word for word in rest if word.isdecimal() or not time_in(word))
+    return bool(_DOOR.fullmatch(" ".join(timeless)))

@@ -31,9 +31,8 @@ def assign_roles(columns: list[Column], header: Header, setup: ReaderSetup) -> N
     _assign_ends([one for one in columns if one.role or _names_a_place(one)])
     assign_times(columns)
     _assign_ends(columns)
-    is_plain = (
-        not with_role(columns, "origin", "destination") and len(with_role(columns, "trips")) < 2
-    )
+    has_ends = with_role(columns, "origin", "destination")
+    is_plain = not has_ends and len(with_role(columns, "trips")) < 2
     if header.is_missing or is_plain:
         has_trips = len(without_role(columns)) > 2 and not is_taps
         assign_in_order(columns, ["origin", "destination", *["trips"] * has_trips], setup)
@@ -103,6 +102,5 @@ def _assign_the_only_number(columns: list[Column], setup: ReaderSetup) -> None:
         raise setup.no_trips_column(columns)
     for column in numbers:
         column.role = "trips"
-        setup.notes.assume(
-            "trips_field", f"The table's column {column.name} is taken as its trips."
-        )
+        sentence = f"The table's column {column.name} is taken as its trips."
+        setup.notes.assume("trips_field", sentence)

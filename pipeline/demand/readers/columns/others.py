@@ -125,7 +125,7 @@ def assign_in_order(columns: list[Column], roles: list[str], setup: ReaderSetup)
     """Gives the roles not yet taken to the free columns in turn, if there are just enough."""
     wanted = [role for role in roles if not with_role(columns, role)]
     free = without_role(columns)
-    hours = [one for one in free[:-1] if _is_hours(one)]
+    hours = [one for one in free[:-1] if len(numbered_clock("hour", one.values)) == len(one.values)]
     if len(free) == len(wanted) + 1 and hours and with_role(columns, "date"):
         hours[0].role, free = "hour", [one for one in free if one is not hours[0]]
     if not wanted or len(free) != len(wanted):
@@ -133,11 +133,5 @@ def assign_in_order(columns: list[Column], roles: list[str], setup: ReaderSetup)
     for column, role in zip(free, wanted, strict=True):
         column.role = "rider" if role in ("trips", "boardings") and is_id(column) else role
     taken = [column.role for column in columns if column.role]
-    setup.assume(
-        "roles",
-        f"The columns of {setup.file} are taken as {', '.join(taken[:-1])} and {taken[-1]}.",
-    )
-
-
-def _is_hours(column: Column) -> bool:
-    return len(numbered_clock("hour", column.values)) == len(column.values)
+    in_words = f"{', '.join(taken[:-1])} and {taken[-1]}"
+    setup.assume("roles", f"The columns of {setup.file} are taken as {in_words}.")

@@ -20,7 +20,7 @@ class Timing:
     """Attributes:
 
     occasions: `first` and `last` day (NaN if undated), `days` of the week (NaN if unreadable), the
-        `season` of undated rows, and `by_day`: whether it has any row that is not before `DAWN`.
+        `season` of undated rows, and `has_daytime`: whether it has any row from `DAWN` on.
     slots: `start` and `end` in seconds (NaN if untimed; the same for an instant), and `period`.
     occasion, slot: each row's.
     names: of the column behind `dates`, `month`, `season`, `day_type`, `times` and `period`, for

@@ -80,9 +80,7 @@ class DayChooser:
         if timing.names.keys() >= {"dates"} and not timing.span:
             span = int(occasions["first"][count > 0].min()), int(occasions["last"][count > 0].max())
             days = days if is_mixed or wanted != WEEKDAYS else "weekdays"
-            days = (
-                f"{days} of {describe_span(*span)}" if span[0] < span[1] else describe_span(*span)
-            )
+            days = f"{days} of " * (span[0] < span[1]) + describe_span(*span)
         return Days(count, is_span, ", ".join(filter(None, (season, days))), is_mixed)
 
     def _one_season(self, date: dt.date) -> tuple[pd.Series, str]:

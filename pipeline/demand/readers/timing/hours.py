@@ -94,9 +94,8 @@ class HourChooser:
         window = period.window
         low, high = np.maximum(start, window.start), np.minimum(end, window.end)
         inside = (window.start <= start) & (start < window.end)
-        share = np.where(
-            end > start, np.maximum(high - low, 0) / np.maximum(end - start, 1), inside
-        )
+        overlap = np.maximum(high - low, 0) / np.maximum(end - start, 1)
+        share = np.where(end > start, overlap, inside)
         if (is_long := (end - start > _EVEN_SECONDS) & (share > 0) & (share < 1)).any():
             part = self._feed.departures(period.date, low[is_long], high[is_long])
             whole = self._feed.departures(period.date, start[is_long], end[is_long])

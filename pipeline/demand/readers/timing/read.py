@@ -142,15 +142,11 @@ class TimingReader:
             days = [{"0": others, "1": weekdays.EVERY_DAY}.get(label) for label in labels]
         else:
             days = weekdays.read_day_types(labels)
+        said = dict(zip(labels, days, strict=True))
         if column.name.lower() == "service_id":
-            days = [
-                self._setup.feed.service_days(one) or own
-                for one, own in zip(labels, days, strict=True)
-            ]
+            said = {one: self._setup.feed.service_days(one) or own for one, own in said.items()}
         # A blank says nothing, while a label that is not understood must not pass for any day.
-        unread = [
-            -1 if label and own is None else own for label, own in zip(labels, days, strict=True)
-        ]
+        unread = [-1 if label and own is None else own for label, own in said.items()]
         return recoded(cells, np.array(unread, float))
 
     def _days(self, occasions: pd.DataFrame) -> pd.Series:
@@ -160,9 +156,8 @@ class TimingReader:
         allowed = np.bitwise_and.reduce(known.fillna(weekdays.EVERY_DAY).to_numpy(int), axis=1)
         days = pd.Series(allowed & weekdays.EVERY_DAY, occasions.index, float)
         is_dated = occasions["first"] == occasions["last"]
-        return days.mask(
-            (said < 0).any(axis="columns") & known.isna().all(axis="columns") & ~is_dated
-        )
+        is_unread = (said < 0).any(axis="columns") & known.isna().all(axis="columns")
+        return days.mask(is_unread & ~is_dated)
 
     def _clock(self) -> Column | None:
         found = sorted(with_role(list(self._cells), "time", "timestamp", "hour"), key=_clock_rank)
