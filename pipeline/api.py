@@ -195,7 +195,7 @@ def inspect(source: Location, output: Location | None = None, **settings: Any) -
             write_network(busiest(imported.timetables), staging / "network.gpkg")
     previews = {}
     if rider_paths(study):
-        from .demand.preview import preview_files
+        from .demand.files import preview_files
 
         previews = preview_files(study, imported.timetables, imported.fares)
     return imported.overview | {

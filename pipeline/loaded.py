@@ -16,6 +16,7 @@ from ..engine.assignment.year import YearAssignment
 from ..engine.optimise.goal import OBJECTIVES
 from ..engine.plan import Plan
 from ..engine.threads import one_blas_thread
+from ..schema.notices import records_of
 from ..schema.summary import OptionalPlanFigures, PlanFigures, Summary
 from .publish import check_outputs, publish
 from .results import PlanTables, Results
@@ -78,6 +79,7 @@ class LoadedStudy:
             "objective": run.study.objective,
             "assumed": run.notes.assumed,
             "warnings": warnings,
+            "notices": records_of([*run.notes.assumed, *warnings]),
             "inputs": [
                 {"path": str(path), "sha256": run.notes.checksum(path)} for path in run.study.files
             ],

@@ -1,7 +1,5 @@
 """The exceptions that end a piece of work early."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 

@@ -1,7 +1,5 @@
 """What the dock asks of the engine. Each of these runs in the background."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import shutil

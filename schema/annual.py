@@ -1,7 +1,5 @@
 """From the figures of an hour, which results hold, to those of a year."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar, cast
 

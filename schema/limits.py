@@ -1,11 +1,9 @@
 """A plan's limits in words, for the command line, the report and the dock."""
 
-from __future__ import annotations
-
 from typing import Callable, NamedTuple
 
 from .labels import LIMITS, PER
-from .summary import Limit
+from .summary import LimitRecord
 
 
 class LimitInWords(NamedTuple):
@@ -31,7 +29,7 @@ class LimitInWords(NamedTuple):
 
 
 def limit_in_words(
-    limit: Limit, objective: str, money: str, number: Callable[[float], str]
+    limit: LimitRecord, objective: str, money: str, number: Callable[[float], str]
 ) -> LimitInWords:
     """Describe a limit. `money` names the unit of money, and `number` writes a figure."""
     # Today's subsidy is negative where the network makes a profit.

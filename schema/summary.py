@@ -64,13 +64,13 @@ class RangeEnd(TypedDict):
     gain: float
 
 
-class Rounding(TypedDict):
+class RoundingRecord(TypedDict):
     continuous_gain: float
     cost: float
     share_kept: float | None
 
 
-class Change(TypedDict):
+class ChangeRecord(TypedDict):
     """A row of a review's `changes.csv`."""
 
     rank: int
@@ -81,12 +81,12 @@ class Change(TypedDict):
     robust: bool
 
 
-class Search(TypedDict):
+class SearchRecord(TypedDict):
     evaluations: int
     converged: bool
 
 
-class Equilibrium(TypedDict):
+class EquilibriumRecord(TypedDict):
     iterations: int
     error: float
 
@@ -94,7 +94,7 @@ class Equilibrium(TypedDict):
 _OfClass = TypedDict("_OfClass", {"class": str}, total=False)
 
 
-class Limit(_OfClass):
+class LimitRecord(_OfClass):
     name: str
     limit: float
     value: float
@@ -109,33 +109,33 @@ class OptionalPlanFigures(TypedDict, total=False):
     objective: str
     gain: Gain
     range: dict[str, RangeEnd]
-    search: Search
-    limits: list[Limit]
-    rounding: Rounding
-    changes: list[Change]
+    search: SearchRecord
+    limits: list[LimitRecord]
+    rounding: RoundingRecord
+    changes: list[ChangeRecord]
     dates: dict[str, str]
 
 
 class PlanFigures(HourFigures, OptionalPlanFigures):
     converged: bool
-    equilibrium: Equilibrium
+    equilibrium: EquilibriumRecord
     share_at_bound: float
     periods: dict[str, HourFigures]
     classes: dict[str, ClassFigures]
 
 
-class Standard(TypedDict):
+class StandardRecord(TypedDict):
     name: str
     value: Any
     costs: dict[str, float]
 
 
-class Outcome(TypedDict):
+class OutcomeRecord(TypedDict):
     trips: float
     net_cost: float
 
 
-class OutcomeAtFactor(Outcome):
+class OutcomeAtFactor(OutcomeRecord):
     factor: float
 
 
@@ -147,8 +147,8 @@ class Assumption(TypedDict):
 
 
 class ReviewFigures(TypedDict):
-    standards: list[Standard]
-    frontier: list[Outcome]
+    standards: list[StandardRecord]
+    frontier: list[OutcomeRecord]
     assumptions: list[Assumption]
     measure_next: str | None
 

@@ -10,7 +10,7 @@ from ..fares import FareStructure
 from ..fares.bounds import FareBounds, FareRules, Ridden
 from ..plan import Part, Plan, PlanVector
 from ..variables import FIXED, NO_VARIABLES, Span, Variables
-from .region import FeasibleRegion
+from .ascent import FeasibleRegion
 
 
 @dataclass(frozen=True, eq=False)

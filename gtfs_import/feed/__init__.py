@@ -14,7 +14,7 @@ from ...common.tables.encoding import check_encoding, evident_encoding, guess_en
 from ...common.wording import counted
 from .archive import check_unpacked, open_members
 from .area import Area
-from .schema import DISPENSABLE, FARES_V2, REQUIRED, TABLES, Table
+from .schema import DISPENSABLE, FARES_V2, REQUIRED, TABLES, TableSchema
 
 _CUT_IT_DOWN = "Study a part of it: give an area (a polygon file or a box) or choose agencies."
 
@@ -121,7 +121,7 @@ def encoding_warnings(code_page: str | None, files: Iterable[str]) -> list[str]:
     return counted(sentence, "file", files, "encoding")
 
 
-def require_columns(file: str, columns: Collection[str], schema: Table) -> None:
+def require_columns(file: str, columns: Collection[str], schema: TableSchema) -> None:
     if missing := [column for column in schema.columns if column not in columns]:
         raise InputError(f"{file} has no {' or '.join(missing)} column.")
 
@@ -176,7 +176,7 @@ def _read_table(text: str, name: str, numbers: Ints | None, warnings: list[str])
 
 
 def _without_repeats(
-    table: pd.DataFrame, file: str, schema: Table, warnings: list[str]
+    table: pd.DataFrame, file: str, schema: TableSchema, warnings: list[str]
 ) -> pd.DataFrame:
     suspects = table[table.duplicated(list(schema.key) or None, keep=False)]
     if schema.must_agree:
@@ -186,7 +186,7 @@ def _without_repeats(
     return table.drop(repeats) if len(repeats) else table
 
 
-def _refuse_contradictions(suspects: pd.DataFrame, file: str, schema: Table) -> None:
+def _refuse_contradictions(suspects: pd.DataFrame, file: str, schema: TableSchema) -> None:
     (key,) = schema.key
     for column in filter(suspects.__contains__, schema.must_agree):
         versions = suspects[suspects[key] != ""].drop_duplicates([key, column])

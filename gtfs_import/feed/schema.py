@@ -6,7 +6,7 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSchema:
     """What is required of one GTFS table.
 
     Attributes:
@@ -30,31 +30,35 @@ FARES_V2 = (
 )
 
 TABLES = {
-    "agency": Table(()),
-    "stops": Table(("stop_id", "stop_lat", "stop_lon"), ("stop_id",), ("stop_lat", "stop_lon")),
-    "routes": Table(("route_id",), ("route_id",), ("route_type", "agency_id")),
-    "trips": Table(
+    "agency": TableSchema(()),
+    "stops": TableSchema(
+        ("stop_id", "stop_lat", "stop_lon"), ("stop_id",), ("stop_lat", "stop_lon")
+    ),
+    "routes": TableSchema(("route_id",), ("route_id",), ("route_type", "agency_id")),
+    "trips": TableSchema(
         ("trip_id", "route_id", "service_id"),
         ("trip_id",),
         ("route_id", "service_id", "direction_id"),
     ),
-    "stop_times": Table(("trip_id", "stop_id", "stop_sequence"), ("trip_id", "stop_sequence")),
-    "calendar": Table(("service_id", *WEEKDAYS, "start_date", "end_date")),
-    "calendar_dates": Table(("service_id", "date", "exception_type")),
-    "frequencies": Table(("trip_id", "start_time", "end_time", "headway_secs")),
-    "shapes": Table(
+    "stop_times": TableSchema(
+        ("trip_id", "stop_id", "stop_sequence"), ("trip_id", "stop_sequence")
+    ),
+    "calendar": TableSchema(("service_id", *WEEKDAYS, "start_date", "end_date")),
+    "calendar_dates": TableSchema(("service_id", "date", "exception_type")),
+    "frequencies": TableSchema(("trip_id", "start_time", "end_time", "headway_secs")),
+    "shapes": TableSchema(
         ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"),
         ("shape_id", "shape_pt_sequence"),
     ),
-    "transfers": Table(("transfer_type",)),
-    "fare_attributes": Table(("fare_id", "price"), ("fare_id",), ("price", "currency_type")),
-    "fare_rules": Table(("fare_id",)),
-    "fare_products": Table(("fare_product_id", "amount")),
-    "fare_leg_rules": Table(("fare_product_id",)),
-    "fare_leg_join_rules": Table(("from_network_id", "to_network_id")),
-    "fare_transfer_rules": Table(("fare_transfer_type",)),
-    "rider_categories": Table(("rider_category_id",)),
-    "route_networks": Table(("network_id", "route_id")),
-    "stop_areas": Table(("area_id", "stop_id")),
-    "timeframes": Table(("timeframe_group_id", "service_id")),
+    "transfers": TableSchema(("transfer_type",)),
+    "fare_attributes": TableSchema(("fare_id", "price"), ("fare_id",), ("price", "currency_type")),
+    "fare_rules": TableSchema(("fare_id",)),
+    "fare_products": TableSchema(("fare_product_id", "amount")),
+    "fare_leg_rules": TableSchema(("fare_product_id",)),
+    "fare_leg_join_rules": TableSchema(("from_network_id", "to_network_id")),
+    "fare_transfer_rules": TableSchema(("fare_transfer_type",)),
+    "rider_categories": TableSchema(("rider_category_id",)),
+    "route_networks": TableSchema(("network_id", "route_id")),
+    "stop_areas": TableSchema(("area_id", "stop_id")),
+    "timeframes": TableSchema(("timeframe_group_id", "service_id")),
 }

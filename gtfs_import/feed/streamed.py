@@ -14,7 +14,7 @@ from ...common.tables.encoding import decode, evident_encoding, is_plain_utf8
 from ...common.tables.pieces import LongTable, line_count, whole_lines
 from . import encoding_warnings, guess_code_page, require_columns
 from .archive import ArchiveError, Member, check_unpacked
-from .schema import REQUIRED, TABLES, Table
+from .schema import REQUIRED, TABLES, TableSchema
 
 _CUT_FURTHER = "Give a smaller area, or choose fewer agencies."
 
@@ -104,7 +104,7 @@ class StreamedFeed:
 
     def _table(self, name: str) -> LongTable:
         if name not in self._tables:
-            file, schema = f"{name}.txt", TABLES.get(name, Table(()))
+            file, schema = f"{name}.txt", TABLES.get(name, TableSchema(()))
             table = LongTable(partial(self._texts, file), file, schema.columns)
             if table.has_rows:
                 require_columns(file, table.columns, schema)

@@ -17,10 +17,10 @@ from ...schema import labels
 from ..results import Results
 from ..settings.study import SECTIONS, setting_title
 from . import charts, comparison, formats
+from .charts import house_style
 from .fare_impact import fare_impact
 from .featured_plan import FeaturedPlan
 from .maps import draw_maps
-from .pictures import house_style
 from .recommendation import cautions, placeholders, recommendation
 from .review import describe_review
 from .routes import rank_routes

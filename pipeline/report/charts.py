@@ -1,8 +1,12 @@
-"""The report's charts. Most have fixed margins, since fitting them means drawing twice."""
+"""The report's look, and its charts. Most have fixed margins, since fitting means drawing twice."""
 
-from collections.abc import Sequence
+import base64
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, cast
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -10,11 +14,31 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...schema.labels import plan_title
-from ...schema.summary import Change
+from ...schema.summary import ChangeRecord
 from ..results.tables.zones import NOTICEABLE
 from .featured_plan import FeaturedPlan
 from .formats import abridged, percent, signed
-from .pictures import INK, LESS, MORE, MUTED, PLAN, RULE, as_image
+
+INK, MUTED, RULE = "#1d2733", "#5d6875", "#d9dee4"
+PLAN, MORE, LESS = "#17549a", "#c8611a", "#2f7fb8"
+
+_STYLE: dict[Any, Any] = {
+    # Text stays text, and the same results give the same file.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "fareline",
+    "font.size": 8,
+    "font.sans-serif": ["Helvetica", "Arial", "DejaVu Sans"],
+    "text.color": INK,
+    "axes.edgecolor": RULE,
+    "axes.labelcolor": MUTED,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.color": RULE,
+    "xtick.labelcolor": INK,
+    "ytick.color": RULE,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+}
 
 _PAGE_INCHES = 7.1
 _FARE_CHANGES = {
@@ -33,6 +57,22 @@ _FRONTIER_LABELS = {
     "less_subsidy": ((-7, 0), "right"),
     "most_profit": ((7, -2), "left"),
 }
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The report's look, whatever the user's matplotlibrc says."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        yield
+
+
+def as_image(figure: Figure) -> str:
+    """The figure as a `data:` URL. In an image, its ids and styles cannot clash with another's."""
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
 
 
 def gain_chart(featured: FeaturedPlan) -> str | None:
@@ -126,7 +166,7 @@ def frontier_chart(featured: FeaturedPlan) -> str:
     return as_image(figure)
 
 
-def changes_chart(featured: FeaturedPlan, changes: Sequence[Change]) -> str:
+def changes_chart(featured: FeaturedPlan, changes: Sequence[ChangeRecord]) -> str:
     """Trips and net cost against today, as a review's changes are made one after another."""
     figure = Figure(figsize=(_PAGE_INCHES, 1.6))
     for left, colour, title, values in (

@@ -16,7 +16,7 @@ _ROUND_KM = np.array([1, 2, 5, 10, 20, 50, 100, 200, 500])
 
 
 @dataclass(frozen=True)
-class RiderGroup:
+class GroupImpact:
     """Some of today's riders, and how the plan treats them. Shares are of today's trips."""
 
     name: str
@@ -35,10 +35,10 @@ class FareImpact:
     `groups_are_trips` is false if zones have no population, and `by_group` then counts people.
     """
 
-    everyone: RiderGroup
-    by_length: list[RiderGroup]
-    by_zone: list[RiderGroup]
-    by_group: list[RiderGroup]
+    everyone: GroupImpact
+    by_length: list[GroupImpact]
+    by_zone: list[GroupImpact]
+    by_group: list[GroupImpact]
     groups_are_trips: bool
 
 
@@ -54,7 +54,7 @@ def fare_impact(featured: FeaturedPlan) -> FareImpact:
     )
 
 
-def all_riders(featured: FeaturedPlan) -> RiderGroup:
+def all_riders(featured: FeaturedPlan) -> GroupImpact:
     return _riders("All riders", _pair_totals(featured.tables.pairs).sum(axis=0))
 
 
@@ -64,7 +64,7 @@ def zone_names(zones: pd.DataFrame) -> list[str]:
     return list(map(str, names))
 
 
-def _by_length(pairs: pd.DataFrame) -> list[RiderGroup]:
+def _by_length(pairs: pd.DataFrame) -> list[GroupImpact]:
     totals, km = _pair_totals(pairs), pairs["km_today"].fillna(0.0).to_numpy()
     edges = _length_edges(km, pairs["trips_today"].to_numpy())
     if not edges:
@@ -88,14 +88,14 @@ def _length_edges(km: Floats, trips: Floats) -> list[float]:
     return edges or [round_below(float(trips @ km / trips.sum()))]
 
 
-def _by_zone(zones: pd.DataFrame, totals: Floats) -> list[RiderGroup]:
+def _by_zone(zones: pd.DataFrame, totals: Floats) -> list[GroupImpact]:
     """The riders of each zone. Those with most paying more come first, and then the busiest."""
     rows = zip(zone_names(zones), totals, strict=True)
     found = [_riders(name, row) for name, row in rows if row[0] > 0]
     return sorted(found, key=lambda zone: (-zone.paying_more * zone.trips_today, -zone.trips_today))
 
 
-def _by_group(zones: pd.DataFrame, totals: Floats) -> list[RiderGroup]:
+def _by_group(zones: pd.DataFrame, totals: Floats) -> list[GroupImpact]:
     """The riders of each population group, which takes its share of each zone's trips."""
     groups = {
         column.removeprefix(_GROUP).replace("_", " "): column
@@ -132,8 +132,8 @@ def _totals(
     return np.asarray(np.nan_to_num(np.column_stack(amounts), copy=False))
 
 
-def _riders(name: str, totals: Floats) -> RiderGroup:
+def _riders(name: str, totals: Floats) -> GroupImpact:
     today, trips, more, less, paid_today, paid = totals.tolist()
     per_today, per_trip = today or np.nan, trips or np.nan
     shares = more / per_today, less / per_today
-    return RiderGroup(name, today, trips, *shares, paid_today / per_today, paid / per_trip)
+    return GroupImpact(name, today, trips, *shares, paid_today / per_today, paid / per_trip)

@@ -19,10 +19,10 @@ from ..results.maps.drawing import drawing_of
 from ..results.maps.geometry import Geometries
 from ..results.maps.styles import network_legend
 from ..results.periods import in_period
+from .charts import INK, RULE, as_image
 from .featured_plan import FeaturedPlan
 from .formats import Money
 from .map_frame import MapFrame, MapLabel, route_labels, route_of_hops, street_labels
-from .pictures import INK, RULE, as_image
 
 _FARE_COLOURS = ("#a5d3c4", "#5bb0c4", "#2f7fb8", "#2a4599", "#1b0c5a")
 _NEW_SERVICE = Band(math.inf, math.inf, "#7b3fb8", "Newly served")

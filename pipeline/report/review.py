@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...common.wording import count, listed
 from ...schema.annual import period_hours
 from ...schema.labels import REVIEW_PLANS, plan_title
-from ...schema.summary import Change, Outcome, Standard
+from ...schema.summary import ChangeRecord, OutcomeRecord, StandardRecord
 from ..settings.review import CLOCK_FACE
 from . import charts, comparison
 from .comparison import Row
@@ -28,7 +28,7 @@ class ReviewedPlan(NamedTuple):
     name: str
     aim: str
     headline: str
-    changes: list[Change]
+    changes: list[ChangeRecord]
     chart: str | None
 
 
@@ -116,7 +116,7 @@ def _assumptions(featured: FeaturedPlan) -> list[str]:
     return found
 
 
-def _standard(featured: FeaturedPlan, standard: Standard) -> Row:
+def _standard(featured: FeaturedPlan, standard: StandardRecord) -> Row:
     cells = []
     for name in featured.plans:
         cost = standard["costs"].get(name)
@@ -158,6 +158,6 @@ def _sensitivity_rows(featured: FeaturedPlan) -> list[Row]:
     return rows
 
 
-def _trips_and_cost(outcome: Outcome) -> str:
+def _trips_and_cost(outcome: OutcomeRecord) -> str:
     figures = outcome["trips"], outcome["net_cost"]
     return " · ".join(abridged(figure, _ESTIMATE_DIGITS, plus=True) for figure in figures)

@@ -1,12 +1,19 @@
 """What a review adds to `summary.json`. Its figures are for a year, if the study is of one."""
 
 from ...engine.optimise.review.explain import Totals
-from ...schema.summary import Assumption, Change, Outcome, OutcomeAtFactor, ReviewFigures, Standard
+from ...schema.summary import (
+    Assumption,
+    ChangeRecord,
+    OutcomeAtFactor,
+    OutcomeRecord,
+    ReviewFigures,
+    StandardRecord,
+)
 from ..runs.review import Review
 from ..settings.review import STANDARDS
 
 
-def changes_of(review: Review, name: str) -> list[Change]:
+def changes_of(review: Review, name: str) -> list[ChangeRecord]:
     """The rows of `changes.csv`."""
     today, hours = review.case.today, review.case.hours
     return [
@@ -33,7 +40,7 @@ def review_figures(review: Review) -> ReviewFigures:
     }
 
 
-def _standards(review: Review) -> list[Standard]:
+def _standards(review: Review) -> list[StandardRecord]:
     """The standards that apply, and what each plan's objective would gain without each."""
     values = {key: getattr(review.study, key) for key in (*STANDARDS, "peak_first", "min_worth")}
     if review.study.max_changes is not None:
@@ -55,7 +62,7 @@ def _standards(review: Review) -> list[Standard]:
     ]
 
 
-def _frontier(review: Review) -> list[Outcome]:
+def _frontier(review: Review) -> list[OutcomeRecord]:
     """The plans tried that keep the standards, and that no other beats on both trips and cost."""
     points = [point for one in review.findings.values() for point in (one.totals, *one.frontier)]
     best: list[Totals] = []
@@ -88,5 +95,5 @@ def _assumptions(review: Review) -> list[Assumption]:
     return found
 
 
-def _outcome(totals: Totals, hours: float) -> Outcome:
+def _outcome(totals: Totals, hours: float) -> OutcomeRecord:
     return {"trips": hours * totals.trips, "net_cost": -hours * totals.profit}

@@ -20,7 +20,7 @@ from ...schema.summary import (
     ClassFigures,
     Gain,
     HourFigures,
-    Limit,
+    LimitRecord,
     OptionalPlanFigures,
     PlanFigures,
     RangeEnd,
@@ -138,10 +138,10 @@ def search_figures(optimum: Optimum, case: Case, objective: Criterion) -> Option
     return figures
 
 
-def _limit(report: LimitReport, case: Case) -> Limit:
+def _limit(report: LimitReport, case: Case) -> LimitRecord:
     """A limit in the study's units. With periods, totals and prices are for a year."""
     hours = hours_in(report.name, case)
-    figures: Limit = {
+    figures: LimitRecord = {
         "name": report.name,
         "limit": hours * report.limit,
         "value": hours * report.value,

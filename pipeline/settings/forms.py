@@ -156,7 +156,7 @@ def _kind(key: str, setting: FieldInfo) -> dict[str, Any]:
     if bool in types:
         return {"kind": "Switch"}
     if isinstance(value, tuple) and len(value) == 2:
-        return {"kind": "Bounds", "unit": said.unit, "default": value}
+        return {"kind": "NumberRange", "unit": said.unit, "default": value}
     if types & {int, float}:
         percent = said.unit == "%"
         if percent and not said.otherwise:
@@ -167,7 +167,7 @@ def _kind(key: str, setting: FieldInfo) -> dict[str, Any]:
     if said.entry:
         return {"kind": "Entries", "of": said.of, "form": said.entry}
     if key.endswith(("_field", "_fields")):
-        return {"kind": "Columns" if tuple in types else "Column", "of": said.of}
+        return {"kind": "ColumnNames" if tuple in types else "ColumnName", "of": said.of}
     if tuple in types:
         return {"kind": "Members", "of": said.of, "default": default}
     return {"kind": "Text", "default": default}

@@ -3,8 +3,6 @@
 A PNG, because QGIS turns the text of an SVG into outlines, which makes a PDF several times larger.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

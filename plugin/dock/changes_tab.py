@@ -1,7 +1,5 @@
 """A review's changes, best first, with the totals so far."""
 
-from __future__ import annotations
-
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
@@ -10,7 +8,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...schema.summary import Change
+from ...schema.summary import ChangeRecord
 from ..forms.parts import ALARM, Note, ReadOnlyTable, RefreshOnSignal, figure_cell, stack
 from ..results import figures, wording
 from ..results.shown import Shown
@@ -25,7 +23,7 @@ class ChangesTab(QWidget):
     def __init__(self, shown: Shown) -> None:
         super().__init__()
         self.shown = shown
-        self._changes: list[Change] = []
+        self._changes: list[ChangeRecord] = []
         self.bounds, self.note, self.table = Note(style=ALARM), Note(), ReadOnlyTable()
         table = self.table
         table.setWordWrap(True)
@@ -66,7 +64,7 @@ class ChangesTab(QWidget):
             self._changes = changes
             self._list(changes)
 
-    def _list(self, changes: list[Change]) -> None:
+    def _list(self, changes: list[ChangeRecord]) -> None:
         self.table.setRowCount(len(changes))
         for row, change in enumerate(changes):
             text = change["change"] + ("" if change["robust"] else " ⚠")

@@ -1,7 +1,5 @@
 """Costs, limits, today's fares, and which routes may change."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from ..forms.by_route import ByRouteDialog, ByRouteTable

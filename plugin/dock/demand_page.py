@@ -1,7 +1,5 @@
 """The Demand page: where today's trips come from, who makes them, and how riders choose."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +15,7 @@ from ..forms.by_route import NamedDialog, NamedTable
 from ..forms.parts import CAUTION, Note, Page, button, call_now_and_on
 from ..forms.section import Box, Section
 from ..runtime.installation import Installation, State
-from ..runtime.tasks import DelayedWorker
+from ..runtime.runner import DelayedWorker
 from ..session import Session
 from ..study.catalogue import CLASS_SETTINGS, GROUPS, SERVICE_KEYS
 from ..study.draft import Draft

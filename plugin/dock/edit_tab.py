@@ -33,7 +33,7 @@ class EditTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.shown, self.editor = session, session.shown, session.editor
-        self.totals, self.flags, self.hint = Totals(), Note(style=ALARM), Note(HINT)
+        self.totals, self.flags, self.hint = TotalsGrid(), Note(style=ALARM), Note(HINT)
         about = tr("The route to edit. A dot marks those that have edits.")
         self.route = ComboBox(tr("Route"), tooltip(about))
         self.route.chosen.connect(self._choose)
@@ -99,7 +99,7 @@ class EditTab(QWidget):
             self.headways.setEnabled(not self.closed.isChecked())
 
 
-class Totals(QWidget):
+class TotalsGrid(QWidget):
     """A grid of totals. Its rows are always there, so that nothing moves at the first edit."""
 
     def __init__(self) -> None:

@@ -1,7 +1,5 @@
 """Offers to set up the engine, or to use an interpreter that already has it."""
 
-from __future__ import annotations
-
 import os
 from functools import partial
 

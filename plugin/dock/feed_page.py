@@ -20,7 +20,7 @@ from ..results.figures import amount, whole
 from ..results.time_span import period_title
 from ..runtime.engine import notices_in
 from ..runtime.installation import Installation, State
-from ..runtime.tasks import DelayedWorker
+from ..runtime.runner import DelayedWorker
 from ..session import Session
 from ..study.catalogue import BY_KEY, GROUPS, SERVICE_KEYS
 from ..study.draft import Draft

@@ -1,7 +1,5 @@
 """A small box for one number of a route."""
 
-from __future__ import annotations
-
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QLineEdit

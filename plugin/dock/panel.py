@@ -1,7 +1,5 @@
 """The dock: pages in the order of the work, above a bar that starts and stops it."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
 

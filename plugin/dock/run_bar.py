@@ -1,7 +1,5 @@
 """Review, progress and Cancel, in sight from every page."""
 
-from __future__ import annotations
-
 import textwrap
 from functools import partial
 from typing import cast

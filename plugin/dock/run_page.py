@@ -1,7 +1,5 @@
 """The Run page: the goal, any proposed feed, and the progress of the search."""
 
-from __future__ import annotations
-
 from functools import partial
 from itertools import cycle
 

@@ -1,7 +1,5 @@
 """Opening and saving studies and results."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
 from typing import Callable

@@ -1,7 +1,5 @@
 """The fares of one direction of the chosen route, for the dock's fields and the map's menu."""
 
-from __future__ import annotations
-
 from ...schema.labels import BY_BOARDING_STOP
 from ..errors import Problem
 from ..results.plans import WhatIf

@@ -1,7 +1,5 @@
 """Edits a study's tables: those by route or mode, and those whose rows the user names."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

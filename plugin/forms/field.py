@@ -3,8 +3,6 @@
 A field that is typed into shows in grey, while it is empty, what the engine will do.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -17,7 +15,7 @@ from ...schema.labels import LIMITS
 from ..errors import Problem
 from ..study import numerals
 from ..study.feed import InspectedFeed
-from ..study.kinds import Bounds, Choice, Members, Number, Setting, Switch, Text
+from ..study.kinds import Choice, Members, Number, NumberRange, Setting, Switch, Text
 from ..study.model import EditableStudy
 from ..text import tooltip, tr
 from .parts import call_now_and_on
@@ -202,7 +200,7 @@ class NumberField(TypedField):
 
 
 class BoundsField(TypedField):
-    def __init__(self, setting: Bounds, study: EditableStudy) -> None:
+    def __init__(self, setting: NumberRange, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.default = setting.default
         self.bound = Number(setting.key, setting.label, setting.help)

@@ -1,7 +1,5 @@
 """Small widgets that the pages are built from."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any, Callable
 

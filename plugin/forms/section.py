@@ -27,12 +27,12 @@ FIELDS: dict[type[kinds.Setting], Callable[..., Field]] = {
     kinds.Text: TextField,
     kinds.Number: NumberField,
     kinds.Numbers: NumberField,
-    kinds.Bounds: BoundsField,
+    kinds.NumberRange: BoundsField,
     kinds.Choice: ChoiceField,
     kinds.Switch: SwitchField,
     kinds.Table: TableField,
-    kinds.Column: ColumnField,
-    kinds.Columns: ColumnsField,
+    kinds.ColumnName: ColumnField,
+    kinds.ColumnNames: ColumnsField,
 }
 LABEL_COLUMN = "Route-choice sensitivity"
 

@@ -1,7 +1,5 @@
 """Fields that choose a file or a loaded layer, and its columns."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -9,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 
 from ..results.layers import is_ours
-from ..study.kinds import Column, Columns, Table
+from ..study.kinds import ColumnName, ColumnNames, Table
 from ..study.model import EditableStudy
 from ..text import tr
 from . import dialogs
@@ -58,7 +56,7 @@ class TableField(Field):
 class ColumnField(TypedField):
     """A column's name, chosen or typed, since only the engine can find some headers."""
 
-    def __init__(self, setting: Column, study: EditableStudy) -> None:
+    def __init__(self, setting: ColumnName, study: EditableStudy) -> None:
         super().__init__(setting, study)
         self.of = setting.of
         self.watched.add(setting.of)
@@ -71,7 +69,7 @@ class ColumnField(TypedField):
 
 
 class ColumnsField(SeveralField):
-    def __init__(self, setting: Columns, study: EditableStudy) -> None:
+    def __init__(self, setting: ColumnNames, study: EditableStudy) -> None:
         super().__init__(setting, study, tr("none"))
         self.of = setting.of
         self.watched.add(setting.of)

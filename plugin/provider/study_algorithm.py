@@ -97,7 +97,7 @@ def make_parameter(
     setting: kinds.Setting, group: str, advanced: bool
 ) -> QgsProcessingParameterDefinition:
     """A setting's parameter. It is optional, so that a study file's value can stand."""
-    unit = f" ({setting.unit})" if isinstance(setting, (kinds.Number, kinds.Bounds)) else ""
+    unit = f" ({setting.unit})" if isinstance(setting, (kinds.Number, kinds.NumberRange)) else ""
     title = f"{group}: {setting.label}{unit}" if advanced else setting.label + unit
     parameter = _definition(setting, parameter_name(setting), title)
     parameter.setHelp(f"{setting.help} {_hint(setting)}".strip())
@@ -122,10 +122,10 @@ def read_parameter(algorithm: QgsProcessingAlgorithm, setting: kinds.Setting, ca
         return list(setting.options)[algorithm.parameterAsEnum(*asked)]
     if isinstance(setting, kinds.Switch):
         return algorithm.parameterAsBoolean(*asked) or None
-    if isinstance(setting, kinds.Columns):
+    if isinstance(setting, kinds.ColumnNames):
         return algorithm.parameterAsFields(*asked)
     text = algorithm.parameterAsString(*asked)
-    if isinstance(setting, kinds.Bounds):
+    if isinstance(setting, kinds.NumberRange):
         return numerals.parse_list(kinds.Number(setting.key, setting.label, ""), text)
     return numerals.parse(setting, text) if isinstance(setting, kinds.Number) else text
 
@@ -134,8 +134,8 @@ def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingP
     if isinstance(setting, kinds.Table):
         any_table = [QgsProcessing.SourceType.TypeVector]
         return QgsProcessingParameterFeatureSource(name, title, any_table, optional=True)
-    if isinstance(setting, (kinds.Column, kinds.Columns)):
-        of, several = setting.of.upper(), isinstance(setting, kinds.Columns)
+    if isinstance(setting, (kinds.ColumnName, kinds.ColumnNames)):
+        of, several = setting.of.upper(), isinstance(setting, kinds.ColumnNames)
         return QgsProcessingParameterField(
             name, title, parentLayerParameterName=of, allowMultiple=several, optional=True
         )
@@ -150,7 +150,7 @@ def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingP
 
 
 def _hint(setting: kinds.Setting) -> str:
-    if isinstance(setting, kinds.Bounds):
+    if isinstance(setting, kinds.NumberRange):
         return tr("Two numbers, such as {}; {}.").format(*setting.default)
     if isinstance(setting, kinds.Entries):
         return tr("One {} on each line.").format(setting.form)

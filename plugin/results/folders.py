@@ -1,7 +1,5 @@
 """Where runs are written. Each has a new folder, so no file that QGIS holds open is replaced."""
 
-from __future__ import annotations
-
 import re
 import shutil
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A plan's layers, with the styles that its GeoPackage holds, and the CRS to draw them in."""
 
-from __future__ import annotations
-
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path

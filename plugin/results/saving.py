@@ -3,8 +3,6 @@
 The folder's copy is written at every edit, so it outlives a project that was not saved.
 """
 
-from __future__ import annotations
-
 import json
 from contextlib import suppress
 from pathlib import Path

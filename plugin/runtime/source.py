@@ -1,7 +1,5 @@
 """The engine's source, which ships inside the plugin."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 import shutil

@@ -1,7 +1,5 @@
 """The settings that the plugin shows, from the `catalogue.json` that `make docs` writes."""
 
-from __future__ import annotations
-
 import json
 from pathlib import Path
 from typing import Any

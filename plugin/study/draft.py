@@ -1,7 +1,5 @@
 """A copy of the study's settings, and how it is written to a file for the engine."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

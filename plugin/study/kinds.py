@@ -1,7 +1,5 @@
 """The kinds of setting. The dock makes a widget of each, and Processing a parameter."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,7 +36,7 @@ class Numbers(Number):
 
 
 @dataclass(frozen=True)
-class Bounds(Setting):
+class NumberRange(Setting):
     unit: str
     default: Sequence[float]
 
@@ -65,14 +63,14 @@ class Table(Setting):
 
 
 @dataclass(frozen=True)
-class Column(Setting):
+class ColumnName(Setting):
     """A field of the Table whose key is `of`."""
 
     of: str
 
 
 @dataclass(frozen=True)
-class Columns(Setting):
+class ColumnNames(Setting):
     of: str
 
 

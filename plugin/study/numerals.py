@@ -1,7 +1,5 @@
 """Numbers as the user types them, and as a study holds them."""
 
-from __future__ import annotations
-
 import math
 import re
 from typing import Any

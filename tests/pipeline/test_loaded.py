@@ -14,6 +14,7 @@ from pytest import approx
 
 import fareline
 from fareline.engine.assignment.model import Model
+from fareline.schema.notices import records_of
 from support.cli import run_cli
 from support.feeds import small_town
 
@@ -86,6 +87,11 @@ def test_a_plan_table_is_read_again_when_it_changes(model, tmp_path):
         table.write_text(f"route_id,frequency\n1,{frequency}")
         fleets.append(model.assign(plan=[table]).summary["plans"]["mine"]["fleet"])
     assert fleets[0] < fleets[1]
+
+
+def test_the_notices_are_those_of_the_calls_own_sentences(model):
+    summary = model.assign(what_if=EDIT).summary
+    assert summary["notices"] == records_of([*summary["assumed"], *summary["warnings"]]) != []
 
 
 def test_a_setting_that_would_change_today_is_refused(model):

@@ -39,13 +39,14 @@ _MOST_CALLS = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Attributes:
+    """A period's counts, each as a sum over the model's calls.
 
-    table: a row for each count. Columns `kind` (boardings, alightings or load), `by` (stop or
-        route), `place`, `direction` (0, 1, or -1 for both) and `counted`, in riders an hour.
-    calls: counts × calls; the share of each call's riders that a count saw.
-    left_out: entries of `LeftOut`.
-    boardings: the account of all the file's boardings.
+    Attributes:
+        table: a row for each count. Columns `kind` (boardings, alightings or load), `by` (stop or
+            route), `place`, `direction` (0, 1, or -1 for both) and `counted`, in riders an hour.
+        calls: counts × calls; the share of each call's riders that a count saw.
+        left_out: entries of `LeftOut`.
+        boardings: the account of all the file's boardings.
     """
 
     table: pd.DataFrame

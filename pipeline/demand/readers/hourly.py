@@ -15,8 +15,8 @@ from .codes import groups_of, has_repeats, key_of, recoded, values_in
 from .places import find_routes, find_stops
 from .reader_setup import ChoiceError, NotCoveredError, ReaderSetup, listed
 from .records import Records
-from .timing.days import DayChooser, Days
-from .timing.hours import HourChooser, Hours
+from .timing.days import DayChooser, KeptDays
+from .timing.hours import HourChooser, KeptHours
 
 _AS_AN_HOUR = "taken as riders an hour, with no times and no scale given"
 # A stop or route this busy has no day without riders, so a day without rows was not counted.
@@ -107,8 +107,8 @@ class HourlyMaker:
         )
 
     def _keep(
-        self, period: Period, names: Sequence[str], days: Days, insist: bool
-    ) -> tuple[Hours, Bools]:
+        self, period: Period, names: Sequence[str], days: KeptDays, insist: bool
+    ) -> tuple[KeptHours, Bools]:
         timing, by_trip = self._timing, self.is_by_trip
         on_days = (days.count > 0)[timing.occasion]
         self._warn_of_unread(on_days, by_trip)
@@ -120,7 +120,7 @@ class HourlyMaker:
         hours = self._hours.choose(period, names, present, self.is_hourly, insist)
         return hours, on_days & (hours.factor > 0)[timing.slot]
 
-    def _day_count(self, days: Days, kept: Bools, keys: list[str], by_trip: bool) -> Floats:
+    def _day_count(self, days: KeptDays, kept: Bools, keys: list[str], by_trip: bool) -> Floats:
         """For each kept row, or one for all. A pair with no row on some day had no trips then."""
         records = self.records
         if self._setup.table == "demand" or records.measure == "taps" or days.count.sum() <= 1:
@@ -132,7 +132,7 @@ class HourlyMaker:
     def _is_dated(self) -> bool:
         return "dates" in self._timing.names
 
-    def _are_totals(self, days: Days, hours: Hours) -> Bools:
+    def _are_totals(self, days: KeptDays, hours: KeptHours) -> Bools:
         """For each occasion. A scale that stands for the hours is for the figure as written."""
         is_scaled = self._setup.scale is not None and not hours.is_measured
         is_total = self.records.measure in ("total", "taps") and not is_scaled
@@ -191,7 +191,7 @@ class HourlyMaker:
         self._setup.notes.warn(*counted(sentence, "row", records.labels.index[lost]))
 
     def _sentence(
-        self, days: Days, hours: Hours, kept: Bools, day_count: Floats, are_totals: Bools
+        self, days: KeptDays, hours: KeptHours, kept: Bools, day_count: Floats, are_totals: Bools
     ) -> str:
         records, setup = self.records, self._setup
         filters = [f"{name} = {value}" for name, value in setup.where]
@@ -207,7 +207,7 @@ class HourlyMaker:
             steps.append("already an hour's" if self.is_hourly else _AS_AN_HOUR)
         return f"{which}: {taken:,} of {count(records.row_count, 'row')}, {', '.join(steps)}."
 
-    def _averaging(self, days: Days, day_count: Floats, are_totals: bool) -> list[str]:
+    def _averaging(self, days: KeptDays, day_count: Floats, are_totals: bool) -> list[str]:
         least, most = (round(float(number), 1) for number in (day_count.min(), day_count.max()))
         number = f"{most:g}" if least == most else f"{least:g} to {most:g}"
         if are_totals and days.is_mixed:
@@ -228,7 +228,9 @@ def _sum_by(place: Ints, figure: Floats, weight: Floats) -> Floats:
     return np.where(np.bincount(place, is_counted) > 0, total, np.nan)
 
 
-def _days_counted(records: Records, days: Days, units: list[pd.Series], by_trip: bool) -> Floats:
+def _days_counted(
+    records: Records, days: KeptDays, units: list[pd.Series], by_trip: bool
+) -> Floats:
     """For each row. `units` are the columns that together say what was counted.
 
     A quiet stop with no row on some date had no riders then, unless the file writes its zeros.

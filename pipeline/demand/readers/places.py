@@ -30,11 +30,12 @@ _TARGETS = ("stopid", "gtfsstopid", "zoneid", "routeid", "stopcode", "stopname")
 
 @dataclass(frozen=True)
 class Places:
-    """Attributes:
+    """The stops, routes or zones that a file's labels name.
 
-    rows: for each label that is understood, its rows among the stops, routes or zones.
-    ambiguous: the labels that fit places far apart.
-    warnings: name the labels that fit only loosely.
+    Attributes:
+        rows: for each label that is understood, its rows among the stops, routes or zones.
+        ambiguous: the labels that fit places far apart.
+        warnings: name the labels that fit only loosely.
     """
 
     rows: Matches

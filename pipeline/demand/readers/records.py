@@ -31,17 +31,18 @@ _LEAST_BLANK = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Attributes:
+    """A file's rows, with their places, figures and times.
 
-    labels, figures: by role, indexed by the file's row. A figure is NaN where it was not counted.
-    part: with the labels and the timing, tells apart the rows that are sure to add up.
-    unclear: by name, the columns that rows must not be added across.
-    headings: by role, the names of the columns.
-    chosen: the names of the columns on which the user has filtered.
-    row_count: of the file, before any filter.
-    measure: what a figure is: `taps`, `hourly`, `average` or `total`.
-    blank_means_all: whether a row with no stop is for its whole route.
-    sums: labels whose row or column adds up all the others.
+    Attributes:
+        labels, figures: by role, indexed by the file's row. A figure is NaN if not counted.
+        part: with the labels and the timing, tells apart the rows that are sure to add up.
+        unclear: by name, the columns that rows must not be added across.
+        headings: by role, the names of the columns.
+        chosen: the names of the columns on which the user has filtered.
+        row_count: of the file, before any filter.
+        measure: what a figure is: `taps`, `hourly`, `average` or `total`.
+        blank_means_all: whether a row with no stop is for its whole route.
+        sums: labels whose row or column adds up all the others.
     """
 
     labels: pd.DataFrame
@@ -59,10 +60,11 @@ class Records:
 
 @dataclass(frozen=True, eq=False)
 class RecordReader:
-    """Attributes:
+    """Reads the rows under a header into `Records`, once each column has its role.
 
-    cells: the file's first rows, which know its name and delimiter.
-    titles: what is written above the table, and its sheet's name.
+    Attributes:
+        cells: the file's first rows, which know its name and delimiter.
+        titles: what is written above the table, and its sheet's name.
     """
 
     columns: list[Column]

@@ -34,12 +34,13 @@ class Connectors:
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """Attributes:
+    """The zones, and their walks to the stops.
 
-    table: as `Case.zones`.
-    xy: the middle of each zone, in the timetable's metres.
-    areas: for the zones of a file, its shapes before any merging, and the `zone` of each.
-    are_clusters: whether riders are spread round the stops, as `cluster_zones` has them.
+    Attributes:
+        table: as `Case.zones`.
+        xy: the middle of each zone, in the timetable's metres.
+        areas: for the zones of a file, its shapes before any merging, and the `zone` of each.
+        are_clusters: whether riders are spread round the stops, as `cluster_zones` has them.
     """
 
     table: gpd.GeoDataFrame

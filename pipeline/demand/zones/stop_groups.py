@@ -12,13 +12,14 @@ from ...supply.service import Service
 
 @dataclass(frozen=True, eq=False)
 class StopGroups:
-    """Attributes:
+    """The groups of stops that the engine treats as one stop each.
 
-    xy: the middle of each group, in the timetable's metres.
-    main_stop: the row of the timetable's stops with most calls in each group.
-    departures, arrivals: vehicles an hour that riders can board, and leave.
-    served: columns `group` and `line_use`: one number for boarding each line, and another for
-        leaving it.
+    Attributes:
+        xy: the middle of each group, in the timetable's metres.
+        main_stop: the row of the timetable's stops with most calls in each group.
+        departures, arrivals: vehicles an hour that riders can board, and leave.
+        served: columns `group` and `line_use`: one number for boarding each line, and another for
+            leaving it.
     """
 
     xy: Floats

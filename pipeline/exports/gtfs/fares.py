@@ -4,23 +4,24 @@ The rules are written afresh for every route, since an old rule left beside them
 wherever it was cheaper. They are always in Fares v1, and also in v2 where v1 cannot say it all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
 
+from ....common.arrays import Ints
 from ....common.wording import counted
 from ....gtfs_import.feed import Feed, fields
 from ....gtfs_import.feed.schema import FARES_V2
-from .calendars import Calendars
+from ....gtfs_import.window import DAY, Period
+from .calendars import Calendars, clock
 from .days import PlanDays
-from .fares_v1 import v1_tables
-from .fares_v2 import v2_tables
+from .fare_files import v1_tables, v2_tables
 from .prices import NO_KIND, PriceList
 from .rides import RIDE
 from .source import SourceFeed, StudiedFeeds
 from .tickets import Transfers
-from .timeframes import timeframe_names, timeframes_table
 
 # ISO 4217's code for "no currency". Validators refuse any amount of it in Fares v2.
 _NO_CURRENCY, _STAND_IN_CURRENCY = "XXX", "USD"
@@ -31,6 +32,9 @@ _SUPERSEDED = (
     *("fare_rider_categories", "farezone_attributes"),
 )
 _SUPERSEDED_BY_V2 = ("areas", "networks", "route_networks", "stop_areas")
+
+# A list of prices by its number, from one second of the day until another.
+_Spell = tuple[int, int, int]
 
 
 def fare_tables(
@@ -160,3 +164,46 @@ def _time_limit(studied: StudiedFeeds, feed: Feed, warnings: list[str]) -> tuple
     if not len(seconds) or np.isinf(seconds.max()):
         return "", ""
     return f"{seconds.max():.0f}", limits.iloc[seconds.argmax(), 1] or _FROM_DEPARTURE_TO_DEPARTURE
+
+
+def timeframe_names(lists: Sequence[PriceList]) -> list[str]:
+    names = ["off_peak" if one.is_off_peak else "peak" for one in lists]
+    return [name if names.count(name) == 1 else f"{name}_{n}" for n, name in enumerate(names, 1)]
+
+
+def timeframes_table(
+    lists: Sequence[PriceList], periods: Sequence[Period], days: PlanDays, calendars: Calendars
+) -> pd.DataFrame:
+    """When each price list applies. Hours after 24:00 move to the next day, as GTFS requires."""
+    dates = np.union1d(days.with_service, days.with_service + 1)
+    spells, holds = [], []
+    for number, prices in enumerate(lists):
+        for period in prices.periods:
+            window = periods[period].window
+            for late in range(1 + (window.end > DAY)):
+                spells.append((number, window.start - late * DAY, window.end - late * DAY))
+                holds.append(np.isin(dates - late, days.of_period[period]))
+    kinds, kind = np.unique(holds, axis=1, return_inverse=True)
+    days_of: dict[_Spell, list[Ints]] = {}
+    for number, own in enumerate(kinds.T):
+        for spell in _whole_day([one for one, held in zip(spells, own, strict=True) if held]):
+            days_of.setdefault(spell, []).append(dates[kind.ravel() == number])
+    names = timeframe_names(lists)
+    rows = [
+        (names[n], clock(start), clock(end), calendars.service_on(np.sort(np.concatenate(own))))
+        for (n, start, end), own in sorted(days_of.items())
+    ]
+    columns = ["timeframe_group_id", "start_time", "end_time", "service_id"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _whole_day(spells: list[_Spell]) -> Iterator[_Spell]:
+    """Cover a day with spells. The first list fills the gaps, and equal neighbours are joined."""
+
+    def list_in(hours: tuple[int, int]) -> int:
+        return next((number for number, start, end in spells if start <= hours[0] < end), 0)
+
+    edges = {0, DAY, *(edge for _, *ends in spells for edge in ends if 0 < edge < DAY)}
+    for number, pieces in groupby(pairwise(sorted(edges)), list_in):
+        starts, ends = zip(*pieces, strict=True)
+        yield number, starts[0], ends[-1]

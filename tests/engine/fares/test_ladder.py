@@ -7,7 +7,7 @@ from scipy.optimize import LinearConstraint, isotonic_regression, minimize
 
 from fareline.common.round_numbers import step_down, step_up
 from fareline.engine.fares.ladder import fit_sections
-from fareline.engine.optimise.region import FeasibleRegion
+from fareline.engine.optimise.ascent import FeasibleRegion
 
 
 def falling(rng, low, high, count=6):

@@ -21,12 +21,13 @@ _ONLY_IN = {
 
 @dataclass(eq=False)
 class Column:
-    """Attributes:
+    """One column of a file, and what it is taken to hold.
 
-    number: its place among the file's cells.
-    values: its first distinct values, without the blank.
-    role: a key of `COLUMN_ROLES`; blank until it has one.
-    set_by: the study key that gave it that role, if any did.
+    Attributes:
+        number: its place among the file's cells.
+        values: its first distinct values, without the blank.
+        role: a key of `COLUMN_ROLES`; blank until it has one.
+        set_by: the study key that gave it that role, if any did.
     """
 
     number: int

@@ -4,8 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from .....common.tables.clock import find_hours, read_clock
-from .....common.tables.dates import read_span
+from .....common.tables.dates import find_hours, read_clock, read_span
 from .....common.tables.weekdays import days_in, describe_days
 
 AVERAGE = frozenset({"avg", "ave", "average", "mean", "median", "typical", "moyenne", "promedio"})

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from .....common.tables.clock import LAST_HOUR, find_hours, read_clock
 from .....common.tables.dates import (
+    LAST_HOUR,
+    find_hours,
     month_number,
     numbered_stamp,
+    read_clock,
     read_numbered_span,
     read_span,
     split_stamp,

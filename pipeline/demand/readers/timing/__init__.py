@@ -17,15 +17,16 @@ DAWN = 4 * HOUR
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """Attributes:
+    """The distinct days (occasions) and times of day (slots) of a table's rows.
 
-    occasions: `first` and `last` day (NaN if undated), `days` of the week (NaN if unreadable), the
-        `season` of undated rows, and `has_daytime`: whether it has any row from `DAWN` on.
-    slots: `start` and `end` in seconds (NaN if untimed; the same for an instant), and `period`.
-    occasion, slot: each row's.
-    names: of the column behind `dates`, `month`, `season`, `day_type`, `times` and `period`, for
-        those that the table has. It is blank where a heading or title stands for the column.
-    span: `a year`, `a month` or `a week`, where figures are totals over one that has no dates.
+    Attributes:
+        occasions: `first` and `last` day (NaN if undated), `days` of the week (NaN if unreadable),
+            the `season` of undated rows, and `has_daytime`: whether it has any row from `DAWN` on.
+        slots: `start` and `end` in seconds (NaN if untimed; the same for an instant), and `period`.
+        occasion, slot: each row's.
+        names: of the column behind `dates`, `month`, `season`, `day_type`, `times` and `period`,
+            for those that the table has. It is blank where a heading or title stands for one.
+        span: `a year`, `a month` or `a week`, where figures are totals over one that has no dates.
     """
 
     occasions: pd.DataFrame

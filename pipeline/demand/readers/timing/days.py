@@ -19,13 +19,14 @@ DAYS_OF_TYPE = {name: sum(1 << day for day in days) for name, days in DAY_TYPES.
 
 
 @dataclass(frozen=True, eq=False)
-class Days:
-    """Attributes:
+class KeptDays:
+    """Which of a table's days stand for the day studied.
 
-    count: for each occasion, the days like the one studied that it stands for; 0 if it is not kept.
-    is_span: for each occasion, whether it has several dates, over which a figure may be a total.
-    words: such as `weekdays of March 2026`.
-    is_mixed: whether the kept occasions lump these days together with others.
+    Attributes:
+        count: for each occasion, how many days like the one studied it stands for; 0 if not kept.
+        is_span: for each occasion, whether it has several dates, so that a figure may be a total.
+        words: such as `weekdays of March 2026`.
+        is_mixed: whether the kept occasions lump these days together with others.
     """
 
     count: Floats
@@ -56,13 +57,13 @@ class DayChooser:
         self._setup, self._feed = setup, setup.feed
         self._held = days_held(timing)
 
-    def choose(self, period: Period, insist: bool) -> Days:
+    def choose(self, period: Period, insist: bool) -> KeptDays:
         """With `insist`, days that the user chose serve even if they are of another type."""
         timing, occasions, date = self._timing, self._occasions, period.date
         kept, season = self._one_season(date)
         is_span = (occasions["last"] > occasions["first"]).to_numpy()
         if not timing.has_days:
-            return Days(kept.to_numpy(float), is_span, season)
+            return KeptDays(kept.to_numpy(float), is_span, season)
         wanted = days_like(date)
         if not (kept & (self._held & wanted > 0)).any():
             wanted = self._other_days(kept, date, insist)
@@ -81,7 +82,7 @@ class DayChooser:
             span = int(occasions["first"][count > 0].min()), int(occasions["last"][count > 0].max())
             days = days if is_mixed or wanted != WEEKDAYS else "weekdays"
             days = f"{days} of " * (span[0] < span[1]) + describe_span(*span)
-        return Days(count, is_span, ", ".join(filter(None, (season, days))), is_mixed)
+        return KeptDays(count, is_span, ", ".join(filter(None, (season, days))), is_mixed)
 
     def _one_season(self, date: dt.date) -> tuple[pd.Series, str]:
         """Seasons and years never mix unless the user chose several."""

@@ -18,14 +18,15 @@ _EVEN_SECONDS = 4 * HOUR
 
 
 @dataclass(frozen=True, eq=False)
-class Hours:
-    """Attributes:
+class KeptHours:
+    """Which of a table's times of day belong to the window.
 
-    factor: for each slot, what turns its riders into those of an hour; 0 if it is not kept.
-    words: which hours were kept.
-    how: the step that `factor` stands for, in words.
-    follows_routes: whether a whole day is to be spread, by each route's own departures.
-    is_measured: whether the file says how long the kept slots last.
+    Attributes:
+        factor: for each slot, what turns its riders into those of an hour; 0 if it is not kept.
+        words: which hours were kept.
+        how: the step that `factor` stands for, in words.
+        follows_routes: whether a whole day is to be spread, by each route's own departures.
+        is_measured: whether the file says how long the kept slots last.
     """
 
     factor: Floats
@@ -46,7 +47,7 @@ class HourChooser:
 
     def choose(
         self, period: Period, names: Sequence[str], present: Bools, is_hourly: bool, insist: bool
-    ) -> Hours:
+    ) -> KeptHours:
         """`present` marks the slots that have rows on the days kept."""
         timing, scale = self._timing, self._setup.scale
         is_chosen = timing.names.get("times") in self._chosen
@@ -57,22 +58,24 @@ class HourChooser:
         everything = np.ones(len(self._slots))
         if self._setup.per == "day" or (timing.has_days and not scale and not is_hourly):
             return self._whole_day(period, everything)
-        return Hours(everything)
+        return KeptHours(everything)
 
-    def by_trip(self, window: Window) -> Hours:
+    def by_trip(self, window: Window) -> KeptHours:
         factor = np.full(len(self._slots), 1 / window.hours)
-        return Hours(factor, f"trips that start in {window}", _divided(window.hours), False, True)
+        return KeptHours(
+            factor, f"trips that start in {window}", _divided(window.hours), False, True
+        )
 
-    def _whole_day(self, period: Period, kept: Floats) -> Hours:
+    def _whole_day(self, period: Period, kept: Floats) -> KeptHours:
         (share,) = self._feed.shares(period.date, period.window, [""])
         whose = "each route's" if self._by_route else "the feed's"
         how = (
             f"spread over the day as {whose} departures are ({share:.1%} of all leave in "
             f"{period.window}), {_divided(period.window.hours)}"
         )
-        return Hours(kept / period.window.hours, "whole days", how, follows_routes=True)
+        return KeptHours(kept / period.window.hours, "whole days", how, follows_routes=True)
 
-    def _by_clock(self, period: Period, present: Bools, is_hourly: bool, insist: bool) -> Hours:
+    def _by_clock(self, period: Period, present: Bools, is_hourly: bool, insist: bool) -> KeptHours:
         window = period.window
         start, end = self._slots["start"].to_numpy(), self._slots["end"].to_numpy()
         timed = present & ~np.isnan(start)
@@ -85,10 +88,10 @@ class HourChooser:
         if is_hourly:
             hours = share * np.nan_to_num(end - start) / HOUR
             factor = hours / self._distinct_sum(hours) if hours.any() else share / share.sum()
-            return Hours(factor, str(window), "already an hour's", is_measured=True)
+            return KeptHours(factor, str(window), "already an hour's", is_measured=True)
         covered = self._covered(period, start[timed], end[timed])
         factor = share / window.hours / covered
-        return Hours(factor, str(window), _divided(window.hours), is_measured=True)
+        return KeptHours(factor, str(window), _divided(window.hours), is_measured=True)
 
     def _share(self, start: Floats, end: Floats, period: Period) -> Floats:
         window = period.window
@@ -125,7 +128,7 @@ class HourChooser:
             )
         return share
 
-    def _other_hours(self, period: Period, timed: Bools, insist: bool) -> Hours:
+    def _other_hours(self, period: Period, timed: Bools, insist: bool) -> KeptHours:
         slots, file = self._slots[timed], self._setup.file
         length = ((self._slots["end"] - self._slots["start"]) / HOUR).where(timed, 0).to_numpy()
         has = clock_range(slots["start"].min(), slots["end"].max()) if len(slots) else "no times"
@@ -138,14 +141,14 @@ class HourChooser:
             )
         self._setup.notes.warn(f"The rows of {file} chosen for {has} stand for {period.window}.")
         hours = self._distinct_sum(length)
-        return Hours(timed / hours, has, _divided(hours), is_measured=True)
+        return KeptHours(timed / hours, has, _divided(hours), is_measured=True)
 
     def _distinct_sum(self, per_slot: Floats) -> float:
         return float(per_slot[~self._slots.duplicated(["start", "end"])].sum())
 
     def _by_name(
         self, period: Period, names: Sequence[str], present: Bools, is_hourly: bool
-    ) -> Hours:
+    ) -> KeptHours:
         setup, labels, name = self._setup, self._slots["period"], self._timing.names["period"]
         found, is_chosen = list(labels[present].unique()), bool(name) and name in self._chosen
         parts = [label for label in found if label and not is_all_day(label)]
@@ -158,11 +161,11 @@ class HourChooser:
             raise self._unknown_hours(name, parts)
         kept = labels.isin(parts or found).to_numpy(float)
         if setup.scale or is_hourly:
-            return Hours(kept, "" if is_chosen else listed(parts))
+            return KeptHours(kept, "" if is_chosen else listed(parts))
         if not parts:
             return self._whole_day(period, kept)
         if not names and not is_chosen:
-            return Hours(kept, listed(parts))
+            return KeptHours(kept, listed(parts))
         if not names:
             setup.warn(
                 f"{setup.file} does not say how long {listed(parts)} lasts, so it is taken to be "
@@ -170,7 +173,7 @@ class HourChooser:
                 setup.scale_key,
             )
         words = f"{listed(parts)} as {period.window}"
-        return Hours(kept / period.window.hours, words, _divided(period.window.hours))
+        return KeptHours(kept / period.window.hours, words, _divided(period.window.hours))
 
     def _unknown_hours(self, name: str, parts: list[str]) -> ChoiceError:
         setup = self._setup

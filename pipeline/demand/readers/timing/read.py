@@ -7,7 +7,7 @@ import pandas as pd
 
 from .....common.arrays import Ints
 from .....common.tables import dates, weekdays
-from .....common.tables.clock import closed
+from .....common.tables.dates import closed
 from .....common.tables.labels import is_total
 from .....gtfs_import.window import DAY, HOUR
 from ..codes import groups_of, recoded

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .....common.tables import dates
-from .....common.tables.clock import find_hours
+from .....common.tables.dates import find_hours
 from .....common.tables.labels import is_total
 from .....common.tables.weekdays import names_only_days
 from .....gtfs_import.window import DAY, HOUR
