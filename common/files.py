@@ -1,8 +1,11 @@
-"""Safe writing in a folder that may hold links or names which lead outside it."""
+"""Fingerprints of files, and safe writing in a folder whose links or names may lead outside it."""
 
+import hashlib
 import os
 import secrets
 from pathlib import Path
+
+from .errors import InputError
 
 
 def path_inside(folder: Path, name: str | Path) -> Path:
@@ -44,3 +47,30 @@ def write_whole(path: Path, content: bytes) -> None:
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def sha256(path: Path) -> str:
+    """The SHA-256 of a file, or of the names and content of the files in a feed folder."""
+    digest = hashlib.sha256()
+    try:
+        for file in feed_files(path) if path.is_dir() else [path]:
+            if file != path:
+                digest.update(file.relative_to(path).as_posix().encode(errors="replace") + b"\0")
+            with file.open("rb") as content:
+                while block := content.read(1 << 20):
+                    digest.update(block)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    return digest.hexdigest()
+
+
+def feed_files(folder: Path) -> list[Path]:
+    """The files that could belong to a feed in `folder`, leaving out results kept there."""
+    results = {summary.parent for summary in folder.glob("*/**/summary.json")}
+    return sorted(
+        file
+        for file in folder.rglob("*")
+        if file.suffix.lower() in {".txt", ".csv", ".tsv", ".zip", ".geojson"}
+        and file.is_file()
+        and results.isdisjoint(file.parents)
+    )

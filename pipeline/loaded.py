@@ -8,9 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, cast
 
-from ..common.checksum import sha256
 from ..common.deferred import Deferred, Later
 from ..common.errors import InfeasibleError, InputError
+from ..common.files import sha256
 from ..common.progress import Listener, Progress
 from ..engine.assignment.year import YearAssignment
 from ..engine.optimise.goal import OBJECTIVES

@@ -3,13 +3,14 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .results.folders import new_folder, source_name
-from .results.reading import ResultsFolder, SweepFolder
+from .results.plans import EditedPlan
+from .results.reading import ResultsFolder, Row, SweepFolder
 from .runtime.engine import CommandOutcome, Engine
 from .runtime.progress import Watcher
 from .study.draft import REQUEST, Draft
@@ -43,20 +44,15 @@ def solve(
 
 
 def solve_edited(
-    command: str,
-    results: ResultsFolder,
-    start: str,
-    changes: Mapping[str, Any],
-    root: Path,
-    engine: Engine,
-    watcher: Watcher,
+    command: str, plan: EditedPlan, changes: Row, root: Path, engine: Engine, watcher: Watcher
 ) -> ResultsFolder:
-    """Run the study of `results` again with `changes`, whose what-if is made to plan `start`."""
+    """Run an edited plan's study again with `changes`, from the plan that its edits began at."""
+    results = plan.run.results
     settings = {**read_study(results.study, engine, watcher), **changes}
     with new_folder(root, source_name(settings["source"])) as folder:
         # With a copy of its own, the new run does not need the earlier one's folder.
         base = folder / "start.plan.csv"
-        shutil.copyfile(results.plan_table(start), base)
+        shutil.copyfile(results.plan_table(plan.key), base)
         left_out = dict.fromkeys(("plan", "scenario", "export"))
         draft = Draft({**settings, **left_out, "what_if_base": str(base)})
         return _solved(command, draft, folder, engine, watcher)

@@ -18,9 +18,9 @@ from .editing.what_if import as_applied
 from .errors import Problem
 from .files import SAMPLE_STUDY
 from .messages import Messages
-from .results import saving, wording
+from .results import wording
 from .results.folders import results_root
-from .results.plans import EditedPlan, ListedRun
+from .results.plans import EditedPlan, ListedRun, open_run, save_edits, state_of
 from .results.reading import ResultsFolder
 from .results.shown import Shown
 from .runtime.runner import Runner
@@ -98,8 +98,8 @@ class Session(QObject):
 
     def open_results(self, folder: Path) -> None:
         listed = [run for run in self.shown.runs if run.results.folder == folder]
-        state = saving.state_of(listed[0]) if listed else {"folder": folder}
-        self._show(saving.open_run({**state, "settings": self._settings()}))
+        state = state_of(listed[0]) if listed else {"folder": folder}
+        self._show(open_run({**state, "settings": self._settings()}))
 
     def new_study(self) -> None:
         self._leave_results()
@@ -128,13 +128,15 @@ class Session(QObject):
             # The edits are of this one window, which a review would widen to the week.
             when = {"day": run.results.summary["date"], "window": run.results.summary["window"]}
             changes.update(periods={"window": when}, window=None)
-        self._solve_edited(command, tr("Optimising the rest"), plan, changes, then)
+        job = partial(jobs.solve_edited, command, plan, changes, results_root())
+        self._run(tr("Optimising the rest"), job, then)
 
     def save_as_run(self, plan: EditedPlan) -> None:
         # The plan's table has its own off-peak fares.
         changes = {"what_if": plan.what_if, "optimize_rest": None, "off_peak_factor": None}
         then = partial(self._show_solved, plan.run.settings, name=plan.name)
-        self._solve_edited("assign", tr("Saving the plan"), plan, changes, then)
+        job = partial(jobs.solve_edited, "assign", plan, changes, results_root())
+        self._run(tr("Saving the plan"), job, then)
 
     def rename(self, listed: ListedRun | EditedPlan, name: str) -> None:
         run = listed if isinstance(listed, ListedRun) else listed.run
@@ -156,17 +158,6 @@ class Session(QObject):
     def _settings(self) -> dict[str, Any]:
         return {**self.study.settings(), **{f"{k} layer": v for k, v in self.study.layers.items()}}
 
-    def _solve_edited(
-        self,
-        command: str,
-        title: str,
-        plan: EditedPlan,
-        changes: dict[str, Any],
-        then: Callable[[ResultsFolder], None],
-    ) -> None:
-        asked = command, plan.run.results, plan.key, changes, results_root()
-        self._run(title, partial(jobs.solve_edited, *asked), then)
-
     def _run(self, title: str, job: Any, then: Callable[[ResultsFolder], None]) -> None:
         self.editor.stop_if_idle()
         self.runner.run(title, job, then)
@@ -179,7 +170,7 @@ class Session(QObject):
         taken = {run.name for run in self.shown.runs}
         run = ListedRun(results, next(one for one in names if one not in taken), settings)
         run.keep(kept or {})
-        saving.save_edits(run)
+        save_edits(run)
         self._show(run)
 
     def _show(self, run: ListedRun) -> None:
@@ -202,14 +193,14 @@ class Session(QObject):
         self.shown.clear()
 
     def _save_edits(self, run: ListedRun) -> None:
-        saving.save_edits(run)
+        save_edits(run)
         self._note_change()
 
     def _note_change(self) -> None:
         QgsProject.instance().setDirty(True)
 
     def _store(self) -> None:
-        runs = [saving.state_of(run) for run in self.shown.runs]
+        runs = [state_of(run) for run in self.shown.runs]
         in_project.store(QgsProject.instance(), self.study, runs, self.shown.state())
 
     def _restore(self) -> None:
@@ -221,7 +212,7 @@ class Session(QObject):
         runs: dict[int, ListedRun] = {}
         for number, state in enumerate(states):
             try:
-                runs[number] = saving.open_run(state)
+                runs[number] = open_run(state)
             except Problem as problem:
                 advice = tr("If it has moved, find it with Open results.")
                 self.messages.warning(f"{problem.message} {advice}")

@@ -151,7 +151,7 @@ class _Adjoint:
         def weight(weights: Weights) -> float:
             return float(weights[number] if isinstance(weights, np.ndarray) else weights)
 
-        self.flows, network, rides = flows, flows.network, flows.rides
+        self.flows, self._number, network, rides = flows, number, flows.network, flows.rides
         self.per_fare = (criterion.profit * network.owned + weight(criterion.paid))[rides.line]
         self._per_journey_fare = criterion.profit + weight(criterion.paid)
         self._direct = self.per_fare * flows.costs.fares.fare
@@ -174,6 +174,26 @@ class _Adjoint:
         size = float(np.linalg.norm(per_link * flows.link_flow))
         grad_link_cost = grad_link_cost[: links.ride_link_count]
         return _ClassGradient(grad_ride_flow, grad_link_cost, grad_journey_fare, size)
+
+    def add_to(self, total: _PeriodGradient, grads: "_ClassGradient", congestion: Floats) -> None:
+        """Add the class's gradients by the plan, given those by its flows and costs."""
+        flows, positions, lines = self.flows, len(total.fare_level), len(total.frequency)
+        rides, link, fares = flows.rides, flows.choices.links.ride_link, flows.costs.fares
+        crowding = flows.behaviour.cost_when_full * congestion[flows.choices.crowding.place]
+        grad_share = flows.link_flow[link] * grads.ride_flow + grads.link_cost[link] * crowding
+        grad_cost, grad_frequency = flows.costs.boarding.gradient(grads.link_cost, grad_share)
+        total.frequency[:] += sum_by(rides.line, grad_frequency * rides.portion, lines)
+        if flows.journey_fare is None:
+            grad_fare = grad_cost + self.per_fare * flows.ride_flow
+            total.fare_level[:] += sum_by(rides.position, grad_fare * fares.slope, positions)
+            total.log_fare[:] += sum_by(rides.position, grad_fare * fares.fare, positions)
+        elif flows.holds_pass:
+            total.pass_price[self._number] += grads.journey_fare.sum()
+        elif (today := flows.demand.journey_fare) is not None:
+            # One factor scales every journey, so all positions share its derivative.
+            grad_factor = flows.behaviour.fare_yield * (grads.journey_fare @ today)
+            total.fare_level[:] += grad_factor / positions
+            total.log_fare[:] += grads.journey_fare @ flows.journey_fare / positions
 
 
 class _ClassGradient(NamedTuple):
@@ -223,36 +243,9 @@ def _period_gradient(
         loads = OnBoard(network, at.classes[0].rides)
         grad_frequency -= loads.capacity_transposed(grad_load * at.call_load_factor)
     found = found._replace(frequency=grad_frequency, congestion=grad_congestion, outcome=outcome)
-    for number, (adjoint, own) in enumerate(zip(adjoints, grads, strict=True)):
-        _add_class(found, number, adjoint, own, at.congestion)
+    for adjoint, own in zip(adjoints, grads, strict=True):
+        adjoint.add_to(found, own, at.congestion)
     return found
-
-
-def _add_class(
-    total: _PeriodGradient,
-    number: int,
-    adjoint: _Adjoint,
-    grads: _ClassGradient,
-    congestion: Floats,
-) -> None:
-    flows = adjoint.flows
-    network, rides, link = flows.network, flows.rides, flows.choices.links.ride_link
-    crowding = flows.behaviour.cost_when_full * congestion[flows.choices.crowding.place]
-    grad_share = flows.link_flow[link] * grads.ride_flow + grads.link_cost[link] * crowding
-    grad_cost, grad_frequency = flows.costs.boarding.gradient(grads.link_cost, grad_share)
-    total.frequency[:] += sum_by(rides.line, grad_frequency * rides.portion, len(network.lines))
-    positions = len(total.fare_level)
-    if flows.journey_fare is None:
-        grad_fare, fares = grad_cost + adjoint.per_fare * flows.ride_flow, flows.costs.fares
-        total.fare_level[:] += sum_by(rides.position, grad_fare * fares.slope, positions)
-        total.log_fare[:] += sum_by(rides.position, grad_fare * fares.fare, positions)
-    elif flows.holds_pass:
-        total.pass_price[number] += grads.journey_fare.sum()
-    elif (today := flows.demand.journey_fare) is not None:
-        # One factor scales every journey, so all positions share its derivative.
-        grad_factor = flows.behaviour.fare_yield * (grads.journey_fare @ today)
-        total.fare_level[:] += grad_factor / positions
-        total.log_fare[:] += grads.journey_fare @ flows.journey_fare / positions
 
 
 def flow_sensitivity(

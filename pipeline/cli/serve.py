@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ...common.checksum import feed_files
 from ...common.errors import FarelineError, InputError
+from ...common.files import feed_files
 from ...common.progress import Progress
 from ...engine.assignment.year import YearAssignment
 from ...engine.plan import Plan

@@ -6,9 +6,8 @@ from glob import escape
 from pathlib import Path
 from typing import TypeVar
 
-from ...common.checksum import feed_files
 from ...common.errors import InputError
-from ...common.files import write_whole
+from ...common.files import feed_files, write_whole
 from ..settings.study import Study
 
 CONNECT_SECONDS = 15

@@ -9,9 +9,8 @@ from typing import Any, Generic, TypeVar
 from pydantic import TypeAdapter
 
 from ... import __version__
-from ...common.checksum import sha256
 from ...common.errors import InputError
-from ...common.files import path_inside, write_whole
+from ...common.files import path_inside, sha256, write_whole
 from ..settings.study import Study
 
 Answer = TypeVar("Answer")

@@ -6,8 +6,8 @@ from copy import deepcopy
 from functools import cache
 from typing import Any, TypeVar
 
-from ...common.checksum import sha256
 from ...common.errors import concerning
+from ...common.files import sha256
 from ...schema.notices import Notice
 from .base import shown
 from .study import Study, about_key

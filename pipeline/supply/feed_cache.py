@@ -14,9 +14,8 @@ from typing import Any, Literal, TypeVar
 import platformdirs
 
 from ... import common, gtfs_import, schema
-from ...common.checksum import sha256
 from ...common.errors import InputError, concerning
-from ...common.files import write_whole
+from ...common.files import sha256, write_whole
 from ...engine import network
 from ...gtfs_import.fares import TodayFares, read_fares
 from ...gtfs_import.feed import Feed, read_feed

@@ -17,9 +17,8 @@ from ...schema.notices import Notice
 from ..results import wording
 from ..results.figures import MISSING, amount, fare_range, percent, tenths, whole
 from ..results.folders import new_folder
-from ..results.reading import ResultsFolder, Row
+from ..results.reading import ResultsFolder, Row, period_title
 from ..results.routes import Profile, profiles_in, route_title
-from ..results.time_span import period_title
 from ..results.wording import bound_names, plan_name
 from ..runtime.engine import notices_in
 from ..runtime.progress import ProgressReport, Watcher

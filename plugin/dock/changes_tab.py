@@ -1,12 +1,7 @@
 """A review's changes, best first, with the totals so far."""
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
-    QTableWidgetItem,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidgetItem, QWidget
 
 from ...schema.summary import ChangeRecord
 from ..forms.parts import ALARM, Note, ReadOnlyTable, RefreshOnSignal, figure_cell, stack

@@ -17,7 +17,7 @@ from ..forms.parts import ALARM, CAUTION, Note, Page, bullets, button, call_now_
 from ..forms.section import Box, Section, make_field
 from ..forms.service import DayField, FeedPart, MoreFeeds, PeriodsField
 from ..results.figures import amount, whole
-from ..results.time_span import period_title
+from ..results.reading import period_title
 from ..runtime.engine import notices_in
 from ..runtime.installation import Installation, State
 from ..runtime.runner import DelayedWorker

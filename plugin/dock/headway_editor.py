@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 from ..editing import what_if
 from ..editing.what_if import CLOSED
 from ..forms.parts import RIGHT, RefreshOnSignal, empty
-from ..results.time_span import period_title
+from ..results.reading import period_title
 from ..session import Session
 from ..study import numerals
 from ..study.kinds import Number

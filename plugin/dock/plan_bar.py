@@ -18,7 +18,7 @@ from ..forms.field import ComboBox
 from ..forms.parts import call_now_and_on, tool_button
 from ..results.layers import VIEWS
 from ..results.plans import EditedPlan, ListedPlan, ListedRun
-from ..results.time_span import period_title
+from ..results.reading import period_title
 from ..session import Session
 from ..text import tr
 

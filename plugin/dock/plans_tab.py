@@ -30,8 +30,7 @@ from ..results import figures, wording
 from ..results.difference import covers_same_time
 from ..results.layers import DIFFERENCES
 from ..results.plans import EditedPlan, ListedPlan
-from ..results.reading import Row
-from ..results.time_span import TimeSpan
+from ..results.reading import Row, TimeSpan
 from ..results.wording import figure_name
 from ..session import Session
 from ..text import tooltip, tr

@@ -18,9 +18,8 @@ from ..forms.parts import (
 from ..results import wording
 from ..results.figures import amount, fixed, percent
 from ..results.plans import EditedPlan
-from ..results.reading import ResultsFolder, Row
+from ..results.reading import ResultsFolder, Row, TimeSpan, period_title
 from ..results.shown import Shown
-from ..results.time_span import TimeSpan, period_title
 from ..results.wording import notes
 from ..session import Session
 from ..text import escaped, tr

@@ -13,8 +13,8 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidgetItem, QWidget
 from ..forms.field import ComboBox
 from ..forms.parts import RIGHT, Note, ReadOnlyTable, RefreshOnSignal, row, stack
 from ..results import figures
+from ..results.reading import TimeSpan
 from ..results.routes import RouteGroup
-from ..results.time_span import TimeSpan
 from ..results.wording import bound_names
 from ..session import Session
 from ..text import natural_order, tooltip, tr

@@ -21,9 +21,8 @@ from ...schema.notices import Notice
 from ..errors import Problem
 from ..messages import Messages
 from ..results.difference import extract
-from ..results.plans import EditedPlan, ListedPlan, ListedRun, WhatIf
+from ..results.plans import EditedPlan, ListedPlan, ListedRun, WhatIf, save_edits
 from ..results.reading import Row
-from ..results.saving import save_edits
 from ..results.shown import Shown
 from ..results.tables import LiveTables
 from ..runtime.engine import Engine, event_in, failure_in

@@ -134,7 +134,7 @@ def _definition(setting: kinds.Setting, name: str, title: str) -> QgsProcessingP
     if isinstance(setting, kinds.Table):
         any_table = [QgsProcessing.SourceType.TypeVector]
         return QgsProcessingParameterFeatureSource(name, title, any_table, optional=True)
-    if isinstance(setting, (kinds.ColumnName, kinds.ColumnNames)):
+    if isinstance(setting, kinds.ColumnName):
         of, several = setting.of.upper(), isinstance(setting, kinds.ColumnNames)
         return QgsProcessingParameterField(
             name, title, parentLayerParameterName=of, allowMultiple=several, optional=True

@@ -18,6 +18,8 @@ SKY = "#56b4e9"
 HIGHLIGHT = QColor(0, 200, 255, 110)
 NAME_ROWS = 2
 Point = tuple[float, float]
+# Names along the x axis, each with its value there.
+Places = Sequence[tuple[float, str]]
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Chart:
     x_unit: str
     series: Sequence[Series]
     ceiling: float = 0
-    places: Sequence[tuple[float, str]] = ()
+    places: Places = ()
     cursor: float | None = None
 
     @property
@@ -145,12 +147,7 @@ def _paint_y_axis(painter: QPainter, plot: QRectF, x: Axis, y: Axis, ink: QColor
 
 
 def _paint_places(
-    painter: QPainter,
-    area: QRectF,
-    plot: QRectF,
-    x: Axis,
-    places: Sequence[tuple[float, str]],
-    ink: QColor,
+    painter: QPainter, area: QRectF, plot: QRectF, x: Axis, places: Places, ink: QColor
 ) -> None:
     """Draw names under the x axis, each in the first row with room for it, or not at all."""
     metrics, taken = painter.fontMetrics(), list[QRectF]()

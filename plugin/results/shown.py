@@ -22,10 +22,9 @@ from .layers import (
 )
 from .map import MapLayers
 from .plans import EditedPlan, ListedPlan, ListedRun
-from .reading import ResultsFolder, Row
+from .reading import ResultsFolder, Row, period_title
 from .routes import RouteGroup, direction_key, routes_in
 from .tables import Cells, LiveTables, Tables, change_cells
-from .time_span import period_title
 
 ROUTE_VARIABLE, PERIOD_VARIABLE = "fareline_route", "fareline_period"
 

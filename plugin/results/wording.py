@@ -12,8 +12,7 @@ from ..runtime.engine import notices_in
 from ..study.rewording import in_dock_words
 from ..text import tr
 from .figures import NEGLIGIBLE, compact, percent, signed, tenths
-from .reading import ResultsFolder
-from .time_span import TimeSpan
+from .reading import ResultsFolder, TimeSpan
 
 
 def plan_name(plan: str) -> str:

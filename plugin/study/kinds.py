@@ -30,7 +30,6 @@ class Number(Setting):
     words: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
 class Numbers(Number):
     """A list of numbers."""
 
@@ -48,7 +47,6 @@ class Choice(Setting):
     options: Mapping[Any, str]
 
 
-@dataclass(frozen=True)
 class Switch(Setting):
     """A tick box, which is off by default."""
 
@@ -69,9 +67,8 @@ class ColumnName(Setting):
     of: str
 
 
-@dataclass(frozen=True)
-class ColumnNames(Setting):
-    of: str
+class ColumnNames(ColumnName):
+    """Several fields of that Table."""
 
 
 @dataclass(frozen=True)

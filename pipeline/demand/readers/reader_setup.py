@@ -1,16 +1,19 @@
 """What the study says about one table, and the refusals that ask it to say more."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from ....common import tables
 from ....common.errors import InputError
+from ....common.tables.dates import read_numbered_span, read_span, split_stamp
+from ....common.tables.labels import match_ids
 from ....gtfs_import.timetable import Timetable
 from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.study import Study
-from .columns import FIGURES, PLACES, Column, roles_for, with_role
+from .columns import DATES, FIGURES, PLACES, Column, roles_for, with_role
 from .columns.times import are_dates
 from .timing.feed_days import FeedDays
 
@@ -184,3 +187,44 @@ def listed(values: list[str]) -> str:
 
 def _names(columns: list[Column]) -> str:
     return ", ".join(column.name[:40] for column in columns[:20])
+
+
+def values_wanted(column: Column, wanted: str, values: list[str], setup: ReaderSetup) -> list[str]:
+    """The values that a filter means. `2026-03` and `2026-03-02..2026-03-13` match many dates."""
+    found = matching(wanted, values)
+    if not found and column.role in (*DATES, "month"):
+        year = re.fullmatch(r"\d{4}", wanted)
+        span = read_span(f"{wanted}-01..{wanted}-12" if year else wanted)
+        found = _within(span, values, column) if span else []
+    if not found:
+        raise ChoiceError(
+            f"{setup.table}_where: no row of {setup.file} has {wanted!r} in {column.name}, whose "
+            f"values are {listed(values)}.",
+            f"{setup.table}_where",
+            column=column.name,
+        )
+    return found
+
+
+def matching(wanted: str, values: list[str]) -> list[str]:
+    """As ids are matched, or without the number that sorts a label such as `2-AM PEAK`."""
+    if alike := [value for value in values if value.casefold() == wanted.casefold()]:
+        return alike
+    for spellings in values, [re.sub(r"^\d+\s*[-.:)]\s*", "", value) for value in values]:
+        if places := match_ids([wanted], spellings).get(wanted):
+            return [values[place] for place in places]
+    return []
+
+
+def _within(span: tuple[int, int], values: list[str], column: Column) -> list[str]:
+    dates = [split_stamp(value).date for value in values]
+    orders = {"date_dmy": [True], "date_mdy": [False]}.get(column.role, [True, False])
+    readings = (
+        [read_span(one, order) or read_numbered_span(one) for one in dates] for order in orders
+    )
+    spans = min(readings, key=lambda found: found.count(None))
+    return [
+        value
+        for value, own in zip(values, spans, strict=True)
+        if own and span[0] <= own[0] and own[1] <= span[1]
+    ]

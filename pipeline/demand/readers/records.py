@@ -16,9 +16,8 @@ from .columns import DATES, FIGURES, PLACES, TIME_ROLES, Column, with_role
 from .columns.headings import AVERAGE, TOTAL, is_hourly, says, time_in_titles, words_of
 from .columns.times import sounds_like_time, time_named
 from .figure_cells import FigureReader, heading_columns
-from .filters import values_wanted
 from .gtfs_ride import levels_in_use, one_level
-from .reader_setup import ChoiceError, ReaderSetup
+from .reader_setup import ChoiceError, ReaderSetup, values_wanted
 from .timing import Timing
 from .timing.read import TimingReader
 

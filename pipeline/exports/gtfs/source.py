@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Ints
-from ....common.checksum import sha256
 from ....common.errors import InputError, concerning
+from ....common.files import sha256
 from ....gtfs_import.feed import Feed
 from ....gtfs_import.schedule import Schedule, read_schedule
 from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips

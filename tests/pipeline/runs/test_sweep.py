@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import fareline
-from fareline.common.checksum import sha256
+from fareline.common.files import sha256
 from fareline.pipeline.runs.cluster import solve_on_cluster
 from fareline.pipeline.settings.file import load_study
 from support.cli import run_cli

@@ -9,8 +9,7 @@ from .....common.arrays import Bools, Floats
 from .....common.tables.labels import is_total
 from .....gtfs_import.window import DAY, HOUR, Period, Window
 from ..columns.headings import clock_range
-from ..filters import matching
-from ..reader_setup import ChoiceError, NotCoveredError, ReaderSetup, listed
+from ..reader_setup import ChoiceError, NotCoveredError, ReaderSetup, listed, matching
 from . import Timing
 
 # Riders are taken to come evenly within a band this long, and within a longer one as vehicles do.

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from fareline.common.errors import InputError
-from fareline.common.tables import files, large
+from fareline.common.tables import files, grid
 from fareline.pipeline.demand.readers.places import find_routes, find_stops
 
 WAVES = "wave,stop,boardings|1,A,6|1,B,4|2,A,20|2,B,30"
@@ -139,7 +139,7 @@ def test_the_sheet_that_fits_the_day_is_read(reader, tmp_path):
 @pytest.mark.parametrize("name", ["od.csv", "od.csv.gz", "od[1].parquet", "utf-16.csv"])
 def test_large_files_give_the_same_figures(reader, tmp_path, monkeypatch, name):
     monkeypatch.setattr(files, "LARGE_BYTES", 0)
-    monkeypatch.setattr(large, "_PIECE_ROWS", 2048)
+    monkeypatch.setattr(grid, "_PIECE_ROWS", 2048)
     header, *rows = HOURS.split("|")
     text = "\n".join([header, *(row for row in rows for _ in range(1000))]) + "\n"
     path = tmp_path / name
