@@ -1,7 +1,12 @@
-"""A review's standards, checked from its tables alone."""
+"""A review's standards, and its changes, checked from its tables alone."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from pytest import approx
+
+import fareline
 
 
 def changed_routes(tables):
@@ -29,10 +34,27 @@ def assert_keeps_the_standards(results, name):
     assert (moved["section"] <= 4).all()
 
 
-def assert_changes_add_up(results, name):
-    plan, today = (results.summary["plans"][key] for key in (name, "today"))
-    plan, today = plan.get("year", plan), today.get("year", today)
-    rows = results.changes.query("plan == @name")
-    assert rows["rank"].tolist() == list(range(1, len(rows) + 1))
-    assert rows["trips"].iloc[-1] == approx(plan["trips"] - today["trips"], abs=1e-6)
-    assert rows["net_cost"].iloc[-1] == approx(today["profit"] - plan["profit"], abs=1e-6)
+def assert_changes_add_up(results, name, folder):
+    """Each row has the figures of a plan table that holds only the routes changed so far.
+
+    `folder` holds the review's results. Every change must be of one route.
+    """
+    rows, table = results.changes.query("plan == @name"), results.plans[name].plan
+    assert len(rows) and rows["rank"].tolist() == list(range(1, len(rows) + 1))
+    group = results.plans[name].routes.groupby("route_id")["route_group"].first()
+    rank_of = rows.set_index(rows["route_id"].map(group))["rank"]
+    with TemporaryDirectory() as scratch:
+        paths = [Path(scratch, f"first_{rank}.csv") for rank in rows["rank"]]
+        for rank, path in zip(rows["rank"], paths, strict=True):
+            table[table["route_id"].map(group).map(rank_of) <= rank].to_csv(path, index=False)
+        plans = fareline.assign(folder / "study.toml", plan=paths).summary["plans"]
+    today, *so_far = (plan.get("year", plan) for plan in plans.values())
+    trips = [plan["trips"] - today["trips"] for plan in so_far]
+    net_cost = [today["profit"] - plan["profit"] for plan in so_far]
+    assert rows["trips"].tolist() == approx(trips, 1e-6)
+    assert rows["net_cost"].tolist() == approx(net_cost, 1e-6)
+
+    today, whole = (results.summary["plans"][key] for key in ("today", name))
+    today, whole = today.get("year", today), whole.get("year", whole)
+    assert rows["trips"].iloc[-1] == approx(whole["trips"] - today["trips"], abs=1e-6)
+    assert rows["net_cost"].iloc[-1] == approx(today["profit"] - whole["profit"], abs=1e-6)

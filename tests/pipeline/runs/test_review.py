@@ -38,7 +38,7 @@ def test_a_feed_alone_gives_three_plans_that_keep_every_standard(cairns):
     assert most_profit["profit"] > less_subsidy["profit"]
     for name in PLANS:
         assert_keeps_the_standards(results, name)
-        assert_changes_add_up(results, name)
+        assert_changes_add_up(results, name, folder)
         changed = set(results.changes.query("plan == @name")["route_id"])
         assert changed == changed_routes(results.plans[name])
 
@@ -63,11 +63,9 @@ def test_each_row_has_the_figures_of_the_changes_so_far(feed, tmp_path):
     changes = pd.read_csv(out / "changes.csv", dtype={"route_id": str})
     assert list(changes) == ["plan", "rank", "route_id", "change", "trips", "net_cost", "robust"]
     assert len(changes) == 3 and not (out / "review_steps").exists()
-    table, today = results.plans["most_profit"].plan, results.summary["plans"]["today"]["year"]
-    table[table["route_id"].isin(changes["route_id"][:2])].to_csv(tmp_path / "two.csv", index=False)
-    two = fareline.assign(out / "study.toml", plan=[tmp_path / "two.csv"]).summary["plans"]["two"]
-    assert changes["trips"][1] == approx(two["year"]["trips"] - today["trips"], 1e-6)
-    assert changes["net_cost"][1] == approx(today["profit"] - two["year"]["profit"], 1e-6)
+    assert_changes_add_up(results, "most_profit", out)
+    figures = ["trips", "net_cost"]
+    pd.testing.assert_frame_equal(changes[figures], results.changes[figures], rtol=1e-9)
     assert (
         changes["change"]
         .str.fullmatch(
@@ -154,6 +152,29 @@ def test_the_standards_that_an_edit_breaks_are_named(feed):
         "Route 3 runs every 120 minutes, and the study allows 7.5 to 30.",
         "Route 1 has a fare that rises by 28%; the limit is 20%.",
     ]
+
+
+def flags_of(feed, edits, **settings):
+    run = run_study(load_study(feed, {"what_if": edits, **settings}), False, Progress())
+    flags = ReviewFlags(run.study, run.case, "today")
+    return [flag.text for flag in flags.of(run.plans["what_if"], run.plans["today"].plan)]
+
+
+def test_an_edit_that_runs_more_often_off_peak_than_at_the_peak_is_flagged(feed):
+    """Route 2 comes to run as often at midday as at the peaks, which is allowed."""
+    edits = {"1": {"headways": {"am_peak": 30, "midday": 20}}, "2": {"headways": {"midday": 15}}}
+    assert flags_of(feed, edits, periods="week") == [
+        "Off-peak service is more frequent than at the peak on 1 route (1)."
+    ]
+    assert flags_of(feed, edits, periods="week", peak_first=False) == []
+
+
+def test_edits_to_more_routes_than_the_study_allows_are_flagged(feed):
+    edits = {"1": {"headway": 20, "fare": 2.1}, "3": {"fare": 2.2}}
+    assert flags_of(feed, edits, max_changes=1) == [
+        "The plan changes 2 routes, and the study allows 1 (1, 3)."
+    ]
+    assert flags_of(feed, edits, max_changes=2) == []
 
 
 def test_an_edit_that_overloads_a_route_or_spends_its_profit_is_flagged(feed):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import fareline
+from support.cli import run_cli
 from support.networks import crossing, network, route, saved
 
 
@@ -26,6 +27,14 @@ def test_a_saved_network_evaluates_to_its_reported_figures(tmp_path, settings):
         set(results.plans[name].network["routes"][0]) for name in ("flat", "distance", "sectional")
     ]
     assert ["fare" in keys[0], "fare_per_km" in keys[1], "stop_fares" in keys[2]] == [True] * 3
+
+
+def test_a_sectional_plan_has_stop_fares_even_where_no_section_helps(tmp_path, capsys):
+    """The highest fare allowed is so low that it is best at every stop."""
+    path, out = saved(crossing(fare=(0, 2)), tmp_path), tmp_path / "out"
+    assert run_cli(capsys, "optimize", path, "--fares", "sectional", "-o", out).status == 0
+    for line in json.loads((out / "sectional.json").read_text())["routes"]:
+        assert "fare" not in line and line["stop_fares"] == approx([2] * len(line["km"]))
 
 
 def test_demand_without_a_path_is_named(tmp_path):
