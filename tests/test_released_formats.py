@@ -43,6 +43,23 @@ def test_a_reviews_changes_open():
     pd.testing.assert_frame_equal(changes[saved.columns], saved, check_dtype=False)
 
 
+def test_the_docks_saved_edits_evaluate():
+    folder = FORMATS / "1-review"
+    service, fares = (
+        fareline.assign(
+            folder / "study.toml",
+            what_if=edit["what_if"],
+            what_if_base=folder / f"{edit['start']}.plan.csv",
+        ).plans["what_if"]
+        for edit in json.loads((FORMATS / "1-review.edits.json").read_text())["edited"]
+    )
+    frequency = service.routes.query("route_id == '1'").groupby("period")["frequency"].max()
+    assert frequency[["am_peak", "evening"]].tolist() == pytest.approx([3, 0])
+    assert service.fare_stops.query("route_id == '2'")["fare"].max() == pytest.approx(2.2)
+    by_stop = fares.fare_stops.query("route_id == '2' and direction == 0").groupby("stop_id")
+    assert by_stop["fare"].max()[["B", "C"]].tolist() == [2.2, 1.5]
+
+
 @each_folder
 def test_the_study_runs_again(name):
     (plan, settings, correction), saved = SAVED[name], summary_of(name)

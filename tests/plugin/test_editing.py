@@ -1,5 +1,6 @@
 """Working on the map. Each engine takes seconds to start, so each test goes a long way with one."""
 
+import json
 import os
 import shutil
 import signal
@@ -24,6 +25,7 @@ from user import (
 )
 
 from fareline.plugin.results.reading import ResultsFolder
+from fareline.plugin.results.saving import open_run
 from support.shared import ROOT
 
 FIGURES = ("profit", "revenue", "trips", "boardings", "fleet")
@@ -189,6 +191,17 @@ def test_no_edit_is_lost_and_nothing_is_left_running(panel, tmp_path):
     session.open_results(folder.rename(tmp_path / "moved"))
     (plan,) = session.shown.current.run.edited
     assert (plan.name, plan.what_if) == ("Every six", {"1": {"headway": 6}})
+
+
+def test_the_edits_that_an_earlier_release_saved_come_back(tmp_path):
+    formats = ROOT / "tests" / "formats"
+    folder = shutil.copytree(formats / "1-review", tmp_path / "run")
+    file = shutil.copyfile(formats / "1-review.edits.json", folder / "edits.json")
+    saved, run = json.loads(file.read_text()), open_run({"folder": str(folder)})
+    assert run.name == "Spring review"
+    assert [(plan.name, plan.key, plan.what_if) for plan in run.edited] == [
+        (one["name"], one["start"], one["what_if"]) for one in saved["edited"]
+    ]
 
 
 def test_a_scenario_is_shown_but_not_edited(panel):
