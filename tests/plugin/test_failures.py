@@ -23,6 +23,7 @@ from user import (
 
 from fareline.plugin.messages import log
 from fareline.plugin.study.rewording import in_dock_words
+from fareline.schema.notices import Notice
 
 
 def start_a_long_run(panel, sample_study):
@@ -68,7 +69,8 @@ def test_a_bad_feed_is_named_as_plain_text(panel, tmp_path):
 
 
 def test_advice_names_a_field_and_its_choice():
-    assert in_dock_words("Set journey_fares = false.") == "Set “Fares are paid” = for each ride."
+    advice = Notice("Set journey_fares = false.", "journey_fares")
+    assert in_dock_words(advice) == "Set “Fares are paid” = for each ride."
 
 
 def test_the_log_shows_text_as_it_is():

@@ -47,7 +47,7 @@ def test_a_binding_limit_is_given_its_worth(panel, results_root):
     press(panel, panel.bar.optimise)
     (limit,) = summary(next(results_root.iterdir()))["plans"]["flat"]["limits"]
     said = panel.results.plans.findings.text()
-    assert "Largest fleet binds at 28.0 vehicles. One more vehicle is worth about " in said
+    assert "The ceiling on the fleet binds at 28.0 vehicles. One more vehicle is worth " in said
     assert float(said.split("about ")[1].split()[0]) == pytest.approx(
         limit["shadow_price"], rel=0.01
     )

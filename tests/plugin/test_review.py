@@ -38,7 +38,7 @@ def test_a_review_of_own_periods_is_read_and_edited(panel, results_root):
     press(panel, panel.bar.review)
 
     plans = summary(next(results_root.iterdir()))["plans"]
-    assert panel.run.own_plans.text().count("Found") == 3
+    assert panel.run.found.text().count("Found") == 3
     assert [page.choices.run.currentText(), page.choices.plan.currentText()] == [
         "Review 1",
         "More riders",
