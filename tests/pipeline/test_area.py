@@ -93,7 +93,11 @@ def test_the_part_is_the_towns_own_feed(national, alone, monkeypatch, how):
 
 def test_it_is_studied_as_its_own_feed_and_says_what_was_kept(national, alone):
     found = fareline.inspect(national, area=BOX)
-    assert "1 of 2 agencies, 2 of 3 routes and 64 of 65 trips" in found["warnings"].pop(0)
+    kept = found["warnings"].pop(0)
+    assert "1 of 2 agencies, 2 of 3 routes and 64 of 65 trips" in kept
+    (notice,) = (one for one in found["notices"] if one["text"] == kept)
+    assert "area" in notice["settings"]
+    found["notices"].remove(notice)
     assert found == fareline.inspect(alone)
 
 
