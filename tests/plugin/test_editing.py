@@ -24,8 +24,8 @@ from user import (
     wait_until,
 )
 
+from fareline.plugin.results.plans import open_run
 from fareline.plugin.results.reading import ResultsFolder
-from fareline.plugin.results.saving import open_run
 from support.shared import ROOT
 
 FIGURES = ("profit", "revenue", "trips", "boardings", "fleet")
