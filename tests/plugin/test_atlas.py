@@ -100,7 +100,9 @@ def test_names_from_a_feed_stay_text(panel, tmp_path):
     stops = layers()["Fares"].getFeatures()
     name = next(stop["stop_name"] for stop in stops if stop["sequence"] == 1)
     assert "<" in name
+    panel.results.tabs.setCurrentWidget(panel.results.routes)
     table = panel.results.routes.table
+    assert table.rowCount()
     for row in range(table.rowCount()):
         table.selectRow(row)
         assert panel.results.routes.charts.ladder.chart is not None
