@@ -7,10 +7,13 @@ BIN := $(VENV)/bin
 # Compiling only the modules in use, as they are imported, saves a minute of set-up.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-engine test-oldest lint types bench docs site check-install
+.PHONY: demo check test test-engine test-oldest lint types bench docs site check-install
 
 demo: $(VENV)/.installed
 	$(BIN)/fareline demo -o out/demo
+
+check: lint
+	$(BIN)/pytest -q -n $(WORKERS) --dist worksteal -m "not slow" $(ARGS)
 
 # The demo compiles the kernels once, before several processes would each do it.
 test: $(VENV)/.dev

@@ -22,6 +22,7 @@ def test_the_settings_page_and_the_plugins_catalogue_are_current():
         assert text_of(path) == text, "run `make docs`"
 
 
+@pytest.mark.slow
 def test_every_output_is_described(tmp_path):
     feed = small_town().write(tmp_path / "town.zip")
     results = fareline.optimize(feed, fares="flat", fare_step=0.1, max_fleet=9)
@@ -40,6 +41,7 @@ def test_every_output_is_described(tmp_path):
     assert set(tables.plan) <= set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "planning.md")))
 
 
+@pytest.mark.slow
 def test_the_worked_example_gives_what_the_manual_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     example = runpy.run_path(str(ROOT / "examples" / "sample_town.py"))

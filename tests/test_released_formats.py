@@ -43,6 +43,7 @@ def test_a_reviews_changes_open():
     pd.testing.assert_frame_equal(changes[saved.columns], saved, check_dtype=False)
 
 
+@pytest.mark.slow
 def test_the_docks_saved_edits_evaluate():
     folder = FORMATS / "1-review"
     service, fares = (
@@ -60,6 +61,7 @@ def test_the_docks_saved_edits_evaluate():
     assert by_stop["fare"].max()[["B", "C"]].tolist() == [2.2, 1.5]
 
 
+@pytest.mark.slow
 @each_folder
 def test_the_study_runs_again(name):
     (plan, settings, correction), saved = SAVED[name], summary_of(name)

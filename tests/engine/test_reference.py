@@ -25,6 +25,7 @@ def test_equilibrium(name, method):
         assert by_link(case, values) == approx(answers, rel=1e-6, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCES)
 def test_best_profits_with_default_settings(name):
     results = fareline.optimize(shared(f"reference/{name}.json"))

@@ -48,6 +48,7 @@ def test_a_bad_window_is_refused(text):
         Window.parse(text)
 
 
+@pytest.mark.slow
 def test_importing_it_loads_no_numerics():
     code = "import sys, fareline.gtfs_import.window; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -91,6 +91,7 @@ def test_the_part_is_the_towns_own_feed(national, alone, monkeypatch, how):
     assert rows(cut(national, **how)) == rows(read_feed(alone))
 
 
+@pytest.mark.slow
 def test_it_is_studied_as_its_own_feed_and_says_what_was_kept(national, alone):
     found = fareline.inspect(national, area=BOX)
     kept = found["warnings"].pop(0)
@@ -101,11 +102,13 @@ def test_it_is_studied_as_its_own_feed_and_says_what_was_kept(national, alone):
     assert found == fareline.inspect(alone)
 
 
+@pytest.mark.slow
 def test_a_scenario_is_cut_to_the_same_area(national, alone):
     plans = fareline.assign(alone, area=BOX, scenario=national).summary["plans"]
     assert plans["scenario"]["operating_cost"] == pytest.approx(plans["today"]["operating_cost"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "crs"), [("a.gpkg", 32634), ("a.shp", 3857), ("a.geojson", 4326)])
 def test_an_area_is_all_the_polygons_of_a_file_in_any_crs(national, tmp_path, file, crs):
     nothing_there = shapely.box(21, 11, 21.1, 11.1)
@@ -116,6 +119,7 @@ def test_an_area_is_all_the_polygons_of_a_file_in_any_crs(national, tmp_path, fi
     assert fareline.inspect(national, area=tmp_path / file)["departures"] == 12
 
 
+@pytest.mark.slow
 def test_a_box_across_the_180th_meridian(tmp_path, capsys):
     path = country(lon=179.98).write(tmp_path / "fiji")
     for box in ("179.9,9.9,-179.9,10.1", "-180,9.9,-179.9,10.1"):
@@ -137,6 +141,7 @@ def test_ids_match_across_encodings(tmp_path, monkeypatch, encoding):
     assert ("not UTF-8" in " ".join(part.warnings)) == (encoding != "utf-16")
 
 
+@pytest.mark.slow
 def test_faults_count_only_in_the_part_and_keep_their_row_numbers(tmp_path):
     feed = country()
     far, near = (feed.rows("stop_times", stop_id=stop)[-1] for stop in "XA")
@@ -151,6 +156,7 @@ def test_faults_count_only_in_the_part_and_keep_their_row_numbers(tmp_path):
         fareline.inspect(feed.write(tmp_path / "near.zip"), area=BOX)
 
 
+@pytest.mark.slow
 def test_a_position_that_cannot_be_read_counts_only_in_the_part(tmp_path, alone):
     feed = country()
     feed.rows("stops", stop_id="X")[0]["stop_lat"] = "north"
@@ -164,6 +170,7 @@ def test_a_position_that_cannot_be_read_counts_only_in_the_part(tmp_path, alone)
         fareline.inspect(feed.write(tmp_path / "near.zip"), area=BOX)
 
 
+@pytest.mark.slow
 def test_a_route_across_the_edge_keeps_its_cost_and_changes_only_if_asked(with_coach):
     def routes(**settings):
         results = fareline.assign(with_coach, cost_per_hour=100, **settings)
@@ -177,6 +184,7 @@ def test_a_route_across_the_edge_keeps_its_cost_and_changes_only_if_asked(with_c
     assert routes(area=BOX, optimize_crossing=True)["optimised"].all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", [fareline.optimize, fareline.review])
 def test_a_search_needs_a_route_that_it_may_change(with_coach, search):
     only_coach = {"area": BOX, "only_agencies": "F", "window": "07:00-09:00"}
@@ -199,6 +207,7 @@ def test_agencies_are_chosen_among_those_in_the_area(with_coach):
     assert found["agency_choices"] == ["Far Lines", "Town Transit"]
 
 
+@pytest.mark.slow
 def test_the_saved_study_and_the_export_are_of_the_part(with_coach, tmp_path):
     gpd.GeoSeries([shapely.box(*BOX)], crs=4326).to_file(area := tmp_path / "town.geojson")
     settings = {"what_if": {"1": {"frequency": 6}}, "routes": {"9": {"capacity": 50}}}
@@ -219,6 +228,7 @@ def test_the_saved_study_and_the_export_are_of_the_part(with_coach, tmp_path):
     assert not validator_errors(exported)
 
 
+@pytest.mark.slow
 def test_another_window_does_not_read_the_country_again(national, monkeypatch):
     fareline.inspect(national, area=BOX)
     monkeypatch.setattr(feed_cache, "read_parts", lambda *_: pytest.fail("read again"))

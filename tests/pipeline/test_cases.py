@@ -46,6 +46,7 @@ def test_every_case_is_tried():
     assert {*EXACT, *SAID} == set(json.loads(shared("cases/expected.json").read_text()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXACT)
 def test_whole_trips_pay_the_right_fare(name, capsys):
     right = expected(name)
@@ -56,17 +57,20 @@ def test_whole_trips_pay_the_right_fare(name, capsys):
     assert {key: found[key] for key in right["inspect"]} == approx(right["inspect"], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAID)
 def test_what_is_not_modelled_is_named(name):
     summary = run(fareline.assign, name).summary
     assert SAID[name] in " ".join(summary["warnings"] + summary["assumed"]).lower()
 
 
+@pytest.mark.slow
 def test_a_dear_bus_loses_its_riders_to_an_identical_cheap_one():
     riders = boardings(run(fareline.assign, "cheap-and-dear", value_of_time=10), "today")
     assert riders["2"] < 0.02 * riders.sum()
 
 
+@pytest.mark.slow
 def test_a_rival_gains_the_riders_that_our_fare_drives_away():
     ours = {"value_of_time": 10, "own_agencies": ["a"], "optimize_agencies": ["a"]}
     results = run(fareline.assign, "twins", what_if={"1": {"fare": 6}}, **ours)
@@ -86,6 +90,7 @@ def test_a_slow_cheap_line_can_be_ridden_all_the_way():
     assert today["average_fare"] < 1 + 0.1 * 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["route-per-direction", "route-per-trip"])
 def test_a_line_of_several_route_ids_is_one_route(name):
     results = run(fareline.optimize, name, fares="flat")

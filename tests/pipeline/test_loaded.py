@@ -46,6 +46,7 @@ def nearly(content):
     return approx(content, 1e-5, 1e-7) if isinstance(content, float) else content
 
 
+@pytest.mark.slow
 def test_a_loaded_study_gives_the_results_of_a_fresh_one(feed, model, tmp_path):
     model.assign(what_if={"2": {"closed": True}})
     loaded = model.assign(tmp_path / "out", what_if=EDIT)
@@ -103,6 +104,7 @@ def serve(capsys, monkeypatch, feed, lines, *options):
     return events[events.index({"event": "ready"}) + 1 :]
 
 
+@pytest.mark.slow
 def test_the_changes_sent_turn_the_first_map_into_the_last(
     capsys, monkeypatch, feed, model, tmp_path
 ):

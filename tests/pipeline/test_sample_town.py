@@ -1,3 +1,5 @@
+import pytest
+
 from fareline.pipeline.results.folder.sample_town import write_sample_town
 from fareline.pipeline.settings.file import read_study
 from support.outputs import SAMPLE_TOWN, optimised
@@ -16,12 +18,14 @@ def test_copying_again_keeps_what_the_user_edited(tmp_path):
     assert [path.read_text() for path in tmp_path.rglob("*.kept-*")] == ["edited"]
 
 
+@pytest.mark.slow
 def test_it_runs_without_a_warning():
     _, results = optimised(SAMPLE_TOWN)
     assert results.ok
     assert results.summary["warnings"] == []
 
 
+@pytest.mark.slow
 def test_sectional_fares_visibly_differ_from_flat():
     _, results = optimised(SAMPLE_TOWN)
     routes, totals = results.plans["sectional"].routes, results.summary["plans"]
@@ -29,6 +33,7 @@ def test_sectional_fares_visibly_differ_from_flat():
     assert totals["sectional"]["profit"] > totals["flat"]["profit"] > totals["today"]["profit"]
 
 
+@pytest.mark.slow
 def test_frequencies_change_both_ways():
     change = optimised(SAMPLE_TOWN)[1].plans["sectional"].routes["frequency_change"]
     assert change.min() < -20

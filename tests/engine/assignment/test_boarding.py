@@ -9,6 +9,8 @@ from scipy.special import expit
 
 from support.networks import hour_of, network, route
 
+pytestmark = pytest.mark.slow
+
 LINES = st.lists(
     st.tuples(st.floats(5, 40), st.floats(0.3, 30), st.floats(0, 12)), min_size=1, max_size=5
 )

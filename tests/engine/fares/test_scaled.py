@@ -48,6 +48,7 @@ def test_it_contains_today_even_in_coins(feed):
     assert results.plans["scaled"].routes["fare_max"].tolist() == [2.5, 2.5, 1.75, 1.75]
 
 
+@pytest.mark.slow
 def test_fares_in_coins_keep_the_ceiling_and_evaluate_again(feed, tmp_path):
     out = tmp_path / "out"
     results = fareline.optimize(feed, out, fares="scaled", max_fare_rise=0.15, fare_step=0.1)
@@ -72,6 +73,7 @@ def test_a_network_file_carries_the_plan(tmp_path):
     assert again["profit"] == approx(plans["scaled"]["profit"])
 
 
+@pytest.mark.slow
 def test_journey_fares_take_one_factor():
     results = fareline.optimize(shared("feeds/bart-2018.zip"), fares="scaled", max_fare_rise=0.1)
     tables = results.plans["scaled"]

@@ -20,6 +20,7 @@ def plan_of(path, fares="sectional", **settings):
     return fareline.optimize(path, fares=fares, **settings).summary["plans"][fares]
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(seed=st.integers(0, 10_000), preset=st.sampled_from(["paper", "planning"]))
 def test_plans_keep_their_bounds_and_sectional_is_never_below_flat(tmp_path_factory, seed, preset):
@@ -37,6 +38,7 @@ def test_plans_keep_their_bounds_and_sectional_is_never_below_flat(tmp_path_fact
             assert 4 - 1e-9 <= line["frequency"] <= 9 + 1e-9
 
 
+@pytest.mark.slow
 def test_each_objective_wins_at_its_own_figure(path):
     profit, welfare, ridership = (
         plan_of(path, objective=name) for name in ("profit", "welfare", "ridership")
@@ -47,6 +49,7 @@ def test_each_objective_wins_at_its_own_figure(path):
     assert totals[0] == max(totals)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("objective", "name", "limit", "relaxed_by"),
     [
@@ -74,12 +77,14 @@ def test_a_shadow_price_is_what_solving_again_gains(
     assert report["shadow_price"] == approx(worth, 0.02)
 
 
+@pytest.mark.slow
 def test_a_slack_limit_is_worth_nothing(path):
     found = plan_of(path, max_fleet=1000, max_fare_rise=5)
     assert [(x["binding"], x["shadow_price"]) for x in found["limits"]] == [(False, 0)] * 2
     assert found["profit"] == approx(plan_of(path)["profit"], 1e-6)
 
 
+@pytest.mark.slow
 def test_only_the_limits_in_conflict_are_named(path):
     with pytest.raises(fareline.InfeasibleError) as error:
         plan_of(path, "flat", min_trips=1100, min_profit=5000, max_fleet=100)
@@ -87,6 +92,7 @@ def test_only_the_limits_in_conflict_are_named(path):
     assert "fleet" not in str(error.value)
 
 
+@pytest.mark.slow
 def test_the_largest_rise_is_named_when_it_is_in_the_conflict(path):
     floor = 0.98 * plan_of(path, "flat")["profit"]
     with pytest.raises(fareline.InfeasibleError, match=r"min_profit .* max_fare_rise = 0 together"):
@@ -98,6 +104,7 @@ def test_more_fleet_is_worth_nothing_while_frequencies_are_fixed(path):
     assert (limit["value"], limit["shadow_price"]) == (limit["limit"], 0)
 
 
+@pytest.mark.slow
 def test_a_structure_with_no_plan_is_left_out_and_said(path):
     plans = fareline.optimize(path).summary["plans"]
     floor = (plans["flat"]["profit"] + plans["sectional"]["profit"]) / 2
@@ -130,6 +137,7 @@ def test_fares_or_frequencies_alone(path):
     assert service.summary["plans"]["frequencies"]["gain"]["total"] > 0
 
 
+@pytest.mark.slow
 def test_routes_can_share_a_fare(path):
     group = {"fare_group": "red"}
     some = fareline.optimize(path, routes={"1": group, "3": group})
@@ -144,6 +152,7 @@ def test_routes_can_share_a_fare(path):
         assert single.plans[name].routes[column].nunique() == 1
 
 
+@pytest.mark.slow
 def test_a_distance_fare_with_a_charge_and_a_cap(path):
     results = fareline.optimize(path, fares="distance", boarding_charge=5, distance_cap=13)
     routes = results.plans["distance"].routes
@@ -153,6 +162,7 @@ def test_a_distance_fare_with_a_charge_and_a_cap(path):
     assert routes["fare_max"].max() == 13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [None, 0.5])
 def test_no_ride_rises_by_more_than_allowed(path, step):
     results = fareline.optimize(path, max_fare_rise=0.1, fare_step=step)

@@ -77,6 +77,7 @@ def assert_sound_or_refused(load, feed):
     assert 0 <= ((fares.tickets and fares.tickets.discount) or 0) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_odd_cells_rows_and_columns(load, seed):
     chance, feed = random.Random(seed), full_feed()
@@ -101,6 +102,7 @@ def garble(data, chance):
     return data[:at] + chance.randbytes(chance.randint(0, 3)) + data[at + chance.randint(0, 3) :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_garbled_bytes(load, seed, tmp_path):
     chance, files = random.Random(seed), full_feed().files()

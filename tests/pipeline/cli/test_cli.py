@@ -19,6 +19,7 @@ def feed(tmp_path):
     return small_town().write(tmp_path / "town.zip")
 
 
+@pytest.mark.slow
 def test_optimize_writes_each_plan_and_closes_with_a_comparison(capsys, feed, tmp_path):
     run = run_cli(capsys, "optimize", feed, "-o", tmp_path / "out")
     summary = summary_in(tmp_path / "out")
@@ -40,6 +41,7 @@ def test_optimize_writes_each_plan_and_closes_with_a_comparison(capsys, feed, tm
         assert layers["routes"]["frequency_today"].tolist() == [4] * 4
 
 
+@pytest.mark.slow
 def test_the_resolved_study_repeats_the_run_and_its_assumptions(capsys, feed, tmp_path):
     options = "--fares", "flat", "--fare-step", "auto", "--routes", "1:max_frequency=3"
     run_cli(capsys, "optimize", feed, "-o", tmp_path / "first", *options)
@@ -49,6 +51,7 @@ def test_the_resolved_study_repeats_the_run_and_its_assumptions(capsys, feed, tm
     assert again["assumed"] == first["assumed"]
 
 
+@pytest.mark.slow
 def test_an_option_wins_over_the_study_and_is_no_longer_assumed(capsys, feed, tmp_path):
     run_cli(capsys, "assign", feed, "-o", tmp_path / "first")
     study = tmp_path / "first" / "study.toml"
@@ -58,6 +61,7 @@ def test_an_option_wins_over_the_study_and_is_no_longer_assumed(capsys, feed, tm
     assert not [line for line in summary["assumed"] if line.startswith(("theta", "cost_per_hour"))]
 
 
+@pytest.mark.slow
 def test_assumed_values_follow_the_settings_that_they_rest_on(capsys, tmp_path):
     town = small_town()
     town.tables.pop("fare_attributes", None)
@@ -69,6 +73,7 @@ def test_assumed_values_follow_the_settings_that_they_rest_on(capsys, tmp_path):
     assert after["profit"] == approx(3 * before["profit"])
 
 
+@pytest.mark.slow
 def test_inspect(capsys, feed, tmp_path):
     run = run_cli(capsys, "inspect", feed, "--date", "2026-03-11", "--json", "-o", tmp_path / "net")
     overview = json.loads(run.out)
@@ -78,6 +83,7 @@ def test_inspect(capsys, feed, tmp_path):
     assert "Departures" in run_cli(capsys, "inspect", feed).out
 
 
+@pytest.mark.slow
 def test_progress_as_json_lines(capsys, tmp_path):
     run = run_cli(
         capsys, "optimize", saved(crossing(), tmp_path), "-o", tmp_path / "o", "--progress", "json"
@@ -118,6 +124,7 @@ def test_an_unconverged_run_says_so_and_exits_with_3(capsys, tmp_path):
     assert summary_in(tmp_path / "out")["plans"]["today"]["converged"] is False
 
 
+@pytest.mark.slow
 def test_an_infeasible_run_exits_with_3_and_leaves_earlier_results(capsys, tmp_path):
     path, out = saved(crossing(), tmp_path), tmp_path / "out"
     run_cli(capsys, "assign", path, "-o", out)
@@ -127,6 +134,7 @@ def test_an_infeasible_run_exits_with_3_and_leaves_earlier_results(capsys, tmp_p
     assert summary_in(out) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_leaves_nothing(tmp_path, how):
     options = ["-o", tmp_path / "out", "--progress", "json", "--effort", "1000"]
@@ -141,6 +149,7 @@ def test_an_interrupted_run_leaves_nothing(tmp_path, how):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_export_from_saved_results(capsys, feed, tmp_path):
     run_cli(capsys, "assign", feed, "-o", tmp_path / "out")
     assert run_cli(capsys, "export", tmp_path / "out").status == 2
@@ -148,6 +157,7 @@ def test_export_from_saved_results(capsys, feed, tmp_path):
     assert len(pyogrio.read_dataframe(tmp_path / "out" / "today_shp" / "routes.shp")) == 4
 
 
+@pytest.mark.slow
 def test_the_demo_runs_without_sqlite3(tmp_path):
     """As it must in a venv of OSGeo4W's Python, which cannot find sqlite3.dll."""
     script = "import sys; sys.modules['_sqlite3'] = None; from fareline.pipeline.cli import main"
@@ -159,6 +169,7 @@ def test_the_demo_runs_without_sqlite3(tmp_path):
     assert (tmp_path / "report.html").is_file()
 
 
+@pytest.mark.slow
 def test_help_imports_no_numerics():
     command = [sys.executable, "-X", "importtime", "-m", "fareline", "optimize", "--help"]
     run = subprocess.run(command, capture_output=True, text=True, check=True)

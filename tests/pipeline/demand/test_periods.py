@@ -28,6 +28,7 @@ def week(town, text, periods="week", **settings):
     }
 
 
+@pytest.mark.slow
 def test_a_timed_file_gives_each_period_its_own_rows(town):
     rows = "weekday,6,A,D,90\nweekday,12,A,D,30\nweekday,16,D,A,60\nweekday,19,D,A,8\n"
     trips = week(town, f"day_type,hour,origin,destination,trips\n{rows}saturday,10,A,D,50")
@@ -37,6 +38,7 @@ def test_a_timed_file_gives_each_period_its_own_rows(town):
     assert "has nothing for the Sunday period" in town.assumed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"demand_per": "day"}])
 def test_a_day_of_outbound_trips_adds_up_and_comes_back_later(town, settings):
     trips = week(town, "origin,destination,trips\nA,D,6000", **settings)
@@ -57,6 +59,7 @@ def test_an_hours_table_is_the_morning_peaks(town):
 NAMED = "period,origin,destination,trips\nAM Peak,A,D,90\nBase,A,D,60\nPM Peak,D,A,75"
 
 
+@pytest.mark.slow
 def test_a_files_named_periods_are_known_by_their_words(town):
     trips = week(town, NAMED)
     assert [sum(trips[name].values()) for name in WEEKDAY[:3]] == approx([90, 60, 75])
@@ -75,6 +78,7 @@ def test_a_files_named_periods_can_be_mapped_by_hand(town):
     }
 
 
+@pytest.mark.slow
 def test_a_column_can_give_a_class_its_trips(town):
     table = town.file("origin,destination,ticket,trips\nA,D,child,30\nA,D,adult,70\nB,C,adult,100")
     classes = {"child": {"demand_where": "ticket=child", "fare_factor": 0.5}}
@@ -83,6 +87,7 @@ def test_a_column_can_give_a_class_its_trips(town):
     assert today.classes[0].revenue == approx(30, 0.01)
 
 
+@pytest.mark.slow
 def test_daily_boardings_by_route_are_spread_and_add_up_again():
     results = fareline.assign(
         shared("feeds/josephine-ride.zip"),

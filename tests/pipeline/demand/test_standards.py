@@ -20,6 +20,7 @@ def counted(case):
     return {fit["by"]: fit["counted"] for fit in case.demand_report["fit"]}
 
 
+@pytest.mark.slow
 def test_a_feeds_own_ridership_is_found_and_each_rider_counted_once(town):
     for route, stop, riders in ("", "", 500), ("1", "", 400), ("2", "", 100), ("2", "E", 100):
         row = {"total_boardings": 31 * riders, "total_alightings": 0, **MARCH}
@@ -31,6 +32,7 @@ def test_a_feeds_own_ridership_is_found_and_each_rider_counted_once(town):
     assert town.case(ridership=77).today.trips == pytest.approx(77)
 
 
+@pytest.mark.slow
 def test_a_total_for_the_whole_system(town):
     town.feed.add("ridership", total_boardings=31 * 400, **MARCH, route_id="", stop_id="")
     assert town.case().today.boardings == pytest.approx(100, rel=0.01)
@@ -42,6 +44,7 @@ def test_a_feeds_own_riders_never_stop_a_run(town):
     assert "board_alight.txt is not used: board_alight.txt has no rows for week" in town.warnings
 
 
+@pytest.mark.slow
 def test_each_trip_is_averaged_over_the_days_on_which_it_was_counted(town):
     for trip, day, riders in ("t4", 10, 8), ("t4", 11, 12), ("t5", 12, 30), ("t5", 13, ""):
         row = {"trip_id": trip, "stop_id": "A", "record_use": int(riders == "")}
@@ -94,6 +97,7 @@ def test_the_share_of_riders_that_is_counted(town):
     assert f"counts {share:.0%} of the model's" in town.warnings
 
 
+@pytest.mark.slow
 def test_a_saved_study_still_leaves_the_scale_to_the_file(town, tmp_path):
     table = town.file("hour,origin,destination,trips\n7,A,D,8\n8,A,D,12\n9,A,D,99")
     fareline.assign(town.study().source, tmp_path / "out", demand=table)
@@ -101,6 +105,7 @@ def test_a_saved_study_still_leaves_the_scale_to_the_file(town, tmp_path):
     assert again.summary["demand"]["trips"] == pytest.approx(10)
 
 
+@pytest.mark.slow
 def test_inspect_shows_the_roles_and_then_the_refusal_or_the_total(town, capsys):
     counts = town.file("wave,stop,boardings\n1,A,6\n1,Q,4\n2,A,20")
     command = ["inspect", town.study().source, "--counts", counts]
@@ -113,6 +118,7 @@ def test_inspect_shows_the_roles_and_then_the_refusal_or_the_total(town, capsys)
     assert run.status == 0 and "10.0 boardings an hour, of which 6.0 can be placed" in run.out
 
 
+@pytest.mark.slow
 def test_published_layouts_give_their_totals(monkeypatch):
     entries = json.loads(shared("ridership/expected.json").read_text())
     monkeypatch.chdir(SHARED)
@@ -125,6 +131,7 @@ def test_published_layouts_give_their_totals(monkeypatch):
     assert totals == pytest.approx({one["file"]: one["per_hour"] for one in entries}, rel=0.01)
 
 
+@pytest.mark.slow
 def test_josephines_feed_carries_its_own_counts():
     source, day = shared("feeds/josephine-ride.zip"), "ridership_start_date=2017-07-12"
     found = fareline.inspect(source, date="2017-07-12", window="00:00-24:00", counts_where=day)

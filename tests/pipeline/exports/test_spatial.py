@@ -23,6 +23,7 @@ def exported(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plan", ["distance", "sectional"])
 @pytest.mark.parametrize("layer", LAYERS)
 def test_shapefile_and_geopackage_hold_the_same_values(exported, plan, layer):
@@ -44,6 +45,7 @@ def test_shapefile_and_geopackage_hold_the_same_values(exported, plan, layer):
             assert list(shapefile[column]) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sectional_shp", "sectional.export.gpkg"])
 def test_ogrinfo_opens_every_layer(exported, name):
     plan = optimised(SAMPLE_TOWN)[1].plans["sectional"]
@@ -51,6 +53,7 @@ def test_ogrinfo_opens_every_layer(exported, name):
     assert list(map(int, counts)) == [len(getattr(plan, layer)) for layer in LAYERS]
 
 
+@pytest.mark.slow
 def test_qgis_styles_shapefiles_as_it_does_the_geopackage(exported):
     found = open_in_qgis(
         *(exported / f"sectional_shp/{layer}.shp" for layer in LAYERS),
@@ -62,6 +65,7 @@ def test_qgis_styles_shapefiles_as_it_does_the_geopackage(exported):
             assert shapefile["styles"]["default"][aspect] == package["styles"]["default"][aspect]
 
 
+@pytest.mark.slow
 def test_names_in_any_script_and_large_sums_survive(tmp_path):
     town = small_town()
     names = ["佐賀駅バスセンター", "天水圍市中心", "長" * 100]
@@ -76,6 +80,7 @@ def test_names_in_any_script_and_large_sums_survive(tmp_path):
     assert list(revenue) == pytest.approx(list(results.plans["today"].routes["revenue"]))
 
 
+@pytest.mark.slow
 def test_a_shapefile_that_is_cut_short_is_an_error(exported, tmp_path):
     _, results = optimised(SAMPLE_TOWN)
     largest = max(path.stat().st_size for path in exported.glob("*/*.dbf"))
@@ -83,6 +88,7 @@ def test_a_shapefile_that_is_cut_short_is_an_error(exported, tmp_path):
         write_exports(results, ["shp"], UTM, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_crs_for_another_place_is_pointed_out(tmp_path):
     (warning,) = write_exports(optimised(SAMPLE_TOWN)[1], ["gpkg"], "EPSG:27700", tmp_path)
     assert "British National Grid is not meant for" in warning
@@ -100,6 +106,7 @@ def test_a_network_file_has_no_map_or_feed(name):
         check_exports(Study(source="network.json", export=[name]))
 
 
+@pytest.mark.slow
 def test_what_is_said_of_a_crs_carries_its_setting(tmp_path):
     _, results = optimised(SAMPLE_TOWN)
     with pytest.raises(InputError) as refused:

@@ -11,6 +11,8 @@ from support.feeds import small_town
 from support.outputs import SAMPLE_TOWN, optimised, solve
 from support.shared import shared
 
+pytestmark = pytest.mark.slow
+
 IDS = dict.fromkeys(["route_id", "stop_id", "origin", "destination"], str)
 
 

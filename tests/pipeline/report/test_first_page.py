@@ -10,6 +10,7 @@ def value(cell):
     return float(cell.replace(",", "").replace("−", "-").rstrip("%"))
 
 
+@pytest.mark.slow
 def test_today_stands_beside_each_plan(town, report):
     page, plans = report(town), town.summary["plans"].values()
     assert page.row("Per hour") == ["Today", "Flat fares", "Distance fares", "Sectional fares"]
@@ -60,6 +61,7 @@ def test_a_plan_worse_than_today_is_not_recommended(town_feed, report):
     assert "Proposed" not in page.html
 
 
+@pytest.mark.slow
 def test_a_loss_forced_by_a_limit_is_explained_and_priced(town_feed, report):
     results = fareline.optimize(town_feed, vary="frequencies", objective="ridership", max_fleet=3)
     text = report(results)["recommendation"]
@@ -88,6 +90,7 @@ def test_failures_are_on_the_first_page(town, report):
     assert "Nothing keeps max_fleet = 1." in page["plans"]
 
 
+@pytest.mark.slow
 def test_round_numbers_show_their_cost(town_feed, report):
     results = fareline.optimize(town_feed, fares="flat", objective="welfare", fare_step=0.7)
     cost = results.summary["plans"]["flat"]["rounding"]["cost"]
@@ -97,6 +100,7 @@ def test_round_numbers_show_their_cost(town_feed, report):
     assert "profit plus riders’ surplus" in page["recommendation"]
 
 
+@pytest.mark.slow
 def test_a_network_file_has_no_maps_and_no_currency(report):
     page = report(fareline.optimize(shared("reference/four-routes.json"), fares="sectional"))
     assert "maps" not in page

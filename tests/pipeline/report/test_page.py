@@ -28,6 +28,7 @@ def test_the_page_needs_no_other_file(town, report):
     )
 
 
+@pytest.mark.slow
 def test_names_stay_text(tmp_path, report):
     town = small_town()
     town.rows("routes", route_id="1")[0]["route_short_name"] = HOSTILE
@@ -55,6 +56,7 @@ def test_a_town_on_the_180th_meridian_is_drawn_like_any_other(town, tmp_path):
     assert there.scale_bar.share_of_width / there.scale_bar.km == pytest.approx(1 / 6.5, rel=0.02)
 
 
+@pytest.mark.slow
 def test_saved_results_give_the_same_report(town_feed, tmp_path, report):
     fareline.optimize(town_feed, tmp_path / "out", fares="sectional")
     written = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
@@ -69,6 +71,7 @@ def test_the_run_can_be_repeated_from_the_evidence(town, town_feed, report):
     assert str(town_feed.parent) not in page.html
 
 
+@pytest.mark.slow
 def test_the_fit_to_counts_is_shown(town_feed, tmp_path, report):
     counts = tmp_path / "counts.csv"
     counts.write_text("route_id,boardings\n1,120\n2,45\n")
@@ -77,6 +80,7 @@ def test_the_fit_to_counts_is_shown(town_feed, tmp_path, report):
     assert "where riders go is a placeholder" in page["recommendation"]
 
 
+@pytest.mark.slow
 def test_a_plan_named_year_is_shown_for_a_year_like_any_other(town_feed, tmp_path, report):
     plans = [tmp_path / "other.csv", tmp_path / "year.csv"]
     for path in plans:

@@ -37,6 +37,7 @@ def test_a_closed_route_has_no_fare(town_feed, report):
     assert "Not running" in page["maps"]
 
 
+@pytest.mark.slow
 def test_another_operators_money_is_not_shown(tmp_path, report):
     town = small_town()
     town.agency("B", "Rival")
@@ -66,6 +67,7 @@ def test_a_distance_fare_gives_its_rule(town_feed, tmp_path):
     assert way.shows_dearest
 
 
+@pytest.mark.slow
 def test_every_route_of_a_large_network_can_be_found(tmp_path, report):
     city = FeedBuilder()
     city.stop("hub", 0)

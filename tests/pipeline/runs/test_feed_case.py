@@ -113,6 +113,7 @@ def test_too_many_or_too_few_zones_are_refused(town, monkeypatch):
         town.case()
 
 
+@pytest.mark.slow
 def test_a_city_gets_about_300_zones_and_riders_on_every_route():
     case, _ = case_of(Study(source=shared("feeds/tampa-hart.zip"), date="2018-04-11"))
     assert 270 <= len(case.zones) <= 330

@@ -6,6 +6,8 @@ from pytest import approx
 import fareline
 from support.feeds import FeedBuilder, small_town
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("settings", [{}, {"zones": 40}, {"zones": 6}], ids=str)
 def test_every_trip_on_a_single_long_line_takes_one_boarding(tmp_path, settings):

@@ -28,6 +28,7 @@ def cairns(tmp_path_factory):
     return fareline.review(shared("feeds/cairns.zip"), folder), folder
 
 
+@pytest.mark.slow
 def test_a_feed_alone_gives_three_plans_that_keep_every_standard(cairns):
     results, folder = cairns
     years = {name: plan["year"] for name, plan in results.summary["plans"].items()}
@@ -57,6 +58,7 @@ def feed(tmp_path):
     return week_town().write(tmp_path / "town.zip")
 
 
+@pytest.mark.slow
 def test_each_row_has_the_figures_of_the_changes_so_far(feed, tmp_path):
     out = tmp_path / "out"
     results = fareline.review(feed, out, review_plans="most_profit")
@@ -75,6 +77,7 @@ def test_each_row_has_the_figures_of_the_changes_so_far(feed, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_an_interrupted_review_goes_on_from_what_it_had_found(feed, tmp_path):
     def stop_at_the_second(update):
         if update.stage == "Looking for less subsidy":
@@ -89,6 +92,7 @@ def test_an_interrupted_review_goes_on_from_what_it_had_found(feed, tmp_path):
     pd.testing.assert_frame_equal(resumed.changes, fareline.review(feed, **settings).changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "why", ["max_changes = 0", "modes.bus = {lock_fare = true, lock_frequency = true}"]
 )
@@ -103,11 +107,13 @@ def test_with_nothing_to_change_every_plan_is_today(why, feed, tmp_path, capsys)
     )
 
 
+@pytest.mark.slow
 def test_a_fleet_that_no_plan_can_keep_to_is_said(feed):
     with pytest.raises(fareline.InfeasibleError, match="max_fleet = 1"):
         fareline.review(feed, window="07:00-09:00", max_fleet=1, review_plans="most_profit")
 
 
+@pytest.mark.slow
 def test_a_cut_that_would_overload_a_route_is_not_made(feed):
     settings = {"window": "07:00-09:00", "review_plans": "most_profit", "crowding_minutes": 0}
     roomy, tight = (fareline.review(feed, capacity=seats, **settings) for seats in (80, 6))
@@ -119,6 +125,7 @@ def test_a_cut_that_would_overload_a_route_is_not_made(feed):
     assert costs["max_load"]["most_profit"] > 0
 
 
+@pytest.mark.slow
 def test_a_free_route_among_paid_ones_keeps_its_service_unless_it_is_unlocked(feed):
     def review(**free):
         settings = {"window": "07:00-09:00", "review_plans": "most_profit"}
@@ -130,6 +137,7 @@ def test_a_free_route_among_paid_ones_keeps_its_service_unless_it_is_unlocked(fe
     assert "1 route with no fare" in said[0] and "with no fare" not in said[1]
 
 
+@pytest.mark.slow
 def test_passes_and_off_peak_fares_are_changes_of_their_own(feed):
     season = {"share": 0.3, "pass_price": 1.0, "pass_bounds": (1, 2), "fare_elasticity": -0.2}
     settings = {"classes": {"season": season}, "off_peak_factor": "optimise", "vary": "fares"}
@@ -160,6 +168,7 @@ def flags_of(feed, edits, **settings):
     return [flag.text for flag in flags.of(run.plans["what_if"], run.plans["today"].plan)]
 
 
+@pytest.mark.slow
 def test_an_edit_that_runs_more_often_off_peak_than_at_the_peak_is_flagged(feed):
     """Route 2 comes to run as often at midday as at the peaks, which is allowed."""
     edits = {"1": {"headways": {"am_peak": 30, "midday": 20}}, "2": {"headways": {"midday": 15}}}
@@ -226,6 +235,7 @@ def every_plan(content, most_changes):
                 yield found.profit, found.trips, found.fleet
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_few_changes_are_nearly_the_best_there_are(seed, tmp_path):
     content = random_network(seed, routes=4, stops=6, longest=4, fare=(4, 8), frequency=(4, 12))
@@ -246,6 +256,7 @@ def test_a_few_changes_are_nearly_the_best_there_are(seed, tmp_path):
         assert plans[name][figure] == approx(most, 0.01), name
 
 
+@pytest.mark.slow
 def test_a_change_is_robust_if_it_helps_whatever_is_assumed(tmp_path):
     results = fareline.review(saved(crossing(), tmp_path), review_plans="most_profit", vary="fares")
     timid = fareline.review(

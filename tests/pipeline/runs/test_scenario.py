@@ -10,6 +10,8 @@ from fareline.pipeline.results.folder.read import read_results
 from support.feeds import WEDNESDAY, FeedBuilder, week_town
 from support.shared import shared
 
+pytestmark = pytest.mark.slow
+
 TRIPS = "origin,destination,trips\nA,D,100\nB,E,40\nE,C,10\n"
 PLACES = {"A": (0, 0), "B": (2, 0), "C": (4, 0), "D": (6, 0), "E": (4, 2), "F": (4, -3)}
 TODAY = {"1": "ABCD", "2": "BCE"}

@@ -37,6 +37,7 @@ def cluster():
         yield process.stdout.readline().strip()
 
 
+@pytest.mark.slow
 def test_propositions_7_and_8_on_a_real_feed_locally_and_on_dask(tmp_path, cluster):
     options = ["--fares", "flat", "--over", "cost_per_hour", "--values", "5,15,25,40,80"]
     command = [sys.executable, "-m", "fareline", "sweep", shared("feeds/cairns.zip"), *options]
@@ -51,6 +52,7 @@ def test_propositions_7_and_8_on_a_real_feed_locally_and_on_dask(tmp_path, clust
     assert (tmp_path / "here" / "sweep.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_review_finds_the_same_plans_on_dask(tmp_path, cluster):
     feed, settings = week_town().write(tmp_path / "town.zip"), {"window": "07:00-09:00"}
     here, there = (fareline.review(feed, **settings, **more) for more in ({}, {"dask": cluster}))
@@ -91,6 +93,7 @@ def test_a_worker_on_another_system_gets_the_same_study(monkeypatch):
     assert arrived.model_fields_set == study.model_fields_set
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_and_a_changed_one_starts_again(tmp_path):
     path, stages = saved(crossing(), tmp_path), []
 
@@ -114,6 +117,7 @@ def test_an_interrupted_sweep_resumes_and_a_changed_one_starts_again(tmp_path):
     assert len(stages) == 4
 
 
+@pytest.mark.slow
 def test_the_frontier_runs_until_the_limit_cannot_be_kept(tmp_path, capsys):
     options = "--fares", "flat", "--over", "min_trips", "--values", "800,1000,5000"
     run = run_cli(capsys, "sweep", saved(crossing(), tmp_path), "-o", tmp_path / "out", *options)
@@ -138,6 +142,7 @@ def test_a_bad_sweep_is_refused_before_any_point_is_run(tmp_path, options, words
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_values_may_be_negative(tmp_path, capsys):
     options = "--fares", "flat", "--over", "fare_elasticity", "--values", "-0.2,-0.6"
     run = run_cli(capsys, "sweep", saved(crossing(), tmp_path), "-o", tmp_path / "out", *options)

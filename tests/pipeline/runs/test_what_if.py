@@ -26,6 +26,7 @@ def table(folder, text):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"fare_step": 0.1, "max_sections": 2}, {"model": "paper"}], ids=str
 )
@@ -52,6 +53,7 @@ def test_a_change_equals_a_network_that_has_it(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_closing_the_only_route_to_a_stop_strands_its_riders(feed, tmp_path):
     results = fareline.assign(feed, tmp_path / "out", what_if={"2": {"closed": True}})
     routes = results.plans["what_if"].routes.set_index("route_id")
@@ -60,6 +62,7 @@ def test_closing_the_only_route_to_a_stop_strands_its_riders(feed, tmp_path):
     assert results.summary["plans"]["what_if"]["surplus_change"] < 0
 
 
+@pytest.mark.slow
 def test_a_what_if_can_start_from_an_optimum(feed, tmp_path):
     best = fareline.optimize(feed, tmp_path / "out", fares="flat")
     base = tmp_path / "out" / "flat.plan.csv"
@@ -112,6 +115,7 @@ def fares_of(results, plan, route="1", direction=0):
     return stops["fare"].tolist()
 
 
+@pytest.mark.slow
 def test_fare_breaks_are_those_of_a_plan_table(feed, tmp_path, capsys):
     text = "route_id,direction,stop_id,frequency,fare\n1,0,A,,1\n1,0,B,,0.7\n1,0,C,,0.5\n2,,,6,"
     breaks = "1:fares.0.Stop B=0.7", "1:fares.0.#3=0.5", "2:headways.window=10"
@@ -123,6 +127,7 @@ def test_fare_breaks_are_those_of_a_plan_table(feed, tmp_path, capsys):
     assert figures(results, "what_if") == approx(figures(results, "mine"), 1e-8)
 
 
+@pytest.mark.slow
 def test_each_period_takes_its_own_headway(feed):
     periods = {name: {"window": f"{7 + n}-{8 + n}am"} for n, name in enumerate("abc")}
     change = {"headway": 20, "headways": {"b": 12, "c": "closed"}}
@@ -155,6 +160,7 @@ def test_a_break_in_fares_by_distance_needs_a_first_fare(feed, tmp_path):
         fareline.assign(feed, what_if_base=base, what_if={"1": {"fares": {"0": {"B": 1}}}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rounding", [{}, {"fare_step": 0.1, "headways": "whole"}], ids=str)
 def test_optimising_the_rest_keeps_the_edits(feed, tmp_path, rounding):
     model = fareline.load(feed, fares="sectional", **rounding)
@@ -170,6 +176,7 @@ def test_optimising_the_rest_keeps_the_edits(feed, tmp_path, rounding):
     assert any("Kept as edited: Route 1 charges 2.25" in one for one in rest.summary["warnings"])
 
 
+@pytest.mark.slow
 def test_a_locked_route_stays_as_in_the_plan_begun_from(feed, tmp_path):
     base = table(tmp_path, "route_id,frequency,fare\n1,5,0.9\n2,5,0.9")
     locked = {"what_if": {"2": {"locked": True}}, "what_if_base": base, "optimize_rest": True}
@@ -178,6 +185,7 @@ def test_a_locked_route_stays_as_in_the_plan_begun_from(feed, tmp_path):
     assert [one.tolist() for one in stays] == [[False, False, True, True]] * 2
 
 
+@pytest.mark.slow
 def test_a_review_goes_round_the_edits_too(feed):
     edits = {"1": {"headway": 20, "fare": 0.95}}
     results = fareline.review(feed, window="7-9am", what_if=edits, optimize_rest=True)

@@ -10,6 +10,8 @@ from support.cli import run_cli, summary_in
 from support.feeds import week_town
 from support.shared import shared
 
+pytestmark = pytest.mark.slow
+
 PEAK = {"peak": {"window": "07:00-09:00", "days_per_year": 250}}
 TWO = PEAK | {"midday": {"window": "10:00-14:00", "days_per_year": 250, "off_peak": True}}
 FIGURES = ["trips", "boardings", "revenue", "operating_cost", "fleet", "surplus_change"]

@@ -104,6 +104,7 @@ VALUES = st.one_of(
 )
 
 
+@pytest.mark.slow
 def test_any_study_gives_a_result_or_our_own_error(tmp_path):
     source, outcomes = str(saved(crossing(), tmp_path)), Counter()
     keys = st.sampled_from(sorted(Study.model_fields))
@@ -138,6 +139,7 @@ SENSIBLE = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(content=st.fixed_dictionaries({}, optional=SENSIBLE))
 def test_a_sensible_study_runs_and_its_saved_plan_gives_its_figures(tmp_path_factory, content):
@@ -157,6 +159,7 @@ def test_what_the_source_settles_follows_the_source(tmp_path):
     assert after["operating_cost"] == pytest.approx(2 * before["operating_cost"])
 
 
+@pytest.mark.slow
 def test_a_saved_study_can_be_pointed_at_another_feed(tmp_path):
     fareline.assign(shared("feeds/caltrain.zip"), tmp_path / "out")
     study, other = tmp_path / "out" / "study.toml", shared("cases/twins.zip")

@@ -127,6 +127,7 @@ def test_a_bad_scope_is_refused(town, settings, message):
         town.case(**settings)
 
 
+@pytest.mark.slow
 def test_feeds_with_the_same_ids_stay_apart(town):
     other = small_town(lat=10.002).write(town.folder / "other.zip")
     case = town.case(extra_feeds=[other], optimize_routes="town:1", routes={"other:2": {"fare": 5}})

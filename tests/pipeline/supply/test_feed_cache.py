@@ -14,6 +14,7 @@ def reads(tmp_path, monkeypatch):
     return paths
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["town.zip", "town"])
 def test_a_feed_is_read_again_only_if_it_or_the_settings_change(tmp_path, reads, name):
     town = small_town()

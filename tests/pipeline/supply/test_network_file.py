@@ -11,6 +11,7 @@ from support.cli import run_cli
 from support.networks import crossing, network, route, saved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [{}, {"fare_step": 0.5, "boarding_charge": 2, "distance_cap": 15, "theta": 0.2}],
@@ -29,6 +30,7 @@ def test_a_saved_network_evaluates_to_its_reported_figures(tmp_path, settings):
     assert ["fare" in keys[0], "fare_per_km" in keys[1], "stop_fares" in keys[2]] == [True] * 3
 
 
+@pytest.mark.slow
 def test_a_sectional_plan_has_stop_fares_even_where_no_section_helps(tmp_path, capsys):
     """The highest fare allowed is so low that it is best at every stop."""
     path, out = saved(crossing(fare=(0, 2)), tmp_path), tmp_path / "out"
@@ -103,6 +105,7 @@ JUNK = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(where=st.sampled_from(list(places(crossing()))), value=JUNK)
 @example(where=("parameters", "theta"), value=2e-311)

@@ -9,6 +9,8 @@ from pytest import approx
 import fareline
 from support.networks import case_of, crossing, random_network, saved
 
+pytestmark = pytest.mark.slow
+
 HEADWAYS = [5, 10, 20]
 STEP, SECTIONS, FARES = 5, 2, (5, 20)
 

@@ -28,6 +28,7 @@ def test_boardings_by_stop_are_met_and_reported(town):
     assert town.warnings == ""
 
 
+@pytest.mark.slow
 def test_the_counts_of_a_known_matrix_are_recovered_on_a_crowded_network(town):
     table = (
         ",A,B,C,D,E\nA,0,50,200,90,40\nB,9,0,150,30,60\nC,20,5,0,70,8\nD,30,10,4,0,6\nE,5,40,9,7,0"
@@ -62,6 +63,7 @@ def test_boardings_by_route_and_direction(town):
     assert list(met) == pytest.approx([200, 50], rel=0.01)
 
 
+@pytest.mark.slow
 def test_counts_by_route_and_stop_see_only_that_route(town):
     case = fitted(town, "route,stop,boardings\n2,B,15\n2,E,40\n1,A,80")
     assert boardings(case)["E"] == pytest.approx(40, rel=0.01)
@@ -91,6 +93,7 @@ def test_an_old_matrix_is_brought_up_to_the_counts(town):
     assert trips == pytest.approx({("A", "C"): 20, ("A", "D"): 60, ("D", "A"): 20}, rel=0.01)
 
 
+@pytest.mark.slow
 def test_counts_that_contradict_each_other_favour_boardings_and_say_so(town):
     rows = "\n".join(f"{stop},{count},{0.8 * count}" for stop, count in BOARDINGS.items())
     case = fitted(town, "stop_id,boardings,alightings\n" + rows)

@@ -68,6 +68,7 @@ def test_a_lookup_translates_codes(town, lookup):
     assert town.trips(table, demand_lookup=town.file(lookup, "ids.csv")) == pytest.approx(TRIPS)
 
 
+@pytest.mark.slow
 def test_codes_that_are_also_other_stops_ids_need_a_decision(town):
     for stop, code in zip(town.feed.rows("stops"), "DBCAE", strict=True):
         stop["stop_code"] = code

@@ -20,6 +20,8 @@ from support.feeds import WEDNESDAY, small_town, timetable_of
 from support.outputs import SAMPLE_TOWN, optimised, solve
 from support.shared import ROOT, shared
 
+pytestmark = pytest.mark.slow
+
 THURSDAY = WEDNESDAY + dt.timedelta(1)
 PEAK, WHOLE_DAY = "07:00-09:00", "00:00-24:00"
 

@@ -14,6 +14,8 @@ from support.feeds import WEDNESDAY, small_town
 from support.outputs import solve
 from support.shared import shared
 
+pytestmark = pytest.mark.slow
+
 DEARER = {"1": {"fare_factor": 1.2}}
 
 

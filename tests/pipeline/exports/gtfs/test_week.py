@@ -17,6 +17,8 @@ from support.exported_feeds import (
 from support.feeds import WEDNESDAY, FeedBuilder, timetable_of
 from support.outputs import saved, solve
 
+pytestmark = pytest.mark.slow
+
 FRIDAY, SATURDAY, SUNDAY = (WEDNESDAY + dt.timedelta(days) for days in (2, 3, 4))
 HOLIDAY, IN_SUMMER = dt.date(2026, 4, 6), dt.date(2026, 8, 5)
 WHOLE_DAY = "04:00-28:00"

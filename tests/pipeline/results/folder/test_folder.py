@@ -139,6 +139,7 @@ def test_ctrl_c_waits_until_the_files_are_in_place(out, monkeypatch):
     assert contents(out) == NEW
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("renames", range(len(OLD) + len(NEW) + 2))
 def test_a_kill_while_publishing_mixes_nothing_and_is_undone(out, renames):
     assert subprocess.run([sys.executable, "-c", KILLED_RUN, out, str(renames)]).returncode == 9

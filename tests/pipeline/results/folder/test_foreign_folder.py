@@ -133,6 +133,7 @@ def test_nothing_is_written_into_a_linked_folder(theirs, mine):
         fareline.export(theirs, export="csv")
 
 
+@pytest.mark.slow
 def test_links_that_bear_the_names_of_results_step_aside(theirs, mine, written):
     names = [path.name for path in theirs.iterdir() if path.is_file()]
     for name in [*names, "today.gpkg-shm", "today.gpkg-journal"]:
@@ -167,6 +168,7 @@ def test_a_study_file_names_no_place_to_write(theirs):
         fareline.export(theirs, export="csv")
 
 
+@pytest.mark.slow
 def test_the_zones_of_a_study_run_no_sql(theirs, mine, monkeypatch):
     """In a process of its own, since GDAL chooses its formats as it loads."""
     monkeypatch.delenv("OGR_SKIP", raising=False)
@@ -179,6 +181,7 @@ def test_the_zones_of_a_study_run_no_sql(theirs, mine, monkeypatch):
     assert b"zones.gpkg cannot be read" in run.stderr
 
 
+@pytest.mark.slow
 def test_a_sweep_saves_no_point_through_a_link(theirs, mine):
     network = saved_network(crossing(), theirs)
     options = {"fares": "flat", "over": "theta", "values": [0.5]}

@@ -37,6 +37,7 @@ def small(tmp_path):
     return saved(solve(shared("quirks/stop-id-NA.zip"))[1], tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_feeds_results_come_back_whole(tmp_path):
     _, results = optimised(SAMPLE_TOWN)
     assert_same(read_results(saved(results, tmp_path)), results)
@@ -48,10 +49,12 @@ def test_a_network_files_results_come_back_whole(tmp_path):
     assert not list(tmp_path.glob("*.gpkg"))
 
 
+@pytest.mark.slow
 def test_ids_stay_text(small):
     assert "NA" in set(read_results(small).plans["today"].plan["stop_id"])
 
 
+@pytest.mark.slow
 def test_the_plan_table_keeps_every_digit(tmp_path):
     _, results = optimised(SAMPLE_TOWN)
     path = saved(results, tmp_path) / "distance.plan.csv"
@@ -59,12 +62,14 @@ def test_the_plan_table_keeps_every_digit(tmp_path):
     assert pd.read_csv(path, dtype=object)[numbers.columns].map(float).equals(numbers)
 
 
+@pytest.mark.slow
 @given(st.text("'=+-@ \ta1"))
 def test_the_guard_against_formulas_is_reversible(text):
     assert unguard(guard(text)) == text
     assert not guard(text).lstrip().startswith(("=", "+", "-", "@"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wow!", "a.zip!b", "what?#;"])
 def test_any_folder_can_take_maps(tmp_path, name):
     _, results = optimised(SAMPLE_TOWN)
@@ -90,6 +95,7 @@ def test_a_damaged_or_missing_file_is_named(small, name):
         read_results(small)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_bytes", [60_000, 150_000, 250_000])
 def test_running_out_of_room_inside_gdal_leaves_the_earlier_results(small, most_bytes):
     _, results = optimised(SAMPLE_TOWN)

@@ -14,6 +14,8 @@ from support.feeds import small_town
 from support.gis import open_in_qgis
 from support.outputs import SAMPLE_TOWN, optimised, saved, solve
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<b>[% 2 %]'\""
 
 

@@ -56,6 +56,7 @@ def drawn(view, layers, table):
     return layers[table][[bool(classes) for classes in view[table]["classes"]]]
 
 
+@pytest.mark.slow
 def test_one_period_is_drawn_and_it_is_the_busiest_until_another_is_chosen(views, layers):
     assert set(drawn(views["opened"], layers, "corridors")["period"]) == {"peak"}
     assert views["blank"] == views["opened"]
@@ -63,6 +64,7 @@ def test_one_period_is_drawn_and_it_is_the_busiest_until_another_is_chosen(views
         assert set(drawn(views["late"], layers, table)["period"]) == {LATE}
 
 
+@pytest.mark.slow
 def test_corridors_take_the_place_of_crowded_lanes_if_they_are_on_the_map(views, layers):
     assert drawn(views["opened"], layers, "routes").empty
     assert list(drawn(views["opened"], layers, "corridors")["frequency"]) == [8]
@@ -71,6 +73,7 @@ def test_corridors_take_the_place_of_crowded_lanes_if_they_are_on_the_map(views,
     assert [len(drawn(views[name], layers, "routes")) for name in ("close", "alone")] == [14, 14]
 
 
+@pytest.mark.slow
 def test_the_chosen_line_stands_alone_with_every_fare_at_its_stop(views, layers):
     view = views["chosen"]
     routes = drawn(view, layers, "routes").set_index("route_id")
@@ -93,6 +96,7 @@ def test_labels_at_a_routes_ends_turn_inward(layers):
     assert millimetres_right["A"] > 0 > millimetres_right["E"]
 
 
+@pytest.mark.slow
 def test_identify_shows_a_few_named_fields(views):
     for table in (*TABLES, "segments", "stops"):
         named = views["late"][table]["named"]
