@@ -1,5 +1,7 @@
 """Whole studies on published feeds."""
 
+from functools import cache
+
 import pytest
 
 import fareline
@@ -9,6 +11,15 @@ FEEDS = [
     *("bart-2018", "cairns", "caltrain", "hk-buses-2022", "hk-tin-shui-wai-2022", "mexico-city"),
     *("porto-alegre", "saga", "tampa-hart", "terre-haute", "transcollines", "trensurb"),
 ]
+# Several tests optimise these with no options. The results of the others are too large to keep.
+SMALL = ["cairns", "hk-tin-shui-wai-2022"]
+
+
+def optimised(name):
+    return fareline.optimize(shared(f"feeds/{name}.zip"))
+
+
+optimised_once = cache(optimised)
 
 
 def along_routes(tables):
@@ -17,7 +28,7 @@ def along_routes(tables):
 
 @pytest.mark.parametrize("name", FEEDS)
 def test_every_feed_optimises_with_no_options(name):
-    results = fareline.optimize(shared(f"feeds/{name}.zip"))
+    results = (optimised_once if name in SMALL else optimised)(name)
     plans, sectional = results.summary["plans"], results.plans["sectional"]
     assert results.ok
     assert plans["sectional"]["profit"] >= plans["flat"]["profit"]
@@ -38,10 +49,10 @@ def test_a_far_longer_search_adds_next_to_nothing():
     assert patient["profit"] - usual["profit"] < 0.001 * usual["revenue"]
 
 
-@pytest.mark.parametrize("name", ["cairns", "hk-tin-shui-wai-2022"])
+@pytest.mark.parametrize("name", SMALL)
 def test_round_numbers_keep_nearly_all_of_the_gain(name, tmp_path):
     feed = shared(f"feeds/{name}.zip")
-    continuous = fareline.optimize(feed).summary["plans"]
+    continuous = optimised_once(name).summary["plans"]
     results = fareline.optimize(feed, tmp_path, max_sections=4, fare_step=0.1)
     again = fareline.assign(feed, plan=[tmp_path / "sectional.plan.csv"]).summary["plans"]
     plans = results.summary["plans"]

@@ -11,9 +11,15 @@ from fareline.engine.assignment.gradient import gradient
 from support.networks import crossing, random_network, saved
 
 
-@pytest.fixture
-def path(tmp_path):
-    return saved(crossing(), tmp_path)
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return saved(crossing(), tmp_path_factory.mktemp("crossing"))
+
+
+@pytest.fixture(scope="module")
+def unlimited(path):
+    """Each structure's most profitable plan under no limits."""
+    return fareline.optimize(path).summary["plans"]
 
 
 def plan_of(path, fares="sectional", **settings):
@@ -78,10 +84,10 @@ def test_a_shadow_price_is_what_solving_again_gains(
 
 
 @pytest.mark.slow
-def test_a_slack_limit_is_worth_nothing(path):
+def test_a_slack_limit_is_worth_nothing(path, unlimited):
     found = plan_of(path, max_fleet=1000, max_fare_rise=5)
     assert [(x["binding"], x["shadow_price"]) for x in found["limits"]] == [(False, 0)] * 2
-    assert found["profit"] == approx(plan_of(path)["profit"], 1e-6)
+    assert found["profit"] == approx(unlimited["sectional"]["profit"], 1e-6)
 
 
 @pytest.mark.slow
@@ -105,9 +111,8 @@ def test_more_fleet_is_worth_nothing_while_frequencies_are_fixed(path):
 
 
 @pytest.mark.slow
-def test_a_structure_with_no_plan_is_left_out_and_said(path):
-    plans = fareline.optimize(path).summary["plans"]
-    floor = (plans["flat"]["profit"] + plans["sectional"]["profit"]) / 2
+def test_a_structure_with_no_plan_is_left_out_and_said(path, unlimited):
+    floor = (unlimited["flat"]["profit"] + unlimited["sectional"]["profit"]) / 2
     results = fareline.optimize(path, min_profit=floor)
     assert not results.ok
     assert "sectional" in results.plans and "flat" not in results.plans

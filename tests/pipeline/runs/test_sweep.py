@@ -30,7 +30,7 @@ with LocalCluster(scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **optio
 """
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def cluster():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", CLUSTER], **pipes) as process:
