@@ -65,7 +65,7 @@ def computer(panel, index, tmp_path, monkeypatch):
         for name, value in variables.items():
             patch.setenv(name, value)
         patch.setattr(runtime("installation"), "QgsApplication", application)
-        patch.setattr(runtime("interpreters"), "USUAL_FOLDERS", ())
+        patch.setattr(runtime("installers"), "USUAL_FOLDERS", ())
         patch.setattr(runtime("installers"), "PYTHON_FOR_UV", VERSION)
         patch.setattr(runtime("setup"), "python_paths", lambda launcher: pythons)
         patch.setattr(runtime("setup"), "copy_source", stand_ins.write_engine)
