@@ -64,6 +64,7 @@ nav:
       - Tested systems: systems.md
   - Explanations:
       - The model: model.md
+      - A plan as a timetable: timetables.md
       - How demand is estimated: demand-model.md
       - How a review searches: review-method.md
       - Checks against real ridership: validation.md

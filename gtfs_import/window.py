@@ -47,6 +47,9 @@ class Window:
     def hours(self) -> float:
         return (self.end - self.start) / HOUR
 
+    def overlaps(self, other: "Window") -> bool:
+        return self.start < other.end and other.start < self.end
+
     def __str__(self) -> str:
         wraps = DAY < self.end < self.start + DAY
         return f"{_clock(self.start)}-{_clock(self.end - DAY if wraps else self.end)}"

@@ -115,9 +115,9 @@ def review(
         >>> results = fareline.review("feed.zip", "out", max_changes=5)
         >>> results.changes.query("plan == 'more_riders'")[["change", "trips", "net_cost"]]
     """
-    from .runs.review import covering_a_year, run_review
+    from .runs.review import as_reviewed, run_review
 
-    study, reporting = covering_a_year(load_study(Path(source), settings)), Progress(progress)
+    study, reporting = as_reviewed(load_study(Path(source), settings)), Progress(progress)
     steps = None if output is None else Path(output) / "review_steps"
     results = _results(study, output, reporting, lambda: run_review(study, steps, reporting))
     if steps:

@@ -24,6 +24,7 @@ from .results.summary import results_of, summarise
 from .results.tables import Tabulator
 from .runs.advice import advising, cautions
 from .runs.case import Case
+from .runs.connections import list_connections
 from .runs.figures import Comparison, totals
 from .runs.plan_table import given_plans, read_plan
 from .runs.prepare import prepare
@@ -73,13 +74,14 @@ class LoadedStudy:
         run = self.evaluate(settings)
         if output is not None:
             check_outputs(run.study, Path(output))
-        warnings = [*run.notes.warnings, *cautions(run.plans, {}, {})]
+        warnings = [*run.notes.warnings, *cautions(run.case, run.plans, {}, {})]
         summary: Summary = {
             **self._summary,
             "objective": run.study.objective,
             "assumed": run.notes.assumed,
             "warnings": warnings,
             "notices": records_of([*run.notes.assumed, *warnings]),
+            "connections": list_connections(self.case, run.plans),
             "inputs": [
                 {"path": str(path), "sha256": run.notes.checksum(path)} for path in run.study.files
             ],

@@ -1,6 +1,7 @@
 """The words for what results hold. The report, the command line and the dock all use these."""
 
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 # The columns that name a direction of a route, in every table.
 DIRECTION_KEY = ["route_id", "direction", "variant"]
@@ -85,7 +86,8 @@ FIGURES = {
     "profit": Label("Profit", "Profit", is_money=True),
     "cost_recovery": Label("Cost recovery", "Cost recovery"),
     "surplus_change": Label("Riders' gain", "Change in riders’ surplus", is_money=True),
-    "fleet": Label("Vehicles", "Fleet (vehicles in use)"),
+    "vehicles": Label("Vehicles", "Vehicles that the timetable needs"),
+    "fleet": Label("Vehicles in use", "Fleet (vehicles in use)"),
     "vehicle_km": Label("Vehicle-km", "Vehicle-km"),
     "average_fare": Label("Fare per trip", "Average fare", is_money=True),
     "average_wait_minutes": Label("Wait, min", "Average wait (minutes)"),
@@ -107,9 +109,13 @@ PERIODS = {
     "pm_peak": "afternoon peak",
     "evening": "evening",
     "night": "night",
+    "saturday_early": "early Saturday",
     "saturday": "Saturday",
+    "saturday_evening": "Saturday evening",
     "saturday_night": "Saturday night",
+    "sunday_early": "early Sunday",
     "sunday": "Sunday",
+    "sunday_evening": "Sunday evening",
     "sunday_night": "Sunday night",
 }
 _ONE_POINT = "One percentage point more"
@@ -122,6 +128,13 @@ LIMITS = {
     "max_class_fare_rise": LimitLabel("ceiling on a class’s fare rise", _ONE_POINT, "%"),
     "max_fare_rise": LimitLabel("ceiling on fare rises", _ONE_POINT, "%"),
 }
+
+
+def fleet_keys(plans: Collection[Mapping[str, Any]]) -> list[str]:
+    """The figures of vehicles to show: whole ones if there are any, and the fleet if it differs."""
+    if not all("vehicles" in plan for plan in plans):
+        return ["fleet"]
+    return ["vehicles", *["fleet"] * any(plan["fleet"] != plan["vehicles"] for plan in plans)]
 
 
 def plan_title(name: str) -> str:

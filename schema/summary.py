@@ -106,6 +106,7 @@ class LimitRecord(_OfClass):
 
 class OptionalPlanFigures(TypedDict, total=False):
     year: dict[str, float]
+    vehicles: int
     objective: str
     gain: Gain
     range: dict[str, RangeEnd]
@@ -153,7 +154,21 @@ class ReviewFigures(TypedDict):
     measure_next: str | None
 
 
+class ConnectionRecord(TypedDict):
+    """A timed connection of today's, and the plans that do not keep it."""
+
+    from_route_id: str
+    to_route_id: str
+    from_route_name: str
+    to_route_name: str
+    stop_name: str
+    periods: list[str]
+    wait_minutes: float
+    broken_by: list[str]
+
+
 class _OptionalSummary(TypedDict, total=False):
+    connections: list[ConnectionRecord]
     review: ReviewFigures
     notices: list[NoticeRecord]
 

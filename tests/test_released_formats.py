@@ -12,12 +12,15 @@ from fareline.pipeline.results.folder.read import read_results
 FORMATS = Path(__file__).parent / "formats"
 # For each folder: one of its plans, the settings that repeat its run, and how much its profit has
 # been corrected since. The vehicles of `1-feed` had no layover, which can be set as it was. Its
-# riders from B to C boarded either route whatever its fare, which was worth 0.1%.
+# riders from B to C boarded either route whatever its fare, which was worth 0.1%. The riders of
+# `1-review` waited at timed connections as if they came at random, which was worth 0.2% of revenue.
 SAVED = {
     "1": ("sectional", {}, 1.0),
     "1-feed": ("sectional", {"layover_share": 0}, 1.000966),
-    "1-review": ("most_profit", {}, 1.0),
+    "1-review": ("most_profit", {"whole_vehicles": False}, 0.959347),
 }
+# Run again, the review also keeps the last bus of each day, and pays for it.
+SEARCHED_AGAIN = {"1-review": 1.146314}
 each_folder = pytest.mark.parametrize("name", SAVED)
 
 
@@ -65,6 +68,7 @@ def test_the_docks_saved_edits_evaluate():
 @each_folder
 def test_the_study_runs_again(name):
     (plan, settings, correction), saved = SAVED[name], summary_of(name)
+    correction = SEARCHED_AGAIN.get(name, correction)
     command = getattr(fareline, saved["command"])
     plans = command(FORMATS / name / "study.toml", **settings).summary["plans"]
     assert plans[plan]["profit"] == pytest.approx(correction * saved["plans"][plan]["profit"], 1e-4)

@@ -72,10 +72,20 @@ class Behaviour:
         """The mean wait for the first vehicle of a service with this many an hour."""
         if not self.rules.regular_headways:
             return 60 / frequency
-        return np.asarray(TAPER_MINUTES * np.arcsinh(30 / TAPER_MINUTES / frequency))
+        return regular_wait(frequency)
 
     def wait_slope(self, frequency: Floats) -> Floats:
         """The derivative of `wait_minutes`."""
         if not self.rules.regular_headways:
             return -60 / frequency**2
         return np.asarray(-30 / (frequency * np.hypot(frequency, 30 / TAPER_MINUTES)))
+
+
+def regular_wait(frequency: Floats | float) -> Floats:
+    """The minutes of waiting for evenly spaced vehicles: half the headway, tapered."""
+    return np.asarray(TAPER_MINUTES * np.arcsinh(30 / TAPER_MINUTES / frequency))
+
+
+def frequency_for_wait(minutes: float) -> float:
+    """The inverse of `regular_wait`."""
+    return 30 / TAPER_MINUTES / float(np.sinh(minutes / TAPER_MINUTES))

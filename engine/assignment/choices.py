@@ -14,6 +14,7 @@ from ...common.size import check_memory, check_size
 from ..network.lines import Network
 from ..network.rides import Rides, list_rides
 from ..network.tickets import PAY_EVERY_RIDE
+from ..network.timing import with_shared_spans, with_timed_changes
 from ..plan import PeriodPlan
 from ..threads import in_parallel
 from .behaviour import Behaviour, Rules
@@ -67,6 +68,11 @@ class LinkBuilder:
     def rides(self) -> Rides:
         return list_rides(self.network)
 
+    @cached_property
+    def _timed(self) -> tuple[Network, Rides]:
+        network, rides = with_timed_changes(self.network, self.rides)
+        return network, with_shared_spans(network, rides)
+
     def at(self, frequency: Floats, rides_pay: bool) -> _Candidates:
         # Tickets mean nothing to those who do not pay by the ride, but the paper's crowding
         # needs every class on the same links.
@@ -77,7 +83,7 @@ class LinkBuilder:
         return self._built[with_tickets][1]
 
     def _build(self, running: Bools, with_tickets: bool) -> _Candidates:
-        network, rules, rides = self.network, self._rules, self.rides
+        (network, rides), rules = self._timed, self._rules
         if not (is_open := running[rides.line] & running[network.calls.line[rides.alight]]).all():
             rides = rides[is_open]
         tickets = network.tickets if with_tickets else PAY_EVERY_RIDE
@@ -103,7 +109,7 @@ class ChoiceBuilder:
     def at(self, plan: PeriodPlan, rides_pay: bool) -> Choices:
         key: object = (plan.frequency > 0).tobytes()
         if self._behaviour.rules.prune_alighting:
-            key = plan.frequency.tobytes(), rides_pay and plan.fares.key
+            key = plan.service_key, rides_pay and plan.fares.key
         self._latest = self._built.get(key)
         if self._latest is None:
             self._latest = self._built[key] = self._by_lengths(plan, rides_pay)

@@ -18,6 +18,7 @@ class LinkCosts:
 
     Attributes:
         fares: what each ride pays; nothing if not `rides_pay`.
+        per_departure: the frequency that each ride's riders meet, for each one of its line.
         uncrowded: the cost of every link, walks included.
     """
 
@@ -35,7 +36,8 @@ class LinkCosts:
         if rides_pay:
             self.fares = plan.fares.price(rides, links.paid).times(behaviour.fare_yield)
         cost = behaviour.value_of_ride * rides.minutes + self.fares.fare
-        frequency = plan.frequency[rides.line] * rides.portion
+        self.per_departure = rides.portion / plan.headway_factors(rides)
+        frequency = plan.frequency[rides.line] * self.per_departure
         alike = (one for one in known if one.links is links and one.behaviour == behaviour)
         self.boarding = Boarding.of(links, behaviour, cost, frequency, next(alike, None), threads)
         self.uncrowded = np.concatenate([self.boarding.cost, links.walk_cost(behaviour)])

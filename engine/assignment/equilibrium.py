@@ -220,15 +220,6 @@ class Assignment:
         return self._over_departures(self.network.hours_per_departure)
 
     @property
-    def vehicle_km(self) -> float:
-        return self._over_departures(self.network.km)
-
-    @property
-    def vehicle_hours(self) -> float:
-        """Vehicle-hours of running, without layovers."""
-        return self._over_departures(self.network.minutes) / 60
-
-    @property
     def trips(self) -> float:
         return sum(flows.trips for flows in self.classes)
 

@@ -182,7 +182,7 @@ class _Adjoint:
         crowding = flows.behaviour.cost_when_full * congestion[flows.choices.crowding.place]
         grad_share = flows.link_flow[link] * grads.ride_flow + grads.link_cost[link] * crowding
         grad_cost, grad_frequency = flows.costs.boarding.gradient(grads.link_cost, grad_share)
-        total.frequency[:] += sum_by(rides.line, grad_frequency * rides.portion, lines)
+        total.frequency[:] += sum_by(rides.line, grad_frequency * flows.costs.per_departure, lines)
         if flows.journey_fare is None:
             grad_fare = grad_cost + self.per_fare * flows.ride_flow
             total.fare_level[:] += sum_by(rides.position, grad_fare * fares.slope, positions)
@@ -257,7 +257,7 @@ def flow_sensitivity(
     flows = at.riders
     costs, links, crowding = flows.costs, flows.choices.links, flows.choices.crowding
     full, (load_slope, capacity_slope) = flows.behaviour.cost_when_full, _congestion_slopes(at)
-    d_ride_frequency = d_frequency[links.rides.line] * links.rides.portion
+    d_ride_frequency = d_frequency[links.rides.line] * costs.per_departure
     d_cost, d_share = costs.boarding.change(d_fare, d_ride_frequency)
     d_cost += full * links.total(d_share * at.congestion[crowding.place])
     reshared = d_share * flows.link_flow[links.ride_link]

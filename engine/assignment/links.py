@@ -118,8 +118,9 @@ def build_links(network: Network, rides: Rides, tickets: Tickets, walking: bool)
 
 def _changes(network: Network, walking: bool) -> Walks:
     """The transfers from a stop where riders get off to a stop where they may wait next."""
-    here = np.setdiff1d(np.arange(network.stop_count), network.barred_stops)
     walks = network.transfers if walking else Walks()
+    elsewhere = [*network.barred_stops, *walks.start[walks.start == walks.stop]]
+    here = np.setdiff1d(np.arange(network.stop_count), elsewhere)
     return Walks(
         np.concatenate([here, walks.start]),
         np.concatenate([here, walks.stop]),

@@ -6,7 +6,7 @@ Its figures are those of the mean hour. A single period is a year in which every
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,27 @@ Result = TypeVar("Result")
 PAIRS_FOR_THREADS = 5000
 
 
+class Operations(NamedTuple):
+    """What it takes to run a plan for an hour of each period (rows).
+
+    Attributes:
+        departures, cost, fleet: of each line (columns), whoever owns it.
+        vehicles: the most of the operator's that are in use at once.
+    """
+
+    departures: Floats
+    cost: Floats
+    fleet: Floats
+    vehicles: Floats
+
+    @staticmethod
+    def in_proportion(networks: Sequence[Network], frequency: Floats) -> "Operations":
+        """With the same cost for each of a line's departures, and with parts of vehicles."""
+        cost = frequency * [network.cost_per_departure for network in networks]
+        fleet = frequency * [network.hours_per_departure for network in networks]
+        return Operations(frequency, cost, fleet, fleet @ networks[0].owned)
+
+
 @dataclass(frozen=True, eq=False)
 class YearModel:
     """The models of a study's periods, and how they add up to a year.
@@ -35,12 +56,15 @@ class YearModel:
         weights: each period's share of the year's hours.
         off_peak: the periods whose fares take a plan's off-peak factor.
         cost_per_vehicle: of each vehicle that the peak needs, per mean hour.
+        operator: gives a plan's operations, where they are not in proportion to its frequencies.
+            Gradients do not use it.
     """
 
     periods: tuple[Model, ...]
     weights: Floats
     off_peak: tuple[bool, ...]
     cost_per_vehicle: float = 0.0
+    operator: Callable[[Plan], Operations] | None = None
 
     @staticmethod
     def of(model: Model) -> "YearModel":
@@ -70,6 +94,16 @@ class YearModel:
             seen.update(key for key in keys if key)
             parts.append(model.rides[is_new[model.rides.line]] if parts else model.rides)
         return Rides.joined(parts)
+
+    def trunk_frequency(self, plan: Plan) -> Floats:
+        """Each line's part in its route's headway. Over a way, it adds up to 60 ÷ that."""
+        return plan.running_frequency * self._on_trunk
+
+    @cached_property
+    def _on_trunk(self) -> Floats:
+        return np.array(
+            [[line.on_trunk for line in one.network.lines] for one in self.periods], float
+        )
 
     def with_periods(self, periods: Sequence[Model]) -> "YearModel":
         return replace(self, periods=tuple(periods))
@@ -164,8 +198,15 @@ class YearAssignment:
         return np.array(list(map(of, self.periods)))
 
     @cached_property
+    def operations(self) -> Operations:
+        if self.model.operator:
+            return self.model.operator(self.plan)
+        networks = [period.network for period in self.periods]
+        return Operations.in_proportion(networks, self.plan.frequency)
+
+    @property
     def fleets(self) -> Floats:
-        return np.array([period.fleet for period in self.periods])
+        return self.operations.vehicles
 
     @property
     def fleet(self) -> float:
@@ -178,7 +219,7 @@ class YearAssignment:
 
     @cached_property
     def operating_cost(self) -> float:
-        running = self.mean(lambda period: period.operating_cost)
+        running = float(self.model.weights @ self.operations.cost @ self.network.owned)
         return running + self.model.cost_per_vehicle * self.fleet
 
     @property

@@ -9,6 +9,10 @@ import numpy as np
 from ...common.arrays import Bools, Floats, Ints, sum_by
 from .tickets import PAY_EVERY_RIDE, Tickets
 
+# A period is divided into this many equal slots, to say in which part of it a line runs.
+SLOTS = 60
+WHOLE_PERIOD = (1 << SLOTS) - 1
+
 
 class Onward(NamedTuple):
     """A `share` of one line's vehicles stand for `minutes` at its end, and go on as `line`."""
@@ -37,6 +41,9 @@ class Line:
         legs: the column of the network's `Tickets` for the ride from call i to call j, or for all.
         runs: False in a period in which the line does not exist.
         continues_as: the lines that its vehicles go on as, with riders aboard.
+        slots: a bit for each slot of the period in which its direction of its route runs.
+        riders_slots: the same for the slots in which its riders travel, which include those.
+        on_trunk: whether it passes its way's busiest stop, where the route's headway is measured.
     """
 
     stops: Ints
@@ -55,6 +62,19 @@ class Line:
     legs: Ints | int = 0
     runs: bool = True
     continues_as: tuple[Onward, ...] = ()
+    slots: int = WHOLE_PERIOD
+    riders_slots: int = WHOLE_PERIOD
+    on_trunk: bool = True
+
+
+class TimedChange(NamedTuple):
+    """Riders who alight at some calls and board at others wait as the timetable says.
+
+    Each call is a line, and a number along that line.
+    """
+
+    alight: tuple[tuple[int, int], ...]
+    board: tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +103,8 @@ class Network:
 
     Attributes:
         connectors: walks from zone to stop, which riders use both ways.
-        transfers: walks from stop to stop between two rides.
+        transfers: walks from stop to stop between two rides. One from a stop to itself is the
+            time that a change takes there.
         barred_stops: where riders may not change from one vehicle to another.
     """
 
@@ -94,6 +115,7 @@ class Network:
     transfers: Walks = field(default_factory=Walks)
     tickets: Tickets = PAY_EVERY_RIDE
     barred_stops: tuple[int, ...] = ()
+    timed_changes: tuple[TimedChange, ...] = ()
 
     @cached_property
     def first_call(self) -> Ints:

@@ -9,6 +9,7 @@ from ...common.size import check_size
 from .lines import Network, Onward
 
 MAX_RIDES = 20_000_000
+UNTIMED = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Rides:
         table_fare: the fare in the line's `fare_table`, or 0 without one.
         leg: its column of the network's `Tickets`.
         runs_on: the rider stays aboard past the end of `line`, and `alight` is on the next.
-        portion: the share of the line's vehicles that make the ride.
+        portion: the share of the line's frequency that riders count on for the ride.
+        timed: the number of the timed change by which riders board it, or `UNTIMED`.
     """
 
     line: Ints
@@ -36,6 +38,7 @@ class Rides:
     leg: Ints
     runs_on: Bools
     portion: Floats
+    timed: Ints
 
     def __len__(self) -> int:
         return len(self.line)
@@ -101,6 +104,7 @@ def _within_line(network: Network, number: int, board: Ints, alight: Ints) -> Ri
         leg=leg.astype(np.int32),
         runs_on=np.zeros(count, bool),
         portion=np.ones(count),
+        timed=np.full(count, UNTIMED, np.int32),
     )
 
 

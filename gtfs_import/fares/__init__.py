@@ -16,6 +16,9 @@ from .pricing import FeedFares, possible_rides, price_feed
 from .transfers import FeedTickets
 from .v2 import rider_categories
 
+# The ISO code for no currency.
+NO_CURRENCY = "XXX"
+
 
 @dataclass(frozen=True, eq=False)
 class TodayFares:

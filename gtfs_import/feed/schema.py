@@ -51,6 +51,7 @@ TABLES = {
         ("shape_id", "shape_pt_sequence"),
     ),
     "transfers": TableSchema(("transfer_type",)),
+    "pathways": TableSchema(("from_stop_id", "to_stop_id")),
     "fare_attributes": TableSchema(("fare_id", "price"), ("fare_id",), ("price", "currency_type")),
     "fare_rules": TableSchema(("fare_id",)),
     "fare_products": TableSchema(("fare_product_id", "amount")),

@@ -84,6 +84,17 @@ class Schedule:
         )
         return listed.assign(duplicate=self._duplicates(listed))
 
+    def departures_between(self, date: dt.date, start: int, end: int) -> pd.DataFrame:
+        """As `listed_departures`, over any length of time, in order and with columns of `trips`."""
+        parts = []
+        for days in range((end - 1) // DAY + 1):
+            window = Window(max(start - days * DAY, 0), min(end - days * DAY, DAY))
+            part = self.listed_departures(date + dt.timedelta(days), window)
+            later = {"seconds": part["seconds"] + days * DAY, "days_back": part["days_back"] - days}
+            parts.append(part.assign(**later))
+        listed = pd.concat(parts).sort_values(["seconds", "trip_id"], ignore_index=True)
+        return listed.join(self.trips.drop(columns="trip_id"), on="trip")
+
     def vehicles_after(self, date: dt.date, departures: pd.DataFrame) -> pd.DataFrame:
         """The departures, with the columns of `follow_vehicles`."""
         parts = [departures.iloc[:0].assign(layover=np.nan, stays_on=NO_TRIP, stay=0.0)]

@@ -13,7 +13,7 @@ _LONGEST_LAYOVER = 60 * 60
 _LONGEST_STAY = 10 * 60
 # About 100 m. Trips that end and start this close together do so at one place.
 _SAME_PLACE_DEGREES = 0.001
-_IN_SEAT, _NOT_IN_SEAT = 4, 5
+IN_SEAT, NOT_IN_SEAT = 4, 5
 
 
 def follow_vehicles(feed: Feed, trips: pd.DataFrame, running: Bools) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def follow_vehicles(feed: Feed, trips: pd.DataFrame, running: Bools) -> pd.DataF
     layover = gap.where(gap.between(0, _LONGEST_LAYOVER)).reindex(trips.index)
 
     unblocked = day[~day.index.isin(in_block.index) & ((day["block_id"] == "") | day["by_headway"])]
-    likely = pd.concat([_through_running(trips, in_block), _next_round_loop(unblocked)])
+    likely = pd.concat([through_running(trips, in_block), _next_round_loop(unblocked)])
     stated, barred = _stated_in_seat_transfers(feed, trips, day.index)
     likely = likely[[pair not in barred for pair in likely.items()]]
     stays_on = pd.concat([stated, likely]).groupby(level=0).first()
@@ -56,7 +56,7 @@ def _gaps(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
     )
 
 
-def _through_running(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
+def through_running(trips: pd.DataFrame, following: pd.Series) -> pd.Series:
     """The links of `following` whose next trip leaves soon, nearby, and is not the way back."""
     one, other = trips.loc[following.index], trips.loc[following.to_numpy()]
     is_loop = _meet(one, "last", one, "first")
@@ -107,6 +107,6 @@ def _stated_in_seat_transfers(
         fields.rows_of(trips["trip_id"], table[c]) for c in ("from_trip_id", "to_trip_id")
     )
     runs = np.isin(before, running) & np.isin(after, running)
-    allowed, denied = runs & (kind == _IN_SEAT), runs & (kind == _NOT_IN_SEAT)
+    allowed, denied = runs & (kind == IN_SEAT), runs & (kind == NOT_IN_SEAT)
     barred = set(zip(before[denied].tolist(), after[denied].tolist(), strict=True))
     return pd.Series(after[allowed], before[allowed], dtype=int), barred

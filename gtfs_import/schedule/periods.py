@@ -27,6 +27,9 @@ _PEAK_HOURS = 3
 _SHOULDER = 0.75
 # An hour at the edge of a day with under this share of its usual departures is night service.
 _THIN = 0.3
+# Three hours or more at the start or the end of a weekend day are a period of their own, if they
+# have under these shares of the departures of a daytime hour.
+_EARLY, _EVENING = 0.5, 0.8
 # A day with under this share of the departures of the same day in nearby weeks is a holiday.
 _HOLIDAY = 0.8
 _MOST_HOLIDAYS_A_YEAR = 12
@@ -168,7 +171,18 @@ def _weekday_starts(hourly: Ints) -> dict[str, int]:
 
 
 def _weekend_starts(hourly: Ints, kind: str) -> dict[str, int]:
-    return {kind: 0} | _night(hourly, f"{kind}_night", 18)
+    """The day, and any early morning, evening and night in which service is clearly thinner."""
+    night = _night(hourly, f"{kind}_night", 18)
+    daytime, served = np.median(hourly[10:17]), np.flatnonzero(hourly)
+    if not daytime:
+        return {kind: 0} | night
+    begins = int(np.argmax(hourly >= _EARLY * daytime))
+    steps_down = max(int(np.flatnonzero(hourly >= _EVENING * daytime)[-1]) + 1, 17)
+    ends = min([int(served[-1]) + 1, *night.values()])
+    starts = {f"{kind}_early": 0, kind: begins} if begins - served[0] >= 3 else {kind: 0}
+    if ends - steps_down >= 3 and steps_down < 24:
+        starts[f"{kind}_evening"] = steps_down
+    return starts | night
 
 
 def _night(hourly: Ints, name: str, earliest: int) -> dict[str, int]:

@@ -56,16 +56,19 @@ class TripGroup:
         count = len(self.trip_ids)
         return np.array([np.bincount(own["member"], minlength=count) for own in self.departures])
 
-    def hop_minutes(self, km: Floats) -> Floats:
-        """The mean minutes of each hop (columns) in each period (rows).
-
-        A period with no departures takes the mean over all periods. The time between timed stops is
-        shared out by distance.
-        """
+    def all_times(self, km: Floats) -> Floats:
+        """`times` with no blanks. The time between timed stops is shared out by distance."""
         along = np.append(0, np.cumsum(np.maximum(km, 0.001)))
         times = self.times.copy()
         for trip in np.flatnonzero(~(np.diff(times) > 0).all(axis=1)):
             times[trip] = _interpolate(times[trip], along)
+        return times
+
+    def hop_minutes(self, times: Floats) -> Floats:
+        """The mean minutes of each hop (columns) in each period (rows), given `all_times`.
+
+        A period with no departures takes the mean over all periods.
+        """
         weights = np.where(
             self.weights.any(axis=1, keepdims=True), self.weights, self.weights.sum(axis=0)
         )

@@ -7,7 +7,7 @@ patterns in the same order.
 import datetime as dt
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -58,7 +58,7 @@ class Pattern:
         hops: geometry of each hop, in longitude and latitude.
         departures: trips that leave the first stop within the window; may be none.
         trip_ids: the feed's own ids of those trips, or of their `frequencies.txt` templates.
-        leaves: when each departure leaves, in seconds.
+        call_times: when each departure (rows) leaves each stop, or reaches the last, in seconds.
         layover_minutes: the mean stand after one, where the feed's blocks show it; else NaN.
         continues_as: the patterns that riders may stay aboard into.
     """
@@ -73,7 +73,7 @@ class Pattern:
     hops: tuple[LineString, ...]
     departures: int
     trip_ids: tuple[str, ...]
-    leaves: tuple[int, ...] = ()
+    call_times: Ints = field(default_factory=lambda: np.empty((0, 0), np.int32))
     layover_minutes: float = math.nan
     continues_as: tuple[Onward, ...] = ()
 
@@ -96,9 +96,13 @@ class Timetable:
             rail, monorail, ferry, cable, funicular or other), `colour` (`#rrggbb` or blank),
             `school`, `route_group` (where one line has several `route_id`s, the first of them) and
             `crosses_edge` (the line calls outside the area that its feed was cut to).
-        walks: walking transfers, one row each way. Columns `from_group`, `to_group`, `metres`
-            (on foot, not straight) and `least_minutes` (from `transfers.txt`, else 0).
+        day: the departures of these routes throughout the period's date, from `list_day`.
+        walks: walking transfers, one row each way, and one for each group within which a change
+            takes time. Columns `from_group`, `to_group`, `metres` (on foot, not straight) and
+            `least_minutes` (from `transfers.txt` or `pathways.txt`, else 0).
         barred_groups: where riders may not change vehicles.
+        timed_transfers: those that `transfers.txt` calls timed. Columns `from_group`, `to_group`,
+            and `from_route` and `to_route` (rows of `routes`, or -1 for any).
         all_route_ids: of the feeds' routes, running or not, in each form that names one.
         assumed: what was chosen for the user, keyed by setting, each as a sentence.
         warnings: what was mended or left out, each as a sentence.
@@ -110,8 +114,10 @@ class Timetable:
     routes: pd.DataFrame
     directions: tuple[Direction, ...]
     patterns: tuple[Pattern, ...]
+    day: pd.DataFrame
     walks: pd.DataFrame
     barred_groups: tuple[int, ...]
+    timed_transfers: pd.DataFrame
     all_route_ids: tuple[str, ...]
     assumed: dict[str, str]
     warnings: tuple[str, ...]

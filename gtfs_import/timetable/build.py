@@ -17,6 +17,7 @@ from ..feed import Feed
 from ..geometry.hops import Hops, measure_hops
 from ..geometry.shapes import read_shapes
 from ..geometry.stop_groups import group_stops
+from ..geometry.transfers import timed_transfers
 from ..geometry.walks import find_walks
 from ..schedule import Schedule, read_schedule
 from ..schedule.periods import Requests, choose_periods
@@ -24,6 +25,7 @@ from ..schedule.trip_groups import TripGroup, group_trips
 from ..schedule.typical_day import why_empty
 from ..window import Period, Window
 from . import NoServiceError, Timetable, cautions
+from .day import list_day
 from .joining import all_route_ids, from_feed, join_feeds
 from .pairing import pair_routes
 from .patterns import arrange
@@ -61,7 +63,7 @@ def build_timetables(
     projection = Proj(crs)
     stops[["x", "y"]] = project(projection, lon, lat)
     stops["group"] = group_stops(stops, (trips.stops for trips in trip_groups), group_metres)
-    walks, barred = find_walks(feeds, stops, walk_metres, warnings)
+    walks, barred = find_walks(feeds, stops, trip_groups, walk_metres, warnings)
     hops = _measure(feeds, trip_groups, stops, projection, warnings)
     directions, patterns = arrange(trip_groups, hops, stops)
     routes["route_group"] = routes["route_id"].to_numpy()[pair_routes(routes, directions, stops)]
@@ -79,9 +81,16 @@ def build_timetables(
         *cautions.missing_shapes(trip_groups, hops, routes),
         *cautions.disconnected_parts(trip_groups, stops, routes, walks),
     ]
-    shared = walks, barred, all_route_ids(feeds), assumed, tuple(warnings)
+    feed_of = routes["feed"].to_numpy()[[direction.route for direction in directions]]
+    numbered = [(feed_of[one.direction], n, one) for own in patterns for n, one in enumerate(own)]
+    days = {
+        day: list_day(schedules, day, [p.window for p in chosen if p.date == day], routes, numbered)
+        for day in {period.date for period in chosen}
+    }
+    timed = timed_transfers(feeds, stops, routes)
+    shared = walks, barred, timed, all_route_ids(feeds), assumed, tuple(warnings)
     return tuple(
-        Timetable(period, crs, stops, routes, directions, own, *shared)
+        Timetable(period, crs, stops, routes, directions, own, days[period.date], *shared)
         for period, own in zip(chosen, patterns, strict=True)
     )
 

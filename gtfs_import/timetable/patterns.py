@@ -60,9 +60,9 @@ def _patterns(
     numbers: dict[tuple[int, int], int],
 ) -> Iterator[Pattern]:
     """The trip group's pattern in each period."""
-    ids = np.array(trips.trip_ids, object)
+    ids, times = np.array(trips.trip_ids, object), trips.all_times(hops.km)
     for own, weights, minutes in zip(
-        trips.departures, trips.weights, trips.hop_minutes(hops.km), strict=True
+        trips.departures, trips.weights, trips.hop_minutes(times), strict=True
     ):
         stands = own["layover"][np.isfinite(own["layover"])]
         yield Pattern(
@@ -76,7 +76,7 @@ def _patterns(
             hops=hops.lines,
             departures=int(weights.sum()),
             trip_ids=tuple(ids[weights > 0]),
-            leaves=tuple(np.sort(own["seconds"]).tolist()),
+            call_times=(own["seconds"][:, None] + times[own["member"]]).round().astype(np.int32),
             layover_minutes=float(stands.mean() / 60) if len(stands) else np.nan,
             continues_as=tuple(_onward(own, trips.feed, numbers)),
         )

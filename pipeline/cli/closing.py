@@ -10,7 +10,7 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 
 from ...schema.annual import annual_summary
-from ...schema.labels import SCENARIO
+from ...schema.labels import SCENARIO, fleet_keys
 from ...schema.limits import limit_in_words
 from ...schema.summary import Summary
 
@@ -30,6 +30,10 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
     table = _table("Per year" if "year" in plans["today"] else f"{when}per hour", *plans)
     money = f" ({unit})" if unit else ""
     fleet = "Fleet at the peak" if "year" in plans["today"] else "Fleet"
+    vehicles: dict[str, tuple[str, Callable[[Figures], str]]] = {
+        "vehicles": ("Vehicles needed", lambda plan: f"{plan['vehicles']:,}"),
+        "fleet": (fleet, lambda plan: f"{plan['fleet']:,.1f}"),
+    }
     rows: dict[str, Callable[[Figures], str]] = {
         "Trips": lambda plan: _number(plan["trips"]),
         "Boardings": lambda plan: _number(plan["boardings"]),
@@ -37,7 +41,7 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         f"Operating cost{money}": lambda plan: _number(plan["operating_cost"]),
         f"Profit{money}": lambda plan: _number(plan["profit"]),
         f"Riders' surplus, change{money}": lambda plan: _number(plan["surplus_change"]),
-        fleet: lambda plan: f"{plan['fleet']:,.1f}",
+        **dict(vehicles[key] for key in fleet_keys(plans.values())),
         f"Average fare{money}": lambda plan: f"{plan['average_fare']:,.2f}",
         "Average wait (minutes)": lambda plan: f"{plan['average_wait_minutes']:.1f}",
         "Fullest hop": lambda plan: f"{plan['max_load_factor']:.0%}",

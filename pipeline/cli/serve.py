@@ -96,7 +96,7 @@ class Server:
         run = self._loaded.evaluate(base | {"what_if": request.what_if})
         *_, (name, edited) = run.plans.items()
         flags = self._flags(request.review).of(edited, self._start.plan)
-        warnings = list(cautions({"today": run.case.today, "this plan": edited}, {}, {}))
+        warnings = list(cautions(run.case, {"today": run.case.today, "this plan": edited}, {}, {}))
         figures = {
             "today": self._today.summary["plans"]["today"],
             "start": self._start.figures,

@@ -15,6 +15,7 @@ from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearAssignment, YearModel
 from ...schema.notices import Notice
+from ..supply.service import operator_of
 from .annual import scale_to_annual
 from .by_period import usual_period
 from .classes import RiderGroup, split_curves, split_trips
@@ -67,7 +68,8 @@ def _year_of(contexts: Sequence[Context], models: Sequence[Model]) -> YearAssign
     hours = np.array([period.hours_per_year for period in periods])
     per_vehicle = contexts[0].study.cost_per_vehicle_year / hours.sum()
     off_peak = tuple(period.off_peak for period in periods)
-    model = YearModel(tuple(models), hours / hours.sum(), off_peak, per_vehicle)
+    operator = operator_of([context.service for context in contexts], contexts[0].study)
+    model = YearModel(tuple(models), hours / hours.sum(), off_peak, per_vehicle, operator)
     return model.assign(model.today)
 
 

@@ -54,6 +54,7 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "gain_rows": comparison.gain_rows(featured),
         "range_rows": comparison.range_rows(featured),
         "limits": comparison.limits(featured),
+        "connections": comparison.connections(featured),
         "gain_chart": None if featured.reviewed else charts.gain_chart(featured),
         "maps": draw_maps(featured, [each for route in running for each in route.route_ids]),
         "impact": fare_impact(featured),

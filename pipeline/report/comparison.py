@@ -1,5 +1,6 @@
 """The tables that set plans side by side: a row for each figure, a column for each plan."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial, reduce
 from operator import getitem
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from ...schema import labels
 from ...schema.limits import LimitInWords, limit_in_words
-from ...schema.summary import HourFigures
+from ...schema.summary import ConnectionRecord, HourFigures
 from .featured_plan import FeaturedPlan
 from .formats import NONE, change, fixed, number, percent, signed
 
@@ -15,6 +16,7 @@ _tenths = partial(fixed, decimals=1)
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "cost_recovery": percent,
     "max_load_factor": percent,
+    "vehicles": partial(fixed, decimals=0),
     "fleet": _tenths,
     "average_wait_minutes": _tenths,
     "surplus_change": signed,
@@ -31,7 +33,8 @@ class Row(NamedTuple):
 
 def headline_rows(featured: FeaturedPlan) -> list[Row]:
     rows = _figures(featured, "trips", "revenue", "operating_cost", "profit", "cost_recovery")
-    rows += _figures(featured, "fleet", "average_fare", "average_wait_minutes")
+    vehicles = labels.fleet_keys(featured.plans.values())
+    rows += _figures(featured, *vehicles, "average_fare", "average_wait_minutes")
     rows.append(_trips_change(featured))
     if featured.is_scenario:
         rows.append(_row(featured, "Today’s trips left with no path", number, "trips_without_path"))
@@ -56,7 +59,7 @@ def review_rows(featured: FeaturedPlan) -> list[Row]:
         Row(money.label("Net cost"), [number(-plan["profit"]) for plan in plans]),
         Row("Change in net cost", [NONE, *saved[1:]], is_key=True),
         *_figures(featured, "revenue", "operating_cost"),
-        _row(featured, "Vehicles at the peak", _tenths, "fleet"),
+        *_figures(featured, *labels.fleet_keys(plans)),
         *_figures(featured, "average_fare", "average_wait_minutes"),
     ]
 
@@ -78,7 +81,7 @@ def period_rows(featured: FeaturedPlan) -> list[Row]:
     """Trips an hour and vehicles in use in each period, if there are several."""
 
     def shown(figures: HourFigures) -> str:
-        return f"{number(figures['trips'])} · {_tenths(figures['fleet'])}"
+        return f"{number(figures['trips'])} · {_tenths(figures['fleet']).removesuffix('.0')}"
 
     rows = []
     for period in featured.summary["periods"]:
@@ -124,6 +127,29 @@ def limits(featured: FeaturedPlan) -> list[tuple[str, LimitInWords]]:
         for name, plan in featured.plans.items()
         for limit in plan.get("limits", [])
     ]
+
+
+def connections(featured: FeaturedPlan) -> list[tuple[str, str, str]]:
+    """For each stop with timed connections: its name, those connections, and any that are lost."""
+
+    def in_words(records: list[ConnectionRecord]) -> str:
+        onward = defaultdict(list)
+        for one in records:
+            onward[one["from_route_name"]].append(one["to_route_name"])
+        return "; ".join(
+            f"{route} → {', '.join(dict.fromkeys(to))}" for route, to in sorted(onward.items())
+        )
+
+    by_stop, rows = defaultdict(list), []
+    for record in featured.summary.get("connections", []):
+        by_stop[record["stop_name"]].append(record)
+    for stop, own in sorted(by_stop.items()):
+        lost = {name: [one for one in own if name in one["broken_by"]] for name in featured.plans}
+        said = [
+            f"{labels.plan_title(name)}: {in_words(each)}." for name, each in lost.items() if each
+        ]
+        rows.append((stop, in_words(own), " ".join(said)))
+    return rows
 
 
 def _figures(featured: FeaturedPlan, *keys: str) -> list[Row]:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from ...common.arrays import Bools, Floats, ratio
 from ...schema.labels import BY_BOARDING_STOP, plan_title
+from ..results import running_frequency
 from ..results.drawn import streets_of_both
 from ..results.maps import classes
 from ..results.maps.classes import Band
@@ -35,7 +36,6 @@ _SHARE_OF_RIDERS = (
 )
 # Where many routes share streets, the fares of more than this would bury each other.
 _MOST_MARKED_ROUTES = 6
-_FREQUENCIES = ["frequency_today", "frequency"]
 
 Layers = Sequence[tuple[Bools, str]]
 
@@ -102,7 +102,7 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> ReportMa
 
 
 def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame) -> list[ReportMap]:
-    today, plan = streets[_FREQUENCIES].to_numpy().T
+    today, plan = _frequencies(streets)
     lines, names = streets.geometry.to_numpy(), street_labels(streets, frame)
 
     def draw(figure: Figure, layers: Layers) -> None:
@@ -116,8 +116,13 @@ def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame)
 
 
 def _route_maps(featured: FeaturedPlan, frame: MapFrame, names: list[MapLabel]) -> list[ReportMap]:
-    today, plan = featured.tables.routes[_FREQUENCIES].to_numpy()[featured.hop_direction].T
+    today, plan = _frequencies(featured.tables.routes)[:, featured.hop_direction]
     return _frequency_maps(featured, frame, frame.draw_hops, today, plan, names)
+
+
+def _frequencies(table: pd.DataFrame) -> Floats:
+    """Two rows: the frequency while service runs today, and as planned."""
+    return np.array([running_frequency(table, suffix) for suffix in ("_today", "")])
 
 
 def _frequency_maps(
@@ -151,11 +156,17 @@ def _frequency_maps(
         changes += (_NEW_SERVICE,)
     # The largest changes go on top.
     order = (2, 1, 3, 0, *range(4, len(changes)))
-    before = drawn("Frequency today", today, bands, today == 0, rising)
+    before = drawn("Frequency today", classes.by_whole_minutes(today), bands, today == 0, rising)
     return [
         # The names are those of the plan's routes.
         replace(before, labels=[]) if featured.is_scenario else before,
-        drawn(f"Frequency, {featured.label.lower()}", plan, bands, plan == 0, rising),
+        drawn(
+            f"Frequency, {featured.label.lower()}",
+            classes.by_whole_minutes(plan),
+            bands,
+            plan == 0,
+            rising,
+        ),
         drawn("Change in frequency", change, changes, plan == 0, order, INK),
     ]
 

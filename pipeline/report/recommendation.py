@@ -149,6 +149,9 @@ def _network(featured: FeaturedPlan) -> list[str]:
 
 
 def _fleet(featured: FeaturedPlan, verb: str) -> str:
+    if "vehicles" in featured.plan:
+        needed, now = featured.plan["vehicles"], featured.today["vehicles"]
+        return f"{needed:,} {verb} needed, against {now:,} today"
     fleet, today = (fixed(plan["fleet"], 1) for plan in (featured.plan, featured.today))
     return f"{fleet} {verb} in use, against {today} today"
 

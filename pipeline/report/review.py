@@ -133,13 +133,14 @@ def _standard_in_words(name: str, value: Any) -> str:
         allowed = "whole" if value == "whole" else listed([minutes(one) for one in value])
         return f"Headways of {allowed} minutes, or today’s"
     words: dict[str, Callable[[], str]] = {
-        "max_fleet": lambda: f"At most {value:,.1f} vehicles at the peak",
+        "max_fleet": lambda: f"At most {round(value, 1):,g} vehicles at the peak",
         "max_headway": lambda: f"No headway grows beyond {value:g} minutes; no route closes",
         "max_load": lambda: f"No load above {percent(value)} of capacity, or above today’s",
         "max_fare_rise": lambda: f"No fare rises more than {percent(value)}",
         "fare_step": lambda: f"New fares in steps of {value:g}",
         "max_sections": lambda: f"At most {count(value, 'fare section')}",
         "peak_first": lambda: "Peaks keep the best service",
+        "keep_connections": lambda: "Timed connections are kept",
         "min_worth": lambda: f"No change for less than {100 * value:g}% of a route’s cost",
         "max_changes": lambda: f"At most {count(value, 'route')} changed",
     }

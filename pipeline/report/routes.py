@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...schema.labels import BOUNDS
+from ..results import running_frequency
 from ..results.periods import totals_in
 from .directions import DirectionSheet, describe_directions
 from .featured_plan import FeaturedPlan
@@ -97,7 +98,8 @@ def rank_routes(featured: FeaturedPlan) -> Ranking:
     """Rank routes by their change in revenue plus that in cost, the operator's own first."""
     table = pd.DataFrame(featured.tables.routes).reset_index(drop=True)
     # The `paper` preset gives each stopping pattern of a direction a row of its own.
-    frequencies = table.groupby(["route_id", "direction"])[["frequency", "frequency_today"]]
+    running = {f"frequency{suffix}": running_frequency(table, suffix) for suffix in ("", "_today")}
+    frequencies = table.assign(**running).groupby(["route_id", "direction"])[list(running)]
     table = table.assign(changed=_money_changed(table), **frequencies.transform("sum"))
     by_route = table.groupby("route_group", sort=False)
     figures = by_route.agg(_aggregates(table)).sort_values(

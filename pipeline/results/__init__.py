@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, ratio
+from ...common.arrays import Bools, Floats, Ints, ratio
 from ...schema.labels import DIRECTION_KEY, SCENARIO
 from ...schema.summary import Summary
 from ..settings.study import Study
@@ -124,3 +124,23 @@ def without_lone_period(
     """Tables as users get them, which is with no `period` column if the study has only one."""
     dropped = [] if len(periods) > 1 else ["period"]
     return {name: table.drop(columns=dropped, errors="ignore") for name, table in tables.items()}
+
+
+def direction_headways(direction: Ints, running: Floats, on_trunk: Bools) -> Floats:
+    """From each line's direction and running frequency, the headway at the route's busiest stop.
+
+    A direction that never passes there has that of all its lines.
+    """
+    passing, own = (np.bincount(direction, one) for one in (running * on_trunk, running))
+    return headway(np.where(passing > 0, passing, own))
+
+
+def running_frequency(table: pd.DataFrame, suffix: str = "") -> Floats:
+    """Each row's vehicles an hour while it runs. `suffix` is "_today" for today's.
+
+    Older results give their hops no headway, and then this is their frequency.
+    """
+    frequency: Floats = table[f"frequency{suffix}"].to_numpy(float)
+    if f"headway{suffix}" not in table:
+        return frequency
+    return np.asarray(np.where(frequency > 0, 60 / table[f"headway{suffix}"].to_numpy(float), 0.0))

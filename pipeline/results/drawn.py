@@ -6,7 +6,7 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from . import PlanTables, Results, without_lone_period
+from . import PlanTables, Results, headway, running_frequency, without_lone_period
 from .maps.drawing import Drawing, map_layers
 
 
@@ -33,7 +33,9 @@ def streets_of_both(today: PlanTables, scenario: PlanTables) -> gpd.GeoDataFrame
         old = old.assign(variant=old["variant"] + apart, is_new=False)
         both = pd.concat([new.assign(is_new=True), old], ignore_index=True)
         # A `Drawing` draws what has a frequency today, so give that to the service of both.
-        return both.assign(frequency_today=both["frequency"])
+        return both.assign(
+            frequency_today=both["frequency"], headway_today=headway(running_frequency(both))
+        )
 
     hops = together("segments")
     drawing = Drawing(together("routes"), hops)
@@ -41,4 +43,4 @@ def streets_of_both(today: PlanTables, scenario: PlanTables) -> gpd.GeoDataFrame
         drawing.corridors(hops.assign(frequency=hops["frequency"] * is_own))
         for is_own in (hops["is_new"], ~hops["is_new"])
     )
-    return new.assign(frequency_today=old["frequency"])
+    return new.assign(frequency_today=old["frequency"], headway_today=old["headway"])

@@ -15,6 +15,7 @@ from .maps.drawing import map_layers
 from .maps.geopackage import write_geopackage
 from .maps.styles import PLAN_STYLES, plans_legend, render_styles
 from .tables import Tabulator
+from .tables.routes import operations
 from .tables.zones import PairFigures
 
 # By layer and column: the `rows` that change, counted from 0, and their `values`.
@@ -28,6 +29,7 @@ class LiveMap:
 
     def __init__(self, case: Case, tabulator: Tabulator, plan: YearAssignment) -> None:
         self._case, self._tabulator, self._periods = case, tabulator, plan.periods
+        self._operated = self._operations(plan)
         self._first = with_period(tabulator.tables(plan, None), case.period_names)
         self._layers = map_layers(self._first, self._first, case.currency)
         self._cells = {name: _cells_of(layer) for name, layer in self._layers.items()}
@@ -39,8 +41,16 @@ class LiveMap:
         write_geopackage(layers, render_styles(layers, PLAN_STYLES, legend), path)
 
     def move_to(self, plan: YearAssignment) -> Changes:
-        """The cells that change under this plan. Only periods that were solved again can differ."""
-        moved = [n for n, period in enumerate(plan.periods) if period is not self._periods[n]]
+        """The cells that change under this plan.
+
+        A period can differ only if it was solved again, or if its vehicles are scheduled anew.
+        """
+        before, self._operated = self._operated, self._operations(plan)
+        moved = [
+            n
+            for n, period in enumerate(plan.periods)
+            if period is not self._periods[n] or self._operated[n] != before[n]
+        ]
         if not moved:
             return {}
         tables = self._tabulator.layers(plan, moved, PairFigures.of(plan), {})
@@ -59,6 +69,10 @@ class LiveMap:
             changes[name] = {column: cells for column, cells in columns if cells["rows"]}
         self._periods = plan.periods
         return changes
+
+    def _operations(self, plan: YearAssignment) -> list[list[object]]:
+        by_period = (operations(self._case, plan, n) for n in range(len(plan.periods)))
+        return [[column.tolist() for column in own.values()] for own in by_period]
 
 
 def _cells_of(layer: pd.DataFrame) -> dict[str, np.ndarray]:

@@ -51,6 +51,12 @@ def _annual_tables(tables: PlanTables, hours: dict[str, float]) -> PlanTables:
             **rows[totals_in(table)].transform("sum"),
             **rows[table.columns.intersection(_PEAKS)].transform("max"),
         )
+        for column in table.columns[table.columns.str.contains("_departure")]:
+            times = (
+                table[column].replace("", None).dropna().sort_values(ascending="last" not in column)
+            )
+            extreme = times.groupby(rows.ngroup()).first()
+            table[column] = rows.ngroup().map(extreme).fillna("")
         if "route_id" in table:
             where = pd.MultiIndex.from_arrays([table["period"], table["route_id"].map(group_of)])
             table = table.iloc[np.argsort(-service[where].to_numpy(), kind="stable")]

@@ -45,6 +45,9 @@ def _standards(review: Review) -> list[StandardRecord]:
     values = {key: getattr(review.study, key) for key in (*STANDARDS, "peak_first", "min_worth")}
     if review.study.max_changes is not None:
         values["max_changes"] = review.study.max_changes
+    timetabler = review.case.timetabler
+    if review.study.keep_connections and timetabler and any(timetabler.connections):
+        values["keep_connections"] = True
     if values["max_fleet"] == "today":
         values["max_fleet"] = review.case.today.fleet
     if not (values["peak_first"] and any(review.case.model.off_peak)):

@@ -13,6 +13,7 @@ from ...schema.notices import records_of
 from ...schema.summary import FORMAT, OptionalPlanFigures, PlanFigures, Summary
 from ..runs.advice import bounds_decide, cautions
 from ..runs.case import Case
+from ..runs.connections import list_connections
 from ..runs.figures import Comparison, search_figures, totals
 from ..runs.review import Review
 from ..runs.run import Run
@@ -32,7 +33,10 @@ def summarise(run: Run) -> Summary:
     is_review = isinstance(run, Review)
     timetable = busiest(case.timetables) if case.timetables else None
     decided = list(bounds_decide(run.optima, plans))
-    warnings = [*run.notes.warnings, *cautions(run.plans, run.optima, run.infeasible)]
+    warnings = [
+        *run.notes.warnings,
+        *cautions(case, run.plans, run.optima, run.infeasible, run.scenario),
+    ]
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,
@@ -52,6 +56,7 @@ def summarise(run: Run) -> Summary:
         "elasticities": asdict(elasticities(case.today)),
         "demand": case.demand_report,
         "inputs": [{"path": str(path), "sha256": run.notes.checksum(path)} for path in study.files],
+        "connections": list_connections(case, run.plans, run.scenario),
         "plans": plans,
     }
     if isinstance(run, Review):

@@ -20,11 +20,12 @@ from ...engine.conflicts import (
 from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
 from ...engine.plan import Plan
-from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, plan_title
+from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, PERIODS, plan_title
 from ...schema.notices import Notice
 from ...schema.summary import PlanFigures
 from ..settings.study import Study
 from .case import Case
+from .connections import broken_connections, list_connections
 from .problem import hours_in
 
 # A fare below this share of today's cheapest is not worth collecting.
@@ -101,7 +102,11 @@ def explain_limits(conflict: LimitsInfeasibleError, study: Study, case: Case) ->
 
 
 def cautions(
-    plans: dict[str, YearAssignment], optima: dict[str, Optimum], infeasible: dict[str, str]
+    case: Case,
+    plans: dict[str, YearAssignment],
+    optima: dict[str, Optimum],
+    infeasible: dict[str, str],
+    scenario: Case | None = None,
 ) -> Iterator[str]:
     """What a reader must know before trusting these plans."""
     today = plans["today"]
@@ -123,8 +128,31 @@ def cautions(
         if stranded := float(today.model.weights @ lost):
             said = f"Under {name}, {stranded:,.4g} of today's trips an hour have no path."
             yield Notice(said, plans=[name])
+    given = {name: plan for name, plan in plans.items() if name not in optima}
+    yield from broken_connections(list_connections(case, given, scenario))
     for name, conflict in infeasible.items():
         yield Notice(conflict, plans=[name]).after(f"There is no {name} plan. ")
+
+
+def lone_trips(study: Study, case: Case) -> Iterator[str]:
+    """Warnings about a what-if's headways for a period in which the route has no gap to change."""
+    if not (timetabler := case.timetabler):
+        return
+    for route_id, change in study.what_if.items():
+        own = case.directions["route_id"].to_numpy()[timetabler.direction] == route_id
+        lone = []
+        for period, name in enumerate(case.period_names):
+            is_asked = change.headways.get(name, "closed") != "closed"
+            is_asked |= bool(change.headway) and change.period in (None, name)
+            ways = timetabler.way[own & (timetabler.frequency[period] > 0)].tolist()
+            if is_asked and ways and not any(timetabler.spans[period, way].gaps for way in ways):
+                lone.append(PERIODS.get(name, name))
+        if lone:
+            yield Notice(
+                f"Route {route_id} has only single trips in the {listed(lone)}, and a headway "
+                "keeps the first and last trips. To add trips there, give it a frequency.",
+                "what_if",
+            )
 
 
 def bounds_decide(optima: dict[str, Optimum], figures: dict[str, PlanFigures]) -> Iterator[str]:

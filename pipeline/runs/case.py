@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from ...gtfs_import.fares import TodayFares
     from ..demand.zones import Zones
     from ..supply.service import Service
+    from ..timetabling import Timetabler
+    from ..timetabling.costing import BlockCosts
 
 
 class Basis(NamedTuple):
-    """What a feed's first period was modelled from. A scenario starts from it."""
+    """What a feed's periods were modelled from. A scenario starts from it."""
 
-    service: "Service"
+    services: "list[Service]"
     fares: "TodayFares"
     zones: "Zones"
 
@@ -47,6 +49,7 @@ class Case:
         typical_fare: the usual price of a ride today; above zero.
         currency: an ISO code, or None where money is in fare units or the file's own.
         timetables: for a feed, each period's. Their patterns are the engine's lines.
+        block_costs: for a feed, unless the study has the `paper` preset.
         has_year: whether the periods stand for a year, and limits are annual.
         demand_report: how demand was made and how well it fits, for `summary.json`.
     """
@@ -63,6 +66,7 @@ class Case:
     typical_fare: float
     currency: str | None = None
     timetables: tuple[Timetable, ...] = ()
+    block_costs: "BlockCosts | None" = None
     has_year: bool = False
     network_file: NetworkFile | None = None
     demand_report: dict[str, Any] = field(default_factory=dict)
@@ -72,6 +76,10 @@ class Case:
     def timetable(self) -> Timetable | None:
         """The first period's timetable, for the stops and routes that all periods share."""
         return self.timetables[0] if self.timetables else None
+
+    @property
+    def timetabler(self) -> "Timetabler | None":
+        return self.block_costs.timetabler if self.block_costs else None
 
     @property
     def period_names(self) -> list[str]:

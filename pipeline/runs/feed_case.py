@@ -43,7 +43,7 @@ def build_feed_case(
         currency=study.currency or fares[0].currency,
         has_year=study.has_year,
         demand_report=riders.report,
-        basis=Basis(services[0], fares[0], riders.zones),
+        basis=Basis(services, fares[0], riders.zones),
         **network_of(services),
     )
 
@@ -58,4 +58,5 @@ def network_of(services: Sequence[Service]) -> dict[str, Any]:
         "position_stop": np.concatenate([direction.stops for direction in timetable.directions]),
         "route_settings": service.route_settings,
         "timetables": tuple(one.timetable for one in services),
+        "block_costs": service.block_costs,
     }

@@ -36,16 +36,18 @@ SIDE_TOLERANCE = 1e-6
 def totals(run: Run, name: str) -> PlanFigures:
     """A plan's figures for the mean hour. The fleet and the fullest hop are those of the peak."""
     case, plan = run.case, run.plans[name]
-    hours = [_hourly(*pair) for pair in zip(plan.periods, case.today.periods, strict=True)]
+    hours = [_hourly(plan, number, today) for number, today in enumerate(case.today.periods)]
     mean = {key: float(plan.model.weights @ [one[key] for one in hours]) for key in hours[0]}
     mean |= {key: max(one[key] for one in hours) for key in ("fleet", "max_load_factor")}
     mean["operating_cost"] = plan.operating_cost
     worst = max((period.outcome for period in plan.periods), key=lambda outcome: outcome.error)
     hour = _with_ratios(mean)
-    year: OptionalPlanFigures = {"year": annual_totals(hour, case.hours)} if case.has_year else {}
+    more: OptionalPlanFigures = {"year": annual_totals(hour, case.hours)} if case.has_year else {}
+    if block_costs := run.case_of(name).block_costs:
+        more["vehicles"] = int(block_costs.vehicles(plan.plan).max())
     return {
         **hour,
-        **year,
+        **more,
         "converged": run.converged(name),
         "equilibrium": {"iterations": worst.iterations, "error": worst.error},
         "share_at_bound": _share_at_bound(run, name),
@@ -54,17 +56,19 @@ def totals(run: Run, name: str) -> PlanFigures:
     }
 
 
-def _hourly(plan: Assignment, today: Assignment) -> dict[str, float]:
-    """One period's figures, before any ratio is taken."""
+def _hourly(year: YearAssignment, period: int, today: Assignment) -> dict[str, float]:
+    """One period's figures, before any ratio is taken. Its vehicle-hours leave out layovers."""
+    plan, operations = year.periods[period], year.operations
     network = plan.network
+    departures = operations.departures[period] * network.owned
     return {
         "revenue": plan.revenue,
-        "operating_cost": plan.operating_cost,
+        "operating_cost": float(operations.cost[period] @ network.owned),
         "trips": plan.trips,
         "boardings": plan.boardings,
-        "fleet": plan.fleet,
-        "vehicle_km": plan.vehicle_km,
-        "vehicle_hours": plan.vehicle_hours,
+        "fleet": float(operations.vehicles[period]),
+        "vehicle_km": float(departures @ network.km),
+        "vehicle_hours": float(departures @ network.minutes) / 60,
         "paid": sum(flows.paid for flows in plan.classes),
         "waiting": sum(flows.waiting_minutes for flows in plan.classes),
         "max_load_factor": float((plan.call_load_factor * network.owned[network.calls.line]).max()),
@@ -186,11 +190,11 @@ class Comparison:
         if plan.model is not model:
             fares_only = self._at_fares_of(plan, today, objective)
             service_only = self._at_fares_of(today, plan, objective)
-        elif np.array_equal(plan.plan.frequency, today.plan.frequency):
+        elif plan.plan.has_service_of(today.plan):
             fares_only, service_only = value(plan), value(today)
         else:
-            new_fares = plan.plan.changed(frequency=today.plan.frequency)
-            new_service = today.plan.changed(frequency=plan.plan.frequency)
+            new_fares = today.plan.with_fares_of(plan.plan)
+            new_service = plan.plan.with_fares_of(today.plan)
             fares_only, service_only = (
                 value(self._checked(model.assign(one, None, near, SIDE_TOLERANCE)))
                 for one, near in ((new_fares, today), (new_service, plan))

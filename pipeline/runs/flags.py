@@ -95,7 +95,8 @@ class Flags:
         route[network.direction] = network.route
         for number, period in enumerate(case.period_names):
             now, began, today = (
-                case.way_frequency(one.frequency[number]) for one in (plan, start, case.model.today)
+                case.way_frequency(case.model.trunk_frequency(one)[number])
+                for one in (plan, start, case.model.today)
             )
             least = today * self._bounds.least_factor[number][route]
             most = today * self._bounds.most_factor[number][route]

@@ -30,7 +30,7 @@ _FOR_FEEDS_ONLY = {
     *ServiceSettings.model_fields,
     *DemandSettings.model_fields,
     *("today_fare", "journey_fares", "optimize_agencies", "own_agencies", "modes"),
-    *("walk_weight", "walk_kmh", "agencies", "layover_share", "currency"),
+    *("walk_weight", "walk_kmh", "agencies", "layover_share", "currency", "whole_vehicles"),
     *YearSettings.model_fields,
 } - {"source", "demand_scale", "fare_elasticity", "classes", "max_class_fare_rise"}
 

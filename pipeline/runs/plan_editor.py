@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,14 @@ from ...common.errors import InputError
 from ...engine.fares import FLAT, Fares, FareStructure, Terms, structure_in
 from ...engine.optimise.headways import way_frequencies
 from ...engine.plan import Plan
+from ...gtfs_import.window import HOUR
 from ..settings.planning import RouteChange
 from .case import Case
+
+# A headway within this share of today's is today's, since that is shown rounded.
+_TODAYS_HEADWAY = 0.03
+# A way that runs at least this share as often as the busier one takes the same new headway.
+_SAME_HEADWAY = 0.85
 
 
 class Kept(NamedTuple):
@@ -35,8 +42,14 @@ class PlanEditor:
 
     def __init__(self, case: Case, plan: Plan) -> None:
         self._case, self._network = case, case.model.network
-        self._frequency, self.off_peak = plan.frequency.copy(), plan.off_peak.copy()
-        self.pass_price = plan.pass_price.copy()
+        self.off_peak, self.pass_price = plan.off_peak.copy(), plan.pass_price.copy()
+        # Until it has its trips, a line keeps today's headway factor.
+        self._frequency = plan.frequency * (case.model.today.headway_factor / plan.headway_factor)
+        timetabler = case.timetabler
+        # The lines whose figures come from the plan's trips, and not straight from a frequency.
+        self._whole_trips = np.zeros(len(self._network.lines), bool)
+        if timetabler and not plan.has_service_of(case.model.today):
+            self._whole_trips = timetabler.has_whole_trips(plan)[timetabler.route]
         self._fares = [plan.fares[direction] for direction in range(len(case.directions))]
         self._route_ids = case.directions["route_id"].to_numpy()
         self._keeps_frequency = np.zeros((len(plan.frequency), len(self._fares)), bool)
@@ -46,7 +59,11 @@ class PlanEditor:
         if not self._frequency.any():
             raise InputError("every route is closed.")
         fares = Fares.of(self._network.first_position, self._fares)
-        return Plan(fares, self._frequency, self.off_peak, self.pass_price)
+        prices = {"off_peak": self.off_peak, "pass_price": self.pass_price}
+        plan = replace(self._case.model.today, fares=fares).changed(
+            frequency=self._frequency, **prices
+        )
+        return self._with_whole_trips(plan)
 
     def kept(self) -> Kept:
         """The parts of the plan that have been changed or locked."""
@@ -57,13 +74,19 @@ class PlanEditor:
             fares = np.ones_like(fares)
         terms = [self._fares[one] if keeps else today.fares[one] for one, keeps in enumerate(fares)]
         lines = self._keeps_frequency[:, self._network.direction]
-        plan = Plan(
-            Fares.of(self._network.first_position, terms),
-            np.where(lines, self._frequency, today.frequency),
-            np.where(fares, self.off_peak, today.off_peak),
-            today.pass_price,
+        plan = replace(
+            today,
+            fares=Fares.of(self._network.first_position, terms),
+            frequency=np.where(lines, self._frequency, today.frequency),
+            off_peak=np.where(fares, self.off_peak, today.off_peak),
         )
-        return Kept(plan, self._keeps_frequency, fares)
+        return Kept(self._with_whole_trips(plan), self._keeps_frequency, fares)
+
+    def _with_whole_trips(self, plan: Plan) -> Plan:
+        if not (timetabler := self._case.timetabler) or not self._whole_trips.any():
+            return plan
+        routes = np.bincount(timetabler.route, self._whole_trips, len(timetabler.first_line)) > 0
+        return timetabler.with_whole_trips(plan, routes)
 
     def directions(
         self, route_id: str, direction: float = math.nan, variant: float = math.nan
@@ -90,12 +113,23 @@ class PlanEditor:
             raise InputError(f"there is no period {name!r}; the study has {', '.join(names)}.")
         return [names.index(name)] if name else list(range(len(names)))
 
-    def set_frequency(self, direction: int, frequency: float, period: str | None = None) -> None:
-        """Share `frequency` between the direction's patterns as today's is."""
+    def set_frequency(
+        self,
+        direction: int,
+        frequency: float,
+        period: str | None = None,
+        headway_factor: float = 0.0,
+    ) -> None:
+        """Share `frequency` between the direction's patterns as today's is.
+
+        With a `headway_factor`, as in `Plan`, the direction runs whole trips at that headway.
+        """
         lines = self._network.direction == direction
+        self._whole_trips[lines] |= bool(headway_factor)
         for number in self.periods(period):
             today = self._case.model.today.frequency[number]
-            total = self._network.by_direction(today)[direction]
+            running = self._case.model.today.running_frequency[number] * headway_factor
+            total = self._network.by_direction(running if headway_factor else today)[direction]
             self._keeps_frequency[number, direction] = True
             if total:
                 self._frequency[number, lines] = today[lines] * (frequency / total)
@@ -104,6 +138,18 @@ class PlanEditor:
             elif period and frequency:
                 route = self._route_ids[direction]
                 raise InputError(f"route {route} has no trips in {period} to run more often.")
+
+    def set_mean_frequency(self, direction: int, frequency: float, periods: list[str]) -> None:
+        """Change these periods by one factor, so that they have this frequency between them."""
+        case, numbers = self._case, [self.periods(name)[0] for name in periods]
+        windows = [case.timetables[number].window for number in numbers]
+        hours = (max(one.end for one in windows) - min(one.start for one in windows)) / HOUR
+        today = [
+            self._network.by_direction(case.model.today.frequency[n])[direction] for n in numbers
+        ]
+        departures = np.dot(today, [window.hours for window in windows])
+        for name, own in zip(periods, today, strict=True):
+            self.set_frequency(direction, own * frequency * hours / (departures or 1.0), name)
 
     def set_fares(self, direction: int, structure: FareStructure, terms: Terms) -> None:
         self._fares[direction], self._keeps_fares[direction] = (structure, terms), True
@@ -121,8 +167,9 @@ class PlanEditor:
                 raise InputError(f"route {route_id} has both a {one} and a {other}.")
         groups = self._case.directions["route_group"].to_numpy()
         route = np.flatnonzero(groups == groups[directions[0]])
-        for period, frequency in _frequencies(change):
-            self._set_route_frequency(route, frequency, period)
+        for period, frequency, is_headway in _frequencies(change):
+            for number in self.periods(period):
+                self._set_route_frequency(route, frequency, is_headway, number, bool(period))
         for direction in directions:
             if change.fare is not None:
                 self.set_fares(direction, FLAT, Terms(change.fare))
@@ -134,18 +181,28 @@ class PlanEditor:
         if change.locked:
             self._keeps_frequency[:, route] = self._keeps_fares[route] = True
 
-    def _set_route_frequency(self, route: Ints, frequency: float, period: str | None) -> None:
-        """Give the route's busier way this frequency, whichever `route_id`s make it up."""
-        case, way = self._case, self._case.side[route]
-        for number in self.periods(period):
-            today = self._network.by_direction(case.model.today.frequency[number])[route]
-            new = np.full(len(route), frequency)
-            if today.any():
-                now = sum_by(way, today, way.max() + 1)
-                new = way_frequencies(now, new[:1])[0, way] * ratio(today, now[way])
-            if today.any() or period or case.network_file:
-                for each, own in zip(route.tolist(), new, strict=True):
-                    self.set_frequency(each, own, case.period_names[number])
+    def _set_route_frequency(
+        self, route: Ints, frequency: float, is_headway: bool, period: int, is_named: bool
+    ) -> None:
+        """Give the route's busier way this frequency, whichever `route_id`s make it up.
+
+        The frequency of a headway is that while the route runs, and not that of the whole period.
+        """
+        case, way, plan = self._case, self._case.side[route], self._case.model.today
+        today, running, on_trunk = (
+            self._network.by_direction(one[period])[route]
+            for one in (plan.frequency, plan.running_frequency, case.model.trunk_frequency(plan))
+        )
+        by_trips, new = is_headway and bool(case.timetabler), np.full(len(route), frequency)
+        if today.any():
+            now = sum_by(way, on_trunk if by_trips else today, way.max() + 1)
+            wanted = way_frequencies(now, new[:1], (), _SAME_HEADWAY if by_trips else 1.0)[0]
+            is_as_today = by_trips and math.isclose(now.max(), frequency, rel_tol=_TODAYS_HEADWAY)
+            new = today if is_as_today else wanted[way] * ratio(today, now[way])
+        if today.any() or is_named or case.network_file:
+            factors = ratio(today, running) * by_trips
+            for each, own, factor in zip(route.tolist(), new, factors, strict=True):
+                self.set_frequency(each, own, case.period_names[period], factor)
 
     def _set_fare_breaks(self, direction: int, breaks: Mapping[str, float]) -> None:
         """Set sectional fares. Each holds from its stop to the next one named."""
@@ -181,13 +238,16 @@ class PlanEditor:
         return min_by(stop, fare, count), max_by(stop, fare, count)
 
 
-def _frequencies(change: RouteChange) -> list[tuple[str | None, float]]:
-    """A change's frequencies, each with its period or None for all. The later override."""
+def _frequencies(change: RouteChange) -> list[tuple[str | None, float, bool]]:
+    """A change's frequencies, of which the later override the earlier.
+
+    Each has its period, or None for all, and whether it was given as a headway.
+    """
     frequency = 60 / change.headway if change.headway else change.frequency
-    found = [(change.period, frequency)] if frequency else []
+    found = [(change.period, frequency, bool(change.headway))] if frequency else []
     for period, minutes in change.headways.items():
-        found.append((period, 0.0 if minutes == "closed" else 60 / minutes))
-    return [*found, (change.period, 0.0)] if change.closed else found
+        found.append((period, 0.0, False) if minutes == "closed" else (period, 60 / minutes, True))
+    return [*found, (change.period, 0.0, False)] if change.closed else found
 
 
 def _place_of(stop: str, stops: pd.DataFrame, where: str) -> int:

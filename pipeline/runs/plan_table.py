@@ -21,9 +21,10 @@ from .plan_editor import Kept, PlanEditor
 
 # Terms of a whole direction's fares, which stand in its first row.
 FARE_TERMS = ["fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
-OFF_PEAK, PASS_PRICE = "off_peak_factor", "pass_price_"
+OFF_PEAK, PASS_PRICE, HEADWAY_FACTOR = "off_peak_factor", "pass_price_", "headway_factor"
 # The column that marks a scenario's table.
 SCENARIO_FEED = "scenario_feed"
+DAY_PARTS = {day: (f"{day}_early", f"{day}_evening") for day in ("saturday", "sunday")}
 NUMBERS = ["direction", "variant", "sequence", "frequency", "fare", *FARE_TERMS, OFF_PEAK]
 
 
@@ -35,7 +36,9 @@ def read_plan(case: Case, path: Path) -> Plan:
         if one.holds_pass
     }
     table = _read(path, list(passes))
-    editor = PlanEditor(case, case.model.today)
+    editor, unlisted = PlanEditor(case, case.model.today), set[str]()
+    if HEADWAY_FACTOR not in table:
+        unlisted = {*case.period_names} - {*table["period"]}
     with concerning(prefix=f"{path.name}: "):
         for column, number in passes.items():
             for price in _only(table, column, "the table"):
@@ -44,7 +47,7 @@ def read_plan(case: Case, path: Path) -> Plan:
             DIRECTION_KEY, dropna=False, sort=False
         ):
             for index in editor.directions(route, direction, variant):
-                _apply(editor, index, rows)
+                _apply(editor, index, rows, unlisted)
         return editor.plan()
 
 
@@ -67,18 +70,26 @@ def _read(path: Path, passes: list[str]) -> pd.DataFrame:
             raise InputError(
                 f"{path.name} has {column}, but the study has no such class with a pass."
             )
-    for column in NUMBERS + passes:
+    for column in NUMBERS + passes + [HEADWAY_FACTOR] * (HEADWAY_FACTOR in cells):
         table[column] = read_numbers(cells, column, thousands=False) if column in cells else np.nan
     return table
 
 
-def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame) -> None:
+def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame, unlisted: set[str]) -> None:
+    """`unlisted` are the periods that a table with no headway factors does not name."""
     route = rows["route_id"].iloc[0]
     one_direction = f"one direction of route {route}"
     # A frequency for all periods gives way to one for a period by name.
     for period, own in rows.groupby("period"):
         for frequency in _only(own, "frequency", one_direction):
-            editor.set_frequency(direction, frequency, period)
+            # In such a table, `saturday` and `sunday` stand for the whole day.
+            if parts := [name for name in DAY_PARTS.get(period, ()) if name in unlisted]:
+                editor.set_mean_frequency(direction, frequency, [period, *parts])
+            else:
+                given_factor = (
+                    _only(own, HEADWAY_FACTOR, one_direction) if HEADWAY_FACTOR in own else []
+                )
+                editor.set_frequency(direction, frequency, period, *given_factor)
     for factor in _only(rows, OFF_PEAK, one_direction):
         editor.off_peak[direction] = factor
     given: dict[str, Amounts] = {

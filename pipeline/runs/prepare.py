@@ -56,8 +56,7 @@ def _note_year(study: Study, timetables: Sequence["Timetable"], notes: Notes) ->
         counts = ", ".join(f"{n:.0f} {kind}s" for kind, n in days.items()).replace(" s", " S")
         notes.assume("periods", f"The year is {len(periods)} periods of one week: {counts}.")
     for one, other in combinations(periods, 2):
-        overlap = one.window.start < other.window.end and other.window.start < one.window.end
-        if overlap and one.date == other.date:
+        if one.date == other.date and one.window.overlaps(other.window):
             notes.warn(
                 f"The periods {one.name} and {other.name} overlap, so some hours count twice."
             )

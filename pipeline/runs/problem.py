@@ -153,7 +153,13 @@ def _frequency_factors(
     least, most, locked = by_route.to_numpy().T
     ways = [case.way_frequency(today)[network.direction] for today in case.model.today.frequency]
     busiest = np.array([max_by(route, way, len(least)) for way in ways])
-    quietest = np.array([min_by(route, np.where(way > 0, way, np.inf), len(least)) for way in ways])
+    running = [
+        case.way_frequency(one)[network.direction]
+        for one in case.model.trunk_frequency(case.model.today)
+    ]
+    quietest = np.array(
+        [min_by(route, np.where(one > 0, one, np.inf), len(least)) for one in running]
+    )
     per_vehicle = ratio(np.ones(busiest.shape), busiest)
     least, most = least * per_vehicle, most * per_vehicle
 

@@ -7,6 +7,7 @@ from ...common.progress import Progress
 from ...engine.assignment.year import YearAssignment
 from ...engine.conflicts import LimitsInfeasibleError, RouteInfeasibleError
 from ...engine.fares import STRUCTURES, FareStructure
+from ...engine.optimise.block_costs import BlockCostSearch
 from ...engine.optimise.search import Optimum, Search, SearchOptions
 from ...engine.threads import one_blas_thread
 from ...schema.labels import SCENARIO
@@ -14,8 +15,9 @@ from ...schema.notices import Notice
 from ..settings.notes import Notes
 from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
-from .advice import advising, explain_limits, explain_route, fare_remarks
+from .advice import advising, explain_limits, explain_route, fare_remarks, lone_trips
 from .case import Case
+from .connections import broken_connections, list_connections
 from .flags import Flags
 from .plan_table import given_plans
 from .prepare import prepare
@@ -38,10 +40,14 @@ class Run:
     scenario: Case | None = None
 
     def __post_init__(self) -> None:
+        self.notes.warn(*lone_trips(self.study, self.case))
         if self.study.scenario and not self.scenario:
             left_out = f"The scenario, {self.study.scenario.name}, is left out"
             why = "only the command assign evaluates another network."
             self.notes.warn(Notice(f"{left_out}: {why}", "scenario"))
+
+    def case_of(self, name: str) -> Case:
+        return self.scenario if self.scenario and name == SCENARIO else self.case
 
     def converged(self, name: str) -> bool:
         """Whether a plan's equilibrium converged, and any search for it too."""
@@ -111,7 +117,9 @@ def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: P
     if study.optimize_rest and bounds.kept:
         flags = Flags(study, case).of_routes(bounds.kept, case.model.today)
         run.notes.warn(*(f"Kept as edited: {flag.text}" for flag in flags))
-    search = Search(case.model, case.today, goal, bounds, options)
+    search = (BlockCostSearch if case.model.operator else Search)(
+        case.model, case.today, goal, bounds, options
+    )
     for done, (name, structure) in enumerate(structures.items(), 1):
         until = SEARCH_BEGINS + (SEARCH_ENDS - SEARCH_BEGINS) * done / len(structures)
         progress.begin(f"Optimising {name}{' fares' if structure else ''}", until)
@@ -124,3 +132,8 @@ def _optimise(run: Run, structures: dict[str, FareStructure | None], progress: P
             run.infeasible[name] = explain_route(conflict, route_id, round_numbers.fare_step)
         except LimitsInfeasibleError as conflict:
             run.infeasible[name] = explain_limits(conflict, study, case)
+    if lost := list(broken_connections(list_connections(case, run.plans))):
+        said = (
+            "The search takes timed connections to stay as good as today, which a review ensures."
+        )
+        run.notes.assume("timed connections", " ".join([said, *lost]))

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ...common.errors import InputError, concerning
 from ...common.wording import counted, listed
 from ...engine.assignment.model import Model
-from ...engine.assignment.year import YearModel
-from ...gtfs_import.fares import TodayFares
+from ...engine.assignment.year import Operations, YearModel
+from ...gtfs_import.fares import NO_CURRENCY, TodayFares
 from ...gtfs_import.schedule.typical_day import day_name
 from ..demand.context import contexts_of, model_of_pairs
 from ..demand.zones import Zones
@@ -16,7 +18,7 @@ from ..demand.zones.access import rejoin_zones
 from ..settings.notes import Notes
 from ..supply.scenario_feed import import_scenario, knowing_routes_of
 from ..supply.scope import is_named
-from ..supply.service import Service, build_services
+from ..supply.service import Service, build_services, operations_of
 from .case import Basis, Case
 from .feed_case import network_of
 
@@ -24,16 +26,20 @@ from .feed_case import network_of
 def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
     """The case of the scenario, whose own `today` is the forecast."""
     with concerning("scenario", prefix=f"In the scenario, {feed.name}: "):
-        services, own = _services(case, basis, notes)
-        model = _model(services, case, basis.zones, own)
+        every, own = _services(case, basis, notes)
+        services, others = every[: len(case.timetables)], every[len(case.timetables) :]
+        operations = _folded(operations_of(every, own.study), every, len(services))
+        model = replace(_model(services, case, basis.zones, own), operator=lambda _: operations)
+    sentence = "Its cost includes {} in which nothing runs today, but it gains no riders there"
+    own.warn(*counted(sentence, "period", [one.timetable.period.name for one in others]))
     days = listed([day_name(day) for day in dict.fromkeys(s.timetable.date for s in services)])
     beside = f", with the feeds other than {notes.study.source.name}" * bool(
         notes.study.extra_feeds
     )
     notes.assume(
         "scenario",
-        f"The scenario is {feed.name} on {days}{beside}. It counts only today's hours, and only "
-        "the pairs of zones that have trips today.",
+        f"The scenario is {feed.name} on {days}{beside}. Its riders are only those of the hours "
+        "and the pairs of zones that have trips today.",
     )
     notes.add_those_of(own, "In the scenario")
     return replace(case, model=model, today=model.assign(model.today), **network_of(services))
@@ -41,9 +47,9 @@ def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
 
 def _services(case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], Notes]:
     """The scenario's service in each period, and notes of its own."""
-    study, today = notes.study, basis.service
+    study, today = notes.study, basis.services
     imported = import_scenario(study, case.timetables, notes.checksum)
-    timetables = knowing_routes_of(today.timetable, imported.timetables)
+    timetables = knowing_routes_of(today[0].timetable, imported.timetables)
     routes = timetables[0].routes
     agencies = {key: one for key, one in study.agencies.items() if is_named(routes, "agency", key)}
     fares = _fares_where_none(imported.fares[0], basis, notes)
@@ -56,13 +62,32 @@ def _services(case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], No
     return build_services(own.study, timetables, imported.fares, own, today), own
 
 
+def _folded(operations: Operations, services: Sequence[Service], count: int) -> Operations:
+    """The first `count` periods' operations, with the departures and cost of the others added.
+
+    A line's are added in proportion to its departures, so that the year's totals are complete.
+    """
+    hours = np.array([service.timetable.period.hours_per_year for service in services])
+    departures, cost, fleet, vehicles = operations
+    weights = departures[:count] + ~departures[:count].any(axis=0)
+    share = weights / (hours[:count] @ weights)
+    departures, cost = (
+        one[:count] + share * (hours[count:] @ one[count:]) for one in (departures, cost)
+    )
+    most = vehicles[:count].copy()
+    most[most.argmax()] = vehicles.max()
+    return Operations(departures, cost, fleet[:count], most)
+
+
 def _fares_where_none(fares: TodayFares, basis: Basis, notes: Notes) -> dict[str, float | None]:
     """Settings for a feed with no fares. Refuses fares that cannot be set beside today's."""
-    study, prices, currency = notes.study, basis.service.prices, basis.fares.currency
+    study, prices, currency = notes.study, basis.services[0].prices, basis.fares.currency
     if fares.currency and currency and fares.currency != currency:
         raise InputError(f"Its fares are in {fares.currency}, and today's are in {currency}.")
     if fares.has_any:
-        if not basis.fares.has_any and "today_fare" in notes.resolved_study().assumed:
+        # The feed of a plan has its fares in fare units, where today's feed has none.
+        in_money = fares.currency != NO_CURRENCY
+        if in_money and not basis.fares.has_any and "today_fare" in notes.resolved_study().assumed:
             raise InputError(
                 "It has fares and today's feed has none; give today_fare.", "today_fare"
             )

@@ -39,7 +39,7 @@ def solve_sweep(study: Study, folder: Path, progress: Progress) -> dict[Any, Poi
 def solve_point(study: Study) -> Point:
     """Optimise at one value. Limits that cannot be kept there are a finding, and no error."""
     run = run_study(study, True, Progress())
-    warnings = [*run.notes.warnings, *cautions(run.plans, run.optima, {})]
+    warnings = [*run.notes.warnings, *cautions(run.case, run.plans, run.optima, {})]
     return {
         "plans": {name: totals(run, name) for name in run.plans},
         "infeasible": run.infeasible,

@@ -47,7 +47,8 @@ BOXES = {
     ),
     "costs": (
         "Costs",
-        "cost_per_hour cost_per_km capacity layover_minutes layover_share cost_per_vehicle_year",
+        "cost_per_hour cost_per_km capacity layover_minutes layover_share cost_per_vehicle_year "
+        "whole_vehicles",
     ),
     "fares_today": ("Today's fares", "today_fare transfer_discount journey_fares fare_yield"),
     "scope": (
@@ -62,7 +63,7 @@ BOXES = {
         "max_fare single_fare off_peak_factor boarding_charge distance_cap",
     ),
     "rounding": ("Round numbers", "max_sections fare_step headways"),
-    "review": ("Review", "max_changes min_worth peak_first"),
+    "review": ("Review", "max_changes min_worth peak_first keep_connections"),
     "search": (
         "Search",
         "effort threads elasticity_range optimizer equilibrium tolerance max_iterations",

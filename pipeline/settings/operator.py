@@ -113,6 +113,17 @@ class OperatorSettings(Settings):
         unit="%",
         assumed=0.1,
     )
+    whole_vehicles: bool | None = about(
+        "Cost and fleet count",
+        "Whether operating cost and the fleet come from scheduling a plan's trips into blocks. "
+        "Vehicles are then whole, and cost for every hour that they are out of the depot.",
+        otherwise="in a review of a feed",
+        options={
+            None: "whole vehicles in a review",
+            True: "whole vehicles",
+            False: "parts of vehicles",
+        },
+    )
     route_table: Path | None = about(
         "Table by route",
         "Costs, capacities, fares and bounds by `route_id` or `mode`, in CSV or xlsx.",

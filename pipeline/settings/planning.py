@@ -155,10 +155,12 @@ class RouteChange(Settings):
     """A what-if change to one route"""
 
     frequency: Positive | None = about(
-        "Frequency", "The new frequency in the busier direction.", unit="veh/h"
+        "Frequency", "Departures an hour of the period, in the busier direction.", unit="veh/h"
     )
     headway: Positive | None = about(
-        "Headway", "The new headway in the busier direction, in place of `frequency`.", unit="min"
+        "Headway",
+        "The new gap between trips in the busier direction, in place of `frequency`.",
+        unit="min",
     )
     headways: dict[str, Positive | Literal["closed"]] = about(
         "Headways", "By the name of a period: its headway in minutes, or `closed`.", {}

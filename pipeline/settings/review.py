@@ -44,6 +44,11 @@ class ReviewSettings(Settings):
         "In a review, no route comes to run more often off-peak than in its peaks.",
         True,
     )
+    keep_connections: bool = about(
+        "Keep timed connections",
+        "A review offers only the headways that keep a route's timed connections.",
+        True,
+    )
     review_plans: Annotated[tuple[ReviewPlan, ...], CommaSeparated, Field(min_length=1)] = about(
         "Plans",
         "The plans that a review looks for.",

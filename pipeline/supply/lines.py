@@ -13,12 +13,22 @@ from ...gtfs_import.timetable import Timetable
 from ...gtfs_import.timetable.pairing import sides
 from ...schema.labels import DIRECTION_KEY
 from ..settings.operator import RouteSettings
+from ..timetabling import Timetabler
 from .prices import Prices
 from .scope import Scope
 from .vehicles import Vehicle
 
 # The values of `DIRECTION_KEY`.
 Key = tuple[str, int, int]
+# Two directions match if they agree in one of these sets of columns, which are tried in order.
+# Names come before ids, since scheduling tools renumber routes.
+_MATCHING_COLUMNS = (
+    ["route_name", "mode", "headsign", "route_id", "direction"],
+    ["route_name", "mode", "headsign"],
+    ["route_name", "route_id", "direction"],
+    ["route_name", "mode", "direction"],
+    ["route_id", "mode", "direction"],
+)
 
 
 def split_by_pattern(timetable: Timetable) -> Timetable:
@@ -74,6 +84,27 @@ def build_lines(
     return tuple(lines)
 
 
+def with_spans(
+    lines: Sequence[Line], timetabler: Timetabler, period: int, today: Sequence[Line], match: Ints
+) -> tuple[Line, ...]:
+    """The lines with the part of the period in which each runs.
+
+    A scenario's riders also travel whenever `today`'s did. `match` is from `match_directions`.
+    """
+    wanted = {int(match[line.direction]): line.riders_slots for line in today if line.runs}
+    found = []
+    on_trunk = timetabler.lines.on_trunk[period].tolist()
+    for line, way, passes in zip(lines, timetabler.way.tolist(), on_trunk, strict=True):
+        if span := timetabler.spans.get((period, way)):
+            riders_slots = span.riders_slots | wanted.get(line.direction, 0)
+            found.append(
+                replace(line, slots=span.slots, riders_slots=riders_slots, on_trunk=passes)
+            )
+        else:
+            found.append(line)
+    return tuple(found)
+
+
 def regrouped(timetable: Timetable, settings: Sequence[RouteSettings]) -> Timetable:
     """The timetable with the study's `route_group`s in place of those inferred from the feed."""
     routes = timetable.routes
@@ -123,3 +154,16 @@ def describe_directions(timetable: Timetable, scope: Scope, split: bool) -> pd.D
             "optimised": scope.optimised[rows],
         }
     )
+
+
+def match_directions(today: pd.DataFrame, scenario: pd.DataFrame) -> Ints:
+    """For each of today's directions, its row among the scenario's, or -1."""
+    match = np.full(len(today), -1)
+    today, scenario = (one.assign(row=np.arange(len(one))) for one in (today, scenario))
+    for columns in _MATCHING_COLUMNS:
+        key = [*columns, "variant"]
+        old = today[match < 0].drop_duplicates(key, keep=False)
+        new = scenario.drop(match[match >= 0]).drop_duplicates(key, keep=False)
+        found = old.merge(new, on=key)
+        match[found["row_x"]] = found["row_y"]
+    return match

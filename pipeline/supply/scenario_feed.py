@@ -3,31 +3,35 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from datetime import date
+from dataclasses import astuple, replace
+from datetime import date, timedelta
 
 import pandas as pd
 from pyproj import Proj
 
 from ...common.earth import project
 from ...gtfs_import.timetable import NoServiceError, Timetable
+from ...gtfs_import.timetable.day import day_around
+from ...gtfs_import.window import DAY, Period, Window
 from ..settings.service import PeriodSettings
 from ..settings.study import Study
 from .feed_cache import Checksum, Imported, import_feeds
 
 # With less of today's service than this on today's date, the scenario may not have begun by then.
 _IN_FORCE = 0.7
+_NEXT_DAY = {"weekday": "weekday", "saturday": "sunday", "sunday": "monday"}
 
 
 def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum) -> Imported:
     """The study's scenario in place of its source. The timetables come in today's CRS.
 
     They are of today's own dates if the feed is in force then, and else of days of the same types.
+    In a study of the whole week, hours in which only the scenario runs follow as further periods.
     """
     study = study.model_copy(update={"source": study.scenario})
     with suppress(NoServiceError):
         same_dates = _import_on([one.date for one in today], study, today, checksum)
-        departures = _departures(same_dates.timetables)
+        departures = _departures(same_dates.timetables[: len(today)])
         if all(departures[day] >= _IN_FORCE * n for day, n in _departures(today).items()):
             return same_dates
     asked = study.periods if isinstance(study.periods, dict) else {}
@@ -63,9 +67,12 @@ def _import_on(
         one.period.name: PeriodSettings.model_construct(day=day, window=str(one.window))
         for one, day in zip(today, days, strict=True)
     }
+    first_day = days[0] if isinstance(days[0], date) else None
+    if study.has_year and not isinstance(study.periods, dict):
+        periods |= _other_hours([one.period for one in today], days)
 
     def read() -> Imported:
-        when = {"periods": periods, "date": None, "window": None}
+        when = {"periods": periods, "date": first_day, "window": None}
         return import_feeds(study.model_copy(update=when), checksum, "scenario")
 
     idle: dict[str, date] = {}
@@ -73,22 +80,58 @@ def _import_on(
         imported = read()
     except NoServiceError as error:
         idle = {period.name: period.date for period in error.periods}
-        if len(idle) == len(periods):
+        if all(one.period.name in idle for one in today):
             raise
         periods = {name: one for name, one in periods.items() if name not in idle}
         imported = read()
 
     first = imported.timetables[0]
     stops, routes = _in_todays_terms(first, today[0])
-    none = tuple(replace(one, departures=0, trip_ids=(), leaves=()) for one in first.patterns)
+    none = tuple(
+        replace(one, departures=0, trip_ids=(), call_times=one.call_times[:0])
+        for one in first.patterns
+    )
     found = dict(zip(periods, zip(imported.timetables, imported.fares, strict=True), strict=True))
     timetables, fares = [], []
-    for period in (one.period for one in today):
-        own, prices = found.get(period.name) or (replace(first, patterns=none), imported.fares[0])
+    wanted = {one.period.name: one.period for one in (*today, *imported.timetables, *today)}
+    for period in wanted.values():
+        day = next(
+            (one.day for one in imported.timetables if one.date == idle.get(period.name)), None
+        )
+        empty = replace(first, patterns=none, day=first.day[:0] if day is None else day)
+        own, prices = found.get(period.name) or (empty, imported.fares[0])
         when = replace(period, date=idle.get(period.name, own.date))
         timetables.append(replace(own, period=when, crs=today[0].crs, stops=stops, routes=routes))
         fares.append(prices)
     return replace(imported, timetables=tuple(timetables), fares=tuple(fares))
+
+
+def _other_hours(today: Sequence[Period], days: Sequence[date | str]) -> dict[str, PeriodSettings]:
+    """Periods for the hours of the week that today's leave out. `days` has a day for each."""
+    start, end = day_around([period.window for period in today])
+    start, found = max(start, end - DAY), {}
+    for kind, next_day in _NEXT_DAY.items():
+        own = [
+            (period, day)
+            for period, day in zip(today, days, strict=True)
+            if period.day_type == kind
+        ]
+        day, per_year = (own[0][1], own[0][0].days_per_year) if own else (kind, None)
+        edges = [
+            start,
+            *(edge for period, _ in own for edge in astuple(period.window)),
+            start + DAY,
+        ]
+        for opens, closes in zip(edges[::2], edges[1::2], strict=True):
+            if opens < closes:
+                late = DAY * (opens >= DAY)
+                on = day if not late else next_day if isinstance(day, str) else day + timedelta(1)
+                window = str(Window(opens - late, closes - late))
+                settings = PeriodSettings.model_construct(
+                    day=on, window=window, days_per_year=per_year
+                )
+                found[f"{kind} {window}"] = settings
+    return found
 
 
 def _in_todays_terms(scenario: Timetable, today: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools, Floats, ratio, sum_by
+from ...common.arrays import Bools, Floats, Ints, ratio, sum_by
 from ...common.wording import count, examples
 from ...gtfs_import.timetable import Timetable
 from ...schema.notices import Notice
@@ -89,8 +89,7 @@ def layovers(
 
     The study's figure comes first, then the pattern's in the feed's blocks, then its route's.
     """
-    routes, directions = timetables[0].routes, timetables[0].directions
-    route = np.array([directions[pattern.direction].route for pattern in timetables[0].patterns])
+    routes, route = timetables[0].routes, _route_of_patterns(timetables[0])
     rows = [
         [(one.minutes.sum(), one.layover_minutes, one.departures) for one in timetable.patterns]
         for timetable in timetables
@@ -109,8 +108,46 @@ def layovers(
         sentence = f"Layover is as in the feed's blocks, {mean:.0%} of running time on average"
         notes.assume("layover_minutes", f"{sentence}{_which(routes, from_blocks, owned)}.")
     usual = np.where(np.isfinite(blocked), blocked, running * ratio(stood, ran, share)[route])
-    given = np.array([vehicle.layover_minutes or 0.0 for vehicle in vehicles])
-    return np.asarray(np.where(unset[route], usual, given[route]))
+    return _unless_given(usual, vehicles, route)
+
+
+def layovers_as_today(
+    timetables: Sequence[Timetable],
+    vehicles: Sequence[Vehicle],
+    today: Sequence[tuple[Timetable, Floats]],
+    match: Ints,
+) -> Floats:
+    """As `layovers`, for a scenario, whose own blocks would make its costs unlike today's.
+
+    Each direction stands for the same share of its running time as it does today in that period.
+    A new one takes the mean share. `today` has each period's layovers, and `match` the scenario's
+    number for each of today's directions, or -1.
+    """
+    count, first = len(timetables[0].directions), timetables[0]
+    stood, ran = np.zeros((2, len(timetables), count + 1))
+    for period, (timetable, minutes) in enumerate(today):
+        own = match[[pattern.direction for pattern in timetable.patterns]] % (count + 1)
+        stood[period] = sum_by(own, timetable.frequency * minutes, count + 1)
+        ran[period] = sum_by(own, timetable.frequency * _running(timetable), count + 1)
+    usual = ratio(stood.sum(axis=0), ran.sum(axis=0), stood.sum() / ran.sum())
+    share = np.where(ran > 0, ratio(stood, ran), usual)[
+        :, [one.direction for one in first.patterns]
+    ]
+    minutes = share * [_running(timetable) for timetable in timetables]
+    return _unless_given(minutes, vehicles, _route_of_patterns(first))
+
+
+def _running(timetable: Timetable) -> Floats:
+    return np.array([pattern.minutes.sum() for pattern in timetable.patterns])
+
+
+def _route_of_patterns(timetable: Timetable) -> Ints:
+    return np.array([timetable.directions[one.direction].route for one in timetable.patterns])
+
+
+def _unless_given(minutes: Floats, vehicles: Sequence[Vehicle], route: Ints) -> Floats:
+    given = np.array([vehicle.layover_minutes for vehicle in vehicles], float)[route]
+    return np.asarray(np.where(np.isnan(given), minutes, given))
 
 
 def _note_missing_rates(

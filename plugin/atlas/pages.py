@@ -191,7 +191,7 @@ def _figures(directions: list[Row], suffix: str) -> list[str]:
 
     each_way: Counter[int] = Counter()
     for row in directions:
-        each_way[row["way"]] += row["frequency" + suffix]
+        each_way[row["way"]] += 60 / row["headway" + suffix] if row["frequency" + suffix] else 0
     frequencies = [each_way[way] for way in sorted(each_way)]
     return [
         _each([tenths(frequency) for frequency in frequencies]),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QWidget
 
+from ...schema.labels import fleet_keys
 from ..editing import what_if
 from ..forms.field import ComboBox
 from ..forms.parts import ALARM, BOLD, RIGHT, Note, Page, RefreshOnSignal, bullets, button, stack
@@ -26,7 +27,8 @@ NOT_EDITABLE = tr(
     "To change a scenario, edit its feed. Or choose Today as the plan, and edit that."
 )
 
-KEYS = ("trips", "profit", "fleet")
+# The vehicles follow these.
+KEYS = ("trips", "profit")
 
 
 class EditTab(QWidget):
@@ -107,7 +109,7 @@ class TotalsGrid(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(2, 0, 2, 0)
         grid.setVerticalSpacing(0)
-        self.cells = [[QLabel() for _ in range(1 + len(KEYS))] for _ in range(4)]
+        self.cells = [[QLabel() for _ in range(2 + len(KEYS))] for _ in range(4)]
         for row, cells in enumerate(self.cells):
             for column, cell in enumerate(cells):
                 cell.setTextFormat(Qt.TextFormat.PlainText)
@@ -122,13 +124,14 @@ class TotalsGrid(QWidget):
         others = {"today": plan.today} if is_edited or plan.key != "today" else {}
         if isinstance(plan, EditedPlan) and plan.key != "today":
             others[plan.key] = plan.start
-        own = [*map(span.totals(plan.figures).get, KEYS)]
-        headings = {key: figure_name(key) for key in KEYS}
+        keys = [*KEYS, fleet_keys([plan.figures, *others.values()])[0]]
+        own = [*map(span.totals(plan.figures).get, keys)]
+        headings = {key: figure_name(key) for key in keys}
         headings["profit"] += f", {money_unit(plan.run.results)}"
         rows = [[span.per.capitalize(), *headings.values()]]
-        rows.append([plan.name, *map(figures.total, KEYS, own)])
+        rows.append([plan.name, *map(figures.total, keys, own)])
         for name, other in others.items():
-            changes = map(figures.difference, KEYS, own, map(span.totals(other).get, KEYS))
+            changes = map(figures.difference, keys, own, map(span.totals(other).get, keys))
             rows.append([tr("against {}").format(plan_name(name)), *changes])
         for number, cells in enumerate(self.cells):
             for column, cell in enumerate(cells):

@@ -22,8 +22,8 @@ HEADWAY = Number(
     "headway",
     tr("Headway"),
     tr(
-        "Minutes between vehicles in the busier direction. Type “off” for no service, or empty "
-        "the box to take the edit back."
+        "Minutes between vehicles in the busier direction. The first and last trips of the day "
+        "stay. Type “off” for no service, or empty the box to take the edit back."
     ),
     words={CLOSED: tr("off")},
 )

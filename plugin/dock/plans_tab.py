@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QLabel, QTableWidgetItem
 
+from ...schema.labels import fleet_keys
 from ..forms.field import ComboBox
 from ..forms.parts import (
     ALARM,
@@ -178,7 +179,9 @@ class ComparisonTable(ReadOnlyTable):
     def fill(self, columns: list[PlanColumn], with_difference: bool = False) -> None:
         self._columns = columns
         names = dict.fromkeys(name for one in columns for name in one.totals.get("classes", {}))
-        rows: list[tuple[str | None, str]] = [(None, key) for key in ROWS]
+        vehicles = fleet_keys([one.totals for one in columns])
+        keys = (own for key in ROWS for own in (vehicles if key == "fleet" else [key]))
+        rows: list[tuple[str | None, str]] = [(None, key) for key in keys]
         for name in names if len(names) > 1 else ():
             rows += [(name, key) for key in ("", *CLASS_ROWS)]
         self.clear()

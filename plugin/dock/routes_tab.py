@@ -123,7 +123,9 @@ class RouteColumn:
 
 COLUMNS = (
     RouteColumn(
-        tr("Every"), tr("Minutes between vehicles, in the busier direction."), RouteRow.headway
+        tr("Every"),
+        tr("Minutes between vehicles while they run, in the busier direction."),
+        RouteRow.headway,
     ),
     RouteColumn(
         tr("Today"), tr("Minutes between vehicles today."), lambda one: one.headway("_today")

@@ -80,6 +80,7 @@ def total(key: str, value: float | None) -> str:
         "cost_recovery": percent,
         "max_load_factor": percent,
         "surplus_change": signed,
+        "vehicles": whole,
         "fleet": tenths,
         "average_wait_minutes": tenths,
         "average_fare": fare,

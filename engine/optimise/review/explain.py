@@ -10,7 +10,7 @@ import numpy as np
 
 from ....common.arrays import Bools, Floats
 from ...assignment.year import YearAssignment, YearModel
-from .levers import Selection, plan_of
+from .levers import Selection
 from .local_model import Iterate, LocalModel
 from .sequential_mip import SequentialMip
 from .subproblem import Subproblem
@@ -65,7 +65,7 @@ def running_totals(
         so_far += change
         rebuilds = (rank - 1) % stride == 0 or rank == len(changes)
         if held or not rebuilds:
-            step = plan_of(search.today.year.plan, so_far, search.menu.standards.fare_step)
+            step = search.menu.plan_of(so_far)
             latest = built.model.assign(step, built.choices, latest, params.row_tolerance)
             held.append(search.today.local_model.corrected(latest))
         if rebuilds:

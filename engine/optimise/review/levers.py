@@ -61,6 +61,8 @@ class Option:
         fares: the new fares of each direction, if the lever sets fares.
         factor: if the new fares are today's times a factor, and then rounded, that factor.
         at_bound: "min" or "max" for a change that goes as far as it may.
+        indivisible: what it adds to the mean hour's cost and to its period's vehicles, beyond what
+            is in proportion to its frequencies. Trips and vehicles come in whole numbers.
     """
 
     lever: Lever
@@ -69,6 +71,7 @@ class Option:
     fares: tuple[DirectionFares, ...] = ()
     factor: float | None = None
     at_bound: str = ""
+    indivisible: tuple[float, float] = (0.0, 0.0)
 
     @cached_property
     def key(self) -> tuple[object, ...]:
@@ -107,7 +110,13 @@ def plan_of(today: Plan, selection: Sequence[Option], fare_step: float) -> Plan:
         directions[direction] = structure, terms
     fares = Fares.of(today.fares.first_position, directions)
     fares = replace(fares, step=np.where(values.off_peak != today.off_peak, fare_step, fares.step))
-    return Plan(fares, values.frequency, values.off_peak, values.pass_price)
+    return replace(
+        today,
+        fares=fares,
+        frequency=values.frequency,
+        off_peak=values.off_peak,
+        pass_price=values.pass_price,
+    )
 
 
 def with_bounds_marked(options: list[Option], today: Floats) -> list[Option]:

@@ -1,7 +1,8 @@
 """Estimates of what each option would do to a plan, from the gradients at that plan.
 
-Trips and revenue are linear in the change in waiting, and cost and fleet in the frequency. Revenue
-is a parabola in each price, because a higher price is paid by fewer riders.
+Trips and revenue are linear in the change in waiting. Cost and fleet are linear in the frequency,
+apart from each option's own correction for whole trips and vehicles. Revenue is a parabola in each
+price, because a higher price is paid by fewer riders.
 """
 
 from collections.abc import Sequence
@@ -81,7 +82,7 @@ class Iterate:
     def slope(self, found: Gradient) -> Floats:
         """The derivative by each variable, or by its logarithm for a frequency."""
         by_fare = ratio(found.grad_log_fare, self.values.fare_level)
-        by_frequency = found.grad_plan.frequency * self.values.frequency
+        by_frequency = found.grad_plan.frequency * self.year.plan.frequency
         return flat(found.grad_plan._replace(frequency=by_frequency, fare_level=by_fare))
 
 
@@ -94,6 +95,7 @@ class LocalModel:
     def __init__(self, at: Iterate, near: "LocalModel | None") -> None:
         year, values = at.year, flat(at.values)
         self.cost_factor = 1.0
+        self._indivisible = {option.lever.key: option.indivisible for option in at.selection}
         self._menu, self._values, self._first = at.menu, at.values, part_starts(year.plan)
         self._is_frequency = np.arange(len(values)) < year.plan.frequency.size
         weights = year.model.weights[:, None]
@@ -105,7 +107,8 @@ class LocalModel:
         starts = near._gradients if near else (None, None)
         self._gradients: list[Gradient] = list(map(at.gradient, _TRIPS_AND_PROFIT, starts))
         self._trips, profit = map(at.slope, self._gradients)
-        cost, revenue = values * self._cost, _revenue_by_variable(year)
+        cost = flat(at.values._replace(frequency=year.plan.frequency)) * self._cost
+        revenue = _revenue_by_variable(year)
         self._revenue = profit + cost
         # The riders whom a higher price drives away would have paid that price too.
         driven_away = np.maximum(ratio(revenue, values) - self._revenue, 0.0)
@@ -131,11 +134,13 @@ class LocalModel:
                 (values, variable, first), shape=(len(options), len(self._is_frequency))
             )
 
+        before = [self._indivisible.get(option.lever.key, (0.0, 0.0)) for option in options]
+        cost, fleet = np.subtract([option.indivisible for option in options], before).T
         return Effects(
             trips=matrix(effective) @ self._trips,
             revenue=matrix(effective) @ self._revenue - matrix(change**2) @ self._curvature,
-            cost=self.cost_factor * matrix(change) @ self._cost,
-            fleet=matrix(change) @ self._vehicles,
+            cost=self.cost_factor * (matrix(change) @ self._cost + cost),
+            fleet=matrix(change) @ self._vehicles + fleet,
             distance=matrix(step**2) @ self._distance_weight,
             steps=matrix(step),
         )
@@ -161,7 +166,9 @@ class LocalModel:
         It also counts half of the riders whom the change gains or loses.
         """
         way, riders = self._menu.bounds.way, self._menu.today.model.periods[0].behaviour
-        by_way = [way_totals(way, period) for period in self._values.frequency]
+        today = self._menu.today
+        running = today.model.trunk_frequency(today.plan.changed(frequency=self._values.frequency))
+        by_way = [way_totals(way, period) for period in running]
         now = np.ravel(by_way)[variable]
         saved = riders.wait_minutes(now) - riders.wait_minutes(factor * now)
         power = self._menu.params.frequency_elasticity / 2

@@ -3,20 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from ....common.arrays import Floats, Ints, ratio, sum_by
 from ....common.round_numbers import step_down, step_up
 from ...assignment.year import YearAssignment
+from ...plan import Plan
 from ...variables import FIXED
 from ..decisions import DecisionBounds
 from ..headways import allowed_frequencies, way_frequencies
 from ..params import OFF_PEAK_STEP
 from .fare_options import FareOptions
-from .levers import Lever, Option, with_bounds_marked
+from .levers import Lever, Option, Selection, plan_of, with_bounds_marked
 from .params import ReviewParams
 from .standards import Standards
+from .timetabling import Timetabling
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +28,13 @@ class Menu:
 
     Attributes:
         today: the plan that the options change, at equilibrium.
-        coverage: the share of each period (rows) through which each route runs today.
         new_sections: whether fares may fall at stops where they do not fall today.
     """
 
     today: YearAssignment
     bounds: DecisionBounds
     standards: Standards
-    coverage: Floats
+    timetabling: Timetabling = field(default_factory=Timetabling)
     new_sections: bool = True
     params: ReviewParams = field(default_factory=ReviewParams)
 
@@ -53,12 +55,34 @@ class Menu:
         step = self.params.fare_factor_step
         return FareOptions(self.today, self.bounds.fares, self.standards, self.route_share, step)
 
-    def with_standards(self, standards: Standards) -> "Menu":
+    def plan_of(self, selection: Selection) -> Plan:
+        plan = plan_of(self.today.plan, selection, self.standards.fare_step)
+        return self.timetabling.as_run(plan)
+
+    def without_clashes(self, selection: Selection) -> Selection:
+        """The options, less any that break a timed connection together."""
+        while clashes := self.timetabling.clashes(self.plan_of(selection)):
+            own = (o for o in selection if o.lever.part == "frequency")
+            last = {key: o for o in own if (key := (o.lever.period, o.lever.routes[0])) in clashes}
+            if not last:
+                break
+            # One option goes in each period, since that may be enough to mend the others.
+            gone = {period: option for (period, _), option in last.items()}.values()
+            selection = tuple(option for option in selection if option not in gone)
+        return selection
+
+    def with_standards(
+        self, standards: Standards, timetabling: Timetabling | None = None
+    ) -> "Menu":
         """The menu under other standards. Listing fares is slow, so they are kept if possible."""
-        other = replace(self, standards=standards)
+        other = replace(self, standards=standards, timetabling=timetabling or self.timetabling)
         if standards.fare_step == self.standards.fare_step:
             vars(other).update(fares=self.fares.with_standards(standards), _prices=self._prices)
         return other
+
+    @cached_property
+    def _trunk_frequency(self) -> Floats:
+        return self.today.model.trunk_frequency(self.today.plan)
 
     @cached_property
     def _line_share(self) -> Floats:
@@ -74,13 +98,16 @@ class Menu:
     @cached_property
     def _service(self) -> list[Option]:
         network, frequency, found = self.today.network, self.today.plan.frequency, []
-        for period, route in np.argwhere(self.coverage >= self.params.least_coverage).tolist():
-            lines = np.flatnonzero((network.route == route) & (frequency[period] > 0))
-            if len(lines):
+        for period, route in product(range(len(frequency)), range(network.route_count)):
+            runs = np.flatnonzero((network.route == route) & (frequency[period] > 0))
+            if len(lines := self.timetabling.with_headway(period, runs)):
                 share = float(self._line_share[period, lines].sum())
                 entries = period * len(network.lines) + lines
                 lever = Lever("frequency", entries, (route,), share, period)
-                options = [Option(lever, row, 1) for row in self._frequencies(period, route, lines)]
+                options, weight = [], float(self.today.model.weights[period])
+                for row in self._frequencies(period, route, lines):
+                    if use := self.timetabling.extra_use(period, lines, row):
+                        options.append(Option(lever, row, 1, indivisible=(weight * use[0], use[1])))
                 found += with_bounds_marked(options, frequency[period, lines])
         return found
 
@@ -88,17 +115,14 @@ class Menu:
         """A row for each round headway of the busier way. Each way's lines keep in proportion."""
         bounds, params, today = self.bounds, self.params, self.today.plan.frequency[period, lines]
         way = np.unique(bounds.way[lines], return_inverse=True)[1]
-        now, allowed = (
-            sum_by(way, today, way.max() + 1),
-            allowed_frequencies(self.standards.headways),
-        )
+        now = sum_by(way, self._trunk_frequency[period, lines], way.max() + 1)
+        allowed = allowed_frequencies(self.standards.headways)
         new = way_frequencies(now, allowed, [allowed] * len(now), params.same_headway_share)
         least = bounds.least_factor[period, route] * now
         fits = new > np.maximum(least, self.standards.least_frequency(now)) - 1e-9
         fits &= new < bounds.most_factor[period, route] * now + 1e-9
-        # Filling the ends of the period at the same headway is no better service than today's.
         more, noticed = allowed / now.max(), params.least_headway_factor
-        is_new = (more < 1 / noticed) | (more > max(noticed, 1.001 / self.coverage[period, route]))
+        is_new = (more < 1 / noticed) | (more > noticed)
         # A much quieter way stays as it is where its new frequency would be out of bounds.
         must_fit = now >= params.same_headway_share * now.max()
         factor = np.where(fits, new / now, 1.0)[fits[:, must_fit].all(axis=1) & is_new]

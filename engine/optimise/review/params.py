@@ -10,8 +10,6 @@ class ReviewParams:
     # The menu.
     # The multiples of today's fares that are tried are this far apart.
     fare_factor_step: float = 0.05
-    # A route that runs for less than this share of a period has no headway there to change.
-    least_coverage: float = 0.75
     # A way with at least this share of the busier way's departures takes the same headway.
     same_headway_share: float = 0.55
     # Today's headway is a mean, so a change by a smaller factor than this counts as none.

@@ -22,7 +22,7 @@ from ....common.arrays import Floats
 from ...assignment.year import YearAssignment
 from ..goal import FleetLimit, Goal, Limit
 from ..params import is_small
-from .levers import Selection, plan_of
+from .levers import Selection
 from .local_model import Iterate
 from .menu import Menu
 from .subproblem import ActiveSet, Subproblem
@@ -76,8 +76,8 @@ class SequentialMip:
             margin = min(weight / 2, 0.25)
             problem = Subproblem(at, self.menu, goal, active, weight, margin).with_sections()
             chosen = problem.knapsack.best(problem.chosen(at.selection))
-            selection = problem.selection(chosen)
-            keys = _keys(selection)
+            selection = self.menu.without_clashes(problem.selection(chosen))
+            chosen, keys = problem.chosen(selection), _keys(selection)
             more_penalty = self._change_penalty(selection) - self._change_penalty(at.selection)
             promised = self._merit(goal, at) + float(problem.gains @ chosen) - more_penalty
 
@@ -113,7 +113,7 @@ class SequentialMip:
 
     def evaluate(self, selection: Selection, near: YearAssignment) -> YearAssignment:
         """The equilibrium of today's plan with these options, on its own choice sets."""
-        plan = plan_of(self.today.year.plan, selection, self.menu.standards.fare_step)
+        plan = self.menu.plan_of(selection)
         year = near.model.assign(plan, near=near, tolerance=self.menu.params.equilibrium_tolerance)
         self.evaluations += 1
         self._on_evaluation(year)
@@ -131,7 +131,7 @@ class SequentialMip:
             knapsack = replace(measured, margin=margin).knapsack
             for _ in range(self.menu.params.sets_per_margin):
                 tried.append(knapsack.best(here, unlike=tried))
-                trial = self._try(goal, problem.selection(tried[-1]), at)
+                trial = self._try(goal, self.menu.without_clashes(problem.selection(tried[-1])), at)
                 if self._rank(goal, trial, less=1e-7) > self._rank(goal, best):
                     best = trial
         return best

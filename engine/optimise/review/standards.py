@@ -56,7 +56,7 @@ class Standards:
         weighted sum of a route's changes in frequency may not exceed its bound. So off-peak
         service gains no lead over the peak that it does not have today.
         """
-        runs, off_peak = _by_route(model, today.frequency), np.array(model.off_peak)
+        runs, off_peak = _by_route(model, today.running_frequency), np.array(model.off_peak)
         pairs = product(np.flatnonzero(off_peak), np.flatnonzero(~off_peak))
         for quiet, peak in pairs if self.peak_first else ():
             weights = np.zeros(runs.shape)
@@ -67,14 +67,17 @@ class Standards:
     def breaches(self, model: YearModel, way: Ints, plan: Plan) -> dict[str, Bools]:
         """For each standard, the lines on which `plan` breaks it. `closed` is a standard too."""
         network, rides, today = model.network, model.rides, model.today
-        now, new = (np.array([way_totals(way, row) for row in p.frequency]) for p in (today, plan))
+        now, new = (
+            np.array([way_totals(way, row) for row in model.trunk_frequency(p)])
+            for p in (today, plan)
+        )
         changed, runs = ~np.isclose(new, now), new > 0
         is_round = np.isclose(new[..., None], allowed_frequencies(self.headways)).any(axis=-1)
         fare_now, fare = (one.fares.price(rides).fare for one in (today, plan))
         repriced, steps = ~np.isclose(fare, fare_now), fare / (self.fare_step or 1.0)
         levels = np.split(plan.fare_level, network.first_position[1:-1])
         few_sections = np.array([self.allows_sections(own) for own in levels])
-        more = _by_route(model, plan.frequency - today.frequency)
+        more = _by_route(model, plan.running_frequency - today.running_frequency)
         leads = np.zeros(network.route_count, bool)
         for weights, most in self.peak_rules(model, today):
             leads |= (weights * more).sum(axis=0) > most + 1e-6

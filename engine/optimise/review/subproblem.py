@@ -167,8 +167,9 @@ class Subproblem:
         option = np.flatnonzero(period >= 0)
         service = [self.options[number] for number in option]
         route = np.array([one.lever.routes[0] for one in service], int)
-        now = today.plan.part("frequency")
-        more = np.array([one.values.sum() - now[one.lever.entries].sum() for one in service])
+        now, factor = today.plan.frequency.ravel(), today.plan.headway_factor.ravel()
+        by_line = ((o.values - now[o.lever.entries]) / factor[o.lever.entries] for o in service)
+        more = np.array([own.sum() for own in by_line])
         for weights, most in self.menu.standards.peak_rules(today.model, today.plan):
             use = weights[period[option], route] * more
             yield Rows(sparse.csr_array((use, (route, option)), (len(most), len(period))), most)

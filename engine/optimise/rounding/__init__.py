@@ -43,7 +43,7 @@ def round_plan(
 
     headway = None
     if round_numbers.headways:
-        headway = HeadwayMoves(decisions, round_numbers.headways)
+        headway = HeadwayMoves(optimiser.model, decisions, round_numbers.headways)
         found = moved(apply(found.year.plan, headway.nearest(found.year)))
         found = searched(lambda at, *_: headway.moves(at, goal))
         found = refine(optimiser, decisions.holding_frequencies(found.year.plan), found)

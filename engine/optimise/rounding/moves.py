@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....common.arrays import Floats, Ints, max_by, sum_by
-from ...assignment.year import YearAssignment
+from ...assignment.year import YearAssignment, YearModel
 from ...conflicts import Obstacle, RouteInfeasibleError
 from ...fares.rounding import Rounding
 from ...plan import Part, Plan, PlanVector
@@ -59,17 +59,17 @@ class RoundNumbers:
 class HeadwayMoves:
     """Moves each route between its round headways."""
 
-    def __init__(self, decisions: Decisions, headways: Headways) -> None:
+    def __init__(self, model: YearModel, decisions: Decisions, headways: Headways) -> None:
         span, today = decisions.factors.span, decisions.today.part("frequency")
         way, direction = decisions.allowed.way, decisions.bounds.network.direction
-        self._routes = []
+        running, self._routes = model.trunk_frequency(decisions.today).ravel(), []
         for route, entries, _ in decisions.factors.ladders():
             least, most = np.exp([span.low[route.start], span.high[route.start]])
             lines = entries % len(way)
-            options = _frequency_options(
-                today[entries], way[lines], direction[lines], least, most, headways
+            factors = _frequency_factors(
+                running[entries], way[lines], direction[lines], least, most, headways
             )
-            self._routes.append((entries, options))
+            self._routes.append((entries, today[entries] * factors))
 
     def nearest(self, at: YearAssignment) -> list[Move]:
         frequency = at.plan.part("frequency")
@@ -115,12 +115,12 @@ def _nearest_row(options: Floats, frequency: Floats) -> int:
     return int(np.abs(np.log(options.sum(axis=1) / frequency.sum())).argmin())
 
 
-def _frequency_options(
+def _frequency_factors(
     today: Floats, way: Ints, direction: Ints, least: float, most: float, headways: Headways
 ) -> Floats:
-    """The frequencies of one route's lines (columns) at each round headway (rows), rising.
+    """The factors that give one route's lines (columns) each round headway (rows), rising.
 
-    Each way stays within `least` and `most` times its frequency today.
+    `today` is each line's part in its way's headway. The factors lie between `least` and `most`.
     """
     _, sample, way = np.unique(way, return_index=True, return_inverse=True)
     now, every, allowed = sum_by(way, today, len(sample)), allowed_frequencies(headways), []
@@ -131,4 +131,4 @@ def _frequency_options(
             shortest, longest = 60 / total / most, 60 / total / least
             raise RouteInfeasibleError(Obstacle.NO_ROUND_HEADWAY, int(number), shortest, longest)
     new = way_frequencies(now, allowed[int(now.argmax())], allowed)
-    return np.asarray(today * (new / now)[:, way])
+    return np.asarray((new / now)[:, way])

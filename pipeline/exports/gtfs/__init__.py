@@ -14,6 +14,7 @@ from ....gtfs_import.timetable.joining import feed_names
 from ....schema.notices import Notice
 from ...results import PlanTables, Results
 from ...runs.plan_table import PASS_PRICE
+from .blocks import Blocker
 from .calendars import Calendars
 from .days import PlanDays
 from .edits import TripEdits
@@ -21,7 +22,7 @@ from .fares import fare_tables
 from .prices import Pricer
 from .service import edit_service
 from .source import read_again
-from .ways import Ways
+from .timetables import Timetables
 
 
 def write_feeds(results: Results, staging: Path) -> list[str]:
@@ -30,7 +31,7 @@ def write_feeds(results: Results, staging: Path) -> list[str]:
     sources, currency = studied.sources, results.summary["currency"]
     names = feed_names([source.feed for source in sources])
     days = PlanDays(studied)
-    ways, pricers = Ways(studied, days), [Pricer(studied, source) for source in sources]
+    timetables, pricers = Timetables(studied, days), [Pricer(studied, source) for source in sources]
     files_by_warning: dict[str, list[str]] = {}
     for name, plan in results.by_period.items():
         files = [f"{name}.gtfs.zip", *(f"{name}.{feed}.gtfs.zip" for feed in names[1:])]
@@ -39,14 +40,16 @@ def write_feeds(results: Results, staging: Path) -> list[str]:
             continue
         calendars = [Calendars(source) for source in sources]
         edits = list(map(TripEdits, sources, calendars))
-        of_plan = [*edit_service(studied, ways, plan, edits), *_pass_price_warning(plan, today)]
+        of_plan = [
+            *edit_service(studied, timetables, plan, edits),
+            *_pass_price_warning(plan, today),
+        ]
         for n, (source, pricer) in enumerate(zip(sources, pricers, strict=True)):
-            changed: dict[str, pd.DataFrame | None] = dict(edits[n].tables())
-            warnings = [
-                *_partial_feed_warning(source.feed),
-                *of_plan,
-                *(days.warnings if changed else ()),
-            ]
+            warnings = [*_partial_feed_warning(source.feed), *of_plan]
+            blocker = Blocker(source, timetables, calendars[n])
+            service = edits[n].tables(blocker, bool(studied.study.whole_vehicles), warnings)
+            changed: dict[str, pd.DataFrame | None] = dict(service)
+            warnings += days.warnings if changed else ()
             if repriced := pricer.repriced(plan, today):
                 lists, when = pricer.price_lists(plan, repriced, warnings), (days, calendars[n])
                 changed |= fare_tables(

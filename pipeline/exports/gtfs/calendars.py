@@ -1,7 +1,8 @@
 """Services for any set of days, and ids and times as a feed writes them."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import count
 
 import numpy as np
@@ -21,11 +22,11 @@ class NewIds:
 
     def __init__(self, taken: Iterable[str]) -> None:
         self._taken = set(taken)
+        self._numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
 
     def after(self, stem: str) -> str:
-        new = next(name for n in count(1) if (name := f"{stem}-plan{n}") not in self._taken)
-        self._taken.add(new)
-        return new
+        names = (f"{stem}-plan{number}" for number in self._numbers[stem])
+        return next(name for name in names if name not in self._taken)
 
 
 class Calendars:
@@ -37,8 +38,11 @@ class Calendars:
         self._new: dict[str, list[tuple[str, ...]]] = {name: [] for name in self._old}
         self._ids = NewIds(pd.concat(table["service_id"] for table in self._old.values()))
         self._service_of: dict[bytes, str] = {}
+        self._days_of_new: dict[str, Ints] = {}
 
     def days_of(self, service_id: str) -> Ints:
+        if service_id in self._days_of_new:
+            return self._days_of_new[service_id]
         totals = self._source.schedule.calendar.daily_totals(pd.Series({service_id: 1}))
         return np.asarray(totals.index, np.int64)
 
@@ -59,6 +63,7 @@ class Calendars:
 
     def _add(self, service_id: str, days: Ints) -> None:
         """Add a service as the weekdays on which it mostly runs, and the exceptions to those."""
+        self._days_of_new[service_id] = days
         span = np.arange(days[0], days[-1] + 1)
         running, possible = (np.bincount(weekday_of(d), minlength=7) for d in (days, span))
         mostly = running > np.maximum(possible / 2, 1)

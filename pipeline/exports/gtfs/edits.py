@@ -1,5 +1,6 @@
 """Changes to a feed's trips on certain days, and the GTFS tables that say the same."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 
@@ -9,10 +10,11 @@ import pandas as pd
 from ....common.arrays import Bools, Ints
 from ....gtfs_import.feed import fields
 from ....gtfs_import.window import DAY, Window
+from .blocks import Blocker
 from .calendars import Calendars, NewIds, clock
 from .days import DaysAlike
+from .headway_rows import HeadwayRow, as_headway_rows, outside
 from .source import SourceFeed
-from .spacing import HeadwayRow, outside
 
 # A window of some days, and how many days earlier the service day of a trip in it began.
 _Cut = tuple[DaysAlike, Window, int]
@@ -20,7 +22,6 @@ _Cut = tuple[DaysAlike, Window, int]
 _Gaps = list[tuple[int, int]]
 
 _TIMES = ("arrival_time", "departure_time")
-_IN_SEAT = "4"
 _NAMING_TRIPS = {
     "trips": ["trip_id"],
     "stop_times": ["trip_id"],
@@ -46,19 +47,29 @@ class TripEdits:
         self._cuts: dict[str, set[_Cut]] = {}
         self._copies: list[tuple[str, str, str, float]] = []
         self._headways: list[dict[str, str]] = []
-        self._links: list[dict[str, str]] = []
+        self._added: dict[tuple[str, Window, int], dict[DaysAlike, list[int]]] = {}
 
     def withdraw(self, trip_id: str, days: DaysAlike, window: Window, days_back: int) -> None:
         """Take a trip out of a window on some days. One given by headway still runs outside it."""
         self._cuts.setdefault(trip_id, set()).add((days, window, days_back))
 
-    def add_timetabled(self, trip_id: str, days: Ints, leaves: float) -> str:
+    def add(
+        self, trip_id: str, days: DaysAlike, window: Window, days_back: int, leaves: int
+    ) -> None:
+        """Run a copy of a trip at another time of a window. Times come in order.
+
+        The copy has the trip's own service day, unless it would leave before that begins.
+        """
+        back = max(days_back, -(leaves // DAY))
+        self._added.setdefault((trip_id, window, back), {}).setdefault(days, []).append(leaves)
+
+    def _copy(self, trip_id: str, days: Ints, leaves: float) -> str:
         copy_id = self._ids.after(trip_id)
         self._copies.append((trip_id, copy_id, self._calendars.service_on(days), leaves))
         return copy_id
 
-    def add_by_headway(self, trip_id: str, days: Ints, runs: Iterable[HeadwayRow]) -> str:
-        copy_id = self.add_timetabled(trip_id, days, np.nan)
+    def _copy_by_headway(self, trip_id: str, days: Ints, runs: Iterable[HeadwayRow]) -> None:
+        copy_id = self._copy(trip_id, days, np.nan)
         self._headways += [
             {
                 "trip_id": copy_id,
@@ -69,17 +80,37 @@ class TripEdits:
             }
             for start, end, headway in runs
         ]
-        return copy_id
 
-    def link(self, from_trip_id: str, to_trip_id: str) -> None:
-        """Add an in-seat transfer, so that riders may stay aboard from one trip into the other."""
-        link = {"from_trip_id": from_trip_id, "to_trip_id": to_trip_id, "transfer_type": _IN_SEAT}
-        self._links.append(link)
+    def _copy_added(self) -> None:
+        """One copy serves all the days that have the same departure."""
+        for (trip_id, window, back), by_days in self._added.items():
+            by_headway, days_of = trip_id in self._exact_times, defaultdict(list)
+            for days, times in by_days.items():
+                for own in [times] if by_headway else [[time] for time in times]:
+                    days_of[tuple(own)].append(days.numbers)
+            for key, parts in days_of.items():
+                numbers, later = np.sort(np.concatenate(parts)) - back, back * DAY
+                if by_headway:
+                    rows = as_headway_rows(list(key), window)
+                    runs = [(start + later, end + later, gap) for start, end, gap in rows]
+                    self._copy_by_headway(trip_id, numbers, runs)
+                else:
+                    self._copy(trip_id, numbers, key[0] + later)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The GTFS tables that the edits change. Call it once, when all edits are made."""
-        if not self._cuts:
+    def tables(
+        self, blocker: Blocker, needs_blocks: bool, warnings: list[str]
+    ) -> dict[str, pd.DataFrame]:
+        """The GTFS tables that the edits change. Call it once, when all edits are made.
+
+        If it `needs_blocks`, trips that have none are given them even where nothing else changes.
+        """
+        trips = self._source.schedule.trips if needs_blocks else None
+        lacks_blocks = (
+            trips is not None and ((trips["block_id"] == "") & ~trips["by_headway"]).any()
+        )
+        if not (self._cuts or self._added or lacks_blocks):
             return {}
+        self._copy_added()
         services = dict(self._withdraw_all())
         gone = self._cuts.keys() - services.keys()
         moved = self._trips["trip_id"].map(services)
@@ -87,11 +118,20 @@ class TripEdits:
         copies = copies.astype({"trip_id": object})
         old = {name: self._feed.table(name) for name in _NAMING_TRIPS}
         old["trips"]["service_id"] = old["trips"]["service_id"].where(moved.isna(), moved)
+        stays = old["trips"][~old["trips"]["trip_id"].isin(gone)]
+        every = pd.concat(
+            [stays.assign(copy_id=stays["trip_id"], days_id=stays["service_id"]), copies]
+        )
+        edited = [alike.numbers - back for own in self._cuts.values() for alike, _, back in own]
+        edited += [days.numbers - back for (*_, back), own in self._added.items() for days in own]
+        blocks, links = blocker.schedule(
+            every[copies.columns], np.unique(np.concatenate([np.empty(0, int), *edited])), warnings
+        )
         added = {
             "trips": self._copied_trips(copies),
             "stop_times": _copied_calls(copies, old["stop_times"]),
             "frequencies": pd.DataFrame(self._headways),
-            "transfers": pd.DataFrame(self._links),
+            "transfers": links,
         }
         tables = {}
         for name, table in old.items():
@@ -100,6 +140,7 @@ class TripEdits:
                 tables[name] = kept
             if len(new := added.get(name, ())):
                 tables[name] = pd.concat([kept, pd.DataFrame(new, dtype=object)], ignore_index=True)
+        tables["trips"] = tables["trips"].assign(block_id=tables["trips"]["trip_id"].map(blocks))
         return tables | {"frequencies": _with_exact_ends(tables["frequencies"])}
 
     def _withdraw_all(self) -> Iterator[tuple[str, str]]:
@@ -115,7 +156,7 @@ class TripEdits:
                 if not gaps:
                     yield trip_id, self._calendars.service_on(days)
                 elif left := outside(runs[rows[trip]].tolist(), gaps):
-                    self.add_by_headway(trip_id, days, left)
+                    self._copy_by_headway(trip_id, days, left)
 
     def _split_days(self, service_id: str, cuts: frozenset[_Cut]) -> list[tuple[_Gaps, Ints]]:
         """A service's days, in sets on which the same hours are cut out."""
@@ -134,8 +175,8 @@ class TripEdits:
     def _copied_trips(self, copies: pd.DataFrame) -> pd.DataFrame:
         trips = copies.merge(self._trips, on="trip_id")
         trips = trips.assign(trip_id=trips["copy_id"], service_id=trips["days_id"])
-        # A new trip is in no vehicle block, and has no train number.
-        return trips[self._trips.columns.drop(["block_id", "trip_short_name"], errors="ignore")]
+        # A new trip has no train number.
+        return trips[self._trips.columns.drop("trip_short_name", errors="ignore")]
 
 
 def _copied_calls(copies: pd.DataFrame, original: pd.DataFrame) -> pd.DataFrame:

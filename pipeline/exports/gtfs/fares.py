@@ -12,6 +12,7 @@ import pandas as pd
 
 from ....common.arrays import Ints
 from ....common.wording import counted
+from ....gtfs_import.fares import NO_CURRENCY
 from ....gtfs_import.feed import Feed, fields
 from ....gtfs_import.feed.schema import FARES_V2
 from ....gtfs_import.window import DAY, Period
@@ -24,7 +25,7 @@ from .source import SourceFeed, StudiedFeeds
 from .tickets import Transfers
 
 # ISO 4217's code for "no currency". Validators refuse any amount of it in Fares v2.
-_NO_CURRENCY, _STAND_IN_CURRENCY = "XXX", "USD"
+_STAND_IN_CURRENCY = "USD"
 _FROM_DEPARTURE_TO_DEPARTURE = "1"
 # Files that state fares, or refer to the old fares and zones by id.
 _SUPERSEDED = (
@@ -66,7 +67,7 @@ def fare_tables(
     if currency is None:
         stand_in = f", and in {_STAND_IN_CURRENCY} where Fares v2 needs a real one" * needs_v2
         warnings.append(
-            f"The feed names no currency, so fares are written in {_NO_CURRENCY}{stand_in}."
+            f"The feed names no currency, so fares are written in {NO_CURRENCY}{stand_in}."
         )
     warnings += _unpriced_routes(source)
     if has_discounts:
@@ -74,9 +75,7 @@ def fare_tables(
 
     time_limit = _time_limit(studied, feed, warnings if has_discounts else [])
     peak = min(range(len(lists)), key=lambda number: lists[number].is_off_peak)
-    tables |= v1_tables(
-        feed, rules[peak], zones, transfers, currency or _NO_CURRENCY, time_limit[0]
-    )
+    tables |= v1_tables(feed, rules[peak], zones, transfers, currency or NO_CURRENCY, time_limit[0])
     if needs_v2:
         currency = currency or _STAND_IN_CURRENCY
         tables |= v2_tables(feed, every_rule, zones, transfers, currency, time_limit, warnings)

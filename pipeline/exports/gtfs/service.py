@@ -1,108 +1,110 @@
-"""A plan's frequencies as trips of its feeds."""
+"""A plan's trips, on every day of the calendar, as edits to its feeds."""
 
-import datetime as dt
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from ....common.arrays import Floats, Ints, ratio, sum_by
+from ....common.arrays import Floats, ratio
 from ....common.wording import counted
 from ....gtfs_import.window import Window
 from ....schema.labels import DIRECTION_KEY
 from ...results import PlanTables
-from ...results.periods import in_period
+from ...runs.plan_table import HEADWAY_FACTOR
+from ...timetabling import Timetabler
+from ...timetabling.retiming import Target
+from ...timetabling.spans import span_of
+from ...timetabling.trips import UNKNOWN, Trips
 from .edits import TripEdits
 from .source import StudiedFeeds
-from .spacing import as_headway_rows, departure_count, even_times, share_out, trips_to_copy
-from .through_rides import link_through_rides
-from .ways import Ways, WayTimetable
+from .timetables import DayTimetable, Timetables
 
 
 def edit_service(
-    studied: StudiedFeeds, ways: Ways, plan: PlanTables, edits: Sequence[TripEdits]
+    studied: StudiedFeeds, timetables: Timetables, plan: PlanTables, edits: Sequence[TripEdits]
 ) -> list[str]:
-    """Add the plan's frequencies to the `edits` of each feed, and return warnings.
-
-    A way that keeps its number of departures in a period is left alone in it.
-    """
-    lines = studied.timetable.routes["route_group"].to_numpy()
-    lines = lines[[direction.route for direction in studied.timetable.directions]]
-    directions_of = pd.Series(lines).groupby(ways.of_direction).indices
-    rounded, thinned = [], []
-    replaced: dict[dt.date, list[tuple[pd.DataFrame, pd.DataFrame]]] = {}
-    for number, period in enumerate(studied.periods):
-        today, planned = _departures(studied, plan, number)
-        for way, own in directions_of.items():
-            total = departure_count(planned[own].sum() / period.window.hours, period.window)
-            if abs(total - planned[own].sum()) > 0.01:
-                rounded.append(lines[own[0]])
-            if np.array_equal(share_out(total, planned[own]), today[own]):
-                continue
-            factor = ratio(planned, today, total / today[own].sum())
-            for timetable in ways.timetables(number, way):
-                old = timetable.departures
-                new = _replace(timetable, total, factor, period.window, edits)
-                if period.date.toordinal() in timetable.days.numbers:
-                    replaced.setdefault(period.date, []).append((old, new))
-                    if 0 < new["pattern"].nunique() < old["pattern"].nunique():
-                        thinned.append(lines[own[0]])
-    broken = [
-        route
-        for date, pairs in replaced.items()
-        for route in link_through_rides(studied, ways, date, pairs, edits)
-    ]
+    """Add the plan's trips to the `edits` of each feed, and return warnings."""
+    timetabler, groups = timetables.timetabler, studied.services[0].directions["route_group"]
+    frequency, reported = _service_of(studied, timetabler, plan)
+    # The `paper` preset and older results know no headway but the mean over a whole period.
+    factor, by_count = timetabler.headway_factor, HEADWAY_FACTOR not in plan.plan
+    targets = {
+        (period, way): timetabler.target(period, way, frequency[period], factor[period], by_count)
+        for period, way in timetabler.changed(frequency / factor)
+    }
+    more, thinned = defaultdict[tuple[int, str], float](float), []
+    for timetable in timetables.by_days if targets else ():
+        today, own = timetable.day.ways, defaultdict(list)
+        keys = [key for key in targets if key[0] in timetable.periods and key[1] in today]
+        for period, way in keys:
+            own[way].append(_for_day(targets[period, way], today[way]))
+        ways = timetabler.retimed_day(timetable.day, timetable.periods, own)
+        for period, way in keys:
+            window, lines = timetabler.windows[period], timetabler.way == way
+            old, new = today[way].within(window), ways[way].within(window)
+            if not new.same_as(old):
+                _replace(timetable, window, old, new, edits)
+            if studied.periods[period].date.toordinal() in timetable.days.numbers:
+                route = groups.iat[timetabler.direction[lines][0]]
+                more[period, route] += len(new) - reported[period, lines].sum() * window.hours
+                if 0 < len(set(new.line)) < len(set(old.line)):
+                    thinned.append(route)
+    rounded = [route for (_, route), trips in more.items() if abs(trips) > 0.01]
     return [
         *counted("Frequencies are rounded to whole departures on {}", "route", rounded),
         *counted("Too few departures are left for every pattern of {}", "route", thinned),
-        *counted(
-            "Most riders who stay aboard today from one trip into the next must change on {}",
-            "route",
-            broken,
-        ),
     ]
 
 
-def _departures(studied: StudiedFeeds, plan: PlanTables, number: int) -> tuple[Floats, Floats]:
-    """The number of departures of each direction within a period, today and as planned."""
-    timetable = studied.services[number].timetable
-    direction, counts = np.transpose([(p.direction, p.departures) for p in timetable.patterns])
-    frequency = in_period(plan, timetable.period.name).routes.set_index(DIRECTION_KEY)["frequency"]
-    planned = frequency.reindex(studied.keys, fill_value=0.0).to_numpy() * timetable.window.hours
-    return sum_by(direction, counts.astype(float), len(planned)), planned
+def _service_of(
+    studied: StudiedFeeds, timetabler: Timetabler, plan: PlanTables
+) -> tuple[Floats, Floats]:
+    """The plan's frequency in each period (rows) and line, at today's headway factors.
+
+    The second array has the departures an hour that the results give.
+    """
+    frequency, reported = timetabler.frequency.copy(), timetabler.frequency.copy()
+    table, direction = plan.plan[plan.plan["frequency"].notna()], timetabler.direction
+    for number, period in enumerate(studied.periods):
+        rows = table[table["period"] == period.name] if "period" in table else table
+        rows = rows.set_index(DIRECTION_KEY).reindex(studied.keys)
+        planned, factor = (
+            rows.reindex(columns=["frequency", HEADWAY_FACTOR]).to_numpy(float)[direction].T
+        )
+        today, running = (
+            np.bincount(direction, one)[direction]
+            for one in (frequency[number], frequency[number] / timetabler.headway_factor[number])
+        )
+        reported[number] *= ratio(np.nan_to_num(planned), today)
+        frequency[number] *= ratio(
+            np.nan_to_num(planned), np.where(np.isnan(factor), today, factor * running)
+        )
+    return frequency, reported
+
+
+def _for_day(target: Target, day: Trips) -> Target:
+    """The departures that give the target's headway on any day. A cut never adds to them."""
+    if not (target.departures and (count := len(day.within(target.window)))):
+        return target
+    wanted = max(
+        round(count * span_of(day.leaves, target.window).headway / target.headway + 1e-6), 1
+    )
+    return target._replace(departures=min(wanted, count) if target.is_cut else max(wanted, count))
 
 
 def _replace(
-    timetable: WayTimetable, total: int, factor: Floats, window: Window, edits: Sequence[TripEdits]
-) -> pd.DataFrame:
-    """Replace a way's departures by `total` even ones, and return these.
-
-    They are rows of today's with their own `seconds` and `new_id`. `factor` is the plan's frequency
-    over today's, by direction.
-    """
-    listed, days = timetable.departures, timetable.days
-    for feed, trip_id, back in zip(
-        listed["feed"], listed["trip_id"], listed["days_back"], strict=True
-    ):
+    timetable: DayTimetable, window: Window, old: Trips, new: Trips, edits: Sequence[TripEdits]
+) -> None:
+    """Run one way's new trips in a window in place of its old ones, and keep those that stay."""
+    table, days = timetable.departures, timetable.days
+    seconds = table["seconds"].to_numpy()
+    is_kept = (seconds[new.row] == new.leaves) & ~new.by_headway
+    is_kept[is_kept] = np.diff(new.row[is_kept], prepend=UNKNOWN) != 0
+    twins = table[table["duplicate"] & table["line"].isin(old.line)]
+    twins = twins[twins["seconds"].between(window.start, window.end - 1)]
+    gone = table.loc[[*np.setdiff1d(old.row, new.row[is_kept]), *twins.index]]
+    for feed, trip_id, back in gone[["feed", "trip_id", "days_back"]].to_numpy():
         edits[feed].withdraw(trip_id, days, window, back)
-    today = listed[~listed["duplicate"]]
-    new = today.iloc[_to_copy(today, total, factor)].reset_index(drop=True)
-    times = even_times(len(new), today["seconds"].min(), window, today["by_headway"].any())
-    new_ids = np.empty(len(new), object)
-    for (feed, trip_id, by_headway), rows in new.groupby(
-        ["feed", "trip_id", "by_headway"], sort=False
-    ).indices.items():
-        edit, own = edits[feed], times[rows].tolist()
-        if by_headway:
-            new_ids[rows] = edit.add_by_headway(trip_id, days.numbers, as_headway_rows(own, window))
-        else:
-            new_ids[rows] = [edit.add_timetabled(trip_id, days.numbers, time) for time in own]
-    return new.assign(seconds=times, new_id=new_ids)
-
-
-def _to_copy(today: pd.DataFrame, total: int, factor: Floats) -> Ints:
-    by_pattern = sorted(today.groupby(["direction", "pattern"]).indices.items())
-    weights = np.array([factor[direction] * len(rows) for (direction, _), rows in by_pattern])
-    # On another day, all that runs may be what the plan closes.
-    counts = share_out(total if weights.any() else 0, weights)
-    return trips_to_copy([rows for _, rows in by_pattern], counts, today["seconds"].to_numpy())
+    added = table.loc[new.row[~is_kept], ["feed", "trip_id", "days_back"]].to_numpy()
+    for (feed, trip_id, back), leaves in zip(added, new.leaves[~is_kept].tolist(), strict=True):
+        edits[feed].add(trip_id, days, window, back, leaves)

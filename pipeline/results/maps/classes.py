@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....common.arrays import Floats, Ints
+from ....common.arrays import Floats, Ints, ratio
 from ....common.round_numbers import round_below
 
 CLOSED_COLOUR = DIMMED_COLOUR = "#8c8c8c"
@@ -38,6 +38,12 @@ def classify(values: ArrayLike, bands: Sequence[Band]) -> Ints:
     """The index of each value's band."""
     shown = np.round(np.asarray(values, float), DECIMALS)
     return np.searchsorted([band.low for band in bands[1:]], shown, side="right")
+
+
+def by_whole_minutes(frequency: Floats) -> Floats:
+    """The frequency at the nearest whole headway, so that a gap of 30.2 minutes is half-hourly."""
+    minutes = np.floor(ratio(np.full(frequency.shape, 60.0), frequency, np.inf) + 0.5)
+    return np.asarray(60 / np.maximum(minutes, 1))
 
 
 def change_bands(slight: float, large: float) -> tuple[Band, ...]:

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ....common.arrays import Bools, Ints, sum_by
 from ....schema.labels import DIRECTION_KEY
-from .. import PERIOD_TABLES, PlanTables, headway
+from .. import PERIOD_TABLES, PlanTables, headway, running_frequency
 from .corridors import Corridors, find_corridors
 from .fare_labels import fare_labels, fare_shades
 from .geometry import cut_at_stops
@@ -77,17 +77,20 @@ class Drawing:
         """The `corridors` layer: for each period of the segments, the streets served today."""
         row, periods = rows_in(self._hops.index, segments), segments["period"].to_numpy()
         tables = []
-        service = segments[["frequency", "frequency_today"]].to_numpy(float)
+        running = [running_frequency(segments, suffix) for suffix in ("", "_today")]
+        service = np.column_stack([segments[["frequency", "frequency_today"]], *running])
         for period in pd.unique(periods):
             own = periods == period
-            planned, today = (sum_by(row[own], one, len(self._hops)) for one in service[own].T)
-            frequency, routes = self.streets.combined(planned), self._routes_along(planned > 0)
+            by_hop = [sum_by(row[own], one, len(self._hops)) for one in service[own].T]
+            frequency, today, *running = map(self.streets.combined, by_hop)
+            routes = self._routes_along(by_hop[0] > 0)
             columns = {
                 "period": period,
                 "route_names": [names for names, _, _ in routes],
                 "frequency": frequency,
-                "frequency_today": self.streets.combined(today),
-                "headway": headway(frequency),
+                "frequency_today": today,
+                "headway": headway(running[0]),
+                "headway_today": headway(running[1]),
                 "route_ids": [ids for _, ids, _ in routes],
                 "label": [label for _, _, label in routes],
                 "label_places": self._corridor_labels,

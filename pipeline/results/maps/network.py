@@ -5,9 +5,12 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
+from ....common.arrays import Bools, Floats
 from ....gtfs_import.timetable import Timetable
 from ....schema.labels import DIRECTION_KEY
-from .. import headway, without_lone_period
+from ...supply.lines import describe_ways
+from ...timetabling import Timetabler
+from .. import direction_headways, headway, without_lone_period
 from .drawing import HOP_KEY, Drawing
 from .geometry import direction_geometries
 from .geopackage import write_geopackage
@@ -17,26 +20,26 @@ from .styles import NETWORK_STYLES, network_legend, render_styles
 def write_network(timetable: Timetable, path: Path) -> None:
     """A styled GeoPackage with the layers `routes`, `corridors` and `stops`."""
     period = timetable.period.name
-    routes = _routes(timetable).assign(period=period)
-    hops = _hops(timetable, routes).assign(period=period)
+    ways, layovers = describe_ways(timetable, split=False), np.full(len(timetable.routes), np.nan)
+    timetabler = Timetabler([timetable], ways, layovers, walk_kmh=1.0)
+    running = timetable.frequency / timetabler.headway_factor[0]
+    routes = _routes(timetable, running, timetabler.lines.on_trunk[0]).assign(period=period)
+    hops = _hops(timetable, routes, running).assign(period=period)
     routes = routes[routes["frequency"] > 0]
     drawing = Drawing(routes.assign(frequency_today=routes["frequency"]), hops)
     layers = {
         "routes": drawing.routes(routes).drop(columns="variant"),
-        "corridors": drawing.corridors(hops).drop(columns="frequency_today"),
+        "corridors": drawing.corridors(hops).drop(columns=["frequency_today", "headway_today"]),
         "stops": _stops(timetable),
     }
     layers = without_lone_period(layers, [period])
     write_geopackage(layers, render_styles(layers, NETWORK_STYLES, network_legend(drawing)), path)
 
 
-def _routes(timetable: Timetable) -> gpd.GeoDataFrame:
+def _routes(timetable: Timetable, running: Floats, on_trunk: Bools) -> gpd.GeoDataFrame:
+    """`running` is each pattern's frequency while it runs."""
     routes = timetable.routes.iloc[[direction.route for direction in timetable.directions]]
-    departures = np.bincount(
-        [pattern.direction for pattern in timetable.patterns],
-        weights=[pattern.departures for pattern in timetable.patterns],
-    )
-    frequency = departures / timetable.window.hours
+    direction = [pattern.direction for pattern in timetable.patterns]
     names = routes[["short_name", "long_name", "route_id"]].to_numpy()
     columns = {
         "route_id": routes["route_id"].to_numpy(),
@@ -46,25 +49,26 @@ def _routes(timetable: Timetable) -> gpd.GeoDataFrame:
         "route_name": [short or long or route_id for short, long, route_id in names],
         "headsign": [direction.headsign for direction in timetable.directions],
         "mode": routes["mode"].to_numpy(),
-        "frequency": frequency,
-        "headway": headway(frequency),
+        "frequency": np.bincount(direction, timetable.frequency),
+        "headway": direction_headways(np.array(direction), running, on_trunk),
     }
     return gpd.GeoDataFrame(columns, geometry=direction_geometries(timetable), crs=4326)
 
 
-def _hops(timetable: Timetable, routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _hops(timetable: Timetable, routes: gpd.GeoDataFrame, running: Floats) -> gpd.GeoDataFrame:
     keys = routes[DIRECTION_KEY].to_numpy().tolist()
     rows = [
-        (*keys[pattern.direction], start + 1, end, frequency, line)
-        for pattern, frequency in zip(timetable.patterns, timetable.frequency, strict=True)
+        (*keys[pattern.direction], start + 1, end, *service, line)
+        for pattern, *service in zip(timetable.patterns, timetable.frequency, running, strict=True)
         for start, end, line in zip(
             pattern.positions, pattern.stops[1:], pattern.hops, strict=False
         )
-        if frequency
+        if pattern.departures
     ]
-    hops = gpd.GeoDataFrame(rows, columns=[*HOP_KEY, "frequency", "geometry"], crs=4326)
-    total = hops.groupby(HOP_KEY)["frequency"].transform("sum")
-    return hops.assign(frequency=total, frequency_today=total).drop_duplicates(HOP_KEY)
+    hops = gpd.GeoDataFrame(rows, columns=[*HOP_KEY, "frequency", "running", "geometry"], crs=4326)
+    total, running = hops.groupby(HOP_KEY)[["frequency", "running"]].transform("sum").to_numpy().T
+    hops = hops.assign(frequency=total, frequency_today=total, headway=headway(running))
+    return hops.drop_duplicates(HOP_KEY)
 
 
 def _stops(timetable: Timetable) -> gpd.GeoDataFrame:

@@ -125,6 +125,8 @@ def _render(
         legend=legend,
         columns=columns,
         field=lambda column: f'"{columns[column]}"',
+        # Agrees with `classes.by_whole_minutes`.
+        by_whole_minutes=f'''coalesce(60 / max(round("{columns.get("headway")}"), 1), 0)''',
         is_points=bool((table.geom_type == "Point").all()),
         zoom=f"clamp({legend.least_zoom}, sqrt({legend.detail_scale} / @map_scale), 1)",
         in_period=shown,

@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Bools, Floats
-from ....engine.assignment.equilibrium import Assignment
 from ....engine.assignment.year import YearAssignment
 from ....engine.fares import SECTIONAL
 from ....engine.optimise.search import Optimum
 from ...runs.case import Case
 from .. import PlanTables, without_lone_period
 from .fares import PricedPeriod
-from .layout import TableRows
+from .layout import Columns, TableRows
 from .plan import to_table
-from .routes import routes_table
+from .routes import operations, routes_table
 from .stops import fare_stops_table, segments_table, stops_table
 from .zones import PairFigures, mean_over_riders, pairs_table, zones_table
 
@@ -53,7 +52,7 @@ class Tabulator:
         parts: dict[str, list[pd.DataFrame]] = {}
         for number in periods:
             held = {bound: rows[number] for bound, rows in at_bounds.items()}
-            tables = self.period_tables(number, plan.periods[number], held)
+            tables = self.period_tables(number, plan, held)
             for name, table in (_with_service(tables) if self._case.timetables else tables).items():
                 table.insert(0, "period", self._case.period_names[number])
                 parts.setdefault(name, []).append(table)
@@ -64,13 +63,14 @@ class Tabulator:
         return to_table(self._case, plan.plan)
 
     def period_tables(
-        self, period: int, plan: Assignment, held: dict[str, Bools]
+        self, period: int, year: YearAssignment, held: dict[str, Bools]
     ) -> dict[str, pd.DataFrame]:
         """One period's tables. They have every direction, stop and hop, even those not running."""
-        rows, today = self._rows, self._today[period]
+        rows, today, plan = self._rows, self._today[period], year.periods[period]
+        operated = operations(self._case, year, period), self._operated_today[period]
         own = today if plan is today.assignment else PricedPeriod(self._case.model, period, plan)
         return {
-            "routes": routes_table(rows, own, today, held),
+            "routes": routes_table(rows, own, today, *operated, held),
             "fare_stops": fare_stops_table(rows, own, today),
             "segments": segments_table(rows, plan, today.assignment),
             "stops": stops_table(rows, plan, today.assignment),
@@ -80,6 +80,11 @@ class Tabulator:
     def _today(self) -> list[PricedPeriod]:
         periods = enumerate(self._case.today.periods)
         return [PricedPeriod(self._case.model, number, today) for number, today in periods]
+
+    @cached_property
+    def _operated_today(self) -> list[Columns]:
+        case = self._case
+        return [operations(case, case.today, number) for number in range(len(case.today.periods))]
 
     @cached_property
     def _pairs_today(self) -> PairFigures:
@@ -96,6 +101,8 @@ def _with_service(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     runs, hop_runs = (
         (one["frequency"] + one["frequency_today"]).to_numpy() > 0 for one in (routes, hops)
     )
+    # A scenario's route may run only in hours that today has no period for.
+    runs |= routes["operating_cost"].to_numpy() > 0
     stop_runs = runs[np.cumsum(stops["sequence"].to_numpy() == 1) - 1]
     kept = {"routes": routes[runs], "fare_stops": stops[stop_runs], "segments": hops[hop_runs]}
     return tables | kept

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ....common.arrays import Floats, ratio
 from ....common.tables import column_name
 from ....engine.plan import Plan
 from ....schema.labels import DIRECTION_KEY
 from ...runs.case import Case
-from ...runs.plan_table import FARE_TERMS, OFF_PEAK, PASS_PRICE
+from ...runs.plan_table import FARE_TERMS, HEADWAY_FACTOR, OFF_PEAK, PASS_PRICE
 
 
 def to_table(case: Case, plan: Plan) -> pd.DataFrame:
@@ -18,10 +19,10 @@ def to_table(case: Case, plan: Plan) -> pd.DataFrame:
     """
     network = case.model.network
     direction, first = network.position_direction, network.first_position
-    columns = {name: np.full(len(direction), np.nan) for name in ("frequency", "fare", *FARE_TERMS)}
-    frequency = np.array([network.by_direction(period) for period in plan.frequency])
-    if len(frequency) == 1:
-        columns["frequency"][first[:-1]] = frequency[0]
+    service = _service(case, plan)
+    columns = {name: np.full(len(direction), np.nan) for name in (*service, "fare", *FARE_TERMS)}
+    for name, rows in service.items() if len(plan.frequency) == 1 else ():
+        columns[name][first[:-1]] = rows[0]
     for number in range(network.direction_count):
         for name, cell in plan.fares.cells(number).items():
             end = first[number] + 1 if name in FARE_TERMS else first[number + 1]
@@ -42,13 +43,34 @@ def to_table(case: Case, plan: Plan) -> pd.DataFrame:
         **columns,
     )
     table = table[~np.isin(np.arange(len(table)), first[1:] - 1)]
-    if len(frequency) > 1:
-        today = case.model.today.frequency
-        periods = [
-            keys.assign(period=name, frequency=planned)[network.by_direction(now) > 0]
-            for name, planned, now in zip(case.period_names, frequency, today, strict=True)
-        ]
+    if len(plan.frequency) > 1:
+        periods = []
+        for number, name in enumerate(case.period_names):
+            rows = keys.assign(period=name, **{key: own[number] for key, own in service.items()})
+            periods.append(rows[network.by_direction(case.model.today.frequency[number]) > 0])
         table.insert(len(DIRECTION_KEY), "period", "")
         table = pd.concat([*periods, table])[table.columns].sort_index(kind="stable")
         table["stop_id"] = table["stop_id"].fillna("")
     return table.reset_index(drop=True)
+
+
+def _service(case: Case, plan: Plan) -> dict[str, Floats]:
+    """The columns of service, for each period (rows) and direction.
+
+    Only the routes that are changed by whole trips have a headway factor.
+    """
+    network, timetabler = case.model.network, case.timetabler
+    frequency = np.array(list(map(network.by_direction, plan.frequency)))
+    if not timetabler:
+        return {"frequency": frequency}
+    today, running = case.model.today.running_frequency, plan.running_frequency
+    changed = ~np.isclose(running, today, 1e-7, 0)
+    is_whole = changed.any(axis=0) & timetabler.has_whole_trips(plan)[timetabler.route]
+    # A lone trip stays as it is, so only a direction's other lines show the headway asked for.
+    new, old, whole = (
+        np.array(list(map(network.by_direction, one)))
+        for one in (running * changed, today * changed, today)
+    )
+    factor = ratio(frequency, ratio(new, old, 1.0) * whole, np.nan)
+    factor[:, network.by_direction(1.0 * is_whole) == 0] = np.nan
+    return {"frequency": frequency, HEADWAY_FACTOR: factor}

@@ -6,25 +6,16 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Bools, Ints, ratio
-from ....engine.assignment.equilibrium import Assignment
 from ....engine.assignment.year import YearAssignment
 from ....gtfs_import.geometry.stop_groups import same_stops
 from ....schema.labels import DIRECTION_KEY
 from ...runs.case import Case
 from ...runs.plan_table import SCENARIO_FEED
+from ...supply.lines import match_directions
 from . import Tabulator
 from .plan import to_table
 
 _TODAY = "_today"
-# Two directions match if they agree in one of these sets of columns, which are tried in order.
-# Names come before ids, since scheduling tools renumber routes.
-_MATCHING_COLUMNS = (
-    ["route_name", "mode", "headsign", "route_id", "direction"],
-    ["route_name", "mode", "headsign"],
-    ["route_name", "route_id", "direction"],
-    ["route_name", "mode", "direction"],
-    ["route_id", "mode", "direction"],
-)
 # Added to an id of today's if the scenario uses that id for something else.
 _REUSED = " (today)"
 # The columns that name a row within its direction, or among all stops.
@@ -43,7 +34,7 @@ class ScenarioTabulator(Tabulator):
         super().__init__(today)
         self._scenario, self._own, self._feed = scenario, Tabulator(scenario), feed
         self._stop_ids = _stop_ids(today.timetables[0].stops, scenario.timetables[0].stops)
-        match = _matches(today.directions, scenario.directions)
+        match = match_directions(today.directions, scenario.directions)
         self._names = _names(today.directions, scenario.directions, match)
         self._statuses = self._statuses_of(match)
 
@@ -51,12 +42,12 @@ class ScenarioTabulator(Tabulator):
         return to_table(self._scenario, plan.plan).assign(**{SCENARIO_FEED: self._feed.name})
 
     def period_tables(
-        self, period: int, plan: Assignment, held: dict[str, Bools]
+        self, period: int, year: YearAssignment, held: dict[str, Bools]
     ) -> dict[str, pd.DataFrame]:
-        today = super().period_tables(period, self._case.today.periods[period], {})
+        today = super().period_tables(period, self._case.today, {})
         tables = {
             name: _beside(own, self._renamed(today[name], _STOP_COLUMNS[name]), _STOP_COLUMNS[name])
-            for name, own in self._own.period_tables(period, plan, {}).items()
+            for name, own in self._own.period_tables(period, year, {}).items()
         }
         routes = tables["routes"]
         factor = ratio(routes["frequency"].to_numpy(), routes["frequency_today"].to_numpy(), np.nan)
@@ -100,19 +91,6 @@ def _stop_ids(today: pd.DataFrame, scenario: pd.DataFrame) -> dict[str, str]:
     return dict(zip(old, ids, strict=True))
 
 
-def _matches(today: pd.DataFrame, scenario: pd.DataFrame) -> Ints:
-    """For each of today's directions, its row among the scenario's, or -1."""
-    match = np.full(len(today), -1)
-    today, scenario = (one.assign(row=np.arange(len(one))) for one in (today, scenario))
-    for columns in _MATCHING_COLUMNS:
-        key = [*columns, "variant"]
-        old = today[match < 0].drop_duplicates(key, keep=False)
-        new = scenario.drop(match[match >= 0]).drop_duplicates(key, keep=False)
-        found = old.merge(new, on=key)
-        match[found["row_x"]] = found["row_y"]
-    return match
-
-
 def _names(today: pd.DataFrame, scenario: pd.DataFrame, match: Ints) -> pd.DataFrame:
     """By the key of each of today's directions, its key and group in the scenario's tables."""
     columns, stays = [*DIRECTION_KEY, "route_group"], match >= 0
@@ -145,7 +123,10 @@ def _beside(own: pd.DataFrame, today: pd.DataFrame, stop_columns: list[str]) -> 
 
     figures = [column.removesuffix(_TODAY) for column in own if column.endswith(_TODAY)]
     # With no service there are no riders and no cost, and no such thing as a headway or a fare.
-    none = {name: np.nan if "headway" in name or "fare" in name else 0 for name in figures}
+    none: dict[str, float | str] = {
+        name: np.nan if "headway" in name or "fare" in name else 0 for name in figures
+    }
+    none |= {name: "" for name in figures if name.endswith("departure")}
     rows = visits(today).get_indexer(visits(own))
     before = {
         name + _TODAY: np.where(rows >= 0, today[name].to_numpy()[rows], none[name])

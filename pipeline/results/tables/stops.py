@@ -4,6 +4,7 @@ import pandas as pd
 
 from ....common.arrays import ratio, sum_by
 from ....engine.assignment.equilibrium import Assignment
+from .. import headway
 from .fares import PricedPeriod
 from .layout import Columns, TableRows, beside_today
 
@@ -32,6 +33,7 @@ def segments_table(rows: TableRows, plan: Assignment, today: Assignment) -> pd.D
         load = rows.by_segment(of.call_load)
         return {
             "frequency": rows.by_segment(of.plan.frequency[rows.network.calls.line]),
+            "headway": headway(rows.by_segment(of.plan.running_frequency[rows.network.calls.line])),
             "load": load,
             "load_factor": ratio(load, rows.by_segment(of.call_capacity)),
         }

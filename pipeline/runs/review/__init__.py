@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ...settings.study import Study
 from ..advice import advising, explain_limits
 from ..case import Case
 from ..cluster import solve_on_cluster
+from ..connections import broken_connections, list_connections
 from ..plan_table import given_plans
 from ..prepare import prepare
 from ..run import SEARCH_BEGINS, SEARCH_ENDS, Run
@@ -34,12 +36,20 @@ class Review(Run):
     findings: dict[str, Findings] = field(default_factory=dict)
 
 
-def covering_a_year(study: Study) -> Study:
-    """A review of a feed covers the week, or else every such day of the study's one window."""
-    if study.is_network_file or study.periods:
+def as_reviewed(study: Study) -> Study:
+    """The study with a review's own defaults for a feed.
+
+    It covers the week, or else every such day of the study's one window, and has whole vehicles.
+    """
+    if study.is_network_file:
         return study
-    periods = {"window": {"window": study.window}} if study.window else "week"
-    return with_settings(study.given(), {"periods": periods, "window": None})
+    settings: dict[str, Any] = {}
+    if study.whole_vehicles is None and study.model != "paper":
+        settings["whole_vehicles"] = True
+    if not study.periods:
+        periods = {"window": {"window": study.window}} if study.window else "week"
+        settings |= {"periods": periods, "window": None}
+    return with_settings(study.given(), settings)
 
 
 def run_review(study: Study, folder: Path | None, progress: Progress) -> Review:
@@ -69,6 +79,7 @@ def run_review(study: Study, folder: Path | None, progress: Progress) -> Review:
         # Equilibria are large, so they are solved only once every plan has been found.
         review.optima = {name: _optimum(one, case) for name, one in review.findings.items()}
         review.plans |= {name: optimum.year for name, optimum in review.optima.items()}
+        notes.warn(*broken_connections(list_connections(case, review.plans)))
         review.plans |= {n: case.model.assign(plan, near=case.today) for n, plan in given.items()}
     return review
 

@@ -45,6 +45,9 @@ class PlanData(NamedTuple):
     frequency: list[list[float]]
     off_peak: list[float]
     pass_price: list[float]
+    headway_factor: list[list[float]]
+    wait_factor: list[list[float]]
+    connection_factor: list[list[float]]
 
     @staticmethod
     def of(plan: Plan) -> "PlanData":
@@ -52,14 +55,14 @@ class PlanData(NamedTuple):
         return PlanData(
             [one.name for one in plan.fares.structure],
             {name: getattr(plan.fares, name).tolist() for name in terms},
-            *(part.tolist() for part in (plan.frequency, plan.off_peak, plan.pass_price)),
+            *(getattr(plan, name).tolist() for name in PlanData._fields[2:]),
         )
 
     def plan(self, case: Case) -> Plan:
         structures = tuple(STRUCTURES[name] for name in self.structures)
         terms = {name: np.array(values) for name, values in self.fares.items()}
         fares = Fares(case.model.network.first_position, structures, **terms)
-        return Plan(fares, *map(np.array, (self.frequency, self.off_peak, self.pass_price)))
+        return Plan(fares, *map(np.array, self[2:]))
 
 
 class RankedChange(NamedTuple):
@@ -151,8 +154,13 @@ class PlanFinder:
                 robust &= helps
         wording, rows = Wording(self._case, self._menu.standards.fare_step), []
         running = explain.running_totals(self._search, changes, totals)
+        made: Selection = ()
+        before = self._menu.today.plan
         for change, so_far, is_robust in zip(changes, running, robust.tolist(), strict=True):
-            said = wording.route_id(change), wording.sentences(change)
+            made += change
+            after = self._menu.plan_of(made)
+            said = wording.route_id(change), wording.sentences(change, before, after)
+            before = after
             rows.append(RankedChange(*said, so_far, is_robust))
             # The rest of this stage is the standards' costs and the frontier.
             self._progress.reached(0.85 * len(rows) / len(changes))

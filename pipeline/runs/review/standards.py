@@ -1,23 +1,19 @@
 """A review's standards: in the engine's terms, and with each one relaxed."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ....common.arrays import Floats, min_by
 from ....common.wording import counted
 from ....engine.optimise.decisions import DecisionBounds
 from ....engine.optimise.goal import Goal, LoadLimit
 from ....engine.optimise.review.menu import Menu
 from ....engine.optimise.review.standards import Standards
 from ....engine.optimise.review.subproblem import Subproblem
-from ....gtfs_import.timetable import Pattern
-from ....gtfs_import.window import HOUR, Window
+from ....engine.optimise.review.timetabling import Timetabling
 from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.operator import RouteSettings
@@ -25,9 +21,8 @@ from ...settings.review import REVIEW_FARE_BOUNDS, STANDARDS
 from ...settings.study import Study
 from ..case import Case
 from ..problem import bounds_of, goal_of, round_numbers_of
+from .timetabling import FeedTimetabling
 
-# A gap this many times the mean one means that a route stops running for part of the period.
-_BREAK_IN_SERVICE = 3.0
 _ANY_HEADWAY = tuple(60 / 1.1 ** np.arange(43))
 
 
@@ -63,7 +58,11 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
     if study.optimize_rest and bounds.kept:
         notes.warn("Every plan keeps the what-if's edits, and each change's totals include them.")
         start = case.model.assign(bounds.kept, near=case.today)
-    return Menu(start, bounds, standards_of(study), _coverage(case), study.fares != "scaled")
+    timetabling = Timetabling()
+    if costs := case.block_costs:
+        whole_trips = costs.timetabler.has_whole_trips(start.plan)
+        timetabling = FeedTimetabling(case.model, costs, whole_trips, study.keep_connections)
+    return Menu(start, bounds, standards_of(study), timetabling, study.fares != "scaled")
 
 
 def bounds_for(study: Study, case: Case, notes: Notes) -> DecisionBounds:
@@ -122,9 +121,22 @@ def relaxed_menus(menu: Menu) -> Iterator[tuple[str, Menu]]:
         "peak_first": {"peak_first": False},
         "max_changes": {"max_changes": None},
     }
+    rough = menu
+    if isinstance(rules := menu.timetabling, FeedTimetabling):
+        rough = menu.with_standards(standards, replace(rules, roughly=True))
+        if rules.keeps_any_connection:
+            yield (
+                "keep_connections",
+                menu.with_standards(standards, replace(rules, keep_connections=False)),
+            )
     for key, changes in without.items():
         if any(getattr(standards, name) != value for name, value in changes.items()):
-            yield key, menu.with_standards(replace(standards, **changes))
+            yield (
+                key,
+                (rough if key == "headways" else menu).with_standards(
+                    replace(standards, **changes)
+                ),
+            )
     any_rise = replace(bounds, fares=replace(bounds.fares, max_rise=None))
     yield "max_fare_rise", replace(menu, bounds=any_rise)
 
@@ -132,34 +144,3 @@ def relaxed_menus(menu: Menu) -> Iterator[tuple[str, Menu]]:
 def without_limit(problem: Subproblem, key: str) -> Subproblem:
     limits = tuple(limit for limit in problem.goal.limits if limit.name != key)
     return replace(problem, goal=replace(problem.goal, limits=limits))
-
-
-def _coverage(case: Case) -> Floats:
-    """The share of each period through which all of a route's ways keep a headway."""
-    network = case.model.network
-    if not case.timetables:
-        return np.ones((1, network.route_count))
-    rows = []
-    for timetable in case.timetables:
-        running = np.flatnonzero(timetable.frequency > 0)
-        by_way = pd.Series(running).groupby(case.way[network.direction[running]]).agg(list)
-        shares = [
-            _way_coverage([timetable.patterns[n] for n in own], timetable.window) for own in by_way
-        ]
-        route = network.route[[own[0] for own in by_way]]
-        rows.append(np.nan_to_num(min_by(route, np.array(shares), network.route_count), posinf=0.0))
-    return np.array(rows)
-
-
-def _way_coverage(patterns: list[Pattern], window: Window) -> float:
-    by_id = Counter[int]()
-    for pattern in patterns:
-        by_id[pattern.direction] += pattern.departures
-    if len(by_id) > 1 and max(by_id.values()) > 1:
-        # Variants with route ids of their own publish headways that cannot all be round.
-        return 0.0
-    gaps = np.diff(np.sort(np.concatenate([pattern.leaves for pattern in patterns])))
-    if len(gaps) and gaps.max() > max(_BREAK_IN_SERVICE * gaps.mean(), HOUR):
-        return 0.0
-    covered = gaps.sum() + gaps.mean() if len(gaps) else HOUR
-    return min(float(covered) / (window.end - window.start), 1.0)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....common.arrays import Floats, sum_by
+from ....common.arrays import Floats, Ints
 from ....common.wording import examples, listed
 from ....engine.fares.boarding import Flat
 from ....engine.optimise.review.levers import Option, Selection
+from ....engine.plan import Plan
 from ....schema.labels import PERIODS
 from ..case import Case
 
@@ -22,8 +23,12 @@ _SPANS = {
     ("am_peak", "midday", "pm_peak"): "weekday daytime",
     ("am_peak", "pm_peak"): "weekday peaks",
     ("saturday", "sunday"): "weekends",
+    ("saturday_early", "sunday_early"): "early weekend mornings",
+    ("saturday_evening", "sunday_evening"): "weekend evenings",
     ("saturday_night", "sunday_night"): "weekend nights",
 }
+# Two headways are told apart if they differ by more than this share.
+_NOTICED = 0.17
 
 
 class Wording:
@@ -43,9 +48,10 @@ class Wording:
         routes = change[0].lever.routes
         return str(self._routes["route_id"].iat[routes[0]]) if len(routes) == 1 else ""
 
-    def sentences(self, change: Selection) -> str:
+    def sentences(self, change: Selection, before: Plan, after: Plan) -> str:
+        """The words for a change, which leads from one plan to the other."""
         service = [option for option in change if option.lever.part == "frequency"]
-        parts = [self._service(service)] if service else []
+        parts = [self._service(service) + self._vehicles(service, before, after)] if service else []
         parts += [self._prices(option) for option in change if option.lever.part != "frequency"]
         later = "".join(f" {part[0].upper()}{part[1:]}." for part in parts[1:])
         return f"{self._subject(change[0])}: {parts[0]}.{later}"
@@ -66,30 +72,41 @@ class Wording:
     def _service(self, options: Sequence[Option]) -> str:
         alike = defaultdict(list)
         for option in options:
-            (new, *other_way), (old, *_) = self._headways(option)
-            back = (
-                f" ({_minutes(other_way[0])} the other way)"
-                if other_way and abs(other_way[0] - new) > 0.25 * new
-                else ""
-            )
-            alike[f"every {_minutes(new)} minutes{back}", new < old].append(
-                (option.lever.period, old)
-            )
+            (new, *other_way), (old, *_), gaps = self._headways(option)
+            back = ""
+            if other_way and abs(other_way[0] - new) > _NOTICED * new:
+                back, gaps = f" ({_minutes(other_way[0])} the other way)", gaps[:1]
+            every = f"every {_minutes(new)} minutes{back}"
+            alike[every, new < old].append((option.lever.period, np.concatenate(gaps)))
         clauses = []
         for (every, _), own in alike.items():
-            periods, before = zip(*own, strict=True)
-            was = "–".join(dict.fromkeys(map(_minutes, (min(before), max(before)))))
+            periods, today = zip(*own, strict=True)
+            ends = min(map(min, today)), max(map(max, today))
+            was = "–".join(dict.fromkeys(map(_minutes, ends)))
             clauses.append(f"{self._when(periods)}{every}, from {was}")
-        return "; ".join(clauses) + self._vehicles(options)
+        return "; ".join(clauses)
 
-    def _headways(self, option: Option) -> tuple[list[float], list[float]]:
-        """New and old, of each way that runs, the busier today first."""
-        lines = option.lever.entries % len(self._network.lines)
+    def _headways(self, option: Option) -> tuple[list[float], list[float], list[Floats]]:
+        """Each way's new headway, its old one and today's gaps. The busier way comes first."""
+        period, lines = option.lever.period, option.lever.entries % len(self._network.lines)
         way = np.unique(self._case.way[self._network.direction[lines]], return_inverse=True)[1]
-        today = self._today.part("frequency")[option.lever.entries]
-        new, old = (sum_by(way, frequency, way.max() + 1) for frequency in (option.values, today))
-        order = np.argsort(-old, kind="stable")
-        return (60 / new[order]).tolist(), (60 / old[order]).tolist()
+        today = self._case.model.trunk_frequency(self._today)[period, lines]
+        factor = option.values / self._today.frequency[period, lines]
+        new, old = (60 / np.bincount(way, one) for one in (today * factor, today))
+        gaps = [
+            self._gaps(period, lines[(way == n) & (today > 0)], one) for n, one in enumerate(old)
+        ]
+        order = np.argsort(old, kind="stable")
+        return new[order].tolist(), old[order].tolist(), [gaps[number] for number in order]
+
+    def _gaps(self, period: int, lines: Ints, headway: float) -> Floats:
+        """The minutes between these lines' trips today, if they all start together."""
+        timetabler = self._case.timetabler
+        if not timetabler or np.ptp(timetabler.way[lines]):
+            return np.array([headway])
+        gaps = np.array(timetabler.spans[period, timetabler.way[lines[0]]].gaps) / 60
+        # Running times vary through the day, so gaps differ a little even at a steady headway.
+        return np.asarray(np.where(np.abs(gaps - gaps[1]) > _NOTICED * gaps[1], gaps, gaps[1]))
 
     def _when(self, periods: Sequence[int]) -> str:
         every = self._case.period_names
@@ -102,17 +119,16 @@ class Wording:
                 words[first] = together
         return f"{listed(list(words.values()))} "
 
-    def _vehicles(self, options: Sequence[Option]) -> str:
+    def _vehicles(self, options: Sequence[Option], before: Plan, after: Plan) -> str:
+        """The change in the vehicles that the depot needs, or with no timetable, the route."""
         route = options[0].lever.routes[0]
-        hours = self._case.today.stacked(lambda at: at.network.hours_per_departure)
-        hours *= self._network.route == route
-        frequency = self._today.frequency.copy()
-        for option in options:
-            frequency.flat[option.lever.entries] = option.values
-        new, old = (
-            int(np.ceil((each * hours).sum(axis=1).max() - 1e-6))
-            for each in (frequency, self._today.frequency)
-        )
+        if costs := self._case.block_costs:
+            old, new = (int(costs.vehicles(plan).max()) for plan in (before, after))
+        else:
+            hours = self._case.today.stacked(lambda at: at.network.hours_per_departure)
+            hours *= self._network.route == route
+            busy = ((plan.frequency * hours).sum(axis=1).max() for plan in (before, after))
+            old, new = (int(np.ceil(one - 1e-6)) for one in busy)
         one, several = _VEHICLES.get(self._routes["mode"].iat[route], ("vehicle", "vehicles"))
         noun = one if abs(new - old) == 1 else several
         return (

@@ -119,8 +119,8 @@ def test_a_cut_that_would_overload_a_route_is_not_made(feed):
     roomy, tight = (fareline.review(feed, capacity=seats, **settings) for seats in (80, 6))
     assert tight.summary["plans"]["today"]["max_load_factor"] > 1
     assert_keeps_the_standards(tight, "most_profit")
-    fleets = [results.summary["plans"]["most_profit"]["fleet"] for results in (roomy, tight)]
-    assert fleets[0] < fleets[1]
+    hours = [one.summary["plans"]["most_profit"]["vehicle_hours"] for one in (roomy, tight)]
+    assert hours[0] < hours[1]
     costs = {one["name"]: one["costs"] for one in tight.summary["review"]["standards"]}
     assert costs["max_load"]["most_profit"] > 0
 

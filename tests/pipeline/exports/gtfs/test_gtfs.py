@@ -96,9 +96,9 @@ def test_new_trips_are_evenly_spaced_with_todays_running_times(tmp_path):
     path, warnings = export(
         priced_town().write(tmp_path / "town"), tmp_path, {"1": {"frequency": 6}}
     )
-    times = {seconds for route, seconds in departures_of(path, WEDNESDAY, PEAK) if route == "1"}
-    assert times == set(range(7 * 3600, 9 * 3600, 600))
     timetable = timetable_of([read_feed(path)])
+    for pattern in timetable.patterns[:2]:
+        assert np.diff(np.sort(pattern.call_times[:, 0])).tolist() == [600] * 11
     assert list(timetable.patterns[0].minutes) == [6, 6, 6]
     assert warnings == ""
 
@@ -108,8 +108,9 @@ def test_a_window_over_midnight_takes_trips_from_three_service_days(tmp_path):
     for start in (23 * 60 + 50, 24 * 60 + 10, 30, 47 * 60 + 30):
         town.trip("1", "ABCD", start, direction_id=0)
     source = town.write(tmp_path / "town.zip")
-    path, _ = export(source, tmp_path, {"1": {"frequency": 5}}, window="23:00-01:00")
-    assert len(departures_of(path, WEDNESDAY, "23:00-01:00")) == 10
+    path, _ = export(source, tmp_path, {"1": {"headway": 10}}, window="23:00-01:00")
+    times = [seconds // 60 for _, seconds in departures_of(path, WEDNESDAY, "23:00-01:00")]
+    assert times == list(range(23 * 60 + 30, 24 * 60 + 31, 10))
     for date, window in [(WEDNESDAY, "00:00-23:00"), (THURSDAY, "01:00-25:00")]:
         assert departures_of(path, date, window) == departures_of(source, date, window)
 

@@ -97,7 +97,7 @@ def test_a_period_changes_on_its_own_days_alone(source, tmp_path):
 
 
 def test_a_holiday_takes_the_plan_of_the_day_whose_timetable_it_runs(source, tmp_path):
-    path, _ = export(source, tmp_path, {"1": {"frequency": 3, "period": "sunday"}})
+    path, _ = export(source, tmp_path, {"1": {"headway": 20, "period": "sunday"}})
     assert count(path, HOLIDAY, "10:00-14:00") == count(path, SUNDAY, "10:00-14:00") == 12
     assert count(path, HOLIDAY + dt.timedelta(7), "10:00-14:00") == 8
 
@@ -111,7 +111,7 @@ def test_a_named_day_wins_over_its_type_and_an_overlap_is_said(source, tmp_path)
     path, warnings = export(source, tmp_path, changes, periods)
     week = dt.timedelta(7)
     assert [count(path, day + week, "10:00-14:00") for day in (WEDNESDAY, FRIDAY)] == [20, 9]
-    assert warnings == ""
+    assert "overlaps" not in warnings and "no block_id on 1 route (2)" in warnings
     periods["friday"]["window"] = "13:00-16:00"
     assert "overlaps it (most)" in export(source, tmp_path, changes, periods)[1]
 

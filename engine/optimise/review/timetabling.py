@@ -1,0 +1,30 @@
+"""What a review needs to know of the timetable. The engine itself knows only frequencies."""
+
+from ....common.arrays import Floats, Ints
+from ...plan import Plan
+
+# The cost for an hour of a period, and the vehicles.
+Use = tuple[float, float]
+
+
+class Timetabling:
+    """The answers where there is no timetable, and any frequency can be run as it is.
+
+    `lines` are those of one route, and `frequency` has a new figure for each of them.
+    """
+
+    def with_headway(self, period: int, lines: Ints) -> Ints:
+        """Those of the lines that have a headway to change."""
+        return lines
+
+    def extra_use(self, period: int, lines: Ints, frequency: Floats) -> Use | None:
+        """What a change uses beyond what is in proportion to it, or None if it cannot be run."""
+        return 0.0, 0.0
+
+    def as_run(self, plan: Plan) -> Plan:
+        """The plan with the departures and timed waits of its trips."""
+        return plan
+
+    def clashes(self, plan: Plan) -> set[tuple[int, int]]:
+        """Periods and routes whose changes, each possible alone, together break a connection."""
+        return set()
