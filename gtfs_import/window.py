@@ -73,8 +73,35 @@ def _clock(seconds: int) -> str:
 
 MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
 
-# The days of the week that each type of day stands for, from 0 for Monday.
-DAY_TYPES = {"weekday": (0, 1, 2, 3, 4), "saturday": (5,), "sunday": (6,)}
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+MONDAY_TO_FRIDAY = (0, 1, 2, 3, 4)
+
+
+@dataclass(frozen=True)
+class DayType:
+    """Dates with much the same service. Days of the week count from 0 for Monday.
+
+    Attributes:
+        kind: `weekday` for working days, or the name of a day of rest, such as `sunday`.
+        variant: empty for the usual timetable of that kind, or else such as `jun_aug` or `friday`.
+        workdays: the days of the week that are not days of rest.
+        weekdays: the days of the week on which it usually runs.
+        dates: its own, as `datetime.date.toordinal` numbers. Of the `other_dates`, each has
+            service of another type.
+        part_time: the feed and id of each route that misses many of its dates.
+    """
+
+    kind: str
+    variant: str = ""
+    workdays: tuple[int, ...] = MONDAY_TO_FRIDAY
+    weekdays: tuple[int, ...] = ()
+    dates: tuple[int, ...] = ()
+    other_dates: tuple[int, ...] = ()
+    part_time: frozenset[tuple[int, str]] = frozenset()
+
+    @property
+    def weekdays_of_kind(self) -> tuple[int, ...]:
+        return self.workdays if self.kind == "weekday" else (DAY_NAMES.index(self.kind),)
 
 
 @dataclass(frozen=True)
@@ -86,10 +113,20 @@ class Period:
     window: Window
     days_per_year: float
     off_peak: bool = False
+    like: DayType | None = None
+
+    @property
+    def days(self) -> DayType:
+        return self.like or DayType(kind_of(self.date.weekday()))
 
     @property
     def day_type(self) -> str:
-        return day_type_of(self.date)
+        return self.days.kind
+
+    @property
+    def usual_name(self) -> str:
+        """The name of these hours in the usual timetable: `midday` for `midday_jun_aug`."""
+        return self.name.removesuffix(f"_{self.days.variant}")
 
     @property
     def hours_per_year(self) -> float:
@@ -107,5 +144,6 @@ class PeriodRequest:
     off_peak: bool = False
 
 
-def day_type_of(date: dt.date) -> str:
-    return next(name for name, days in DAY_TYPES.items() if date.weekday() in days)
+def kind_of(weekday: int, workdays: tuple[int, ...] = MONDAY_TO_FRIDAY) -> str:
+    """The `DayType.kind` of a day of the week."""
+    return "weekday" if weekday in workdays else DAY_NAMES[weekday]

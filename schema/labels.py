@@ -86,7 +86,7 @@ FIGURES = {
     "profit": Label("Profit", "Profit", is_money=True),
     "cost_recovery": Label("Cost recovery", "Cost recovery"),
     "surplus_change": Label("Riders' gain", "Change in riders’ surplus", is_money=True),
-    "vehicles": Label("Vehicles", "Vehicles that the timetable needs"),
+    "vehicles": Label("Vehicles", "Vehicles needed"),
     "fleet": Label("Vehicles in use", "Fleet (vehicles in use)"),
     "vehicle_km": Label("Vehicle-km", "Vehicle-km"),
     "average_fare": Label("Fare per trip", "Average fare", is_money=True),
@@ -101,7 +101,14 @@ BOUNDS = {
     "min_fare": "lowest fare",
     "max_fare": "highest fare",
 }
-# The periods of a week.
+DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_PARTS_OF_A_DAY = {
+    "{}_early": "early {}",
+    "{}": "{}",
+    "{}_evening": "{} evening",
+    "{}_night": "{} night",
+}
+# The periods of a week's usual timetables.
 PERIODS = {
     "early": "early morning",
     "am_peak": "morning peak",
@@ -109,14 +116,11 @@ PERIODS = {
     "pm_peak": "afternoon peak",
     "evening": "evening",
     "night": "night",
-    "saturday_early": "early Saturday",
-    "saturday": "Saturday",
-    "saturday_evening": "Saturday evening",
-    "saturday_night": "Saturday night",
-    "sunday_early": "early Sunday",
-    "sunday": "Sunday",
-    "sunday_evening": "Sunday evening",
-    "sunday_night": "Sunday night",
+    **{
+        name.format(day.lower()): words.format(day)
+        for day in DAY_NAMES
+        for name, words in _PARTS_OF_A_DAY.items()
+    },
 }
 _ONE_POINT = "One percentage point more"
 LIMITS = {
@@ -128,6 +132,25 @@ LIMITS = {
     "max_class_fare_rise": LimitLabel("ceiling on a class’s fare rise", _ONE_POINT, "%"),
     "max_fare_rise": LimitLabel("ceiling on fare rises", _ONE_POINT, "%"),
 }
+
+
+def period_in_words(name: str) -> str:
+    """Such as "midday (Jun–Aug)" for `midday_jun_aug`. A name that a user made stays as it is."""
+    usual = max((one for one in PERIODS if f"{name}_".startswith(f"{one}_")), key=len, default="")
+    return PERIODS[usual] + _variant_in_words(name[len(usual) + 1 :]) if usual else name
+
+
+def days_in_words(kind: str, variant: str) -> str:
+    """Such as "weekdays", or "Sundays (Jun–Aug)"."""
+    return f"{PERIODS.get(kind, kind)}s{_variant_in_words(variant)}"
+
+
+def _variant_in_words(variant: str) -> str:
+    words = variant.title().split("_")
+    if set(words) <= set(DAY_NAMES):
+        return f" ({' and '.join(f'{day}s' for day in words)})"
+    is_season = all(len(word) == 3 for word in words)
+    return f" ({'–'.join(words) if is_season else variant.replace('_', ' ')})" if variant else ""
 
 
 def fleet_keys(plans: Collection[Mapping[str, Any]]) -> list[str]:

@@ -20,6 +20,15 @@ class PeriodRecord(TypedDict):
     off_peak: bool
 
 
+class DayTypeRecord(TypedDict):
+    """Dates with much the same service, and the periods that stand for them."""
+
+    name: str
+    periods: list[str]
+    days_per_year: float
+    dates: list[str]
+
+
 class HourFigures(TypedDict):
     """The totals of one hour of a period, or of the mean hour of all periods."""
 
@@ -168,6 +177,7 @@ class ConnectionRecord(TypedDict):
 
 
 class _OptionalSummary(TypedDict, total=False):
+    day_types: list[DayTypeRecord]
     connections: list[ConnectionRecord]
     review: ReviewFigures
     notices: list[NoticeRecord]

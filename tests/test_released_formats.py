@@ -20,7 +20,7 @@ SAVED = {
     "1-review": ("most_profit", {"whole_vehicles": False}, 0.959347),
 }
 # Run again, the review also keeps the last bus of each day, and pays for it.
-SEARCHED_AGAIN = {"1-review": 1.146314}
+SEARCHED_AGAIN = {"1-review": 1.119157}
 each_folder = pytest.mark.parametrize("name", SAVED)
 
 

@@ -36,10 +36,12 @@ def days_in(text: str) -> int | None:
     for at, word in enumerate(words):
         if (days := _days_of(word)) is None:
             continue
-        if at > 1 and words[at - 1] in _THROUGH and (first := _days_of(words[at - 2])):
-            days |= max(days - first, 0) if first.bit_count() == days.bit_count() == 1 else 0
+        first = _days_of(words[at - 2]) if at > 1 and words[at - 1] in _THROUGH else None
+        if is_range := first and first.bit_count() == days.bit_count() == 1:
+            # A range such as `Sun-Thu` runs on past the end of the week.
+            days |= (days - (first or 0)) % EVERY_DAY
         # In "daily weekday riders", the weekday says more.
-        narrower = found is not None and EVERY_DAY in (found, days)
+        narrower = found is not None and EVERY_DAY in (found, days) and not is_range
         found = min(found or 0, days) if narrower else (found or 0) | days
     return found
 

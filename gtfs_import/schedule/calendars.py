@@ -2,12 +2,13 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Bools, Floats, Ints
 from ..feed import Feed, fields
 from ..feed.schema import WEEKDAYS
 
@@ -32,11 +33,8 @@ class Calendar:
         import gtfs_kit
 
         day = date.toordinal()
-        weekly = self.weekly.assign(
-            start_date=_stamps(self.weekly["start_date"]), end_date=_stamps(self.weekly["end_date"])
-        )
         today = self.exceptions[self.exceptions["date"] == day].assign(date=_stamp(day))
-        feed = gtfs_kit.Feed("km", calendar=weekly, calendar_dates=today)
+        feed = gtfs_kit.Feed("km", calendar=self._weekly_as_text, calendar_dates=today)
         return set(feed.get_active_services(_stamp(day)))
 
     def daily_totals(self, weights: pd.Series) -> pd.Series:
@@ -53,6 +51,31 @@ class Calendar:
         np.add.at(totals, changes["date"].to_numpy() - first, sign * weight)
         running = np.flatnonzero(totals > 0)
         return pd.Series(totals[running], index=running + first)
+
+    def running(self, services: pd.Index, days: Ints) -> Bools:
+        """Whether each of these services (columns) runs on each of these days."""
+        days, order = np.unique(days, return_inverse=True)
+        runs = np.zeros((len(days), len(services)), bool)
+        weekly = self.weekly[self.weekly["service_id"].isin(services)]
+        start, end = weekly[["start_date", "end_date"]].to_numpy(int).T
+        flags = weekly[list(WEEKDAYS)].to_numpy(bool).T[weekday_of(days)]
+        day, row = np.nonzero(flags & (start <= days[:, None]) & (days[:, None] <= end))
+        runs[day, services.get_indexer(weekly["service_id"])[row]] = True
+        for kind in (_ADDED, _REMOVED):
+            own = self.exceptions[self.exceptions["exception_type"] == kind]
+            day, column = (
+                pd.Index(days).get_indexer(own["date"]),
+                services.get_indexer(own["service_id"]),
+            )
+            is_asked = (day >= 0) & (column >= 0)
+            runs[day[is_asked], column[is_asked]] = kind == _ADDED
+        return runs[order]
+
+    @cached_property
+    def _weekly_as_text(self) -> pd.DataFrame:
+        return self.weekly.assign(
+            **{end: _stamps(self.weekly[end]) for end in ("start_date", "end_date")}
+        )
 
     def _weekly_totals(self, weights: pd.Series, first: int, length: int) -> Floats:
         weekly = self.weekly[self.weekly["start_date"] <= self.weekly["end_date"]]

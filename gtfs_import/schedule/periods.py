@@ -2,25 +2,22 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from ...common.arrays import Ints
 from ...common.errors import InputError
+from ...schema.labels import days_in_words
 from ...schema.notices import Notice
-from ..feed.schema import WEEKDAYS
-from ..window import DAY_TYPES, HOUR, MORNING_PEAK, Period, PeriodRequest, Window, day_type_of
+from ..window import HOUR, MORNING_PEAK, Period, PeriodRequest, Window
 from . import Schedule
-from .calendars import weekday_of
 from .typical_day import day_name, hourly_departures, typical_date, usual_window
+from .year import Year
 
 Requests = Literal["week"] | Sequence[PeriodRequest] | None
 
-_WEEKS_PER_YEAR = 365 / 7
 # The longest that a peak lasts.
 _PEAK_HOURS = 3
 # An hour at either end of those, with under this share of the others' departures, is not peak.
@@ -30,129 +27,79 @@ _THIN = 0.3
 # Three hours or more at the start or the end of a weekend day are a period of their own, if they
 # have under these shares of the departures of a daytime hour.
 _EARLY, _EVENING = 0.5, 0.8
-# A day with under this share of the departures of the same day in nearby weeks is a holiday.
-_HOLIDAY = 0.8
-_MOST_HOLIDAYS_A_YEAR = 12
 
 
 def choose_periods(
-    schedules: Sequence[Schedule], date: dt.date | None, window: Window | None, requests: Requests
+    schedules: Sequence[Schedule],
+    date: dt.date | None,
+    window: Window | None,
+    requests: Requests,
+    warnings: list[str],
 ) -> tuple[list[Period], dict[str, str]]:
     """The periods, and what was chosen for the user, keyed by setting, each as a sentence."""
     assumed: dict[str, str] = {}
+    year = Year(schedules, date or typical_date(schedules))
     if date is None:
-        date = typical_date(schedules)
-        kind = "weekday" if date.weekday() < 5 else "day"
+        date = (year.usual_date("weekday") if requests == "week" else None) or year.date
+        year = year if date == year.date else Year(schedules, date)
+        kind = "weekday" if date.weekday() in year.workdays else "day"
         said = f"The day is {day_name(date)}, a typical busy {kind} of the timetable."
         assumed["date"] = Notice(said, "date")
-    days = Days(schedules, date)
     if requests == "week":
-        return _week(schedules, days), assumed
+        periods = _week(schedules, year)
+        warnings += (Notice(said, "periods") for said in year.cautions())
+        return periods, assumed | {"periods": _year_in_words(year, periods)}
     if requests:
-        return _requested(schedules, days, requests), assumed
+        return _requested(schedules, year, requests), assumed
     if window is None:
         window = usual_window(schedules, date)
         busiest = f"the busiest two hours, as a feed has no departures in {MORNING_PEAK}"
         why = "the usual morning peak" if window == MORNING_PEAK else busiest
         assumed["window"] = Notice(f"The window is {window}, {why}.", "window")
-    return [Period("window", date, window, days.per_year(date))], assumed
-
-
-class Days:
-    """The calendar around one date: a typical day of each type, and how many a year has."""
-
-    def __init__(self, schedules: Sequence[Schedule], date: dt.date) -> None:
-        self._date = date
-        daily = [schedule.daily_departures() for schedule in schedules]
-        self._departures: pd.Series = (
-            pd.concat(daily, axis="columns").sum(axis="columns").sort_index()
-        )
-
-    def like(self, day: dt.date | str | None) -> dt.date:
-        """The nearest ordinary day of that type or name, of the same week if it can be."""
-        if not isinstance(day, str):
-            return day or self._date
-        weekdays = DAY_TYPES.get(day) or (WEEKDAYS.index(day),)
-        if self._date.weekday() in weekdays:
-            return self._date
-        target = self._date.toordinal() - self._date.weekday() + weekdays[len(weekdays) // 2]
-        weeks = (target + 7 * shift for shift in (0, -1, 1, -2, 2, -3, 3))
-        ordinary = (n for n in weeks if n in self._departures.index and not self._is_holiday(n))
-        return dt.date.fromordinal(next(ordinary, min(target, dt.date.max.toordinal())))
-
-    def per_year(self, date: dt.date, day: dt.date | str | None = None) -> float:
-        """The days a year with this date's service. A named day, such as `monday`, is weekly."""
-        if isinstance(day, str) and day not in DAY_TYPES:
-            return round(_WEEKS_PER_YEAR, 1)
-        kind = day_type_of(date)
-        return round(len(DAY_TYPES[kind]) * _WEEKS_PER_YEAR + self._holidays.get(kind, 0.0), 1)
-
-    @cached_property
-    def _holidays(self) -> dict[str, float]:
-        """The days a year that each type gains or loses, at the rate that the calendar shows."""
-        days, middle = self._departures.index.to_numpy(), self._date.toordinal()
-        first = max(days.min(initial=middle), min(middle - 182, days.max(initial=middle) - 364))
-        span = np.arange(first, min(days.max(initial=middle), first + 364) + 1)
-        found = [day for day in span[weekday_of(span) < 5] if self._is_holiday(day)]
-        # A short calendar that happens to hold Christmas does not hold it every month.
-        each = min(365 / max(len(span), 182), _MOST_HOLIDAYS_A_YEAR / max(len(found), 1))
-        changes = {"weekday": -each * len(found)}
-        for kind in map(self.runs_as, found):
-            changes[kind] = changes.get(kind, 0.0) + each
-        return changes
-
-    def runs_as(self, day: int) -> str:
-        """A day's type. A holiday has that of the weekend day most like it, or `none`."""
-        if weekday_of(day) >= 5 or not self._is_holiday(day):
-            return day_type_of(dt.date.fromordinal(day))
-        service = {
-            kind: self._count(self.like(kind).toordinal()) for kind in ("sunday", "saturday")
-        }
-        service["none"] = 0.0
-        return min(service, key=lambda kind: abs(service[kind] - self._count(day)))
-
-    def _is_holiday(self, day: int) -> bool:
-        nearby = [self._count(day + 7 * weeks) for weeks in (-2, -1, 1, 2)]
-        return self._count(day) < _HOLIDAY * min(max(nearby[:2]), max(nearby[2:]))
-
-    def _count(self, day: int) -> float:
-        return float(self._departures.get(day, 0.0))
+    return _requested(schedules, year, [PeriodRequest("window", date, window)]), assumed
 
 
 def _requested(
-    schedules: Sequence[Schedule], days: Days, requests: Sequence[PeriodRequest]
+    schedules: Sequence[Schedule], year: Year, requests: Sequence[PeriodRequest]
 ) -> list[Period]:
     periods = []
     for request in requests:
-        date = days.like(request.day)
+        date = year.like(request.day)
         window = request.window or usual_window(schedules, date)
-        per_year = request.days_per_year or days.per_year(date, request.day)
-        periods.append(Period(request.name, date, window, per_year, request.off_peak))
+        like, per_year = year.all_of_kind(date, request.day)
+        per_year = request.days_per_year or per_year
+        periods.append(Period(request.name, date, window, per_year, request.off_peak, like))
     return periods
 
 
-def _week(schedules: Sequence[Schedule], days: Days) -> list[Period]:
-    dates = {kind: days.like(kind) for kind in DAY_TYPES}
-    by_clock = sum(hourly_departures(schedules, date, 0) for date in dates.values())
+def _week(schedules: Sequence[Schedule], year: Year) -> list[Period]:
+    by_clock = sum((hourly_departures(schedules, date, 0) for date, *_ in year.types), np.zeros(24))
     # A service day begins at the quietest hour of the early morning.
     day_start = min((4, 3, 5, 2), key=lambda hour: np.sum(np.take(by_clock, [hour - 1, hour])))
     periods = []
-    for kind, date in dates.items():
-        hourly = np.concatenate(
-            [np.zeros(day_start, int), hourly_departures(schedules, date, day_start)]
-        )
+    for date, like, per_year in year.types:
+        hourly = np.append(np.zeros(day_start, int), hourly_departures(schedules, date, day_start))
+        kind = like.kind
         starts = _weekday_starts(hourly) if kind == "weekday" else _weekend_starts(hourly, kind)
         for (name, start), (_, end) in pairwise([*starts.items(), ("", len(hourly))]):
             if len(served := start + np.flatnonzero(hourly[start:end])):
                 first = min(int(served[0]), 23)
                 window = Window(first * HOUR, (int(served[-1]) + 1) * HOUR)
-                off_peak = not name.endswith("peak")
-                periods.append(Period(name, date, window, days.per_year(date), off_peak))
+                own_name, off_peak = f"{name}_{like.variant}".rstrip("_"), not name.endswith("peak")
+                periods.append(Period(own_name, date, window, per_year, off_peak, like))
     if not periods:
-        raise InputError(
-            f"There is no service in the week of {day_name(dates['weekday'])}.", "date"
-        )
+        raise InputError(f"There is no service in the week of {day_name(year.date)}.", "date")
     return periods
+
+
+def _year_in_words(year: Year, periods: Sequence[Period]) -> str:
+    days = {one.days: one.days_per_year for one in periods}
+    counts = ", ".join(
+        f"{n:.0f} {days_in_words(like.kind, like.variant)}" for like, n in days.items()
+    )
+    first, last = map(dt.date.fromordinal, year.covered[[0, -1]])
+    how = "follows" if year.is_whole else "is extended from"
+    return f"The year {how} the calendar of {first} to {last}, in {len(periods)} periods: {counts}."
 
 
 def _weekday_starts(hourly: Ints) -> dict[str, int]:

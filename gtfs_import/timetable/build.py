@@ -55,7 +55,7 @@ def build_timetables(
             raise InputError(fault, "extra_feeds")
     schedules = [read_schedule(feed) for feed in feeds]
     warnings = [w for n, its in enumerate(schedules) for w in from_feed(feeds, n, its.warnings)]
-    chosen, assumed = choose_periods(schedules, date, window, periods)
+    chosen, assumed = choose_periods(schedules, date, window, periods, warnings)
     stops, routes, trip_groups = join_feeds(schedules, _trip_groups(schedules, chosen, warnings))
 
     lon, lat = stops["lon"].to_numpy(), stops["lat"].to_numpy()
@@ -74,6 +74,7 @@ def build_timetables(
         *cautions.unknown_modes(routes),
         *cautions.school_routes(routes),
         *cautions.crossing_routes(routes),
+        *(cautions.other_versions(schedules, routes) if periods == "week" else ()),
         *cautions.odd_times(trip_groups),
         *cautions.too_fast_hops(
             [one for own in patterns for one in own], directions, stops, routes

@@ -9,8 +9,10 @@ import pandas as pd
 from ...common.wording import counted, examples
 from ..feed import Feed
 from ..geometry.hops import DETOUR, Hops
+from ..schedule import Schedule
 from ..schedule.screening import furthest_metres
 from ..schedule.trip_groups import TripGroup
+from ..schedule.versions import first_versions
 from . import Direction, Pattern
 
 
@@ -108,3 +110,14 @@ def mixed_time_zones(feeds: Sequence[Feed]) -> list[str]:
             "not by the clock at those stops."
         )
     return warnings
+
+
+def other_versions(schedules: Sequence[Schedule], routes: pd.DataFrame) -> list[str]:
+    """Names the ids that are taken as other versions of the routes studied."""
+    ids: list[str] = []
+    for feed, schedule in enumerate(schedules):
+        every, own = schedule.routes["route_id"], routes[routes["feed"] == feed]
+        first = every.iloc[first_versions(schedule)].set_axis(every.index)
+        ids += list(every[first.isin(own["version_of"]) & ~every.isin(own["feed_route_id"])])
+    sentence = "Plans also change {} with the name of one that is studied, in other weeks"
+    return counted(sentence, "route", ids)

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from ...schema.summary import PeriodRecord
+from ...schema.labels import days_in_words
+from ...schema.summary import DayTypeRecord, PeriodRecord
 from ..feed import Feed
 from ..feed.agencies import agency_titles
 from ..schedule.calendars import read_calendar
 from ..schedule.routes import read_routes
-from ..window import Period
+from ..window import DayType, Period
 from . import Timetable
 
 
@@ -56,6 +57,17 @@ def describe_period(period: Period) -> PeriodRecord:
         "days_per_year": period.days_per_year,
         "off_peak": period.off_peak,
     }
+
+
+def describe_day_types(periods: Sequence[Period]) -> list[DayTypeRecord]:
+    found: dict[DayType, DayTypeRecord] = {}
+    for period in periods:
+        days, per_year = period.days, period.days_per_year
+        dates = [dt.date.fromordinal(day).isoformat() for day in days.dates]
+        name = days_in_words(days.kind, days.variant)
+        new = DayTypeRecord(name=name, periods=[], days_per_year=per_year, dates=dates)
+        found.setdefault(days, new)["periods"].append(period.name)
+    return list(found.values())
 
 
 def _agencies(feed: Feed) -> Sequence[str]:

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from ...common.arrays import Bools, Floats, Ints
 from ..schedule import Schedule
+from ..schedule.versions import first_versions
 from . import Direction
 from .patterns import agreement
 
@@ -21,7 +22,10 @@ _SHARED_WITH_NAME, _SHARED_WITHOUT = 0.5, 0.7
 
 
 def service_of_routes(schedule: Schedule) -> pd.DataFrame:
-    """For each of a feed's routes, over all its days: whether it is `two_way`, or `one_trip`."""
+    """For each of a feed's routes, over all its days: whether it is `two_way`, or `one_trip`.
+
+    `version_of` is the id of the route's first version, as in `first_versions`.
+    """
     trips, count = schedule.trips, len(schedule.routes)
     ends = trips.drop_duplicates(["route", "direction", "first_stop", "last_lon", "last_lat"])
     two_way = np.zeros(count, bool)
@@ -34,9 +38,9 @@ def service_of_routes(schedule: Schedule) -> pd.DataFrame:
             two_way[route] = {0, 1} <= set(own["direction"]) or returns.any()
     starts = trips.drop_duplicates(["route", "start"])
     weight = np.where(starts["by_headway"], 2, 1)
-    return pd.DataFrame(
-        {"two_way": two_way, "one_trip": np.bincount(starts["route"], weight, count) == 1}
-    )
+    one_trip = np.bincount(starts["route"], weight, count) == 1
+    version_of = schedule.routes["route_id"].to_numpy()[first_versions(schedule)]
+    return pd.DataFrame({"two_way": two_way, "one_trip": one_trip, "version_of": version_of})
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +62,13 @@ class _OneWay:
 def pair_routes(routes: pd.DataFrame, directions: Sequence[Direction], stops: pd.DataFrame) -> Ints:
     """For each route, the row of the first route of its line.
 
-    Only routes that run one way are joined, and only within one agency and mode.
+    Versions of a route are joined, and routes that run one way within one agency and mode.
     """
     xy, lines = stops[["x", "y"]].to_numpy(), nx.utils.UnionFind(range(len(routes)))
     names = routes["short_name"].where(routes["short_name"] != "", routes["long_name"]).tolist()
     longest = {d.route: d.stops for d in sorted(directions, key=lambda d: len(d.stops))}
+    for rows in routes.groupby(["feed", "version_of"]).indices.values():
+        lines.union(*rows.tolist())
     one_way = routes[~routes["two_way"]]
     for _, own in one_way.groupby(["feed", "agency_id", "mode", "school"]):
         parts = [

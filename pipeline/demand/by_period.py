@@ -11,7 +11,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.wording import listed
 from ...gtfs_import.window import MORNING_PEAK, Period
-from ...schema.labels import PERIODS
+from ...schema.labels import PERIODS, period_in_words
 from .context import Context
 from .profile import productivity
 from .readers.hourly import Hourly
@@ -38,10 +38,15 @@ _WORDS = {
 def usual_period(contexts: Sequence[Context]) -> int:
     """The one that a single hour's figures are taken to be of: the weekday's morning peak."""
 
-    def fit(context: Context) -> tuple[bool, bool, float]:
+    def fit(context: Context) -> tuple[bool, bool, bool, float]:
         period, middle = context.period, (MORNING_PEAK.start + MORNING_PEAK.end) // 2
         has_peak = period.window.start <= middle < period.window.end
-        return period.day_type == "weekday", has_peak, context.service.bus_hours
+        return (
+            period.day_type == "weekday",
+            not period.days.variant,
+            has_peak,
+            context.service.bus_hours,
+        )
 
     return max(range(len(contexts)), key=lambda number: fit(contexts[number]))
 
@@ -120,7 +125,7 @@ def _names_in_file(
     study, found = context.study, [name for name in file.basis.period_names if name]
     if isinstance(study.periods, dict):
         return {n: study.periods[p.name].file_periods or [p.name] for n, p in periods.items()}
-    own = {period.name for period in periods.values()}
+    own = {period.usual_name for period in periods.values()}
     meant = {}
     for label in (label for label in found if not is_all_day(label)):
         spelled = re.sub(r"[\W\d_]+", " ", label).casefold()
@@ -137,13 +142,13 @@ def _names_in_file(
 
     def belongs(name: str, period: Period) -> bool:
         if period.day_type == "weekday":
-            return name == period.name
+            return name == period.usual_name
         is_night = name == "night" and f"{period.day_type}_night" in own
-        return is_night == period.name.endswith("night")
+        return is_night == period.usual_name.endswith("night")
 
     return {n: [k for k, name in meant.items() if belongs(name, p)] for n, p in periods.items()}
 
 
 def _named(contexts: Sequence[Context], numbers: Sequence[int]) -> str:
     names = [contexts[number].period.name for number in numbers]
-    return listed([PERIODS.get(name, name) for name in names]) + " period" + "s" * (len(names) > 1)
+    return listed([period_in_words(name) for name in names]) + " period" + "s" * (len(names) > 1)

@@ -14,6 +14,7 @@ import jinja2
 from ...common.resources import escaping_environment
 from ...common.wording import count
 from ...schema import labels
+from ...schema.calendar import colour_of, months_of
 from ..results import Results
 from ..settings.study import SECTIONS, setting_title
 from . import charts, comparison, formats
@@ -51,6 +52,8 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "further_rows": comparison.further_rows(featured),
         "class_rows": comparison.class_rows(featured),
         "period_rows": comparison.period_rows(featured),
+        "months": months_of(featured.summary.get("day_types", [])),
+        "colour_of": colour_of,
         "gain_rows": comparison.gain_rows(featured),
         "range_rows": comparison.range_rows(featured),
         "limits": comparison.limits(featured),

@@ -86,7 +86,7 @@ def period_rows(featured: FeaturedPlan) -> list[Row]:
     rows = []
     for period in featured.summary["periods"]:
         name, days = period["name"], period["days_per_year"]
-        title = f"{labels.PERIODS.get(name, name)}, {period['window']}, {days:.0f} days"
+        title = f"{labels.period_in_words(name)}, {period['window']}, {days:.0f} days"
         rows.append(_row(featured, title, shown, "periods", name))
     return rows if featured.has_periods else []
 

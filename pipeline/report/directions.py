@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...common.arrays import Floats, max_by
 from ...common.round_numbers import AXIS_TOPS, round_above
-from ...schema.labels import BY_BOARDING_STOP, DIRECTION_KEY, PERIODS
+from ...schema.labels import BY_BOARDING_STOP, DIRECTION_KEY, period_in_words
 from .featured_plan import FeaturedPlan
 from .formats import NONE, Money, fixed, minutes, number
 
@@ -127,7 +127,7 @@ def _headways(featured: FeaturedPlan) -> dict[tuple[Any, ...], dict[str, str]]:
     found: dict[tuple[Any, ...], dict[str, str]] = defaultdict(dict)
     for *key, period, today, new in rows:
         shown = dict.fromkeys(map(minutes, (today, new)))
-        found[tuple(key)][PERIODS.get(period, period)] = " → ".join(shown)
+        found[tuple(key)][period_in_words(period)] = " → ".join(shown)
     return found
 
 
@@ -174,7 +174,7 @@ def _service(route: Any, names_period: bool) -> str:
     today = f"today {number(route.headway_today)}" if route.frequency_today else "not run today"
     service = f"every {number(route.headway)} min, {today}" if route.frequency else "closed"
     if names_period:
-        service = f"{PERIODS.get(route.period, route.period)}: {service}"
+        service = f"{period_in_words(route.period)}: {service}"
     return f"pattern {route.variant}, {service}" if route.variant else service
 
 

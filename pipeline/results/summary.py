@@ -7,7 +7,7 @@ from ...engine.assignment.calibration import elasticities
 from ...engine.optimise.goal import OBJECTIVES
 from ...engine.threads import one_blas_thread
 from ...gtfs_import.timetable import busiest
-from ...gtfs_import.timetable.overview import describe_period
+from ...gtfs_import.timetable.overview import describe_day_types, describe_period
 from ...schema.labels import SCENARIO
 from ...schema.notices import records_of
 from ...schema.summary import FORMAT, OptionalPlanFigures, PlanFigures, Summary
@@ -59,6 +59,8 @@ def summarise(run: Run) -> Summary:
         "connections": list_connections(case, run.plans, run.scenario),
         "plans": plans,
     }
+    if case.has_year:
+        summary["day_types"] = describe_day_types([one.period for one in case.timetables])
     if isinstance(run, Review):
         summary["review"] = review_figures(run)
     return summary

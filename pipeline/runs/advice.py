@@ -20,7 +20,7 @@ from ...engine.conflicts import (
 from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
 from ...engine.plan import Plan
-from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, PERIODS, plan_title
+from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, period_in_words, plan_title
 from ...schema.notices import Notice
 from ...schema.summary import PlanFigures
 from ..settings.study import Study
@@ -146,7 +146,7 @@ def lone_trips(study: Study, case: Case) -> Iterator[str]:
             is_asked |= bool(change.headway) and change.period in (None, name)
             ways = timetabler.way[own & (timetabler.frequency[period] > 0)].tolist()
             if is_asked and ways and not any(timetabler.spans[period, way].gaps for way in ways):
-                lone.append(PERIODS.get(name, name))
+                lone.append(period_in_words(name))
         if lone:
             yield Notice(
                 f"Route {route_id} has only single trips in the {listed(lone)}, and a headway "

@@ -11,7 +11,7 @@ from ...engine.optimise.decisions import DecisionBounds
 from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal, load_ceilings
 from ...engine.plan import Plan
 from ...engine.variables import FIXED
-from ...schema.labels import PER, PERIODS
+from ...schema.labels import PER, period_in_words
 from ..settings.notes import Notes
 from ..settings.study import Study, about_key
 from .advice import shown_amount
@@ -101,7 +101,7 @@ class Flags:
             least = today * self._bounds.least_factor[number][route]
             most = today * self._bounds.most_factor[number][route]
             outside = (now < least * (1 - _SLACK)) | (now > most * (1 + _SLACK))
-            when = f" ({PERIODS.get(period, period)})" if len(case.period_names) > 1 else ""
+            when = f" ({period_in_words(period)})" if len(case.period_names) > 1 else ""
             for one in self._worst(outside & (now != began) & (now > 0), now):
                 ends = " to ".join(dict.fromkeys(f"{60 / end[one]:.3g}" for end in (most, least)))
                 runs = f"runs every {60 / now[one]:.3g} minutes{when}"

@@ -113,6 +113,38 @@ class PlanEditor:
             raise InputError(f"there is no period {name!r}; the study has {', '.join(names)}.")
         return [names.index(name)] if name else list(range(len(names)))
 
+    def variants(self, name: str | None) -> list[int]:
+        """The numbers of a usual period's hours in the other timetables, such as the summer's."""
+        periods = (one.period for one in self._case.timetables)
+        return [n for n, one in enumerate(periods) if one.days.variant and one.usual_name == name]
+
+    def follow_usual(self, directions: Ints, period: int) -> None:
+        """Undo a change in another timetable that goes against the one in the usual timetable.
+
+        So a cut adds no service on a thinner day, and an improvement removes none on a busier one.
+        """
+        case, today = self._case, self._case.model.today.frequency
+        name = case.timetables[period].period.usual_name if case.timetables else ""
+        if name not in case.period_names:
+            return
+        usual, lines = case.period_names.index(name), np.isin(self._network.direction, directions)
+        own, wanted = (
+            np.sign(np.sum(self._frequency[n] - today[n], where=lines).round(9))
+            for n in (period, usual)
+        )
+        if today[usual, lines].any() and own != wanted:
+            self._frequency[period, lines] = today[period, lines]
+
+    def repeat_in_variants(
+        self, direction: int, frequency: float, name: str, among: set[str]
+    ) -> None:
+        """Give a usual period's new frequency to those of its variants that are `among` these."""
+        for number in self.variants(name):
+            runs = self._network.by_direction(self._case.model.today.frequency[number])[direction]
+            if runs and (variant := self._case.period_names[number]) in among:
+                self.set_frequency(direction, frequency, variant)
+                self.follow_usual(np.array([direction]), number)
+
     def set_frequency(
         self,
         direction: int,
@@ -168,9 +200,12 @@ class PlanEditor:
         groups = self._case.directions["route_group"].to_numpy()
         route = np.flatnonzero(groups == groups[directions[0]])
         for period, frequency, is_headway in _frequencies(change):
-            for number in self.periods(period):
-                self._set_route_frequency(route, frequency, is_headway, number, bool(period))
-        for direction in directions:
+            for number in self.periods(period) + self.variants(period):
+                is_named = self._case.period_names[number] == period
+                self._set_route_frequency(route, frequency, is_headway, number, is_named)
+                if not is_named:
+                    self.follow_usual(route, number)
+        for direction in self._in_all_versions(directions):
             if change.fare is not None:
                 self.set_fares(direction, FLAT, Terms(change.fare))
             if change.fare_factor is not None:
@@ -180,6 +215,14 @@ class PlanEditor:
                 self._set_fare_breaks(direction, breaks)
         if change.locked:
             self._keeps_frequency[:, route] = self._keeps_fares[route] = True
+
+    def _in_all_versions(self, directions: Ints) -> Ints:
+        """One route's directions, with those that it has under other ids in other weeks."""
+        if not (timetable := self._case.timetable):
+            return directions
+        rows = [direction.route for direction in timetable.directions]
+        version = timetable.routes.groupby(["feed", "version_of"]).ngroup().to_numpy()[rows]
+        return np.flatnonzero(version == version[directions[0]])
 
     def _set_route_frequency(
         self, route: Ints, frequency: float, is_headway: bool, period: int, is_named: bool
@@ -245,7 +288,7 @@ def _frequencies(change: RouteChange) -> list[tuple[str | None, float, bool]]:
     """
     frequency = 60 / change.headway if change.headway else change.frequency
     found = [(change.period, frequency, bool(change.headway))] if frequency else []
-    for period, minutes in change.headways.items():
+    for period, minutes in sorted(change.headways.items()):
         found.append((period, 0.0, False) if minutes == "closed" else (period, 60 / minutes, True))
     return [*found, (change.period, 0.0, False)] if change.closed else found
 

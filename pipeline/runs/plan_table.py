@@ -90,6 +90,7 @@ def _apply(editor: PlanEditor, direction: int, rows: pd.DataFrame, unlisted: set
                     _only(own, HEADWAY_FACTOR, one_direction) if HEADWAY_FACTOR in own else []
                 )
                 editor.set_frequency(direction, frequency, period, *given_factor)
+            editor.repeat_in_variants(direction, frequency, period, unlisted)
     for factor in _only(rows, OFF_PEAK, one_direction):
         editor.off_peak[direction] = factor
     given: dict[str, Amounts] = {

@@ -33,7 +33,7 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
     imported = import_feeds(study, notes.checksum)
     first = imported.timetables[0]
     if study.has_year:
-        _note_year(study, imported.timetables, notes)
+        _note_year(imported.timetables, notes)
     else:
         notes.setting("date", first.date)
         notes.setting("window", str(first.window))
@@ -47,14 +47,11 @@ def prepare(study: Study, notes: Notes, progress: Progress) -> Case:
     return build_feed_case(study, timetables, imported.fares, solver, notes)
 
 
-def _note_year(study: Study, timetables: Sequence["Timetable"], notes: Notes) -> None:
+def _note_year(timetables: Sequence["Timetable"], notes: Notes) -> None:
     periods = [timetable.period for timetable in timetables]
-    if said := timetables[0].assumed.get("date"):
-        notes.assume("date", said)
-    if not isinstance(study.periods, dict):
-        days = {period.day_type: period.days_per_year for period in periods}
-        counts = ", ".join(f"{n:.0f} {kind}s" for kind, n in days.items()).replace(" s", " S")
-        notes.assume("periods", f"The year is {len(periods)} periods of one week: {counts}.")
+    for topic in ("date", "periods"):
+        if said := timetables[0].assumed.get(topic):
+            notes.assume(topic, said)
     for one, other in combinations(periods, 2):
         if one.date == other.date and one.window.overlaps(other.window):
             notes.warn(

@@ -6,31 +6,39 @@ from contextlib import suppress
 from dataclasses import astuple, replace
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 from pyproj import Proj
 
 from ...common.earth import project
+from ...gtfs_import.schedule.versions import dates_of_new_timetable
 from ...gtfs_import.timetable import NoServiceError, Timetable
 from ...gtfs_import.timetable.day import day_around
-from ...gtfs_import.window import DAY, Period, Window
+from ...gtfs_import.window import DAY, DAY_NAMES, Period, Window, kind_of
+from ...schema.labels import days_in_words
 from ..settings.service import PeriodSettings
 from ..settings.study import Study
-from .feed_cache import Checksum, Imported, import_feeds
+from .feed_cache import Checksum, Imported, import_feeds, read_feeds
 
 # With less of today's service than this on today's date, the scenario may not have begun by then.
 _IN_FORCE = 0.7
-_NEXT_DAY = {"weekday": "weekday", "saturday": "sunday", "sunday": "monday"}
 
 
 def import_scenario(study: Study, today: Sequence[Timetable], checksum: Checksum) -> Imported:
     """The study's scenario in place of its source. The timetables come in today's CRS.
 
     They are of today's own dates if the feed is in force then, and else of days of the same types.
+    A feed that still runs today's timetable then, and a new one later, is of the new one's dates.
     In a study of the whole week, hours in which only the scenario runs follow as further periods.
     """
-    study = study.model_copy(update={"source": study.scenario})
+    of_today, study = study, study.model_copy(update={"source": study.scenario})
     with suppress(NoServiceError):
-        same_dates = _import_on([one.date for one in today], study, today, checksum)
+        dates = [one.date for one in today]
+        same_dates = _import_on(dates, study, today, checksum)
+        if any(map(_same_trips, today, same_dates.timetables)):
+            old, new = (read_feeds(one, checksum)[0] for one in (of_today, study))
+            if (later := dates_of_new_timetable(old, new, dates)) != dates:
+                return _import_on(later, study, today, checksum)
         departures = _departures(same_dates.timetables[: len(today)])
         if all(departures[day] >= _IN_FORCE * n for day, n in _departures(today).items()):
             return same_dates
@@ -47,6 +55,13 @@ def knowing_routes_of(other: Timetable, timetables: Sequence[Timetable]) -> tupl
     """The timetables with the other's route ids too, so that settings may name those routes."""
     known = tuple(dict.fromkeys([*timetables[0].all_route_ids, *other.all_route_ids]))
     return tuple(replace(one, all_route_ids=known) for one in timetables)
+
+
+def _same_trips(one: Timetable, other: Timetable) -> bool:
+    ours, theirs = (
+        np.sort(each.day[["seconds", "end"]].to_numpy(), axis=0) for each in (one, other)
+    )
+    return bool(np.array_equal(ours, theirs))
 
 
 def _departures(timetables: Sequence[Timetable]) -> Counter[date]:
@@ -109,29 +124,31 @@ def _import_on(
 def _other_hours(today: Sequence[Period], days: Sequence[date | str]) -> dict[str, PeriodSettings]:
     """Periods for the hours of the week that today's leave out. `days` has a day for each."""
     start, end = day_around([period.window for period in today])
-    start, found = max(start, end - DAY), {}
-    for kind, next_day in _NEXT_DAY.items():
-        own = [
-            (period, day)
-            for period, day in zip(today, days, strict=True)
-            if period.day_type == kind
-        ]
-        day, per_year = (own[0][1], own[0][0].days_per_year) if own else (kind, None)
-        edges = [
-            start,
-            *(edge for period, _ in own for edge in astuple(period.window)),
-            start + DAY,
-        ]
+    start, found, workdays = max(start, end - DAY), {}, today[0].days.workdays
+    by_type: dict[object, tuple[str, date | str, float | None, list[int]]] = {}
+    for period, day in zip(today, days, strict=True):
+        name = days_in_words(period.day_type, period.days.variant)
+        by_type.setdefault(period.days, (name, day, period.days_per_year, []))[3].extend(
+            astuple(period.window)
+        )
+    for kind in {kind_of(day, workdays) for day in range(7)} - {one.day_type for one in today}:
+        by_type[kind] = days_in_words(kind, ""), kind, None, []
+    for name, day, per_year, served in sorted(by_type.values(), key=lambda one: one[0]):
+        edges = [start, *served, start + DAY]
         for opens, closes in zip(edges[::2], edges[1::2], strict=True):
             if opens < closes:
                 late = DAY * (opens >= DAY)
-                on = day if not late else next_day if isinstance(day, str) else day + timedelta(1)
                 window = str(Window(opens - late, closes - late))
-                settings = PeriodSettings.model_construct(
-                    day=on, window=window, days_per_year=per_year
+                found[f"{name} {window}"] = PeriodSettings.model_construct(
+                    day=_day_after(day) if late else day, window=window, days_per_year=per_year
                 )
-                found[f"{kind} {window}"] = settings
     return found
+
+
+def _day_after(day: date | str) -> date | str:
+    if isinstance(day, date):
+        return day + timedelta(1)
+    return day if day == "weekday" else DAY_NAMES[(DAY_NAMES.index(day) + 1) % 7]
 
 
 def _in_todays_terms(scenario: Timetable, today: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -104,6 +104,15 @@ class Timetabler:
     def periods_of(self, day: int) -> list[int]:
         return [period for period, own in enumerate(self.day_of) if own == day]
 
+    def is_part_time(self, period: int) -> Bools:
+        """For each line, whether its route misses many of the days that the period stands for."""
+        timetable = self.timetables[period]
+        ids = timetable.routes[["feed", "feed_route_id"]].to_numpy().tolist()
+        rows = [tuple(one) in timetable.period.days.part_time for one in ids]
+        return np.asarray(
+            np.isin(self.route, self._route_of_row[rows]) & (self.frequency[period] > 0)
+        )
+
     def trips_of(self, table: pd.DataFrame) -> Trips:
         """Trips from a table such as `Timetable.day`, with `line` and the study's `direction`."""
         direction, row = table["direction"].to_numpy(), table["route"].to_numpy()

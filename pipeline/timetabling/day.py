@@ -1,7 +1,8 @@
 """One day's trips, today and under any targets."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from .trips import Trips
 # The trips of each way, and the targets of each way that changes, by the way's number.
 Ways = Mapping[int, Trips]
 Targets = Mapping[int, Sequence[Target]]
+_Retime = Callable[[Trips, tuple[Target, ...], Surroundings], Trips]
 
 # A search tries many plans that differ in a few routes. So many results are kept for each way.
 _KEPT_FOR_A_WAY = 8
@@ -24,20 +26,31 @@ class Day:
     """Retimes a day's ways. A way that is retimed as it lately was gives the very same object.
 
     Attributes:
-        ways: today's trips.
+        ways: today's trips. Their `row` is their place in the way.
+        rows: for each way, the rows that its trips had in the table that they came from.
         blocks, route_blocks: schedule the trips of some ways at a least layover. Each has a cache
             of its own, because the blocks of a pool are large and those of a route are small.
     """
 
-    def __init__(self, trips: Trips) -> None:
+    def __init__(self, trips: Trips, like: "Day | None" = None) -> None:
+        """A day made `like` another shares the work for the ways that have the same trips."""
         rows = pd.Series(trips.way).groupby(trips.way).indices
-        self.ways: Ways = {int(way): trips[own] for way, own in rows.items()}
-        self._retime = lru_cache(_KEPT_FOR_A_WAY * len(rows))(retime)
+        self._known: dict[bytes, Trips] = like._known if like else {}
+        self._retime: _Retime = (
+            like._retime if like else lru_cache(_KEPT_FOR_A_WAY * len(rows))(retime)
+        )
+        self.rows = {int(way): trips.row[own] for way, own in rows.items()}
+        self.ways: Ways = {int(way): self._shared(trips[own]) for way, own in rows.items()}
         self.ways_of_route: dict[int, list[int]] = defaultdict(list)
         for way, own in self.ways.items():
             self.ways_of_route[int(own.route[0])].append(way)
         self.blocks = lru_cache(_KEPT_FOR_A_WAY + len(rows))(_blocks)
         self.route_blocks = lru_cache(_KEPT_FOR_A_WAY * len(rows))(_blocks)
+
+    def _shared(self, trips: Trips) -> Trips:
+        trips = replace(trips, row=np.arange(len(trips)))
+        key = b"".join(column.tobytes() for column in vars(trips).values())
+        return self._known.setdefault(key, trips)
 
     def retimed(self, targets: Targets, connections: Sequence[Connection], layover: float) -> Ways:
         """Every way's trips. The ways are retimed in turn, each to fit those before it."""

@@ -242,9 +242,11 @@ def _charge(trips: Trips, stretch: _Stretch, times: Ints, around: Surroundings) 
     gaps = np.diff(times)
     charge += sum(_gap_charge(gap, headway, headway) for gap in [*gaps[:1], *gaps[1:][-1:]])
     for connection, partner in around.partners:
+        window = connection.window
         if connection.arriving.way == trips.way[0]:
-            charge -= PARAMS.meeting * connection.meetings(times, partner.leaves).met
-        else:
+            if times[0] < window.end and times[-1] >= window.start:
+                charge -= PARAMS.meeting * connection.meetings(times, partner.leaves).met
+        elif times[0] < window.end + HOUR and times[-1] >= window.start - HOUR:
             charge -= PARAMS.meeting * connection.meetings(partner.leaves, times).met
     if other := around.other_way:
         arrives = np.sort(times + trips.length[stretch.first + source])

@@ -14,6 +14,8 @@ from .trips import within
 _BREAK_FACTOR, _ALWAYS_A_BREAK = 2.5, 4 * HOUR
 # Riders are taken to spread over at least this many seconds, however briefly a way runs.
 _LEAST_SPAN = HOUR
+# Running times vary through the day, so gaps may differ by this share at a steady headway.
+NOTICED = 0.17
 
 
 class Span(NamedTuple):
@@ -32,6 +34,12 @@ class Span(NamedTuple):
     gaps: tuple[float, ...]
     slots: int
     riders_slots: int
+
+    @property
+    def distinct_gaps(self) -> Floats:
+        """The gaps, with the usual one in place of any that riders would not tell from it."""
+        gaps = np.array(self.gaps)
+        return np.asarray(np.where(np.abs(gaps - gaps[1]) > NOTICED * gaps[1], gaps, gaps[1]))
 
 
 def breaks_in(leaves: Ints) -> Bools:

@@ -5,7 +5,7 @@ Names from the feed reach the page only as attributes, so none is ever read as a
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -189,13 +189,18 @@ def _figures(directions: list[Row], suffix: str) -> list[str]:
     def values(column: str) -> list[float]:
         return [row[column + suffix] for row in directions if row[column + suffix] is not None]
 
-    each_way: Counter[int] = Counter()
-    for row in directions:
-        each_way[row["way"]] += 60 / row["headway" + suffix] if row["frequency" + suffix] else 0
-    frequencies = [each_way[way] for way in sorted(each_way)]
+    ways = [
+        [row for row in directions if row["way"] == way]
+        for way in sorted({row["way"] for row in directions})
+    ]
+    frequencies = [sum(row["frequency" + suffix] for row in way) for way in ways]
+    running = [
+        sum(60 / row["headway" + suffix] for row in way if row["frequency" + suffix])
+        for way in ways
+    ]
     return [
         _each([tenths(frequency) for frequency in frequencies]),
-        _each([tenths(60 / frequency) if frequency else MISSING for frequency in frequencies]),
+        _each([tenths(60 / frequency) if frequency else MISSING for frequency in running]),
         fare_range(min(values("fare_min"), default=None), max(values("fare_max"), default=None)),
         amount(sum(values("boardings"))),
         percent(max(values("load_factor"), default=None)),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QTabWidget, QTextBrowser, QWidget
 
+from ...schema.calendar import colour_of, months_of
+from ...schema.summary import DayTypeRecord
 from ..forms.parts import (
     ALARM,
     CAUTION,
@@ -120,6 +122,7 @@ class NotesTab(QTextBrowser):
                 + _list(tr("Warnings"), notes(results, "warnings"))
                 + _list(tr("Demand"), _demand(results.summary.get("demand") or {}))
                 + _list(tr("This run"), _about(results))
+                + _calendar(results.summary.get("day_types", []))
             )
 
 
@@ -148,6 +151,26 @@ def _about(results: ResultsFolder) -> list[str]:
         shown = fixed(elasticities["fare"], 2), fixed(elasticities["service"], 2)
         sentences.append(tr("The model's elasticity is {} to fares, {} to service.").format(*shown))
     return [*sentences, tr("Saved in {}").format(results.folder)]
+
+
+def _calendar(day_types: list[DayTypeRecord]) -> str:
+    """A row for each month, with each date in the colour of its type of day."""
+
+    def square(colour: str | None) -> str:
+        return f'<span style="color:{colour or "transparent"}">■</span>'
+
+    rows = "".join(
+        f"<tr><td>{month.name}&nbsp;</td>"
+        f"<td><nobr>{''.join(map(square, month.days))}</nobr></td></tr>"
+        for month in months_of(day_types)
+    )
+    key = " ".join(
+        f"{square(colour_of(n))}&nbsp;{escaped(one['name'])}" for n, one in enumerate(day_types)
+    )
+    title = escaped(tr("The days that the periods stand for"))
+    return (
+        f'<h4>{title}</h4><p>{key}</p><table style="font-size:7pt">{rows}</table>' if rows else ""
+    )
 
 
 def _list(title: str, sentences: list[str]) -> str:

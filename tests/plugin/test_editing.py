@@ -84,7 +84,7 @@ def test_edits_follow_at_once_and_equal_the_command_lines(
     assert on_map("frequency") == pytest.approx([12, 12]) and plan.name == "Edit 1"
     against_flat = [cell.text() for cell in page.edit.totals.cells[3]]
     assert against_flat[0] == "against Flat"
-    assert against_flat[3] == f"+{plan.figures['fleet'] - flat['fleet']:.1f}"
+    assert against_flat[3] == f"+{plan.figures['vehicles'] - flat['vehicles']}"
     assert "runs every 5 minutes, and the study allows 7.5 to 30" in page.edit.flags.text()
 
     click_map(stop_named("Brickfields"))
@@ -157,7 +157,7 @@ def test_no_edit_is_lost_and_nothing_is_left_running(panel, tmp_path):
     assert session.editor.busy and not page.edit.totals.isEnabled()
     os.kill(engine, signal.SIGKILL)
     wait_for_engine(panel)
-    assert on_map("frequency") == pytest.approx([10, 10]) and len(engine_processes()) == 1
+    assert on_map("headway") == pytest.approx([6, 6]) and len(engine_processes()) == 1
 
     page.edit.closed.click()
     choose(page.edit.route, "2 ")

@@ -52,3 +52,24 @@ def timetabler_of(town, folder):
     timetable = timetable_of([read_feed(town.write(folder / "town.zip"))], window=DAY)
     layovers = np.full(len(timetable.routes), np.nan)
     return Timetabler([timetable], describe_ways(timetable, False), layovers, walk_kmh=4.8)
+
+
+WEEK = ("1", "1111100", 15), ("1", "0000010", 30), ("1", "0000001", 60)
+SUMMER = "20260601", "20260831"
+
+
+def calendar_town(*services):
+    """Each service is a route, its days, its headway from 06:00 to 22:00, and perhaps its dates.
+
+    A route's name is the first character of its id.
+    """
+    town = town_of(("1", "ABCD", 0, []))
+    town.tables["routes"], town.tables["calendar"] = [], []
+    for route in dict.fromkeys(route for route, *_ in services):
+        town.route(route, route_short_name=route[0])
+    for number, (route, days, headway, *dates) in enumerate(services):
+        town.service(f"s{number}", days, *dates)
+        for way, stops in enumerate(("ABCD", "DCBA")):
+            for start in range(360, 1320, headway):
+                town.trip(route, stops, start, 8, direction_id=way, service_id=f"s{number}")
+    return town

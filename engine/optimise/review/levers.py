@@ -15,6 +15,7 @@ import numpy as np
 from ....common.arrays import Floats, Ints
 from ...fares import Fares, FareStructure, Terms
 from ...plan import Part, Plan, PlanVector
+from .timetabling import Use
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +62,7 @@ class Option:
         fares: the new fares of each direction, if the lever sets fares.
         factor: if the new fares are today's times a factor, and then rounded, that factor.
         at_bound: "min" or "max" for a change that goes as far as it may.
-        indivisible: what it adds to the mean hour's cost and to its period's vehicles, beyond what
-            is in proportion to its frequencies. Trips and vehicles come in whole numbers.
+        indivisible: the part of its effect that comes from whole trips and vehicles.
     """
 
     lever: Lever
@@ -71,7 +71,7 @@ class Option:
     fares: tuple[DirectionFares, ...] = ()
     factor: float | None = None
     at_bound: str = ""
-    indivisible: tuple[float, float] = (0.0, 0.0)
+    indivisible: Use = Use()  # noqa: RUF009  A tuple, so safe to share.
 
     @cached_property
     def key(self) -> tuple[object, ...]:

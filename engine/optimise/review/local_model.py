@@ -21,6 +21,7 @@ from ...plan import PlanVector
 from ..headways import way_totals
 from .levers import Option, Selection, flat, part_starts, values_of
 from .menu import Menu
+from .timetabling import Use
 
 _TRIPS_AND_PROFIT = Criterion(trips=1.0), Criterion(profit=1.0)
 
@@ -124,18 +125,22 @@ class LocalModel:
             flat(self._values)[variable],
             np.concatenate([option.values for option in options]),
         )
+        new = np.array([option.indivisible for option in options]).T
+        old = np.array([self._indivisible.get(option.lever.key, Use()) for option in options]).T
+        cost = (new[0] - old[0]) * self._menu.today.model.weights[[o.lever.period for o in options]]
+        fleet, longer = new[1] - old[1], np.repeat(new[2] / old[2], np.diff(first))
         change, runs = wanted - now, self._is_frequency[variable]
         step, effective = change.copy(), change.copy()
         step[runs] = np.log(wanted[runs] / now[runs])
-        effective[runs] = self._effective_step(variable[runs], wanted[runs] / now[runs])
+        effective[runs] = self._effective_step(
+            variable[runs], wanted[runs] / now[runs] / longer[runs]
+        )
 
         def matrix(values: Floats) -> csr_array:
             return csr_array(
                 (values, variable, first), shape=(len(options), len(self._is_frequency))
             )
 
-        before = [self._indivisible.get(option.lever.key, (0.0, 0.0)) for option in options]
-        cost, fleet = np.subtract([option.indivisible for option in options], before).T
         return Effects(
             trips=matrix(effective) @ self._trips,
             revenue=matrix(effective) @ self._revenue - matrix(change**2) @ self._curvature,

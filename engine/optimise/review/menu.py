@@ -104,10 +104,10 @@ class Menu:
                 share = float(self._line_share[period, lines].sum())
                 entries = period * len(network.lines) + lines
                 lever = Lever("frequency", entries, (route,), share, period)
-                options, weight = [], float(self.today.model.weights[period])
+                options = []
                 for row in self._frequencies(period, route, lines):
                     if use := self.timetabling.extra_use(period, lines, row):
-                        options.append(Option(lever, row, 1, indivisible=(weight * use[0], use[1])))
+                        options.append(Option(lever, row, 1, indivisible=use))
                 found += with_bounds_marked(options, frequency[period, lines])
         return found
 

@@ -1,10 +1,22 @@
 """What a review needs to know of the timetable. The engine itself knows only frequencies."""
 
+from typing import NamedTuple
+
 from ....common.arrays import Floats, Ints
 from ...plan import Plan
 
-# The cost for an hour of a period, and the vehicles.
-Use = tuple[float, float]
+
+class Use(NamedTuple):
+    """What whole trips and vehicles add to a change, beyond what is in proportion to it.
+
+    Attributes:
+        cost: for an hour of the period.
+        wait_factor: as in `Plan`, for the route as a whole.
+    """
+
+    cost: float = 0.0
+    vehicles: float = 0.0
+    wait_factor: float = 1.0
 
 
 class Timetabling:
@@ -19,7 +31,7 @@ class Timetabling:
 
     def extra_use(self, period: int, lines: Ints, frequency: Floats) -> Use | None:
         """What a change uses beyond what is in proportion to it, or None if it cannot be run."""
-        return 0.0, 0.0
+        return Use()
 
     def as_run(self, plan: Plan) -> Plan:
         """The plan with the departures and timed waits of its trips."""

@@ -13,7 +13,7 @@ from ....common.tables.grid import Grid, read_grid
 from ....common.tables.header import Header
 from ....common.tables.weekdays import EVERY_DAY, days_in, describe_days
 from ....gtfs_import.timetable import Timetable
-from ....gtfs_import.window import Period
+from ....gtfs_import.window import Period, kind_of
 from ...settings.notes import Notes
 from ...settings.study import Study
 from .columns import Column, of_counts
@@ -22,7 +22,7 @@ from .gtfs_ride import read_ride_file, ride_file_in
 from .hourly import Hourly, HourlyMaker
 from .reader_setup import NotCoveredError, ReaderSetup
 from .records import RecordReader, Records, measure_named
-from .timing.days import DAYS_OF_TYPE, days_held, days_like
+from .timing.days import as_bits, days_held, in_own_week
 
 FIRST_ROWS = 8
 # Gives each column its role.
@@ -104,7 +104,7 @@ class RiderFile:
             "days": self.setup.per == "day" or (timing.has_days and not is_hourly),
             "none": True,
         }
-        covered = {name for name, days in DAYS_OF_TYPE.items() for one in held or () if days & one}
+        covered = {kind_of(day) for day in range(7) for one in held or () if one >> day & 1}
         return TimeBasis(next(filter(fits.get, fits)), frozenset(covered) if held else None, names)
 
     @property
@@ -166,7 +166,9 @@ class RiderFile:
         given: str | None = getattr(self.setup.study, key)
         if given or len(self.sheets) < 2:
             return given or next(iter(self.sheets), None)
-        wanted = days_like(date)
+        workdays = self.setup.timetable.period.days.workdays
+        by_day = {name: in_own_week(days, workdays) for name, days in by_day.items()}
+        wanted = as_bits(workdays if date.weekday() in workdays else [date.weekday()])
         fitting = [name for name, days in by_day.items() if days & wanted]
         fitting.sort(key=lambda name: not by_day[name] >> date.weekday() & 1)
         if fitting:

@@ -43,8 +43,8 @@ class Calendars:
     def days_of(self, service_id: str) -> Ints:
         if service_id in self._days_of_new:
             return self._days_of_new[service_id]
-        totals = self._source.schedule.calendar.daily_totals(pd.Series({service_id: 1}))
-        return np.asarray(totals.index, np.int64)
+        services, days, runs = self._source.running
+        return np.asarray(days[runs[:, services.get_loc(service_id)]])
 
     def service_on(self, days: Ints) -> str:
         """The id of a service that runs on just these days, which are in order."""

@@ -10,11 +10,10 @@ import pandas as pd
 
 from ....common.arrays import Floats, Ints
 from ....common.wording import counted
-from ....gtfs_import.feed.schema import WEEKDAYS
 from ....gtfs_import.schedule import Schedule
 from ....gtfs_import.schedule.calendars import weekday_of
-from ....gtfs_import.schedule.periods import Days
-from ....gtfs_import.window import DAY, DAY_TYPES, Period, day_type_of
+from ....gtfs_import.schedule.year import Year
+from ....gtfs_import.window import DAY, Period, kind_of
 from .source import StudiedFeeds
 
 
@@ -52,8 +51,10 @@ class PlanDays:
 
     def _of_year(self) -> list[Ints]:
         """Each period's days. Where two would cover the same hours, the higher priority wins."""
-        days, periods, types = self.with_service, self._studied.periods, self._types()
-        priorities = [pd.Series(self._priority(period, types), days) for period in periods]
+        days, periods = self.with_service, self._studied.periods
+        year = Year(self._studied.schedules, min(periods, key=_is_weekend).date)
+        types = self._types(year)
+        priorities = [pd.Series(self._priority(period, year, types), days) for period in periods]
         kept = [priority.to_numpy() > 0 for priority in priorities]
         clashing = []
         for (one, other), shift in product(permutations(range(len(periods)), 2), (-1, 0, 1)):
@@ -68,31 +69,31 @@ class PlanDays:
         self.warnings += counted(sentence, "period", clashing)
         return [days[own] for own in kept]
 
-    def _priority(self, period: Period, types: pd.Series) -> Ints:
+    def _priority(self, period: Period, year: Year, types: Ints) -> Ints:
         """For each day, how well the period fits it: 0 if not at all, and 5 on its own date."""
         days, date, given = self.with_service, period.date.toordinal(), self._studied.study.periods
         asked = given[period.name].day if isinstance(given, dict) and given else None
-        is_named = asked in WEEKDAYS[:5]
-        belongs = (types == period.day_type).to_numpy()
+        is_named = isinstance(asked, str) and asked not in year.kinds
+        kinds = np.array([like.kind for _, like, _ in year.types] + [""])
+        belongs = kinds[types] == kind_of(weekday_of(date), year.workdays)
         if is_named:
-            belongs = belongs & (weekday_of(days) == weekday_of(date))
+            belongs &= weekday_of(days) == weekday_of(date)
+        elif not isinstance(given, dict):
+            # A type of day with periods of its own takes no others.
+            studied = year.type_of(
+                np.array([date, *(one.date.toordinal() for one in self._studied.periods)])
+            )
+            belongs &= (types == studied[0]) | ~np.isin(types, studied)
         same_trips = self._signature(days) == self._signatures.get(date)
         return np.where(days == date, 5, belongs * (1 + same_trips + 2 * is_named))
 
-    def _types(self) -> pd.Series:
-        """Each day's type. A holiday has the type whose timetable it runs."""
-        periods = self._studied.periods
-        calendar = Days(self._studied.schedules, min(periods, key=_is_weekend).date)
-        usual = {kind: self._signatures.get(calendar.like(kind).toordinal()) for kind in DAY_TYPES}
-        days = self.with_service
-        types = np.empty(len(days), object)
-        nearby = (self._signature(days + 7 * weeks) for weeks in range(-2, 3))
-        for rows in _equal_rows([weekday_of(days), *nearby]):
-            day = int(days[rows[0]])
-            same = [kind for kind, mark in usual.items() if mark == self._signatures.get(day, 0)]
-            own = day_type_of(dt.date.fromordinal(day))
-            types[rows] = own if own in same else same[-1] if same else calendar.runs_as(day)
-        return pd.Series(types)
+    def _types(self, year: Year) -> Ints:
+        """The number of each day's type. A holiday has the type whose timetable it runs."""
+        days, types = self.with_service, np.empty(len(self.with_service), int)
+        alike = _equal_rows([weekday_of(days), self._signature(days)])
+        for rows, number in zip(alike, year.type_of(days[[own[0] for own in alike]]), strict=True):
+            types[rows] = number
+        return types
 
     def _signature(self, days: Ints) -> Floats:
         return np.asarray(self._signatures.reindex(days, fill_value=0.0))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Bools, Ints
+from ....common.arrays import Ints
 from ....gtfs_import.feed import fields
 from ....gtfs_import.window import DAY, Window
 from .blocks import Blocker
@@ -161,12 +161,12 @@ class TripEdits:
     def _split_days(self, service_id: str, cuts: frozenset[_Cut]) -> list[tuple[_Gaps, Ints]]:
         """A service's days, in sets on which the same hours are cut out."""
         days = self._calendars.days_of(service_id)
-        is_cut: dict[tuple[int, int], Bools] = {}
+        cut_on = defaultdict(list)
         for alike, window, back in cuts:
-            gap = window.start + back * DAY, window.end + back * DAY
-            is_cut[gap] = is_cut.get(gap, False) | np.isin(days, alike.numbers - back)
-        gaps = sorted(is_cut)
-        kinds, kind = np.unique([is_cut[gap] for gap in gaps], axis=1, return_inverse=True)
+            cut_on[window.start + back * DAY, window.end + back * DAY].append(alike.numbers - back)
+        gaps = sorted(cut_on)
+        is_cut = np.array([np.isin(days, np.concatenate(cut_on[gap])) for gap in gaps])
+        kinds, kind = np.unique(is_cut, axis=1, return_inverse=True)
         return [
             ([gap for gap, cut in zip(gaps, own, strict=True) if cut], days[kind.ravel() == number])
             for number, own in enumerate(kinds.T)

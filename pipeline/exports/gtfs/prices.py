@@ -59,7 +59,16 @@ class Pricer:
         same = np.isclose(plan.plan[terms], today.plan[terms], 1e-9, 0, equal_nan=True)
         routes = self._studied.timetable.routes
         changed = routes["route_id"].isin(plan.plan["route_id"][~same.all(axis=1)])
-        return set(routes["feed_route_id"][changed & (routes["feed"] == self._source.number)])
+        ids = routes["feed_route_id"][changed & (routes["feed"] == self._source.number)]
+        return set(self._studied_id.index[self._studied_id.isin(ids)])
+
+    @cached_property
+    def _studied_id(self) -> pd.Series:
+        """For each route id of the feed, that of the version which was studied, or else its own."""
+        routes, ids = self._studied.timetable.routes, self._source.schedule.routes["route_id"]
+        own = ids.where(ids.isin(routes["feed_route_id"][routes["feed"] == self._source.number]))
+        version = own.groupby(self._source.first_version).transform("first")
+        return own.fillna(version).fillna(ids).set_axis(ids)
 
     def price_lists(
         self, plan: PlanTables, repriced: set[str], warnings: list[str]
@@ -132,6 +141,8 @@ class Pricer:
             when = self._studied.services[period].timetable
             self._published[period] = published_rides(self._source, when)
         rides = self._published[period].rename(columns={"price": "published"})
+        own_ids = rides["route_id"].to_numpy()
+        rides = rides.assign(route_id=self._studied_id[own_ids].to_numpy())
         rides = rides.merge(planned[~is_repeat], how="left", on=RIDE)
         is_repriced = rides["route_id"].isin(repriced)
         guessed = _extrapolated(rides).where(is_repriced | rides["published"].isna())
@@ -143,7 +154,7 @@ class Pricer:
         )
         price = price.fillna(rides["published"])
         reducible, kind = rides["reducible"].fillna(price), self._kinds(rides, warnings)
-        return rides[RIDE].assign(price=price, reducible=reducible, kind=kind)
+        return rides[RIDE].assign(route_id=own_ids, price=price, reducible=reducible, kind=kind)
 
     def _planned(self, fares: Fares, period: int) -> pd.DataFrame:
         """A row for each ride of each pattern that was studied."""

@@ -96,15 +96,17 @@ def _replace(
     timetable: DayTimetable, window: Window, old: Trips, new: Trips, edits: Sequence[TripEdits]
 ) -> None:
     """Run one way's new trips in a window in place of its old ones, and keep those that stay."""
-    table, days = timetable.departures, timetable.days
-    seconds = table["seconds"].to_numpy()
-    is_kept = (seconds[new.row] == new.leaves) & ~new.by_headway
+    rows, today = timetable.day.rows[int(old.way[0])], timetable.day.ways[int(old.way[0])]
+    is_kept = (today.leaves[new.row] == new.leaves) & ~new.by_headway
     is_kept[is_kept] = np.diff(new.row[is_kept], prepend=UNKNOWN) != 0
-    twins = table[table["duplicate"] & table["line"].isin(old.line)]
-    twins = twins[twins["seconds"].between(window.start, window.end - 1)]
-    gone = table.loc[[*np.setdiff1d(old.row, new.row[is_kept]), *twins.index]]
-    for feed, trip_id, back in gone[["feed", "trip_id", "days_back"]].to_numpy():
-        edits[feed].withdraw(trip_id, days, window, back)
-    added = table.loc[new.row[~is_kept], ["feed", "trip_id", "days_back"]].to_numpy()
-    for (feed, trip_id, back), leaves in zip(added, new.leaves[~is_kept].tolist(), strict=True):
-        edits[feed].add(trip_id, days, window, back, leaves)
+    gone = rows[sorted(set(old.row.tolist()) - set(new.row[is_kept].tolist()))].tolist()
+    gone += [
+        row
+        for row, line, leaves in timetable.duplicates
+        if window.start <= leaves < window.end and line in old.line
+    ]
+    for feed, trip_id, back in (timetable.sources[row] for row in gone):
+        edits[feed].withdraw(trip_id, timetable.days, window, back)
+    for row, leaves in zip(rows[new.row[~is_kept]], new.leaves[~is_kept].tolist(), strict=True):
+        feed, trip_id, back = timetable.sources[row]
+        edits[feed].add(trip_id, timetable.days, window, back, leaves)

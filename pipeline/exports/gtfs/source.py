@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Ints
+from ....common.arrays import Bools, Ints
 from ....common.errors import InputError, concerning
 from ....common.files import sha256
 from ....gtfs_import.feed import Feed
 from ....gtfs_import.schedule import Schedule, read_schedule
 from ....gtfs_import.schedule.trip_groups import TripGroup, group_trips
+from ....gtfs_import.schedule.versions import first_versions
 from ....gtfs_import.timetable import Timetable
 from ....gtfs_import.window import Period
 from ....schema.labels import DIRECTION_KEY
@@ -38,6 +39,17 @@ class SourceFeed:
     @cached_property
     def schedule(self) -> Schedule:
         return read_schedule(self.feed)
+
+    @cached_property
+    def running(self) -> tuple[pd.Index, Ints, Bools]:
+        """Its services, its days, and whether each service (columns) runs on each day."""
+        services = pd.Index(self.schedule.trips["service_id"].unique())
+        days = self.schedule.daily_departures().index.to_numpy(np.int64)
+        return services, days, self.schedule.calendar.running(services, days)
+
+    @cached_property
+    def first_version(self) -> Ints:
+        return first_versions(self.schedule)
 
     @cached_property
     def trip_groups(self) -> list[TripGroup]:

@@ -23,14 +23,15 @@ class DayTimetable:
     """What runs on some days, all of which have the plans of the same periods.
 
     Attributes:
-        departures: as `Schedule.departures_between`, with `feed`, and the columns of
-            `Timetables.trips`. The rows of `day` are its own, and duplicates come last.
+        sources: for each of the day's `rows`, its feed, `trip_id` and `days_back`.
+        duplicates: the row, line and time of each departure that repeats another.
     """
 
     days: DaysAlike
     periods: list[int]
-    departures: pd.DataFrame
     day: Day
+    sources: list[tuple[int, str, int]]
+    duplicates: list[tuple[int, int, int]]
 
 
 class Timetables:
@@ -76,8 +77,14 @@ class Timetables:
                 )
                 unused += 1
             directions, lines = zip(*schedule.trips["trip_id"].map(placed), strict=True)
-            own = timetable.routes["feed_route_id"][timetable.routes["feed"] == source.number]
-            row = np.append(own.index, UNKNOWN)[fields.rows_of(own, schedule.routes["route_id"])]
+            own = timetable.routes[timetable.routes["feed"] == source.number]
+            row = np.append(own.index, UNKNOWN)[
+                fields.rows_of(own["feed_route_id"], schedule.routes["route_id"])
+            ]
+            # Another version of a route that was studied takes that route's plan.
+            row = np.where(
+                row == UNKNOWN, pd.Series(row).groupby(source.first_version).transform("max"), row
+            )
             columns = {
                 "route": row[schedule.trips["route"]],
                 "direction": directions,
@@ -96,8 +103,12 @@ class Timetables:
             ["duplicate", "seconds"], kind="stable", ignore_index=True
         )
         table["onward"] = self.timetabler.usual_onward(table, periods)
-        day = Day(self.timetabler.trips_of(table[~table["duplicate"]]))
-        return DayTimetable(days, periods, table, day)
+        trips = self.timetabler.trips_of(table[~table["duplicate"]])
+        columns = table[["feed", "trip_id", "days_back"]].itertuples(index=False, name=None)
+        twins = table.loc[table["duplicate"], ["line", "seconds"]].itertuples(name=None)
+        return DayTimetable(
+            days, periods, Day(trips, self.timetabler.days[0]), list(columns), list(twins)
+        )
 
     def _placed(self, source: SourceFeed) -> Iterator[tuple[TripGroup, int, int | None]]:
         """Yield each pattern with its direction in the study, and its line if it has one.
@@ -120,7 +131,7 @@ class Timetables:
         by_route: dict[int, dict[TripGroup, int | None]] = {}
         for group in sorted(source.trip_groups, key=lambda group: -len(group.stops)):
             line = next((of_trip[trip] for trip in group.trip_ids if trip in of_trip), None)
-            by_route.setdefault(group.route, {})[group] = line
+            by_route.setdefault(source.first_version[group.route], {})[group] = line
         for own in by_route.values():
             known = {group: direction_of[line] for group, line in own.items() if line is not None}
             of_side = {directions[number].direction: number for number in known.values()}

@@ -60,6 +60,12 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
         start = case.model.assign(bounds.kept, near=case.today)
     timetabling = Timetabling()
     if costs := case.block_costs:
+        part_time = np.any(
+            [costs.timetabler.is_part_time(n) for n in range(len(case.timetables))], axis=0
+        )
+        names = case.directions["route_name"].iloc[np.unique(costs.timetabler.direction[part_time])]
+        sentence = "Plans keep the service of {} where it misses many of a period's days"
+        notes.warn(*counted(sentence, "route", names))
         whole_trips = costs.timetabler.has_whole_trips(start.plan)
         timetabling = FeedTimetabling(case.model, costs, whole_trips, study.keep_connections)
     return Menu(start, bounds, standards_of(study), timetabling, study.fares != "scaled")

@@ -9,6 +9,7 @@ from ....common.arrays import Bools, Floats, Ints
 from ....engine.assignment.year import YearModel
 from ....engine.optimise.review.timetabling import Timetabling, Use
 from ....engine.plan import Plan
+from ....gtfs_import.window import HOUR
 from ...timetabling import Timetabler
 from ...timetabling.blocks import schedule_vehicles
 from ...timetabling.connections import Connection
@@ -53,6 +54,8 @@ class FeedTimetabling(Timetabling):
 
     def with_headway(self, period: int, lines: Ints) -> Ints:
         timetabler, whole_way = self._timetabler, self._timetabler.lines.whole_way[lines]
+        if timetabler.is_part_time(period)[lines].any():
+            return lines[:0]
         departures = timetabler.frequency[period, lines] * timetabler.windows[period].hours
         for own in (whole_way == one for one in set(whole_way.tolist())):
             by_id = np.bincount(timetabler.direction[lines][own], departures[own])
@@ -111,30 +114,22 @@ class FeedTimetabling(Timetabling):
         return timetabler.retimed(timetabler.day_of[period], targets)
 
     def _has_headways(self, period: int, lines: Ints, frequency: Floats, ways: Ways) -> bool:
-        """Whether the new trips have the headways asked for, and differ in number from today's."""
-        timetabler, factors, more = (
-            self._timetabler,
-            frequency / self._timetabler.frequency[period, lines],
-            0,
-        )
-        today, window = timetabler.days[timetabler.day_of[period]].ways, timetabler.windows[period]
+        """Whether the new trips have the headways asked for, and riders would notice the change."""
+        timetabler, window = self._timetabler, self._timetabler.windows[period]
+        today, is_noticed = timetabler.days[timetabler.day_of[period]].ways, False
+        factors = frequency / timetabler.frequency[period, lines]
         for way, factor in dict(zip(timetabler.way[lines].tolist(), factors, strict=True)).items():
-            old, new, span = (
-                today[way].within(window),
-                ways[way].within(window),
-                timetabler.spans[period, way],
-            )
-            more += len(new) - len(old)
+            old, new = today[way].within(window), ways[way].within(window)
             # A pattern with no trips left may have been all that some stops had.
             if set(new.line) != set(old.line):
                 return False
-            if (
-                factor != 1
-                and span.gaps
-                and not self._fits(period, ways[way], span.headway / factor)
-            ):
-                return False
-        return more != 0
+            if factor != 1 and (span := timetabler.spans[period, way]).gaps:
+                headway = span.headway / factor
+                if not self._fits(period, ways[way], headway):
+                    return False
+                is_as_today = np.allclose(span.distinct_gaps, headway, _USUAL_GAP_WITHIN)
+                is_noticed |= len(new) != len(old) and not is_as_today
+        return is_noticed
 
     def _fits(self, period: int, trips: Trips, headway: float) -> bool:
         gaps = span_of(trips.leaves, self._timetabler.windows[period]).gaps
@@ -161,7 +156,9 @@ class FeedTimetabling(Timetabling):
             trips = np.array([len(ways[one].within(window)) for one in way.tolist()])
             whole = frequency * trips / window.hours / np.bincount(way, frequency)[way]
             cost, vehicles = per_departure @ (whole - frequency)
-        return float(cost), float(vehicles)
+        running = frequency / timetabler.headway_factor[period, lines]
+        met = sum(HOUR / timetabler.headway_met(period, ways[one]) for one in own)
+        return Use(float(cost), float(vehicles), float(running.sum() / met))
 
     def _estimated(self, period: int, lines: Ints, frequency: Floats, known: _Known) -> Use | None:
         """From the nearest option that has been worked out. No odd headway keeps a connection."""
@@ -180,7 +177,7 @@ class FeedTimetabling(Timetabling):
         }
         return alike[min(alike)] if alike else None
 
-    def _scheduled(self, period: int, own: list[int], ways: Ways) -> Use | None:
+    def _scheduled(self, period: int, own: list[int], ways: Ways) -> tuple[float, float] | None:
         """The cost an hour and the vehicles that these ways' new trips add, from their blocks."""
         timetabler, day = self._timetabler, self._timetabler.day_of[period]
         window, today = timetabler.windows[period], timetabler.days[day].ways

@@ -10,7 +10,8 @@ from ....common.wording import examples, listed
 from ....engine.fares.boarding import Flat
 from ....engine.optimise.review.levers import Option, Selection
 from ....engine.plan import Plan
-from ....schema.labels import PERIODS
+from ....schema.labels import PERIODS, period_in_words
+from ...timetabling.spans import NOTICED
 from ..case import Case
 
 _VEHICLES = {
@@ -27,8 +28,6 @@ _SPANS = {
     ("saturday_evening", "sunday_evening"): "weekend evenings",
     ("saturday_night", "sunday_night"): "weekend nights",
 }
-# Two headways are told apart if they differ by more than this share.
-_NOTICED = 0.17
 
 
 class Wording:
@@ -74,7 +73,7 @@ class Wording:
         for option in options:
             (new, *other_way), (old, *_), gaps = self._headways(option)
             back = ""
-            if other_way and abs(other_way[0] - new) > _NOTICED * new:
+            if other_way and abs(other_way[0] - new) > NOTICED * new:
                 back, gaps = f" ({_minutes(other_way[0])} the other way)", gaps[:1]
             every = f"every {_minutes(new)} minutes{back}"
             alike[every, new < old].append((option.lever.period, np.concatenate(gaps)))
@@ -104,19 +103,19 @@ class Wording:
         timetabler = self._case.timetabler
         if not timetabler or np.ptp(timetabler.way[lines]):
             return np.array([headway])
-        gaps = np.array(timetabler.spans[period, timetabler.way[lines[0]]].gaps) / 60
-        # Running times vary through the day, so gaps differ a little even at a steady headway.
-        return np.asarray(np.where(np.abs(gaps - gaps[1]) > _NOTICED * gaps[1], gaps, gaps[1]))
+        return timetabler.spans[period, timetabler.way[lines[0]]].distinct_gaps / 60
 
     def _when(self, periods: Sequence[int]) -> str:
         every = self._case.period_names
         if len(periods) == len(every):
             return "at all times " if len(every) > 1 else ""
-        words = {every[period]: PERIODS.get(every[period], every[period]) for period in periods}
-        for (first, *others), together in _SPANS.items():
-            if {first, *others} <= words.keys():
-                words = {name: word for name, word in words.items() if name not in others}
-                words[first] = together
+        words = {every[period]: period_in_words(every[period]) for period in periods}
+        for variant in {one.period.days.variant for one in self._case.timetables}:
+            for usual, together in _SPANS.items():
+                first, *others = (f"{name}_{variant}".rstrip("_") for name in usual)
+                if {first, *others} <= words.keys():
+                    words = {name: word for name, word in words.items() if name not in others}
+                    words[first] = words[first].replace(PERIODS[usual[0]], together)
         return f"{listed(list(words.values()))} "
 
     def _vehicles(self, options: Sequence[Option], before: Plan, after: Plan) -> str:

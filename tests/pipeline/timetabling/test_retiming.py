@@ -42,7 +42,7 @@ def test_a_break_stays():
 
 def test_a_number_of_departures_is_spread_from_the_first_trip_to_the_last():
     target = Target(DAY, 2400.0, is_cut=False, departures=4)
-    assert minutes(retime(trips([420, 450, 540]), [target], Surroundings())) == [420, 460, 500, 540]
+    assert minutes(retime(trips([420, 470, 540]), [target], Surroundings())) == [420, 460, 500, 540]
 
 
 def test_the_way_back_is_phased_so_that_vehicles_do_not_stand():

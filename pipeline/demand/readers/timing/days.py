@@ -1,7 +1,8 @@
 """Which of a table's occasions are days like the one studied, and how many such days each is."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,9 @@ from .....common.tables.dates import describe_span
 from .....common.tables.labels import is_total
 from .....common.tables.weekdays import EVERY_DAY, WEEKDAYS, WEEKEND, describe_days
 from .....common.wording import counted
-from .....gtfs_import.window import DAY_TYPES, Period, day_type_of
+from .....gtfs_import.window import Period
 from ..reader_setup import ChoiceError, NotCoveredError, ReaderSetup, listed
 from . import DAWN, Timing
-
-DAYS_OF_TYPE = {name: sum(1 << day for day in days) for name, days in DAY_TYPES.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +34,14 @@ class KeptDays:
     is_mixed: bool = False
 
 
-def days_like(date: dt.date) -> int:
-    return DAYS_OF_TYPE[day_type_of(date)]
+def as_bits(weekdays: Iterable[int]) -> int:
+    return sum(1 << day for day in weekdays)
+
+
+def in_own_week(days: int, workdays: Iterable[int]) -> int:
+    """The days that a label means, where "weekday" and "weekend" follow the town's own week."""
+    work = as_bits(workdays)
+    return {WEEKDAYS: work, WEEKEND: EVERY_DAY - work}.get(days, days)
 
 
 def days_held(timing: Timing) -> pd.Series:
@@ -64,23 +69,29 @@ class DayChooser:
         is_span = (occasions["last"] > occasions["first"]).to_numpy()
         if not timing.has_days:
             return KeptDays(kept.to_numpy(float), is_span, season)
-        wanted = days_like(date)
+        like, work = period.days, as_bits(period.days.workdays)
+        of_kind, rest = as_bits(like.weekdays_of_kind), EVERY_DAY - work
+        meant = occasions["days"].map(lambda days: in_own_week(days, like.workdays))
+        self._held = days_held(replace(timing, occasions=occasions.assign(days=meant)))
+        wanted = as_bits(like.weekdays) or of_kind
         if not (kept & (self._held & wanted > 0)).any():
-            wanted = self._other_days(kept, date, insist)
+            wanted = of_kind
+        if not (kept & (self._held & wanted > 0)).any():
+            wanted = of_kind = self._other_days(kept, date, of_kind, insist)
         kept &= self._held & wanted > 0
         kept = self._own_month(kept, date)
         if period.window.start >= DAWN and (kept & occasions["has_daytime"]).any():
             kept &= occasions["has_daytime"]
         # A row for Saturdays is better than one for weekends, and that than one for all days.
-        for alike in wanted, (wanted | WEEKEND if wanted & WEEKEND else wanted), EVERY_DAY:
+        for alike in wanted, of_kind, (of_kind | rest if of_kind & rest else of_kind), EVERY_DAY:
             if (fitting := kept & (self._held & ~alike == 0)).any():
                 break
         is_mixed = alike == EVERY_DAY != wanted
-        count = self._count(fitting, date, is_mixed)
+        count = self._count(fitting, period, is_mixed)
         days = describe_days(np.bitwise_or.reduce(self._held[count > 0].to_numpy()))
         if timing.names.keys() >= {"dates"} and not timing.span:
             span = int(occasions["first"][count > 0].min()), int(occasions["last"][count > 0].max())
-            days = days if is_mixed or wanted != WEEKDAYS else "weekdays"
+            days = days if is_mixed or wanted != work else "weekdays"
             days = f"{days} of " * (span[0] < span[1]) + describe_span(*span)
         return KeptDays(count, is_span, ", ".join(filter(None, (season, days))), is_mixed)
 
@@ -108,11 +119,11 @@ class DayChooser:
         applies = name is not None and name not in self._chosen and (kept & own).any()
         return kept & own if applies else kept
 
-    def _other_days(self, kept: pd.Series, date: dt.date, insist: bool) -> int:
+    def _other_days(self, kept: pd.Series, date: dt.date, wanted: int, insist: bool) -> int:
         names, file = self._timing.names, self._setup.file
         held = int(np.bitwise_or.reduce(self._held[kept].to_numpy()))
         column = names.get("day_type", names.get("dates", ""))
-        lacking = f"{file} has no rows for {describe_days(days_like(date))}"
+        lacking = f"{file} has no rows for {describe_days(wanted)}"
         has = describe_days(held) if held else "holidays, or days that are not understood"
         is_chosen = self._chosen & {names.get("day_type"), names.get("dates")}
         if not (insist and held and (is_chosen or (self._setup.scale and not column))):
@@ -126,8 +137,8 @@ class DayChooser:
         self._setup.notes.warn(f"{lacking} among those chosen, so its {has} stand for {date}.")
         return held
 
-    def _count(self, kept: pd.Series, date: dt.date, is_mixed: bool) -> Floats:
-        occasions = self._occasions[kept]
+    def _count(self, kept: pd.Series, period: Period, is_mixed: bool) -> Floats:
+        occasions, date = self._occasions[kept], period.date
         count = np.zeros(len(kept))
         if "dates" not in self._timing.names:
             count[kept] = [days.bit_count() for days in self._held[kept].tolist()]
@@ -140,11 +151,15 @@ class DayChooser:
         if is_mixed:
             weight *= self._feed.week(date)[(day - 1) % 7]
         elif len(set(day)) > 1 and not self._timing.span:
-            weight *= ~self._holidays(day, weight, date)
+            weight *= ~self._holidays(day, weight, period)
+            # Single dates of another season are left out, if the file has any of this one.
+            is_other = np.isin(day, period.days.other_dates) & np.repeat(length == 1, length)
+            weight *= ~is_other if weight[~is_other].any() else 1
         return sum_by(occasion, weight, len(kept))
 
-    def _holidays(self, day: Ints, weight: Floats, date: dt.date) -> Bools:
-        found = self._feed.are_holidays(day) & (weight > 0) & (day != date.toordinal())
+    def _holidays(self, day: Ints, weight: Floats, period: Period) -> Bools:
+        found = self._feed.are_holidays(day, period.days.workdays) & (weight > 0)
+        found &= day != period.date.toordinal()
         if found[weight > 0].all():
             return np.zeros(len(day), bool)
         sentence = f"Left out {{}} of {self._setup.file} on which the feed has holiday service"

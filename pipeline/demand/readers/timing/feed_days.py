@@ -69,12 +69,12 @@ class FeedDays:
         own = (inside[day["route"].isin(found.get(route, ()))] for route in routes)
         return np.array([(one if len(one) else inside).mean() if len(day) else 0 for one in own])
 
-    def are_holidays(self, days: Ints) -> Bools:
+    def are_holidays(self, days: Ints, workdays: tuple[int, ...]) -> Bools:
         """For day numbers. Where the feeds do not reach, no day is known to be one."""
-        week = (days - (days - 1) % 7)[:, None] + np.arange(5)
+        week = (days - (days - 1) % 7)[:, None] + np.array(workdays)
         service = self._service(week)
         first, last = self._daily.index.min(), self._daily.index.max()
-        is_weekday = ((days - 1) % 7 < 5) & (first <= days) & (days <= last)
+        is_weekday = np.isin((days - 1) % 7, workdays) & (first <= days) & (days <= last)
         is_thin = self._service(days) < _HOLIDAY_SERVICE * np.median(service, axis=1)
         return np.asarray(is_weekday & is_thin)
 
