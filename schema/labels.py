@@ -137,15 +137,16 @@ LIMITS = {
 def period_in_words(name: str) -> str:
     """Such as "midday (Jun–Aug)" for `midday_jun_aug`. A name that a user made stays as it is."""
     usual = max((one for one in PERIODS if f"{name}_".startswith(f"{one}_")), key=len, default="")
-    return PERIODS[usual] + _variant_in_words(name[len(usual) + 1 :]) if usual else name
+    return PERIODS[usual] + variant_in_words(name[len(usual) + 1 :]) if usual else name
 
 
 def days_in_words(kind: str, variant: str) -> str:
     """Such as "weekdays", or "Sundays (Jun–Aug)"."""
-    return f"{PERIODS.get(kind, kind)}s{_variant_in_words(variant)}"
+    return f"{PERIODS.get(kind, kind)}s{variant_in_words(variant)}"
 
 
-def _variant_in_words(variant: str) -> str:
+def variant_in_words(variant: str) -> str:
+    """What follows a name to say which timetable it is of. It is empty for the usual one."""
     words = variant.title().split("_")
     if set(words) <= set(DAY_NAMES):
         return f" ({' and '.join(f'{day}s' for day in words)})"

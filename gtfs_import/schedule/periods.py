@@ -76,11 +76,19 @@ def _week(schedules: Sequence[Schedule], year: Year) -> list[Period]:
     by_clock = sum((hourly_departures(schedules, date, 0) for date, *_ in year.types), np.zeros(24))
     # A service day begins at the quietest hour of the early morning.
     day_start = min((4, 3, 5, 2), key=lambda hour: np.sum(np.take(by_clock, [hour - 1, hour])))
-    periods = []
+    periods, usual_starts = [], dict[str, dict[str, int]]()
     for date, like, per_year in year.types:
         hourly = np.append(np.zeros(day_start, int), hourly_departures(schedules, date, day_start))
         kind = like.kind
         starts = _weekday_starts(hourly) if kind == "weekday" else _weekend_starts(hourly, kind)
+        # A name means the same hours in every timetable, though only some may have a night.
+        usual = usual_starts.setdefault(kind, starts)
+        nights = {
+            name: at
+            for name, at in starts.items()
+            if name.endswith("night") and at > max(usual.values())
+        }
+        starts = usual | {name: at for name, at in nights.items() if name not in usual}
         for (name, start), (_, end) in pairwise([*starts.items(), ("", len(hourly))]):
             if len(served := start + np.flatnonzero(hourly[start:end])):
                 first = min(int(served[0]), 23)

@@ -106,9 +106,8 @@ class Year:
             kind, own = kind_of(weekday_of(day), self.workdays), self._type == number
             variant = next(one for one in self._names(kind, own) if (kind, one) not in names)
             names.add((kind, variant))
-            days = self._weights @ (own * self._total) / hours[number].sum() + self._unseen(
-                kind, variant
-            )
+            days = self._weights @ (own * self._total) / hours[number].sum()
+            days = float(days) + self._unseen(kind, variant)
             date = dt.date.fromordinal(day)
             found.append((date, self._described(date, own, variant), max(round(days, 1), 0.1)))
         return found
@@ -116,16 +115,16 @@ class Year:
     def all_of_kind(self, date: dt.date, day: dt.date | str | None) -> tuple[DayType, float]:
         """The dates of this one's kind, and how many a year has. A day's name makes them weekly."""
         kind = kind_of(date.weekday(), self.workdays)
-        kinds = np.array([kind_of(weekday_of(one), self.workdays) for one in self._samples] + [""])
+        kinds = np.append(self._kinds_of(self._samples), "")
         own, unseen = kinds[self._type] == kind, self._unseen(kind, "")
         if isinstance(day, str) and day not in self.kinds:
             own, unseen = (self._weekday == date.weekday()) & (self._total > 0), 0.0
-        days = self._weights @ own + unseen
+        days = float(self._weights @ own) + unseen
         return self._described(date, own, ""), round(days or _WEEKS_PER_YEAR, 1)
 
     def type_of(self, days: Ints) -> Ints:
         """For any days, the number of each one's type among `types`, or `NO_SERVICE`."""
-        return self._nearest(self._service.on(days), weekday_of(days))
+        return self._nearest(self._service.on(days), days)
 
     def cautions(self) -> Iterator[str]:
         """Warnings about a year that the feeds do not show in full."""
@@ -158,7 +157,10 @@ class Year:
 
     @cached_property
     def _kind(self) -> np.ndarray:
-        return np.array([kind_of(day, self.workdays) for day in range(7)])[self._weekday]
+        return self._kinds_of(self.covered)
+
+    def _kinds_of(self, days: Ints) -> np.ndarray:
+        return np.array([kind_of(day, self.workdays) for day in range(7)])[weekday_of(days)]
 
     @cached_property
     def _distance(self) -> Floats:
@@ -183,33 +185,28 @@ class Year:
             for kind in self.kinds
         )
         samples = [date.toordinal() for date in usual if date]
-        weights = _WEEKS_PER_YEAR / np.bincount(self._weekday)[self._weekday]
         for _ in range(_MOST_FURTHER_TYPES if samples else 0):
-            error = _difference(self._hours, self._service.on(np.array(samples)))
-            # A holiday may run as a day of rest, but each day of rest has types of its own.
-            may_match = self._kind[:, None] == [
-                kind_of(weekday_of(day), self.workdays) for day in samples
-            ]
-            may_match |= (self._kind == "weekday")[:, None]
-            error = np.where(may_match, error, np.inf).min(axis=1)
-            error = np.where(np.isinf(error), self._total, error)
-            is_unlike = (error > _ALIKE * self._total) & (self._total > 0)
-            better = (
-                np.maximum(error - self._distance, 0)
-                * is_unlike
-                * (self._kind[:, None] == self._kind)
-            )
-            gain = (
-                better
-                @ weights
-                * is_unlike
-                * ((self._alike @ (1 * is_unlike)) >= self._least_dates)
-            )
-            if gain.max() < _LEAST_GAIN * weights @ self._total:
+            gain = self._gains(np.array(samples))
+            if gain.max() < _LEAST_GAIN:
                 break
-            samples.append(self.covered[self._commonest(np.flatnonzero(gain >= gain.max() - 1e-6))])
-        order = [self.kinds.index(kind_of(weekday_of(day), self.workdays)) for day in samples]
+            samples.append(self.covered[self._commonest(np.flatnonzero(gain >= gain.max() - 1e-9))])
+        order = [self.kinds.index(kind) for kind in self._kinds_of(np.array(samples, int))]
         return np.array(samples, int)[np.argsort(order, kind="stable")]
+
+    def _gains(self, samples: Ints) -> Floats:
+        """For each day, the share of the year's hours that studying it too would put right."""
+        # A holiday may run as a day of rest, but each day of rest has types of its own.
+        kind = self._kind[:, None]
+        may_match = (kind == self._kinds_of(samples)) | (kind == "weekday")
+        error = np.where(may_match, _difference(self._hours, self._service.on(samples)), np.inf)
+        error = np.where(may_match.any(axis=1), error.min(axis=1), self._total)
+        is_unlike = (error > _ALIKE * self._total) & (self._total > 0)
+        is_common = self._alike @ (1 * is_unlike) >= self._least_dates
+        better = np.maximum(error - self._distance, 0) * (is_unlike & (kind == self._kind))
+        weights = 1 / np.bincount(self._weekday)[self._weekday]
+        return np.asarray(
+            (better @ weights) * (is_unlike & is_common) / (weights @ self._total or 1.0)
+        )
 
     def _commonest(self, rows: Ints) -> int:
         """Of these rows of `covered`, one with their commonest timetable. Midweek comes first."""
@@ -224,15 +221,14 @@ class Year:
         )
         return int(rows[np.lexsort(keys)[0]])
 
-    def _nearest(self, hours: Floats, weekday: Ints) -> Ints:
+    def _nearest(self, hours: Floats, days: Ints) -> Ints:
         """A day takes a type of another kind only if that is clearly more like it."""
         if not len(self._samples):
             return np.full(len(hours), NO_SERVICE)
-        kinds, total = (
-            np.array([kind_of(day, self.workdays) for day in range(7)]),
+        total, is_other = (
             hours.sum(axis=1),
+            self._kinds_of(days)[:, None] != self._kinds_of(self._samples),
         )
-        is_other = kinds[weekday, None] != kinds[weekday_of(self._samples)]
         distance = _difference(hours, self._service.on(self._samples))
         # Of two days of rest with one timetable, a holiday takes the later, as a Sunday is.
         distance += is_other * (_ALIKE * total[:, None] - 1e-9 * np.arange(len(self._samples)))
@@ -240,7 +236,7 @@ class Year:
 
     @cached_property
     def _type(self) -> Ints:
-        return self._nearest(self._hours, self._weekday)
+        return self._nearest(self._hours, self.covered)
 
     @cached_property
     def _weights(self) -> Floats:

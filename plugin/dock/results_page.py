@@ -161,7 +161,7 @@ def _calendar(day_types: list[DayTypeRecord]) -> str:
 
     rows = "".join(
         f"<tr><td>{month.name}&nbsp;</td>"
-        f"<td><nobr>{''.join(map(square, month.days))}</nobr></td></tr>"
+        f"<td style='font-size:8px'>{''.join(map(square, month.days))}</td></tr>"
         for month in months_of(day_types)
     )
     key = " ".join(
@@ -169,7 +169,9 @@ def _calendar(day_types: list[DayTypeRecord]) -> str:
     )
     title = escaped(tr("The days that the periods stand for"))
     return (
-        f'<h4>{title}</h4><p>{key}</p><table style="font-size:7pt">{rows}</table>' if rows else ""
+        f'<h4>{title}</h4><p>{key}</p><table style="font-size:7pt; white-space:pre">{rows}</table>'
+        if rows
+        else ""
     )
 
 

@@ -184,7 +184,7 @@ def test_no_edit_is_lost_and_nothing_is_left_running(panel, tmp_path):
     panel = open_panel()
     wait_for_engine(panel)
     assert panel.results.choices.plan.currentText() == "Every six"
-    assert on_map("frequency") == pytest.approx([10, 10])
+    assert on_map("headway") == pytest.approx([6, 6])
 
     project.clear()
     assert not engine_processes()

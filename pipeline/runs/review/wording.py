@@ -10,7 +10,7 @@ from ....common.wording import examples, listed
 from ....engine.fares.boarding import Flat
 from ....engine.optimise.review.levers import Option, Selection
 from ....engine.plan import Plan
-from ....schema.labels import PERIODS, period_in_words
+from ....schema.labels import period_in_words, variant_in_words
 from ...timetabling.spans import NOTICED
 from ..case import Case
 
@@ -109,14 +109,15 @@ class Wording:
         every = self._case.period_names
         if len(periods) == len(every):
             return "at all times " if len(every) > 1 else ""
-        words = {every[period]: period_in_words(every[period]) for period in periods}
-        for variant in {one.period.days.variant for one in self._case.timetables}:
-            for usual, together in _SPANS.items():
-                first, *others = (f"{name}_{variant}".rstrip("_") for name in usual)
-                if {first, *others} <= words.keys():
-                    words = {name: word for name, word in words.items() if name not in others}
-                    words[first] = words[first].replace(PERIODS[usual[0]], together)
-        return f"{listed(list(words.values()))} "
+        studied = [timetable.period for timetable in self._case.timetables]
+        left_alone = {one.usual_name for n, one in enumerate(studied) if n not in periods}
+        by_timetable: dict[str, dict[str, str]] = defaultdict(dict)
+        for period in (studied[number] for number in periods):
+            name = period.usual_name
+            which = variant_in_words(period.days.variant) or " (usual timetable)"
+            is_all_year = name in every and name not in left_alone
+            by_timetable["" if is_all_year else which][name] = period_in_words(name)
+        return ", ".join(_together(words) + which for which, words in by_timetable.items()) + " "
 
     def _vehicles(self, options: Sequence[Option], before: Plan, after: Plan) -> str:
         """The change in the vehicles that the depot needs, or with no timetable, the route."""
@@ -170,6 +171,15 @@ class Wording:
     def _money(self, amount: float) -> str:
         decimals = self._decimals if round(amount, self._decimals) == round(amount, 6) else 2
         return f"{amount:,.{decimals}f}"
+
+
+def _together(words: dict[str, str]) -> str:
+    """A list of periods, given the words for each by its name."""
+    for (first, *others), together in _SPANS.items():
+        if {first, *others} <= words.keys():
+            words = {name: word for name, word in words.items() if name not in others}
+            words[first] = together
+    return listed(list(words.values()))
 
 
 def _minutes(headway: float) -> str:

@@ -197,3 +197,25 @@ def test_any_plans_feed_can_be_run_within_todays_span(tmp_path_factory, routes):
         assert (new["block_id"] != "").all()
         for _, block in new.sort_values("start").groupby("block_id"):
             assert all(one.end <= other.start for one, other in pairwise(block.itertuples()))
+
+
+@pytest.mark.parametrize("area", [None, "19.9,9.9,20.2,10.2"])
+def test_riders_bear_the_time_between_two_platforms(tmp_path, area):
+    town = town_of(("1", "ABC", 0, range(360, 1200, 10)), ("2", "DEF", 0, range(360, 1200, 10)))
+    town.stop("hub", 5, location_type=1)
+    for platform in "CD":
+        lon, lat = town.position(5, 0)
+        town.rows("stops", stop_id=platform)[0].update(
+            parent_station="hub", stop_lon=lon, stop_lat=lat
+        )
+    (trips := tmp_path / "od.csv").write_text("origin,destination,trips\nA,F,10\n")
+
+    def cost():
+        riders = {"demand": trips, "value_of_time": 6, "walk_weight": 2, "crowding_minutes": 0}
+        results = fareline.assign(town.write(tmp_path / "town.zip"), area=area, **riders)
+        return results.plans["today"].pairs.query("trips > 0")["cost"].item()
+
+    without = cost()
+    ends = {"from_stop_id": "C", "to_stop_id": "D", "is_bidirectional": 1}
+    town.add("pathways", pathway_id="p", pathway_mode=1, traversal_time=600, **ends)
+    assert cost() - without == approx(10 * 2 * 6 / 60)

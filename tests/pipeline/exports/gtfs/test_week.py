@@ -74,7 +74,7 @@ def test_a_saved_week_imports_again_as_planned_in_another_week(source, tmp_path)
     run, results = solve(source, True, date=WEDNESDAY, periods="week", **settings)
     fareline.export(saved(results, tmp_path / "saved"), tmp_path / "out", export=["gtfs"])
     path = tmp_path / "out" / "sectional.gtfs.zip"
-    assert_imports_as_planned(run, results, "sectional", path, weeks_later=21)
+    assert_imports_as_planned(run, results, "sectional", path, weeks_later=2)
     assert set(read_feed(path).table("timeframes")["timeframe_group_id"]) == {"peak", "off_peak"}
     assert fares_on(path, HOLIDAY, "07:00-09:00") == fares_on(path, SUNDAY, "07:00-09:00")
     assert fares_on(path, FRIDAY, "07:00-09:00") != fares_on(path, SUNDAY, "07:00-09:00")
