@@ -73,7 +73,7 @@ def _clock(seconds: int) -> str:
 
 MORNING_PEAK = Window(7 * HOUR, 9 * HOUR)
 
-DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MONDAY_TO_FRIDAY = (0, 1, 2, 3, 4)
 
 
@@ -101,7 +101,7 @@ class DayType:
 
     @property
     def weekdays_of_kind(self) -> tuple[int, ...]:
-        return self.workdays if self.kind == "weekday" else (DAY_NAMES.index(self.kind),)
+        return self.workdays if self.kind == "weekday" else (WEEKDAYS.index(self.kind),)
 
 
 @dataclass(frozen=True)
@@ -146,4 +146,4 @@ class PeriodRequest:
 
 def kind_of(weekday: int, workdays: tuple[int, ...] = MONDAY_TO_FRIDAY) -> str:
     """The `DayType.kind` of a day of the week."""
-    return "weekday" if weekday in workdays else DAY_NAMES[weekday]
+    return "weekday" if weekday in workdays else WEEKDAYS[weekday]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+from ..window import WEEKDAYS
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...common.arrays import Bools, Floats, Ints
 from ..feed import Feed, fields
-from ..feed.schema import WEEKDAYS
+from ..window import WEEKDAYS
 
 _ADDED, _REMOVED = 1, 2
 _Days = TypeVar("_Days", int, Ints)

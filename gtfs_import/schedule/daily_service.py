@@ -12,6 +12,7 @@ from ...common.errors import InputError
 from ..feed import fields
 from ..window import HOUR
 from . import Schedule
+from .routes import route_names
 
 # A day's service is compared in bands of so many hours.
 _BAND_HOURS, _BANDS = 3, 10
@@ -127,8 +128,3 @@ class DailyService:
                 (pd.Index(ids), sparse.csr_array(cells, shape=(len(ids), self._count * _BANDS)))
             )
         return found
-
-
-def route_names(routes: pd.DataFrame) -> pd.Series:
-    names = routes["short_name"].where(routes["short_name"] != "", routes["long_name"])
-    return names.where(names != "", routes["route_id"])

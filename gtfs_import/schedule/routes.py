@@ -76,6 +76,12 @@ def _type_number(route_type: str) -> int:
     return int(match[1]) if match else -1
 
 
+def route_names(routes: pd.DataFrame) -> pd.Series:
+    """What riders call each route: its short name, or else its long name, or else its id."""
+    names = routes["short_name"].where(routes["short_name"] != "", routes["long_name"])
+    return names.where(names != "", routes["route_id"])
+
+
 def _mode(number: int) -> str:
     return _MODE_OF_TYPE.get(number) or _MODE_OF_HUNDRED.get(number // 100, "other")
 

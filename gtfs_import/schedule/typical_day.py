@@ -9,8 +9,7 @@ import pandas as pd
 from ...common.arrays import Ints
 from ...common.errors import InputError
 from ...schema.notices import Notice
-from ..feed.schema import WEEKDAYS
-from ..window import DAY, HOUR, MORNING_PEAK, Window
+from ..window import DAY, HOUR, MORNING_PEAK, WEEKDAYS, Window
 from . import Schedule
 from .calendars import weekday_of
 

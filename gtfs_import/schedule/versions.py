@@ -11,7 +11,7 @@ from ...common.arrays import Ints
 from ..feed import Feed
 from . import Schedule, read_schedule
 from .calendars import weekday_of
-from .daily_service import route_names
+from .routes import route_names
 
 # Only so many days of a calendar are compared.
 _MOST_DAYS = 4 * 365

@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 
 from ...common.arrays import Bools, Floats, Ints, ratio
 from ...common.wording import count, counted, listed
-from ..window import DAY_NAMES, MONDAY_TO_FRIDAY, DayType, kind_of
+from ..window import MONDAY_TO_FRIDAY, WEEKDAYS, DayType, kind_of
 from . import Schedule
 from .calendars import weekday_of
 from .daily_service import DailyService
@@ -74,7 +74,7 @@ class Year:
         """The nearest ordinary day of that kind or name, of the same week if it can be."""
         if not isinstance(day, str):
             return day or self.date
-        weekdays = self.workdays if day == "weekday" else (DAY_NAMES.index(day),)
+        weekdays = self.workdays if day == "weekday" else (WEEKDAYS.index(day),)
         if self.date.weekday() in weekdays:
             return self.date
         target = self.date.toordinal() - self.date.weekday() + weekdays[len(weekdays) // 2]
@@ -147,7 +147,7 @@ class Year:
                 sentence, "seasonal route", routes[np.flatnonzero(is_seasonal & weeks.any(axis=0))]
             )
         for _, days_like, per_year in self.types:
-            if days_like.variant and not set(days_like.variant.split("_")) <= set(DAY_NAMES):
+            if days_like.variant and not set(days_like.variant.split("_")) <= set(WEEKDAYS):
                 first, last = map(dt.date.fromordinal, (days_like.dates[0], days_like.dates[-1]))
                 yield (
                     f"The timetable on {count(len(days_like.dates), 'date')}, {first} to {last}, "
@@ -289,7 +289,7 @@ class Year:
         own, of_kind = own & (self._kind == kind), self._kind == kind
         weekdays, rows = np.unique(self._weekday[own]), np.flatnonzero(own)
         if kind == "weekday" and len(weekdays) <= 2:
-            yield "_".join(DAY_NAMES[day] for day in weekdays)
+            yield "_".join(WEEKDAYS[day] for day in weekdays)
         elif len(rows):
             # A season may run on from the end of the year to its start.
             gaps = np.diff(rows, append=rows[0] + 365)

@@ -9,7 +9,6 @@ from ...engine.assignment.year import YearAssignment
 from ...schema.labels import SCENARIO
 from ...schema.notices import Notice
 from ...schema.summary import ConnectionRecord
-from ..timetabling.connections import Side
 from .case import Case
 
 
@@ -28,22 +27,20 @@ def list_connections(
         broken[SCENARIO] = scenario.timetabler.lost()
     timetable, found = case.timetables[0], dict[object, ConnectionRecord]()
     waits: dict[object, list[float]] = {}
-
-    def route_of(side: Side) -> list[str]:
-        direction = timetabler.direction[side.calls[0][0]]
-        return list(case.directions[["route_id", "route_name"]].iloc[direction])
+    route_of_line = case.directions[["route_id", "route_name"]].to_numpy()[timetabler.direction]
+    names, ids = (timetable.stops[column].to_numpy() for column in ("stop_name", "stop_id"))
 
     for one in (one for own in timetabler.connections for one in own):
-        (from_id, from_name), (to_id, to_name) = route_of(one.arriving), route_of(one.leaving)
-        line, call = one.leaving.calls[0]
-        stop = timetable.stops.iloc[timetable.patterns[line].stops[call]]
+        (from_line, _), (line, call) = one.arriving.calls[0], one.leaving.calls[0]
+        (from_id, from_name), (to_id, to_name) = route_of_line[[from_line, line]]
+        stop = timetable.patterns[line].stops[call]
         key = from_id, to_id, one.leaving.group
         record = found[key] = found.get(key) or ConnectionRecord(
             from_route_id=from_id,
             to_route_id=to_id,
             from_route_name=from_name,
             to_route_name=to_name,
-            stop_name=stop["stop_name"] or stop["stop_id"],
+            stop_name=names[stop] or ids[stop],
             periods=[],
             wait_minutes=0.0,
             broken_by=[],

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...common.arrays import Floats, Ints
 from ...engine.network.lines import Line
+from ...gtfs_import.schedule.routes import route_names
 from ...gtfs_import.timetable import Timetable
 from ...gtfs_import.timetable.pairing import sides
 from ...schema.labels import DIRECTION_KEY
@@ -140,12 +141,11 @@ def describe_directions(timetable: Timetable, scope: Scope, split: bool) -> pd.D
     """The table that `Case.directions` documents."""
     rows = [direction.route for direction in timetable.directions]
     routes = timetable.routes.iloc[rows].reset_index(drop=True)
-    names = routes["short_name"].where(routes["short_name"] != "", routes["long_name"])
     keys = pd.DataFrame(direction_keys(timetable, split), columns=DIRECTION_KEY)
     return pd.DataFrame(
         {
             **keys,
-            "route_name": names.where(names != "", routes["route_id"]),
+            "route_name": route_names(routes),
             "headsign": [direction.headsign for direction in timetable.directions],
             "agency_id": routes["agency_id"],
             "mode": routes["mode"],

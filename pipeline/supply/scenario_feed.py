@@ -14,7 +14,7 @@ from ...common.earth import project
 from ...gtfs_import.schedule.versions import dates_of_new_timetable
 from ...gtfs_import.timetable import NoServiceError, Timetable
 from ...gtfs_import.timetable.day import day_around
-from ...gtfs_import.window import DAY, DAY_NAMES, Period, Window, kind_of
+from ...gtfs_import.window import DAY, WEEKDAYS, Period, Window, kind_of
 from ...schema.labels import days_in_words
 from ..settings.service import PeriodSettings
 from ..settings.study import Study
@@ -148,7 +148,7 @@ def _other_hours(today: Sequence[Period], days: Sequence[date | str]) -> dict[st
 def _day_after(day: date | str) -> date | str:
     if isinstance(day, date):
         return day + timedelta(1)
-    return day if day == "weekday" else DAY_NAMES[(DAY_NAMES.index(day) + 1) % 7]
+    return day if day == "weekday" else WEEKDAYS[(WEEKDAYS.index(day) + 1) % 7]
 
 
 def _in_todays_terms(scenario: Timetable, today: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:

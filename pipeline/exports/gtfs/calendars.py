@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ....common.arrays import Ints
-from ....gtfs_import.feed.schema import TABLES, WEEKDAYS
+from ....gtfs_import.feed.schema import TABLES
 from ....gtfs_import.schedule.calendars import weekday_of
-from ....gtfs_import.window import HOUR
+from ....gtfs_import.window import HOUR, WEEKDAYS
 from .source import SourceFeed
 
 _ADDED, _REMOVED = "1", "2"

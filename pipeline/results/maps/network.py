@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from ....common.arrays import Bools, Floats
+from ....gtfs_import.schedule.routes import route_names
 from ....gtfs_import.timetable import Timetable
 from ....schema.labels import DIRECTION_KEY
 from ...supply.lines import describe_ways
@@ -40,13 +41,12 @@ def _routes(timetable: Timetable, running: Floats, on_trunk: Bools) -> gpd.GeoDa
     """`running` is each pattern's frequency while it runs."""
     routes = timetable.routes.iloc[[direction.route for direction in timetable.directions]]
     direction = [pattern.direction for pattern in timetable.patterns]
-    names = routes[["short_name", "long_name", "route_id"]].to_numpy()
     columns = {
         "route_id": routes["route_id"].to_numpy(),
         "direction": [direction.direction for direction in timetable.directions],
         "variant": 0,
         "route_group": routes["route_group"].to_numpy(),
-        "route_name": [short or long or route_id for short, long, route_id in names],
+        "route_name": route_names(routes).to_numpy(),
         "headsign": [direction.headsign for direction in timetable.directions],
         "mode": routes["mode"].to_numpy(),
         "frequency": np.bincount(direction, timetable.frequency),

@@ -9,8 +9,7 @@ import pandas as pd
 
 from .....common.arrays import Bools, Floats, Ints
 from .....gtfs_import.feed import Feed
-from .....gtfs_import.feed.schema import WEEKDAYS
-from .....gtfs_import.window import DAY, Window
+from .....gtfs_import.window import DAY, WEEKDAYS, Window
 from ....settings.study import Study
 from ....supply.feed_cache import read_feeds
 from ..places import find_routes
