@@ -12,10 +12,11 @@ from .growth import growth
 from .national import national
 from .parts import city, commands, patience, reference, review_patience, reviews
 from .ridership import ridership
+from .search_gap import search_gap
 
 _SPEED = city, edits, commands, reviews, reference
 _SIZE = growth, ridership, national
-PARTS = {part.__name__: part for part in (*_SPEED, patience, review_patience, *_SIZE)}
+PARTS = {part.__name__: part for part in (*_SPEED, patience, review_patience, search_gap, *_SIZE)}
 
 
 def main() -> None:

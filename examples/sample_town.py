@@ -27,11 +27,12 @@ review = fareline.review(study, output, review_plans=["more_riders"], max_change
 if not review.ok:
     raise SystemExit("\n".join(review.summary["warnings"]))
 
-# 4. Read the changes, best first. Each row's figures include the rows above it.
+# 4. Read the changes, best first. Each has its own effect, and the total with those above it.
 print()
 for row in review.changes.itertuples():
     print(textwrap.fill(f"{row.rank}. {row.change}", width=80, subsequent_indent="   "))
-    print(f"   So far: trips {row.trips / today['trips']:+.1%}")
+    own, so_far = row.own_trips / today["trips"], row.trips / today["trips"]
+    print(f"   Trips {own:+.1%} by itself, and {so_far:+.1%} so far")
 
 # 5. Read a table. `routes` has a row for each route, direction and period.
 routes = review.plans["more_riders"].routes

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TypedDict
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict
 
 
 class NoticeRecord(TypedDict):
@@ -56,3 +56,9 @@ def restored(sentence: str, records: Iterable[NoticeRecord]) -> Notice:
         if record["text"] == sentence:
             return Notice(sentence, *record["settings"], plans=record["plans"])
     return Notice(sentence)
+
+
+def sentences_about(summary: Mapping[str, Any], key: str, plan: str) -> list[Notice]:
+    """Those of a summary's sentences under `key` that concern this plan, or no plan at all."""
+    notices = (restored(one, summary.get("notices", [])) for one in summary.get(key, []))
+    return [notice for notice in notices if plan in notice.plans or not notice.plans]

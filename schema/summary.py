@@ -5,7 +5,7 @@ A class with `total=False` holds the keys that only some results have.
 
 from __future__ import annotations
 
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from .notices import NoticeRecord
 
@@ -79,18 +79,44 @@ class RoundingRecord(TypedDict):
     share_kept: float | None
 
 
-class ChangeRecord(TypedDict):
-    """A row of a review's `changes.csv`."""
+class HeadwayRow(TypedDict):
+    """A route's minutes between trips today and in a plan, in periods that change alike."""
+
+    when: str
+    before: str
+    after: str
+    periods: list[str]
+
+
+class ChangeWords(TypedDict):
+    """A change as one sentence, and in parts: a `title`, a table of `headways`, and `fares`."""
+
+    route_id: str
+    route_ids: list[str]
+    change: str
+    title: str
+    headways: list[HeadwayRow]
+    fares: str
+
+
+class ChangeRecord(ChangeWords):
+    """One of a review's changes. Read those of a saved plan through `changes_in`."""
 
     rank: int
-    route_id: str
-    change: str
     trips: float
     net_cost: float
     robust: bool
+    own_trips: float | None
+    own_net_cost: float | None
+    own_vehicles: int | None
+    what_if: dict[str, dict[str, Any]] | None
 
 
-class SearchRecord(TypedDict):
+class _WithNoChanges(TypedDict, total=False):
+    why_no_changes: str
+
+
+class SearchRecord(_WithNoChanges):
     evaluations: int
     converged: bool
 
@@ -202,3 +228,27 @@ class Summary(_OptionalSummary):
     demand: dict[str, Any]
     inputs: list[dict[str, str]]
     plans: dict[str, PlanFigures]
+
+
+def changes_in(plan: PlanFigures) -> list[ChangeRecord]:
+    """A plan's changes. Older results have only a sentence for each, and no own effects."""
+    missing = dict.fromkeys(("own_trips", "own_net_cost", "own_vehicles", "what_if"))
+    return [
+        cast(
+            ChangeRecord,
+            {
+                "title": row["change"],
+                "headways": [],
+                "fares": "",
+                "route_ids": [],
+                **missing,
+                **row,
+            },
+        )
+        for row in plan.get("changes", [])
+    ]
+
+
+def why_no_changes(plan: PlanFigures) -> str:
+    """What to say of a review's plan that changes nothing. Older results give no reason."""
+    return plan["search"].get("why_no_changes", "The search found no change to make.")

@@ -17,7 +17,7 @@ FORMATS = Path(__file__).parent / "formats"
 SAVED = {
     "1": ("sectional", {}, 1.0),
     "1-feed": ("sectional", {"layover_share": 0}, 1.000966),
-    "1-review": ("most_profit", {"whole_vehicles": False}, 0.959347),
+    "1-review": ("most_profit", {"whole_vehicles": False, "route_fares": True}, 0.959347),
 }
 # Run again, the review also keeps the last bus of each day, and pays for it.
 SEARCHED_AGAIN = {"1-review": 1.119157}

@@ -18,6 +18,8 @@ OBJECTIVES: dict[Objective, Criterion] = {
 }
 # A limit that is missed by less than this share is met: the rest is the equilibrium's rounding.
 ROUNDING = 1e-8
+# A load that rises by less than this share of capacity counts as no fuller.
+NOTICED_LOAD = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +47,16 @@ class Limit:
 
     def excess(self, year: YearAssignment) -> Floats:
         """How far each value is beyond the bound, in units of `scale`; negative within it."""
-        return self._sign * (self.values(year) - self.bound) / self.scale
+        return self.excess_of(self.values(year))
+
+    def excess_of(self, values: Floats | float) -> Floats:
+        return np.asarray(self._sign * (values - self.bound) / self.scale)
 
     def weighted(self, weights: Floats, year: YearAssignment) -> Criterion:
         """A criterion with the gradient of `weights` · `excess`."""
         return Criterion().plus(self._sign * float(weights[0]) / self.scale, self.criterion)
 
-    def most_violated(self, year: YearAssignment) -> list[int]:
+    def tightest(self, year: YearAssignment, within: float) -> list[int]:
         """The numbers of the few values that are worth a constraint each, the worst first."""
         return [0]
 
@@ -91,10 +96,10 @@ class LoadLimit(Limit):
         by_period = weights.reshape(len(year.periods), -1)
         return Criterion(load_factor=by_period * self._counts(year) / self.scale)
 
-    def most_violated(self, year: YearAssignment) -> list[int]:
-        """The worst hop of each overloaded direction and period. Its neighbours move with it."""
+    def tightest(self, year: YearAssignment, within: float) -> list[int]:
+        """The worst hop of each direction and period that is `within` so much of the ceiling."""
         network, excess = year.network, self.excess(year)
-        over = np.argsort(-excess, kind="stable")[: np.sum(excess > ROUNDING)]
+        over = np.argsort(-excess, kind="stable")[: np.sum(excess > -within)]
         period, call = np.divmod(over, len(network.calls.line))
         group = period * network.direction_count + network.direction[network.calls.line[call]]
         return [int(value) for value in over[np.sort(np.unique(group, return_index=True)[1])]]
@@ -121,8 +126,13 @@ class ClassFareLimit(Limit):
 
 
 def load_ceilings(today: YearAssignment, max_load: float) -> Floats:
-    """The highest load factor allowed on each hop (columns) in each period, if today's is too."""
-    return np.maximum(today.stacked(lambda period: period.call_load_factor), max_load)
+    """The highest load factor allowed on each hop (columns) in each period, if today's is too.
+
+    Almost any change anywhere moves a hop's load a little. So one that is over the limit today is
+    not held to exactly that load, which would rule out nearly every plan.
+    """
+    load = today.stacked(lambda period: period.call_load_factor)
+    return np.where(load > max_load, load + NOTICED_LOAD, max_load)
 
 
 def mean_fares(year: YearAssignment) -> Floats:

@@ -107,7 +107,10 @@ def _year_in_words(year: Year, periods: Sequence[Period]) -> str:
     )
     first, last = map(dt.date.fromordinal, year.covered[[0, -1]])
     how = "follows" if year.is_whole else "is extended from"
-    return f"The year {how} the calendar of {first} to {last}, in {len(periods)} periods: {counts}."
+    return (
+        f"The year {how} the calendar of {first} to {last}, in {len(periods)} periods. "
+        f"It has as much service as {counts}."
+    )
 
 
 def _weekday_starts(hourly: Ints) -> dict[str, int]:

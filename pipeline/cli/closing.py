@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,10 +10,12 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Column, Table
 
+from ...common.round_numbers import significant
 from ...schema.annual import annual_summary
 from ...schema.labels import SCENARIO, fleet_keys
 from ...schema.limits import limit_in_words
-from ...schema.summary import Summary
+from ...schema.notices import sentences_about
+from ...schema.summary import PlanFigures, Summary, why_no_changes
 
 Figures = Mapping[str, Any]
 
@@ -23,8 +26,8 @@ _LOOK: Figures = {"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False}
 def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
     """The closing table of today beside each plan, with first changes and binding limits."""
     summary = annual_summary(summary)
-    yield from (f"{sentence}\n" for sentence in summary["bounds_decide"])
     plans = summary["plans"]
+    amount = partial(significant, digits=3) if "review" in summary else _number
     unit = summary["currency"] or ("fare units" if summary["date"] else "")
     when = f"{summary['date']} {summary['window']}, " if summary["date"] else ""
     table = _table("Per year" if "year" in plans["today"] else f"{when}per hour", *plans)
@@ -35,12 +38,12 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         "fleet": (fleet, lambda plan: f"{plan['fleet']:,.1f}"),
     }
     rows: dict[str, Callable[[Figures], str]] = {
-        "Trips": lambda plan: _number(plan["trips"]),
-        "Boardings": lambda plan: _number(plan["boardings"]),
-        f"Revenue{money}": lambda plan: _number(plan["revenue"]),
-        f"Operating cost{money}": lambda plan: _number(plan["operating_cost"]),
-        f"Profit{money}": lambda plan: _number(plan["profit"]),
-        f"Riders' surplus, change{money}": lambda plan: _number(plan["surplus_change"]),
+        "Trips": lambda plan: amount(plan["trips"]),
+        "Boardings": lambda plan: amount(plan["boardings"]),
+        f"Revenue{money}": lambda plan: amount(plan["revenue"]),
+        f"Operating cost{money}": lambda plan: amount(plan["operating_cost"]),
+        f"Profit{money}": lambda plan: amount(plan["profit"]),
+        f"Riders' surplus, change{money}": lambda plan: amount(plan["surplus_change"]),
         **dict(vehicles[key] for key in fleet_keys(plans.values())),
         f"Average fare{money}": lambda plan: f"{plan['average_fare']:,.2f}",
         "Average wait (minutes)": lambda plan: f"{plan['average_wait_minutes']:.1f}",
@@ -58,7 +61,7 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         )
     if "review" in summary:
         rows[f"Change in net cost{money}"] = lambda plan: (
-            _number(today["profit"] - plan["profit"]) * (plan is not today)
+            significant(today["profit"] - plan["profit"], 2, True) * (plan is not today)
         )
         rows["Changes"] = lambda plan: str(len(plan["changes"])) if "changes" in plan else ""
     elif len(plans) > 1:
@@ -74,8 +77,9 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
     if len(plans["today"].get("classes", ())) > 1:
         yield from ("", _by_class(plans, money))
     for name, plan in plans.items():
-        first = [row["change"] for row in plan.get("changes", [])[:_CHANGES_SHOWN]]
-        yield from _listed(f"The first changes of {name}", first)
+        if "changes" in plan:
+            yield from ("", _first_changes(name, plan))
+        yield from (f"\n{said}" for said in sentences_about(summary, "bounds_decide", name))
     if "review" not in summary:
         yield from _listed("Limits that bind", list(_binding_limits(summary, unit)))
 
@@ -122,6 +126,19 @@ def notes(source: Figures) -> list[RenderableType]:
         *_listed("Assumed, not given", source.get("assumed", [])),
         *_listed("Warnings", source["warnings"]),
     ]
+
+
+def _first_changes(name: str, plan: PlanFigures) -> RenderableType:
+    """A review's best changes, each with its own effects and its headways period by period."""
+    if not plan["changes"]:
+        return f"{name}: {why_no_changes(plan)}"
+    table = _table(f"The first changes of {name}, each by itself", "trips", "net cost", "vehicles")
+    for row in plan["changes"][:_CHANGES_SHOWN]:
+        lines = [f"{one['when']}: {one['before']} -> {one['after']} min" for one in row["headways"]]
+        words = "\n  ".join(filter(None, [row["title"], *lines, row["fares"]]))
+        effects = (significant(row[key] or 0.0, 2, True) for key in ("own_trips", "own_net_cost"))
+        table.add_row(words, *effects, f"{row['own_vehicles']:+d}" if row["own_vehicles"] else "")
+    return table
 
 
 def _by_class(plans: Figures, money: str) -> Table:

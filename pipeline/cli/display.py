@@ -12,6 +12,7 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ...common.progress import Update
+from ...common.round_numbers import significant
 from ...schema.notices import Notice, records_of
 
 # The tables and sentences that a command ends with.
@@ -43,8 +44,8 @@ class Terminal:
         left = f", about {_duration(update.seconds_left)} left" if update.seconds_left else ""
         self._bar.update(self._task, description=update.stage + left, completed=update.fraction)
         if update.found and self._shows_plans:
-            trips, cost = update.found["trips"], update.found["net_cost"]
-            said = f"Found {update.plan}: {trips:+,.0f} trips, at {cost:+,.0f} net cost."
+            trips, cost = (significant(update.found[key], 2, True) for key in ("trips", "net_cost"))
+            said = f"Found {update.plan}: {trips} trips, at {cost} net cost."
             self._bar.console.print(said, markup=False, highlight=False)
         is_long = time.monotonic() - self._began > self._LONG_SECONDS
         if self._logs and is_long and update.stage != self._logged:

@@ -5,7 +5,7 @@ reach the page only through the templates, which escape them, and never enter a 
 """
 
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from ...common.resources import escaping_environment
 from ...common.wording import count
 from ...schema import labels
 from ...schema.calendar import colour_of, months_of
+from ...schema.notices import sentences_about
 from ..results import Results
 from ..settings.study import SECTIONS, setting_title
 from . import charts, comparison, formats
@@ -45,6 +46,7 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "money": featured.money,
         "placeholders": placeholders(featured),
         "cautions": cautions(featured),
+        "bounds_decide": partial(sentences_about, featured.summary, "bounds_decide"),
         "review": describe_review(featured) if featured.reviewed else None,
         "recommendation": [] if featured.reviewed else recommendation(featured),
         "assumptions": assumptions(featured),
@@ -74,6 +76,9 @@ def _templates() -> jinja2.Environment:
     environment = escaping_environment("report")
     environment.filters |= {
         "number": formats.number,
+        "estimate": formats.estimate,
+        "abridged": formats.abridged,
+        "minutes": formats.minutes,
         "signed": formats.signed,
         "percent": formats.percent,
         "change": formats.change,

@@ -10,7 +10,7 @@ from ...schema import labels
 from ...schema.limits import LimitInWords, limit_in_words
 from ...schema.summary import ConnectionRecord, HourFigures
 from .featured_plan import FeaturedPlan
-from .formats import NONE, change, fixed, number, percent, signed
+from .formats import NONE, change, estimate, fixed, number, percent, signed
 
 _tenths = partial(fixed, decimals=1)
 _FORMATS: dict[str, Callable[[Any], str]] = {
@@ -19,7 +19,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "vehicles": partial(fixed, decimals=0),
     "fleet": _tenths,
     "average_wait_minutes": _tenths,
-    "surplus_change": signed,
+    "surplus_change": partial(estimate, plus=True),
 }
 
 
@@ -52,7 +52,7 @@ def further_rows(featured: FeaturedPlan) -> list[Row]:
 def review_rows(featured: FeaturedPlan) -> list[Row]:
     """The table on a review's first page. Net cost is operating cost less revenue."""
     money, today, plans = featured.money, featured.today, featured.plans.values()
-    saved = [signed(today["profit"] - plan["profit"]) for plan in plans]
+    saved = [estimate(today["profit"] - plan["profit"], plus=True) for plan in plans]
     return [
         *_figures(featured, "trips"),
         _trips_change(featured),

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from ...common.round_numbers import significant
+
 NONE = "–"
 _LARGE = (1e9, "bn"), (1e6, "m"), (1e3, "k")
 
@@ -15,15 +17,25 @@ def fixed(value: float | None, decimals: int, plus: bool = False) -> str:
     return f"{sign}{abs(shown):,.{decimals}f}"
 
 
-def number(value: float | None, plus: bool = False) -> str:
-    """A number with no decimals from 100 up, one from 1 up, and two below that."""
-    size = abs(value or 0.0)
-    return fixed(value, 0 if size >= 99.95 or size < 0.005 else 1 if size >= 0.995 else 2, plus)
+def number(value: float | None, plus: bool = False, digits: int = 3) -> str:
+    """A figure to no more digits than a model can know. Below 1 it has two decimals."""
+    if value is None or not math.isfinite(value):
+        return NONE
+    if abs(value) < 0.995:
+        return fixed(value, 0 if abs(value) < 0.005 else 2, plus)
+    return significant(value, digits, plus).replace("-", "−")
+
+
+def estimate(value: float | None, plus: bool = False) -> str:
+    """A forecast change, of which only two digits mean anything."""
+    return number(value, plus, digits=2)
 
 
 def abridged(value: float, digits: int, plus: bool = False) -> str:
     """A number in thousands, millions or billions, to so many significant digits."""
-    value = float(f"{value:.{digits}g}")
+    if not math.isfinite(value):
+        return NONE
+    value = round(float(f"{value:.{digits}g}"), 6)
     size, unit = next((one for one in _LARGE if abs(value) >= one[0]), (1, ""))
     return f"{value / size:{'+' * (plus and value > 0)}g}{unit}".replace("-", "−")
 
@@ -56,8 +68,8 @@ class Money:
     unit: str
     fare_decimals: int
 
-    def amount(self, value: float) -> str:
-        return f"{number(value)} {self.unit}".strip()
+    def amount(self, value: float, digits: int = 3) -> str:
+        return f"{number(value, digits=digits)} {self.unit}".strip()
 
     def label(self, text: str) -> str:
         return f"{text} ({self.unit})" if self.unit else text

@@ -47,11 +47,16 @@ class ScaleBar(NamedTuple):
 class MapFrame:
     """Draws a network's hops on paper, each to the right of its street so both directions show.
 
-    The frame also covers the hops of `today`, which a scenario may no longer serve.
+    The frame also covers the hops of `today`, which a scenario may no longer serve. It takes half
+    a page, unless it is given the width and height of some other `room`.
     """
 
     def __init__(
-        self, segments: pd.DataFrame, is_dense: bool, today: pd.DataFrame | None = None
+        self,
+        segments: pd.DataFrame,
+        is_dense: bool,
+        today: pd.DataFrame | None = None,
+        room: tuple[int, int] | None = None,
     ) -> None:
         self._street = segments.groupby(["from_stop_id", "to_stop_id"]).ngroup().to_numpy()
         lonlat, hop = shapely.get_coordinates(segments.geometry, return_index=True)
@@ -61,15 +66,17 @@ class MapFrame:
         if today is not None:
             outline = shapely.convex_hull(shapely.linestrings(today.get_coordinates().to_numpy()))
             both = np.vstack([both, project(self._projection, *shapely.get_coordinates(outline).T)])
-        self._fit(both.min(axis=0), both.max(axis=0), is_dense)
+        self._fit(
+            both.min(axis=0), both.max(axis=0), is_dense, np.array([room]) if room else _HALF_PAGES
+        )
         lines = shapely.simplify(
             shapely.linestrings(self._on_paper(metres), indices=hop), 1, preserve_topology=False
         )
         inked = shapely.length(lines[np.unique(self._street, return_index=True)[1]]).sum()
-        room = _MOST_INK * self.width * self.height / max(inked, 1)
-        self.line_width = float(np.clip(room, _THINNEST_LINE, _WIDEST_LINE))
+        widest = _MOST_INK * self.width * self.height / max(inked, 1)
+        self.line_width = float(np.clip(widest, _THINNEST_LINE, _WIDEST_LINE))
         # Routes that share a hop lie side by side, as far as there is room.
-        lanes = int(np.clip(2 * room / _WIDEST_LINE, 1, _MOST_LANES))
+        lanes = int(np.clip(2 * widest / _WIDEST_LINE, 1, _MOST_LANES))
         self._lane = pd.Series(self._street).groupby(self._street).cumcount().to_numpy() % lanes
         xy, self._hop = shapely.get_coordinates(lines, return_index=True)
         shift = (self._lane[self._hop] + 0.5) * self.line_width
@@ -118,9 +125,8 @@ class MapFrame:
         dots.set(mfc=fill, mec=edge, mew=min(size / 5, 2), transform=IdentityTransform())
         figure.add_artist(dots)
 
-    def _fit(self, low: Floats, high: Floats, is_dense: bool) -> None:
+    def _fit(self, low: Floats, high: Floats, is_dense: bool, frames: Ints) -> None:
         extent = np.maximum(high - low, 1.0)
-        frames = _HALF_PAGES
         scales, whole = (
             ((one - 2 * _MARGIN) / extent).min(axis=1) for one in (frames, _WHOLE_PAGE)
         )

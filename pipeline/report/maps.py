@@ -1,7 +1,7 @@
 """Maps of frequencies, fares and zones, in the classes and colours of the QGIS layers."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -20,7 +20,7 @@ from ..results.maps.drawing import drawing_of
 from ..results.maps.geometry import Geometries
 from ..results.maps.styles import network_legend
 from ..results.periods import in_period
-from .charts import INK, RULE, as_image
+from .charts import INK, LESS, MORE, RULE, as_image
 from .featured_plan import FeaturedPlan
 from .formats import Money
 from .map_frame import MapFrame, MapLabel, route_labels, route_of_hops, street_labels
@@ -36,6 +36,8 @@ _SHARE_OF_RIDERS = (
 )
 # Where many routes share streets, the fares of more than this would bury each other.
 _MOST_MARKED_ROUTES = 6
+# The width and height that a review's first page has for its map.
+_FIRST_PAGE = 760, 640
 
 Layers = Sequence[tuple[Bools, str]]
 
@@ -45,6 +47,7 @@ class ReportMap:
     """One map as an image, with its labels. `legend` holds a colour by label."""
 
     title: str
+    frame: MapFrame
     image: str
     legend: dict[str, str]
     labels: list[MapLabel] = field(default_factory=list)
@@ -53,7 +56,6 @@ class ReportMap:
 
 @dataclass(frozen=True)
 class ReportMaps:
-    frame: MapFrame
     service: list[ReportMap]
     zones: ReportMap
     note: str
@@ -98,7 +100,7 @@ def draw_maps(featured: FeaturedPlan, leading_routes: Sequence[str]) -> ReportMa
     most_sections = sorted(searched, key=lambda name: -plans[name].routes["sections"].sum())[:1]
     for name in dict.fromkeys([featured.name, *most_sections]):
         service.append(_fare_map(featured, frame, network, name, marked))
-    return ReportMaps(frame, service, _zone_map(featured, frame, network), note)
+    return ReportMaps(service, _zone_map(featured, frame, network), note)
 
 
 def _street_maps(featured: FeaturedPlan, frame: MapFrame, streets: pd.DataFrame) -> list[ReportMap]:
@@ -148,7 +150,7 @@ def _frequency_maps(
         draw(figure, [(closed, closed_colour), *layers])
         legend = {one.label: one.colour for one in bands}
         legend |= {"Not running": closed_colour} if closed.any() else {}
-        return ReportMap(title, as_image(figure), legend, names)
+        return ReportMap(title, frame, as_image(figure), legend, names)
 
     bands, rising = classes.FREQUENCY, range(len(classes.FREQUENCY))
     change, changes = 100 * (ratio(plan, today, math.inf) - 1), classes.FREQUENCY_CHANGE
@@ -187,8 +189,7 @@ def _fare_map(
     frame.draw_streets(figure, network, RULE, 1)
     layers = [(shown & (fare >= band.low) & (fare < band.high), band.colour) for band in bands]
     frame.draw_hops(figure, layers, bold=True)
-    steps = ((stops["section"].diff() > 0) & (posted.diff() != 0)).to_numpy()[featured.hop_stop]
-    rings = frame.hop_starts[steps & shown]
+    rings = frame.hop_starts[_starts_section(stops, posted)[featured.hop_stop] & shown]
     frame.draw_dots(figure, rings, max(2 * frame.line_width, 9), "white", INK)
 
     by_stop = tables.routes["fare_structure"].isin(BY_BOARDING_STOP).to_numpy()
@@ -200,10 +201,55 @@ def _fare_map(
     }
     return ReportMap(
         title=f"{plan_title(name)}: {money.label('the fare on boarding')}",
+        frame=frame,
         image=as_image(figure),
         legend={band.label: band.colour for band in bands},
         labels=route_labels(featured, frame, marked),
         note=" ".join(note for note, applies in notes.items() if applies),
+    )
+
+
+def _starts_section(stops: pd.DataFrame, posted: pd.Series) -> Bools:
+    return np.asarray((stops["section"].diff() > 0) & (posted.diff() != 0))
+
+
+def changes_map(featured: FeaturedPlan, named: Collection[str]) -> ReportMap | None:
+    """A small map of the routes whose service changes, and of new fare sections.
+
+    The routes with the `named` ids are labelled.
+    """
+    if not featured.is_feed:
+        return None
+    tables, line = featured.tables, route_of_hops(featured)
+    frame, routes = (
+        MapFrame(tables.segments, False, room=_FIRST_PAGE),
+        featured.results.by_period[featured.name].routes,
+    )
+    today, plan = _frequencies(routes)
+    more, less = (
+        np.isin(line, routes["route_group"][one])
+        for one in (plan > 1.01 * today, plan < 0.99 * today)
+    )
+    kinds = {
+        "As today": (~more & ~less, "#c5cbd3"),
+        "Less often": (less & ~more, MORE),
+        "More and less often": (more & less, "#7b3fb8"),
+        "More often": (more & ~less, LESS),
+    }
+    figure, stops = frame.blank(), tables.fare_stops
+    frame.draw_hops(figure, list(kinds.values())[:1])
+    frame.draw_hops(figure, list(kinds.values())[1:], bold=True)
+    is_new = _starts_section(stops, stops["fare"]) & (stops["fare_today"].diff() == 0).to_numpy()
+    rings = frame.hop_starts[is_new[featured.hop_stop]]
+    frame.draw_dots(figure, rings, 13, "white", INK)
+    labelled = np.isin(line, routes["route_group"][routes["route_id"].isin(named)])
+    return ReportMap(
+        title=f"What “{plan_title(featured.name)}” changes",
+        frame=frame,
+        image=as_image(figure),
+        legend={label: colour for label, (hops, colour) in kinds.items() if hops.any()},
+        labels=route_labels(featured, frame, labelled),
+        note="A ring marks a new fare section." if len(rings) else "",
     )
 
 
@@ -239,4 +285,4 @@ def _zone_map(featured: FeaturedPlan, frame: MapFrame, network: Geometries) -> R
     for index, one in enumerate(_SHARE_OF_RIDERS):
         frame.draw_dots(figure, places[band == index], size, one.colour, "#7d5a3c")
     legend = {one.label: one.colour for one in _SHARE_OF_RIDERS}
-    return ReportMap(f"{title}, by the zone where they start", as_image(figure), legend)
+    return ReportMap(f"{title}, by the zone where they start", frame, as_image(figure), legend)

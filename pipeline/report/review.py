@@ -2,21 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ...common.wording import count, listed
 from ...schema.annual import period_hours
-from ...schema.labels import REVIEW_PLANS, plan_title
-from ...schema.summary import ChangeRecord, OutcomeRecord, StandardRecord
+from ...schema.labels import REVIEW_PLANS, period_in_words, plan_title
+from ...schema.summary import (
+    ChangeRecord,
+    OutcomeRecord,
+    StandardRecord,
+    changes_in,
+    why_no_changes,
+)
+from ..results.scorecard import performance, scorecard
 from ..settings.review import CLOCK_FACE
 from . import charts, comparison
 from .comparison import Row
 from .fare_impact import zone_names
 from .featured_plan import FeaturedPlan
-from .formats import NONE, abridged, minutes, percent
+from .formats import NONE, abridged, estimate, minutes, percent
+from .maps import ReportMap, changes_map
 from .recommendation import trips_against_today
 
-_PLACES_NAMED, _ESTIMATE_DIGITS = 3, 2
+_PLACES_NAMED, _WITH_REASONS = 3, 10
+# The first page has room for about so many lines of changes.
+_FIRST_PAGE_LINES = 23
+# The periods whose headways the scorecard shows, if the study has more than fit.
+_SCORECARD_PERIODS = "am_peak", "midday", "evening", "saturday", "sunday"
 _INPUTS = {
     "fare_elasticity": "how strongly riders respond",
     "value_of_time": "what riders’ time is worth to them",
@@ -25,16 +38,23 @@ _INPUTS = {
 
 
 class ReviewedPlan(NamedTuple):
+    """`reasons` are those of the first changes, by rank."""
+
     name: str
     aim: str
     headline: str
     changes: list[ChangeRecord]
+    reasons: dict[int, str]
     chart: str | None
 
 
 @dataclass(frozen=True)
 class ReviewContent:
+    """`scorecard_periods` holds the title of each of the scorecard's columns of headways."""
+
     plans: list[ReviewedPlan]
+    first_changes: list[ChangeRecord]
+    map: ReportMap | None
     rows: list[Row]
     losers: list[Row]
     hardest_hit: str
@@ -42,11 +62,22 @@ class ReviewContent:
     assumptions: list[str]
     standards: list[Row]
     variants: list[Row]
+    scorecard: list[dict[str, Any]]
+    scorecard_periods: dict[str, str]
+    network: dict[str, float]
 
 
 def describe_review(featured: FeaturedPlan) -> ReviewContent:
+    plans, results = [_plan(featured, name) for name in featured.reviewed], featured.results
+    changes, periods = plans[0].changes, results.period_names
+    if len(periods) > len(_SCORECARD_PERIODS):
+        periods = [one for one in periods if one in _SCORECARD_PERIODS] or periods[:5]
+    lines = accumulate(3 + len(one["headways"]) + bool(one["fares"]) for one in changes)
+    fitting = sum(so_far <= _FIRST_PAGE_LINES for so_far in lines)
     return ReviewContent(
-        plans=[_plan(featured, name) for name in featured.reviewed],
+        plans=plans,
+        first_changes=changes[: max(fitting, 1)],
+        map=changes_map(featured, [one["route_id"] for one in changes[:_WITH_REASONS]]),
         rows=comparison.review_rows(featured),
         losers=_worse_off_rows(featured),
         hardest_hit=_hardest_hit(featured),
@@ -54,21 +85,47 @@ def describe_review(featured: FeaturedPlan) -> ReviewContent:
         assumptions=_assumptions(featured),
         standards=[_standard(featured, one) for one in featured.summary["review"]["standards"]],
         variants=_sensitivity_rows(featured),
+        scorecard=scorecard(results).to_dict("records"),
+        scorecard_periods={f"headway_{name}": period_in_words(name) for name in periods},
+        network=performance(results),
     )
 
 
 def _plan(featured: FeaturedPlan, name: str) -> ReviewedPlan:
     plan, today = featured.plans[name], featured.today
-    changes, saved = plan["changes"], plan["profit"] - today["profit"]
-    money = f"{featured.money.amount(abs(saved))} {featured.per} {'less' if saved > 0 else 'more'}"
+    changes, saved = changes_in(plan), plan["profit"] - today["profit"]
+    amount = featured.money.amount(abs(saved), digits=2)
+    money = f"{amount} {featured.per} {'less' if saved > 0 else 'more'}"
     if abs(saved) <= 0.001 * today["operating_cost"]:
         money = "the same"
     effect = f"{trips_against_today(featured, plan)}, at {money} net cost"
-    headline = f"{count(len(changes), 'change')} for {effect}."
-    if not changes:
-        headline = "No change within the standards is worth making."
-    chart = charts.changes_chart(featured, changes) if changes else None
-    return ReviewedPlan(name, REVIEW_PLANS[name].proposal, headline, changes, chart)
+    return ReviewedPlan(
+        name=name,
+        aim=REVIEW_PLANS[name].proposal,
+        headline=f"{count(len(changes), 'change')} for {effect}."
+        if changes
+        else why_no_changes(plan),
+        changes=changes,
+        reasons={one["rank"]: _reason(featured, one) for one in changes[:_WITH_REASONS]},
+        chart=charts.changes_chart(featured, changes) if changes else None,
+    )
+
+
+def _reason(featured: FeaturedPlan, change: ChangeRecord) -> str:
+    """How the change's routes perform today in the periods that change, beside the network."""
+    if not change["route_ids"]:
+        return ""
+    periods = [period for row in change["headways"] for period in row["periods"]]
+    own, network = (
+        performance(featured.results, ids, periods) for ids in (change["route_ids"], ())
+    )
+    riders = (estimate(one["boardings_per_vehicle_hour"]) for one in (own, network))
+    cost = (featured.money.fare(one["cost_per_boarding"]) for one in (own, network))
+    return (
+        f"Today{' at those times' * bool(periods)}: {next(riders)} riders a vehicle-hour "
+        f"(network {next(riders)}); each costs {next(cost)} ({next(cost)}); "
+        f"load up to {percent(own['load_factor'])}."
+    )
 
 
 def _worse_off_rows(featured: FeaturedPlan) -> list[Row]:
@@ -121,7 +178,7 @@ def _standard(featured: FeaturedPlan, standard: StandardRecord) -> Row:
     for name in featured.plans:
         cost = standard["costs"].get(name)
         unit = " trips" * (name == "more_riders")
-        shown = abridged(cost, _ESTIMATE_DIGITS) + unit if cost else "nothing"
+        shown = estimate(cost) + unit if cost and estimate(cost) != "0" else "nothing"
         cells.append(NONE if cost is None else shown)
     return Row(_standard_in_words(standard["name"], standard["value"]), cells)
 
@@ -135,12 +192,15 @@ def _standard_in_words(name: str, value: Any) -> str:
     words: dict[str, Callable[[], str]] = {
         "max_fleet": lambda: f"At most {round(value, 1):,g} vehicles at the peak",
         "max_headway": lambda: f"No headway grows beyond {value:g} minutes; no route closes",
-        "max_load": lambda: f"No load above {percent(value)} of capacity, or above today’s",
+        "max_load": lambda: (
+            f"No load above {percent(value)} of capacity, or noticeably above today’s"
+        ),
         "max_fare_rise": lambda: f"No fare rises more than {percent(value)}",
         "fare_step": lambda: f"New fares in steps of {value:g}",
         "max_sections": lambda: f"At most {count(value, 'fare section')}",
         "peak_first": lambda: "Peaks keep the best service",
         "keep_connections": lambda: "Timed connections are kept",
+        "route_fares": lambda: "Routes that share a fare keep sharing it",
         "min_worth": lambda: f"No change for less than {100 * value:g}% of a route’s cost",
         "max_changes": lambda: f"At most {count(value, 'route')} changed",
     }
@@ -161,4 +221,4 @@ def _sensitivity_rows(featured: FeaturedPlan) -> list[Row]:
 
 def _trips_and_cost(outcome: OutcomeRecord) -> str:
     figures = outcome["trips"], outcome["net_cost"]
-    return " · ".join(abridged(figure, _ESTIMATE_DIGITS, plus=True) for figure in figures)
+    return " · ".join(abridged(figure, 2, plus=True) for figure in figures)

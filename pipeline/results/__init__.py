@@ -1,5 +1,6 @@
 """What a run produces. docs/outputs.md describes every figure and column."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ...common.arrays import Bools, Floats, Ints, ratio
 from ...schema.labels import DIRECTION_KEY, SCENARIO
-from ...schema.summary import Summary
+from ...schema.summary import Summary, changes_in
 from ..settings.study import Study
 
 # The tables that have rows for each period, and the columns that identify a row within one period.
@@ -89,10 +90,14 @@ class Results:
     @property
     def changes(self) -> pd.DataFrame:
         """The rows of a review's `changes.csv`."""
-        plans = self.summary["plans"].items()
-        rows = [{"plan": name, **row} for name, plan in plans for row in plan.get("changes", [])]
+        rows = [
+            {**row, "plan": name, "what_if": row["what_if"] and json.dumps(row["what_if"])}
+            for name, plan in self.summary["plans"].items()
+            for row in changes_in(plan)
+        ]
         columns = ["plan", "rank", "route_id", "change", "trips", "net_cost", "robust"]
-        return pd.DataFrame(rows, columns=columns)
+        own = ["own_trips", "own_net_cost", "own_vehicles", "what_if"]
+        return pd.DataFrame(rows, columns=[*columns, *own])
 
     @property
     def period_names(self) -> list[str]:

@@ -1,9 +1,12 @@
 """What a review adds to `summary.json`. Its figures are for a year, if the study is of one."""
 
+from typing import cast
+
 from ...engine.optimise.review.explain import Totals
 from ...schema.summary import (
     Assumption,
     ChangeRecord,
+    ChangeWords,
     OutcomeAtFactor,
     OutcomeRecord,
     ReviewFigures,
@@ -14,16 +17,19 @@ from ..settings.review import STANDARDS
 
 
 def changes_of(review: Review, name: str) -> list[ChangeRecord]:
-    """The rows of `changes.csv`."""
+    """A plan's changes, for `summary.json` and `changes.csv`."""
     today, hours = review.case.today, review.case.hours
     return [
         {
             "rank": rank,
-            "route_id": change.route_id,
-            "change": change.words,
+            **cast(ChangeWords, change.words),
+            "own_trips": hours * change.own.trips,
+            "own_net_cost": -hours * change.own.profit,
+            "own_vehicles": change.vehicles,
             "trips": hours * (change.so_far.trips - today.trips),
             "net_cost": hours * (today.profit - change.so_far.profit),
             "robust": change.robust,
+            "what_if": change.what_if,
         }
         for rank, change in enumerate(review.findings[name].changes, 1)
     ]
@@ -48,6 +54,8 @@ def _standards(review: Review) -> list[StandardRecord]:
     timetabler = review.case.timetabler
     if review.study.keep_connections and timetabler and any(timetabler.connections):
         values["keep_connections"] = True
+    if any("route_fares" in one.standard_costs for one in review.findings.values()):
+        values["route_fares"] = False
     if values["max_fleet"] == "today":
         values["max_fleet"] = review.case.today.fleet
     if not (values["peak_first"] and any(review.case.model.off_peak)):

@@ -77,6 +77,8 @@ def _plan_figures(run: Run, name: str, comparison: Comparison) -> PlanFigures:
         figures = {**figures, **comparison.figures(plan, OBJECTIVES[objective])}
     if name in run.optima:
         figures = {**figures, **search_figures(run.optima[name], run.case, OBJECTIVES[objective])}
+    if isinstance(run, Review) and name in run.findings and not changes["changes"]:
+        figures["search"]["why_no_changes"] = run.findings[name].why_no_changes
     if run.scenario and name == SCENARIO:
         figures["dates"] = {one.period.name: str(one.date) for one in run.scenario.timetables}
     return {**figures, **changes}

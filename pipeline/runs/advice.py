@@ -1,6 +1,5 @@
 """Words the engine's errors and doubts for the user, with what to do about them."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,7 +19,7 @@ from ...engine.conflicts import (
 from ...engine.fares import FareStructure
 from ...engine.optimise.search import Optimum
 from ...engine.plan import Plan
-from ...schema.labels import BOUNDS, DECIDED_BY_BOUNDS, period_in_words, plan_title
+from ...schema.labels import DECIDED_BY_BOUNDS, period_in_words, plan_title
 from ...schema.notices import Notice
 from ...schema.summary import PlanFigures
 from ..settings.study import Study
@@ -30,6 +29,13 @@ from .problem import hours_in
 
 # A fare below this share of today's cheapest is not worth collecting.
 _TOKEN = 0.1
+# For each bound: what a plan that sits on it does, and its setting's label and key.
+_AT_BOUND = {
+    "min_frequency": ("cuts service", "range of frequencies", "frequency_bounds"),
+    "max_frequency": ("adds service", "range of frequencies", "frequency_bounds"),
+    "min_fare": ("lowers fares", "range of fares", "fare_bounds"),
+    "max_fare": ("raises fares", "largest fare rise", "max_fare_rise"),
+}
 _OBSTACLES = {
     Obstacle.CHARGE_ABOVE_HIGHEST_FARE: Notice(
         "boarding_charge is above its highest fare allowed.", "boarding_charge"
@@ -142,7 +148,7 @@ def lone_trips(study: Study, case: Case) -> Iterator[str]:
         own = case.directions["route_id"].to_numpy()[timetabler.direction] == route_id
         lone = []
         for period, name in enumerate(case.period_names):
-            is_asked = change.headways.get(name, "closed") != "closed"
+            is_asked = change.headways.get(name) not in (None, "closed", "today")
             is_asked |= bool(change.headway) and change.period in (None, name)
             ways = timetabler.way[own & (timetabler.frequency[period] > 0)].tolist()
             if is_asked and ways and not any(timetabler.spans[period, way].gaps for way in ways):
@@ -156,27 +162,20 @@ def lone_trips(study: Study, case: Case) -> Iterator[str]:
 
 
 def bounds_decide(optima: dict[str, Optimum], figures: dict[str, PlanFigures]) -> Iterator[str]:
-    """A warning about the plans in which most directions sit on a bound, if there are any."""
-    decided = [name for name in optima if figures[name]["share_at_bound"] >= DECIDED_BY_BOUNDS]
-    if not decided:
-        return
-    held = Counter[str]()
-    for name in decided:
-        held.update(
-            {bound: rows.sum() for bound, rows in optima[name].directions_at_bounds.items()}
-        )
-    usual = [
-        BOUNDS[bound] for bound, count in held.most_common() if count >= max(held.values()) / 2
-    ]
-    many = (
-        "nearly all" if min(figures[name]["share_at_bound"] for name in decided) > 0.9 else "most"
-    )
-    yield Notice(
-        f"The bounds decide {listed([f'“{plan_title(name)}”' for name in decided])}: {many} route "
-        f"directions sit on one, chiefly the {listed(usual)} allowed. Other bounds would give "
-        "other figures.",
-        plans=decided,
-    )
+    """A note on each plan in which most directions sit on a bound, with what to do about it."""
+    for name, optimum in optima.items():
+        if (share := figures[name]["share_at_bound"]) >= DECIDED_BY_BOUNDS:
+            held = {bound: rows.sum() for bound, rows in optimum.directions_at_bounds.items()}
+            usual = [bound for bound, count in held.items() if count >= max(held.values()) / 2]
+            does, ranges, keys = zip(*(_AT_BOUND[bound] for bound in usual), strict=True)
+            yield Notice(
+                f"“{plan_title(name)}” {listed(does)} as far as it is allowed to, on "
+                f"{'nearly all' if share > 0.9 else 'most'} routes. Set the "
+                f"{listed(list(dict.fromkeys(ranges)))} to what you would accept, and run it "
+                "again: the figures will follow.",
+                *keys,
+                plans=[name],
+            )
 
 
 def fare_remarks(

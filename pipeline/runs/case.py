@@ -96,6 +96,14 @@ class Case:
         is_split = self.directions["variant"].any()
         return self.directions["direction"].to_numpy() if is_split else self.way
 
+    @property
+    def version(self) -> Ints:
+        """For each direction; equal for one route's, whichever ids it has in different weeks."""
+        if not (timetable := self.timetable):
+            return np.asarray(pd.factorize(self.directions["route_id"])[0])
+        rows = [direction.route for direction in timetable.directions]
+        return np.asarray(timetable.routes.groupby(["feed", "version_of"]).ngroup())[rows]
+
     def way_frequency(self, per_line: Floats) -> Floats:
         """For each direction, the frequency of all that run its way along its route."""
         way = self.way[self.model.network.direction]

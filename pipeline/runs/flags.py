@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Bools, Floats, max_by, min_by, ratio
 from ...engine.assignment.year import YearAssignment
 from ...engine.optimise.decisions import DecisionBounds
-from ...engine.optimise.goal import ROUNDING, ClassFareLimit, Goal, load_ceilings
+from ...engine.optimise.goal import NOTICED_LOAD, ROUNDING, ClassFareLimit, Goal, load_ceilings
 from ...engine.plan import Plan
 from ...engine.variables import FIXED
 from ...schema.labels import PER, period_in_words
@@ -20,8 +20,6 @@ from .problem import bounds_of, goal_of, hours_in
 
 # A plan table's figures are rounded, so they may miss a bound by this much.
 _SLACK = 1e-6
-# Where the study sets no limit, a load is flagged once it is this far above full or today's.
-_NOTICED_LOAD = 0.005
 
 
 class Flag(NamedTuple):
@@ -78,7 +76,7 @@ class Flags:
     def _overloads(self, edited: YearAssignment) -> Iterator[Flag]:
         """Routes that are fuller than today, and above the study's limit or else above full."""
         network, limit, today = self._network, self._study.max_load, self._case.today
-        most = load_ceilings(today, 1.0) + _NOTICED_LOAD
+        most = np.maximum(load_ceilings(today, 1.0), 1 + NOTICED_LOAD)
         if limit is not None:
             most = np.where(
                 network.owned[network.calls.line], load_ceilings(today, limit) + _SLACK, most

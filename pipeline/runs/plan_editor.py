@@ -1,27 +1,18 @@
-"""Changes a plan route by route, for plan tables and what-ifs."""
+"""Changes a plan direction by direction. Plan tables and what-ifs are both applied through it."""
 
 import math
-import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Bools, Floats, Ints, max_by, min_by, ratio, sum_by
+from ...common.arrays import Bools, Ints
 from ...common.errors import InputError
-from ...engine.fares import FLAT, Fares, FareStructure, Terms, structure_in
-from ...engine.optimise.headways import way_frequencies
+from ...engine.fares import Fares, FareStructure, Terms
 from ...engine.plan import Plan
 from ...gtfs_import.window import HOUR
-from ..settings.planning import RouteChange
 from .case import Case
-
-# A headway within this share of today's is today's, since that is shown rounded.
-_TODAYS_HEADWAY = 0.03
-# A way that runs at least this share as often as the busier one takes the same new headway.
-_SAME_HEADWAY = 0.85
 
 
 class Kept(NamedTuple):
@@ -30,11 +21,13 @@ class Kept(NamedTuple):
     Attributes:
         frequency: whether each direction's (columns) is kept in each period (rows).
         fares: for each direction.
+        passes: for each class of riders.
     """
 
     plan: Plan
     frequency: Bools
     fares: Bools
+    passes: Bools
 
 
 class PlanEditor:
@@ -54,6 +47,7 @@ class PlanEditor:
         self._route_ids = case.directions["route_id"].to_numpy()
         self._keeps_frequency = np.zeros((len(plan.frequency), len(self._fares)), bool)
         self._keeps_fares = np.zeros(len(self._fares), bool)
+        self._keeps_pass = np.zeros(len(self.pass_price), bool)
 
     def plan(self) -> Plan:
         if not self._frequency.any():
@@ -79,8 +73,9 @@ class PlanEditor:
             fares=Fares.of(self._network.first_position, terms),
             frequency=np.where(lines, self._frequency, today.frequency),
             off_peak=np.where(fares, self.off_peak, today.off_peak),
+            pass_price=np.where(self._keeps_pass, self.pass_price, today.pass_price),
         )
-        return Kept(self._with_whole_trips(plan), self._keeps_frequency, fares)
+        return Kept(self._with_whole_trips(plan), self._keeps_frequency, fares, self._keeps_pass)
 
     def _with_whole_trips(self, plan: Plan) -> Plan:
         if not (timetabler := self._case.timetabler) or not self._whole_trips.any():
@@ -191,113 +186,3 @@ class PlanEditor:
         structure, terms = self._fares[direction]
         terms = terms.times(factor)
         self.set_fares(direction, structure, terms._replace(step=step or terms.step))
-
-    def change(self, route_id: str, change: RouteChange) -> None:
-        directions = self.directions(route_id)
-        for one, other in ("fare", "fare_factor"), ("frequency", "headway"):
-            if getattr(change, one) is not None and getattr(change, other) is not None:
-                raise InputError(f"route {route_id} has both a {one} and a {other}.")
-        groups = self._case.directions["route_group"].to_numpy()
-        route = np.flatnonzero(groups == groups[directions[0]])
-        for period, frequency, is_headway in _frequencies(change):
-            for number in self.periods(period) + self.variants(period):
-                is_named = self._case.period_names[number] == period
-                self._set_route_frequency(route, frequency, is_headway, number, is_named)
-                if not is_named:
-                    self.follow_usual(route, number)
-        for direction in self._in_all_versions(directions):
-            if change.fare is not None:
-                self.set_fares(direction, FLAT, Terms(change.fare))
-            if change.fare_factor is not None:
-                self.scale_fares(direction, change.fare_factor)
-        for name, breaks in change.fares.items():
-            for direction in self.directions(route_id, *map(float, name.split("/"))):
-                self._set_fare_breaks(direction, breaks)
-        if change.locked:
-            self._keeps_frequency[:, route] = self._keeps_fares[route] = True
-
-    def _in_all_versions(self, directions: Ints) -> Ints:
-        """One route's directions, with those that it has under other ids in other weeks."""
-        if not (timetable := self._case.timetable):
-            return directions
-        rows = [direction.route for direction in timetable.directions]
-        version = timetable.routes.groupby(["feed", "version_of"]).ngroup().to_numpy()[rows]
-        return np.flatnonzero(version == version[directions[0]])
-
-    def _set_route_frequency(
-        self, route: Ints, frequency: float, is_headway: bool, period: int, is_named: bool
-    ) -> None:
-        """Give the route's busier way this frequency, whichever `route_id`s make it up.
-
-        The frequency of a headway is that while the route runs, and not that of the whole period.
-        """
-        case, way, plan = self._case, self._case.side[route], self._case.model.today
-        today, running, on_trunk = (
-            self._network.by_direction(one[period])[route]
-            for one in (plan.frequency, plan.running_frequency, case.model.trunk_frequency(plan))
-        )
-        by_trips, new = is_headway and bool(case.timetabler), np.full(len(route), frequency)
-        if today.any():
-            now = sum_by(way, on_trunk if by_trips else today, way.max() + 1)
-            wanted = way_frequencies(now, new[:1], (), _SAME_HEADWAY if by_trips else 1.0)[0]
-            is_as_today = by_trips and math.isclose(now.max(), frequency, rel_tol=_TODAYS_HEADWAY)
-            new = today if is_as_today else wanted[way] * ratio(today, now[way])
-        if today.any() or is_named or case.network_file:
-            factors = ratio(today, running) * by_trips
-            for each, own, factor in zip(route.tolist(), new, factors, strict=True):
-                self.set_frequency(each, own, case.period_names[period], factor)
-
-    def _set_fare_breaks(self, direction: int, breaks: Mapping[str, float]) -> None:
-        """Set sectional fares. Each holds from its stop to the next one named."""
-        stops = self.stops(direction)
-        where = f"route {self._route_ids[direction]}"
-        where += f", direction {self._case.directions['direction'].iloc[direction]},"
-        fares = np.full(len(stops), np.nan)
-        for stop, fare in breaks.items():
-            at = _place_of(stop, stops, where)
-            if not np.isnan(fares[at]) and fares[at] != fare:
-                raise InputError(f"{where} has two fares at the stop {stop!r}.")
-            fares[at] = fare
-        if first := int(np.argmax(~np.isnan(fares))):
-            cheapest, dearest = (one[:first] for one in self._boarding_fares(direction))
-            if (dearest > cheapest).any():
-                raise InputError(
-                    f"{where} needs a fare at its first stop, since its fares depend on the ride."
-                )
-            fares[:first] = np.where(np.isfinite(dearest), dearest, np.nan)
-        fares = np.asarray(pd.Series(fares).ffill().bfill())
-        # The fare step still rounds off-peak fares, unless it would change a fare that was typed.
-        rounded = Terms(fares, step=self._fares[direction][1].step)
-        step = rounded.step if np.allclose(rounded.posted(fares)[0], fares, 1e-9, 0) else 0.0
-        self.set_fares(direction, *structure_in({"fare": fares, "fare_step": step}))
-
-    def _boarding_fares(self, direction: int) -> tuple[Floats, Floats]:
-        """The cheapest and dearest ride from each stop; infinite where nobody may board."""
-        start, end = self._network.first_position[direction : direction + 2]
-        rides = self._case.model.rides
-        rides = rides[(rides.position >= start) & (rides.position < end)]
-        fare = Fares.of(self._network.first_position, self._fares).price(rides).fare
-        stop, count = rides.position - start, end - start
-        return min_by(stop, fare, count), max_by(stop, fare, count)
-
-
-def _frequencies(change: RouteChange) -> list[tuple[str | None, float, bool]]:
-    """A change's frequencies, of which the later override the earlier.
-
-    Each has its period, or None for all, and whether it was given as a headway.
-    """
-    frequency = 60 / change.headway if change.headway else change.frequency
-    found = [(change.period, frequency, bool(change.headway))] if frequency else []
-    for period, minutes in sorted(change.headways.items()):
-        found.append((period, 0.0, False) if minutes == "closed" else (period, 60 / minutes, True))
-    return [*found, (change.period, 0.0, False)] if change.closed else found
-
-
-def _place_of(stop: str, stops: pd.DataFrame, where: str) -> int:
-    """The first call at the stop of that id or name, or the place that `#12` counts to."""
-    for column in ("stop_id", "stop_name"):
-        if len(found := np.flatnonzero(stops[column].to_numpy()[:-1] == stop)):
-            return int(found[0])
-    if re.fullmatch(r"#[1-9][0-9]{0,5}", stop) and int(stop[1:]) < len(stops):
-        return int(stop[1:]) - 1
-    raise InputError(f"{where} has no stop {stop!r} before its last.")

@@ -18,6 +18,7 @@ from ...schema.labels import DIRECTION_KEY, SCENARIO
 from ..settings.study import Study
 from .case import Case
 from .plan_editor import Kept, PlanEditor
+from .what_if import WhatIfEditor
 
 # Terms of a whole direction's fares, which stand in its first row.
 FARE_TERMS = ["fare_factor", "fare_per_km", "boarding_charge", "fare_cap", "fare_step"]
@@ -174,7 +175,7 @@ def kept_changes(study: Study, case: Case) -> Kept:
 def _edited(study: Study, case: Case, read: Callable[[Case, Path], Plan]) -> PlanEditor:
     with concerning("what_if_base"):
         base = read(case, study.what_if_base) if study.what_if_base else case.model.today
-    editor = PlanEditor(case, base)
+    editor = WhatIfEditor(case, base)
     with concerning("what_if", prefix="what_if: "):
         for route_id, change in study.what_if.items():
             editor.change(route_id, change)

@@ -30,6 +30,7 @@ from ..settings.notes import Notes
 from ..settings.operator import RouteSettings
 from ..settings.study import Study
 from .case import Case
+from .plan_editor import Kept
 from .plan_table import kept_changes
 
 # A search on log frequencies cannot reach zero; this is one vehicle in about six weeks.
@@ -117,7 +118,7 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
     group = _fare_groups(study, routes, alike)
     fares = FareRules(
         group=group,
-        route_group=_fare_groups(study, routes, routes["route_id"]),
+        route_group=_fare_groups(study, routes, case.version),
         stays_flat=pd.Series(alike).groupby(group).transform("nunique").to_numpy() > 1,
         least=routes["min_fare"].fillna(-np.inf).to_numpy(float),
         most=routes["max_fare"].fillna(np.inf).to_numpy(float),
@@ -128,7 +129,7 @@ def bounds_of(study: Study, case: Case, notes: Notes) -> DecisionBounds:
         off_peak=_off_peak_bounds(study, case, multiples),
     )
     way = case.way[case.model.network.direction]
-    return DecisionBounds(*factors, way, fares, _pass_bounds(study, case), kept.plan)
+    return DecisionBounds(*factors, way, fares, _pass_bounds(study, case, kept), kept.plan)
 
 
 def _settings_by_direction(study: Study, case: Case) -> pd.DataFrame:
@@ -214,9 +215,10 @@ def _off_peak_bounds(
     return (min((multiples or (1.0,))[0], 1.0), 1.0) if factor == "optimise" else (factor, factor)
 
 
-def _pass_bounds(study: Study, case: Case) -> Span:
-    today = case.model.today.pass_price
+def _pass_bounds(study: Study, case: Case, kept: Kept) -> Span:
+    today = kept.plan.pass_price
     low, high = np.transpose([group.settings.pass_bounds or (1.0, 1.0) for group in case.classes])
     if study.max_fare_rise is not None:
         high = np.minimum(high, 1 + study.max_fare_rise)
-    return Span(np.minimum(low, high) * today, high * today, today)
+    low, high = np.where(kept.passes, 1.0, [np.minimum(low, high), high])
+    return Span(low * today, high * today, today)

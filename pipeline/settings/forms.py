@@ -63,7 +63,7 @@ BOXES = {
         "max_fare single_fare off_peak_factor boarding_charge distance_cap",
     ),
     "rounding": ("Round numbers", "max_sections fare_step headways"),
-    "review": ("Review", "max_changes min_worth peak_first keep_connections"),
+    "review": ("Review", "max_changes min_worth peak_first keep_connections route_fares"),
     "search": (
         "Search",
         "effort threads elasticity_range optimizer equilibrium tolerance max_iterations",

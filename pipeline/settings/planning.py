@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...schema.labels import FARE_STRUCTURES
 from .base import (
@@ -151,19 +151,29 @@ def _checked_breaks(fares: dict[str, dict[str, float]]) -> dict[str, dict[str, f
     return fares
 
 
+def _split_on_slashes(value: object) -> object:
+    return value.replace(" ", "").split("/") if isinstance(value, str) and "/" in value else value
+
+
+# Minutes in the busier direction, or in each direction.
+Headway = Annotated[
+    Positive | Today | tuple[Positive | Today, ...], BeforeValidator(_split_on_slashes)
+]
+
+
 class RouteChange(Settings):
     """A what-if change to one route"""
 
     frequency: Positive | None = about(
         "Frequency", "Departures an hour of the period, in the busier direction.", unit="veh/h"
     )
-    headway: Positive | None = about(
+    headway: Headway | None = about(
         "Headway",
-        "The new gap between trips in the busier direction, in place of `frequency`.",
+        "The new gap between trips in the busier direction, or a list with one for each direction.",
         unit="min",
     )
-    headways: dict[str, Positive | Literal["closed"]] = about(
-        "Headways", "By the name of a period: its headway in minutes, or `closed`.", {}
+    headways: dict[str, Headway | Literal["closed"]] = about(
+        "Headways", "By the name of a period: its headway, or `today` or `closed`.", {}
     )
     fare: NonNegative | None = about(
         "Flat fare", "A flat fare in place of the route's fares.", unit="money"
@@ -173,6 +183,15 @@ class RouteChange(Settings):
     )
     fares: Annotated[dict[str, dict[str, NonNegative]], AfterValidator(_checked_breaks)] = about(
         "Fare breaks", "By direction and then by stop: the fare from that stop on.", {}
+    )
+    fare_step: Positive | None = about(
+        "Fare step", "New fares are rounded to multiples of this.", unit="money"
+    )
+    off_peak_factor: NonNegative | None = about(
+        "Off-peak factor", "Multiplies the route's fares in off-peak periods.", unit="×"
+    )
+    pass_price: NonNegative | None = about(
+        "Pass price", "With a class's name for the id: what its pass costs a trip.", unit="money"
     )
     period: str | None = about(
         "Period", "The period of `frequency`, `headway` or `closed`.", otherwise="all"

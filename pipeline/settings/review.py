@@ -49,6 +49,11 @@ class ReviewSettings(Settings):
         "A review offers only the headways that keep a route's timed connections.",
         True,
     )
+    route_fares: bool = about(
+        "Fares route by route",
+        "A review may give different fares to routes that share one today.",
+        False,
+    )
     review_plans: Annotated[tuple[ReviewPlan, ...], CommaSeparated, Field(min_length=1)] = about(
         "Plans",
         "The plans that a review looks for.",

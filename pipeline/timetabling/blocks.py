@@ -105,6 +105,10 @@ class Blocks:
         in_use = self.in_use(window)
         return self.vehicles if in_use == self.in_use(None) else in_use
 
+    def fleet_as_peak(self, window: Window) -> int:
+        """As `fleet`, if the window were the day's peak."""
+        return self.in_use(window) + self.vehicles - self.in_use(None)
+
     @cached_property
     def _pulls_out(self) -> Bools:
         return ~np.isin(np.arange(len(self.trips)), self.following)

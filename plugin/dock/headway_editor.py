@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ..editing import what_if
-from ..editing.what_if import CLOSED
+from ..editing.what_if import CLOSED, Headway
 from ..forms.parts import RIGHT, RefreshOnSignal, empty
 from ..results.reading import period_title
 from ..session import Session
@@ -22,10 +22,11 @@ HEADWAY = Number(
     "headway",
     tr("Headway"),
     tr(
-        "Minutes between vehicles in the busier direction. The first and last trips of the day "
-        "stay. Type “off” for no service, or empty the box to take the edit back."
+        "Minutes between vehicles in the busier direction, or in each, as in 15/30. The first and "
+        "last trips of the day stay. Type “off” for no service, or empty the box to take "
+        "the edit back."
     ),
-    words={CLOSED: tr("off")},
+    words={CLOSED: tr("off"), "today": tr("today")},
 )
 SHORTEST_MINUTES = 0.5
 PERIODS_IN_A_ROW = 3
@@ -46,7 +47,9 @@ class HeadwayEditor(QWidget):
 
     def _lay_out(self, periods: list[str | None]) -> None:
         empty(self._grid)
-        self.edits = {name: NumberEdit(self.session, HEADWAY, SHORTEST_MINUTES) for name in periods}
+        self.edits = {
+            name: NumberEdit(self.session, HEADWAY, SHORTEST_MINUTES, "/") for name in periods
+        }
         self._today = QLabel()
         for number, (period, edit) in enumerate(self.edits.items()):
             edit.typed.connect(partial(self._set, period))
@@ -95,10 +98,12 @@ class HeadwayEditor(QWidget):
         if period and period != self.shown.period:
             self.shown.choose_period(period)
 
-    def _set(self, period: str | None, minutes: float | str | None) -> None:
+    def _set(self, period: str | None, minutes: Headway) -> None:
         if route := self.shown.route:
             self.editor.change_to(what_if.with_headway(self.editor.what_if, route, period, minutes))
 
 
-def _written(minutes: float | str | None) -> str:
+def _written(minutes: Headway) -> str:
+    if isinstance(minutes, list):
+        return "/".join(map(_written, minutes))
     return numerals.show(HEADWAY, round(minutes, 1) if isinstance(minutes, float) else minutes)

@@ -12,13 +12,19 @@ from ..text import tooltip, tr
 
 
 class NumberEdit(QLineEdit):
-    """A box whose `typed` gives a number, one of the setting's words, or None if emptied."""
+    """A box whose `typed` gives a number, one of the setting's words, or None if emptied.
+
+    With a `separator`, it may also give a list of them.
+    """
 
     typed = pyqtSignal(object)
     entered = pyqtSignal()
 
-    def __init__(self, session: Session, setting: Number, least: float) -> None:
+    def __init__(
+        self, session: Session, setting: Number, least: float, separator: str = ""
+    ) -> None:
         super().__init__()
+        self._separator = separator
         self._session, self._setting, self._least, self._shown = session, setting, least, ""
         self.setAccessibleName(setting.label)
         self.setToolTip(tooltip(setting.help))
@@ -55,8 +61,9 @@ class NumberEdit(QLineEdit):
         if text == self._shown:
             return
         self.setText(self._shown)
-        value = numerals.parse(self._setting, text)
-        if isinstance(value, float) and value < self._least:
+        parts = text.split(self._separator) if self._separator else [text]
+        values = [numerals.parse(self._setting, part) for part in parts]
+        if any(isinstance(value, float) and value < self._least for value in values):
             least = numerals.show(self._setting, self._least)
             raise Problem(tr("{}: the least is {}.").format(self._setting.label, least))
-        self.typed.emit(value)
+        self.typed.emit(values if values[1:] else values[0])

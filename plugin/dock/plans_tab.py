@@ -50,7 +50,7 @@ class PlansTab(Page):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.shown = session, session.shown
-        self.bounds, self.headline = Note(style=ALARM), Note(style=BOLD)
+        self.bounds, self.headline = Note(), Note(style=BOLD)
         self.units, self.findings, self.assumed = Note(), Note(), Note(style=CAUTION)
         self.flags, self.unlike = Note(style=ALARM), Note(style=CAUTION)
         about = tr("Any other plan of any run, in the table and on the map.")
@@ -58,9 +58,9 @@ class PlansTab(Page):
         self.against.chosen.connect(self._compare)
         self.table = ComparisonTable()
         self.table.chosen.connect(self._choose)
-        self.add(self.bounds, self.headline, self.flags)
+        self.add(self.headline, self.flags)
         self.add(row(QLabel(tr("Compare with")), self.against), self.unlike, self.table)
-        self.add(self.units, self.findings, self.assumed)
+        self.add(self.units, self.bounds, self.findings, self.assumed)
         RefreshOnSignal(self, self._refresh, self.shown.changed)
 
     def _choose(self, plan: ListedPlan) -> None:

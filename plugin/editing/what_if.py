@@ -5,13 +5,15 @@ Each change returns a new table, so that earlier ones can be kept for Undo.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Union
 
 from ..results.plans import WhatIf
 from ..results.reading import Row
 from ..results.routes import RouteGroup
 
 CLOSED = "closed"
+# Minutes or a word, or a list of them with one for each direction. None takes an edit back.
+Headway = Union[float, str, list[Any], None]
 # A direction's fare from each stop at which one begins, by the stop's `sequence`.
 Breaks = dict[int, float]
 
@@ -31,15 +33,15 @@ def without_route(what_if: WhatIf, route: RouteGroup) -> WhatIf:
     return {route_id: change for route_id, change in what_if.items() if route_id not in route.ids}
 
 
-def headway(what_if: WhatIf, route: RouteGroup, period: str | None) -> float | str | None:
+def headway(what_if: WhatIf, route: RouteGroup, period: str | None) -> Headway:
     """The edited headway in minutes, or CLOSED, or None if it has not been changed."""
     change = what_if.get(route.ids[0], {})
-    given: float | str | None = change.get("headways", {}).get(period, change.get("headway"))
+    given: Headway = change.get("headways", {}).get(period, change.get("headway"))
     return given
 
 
 def with_headway(
-    what_if: WhatIf, route: RouteGroup, period: str | None, minutes: float | str | None
+    what_if: WhatIf, route: RouteGroup, period: str | None, minutes: Headway
 ) -> WhatIf:
     if period is None:
         key, value = (CLOSED, True) if minutes == CLOSED else ("headway", minutes)

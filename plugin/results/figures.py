@@ -13,6 +13,7 @@ from ..text import tr
 MISSING = "–"
 # Below this a figure is the solver's noise.
 NEGLIGIBLE = 1e-6
+SHORTENED = (1e9, tr("{}bn")), (1e6, tr("{}m"))
 
 
 def fixed(value: float | None, decimals: int) -> str:
@@ -37,10 +38,19 @@ def amount(value: float | None) -> str:
 
 def compact(value: float | None) -> str:
     """As `amount`, but millions are shortened so that several columns fit."""
-    for size, short in ((1e9, tr("{}bn")), (1e6, tr("{}m"))):
+    for size, short in SHORTENED:
         if value is not None and abs(value) >= size:
             return short.format(fixed(value / size, 1 if abs(value) >= 100 * size else 2))
     return amount(value)
+
+
+def estimate(value: float | None) -> str:
+    """A forecast change, of which only two digits mean anything."""
+    if value is None or isinstance(value, int):
+        return whole(value)
+    value = float(f"{value:.2g}")
+    size, short = next((one for one in SHORTENED if abs(value) >= one[0]), (1, "{}"))
+    return short.format(fixed(value / size, int(0 < abs(value) / size < 10)))
 
 
 def minutes(value: float | None) -> str:

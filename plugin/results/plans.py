@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from math import isclose
 from pathlib import Path
 from typing import Any, cast
@@ -206,8 +206,10 @@ def _restore_edits(run: ListedRun, work: Any) -> None:
 def _checked(what_if: Any) -> dict[str, Row]:
     for change in what_if.values():
         fares = [fare for breaks in change.get("fares", {}).values() for fare in breaks.values()]
-        headways = [one for one in change.get("headways", {}).values() if one != "closed"]
-        numbers = [*fares, *headways, change.get("headway", 0), change.get("fare_factor", 0)]
+        given = [*change.get("headways", {}).values(), change.get("headway", 0)]
+        headways = chain(*(one if isinstance(one, list) else [one] for one in given))
+        numbers = [*fares, change.get("fare_factor", 0)]
+        numbers += [one for one in headways if one not in ("closed", "today")]
         if not all(isinstance(number, (int, float)) for number in numbers):
             raise TypeError
     return dict(what_if)

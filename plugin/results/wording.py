@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 from ...schema.labels import BOUNDS, FIGURES, OBJECTIVES, PER, PLANS
 from ...schema.limits import limit_in_words
-from ...schema.notices import restored
+from ...schema.notices import restored, sentences_about
 from ...schema.summary import PlanFigures
 from ..runtime.engine import notices_in
 from ..study.rewording import in_dock_words
 from ..text import tr
-from .figures import NEGLIGIBLE, compact, percent, signed, tenths
+from .figures import NEGLIGIBLE, compact, estimate, percent, signed, tenths
 from .reading import ResultsFolder, TimeSpan
 
 
@@ -58,9 +58,8 @@ def placeholder_warning(results: ResultsFolder) -> str:
 
 
 def bounds_decide(results: ResultsFolder, plan: str) -> str:
-    """The warning that bounds decide some plans, with any sentence about `plan` first."""
-    notices = notices_in(results.summary, "bounds_decide")
-    return " ".join(sorted(notices, key=lambda notice: plan not in notice.plans))
+    """The note that this plan goes as far as its bounds allow, if it does."""
+    return " ".join(sentences_about(results.summary, "bounds_decide", plan))
 
 
 def headline(
@@ -82,7 +81,7 @@ def headline(
 
 
 def plan_found(plan: str, against_today: Mapping[str, float], per: str) -> str:
-    changes = signed(against_today["trips"]), signed(against_today["net_cost"])
+    changes = (signed(against_today[key], estimate) for key in ("trips", "net_cost"))
     sentence = tr("Found {}: trips {} and net cost {} {}.")
     return sentence.format(plan_name(plan).lower(), *changes, tr(PER[per]))
 

@@ -154,7 +154,7 @@ def test_any_two_plans_are_compared_in_the_table_and_on_the_map(panel, results, 
     assert drawn == pytest.approx(expected) and any(drawn)
 
 
-def test_bounds_that_decide_come_first_and_no_plan_is_best(panel, run_folder):
+def test_bounds_that_decide_are_said_and_no_plan_is_best(panel, run_folder):
     for said in (["The bounds decide."], []):
         written = summary(run_folder) | {"bounds_decide": said}
         (run_folder / "summary.json").write_text(json.dumps(written))

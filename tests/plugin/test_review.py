@@ -54,10 +54,13 @@ def test_a_review_of_own_periods_is_read_and_edited(panel, results_root):
     page.tabs.setCurrentWidget(page.changes)
     changes, table = plans["most_profit"]["changes"], page.changes.table
     assert table.rowCount() == len(changes) > 0
-    assert table.item(0, 0).text().startswith(changes[0]["change"])
-    table.selectRow(0)
-    route_id = changes[0]["route_id"]
+    row, change = next(one for one in enumerate(changes) if one[1]["headways"])
+    assert table.item(row, 0).text().startswith(change["title"])
+    assert table.item(row, 1).text().startswith("−") and change["own_trips"] < 0
+    table.selectRow(row)
+    route_id = change["route_id"]
     assert variable("fareline_route") == route_id
+    assert page.changes.periods.item(0, 2).text() == change["headways"][0]["after"]
 
     page.show_route()
     first = session.shown.route.headway("first")
@@ -68,6 +71,13 @@ def test_a_review_of_own_periods_is_read_and_edited(panel, results_root):
         {"first": first, "second": 7}
     )
     assert any("Headways are not round" in fault for fault in session.editor.plan.faults)
+
+    type_in(page.edit.headways.edits["second"], "10/20")
+    wait_for_engine(panel)
+    rows = [row for row in layers()["Frequency"].getFeatures() if row["route_id"] == route_id]
+    by_direction = {row["direction"]: row["headway"] for row in rows if row["period"] == "second"}
+    assert by_direction == pytest.approx({0: 10, 1: 20})
+    assert page.edit.headways.edits["second"].text() == "10/20"
 
 
 def test_processing_reviews_and_returns_the_plan_asked_for(tmp_path):

@@ -184,3 +184,17 @@ def week_town():
     for service_id, days in hours:
         town.service(service_id, days=days)
     return town
+
+
+def radial_town():
+    """Five routes out of a hub, at a fare of 2, from 06:00 until 10:00."""
+    town = FeedBuilder()
+    town.stop("H", 0)
+    town.fare("single", "2.00")
+    ends = {"1": (1, 0), "2": (0, 1), "3": (-1, 0), "4": (0, -1), "5": (0.7, 0.7)}
+    for (route, (east, north)), headway in zip(ends.items(), (20, 10, 30, 30, 15), strict=True):
+        stops = [f"{route}{letter}" for letter in "abc"]
+        for number, stop in enumerate(stops, 1):
+            town.stop(stop, 2 * number * east, 2 * number * north)
+        town.line(route, ["H", *stops], headway)
+    return town

@@ -1,12 +1,12 @@
 """A review's standards, and its changes, checked from its tables alone."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
+import json
 
 import numpy as np
 from pytest import approx
 
 import fareline
+from fareline.engine.optimise.goal import NOTICED_LOAD
 
 
 def changed_routes(tables):
@@ -25,7 +25,8 @@ def assert_keeps_the_standards(results, name):
     new = routes[~np.isclose(routes["headway"], routes["headway_today"])]
     assert (new["headway"] <= np.maximum(60, new["headway_today"]) + 1e-9).all()
     assert (60 / new["headway"]).tolist() == approx((60 / new["headway"]).round().tolist())
-    assert (hops["load_factor"] <= np.maximum(1, hops["load_factor_today"]) + 1e-6).all()
+    today = hops["load_factor_today"]
+    assert (hops["load_factor"] <= np.where(today > 1, today + NOTICED_LOAD, 1) + 1e-6).all()
 
     assert not (stops["fare"] > 1.2 * stops["fare_today"] + 1e-9).any()
     moved = stops[(stops["fare"] - stops["fare_today"]).abs() > 1e-9]
@@ -35,24 +36,24 @@ def assert_keeps_the_standards(results, name):
 
 
 def assert_changes_add_up(results, name, folder):
-    """Each row has the figures of a plan table that holds only the routes changed so far.
+    """Each row's what-if has its own figures, and with those above it has the running totals.
 
-    `folder` holds the review's results. Every change must be of one route.
+    `folder` holds the review's results.
     """
-    rows, table = results.changes.query("plan == @name"), results.plans[name].plan
+    rows, so_far = results.changes.query("plan == @name"), {}
     assert len(rows) and rows["rank"].tolist() == list(range(1, len(rows) + 1))
-    group = results.plans[name].routes.groupby("route_id")["route_group"].first()
-    rank_of = rows.set_index(rows["route_id"].map(group))["rank"]
-    with TemporaryDirectory() as scratch:
-        paths = [Path(scratch, f"first_{rank}.csv") for rank in rows["rank"]]
-        for rank, path in zip(rows["rank"], paths, strict=True):
-            table[table["route_id"].map(group).map(rank_of) <= rank].to_csv(path, index=False)
-        plans = fareline.assign(folder / "study.toml", plan=paths).summary["plans"]
-    today, *so_far = (plan.get("year", plan) for plan in plans.values())
-    trips = [plan["trips"] - today["trips"] for plan in so_far]
-    net_cost = [today["profit"] - plan["profit"] for plan in so_far]
-    assert rows["trips"].tolist() == approx(trips, 1e-6)
-    assert rows["net_cost"].tolist() == approx(net_cost, 1e-6)
+    study = fareline.load(folder / "study.toml")
+
+    def effect(what_if):
+        plans = study.assign(what_if=what_if).summary["plans"].values()
+        today, plan = (one.get("year", one) for one in plans)
+        return [plan["trips"] - today["trips"], today["profit"] - plan["profit"]]
+
+    for row in rows.itertuples():
+        for route_id, change in json.loads(row.what_if).items():
+            so_far[route_id] = so_far.get(route_id, {}) | change
+        assert effect(json.loads(row.what_if)) == approx([row.own_trips, row.own_net_cost], 1e-5)
+        assert effect(so_far) == approx([row.trips, row.net_cost], 1e-5)
 
     today, whole = (results.summary["plans"][key] for key in ("today", name))
     today, whole = today.get("year", today), whole.get("year", whole)

@@ -1,4 +1,4 @@
-"""Ranks the changes of a review's plan, and tests them under other assumptions."""
+"""Ranks the changes of a review's plan, measures each, and tests them under other assumptions."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Bools, Floats
+from ....common.arrays import Bools, Floats, ratio
+from ...assignment.gradient import Criterion
 from ...assignment.year import YearAssignment, YearModel
-from .levers import Selection
+from ..goal import ROUNDING, Goal
+from .levers import Selection, keys_of
 from .local_model import Iterate, LocalModel
-from .sequential_mip import SequentialMip
 from .subproblem import Subproblem
+from .trials import Evaluator
 
 
 class Totals(NamedTuple):
@@ -25,6 +27,15 @@ class Totals(NamedTuple):
     @staticmethod
     def of(year: YearAssignment) -> "Totals":
         return Totals(year.trips, year.profit)
+
+    def value(self, criterion: Criterion) -> float:
+        """That of a criterion of trips and profit alone."""
+        return float(criterion.trips) * self.trips + criterion.profit * self.profit
+
+    def keeps(self, goal: Goal) -> bool:
+        """Whether these figures keep the goal's limits on trips and money."""
+        totals = (limit for limit in goal.limits if limit.is_total)
+        return all(limit.excess_of(self.value(limit.criterion)) <= ROUNDING for limit in totals)
 
 
 def ranked_changes(problem: Subproblem, today: Iterate) -> list[Selection]:
@@ -42,40 +53,80 @@ def _worth_of(changes: Sequence[Selection], problem: Subproblem, today: LocalMod
     """Each change's gain at the plan's shadow prices: the mean of making it first and last."""
     made = [option for change in changes for option in change]
     undone = [option.lever.as_in(problem.menu.today.plan) for option in made]
-    first = problem.worth(made, today.effects(made))
-    last = -problem.worth(undone, problem.at.local_model.effects(undone))
+    first = problem.worth(today.effects(made))
+    last = -problem.worth(problem.at.local_model.effects(undone))
     return np.add.reduceat((first + last) / 2, np.cumsum([0, *map(len, changes[:-1])]))
 
 
-def running_totals(
-    search: SequentialMip, changes: Sequence[Selection], final: Totals
-) -> Iterator[Totals]:
-    """Trips and profit at equilibrium with each change and all before it. The last is `final`.
+class OwnEffect(NamedTuple):
+    """What one change does if no other is made.
 
-    A large network does not rebuild its choice sets for every row. The rows between two rebuilds
-    keep the earlier sets, and share evenly the difference that the later rebuild makes.
+    Attributes:
+        vehicles: the change in the fleet at the peak.
+        is_exact: false if riders' choice sets were not rebuilt for it.
+    """
+
+    totals: Totals
+    vehicles: float
+    is_exact: bool
+
+
+class OwnEffects:
+    """Finds each change's own effect. A change that several plans make is evaluated once."""
+
+    def __init__(self, search: Evaluator) -> None:
+        self._search, self._budget = search, search.effort * search.menu.params.own_effects_budget
+        self._known: dict[frozenset[object], OwnEffect] = {}
+
+    def of(self, changes: Sequence[Selection]) -> Iterator[OwnEffect]:
+        """The first changes are exact, and so are as many more as the budget allows."""
+        today, params, work = self._search.today.year, self._search.menu.params, 0
+        for rank, change in enumerate(changes):
+            periods = {option.lever.period for option in change}
+            touched = today.choices if -1 in periods else [today.choices[one] for one in periods]
+            work += sum(own.count for period in touched for own in period)
+            key, is_exact = keys_of(change), rank < params.least_exact or work <= self._budget
+            if is_exact and key not in self._known:
+                self._known[key] = self._evaluated(change, is_exact)
+            yield self._known[key] if is_exact else self._evaluated(change, is_exact)
+
+    def _evaluated(self, change: Selection, is_exact: bool) -> OwnEffect:
+        search, today = self._search, self._search.today.year
+        if is_exact:
+            totals = np.array(Totals.of(year := search.evaluate(change, today)))
+        else:
+            plan, tolerance = search.menu.plan_of(change), search.menu.params.row_tolerance
+            year = today.model.assign(plan, today.choices, today, tolerance)
+            totals = search.today.local_model.corrected(year)
+        more = Totals(*(totals - Totals.of(today)).tolist())
+        return OwnEffect(more, year.fleet - today.fleet, is_exact)
+
+
+def running_totals(
+    search: Evaluator, changes: Sequence[Selection], own: Sequence[Totals], final: Totals
+) -> Iterator[Totals]:
+    """Trips and profit with each change and all before it. The last is `final`.
+
+    A large network has an equilibrium for only some of the rows. Each row between two of them adds
+    its `own` effect, and a share of what the changes do together beyond that.
     """
     built, params = search.today.year, search.menu.params
-    stride = ceil(
-        len(changes) / max(params.rebuild_budget // built.choice_count, params.least_rebuilds)
-    )
-    so_far: Selection = ()
-    latest, held = built, list[Floats]()
-    for rank, change in enumerate(changes, 1):
-        so_far += change
-        rebuilds = (rank - 1) % stride == 0 or rank == len(changes)
-        if held or not rebuilds:
-            step = search.menu.plan_of(so_far)
-            latest = built.model.assign(step, built.choices, latest, params.row_tolerance)
-            held.append(search.today.local_model.corrected(latest))
-        if rebuilds:
-            if rank < len(changes):
-                latest = built = search.evaluate(so_far, built)
-            exact = Totals.of(built) if rank < len(changes) else final
-            for number, totals in enumerate(held[:-1], 1):
-                yield Totals(*(totals + number / len(held) * np.subtract(exact, held[-1])).tolist())
-            yield exact
-            held = []
+    affordable = max(params.rebuild_budget // built.choice_count, params.least_rebuilds)
+    stride, done, exact = ceil(len(changes) / affordable), 0, np.array(Totals.of(built))
+    for rank in sorted({*range(1, len(changes), stride or 1), len(changes)} - {0}):
+        before, steps = exact, np.array(own[done:rank])
+        if rank == len(changes):
+            exact = np.array(final)
+        elif rank == 1:
+            exact = before + own[0]
+        else:
+            built = search.evaluate(sum(changes[:rank], ()), built)
+            exact = np.array(Totals.of(built))
+        size = np.abs(steps).cumsum(axis=0)
+        share = ratio(size, np.broadcast_to(size[-1], size.shape), 1.0)
+        rows = before + steps.cumsum(axis=0) + share * (exact - before - steps.sum(axis=0))
+        yield from (Totals(*row) for row in [*rows[:-1].tolist(), exact.tolist()])
+        done = rank
 
 
 class Verdict(NamedTuple):

@@ -6,16 +6,19 @@ will not do, since it prints to the output that other programs read.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
 from scipy import sparse
 
 from ....common.arrays import Bools, Floats, Ints
+from ....common.errors import FarelineError
 
+_Status: TypeAlias = highspy.HighsModelStatus
 # The solver's tolerances are absolute, and gains are small shares of today's totals.
 _SCALE = 1e3
 _OPTIONS = {
@@ -78,15 +81,19 @@ class Knapsack:
         """The best choice, if options may be mixed."""
         return np.array(self._relaxation.col_value[: len(self.gain)])
 
-    def best(self, start: Bools, unlike: Sequence[Bools] = ()) -> Bools:
-        """The best choice that differs from each of `unlike`, or `start` if none is found."""
+    def most_promising(self, among: Bools, count: int) -> Ints:
+        """So many of these options, with the least reduced costs in the relaxation."""
         options, routes = self.touches.shape
         reduced_cost = np.maximum(self._relaxation.col_dual, 0.0)
         reduced_cost = reduced_cost[:options] + self.touches @ reduced_cost[options:][:routes]
+        order = np.argsort(reduced_cost, kind="stable")
+        return order[among[order]][:count]
+
+    def best(self, start: Bools, unlike: Sequence[Bools] = ()) -> Bools:
+        """The best choice that differs from each of `unlike`, or `start` if there is none."""
+        options, routes = self.touches.shape
         kept = start | (self.relaxed > 1e-9)
-        kept[np.argsort(np.where(kept, np.inf, reduced_cost), kind="stable")[: self.core_size]] = (
-            True
-        )
+        kept[self.most_promising(~kept, self.core_size)] = True
 
         solver, whole = self._solver(), np.arange(options + routes)
         solver.changeColsBounds(
@@ -97,15 +104,13 @@ class Knapsack:
             taken = np.flatnonzero(other)
             solver.addRow(-np.inf, len(taken) - 1, len(taken), taken, np.ones(len(taken)))
         solver.setSolution(options, whole[:options], start.astype(np.float64))
-        solver.run()
-        found = solver.getSolution()
+        may_find_none = _Status.kSolutionLimit, _Status.kInfeasible
+        found = _solution(solver, also=may_find_none if unlike else may_find_none[:1])
         return np.greater(found.col_value[:options], 0.5) if found.value_valid else start
 
     @cached_property
     def _relaxation(self) -> highspy.HighsSolution:
-        solver = self._solver()
-        solver.run()
-        return solver.getSolution()
+        return _solution(self._solver())
 
     def _solver(self) -> highspy.Highs:
         solver = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -158,6 +163,20 @@ class Knapsack:
         columns = program.a_matrix_
         columns.start_, columns.index_, columns.value_ = matrix.indptr, matrix.indices, matrix.data
         return program
+
+
+def _solution(solver: highspy.Highs, also: Sequence[_Status] = ()) -> highspy.HighsSolution:
+    """Solve, and raise an error unless the status is optimal or one of `also`.
+
+    HiGHS refuses to run on a thread that has already solved with another number of threads, as a
+    notebook's may have. It therefore gets a new thread.
+    """
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(solver.run).result()
+    if (status := solver.getModelStatus()) not in (_Status.kOptimal, *also):
+        said = solver.modelStatusToString(status)
+        raise FarelineError(f"The review's integer solver, HiGHS, failed with the status “{said}”.")
+    return solver.getSolution()
 
 
 def _ones(column: Ints, width: int) -> sparse.csr_array:

@@ -3,6 +3,9 @@
 A plan has one option for each lever. The arithmetic is done on one vector of **variables**: every
 line's frequency in every period, the fares from each position as a multiple of today's, each
 direction's off-peak factor, and the price of each pass.
+
+Each variable belongs to one lever, except where routes share a fare. One lever then sets that fare,
+and each route has another for its cheaper sections. A rider pays the lower of the two.
 """
 
 from collections.abc import Sequence
@@ -13,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.arrays import Floats, Ints
-from ...fares import Fares, FareStructure, Terms
+from ...fares import FareStructure, Terms
 from ...plan import Part, Plan, PlanVector
 from .timetabling import Use
 
@@ -27,6 +30,8 @@ class Lever:
         routes: those that count as changed once it moves.
         share: its share of today's running cost, which says how large a change to it is.
         period: the period of a frequency, and otherwise -1.
+        is_sections: whether it sets a route's sections, which are cheaper than a shared fare. Its
+            values are infinite at the stops that pay the shared fare.
     """
 
     part: Part
@@ -34,16 +39,17 @@ class Lever:
     routes: tuple[int, ...]
     share: float
     period: int = -1
+    is_sections: bool = False
 
     @property
-    def key(self) -> tuple[str, int]:
-        return self.part, int(self.entries[0])
+    def key(self) -> tuple[str, int, bool]:
+        return self.part, int(self.entries[0]), self.is_sections
 
     def as_in(self, today: Plan) -> "Option":
         """The option that leaves this lever as it is."""
-        is_fare = self.part == "fare_level"
-        values = np.ones(len(self.entries)) if is_fare else today.part(self.part)[self.entries]
-        return Option(self, values)
+        if self.part == "fare_level":
+            return Option(self, np.full(len(self.entries), np.inf if self.is_sections else 1.0))
+        return Option(self, today.part(self.part)[self.entries])
 
 
 class DirectionFares(NamedTuple):
@@ -61,6 +67,7 @@ class Option:
         change_count: how many things riders must be told. It is 0 for today's setting.
         fares: the new fares of each direction, if the lever sets fares.
         factor: if the new fares are today's times a factor, and then rounded, that factor.
+        is_table: whether that factor applies to a table, in which fares depend on the ride.
         at_bound: "min" or "max" for a change that goes as far as it may.
         indivisible: the part of its effect that comes from whole trips and vehicles.
     """
@@ -70,6 +77,7 @@ class Option:
     change_count: int = 0
     fares: tuple[DirectionFares, ...] = ()
     factor: float | None = None
+    is_table: bool = False
     at_bound: str = ""
     indivisible: Use = Use()  # noqa: RUF009  A tuple, so safe to share.
 
@@ -83,6 +91,11 @@ class Option:
 Selection = tuple[Option, ...]
 
 
+def keys_of(selection: Selection) -> frozenset[object]:
+    """Equal for equal plans."""
+    return frozenset(option.key for option in selection)
+
+
 def flat(vector: PlanVector) -> Floats:
     return np.concatenate([np.ravel(part) for part in vector])
 
@@ -93,30 +106,24 @@ def part_starts(plan: Plan) -> dict[str, int]:
     return dict(zip(PlanVector._fields, np.cumsum([0, *sizes]).tolist(), strict=False))
 
 
+def fare_factors(today: Plan, selection: Sequence[Option]) -> Floats:
+    """Two rows of multiples of today's fare at each position: without sections, and theirs."""
+    factors = np.outer([1.0, np.inf], np.ones(len(today.fare_level)))
+    for option in selection:
+        if option.lever.part == "fare_level":
+            factors[int(option.lever.is_sections), option.lever.entries] = option.values
+    return factors
+
+
 def values_of(today: Plan, selection: Sequence[Option]) -> PlanVector:
-    fares = np.ones(len(today.fare_level))
+    fares = fare_factors(today, selection).min(axis=0)
     values = PlanVector(
         today.frequency.copy(), fares, today.off_peak.copy(), today.pass_price.copy()
     )
     for option in selection:
-        values.part(option.lever.part)[option.lever.entries] = option.values
+        if option.lever.part != "fare_level":
+            values.part(option.lever.part)[option.lever.entries] = option.values
     return values
-
-
-def plan_of(today: Plan, selection: Sequence[Option], fare_step: float) -> Plan:
-    values = values_of(today, selection)
-    directions = [today.fares[direction] for direction in range(len(today.off_peak))]
-    for direction, structure, terms in (fares for option in selection for fares in option.fares):
-        directions[direction] = structure, terms
-    fares = Fares.of(today.fares.first_position, directions)
-    fares = replace(fares, step=np.where(values.off_peak != today.off_peak, fare_step, fares.step))
-    return replace(
-        today,
-        fares=fares,
-        frequency=values.frequency,
-        off_peak=values.off_peak,
-        pass_price=values.pass_price,
-    )
 
 
 def with_bounds_marked(options: list[Option], today: Floats) -> list[Option]:

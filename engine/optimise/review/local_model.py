@@ -19,7 +19,7 @@ from ...assignment.gradient import Criterion, Gradient, gradient
 from ...assignment.year import YearAssignment
 from ...plan import PlanVector
 from ..headways import way_totals
-from .levers import Option, Selection, flat, part_starts, values_of
+from .levers import Option, Selection, fare_factors, flat, part_starts, values_of
 from .menu import Menu
 from .timetabling import Use
 
@@ -31,7 +31,7 @@ class Effects:
     """For each option, the change in the mean hour's figures if its lever alone moved there.
 
     Attributes:
-        fleet: the change in vehicles, in the lever's own period.
+        fleet: the change in vehicles in each period (rows).
         distance: the squared distance of the move. It is roughly the share of riders who notice
             the change, times the square of its relative size.
         steps: the change in each variable (columns), in logarithms for frequencies.
@@ -68,6 +68,10 @@ class Iterate:
     def local_model(self) -> "LocalModel":
         return LocalModel(self, self._near)
 
+    @cached_property
+    def fleets(self) -> Floats:
+        return self.menu.timetabling.fleets(self.year)
+
     def with_costs_times(self, factor: float) -> "Iterate":
         """This plan at other operating costs. They move no rider, so the equilibrium is reused."""
         other = copy(self)
@@ -98,6 +102,7 @@ class LocalModel:
         self.cost_factor = 1.0
         self._indivisible = {option.lever.key: option.indivisible for option in at.selection}
         self._menu, self._values, self._first = at.menu, at.values, part_starts(year.plan)
+        self._fare_factors = fare_factors(year.plan, at.selection)
         self._is_frequency = np.arange(len(values)) < year.plan.frequency.size
         weights = year.model.weights[:, None]
         self._cost = self._by_variable(
@@ -121,14 +126,16 @@ class LocalModel:
     def effects(self, options: Sequence[Option]) -> Effects:
         variable = np.concatenate([self._first[o.lever.part] + o.lever.entries for o in options])
         first = np.cumsum([0, *(len(option.values) for option in options)])
-        now, wanted = (
-            flat(self._values)[variable],
-            np.concatenate([option.values for option in options]),
-        )
-        new = np.array([option.indivisible for option in options]).T
-        old = np.array([self._indivisible.get(option.lever.key, Use()) for option in options]).T
-        cost = (new[0] - old[0]) * self._menu.today.model.weights[[o.lever.period for o in options]]
-        fleet, longer = new[1] - old[1], np.repeat(new[2] / old[2], np.diff(first))
+        now = flat(self._values)[variable]
+        wanted = np.concatenate([self._values_with(option) for option in options])
+        period, weights = [o.lever.period for o in options], self._menu.today.model.weights
+        cost, longer = np.zeros((2, len(options)))
+        fleet = np.zeros((len(weights), len(options)))
+        for number, option in enumerate(options):
+            new, old = option.indivisible, self._indivisible.get(option.lever.key, Use())
+            cost[number], longer[number] = new.cost - old.cost, new.wait_factor / old.wait_factor
+            fleet[:, number] = new.vehicles - old.vehicles
+        cost, longer = cost * weights[period], np.repeat(longer, np.diff(first))
         change, runs = wanted - now, self._is_frequency[variable]
         step, effective = change.copy(), change.copy()
         step[runs] = np.log(wanted[runs] / now[runs])
@@ -141,14 +148,23 @@ class LocalModel:
                 (values, variable, first), shape=(len(options), len(self._is_frequency))
             )
 
+        fleet[period, np.arange(len(options))] += matrix(change) @ self._vehicles
         return Effects(
             trips=matrix(effective) @ self._trips,
             revenue=matrix(effective) @ self._revenue - matrix(change**2) @ self._curvature,
             cost=self.cost_factor * (matrix(change) @ self._cost + cost),
-            fleet=matrix(change) @ self._vehicles + fleet,
+            fleet=fleet,
             distance=matrix(step**2) @ self._distance_weight,
             steps=matrix(step),
         )
+
+    def _values_with(self, option: Option) -> Floats:
+        """The option's variables, if every other lever stays as it is here."""
+        lever = option.lever
+        if lever.part != "fare_level":
+            return option.values
+        others = self._fare_factors[int(not lever.is_sections), lever.entries]
+        return np.asarray(np.minimum(option.values, others))
 
     def corrected(self, rough: YearAssignment) -> Floats:
         """The trips and profit of a loosely solved plan nearby, corrected to first order."""

@@ -16,7 +16,7 @@ from ..decisions import DecisionBounds
 from ..headways import allowed_frequencies, way_frequencies
 from ..params import OFF_PEAK_STEP
 from .fare_options import FareOptions
-from .levers import Lever, Option, Selection, plan_of, with_bounds_marked
+from .levers import Lever, Option, Selection, fare_factors, values_of, with_bounds_marked
 from .params import ReviewParams
 from .standards import Standards
 from .timetabling import Timetabling
@@ -52,22 +52,42 @@ class Menu:
 
     @cached_property
     def fares(self) -> FareOptions:
-        step = self.params.fare_factor_step
-        return FareOptions(self.today, self.bounds.fares, self.standards, self.route_share, step)
+        rules = self.bounds.fares
+        return FareOptions(self.today, rules, self.standards, self.route_share, self.params)
 
     def plan_of(self, selection: Selection) -> Plan:
-        plan = plan_of(self.today.plan, selection, self.standards.fare_step)
+        today, step = self.today.plan, self.standards.fare_step
+        values, fares = values_of(today, selection), self.fares.of(selection)
+        step_of = np.where(values.off_peak != today.off_peak, step, fares.step)
+        plan = replace(today, fares=replace(fares, step=step_of)).changed(
+            frequency=values.frequency, off_peak=values.off_peak, pass_price=values.pass_price
+        )
         return self.timetabling.as_run(plan)
 
+    def clashes(self, selection: Selection) -> list[Selection]:
+        """Sets of these options that cannot be taken together.
+
+        Headways may break a timed connection between them. A section may be no cheaper than the
+        new shared fare.
+        """
+        service = {(o.lever.period, o.lever.routes[0]): o for o in selection if o.lever.period >= 0}
+        found = [
+            tuple(service[key] for key in sorted(clash) if key in service)
+            for clash in self.timetabling.clashes(self.plan_of(selection))
+        ]
+        fares = [option for option in selection if option.lever.part == "fare_level"]
+        shared = fare_factors(self.today.plan, fares)[0]
+        for option in filter(lambda option: option.lever.is_sections, fares):
+            saves = option.values < shared[option.lever.entries] - 1e-9
+            if not saves[np.isfinite(option.values)].all():
+                route = option.lever.routes[0]
+                above = (o for o in fares if o is not option and route in o.lever.routes)
+                found.append((*above, option))
+        return list(filter(None, found))
+
     def without_clashes(self, selection: Selection) -> Selection:
-        """The options, less any that break a timed connection together."""
-        while clashes := self.timetabling.clashes(self.plan_of(selection)):
-            own = (o for o in selection if o.lever.part == "frequency")
-            last = {key: o for o in own if (key := (o.lever.period, o.lever.routes[0])) in clashes}
-            if not last:
-                break
-            # One option goes in each period, since that may be enough to mend the others.
-            gone = {period: option for (period, _), option in last.items()}.values()
+        """The options, less the last of each set that clashes."""
+        while gone := {clash[-1] for clash in self.clashes(selection)}:
             selection = tuple(option for option in selection if option not in gone)
         return selection
 
@@ -76,7 +96,8 @@ class Menu:
     ) -> "Menu":
         """The menu under other standards. Listing fares is slow, so they are kept if possible."""
         other = replace(self, standards=standards, timetabling=timetabling or self.timetabling)
-        if standards.fare_step == self.standards.fare_step:
+        same = ("fare_step", "route_fares")
+        if all(getattr(standards, key) == getattr(self.standards, key) for key in same):
             vars(other).update(fares=self.fares.with_standards(standards), _prices=self._prices)
         return other
 

@@ -30,6 +30,7 @@ class Standards:
         min_worth: a route is left alone unless changing it gains this share of its part in
             today's totals. So is each of its levers, and each further fare section.
         peak_first: no route comes to run more often off-peak than in its peaks.
+        route_fares: routes that share a fare today may come to have different ones.
         max_changes: the most routes that a plan may change.
     """
 
@@ -39,6 +40,7 @@ class Standards:
     max_sections: int
     min_worth: float
     peak_first: bool
+    route_fares: bool
     max_changes: int | None = None
 
     def least_frequency(self, today: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Poses one step of a review's search as a knapsack problem."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,14 +10,15 @@ from scipy import sparse
 
 from ....common.arrays import Bools, Floats, Ints
 from ...assignment.gradient import Criterion
+from ...assignment.year import YearAssignment
 from ..goal import FleetLimit, Goal, Limit
 from .knapsack import Knapsack, Rows
-from .levers import Option, Selection
+from .levers import Option, Selection, fare_factors, keys_of
 from .local_model import Effects, Iterate
 from .menu import Menu
 
-# The constraints on loads and class fares that a plan has broken, each with its gradient. A key
-# is a limit and the number of one of its values.
+# The constraints on loads and class fares that a plan has nearly broken, each with its gradient.
+# A key is a limit and the number of one of its values.
 ActiveSet = dict[tuple[Limit, int], Floats]
 
 
@@ -29,7 +31,10 @@ class Subproblem:
         proximal_weight: the penalty on squared distance from it.
         margin: the share by which a move may use more of a limit than is predicted.
         sections: options with new fare sections, which are not on the menu.
-        measured: each option's effect on trips and on revenue, in place of the predictions.
+        spare_vehicles: how many more vehicles a plan may be predicted to need than it may have.
+        backoff: a broken limit must be mended by this share more than its excess.
+        clashes: sets of options that may not be taken together.
+        measured: the options' effects, with some measured in place of being predicted.
     """
 
     at: Iterate
@@ -39,7 +44,10 @@ class Subproblem:
     proximal_weight: float = 0.0
     margin: float = 0.0
     sections: Sequence[Option] = ()
-    measured: tuple[Floats, Floats] | None = None
+    spare_vehicles: int = 0
+    backoff: float = 0.0
+    clashes: Sequence[Selection] = ()
+    measured: Effects | None = None
 
     @cached_property
     def options(self) -> list[Option]:
@@ -50,10 +58,28 @@ class Subproblem:
 
     @cached_property
     def effects(self) -> Effects:
-        effects = self.at.local_model.effects(self.options)
-        if self.measured:
-            effects.trips, effects.revenue = self.measured
-        return effects
+        return self.measured or self.at.local_model.effects(self.options)
+
+    def with_measured(
+        self, numbers: Ints, assign: Callable[[Selection], YearAssignment], with_riders: bool
+    ) -> "Subproblem":
+        """This problem with some options' effects taken from the plans in which they move.
+
+        Trips and revenue stay as predicted unless `with_riders`.
+        """
+
+        def running_cost(year: YearAssignment) -> float:
+            return year.operating_cost - year.model.cost_per_vehicle * year.fleet
+
+        effects, here = deepcopy(self.effects), self.at.year
+        for number in numbers:
+            moved = assign(self.moving(self.options[number]))
+            effects.cost[number] = running_cost(moved) - running_cost(here)
+            effects.fleet[:, number] = self.menu.timetabling.fleets(moved) - self.at.fleets
+            if with_riders:
+                effects.trips[number] = moved.trips - here.trips
+                effects.revenue[number] = moved.revenue - here.revenue
+        return replace(self, measured=effects)
 
     @cached_property
     def gains(self) -> Floats:
@@ -65,7 +91,8 @@ class Subproblem:
         if not self.menu.new_sections:
             return self
         peak, weight = self.at.local_model.fare_parabolas(self.lagrangian, self.proximal_weight)
-        return replace(self, sections=[*self.menu.fares.sectioned(peak, weight)])
+        shared = fare_factors(self.menu.today.plan, self.at.selection)[0]
+        return replace(self, sections=[*self.menu.fares.sectioned(peak, weight, shared)])
 
     def selection(self, chosen: Bools) -> Selection:
         return tuple(
@@ -98,11 +125,12 @@ class Subproblem:
         prices = [np.array([self.prices[limit]]) for limit in totals]
         return replace(self.goal, limits=totals).lagrangian(prices, self.at.year)
 
-    def worth(self, options: Sequence[Option], effects: Effects) -> Floats:
+    def worth(self, effects: Effects) -> Floats:
         """Each option's gain in score, with money, trips and vehicles at their shadow prices."""
         by_period = self.knapsack.prices[len(self._limits) :][: len(self.at.year.periods)]
-        per_vehicle = np.append(by_period, 0.0)[_periods(options)] / self._fleet_scale
-        return np.asarray(effects.of(self.lagrangian) - per_vehicle * effects.fleet)
+        return np.asarray(
+            effects.of(self.lagrangian) - by_period @ effects.fleet / self._fleet_scale
+        )
 
     @cached_property
     def knapsack(self) -> Knapsack:
@@ -121,7 +149,7 @@ class Subproblem:
             route_cost=standards.min_worth * self.menu.route_share,
             vehicle_cost=-self._vehicle_use(self.goal.objective) / self.goal.scale,
             limits=[row for _, row in self._limits],
-            rules=[self._fleet_rules(), *self._peak_rules()],
+            rules=[self._fleet_rules(), *self._peak_rules(), *self._clash_rules()],
             max_routes=standards.max_changes,
         )
 
@@ -131,8 +159,9 @@ class Subproblem:
         for limit in self.goal.limits:
             excess = limit.excess(year)
             if isinstance(limit, FleetLimit):
-                none = np.zeros(len(self.options))
-                rows.append((limit, Rows(none, limit.bound / limit.scale, 1 / limit.scale)))
+                none, most = np.zeros(len(self.options)), limit.bound + self.spare_vehicles
+                most -= np.floor(self.backoff * max(year.fleet - limit.bound, 0.0))
+                rows.append((limit, Rows(none, most / limit.scale, 1 / limit.scale)))
             elif limit.is_total:
                 criterion = limit.weighted(np.ones(1), year)
                 per_vehicle = self._vehicle_use(criterion)
@@ -146,7 +175,10 @@ class Subproblem:
         return rows
 
     def _with_margin(self, use: Floats, excess: float) -> Rows:
-        return Rows(use + self.margin * np.abs(use), -excess - self.margin * max(excess, 0.0))
+        return Rows(
+            use + self.margin * np.abs(use),
+            -excess - (self.margin + self.backoff) * max(excess, 0.0),
+        )
 
     def _vehicle_use(self, criterion: Criterion) -> float:
         cost = self.at.local_model.cost_factor * self.at.year.model.cost_per_vehicle
@@ -158,12 +190,17 @@ class Subproblem:
 
     def _fleet_rules(self) -> Rows:
         """The peak's fleet is at least each period's."""
-        fleets, scale = self.at.year.fleets, self._fleet_scale
-        use = self.effects.fleet * (_periods(self.options) == np.arange(len(fleets))[:, None])
-        return Rows(use / scale, -fleets / scale, -1 / scale)
+        fleets, scale = self.at.fleets, self._fleet_scale
+        return Rows(self.effects.fleet / scale, -fleets / scale, -1 / scale)
+
+    def _clash_rules(self) -> Iterator[Rows]:
+        for keys in dict.fromkeys(map(keys_of, self.clashes)):
+            yield Rows(
+                np.array([1.0 * (option.key in keys) for option in self.options]), len(keys) - 1
+            )
 
     def _peak_rules(self) -> Iterator[Rows]:
-        today, period = self.menu.today, _periods(self.options)
+        today, period = self.menu.today, np.array([one.lever.period for one in self.options])
         option = np.flatnonzero(period >= 0)
         service = [self.options[number] for number in option]
         route = np.array([one.lever.routes[0] for one in service], int)
@@ -173,7 +210,3 @@ class Subproblem:
         for weights, most in self.menu.standards.peak_rules(today.model, today.plan):
             use = weights[period[option], route] * more
             yield Rows(sparse.csr_array((use, (route, option)), (len(most), len(period))), most)
-
-
-def _periods(options: Sequence[Option]) -> Ints:
-    return np.array([option.lever.period for option in options])

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ....common.arrays import Floats, Ints
+from ...assignment.year import YearAssignment
 from ...plan import Plan
 
 
@@ -11,11 +12,12 @@ class Use(NamedTuple):
 
     Attributes:
         cost: for an hour of the period.
+        vehicles: in each period. New trips may still be out when the next period has begun.
         wait_factor: as in `Plan`, for the route as a whole.
     """
 
     cost: float = 0.0
-    vehicles: float = 0.0
+    vehicles: Floats | float = 0.0
     wait_factor: float = 1.0
 
 
@@ -37,6 +39,10 @@ class Timetabling:
         """The plan with the departures and timed waits of its trips."""
         return plan
 
-    def clashes(self, plan: Plan) -> set[tuple[int, int]]:
-        """Periods and routes whose changes, each possible alone, together break a connection."""
-        return set()
+    def fleets(self, year: YearAssignment) -> Floats:
+        """For each period, the vehicles that the plan would need if that were its peak."""
+        return year.fleets
+
+    def clashes(self, plan: Plan) -> list[set[tuple[int, int]]]:
+        """Sets of periods and routes whose changes, each possible alone, break a connection."""
+        return []

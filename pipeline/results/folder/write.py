@@ -15,6 +15,7 @@ from .. import Results
 from ..drawn import layers_of
 from ..maps.geopackage import LAYERS, write_geopackage
 from ..maps.styles import PLAN_STYLES, plans_legend, render_styles
+from ..scorecard import scorecard
 from .archive import write_archive
 from .ownership import SUMMARY
 
@@ -36,6 +37,7 @@ def write_results(results: Results, staging: Path, final_folder: Path) -> None:
         write_csv(tables.plan, staging / f"{name}.plan.csv")
     if "review" in results.summary:
         write_csv(results.changes, staging / "changes.csv")
+        write_csv(scorecard(results), staging / "scorecard.csv")
     write_archive(archived, staging / ARCHIVE)
     write_study(results.study, staging / STUDY, final_folder)
     _write_json(results.summary, staging / SUMMARY)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,12 @@ import numpy as np
 
 from ....common.progress import Progress
 from ....engine.conflicts import LimitsInfeasibleError
+from ....engine.optimise.goal import Goal
 from ....engine.optimise.review.explain import Totals
 from ....engine.optimise.search import Optimum
 from ....engine.threads import one_blas_thread
+from ....schema.labels import plan_title
+from ....schema.notices import Notice
 from ...settings.file import with_settings
 from ...settings.notes import Notes
 from ...settings.study import Study
@@ -24,9 +28,11 @@ from ..prepare import prepare
 from ..run import SEARCH_BEGINS, SEARCH_ENDS, Run
 from ..saved import SavedAnswers
 from .findings import Answer, Findings, PlanFinder
-from .standards import with_standards
+from .standards import goal_for, with_standards
 
 _NOT_PART_OF_A_SEARCH = {"dask", "export", "export_crs", "plan", "what_if", "what_if_base"}
+# Two plans whose scores differ by less are equally good.
+_TIE = 1e-7
 
 
 @dataclass
@@ -61,21 +67,22 @@ def run_review(study: Study, folder: Path | None, progress: Progress) -> Review:
             notes.warn("A review proposes no distance fares; `optimize` does.")
         review = Review(with_standards(study, case, notes), case, notes, {"today": case.today})
         given = given_plans(study, case, set(study.review_plans))
-        answers = {}
-        for name, answer in _answers(review, study, folder, progress):
+        finder, answers = PlanFinder(review.study, case, notes, progress), {}
+        for name, answer in _answers(finder, study, folder, progress):
             answers[name] = answer
-            if isinstance(answer, Findings):
-                _announce(name, answer.totals, case, progress)
+            _announce(name, answer, case, progress)
+        goals = {name: goal_for(name, review.study, case) for name in answers}
+        for name, rival in _beaten(answers, goals):
+            if isinstance(answer := finder.find(name, SEARCH_ENDS, SEARCH_ENDS, rival), Findings):
+                answers[name] = answer
+                _announce(name, answer, case, progress)
         for name in study.review_plans:
             if isinstance(answer := answers[name], Findings):
                 review.findings[name] = answer
             else:
                 conflict = LimitsInfeasibleError(answer)
                 review.infeasible[name] = explain_limits(conflict, review.study, case)
-        if {"less_subsidy", "most_profit"} <= review.findings.keys():
-            # The plan for less subsidy keeps all the limits of that for most profit.
-            rivals = review.findings["most_profit"], review.findings["less_subsidy"]
-            review.findings["most_profit"] = max(rivals, key=lambda one: one.totals.profit)
+        notes.warn(*_estimates(review.findings))
         # Equilibria are large, so they are solved only once every plan has been found.
         review.optima = {name: _optimum(one, case) for name, one in review.findings.items()}
         review.plans |= {name: optimum.year for name, optimum in review.optima.items()}
@@ -94,10 +101,9 @@ def find_alone(study: Study) -> Answer:
 
 
 def _answers(
-    review: Review, study: Study, folder: Path | None, progress: Progress
+    finder: PlanFinder, study: Study, folder: Path | None, progress: Progress
 ) -> Iterator[tuple[str, Answer]]:
     """The answer for each plan as soon as it is known, beginning with those already saved."""
-    finder = PlanFinder(review.study, review.case, review.notes, progress)
     apart = _NOT_PART_OF_A_SEARCH - ({"what_if", "what_if_base"} if study.optimize_rest else set())
     shared = study.model_dump(exclude_unset=True, exclude=apart, warnings=False)
     saved, pending = folder and SavedAnswers[Answer](folder, Answer), []
@@ -124,7 +130,45 @@ def _answers(
         yield alone.review_plans[0], answer
 
 
-def _announce(name: str, totals: Totals, case: Case, progress: Progress) -> None:
+def _beaten(answers: dict[str, Answer], goals: dict[str, Goal]) -> Iterator[tuple[str, str]]:
+    """A plan, and another that keeps its limits and does better by its goal, until none is left.
+
+    The caller may replace an answer after each pair.
+    """
+
+    def is_beaten(name: str, rival: Totals) -> bool:
+        goal, own = goals[name], answers[name]
+        best = own.totals.value(goal.objective) if isinstance(own, Findings) else -np.inf
+        return rival.keeps(goal) and rival.value(goal.objective) > best + _TIE * goal.scale
+
+    seen = set[tuple[str, Totals]]()
+    while pairs := [
+        (name, rival, one.totals)
+        for name, (rival, one) in product(goals, answers.items())
+        if isinstance(one, Findings) and (name, one.totals) not in seen
+        if is_beaten(name, one.totals)
+    ]:
+        seen.add(pairs[0][::2])
+        yield pairs[0][:2]
+
+
+def _estimates(findings: dict[str, Findings]) -> Iterator[str]:
+    """A warning for each plan that has changes whose own effects are estimated."""
+    for name, own in findings.items():
+        if (exact := sum(change.is_exact for change in own.changes)) < len(own.changes):
+            yield Notice(
+                f"In “{plan_title(name)}”, the own effects of the changes after the first {exact} "
+                "are estimates, and may be a third off. For exact ones, evaluate the change as a "
+                "what-if, or raise effort.",
+                "effort",
+                plans=[name],
+            )
+
+
+def _announce(name: str, answer: Answer, case: Case, progress: Progress) -> None:
+    if not isinstance(answer, Findings):
+        return
+    totals = answer.totals
     more = {"trips": totals.trips - case.today.trips, "net_cost": case.today.profit - totals.profit}
     per = "year" if case.has_year else "hour"
     progress.found(name, {key: case.hours * value for key, value in more.items()}, per)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,18 +17,20 @@ from ....engine.fares import STRUCTURES, Fares
 from ....engine.optimise.goal import OBJECTIVES, Goal, Limit, size_of
 from ....engine.optimise.limit_report import NEGLIGIBLE_PRICE, LimitReport, report_limit, shortfalls
 from ....engine.optimise.review import explain
-from ....engine.optimise.review.explain import SensitivityTest, Totals
+from ....engine.optimise.review.explain import OwnEffects, SensitivityTest, Totals
 from ....engine.optimise.review.levers import Selection
 from ....engine.optimise.review.menu import Menu
-from ....engine.optimise.review.sequential_mip import SequentialMip
+from ....engine.optimise.review.sequential_mip import SearchResult, SequentialMip, iterate
 from ....engine.optimise.review.subproblem import Subproblem
+from ....engine.optimise.review.trials import Trials
 from ....engine.plan import Plan
 from ....schema.labels import BOUNDS, plan_title
 from ...settings.notes import Notes
 from ...settings.study import Study
 from ..case import Case
 from .standards import goal_for, menu_of, relaxed_menus, without_limit
-from .wording import Wording
+from .what_ifs import WhatIf, what_if_of
+from .wording import Wording, why_no_changes
 
 # The lower and higher multiples at which each assumption is tried. Elasticity has a setting.
 TIME_RANGE, COST_RANGE = (2 / 3, 1.5), (0.75, 1.25)
@@ -66,10 +68,20 @@ class PlanData(NamedTuple):
 
 
 class RankedChange(NamedTuple):
-    """One change of a plan. `so_far` are the totals with it and all the changes before it."""
+    """One change of a plan.
 
-    route_id: str
-    words: str
+    Attributes:
+        words: its `ChangeWords`.
+        own, vehicles: what it does if no other change is made.
+        is_exact: false if `own` is an estimate.
+        so_far: the totals with it and all the changes before it.
+    """
+
+    words: dict[str, Any]
+    what_if: WhatIf
+    own: Totals
+    vehicles: int
+    is_exact: bool
     so_far: Totals
     robust: bool
 
@@ -80,6 +92,7 @@ class Findings:
 
     Attributes:
         at_bounds: as `Optimum.directions_at_bounds`.
+        why_no_changes: what to say if there are none.
         outcomes: the plan's gain over today, by assumption and by the multiple of it that is tried.
         standard_costs: what the objective would gain without each standard, by study key.
         frontier: the totals of every plan tried that keeps the standards.
@@ -92,6 +105,7 @@ class Findings:
     limits: list[LimitReport]
     at_bounds: dict[str, list[list[bool]]]
     changes: list[RankedChange]
+    why_no_changes: str
     outcomes: dict[str, dict[float, Totals]]
     standard_costs: dict[str, float]
     frontier: list[Totals]
@@ -108,16 +122,22 @@ class PlanFinder:
         self._study, self._case, self._progress = study, case, progress
         self._menu, self._searching = menu_of(study, case, notes), ("", Criterion())
         self._search = SequentialMip(self._menu, study.effort, self._report_evaluation)
+        self._own_effects = OwnEffects(self._search)
+        self._found: dict[str, Selection] = {}
 
-    def find(self, name: str, begins: float, ends: float) -> Answer:
-        """Find and explain one plan. `begins` and `ends` are fractions of the run's progress."""
+    def find(self, name: str, begins: float, ends: float, rival: str | None = None) -> Answer:
+        """Find and explain one plan. `begins` and `ends` are fractions of the run's progress.
+
+        The search starts from the plan of a `rival`, if one is named, and ends no worse.
+        """
         case, search, title = self._case, self._search, plan_title(name).lower()
-        goal = goal_for(name, self._study, case)
-        self._searching, search.evaluations = (name, goal.objective), 0
-        search.frontier.clear()
         self._progress.begin(f"Looking for {title}", begins + 0.4 * (ends - begins), typical=4)
-        problem, converged = search.solve(goal)
-        year, evaluations = problem.at.year, search.evaluations
+        if rival and rival not in self._found:
+            # That plan was saved, or was found on a cluster.
+            self._solve(rival)
+        result = self._solve(name, self._found[rival] if rival else ())
+        problem, evaluations = result.subproblem, search.evaluations
+        goal, year = problem.goal, problem.at.year
         if goal.violation(year):
             return shortfalls(goal, year)
 
@@ -128,19 +148,31 @@ class PlanFinder:
         prices = problem.prices if self._menu.options else dict.fromkeys(goal.limits, 0.0)
         standard_costs = dict(self._costs_of_standards(problem))
         for other in self._frontier_goals(name, goal, year) if self._menu.options else ():
-            search.iterate(replace(problem, goal=other), FRONTIER_STEPS)
+            first_weight = self._menu.params.first_weight
+            iterate(
+                Trials(search, other), replace(problem, goal=other), FRONTIER_STEPS, first_weight
+            )
         return Findings(
             plan=PlanData.of(year.plan),
             totals=totals,
-            converged=converged,
+            converged=result.converged,
             evaluations=evaluations,
             limits=[report_limit(goal, *priced, year, case.today) for priced in prices.items()],
             at_bounds=self._at_bounds(problem.at.selection),
             changes=changes,
+            why_no_changes=why_no_changes(result, evaluations),
             outcomes=outcomes,
             standard_costs=standard_costs,
             frontier=[Totals(*point) for point in search.frontier],
         )
+
+    def _solve(self, name: str, start: Selection = ()) -> SearchResult:
+        goal, search = goal_for(name, self._study, self._case), self._search
+        self._searching, search.evaluations = (name, goal.objective), 0
+        search.frontier.clear()
+        result = search.solve(goal, start)
+        self._found[name] = result.subproblem.at.selection
+        return result
 
     def _ranked(
         self, problem: Subproblem, totals: Totals
@@ -152,18 +184,22 @@ class PlanFinder:
             for factor, test in tests.items():
                 helps, outcomes.setdefault(key, {})[factor] = test.verdict(changes, problem)
                 robust &= helps
-        wording, rows = Wording(self._case, self._menu.standards.fare_step), []
-        running = explain.running_totals(self._search, changes, totals)
-        made: Selection = ()
-        before = self._menu.today.plan
-        for change, so_far, is_robust in zip(changes, running, robust.tolist(), strict=True):
-            made += change
-            after = self._menu.plan_of(made)
-            said = wording.route_id(change), wording.sentences(change, before, after)
-            before = after
-            rows.append(RankedChange(*said, so_far, is_robust))
-            # The rest of this stage is the standards' costs and the frontier.
-            self._progress.reached(0.85 * len(rows) / len(changes))
+        effects = []
+        for effect in self._own_effects.of(changes):
+            effects.append(effect)
+            # The rest of this stage is the running totals, the standards' costs and the frontier.
+            self._progress.reached(0.7 * len(effects) / len(changes))
+        own = [effect.totals for effect in effects]
+        running = explain.running_totals(self._search, changes, own, totals)
+        step, rows = self._menu.standards.fare_step, []
+        wording = Wording(self._case, step, self._menu.fares.levers)
+        each = zip(changes, effects, running, robust.tolist(), strict=True)
+        for change, effect, so_far, helps in each:
+            more, vehicles = effect.totals, round(effect.vehicles)
+            words, what_if = wording.of(change, vehicles), what_if_of(change, self._case, step)
+            rows.append(
+                RankedChange(dict(words), what_if, more, vehicles, effect.is_exact, so_far, helps)
+            )
         return rows, outcomes
 
     def _costs_of_standards(self, problem: Subproblem) -> Iterator[tuple[str, float]]:
@@ -173,7 +209,8 @@ class PlanFinder:
             if not limit.is_total and problem.prices[limit] > NEGLIGIBLE_PRICE:
                 relaxed[limit.name] = without_limit(problem, limit.name)
         for key, without in relaxed.items():
-            yield key, max(explain.attainable_gain(without) - room, 0.0)
+            more = explain.attainable_gain(without) - room
+            yield key, more if more > NEGLIGIBLE_PRICE * problem.goal.scale else 0.0
 
     def _frontier_goals(self, name: str, goal: Goal, year: YearAssignment) -> Iterator[Goal]:
         """Goals that fill in the frontier: the most trips at some other budgets."""

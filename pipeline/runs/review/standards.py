@@ -48,6 +48,7 @@ def standards_of(study: Study) -> Standards:
         max_sections=study.max_sections or 1,
         min_worth=study.min_worth,
         peak_first=study.peak_first,
+        route_fares=study.route_fares or study.is_network_file or study.model == "paper",
         max_changes=study.max_changes,
     )
 
@@ -58,6 +59,7 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
     if study.optimize_rest and bounds.kept:
         notes.warn("Every plan keeps the what-if's edits, and each change's totals include them.")
         start = case.model.assign(bounds.kept, near=case.today)
+    notes.warn(*_overloaded(study, case))
     timetabling = Timetabling()
     if costs := case.block_costs:
         part_time = np.any(
@@ -69,6 +71,19 @@ def menu_of(study: Study, case: Case, notes: Notes) -> Menu:
         whole_trips = costs.timetabler.has_whole_trips(start.plan)
         timetabling = FeedTimetabling(case.model, costs, whole_trips, study.keep_connections)
     return Menu(start, bounds, standards_of(study), timetabling, study.fares != "scaled")
+
+
+def _overloaded(study: Study, case: Case) -> list[str]:
+    """A warning if hops are over the limit on loads today, since they hold every plan back."""
+    network, line = case.model.network, case.model.network.calls.line
+    load = case.today.stacked(lambda at: at.call_load_factor).max(axis=0) * network.owned[line]
+    over = np.argsort(-load)[: np.sum(load > (study.max_load or inf))]
+    sentence = (
+        f"Loads reach {load.max():.0%} of capacity today, and no plan may make them noticeably "
+        "worse. Check the riders and the capacity of {}"
+    )
+    names = case.directions["route_name"].iloc[network.direction[line[over]]]
+    return counted(sentence, "route", names, "capacity", "max_load")
 
 
 def bounds_for(study: Study, case: Case, notes: Notes) -> DecisionBounds:
@@ -127,6 +142,8 @@ def relaxed_menus(menu: Menu) -> Iterator[tuple[str, Menu]]:
         "peak_first": {"peak_first": False},
         "max_changes": {"max_changes": None},
     }
+    if any(len(lever.routes) > 1 for lever in menu.fares.levers):
+        without["route_fares"] = {"route_fares": True}
     rough = menu
     if isinstance(rules := menu.timetabling, FeedTimetabling):
         rough = menu.with_standards(standards, replace(rules, roughly=True))

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
 from ....common.arrays import Bools, Floats, Ints
-from ....engine.assignment.year import YearModel
+from ....engine.assignment.year import YearAssignment, YearModel
 from ....engine.optimise.review.timetabling import Timetabling, Use
 from ....engine.plan import Plan
 from ....gtfs_import.window import HOUR
@@ -84,21 +85,33 @@ class FeedTimetabling(Timetabling):
     def as_run(self, plan: Plan) -> Plan:
         return self._timetabler.with_whole_trips(plan, self.whole_trips)
 
-    def clashes(self, plan: Plan) -> set[tuple[int, int]]:
-        timetabler, found = self._timetabler, set()
+    def fleets(self, year: YearAssignment) -> Floats:
+        if not self.model.operator:
+            return year.fleets
+        timetabler, found = self._timetabler, np.zeros(len(year.periods))
+        pools = set(timetabler.scheduler.pool[timetabler.route[self.costs.owned]].tolist())
+        for day, ways in enumerate(timetabler.trips(year.plan)):
+            blocks, periods = timetabler.scheduler.blocks(day, ways), timetabler.periods_of(day)
+            for period, pool in product(periods, pools & blocks.keys()):
+                found[period] += blocks[pool].fleet_as_peak(timetabler.windows[period])
+            # Pools that peak at different times need more than any one period shows.
+            found[periods] += year.fleets[periods].max() - found[periods].max()
+        return found
+
+    def clashes(self, plan: Plan) -> list[set[tuple[int, int]]]:
+        timetabler, found = self._timetabler, []
         changed = timetabler.changed(plan.running_frequency)
         for day, ways in enumerate(timetabler.trips(plan) if self.keep_connections else ()):
             for one in self._broken(day, ways):
                 both, periods = (one.arriving.way, one.leaving.way), timetabler.periods_of(day)
-                own = [
-                    (period, way) for period, way in changed if way in both and period in periods
-                ]
-                nearest = min(abs(period - one.period) for period, _ in own)
-                found |= {
+                own = {
                     (period, int(ways[way].route[0]))
-                    for period, way in own
-                    if abs(period - one.period) == nearest and len(ways[way])
+                    for period, way in changed
+                    if way in both and period in periods and len(ways[way])
                 }
+                # Changes in the connection's own period are to blame, if there are two.
+                at_once = {key for key in own if key[0] == one.period}
+                found.append(at_once if len(at_once) > 1 else own)
         return found
 
     def _broken(self, day: int, ways: Ways) -> Iterator[Connection]:
@@ -148,17 +161,18 @@ class FeedTimetabling(Timetabling):
             np.array([network.cost_per_departure, network.hours_per_departure])[:, lines] * owned
         )
         own = sorted(set(way.tolist()))
+        is_own = np.arange(len(timetabler.windows)) == period
         if self.model.operator and owned.all() and (more := self._scheduled(period, own, ways)):
-            cost, vehicles = more - per_departure @ (
-                frequency - timetabler.frequency[period, lines]
-            )
+            cost, vehicles = per_departure @ (frequency - timetabler.frequency[period, lines])
+            cost, by_period = more[0] - cost, more[1] - vehicles * is_own
         else:
             trips = np.array([len(ways[one].within(window)) for one in way.tolist()])
             whole = frequency * trips / window.hours / np.bincount(way, frequency)[way]
             cost, vehicles = per_departure @ (whole - frequency)
+            by_period = vehicles * is_own
         running = frequency / timetabler.headway_factor[period, lines]
         met = sum(HOUR / timetabler.headway_met(period, ways[one]) for one in own)
-        return Use(float(cost), float(vehicles), float(running.sum() / met))
+        return Use(float(cost), by_period, float(running.sum() / met))
 
     def _estimated(self, period: int, lines: Ints, frequency: Floats, known: _Known) -> Use | None:
         """From the nearest option that has been worked out. No odd headway keeps a connection."""
@@ -177,8 +191,8 @@ class FeedTimetabling(Timetabling):
         }
         return alike[min(alike)] if alike else None
 
-    def _scheduled(self, period: int, own: list[int], ways: Ways) -> tuple[float, float] | None:
-        """The cost an hour and the vehicles that these ways' new trips add, from their blocks."""
+    def _scheduled(self, period: int, own: list[int], ways: Ways) -> tuple[float, Floats] | None:
+        """What these ways' new trips add in their blocks: cost an hour, and vehicles by period."""
         timetabler, day = self._timetabler, self._timetabler.day_of[period]
         window, today = timetabler.windows[period], timetabler.days[day].ways
         blocks = timetabler.scheduler.todays_blocks[day][
@@ -194,4 +208,11 @@ class FeedTimetabling(Timetabling):
         before = blocks.of(near)
         after = schedule_vehicles(new, timetabler.scheduler.least_layover)
         cost = self.costs.of_trips(after).sum() - self.costs.of_trips(before).sum()
-        return float(cost) / window.hours, after.fleet(window) - before.fleet(window)
+        vehicles = np.zeros(len(timetabler.windows))
+        for one in timetabler.periods_of(day):
+            more = after.fleet_as_peak(hours := timetabler.windows[one]) - before.fleet_as_peak(
+                hours
+            )
+            # A vehicle freed at the edge of another period is seldom free at that period's peak.
+            vehicles[one] = more if one == period else max(more, 0)
+        return float(cost) / window.hours, vehicles

@@ -1,16 +1,17 @@
 """A review's changes in a planner's words."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ....common.arrays import Floats, Ints
-from ....common.wording import examples, listed
-from ....engine.fares.boarding import Flat
-from ....engine.optimise.review.levers import Option, Selection
-from ....engine.plan import Plan
-from ....schema.labels import period_in_words, variant_in_words
+from ....common.wording import count, examples, listed
+from ....engine.optimise.review.levers import Lever, Option, Selection
+from ....engine.optimise.review.sequential_mip import SearchResult
+from ....schema.labels import LIMITS, period_in_words, variant_in_words
+from ....schema.summary import ChangeWords, HeadwayRow
 from ...timetabling.spans import NOTICED
 from ..case import Case
 
@@ -30,8 +31,24 @@ _SPANS = {
 }
 
 
+class _Service(NamedTuple):
+    """A route's new headway in some periods, beside the gaps that it has there today."""
+
+    periods: list[int]
+    minutes: str
+    other_way: str
+    is_better: bool
+    gaps: list[float]
+
+    @property
+    def before(self) -> str:
+        return "–".join(dict.fromkeys(map(_minutes, (min(self.gaps), max(self.gaps)))))
+
+
 class Wording:
-    def __init__(self, case: Case, fare_step: float) -> None:
+    """`fare_levers` are all of the menu's. They show which shared fare is the usual one."""
+
+    def __init__(self, case: Case, fare_step: float, fare_levers: Sequence[Lever]) -> None:
         self._case, self._network, self._today = case, case.model.network, case.model.today
         self._decimals = 0 if fare_step % 1 == 0 else 3 if round(100 * fare_step, 6) % 1 else 2
         first_direction = self._network.direction[
@@ -41,19 +58,50 @@ class Wording:
         rides = case.model.rides
         self._fare_today = np.zeros(len(self._today.fare_level))
         np.maximum.at(self._fare_today, rides.position, self._today.fares.price(rides).fare)
+        paid = [lever.routes for lever in fare_levers if self._fare_today[lever.entries].any()]
+        self._usual_fare, self._has_one_fare = max(paid, key=len, default=()), len(paid) == 1
 
-    def route_id(self, change: Selection) -> str:
-        """Empty for a change that is not of one route."""
-        routes = change[0].lever.routes
-        return str(self._routes["route_id"].iat[routes[0]]) if len(routes) == 1 else ""
-
-    def sentences(self, change: Selection, before: Plan, after: Plan) -> str:
-        """The words for a change, which leads from one plan to the other."""
+    def of(self, change: Selection, vehicles: int) -> ChangeWords:
+        """The words for a change that needs so many more vehicles."""
+        routes, subject = change[0].lever.routes, self._subject(change[0])
         service = [option for option in change if option.lever.part == "frequency"]
-        parts = [self._service(service) + self._vehicles(service, before, after)] if service else []
-        parts += [self._prices(option) for option in change if option.lever.part != "frequency"]
-        later = "".join(f" {part[0].upper()}{part[1:]}." for part in parts[1:])
-        return f"{self._subject(change[0])}: {parts[0]}.{later}"
+        prices = [self._prices(option) for option in change if option.lever.part != "frequency"]
+        periods, parts = self._service(service), prices
+        if service:
+            clauses = "; ".join(
+                f"{self._when(one.periods)}every {one.minutes} minutes{one.other_way}, "
+                f"from {one.before}"
+                for one in _merged(periods, lambda one: one.is_better)
+            )
+            parts = [clauses + self._vehicles(routes[0], vehicles), *prices]
+        sentence = " ".join([f"{subject}: {parts[0]}.", *(f"{_opening(p)}." for p in parts[1:])])
+        if change[0].lever.part == "fare_level" and len(routes) > 1 and not service:
+            sentence = self._shared_fare(change[0]) or sentence
+        kinds = sorted({"more often" if one.is_better else "less often" for one in periods})
+        kinds = ["new headways"] if len(kinds) > 1 else kinds
+        kinds += [_kind_of_fares(option) for option in change if option.lever.part == "fare_level"]
+        return {
+            "route_id": str(self._routes["route_id"].iat[routes[0]]) if len(routes) == 1 else "",
+            "change": sentence,
+            "title": f"{subject}: {listed(kinds)}" if service else sentence.removesuffix("."),
+            "headways": [self._row(one) for one in _merged(periods, lambda one: one.before)],
+            "fares": " ".join(f"{_opening(part)}." for part in prices) if service else "",
+            "route_ids": self._routes["route_id"].iloc[list(routes)].tolist(),
+        }
+
+    def _shared_fare(self, option: Option) -> str:
+        """A sentence for the fare that most routes share, and for any other nothing."""
+        routes = option.lever.routes
+        if routes != self._usual_fare:
+            return ""
+        new = self._prices(option).split(" ", 1)[1]
+        if self._has_one_fare and self._routes["optimised"].all():
+            return f"All fares {new}."
+        which = "fares" if self._has_one_fare else "local fares"
+        return f"All {which} {new} (routes {examples(self._names(routes))})."
+
+    def _names(self, routes: Sequence[int]) -> list[str]:
+        return list(dict.fromkeys(self._routes["route_name"].iloc[list(routes)]))
 
     def _subject(self, option: Option) -> str:
         routes = self._routes.iloc[list(option.lever.routes)]
@@ -61,29 +109,33 @@ class Wording:
             return f"The {self._case.classes[option.lever.entries[0]].name} pass"
         if len(routes) > 1:
             is_all = len(routes) == self._routes["optimised"].sum()
-            return "All routes" if is_all else f"Routes {examples(list(routes['route_name']))}"
+            return (
+                "All routes" if is_all else f"Routes {examples(self._names(option.lever.routes))}"
+            )
         name, headsign = routes[["route_name", "headsign"]].iloc[0]
         # Several routes may share a number.
         if (self._routes["route_name"] == name).sum() > 1:
             name = f"{name} ({headsign or routes['route_id'].iat[0]})"
         return f"Route {name}"
 
-    def _service(self, options: Sequence[Option]) -> str:
-        alike = defaultdict(list)
+    def _service(self, options: Sequence[Option]) -> list[_Service]:
+        found = []
         for option in options:
             (new, *other_way), (old, *_), gaps = self._headways(option)
             back = ""
             if other_way and abs(other_way[0] - new) > NOTICED * new:
                 back, gaps = f" ({_minutes(other_way[0])} the other way)", gaps[:1]
-            every = f"every {_minutes(new)} minutes{back}"
-            alike[every, new < old].append((option.lever.period, np.concatenate(gaps)))
-        clauses = []
-        for (every, _), own in alike.items():
-            periods, today = zip(*own, strict=True)
-            ends = min(map(min, today)), max(map(max, today))
-            was = "–".join(dict.fromkeys(map(_minutes, ends)))
-            clauses.append(f"{self._when(periods)}{every}, from {was}")
-        return "; ".join(clauses)
+            today = np.hstack(gaps).tolist()
+            found.append(_Service([option.lever.period], _minutes(new), back, new < old, today))
+        return found
+
+    def _row(self, service: _Service) -> HeadwayRow:
+        return {
+            "when": _opening(self._when(service.periods).strip() or "the hours studied"),
+            "before": service.before,
+            "after": service.minutes + service.other_way,
+            "periods": [self._case.period_names[period] for period in service.periods],
+        }
 
     def _headways(self, option: Option) -> tuple[list[float], list[float], list[Floats]]:
         """Each way's new headway, its old one and today's gaps. The busier way comes first."""
@@ -119,21 +171,10 @@ class Wording:
             by_timetable["" if is_all_year else which][name] = period_in_words(name)
         return ", ".join(_together(words) + which for which, words in by_timetable.items()) + " "
 
-    def _vehicles(self, options: Sequence[Option], before: Plan, after: Plan) -> str:
-        """The change in the vehicles that the depot needs, or with no timetable, the route."""
-        route = options[0].lever.routes[0]
-        if costs := self._case.block_costs:
-            old, new = (int(costs.vehicles(plan).max()) for plan in (before, after))
-        else:
-            hours = self._case.today.stacked(lambda at: at.network.hours_per_departure)
-            hours *= self._network.route == route
-            busy = ((plan.frequency * hours).sum(axis=1).max() for plan in (before, after))
-            old, new = (int(np.ceil(one - 1e-6)) for one in busy)
+    def _vehicles(self, route: int, more: int) -> str:
         one, several = _VEHICLES.get(self._routes["mode"].iat[route], ("vehicle", "vehicles"))
-        noun = one if abs(new - old) == 1 else several
-        return (
-            f" ({abs(new - old)} {'more' if new > old else 'fewer'} {noun})" if new != old else ""
-        )
+        noun = one if abs(more) == 1 else several
+        return f" ({abs(more)} {'more' if more > 0 else 'fewer'} {noun})" if more else ""
 
     def _prices(self, option: Option) -> str:
         lever, new = option.lever, float(option.values[0])
@@ -144,10 +185,13 @@ class Wording:
             return f"{self._money(new)} a trip, from {self._money(today)}"
         today = self._fare_today[lever.entries]
         today = today[today > 0]
-        if option.factor and (np.ptp(today) or not isinstance(option.fares[0].structure, Flat)):
+        if option.factor and (np.ptp(today) or option.is_table):
             return f"fares {'up' if option.factor > 1 else 'down'} {abs(option.factor - 1):.0%}"
         was = "–".join(dict.fromkeys(map(self._money, (today.min(), today.max()))))
         ladders = {one.direction: np.asarray(one.terms.level) for one in option.fares}
+        if lever.is_sections:
+            each = "; ".join(self._ladder(*one, with_top=False) for one in ladders.items())
+            return f"fare {each} (today {was})"
         if len(tops := {ladder[0] for ladder in ladders.values()}) == 1:
             later = [
                 self._ladder(*one, with_top=False) for one in ladders.items() if np.ptp(one[1])
@@ -162,15 +206,53 @@ class Wording:
         names = stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]).tolist()
         steps = [
             f"{self._money(fares[at])} from {names[at]}"
-            for at in np.flatnonzero(np.diff(fares)) + 1
+            for at in np.flatnonzero(fares[1:] != fares[:-1]) + 1
         ]
-        top = f"{self._money(fares[0])}{', then ' * bool(steps)}" * with_top
+        top = f"{self._money(fares[0])}{', then ' * bool(steps)}" if with_top else ""
         end = case.directions["headsign"].iat[direction] or names[-1]
         return f"towards {end} {top}{listed(steps)}"
 
     def _money(self, amount: float) -> str:
         decimals = self._decimals if round(amount, self._decimals) == round(amount, 6) else 2
         return f"{amount:,.{decimals}f}"
+
+
+def why_no_changes(result: SearchResult, evaluations: int) -> str:
+    """What is known, if a search ends with today's plan."""
+    if result.is_thorough:
+        return "No change within the standards is worth making."
+    if result.blocked_by:
+        limits = listed([f"the {LIMITS[name].title}" for name in result.blocked_by])
+        return (
+            f"The search stopped with no plan: each better one that it tried broke {limits}. "
+            "A better plan may still exist. Relax that limit, or raise the effort."
+        )
+    if not result.converged:
+        return "The search ran out of steps before it found a better plan. Raise the effort."
+    tried = f", and tried {count(evaluations, 'plan')} in full" * bool(evaluations)
+    return (
+        "The search found no better plan within the standards. It estimated the effect of every "
+        f"change that they allow{tried}."
+    )
+
+
+def _merged(periods: Sequence[_Service], key: Callable[[_Service], object]) -> list[_Service]:
+    """One entry for the periods that have the same new headways and the same key."""
+    found: dict[object, _Service] = {}
+    for one in periods:
+        alike = one.minutes, one.other_way, key(one)
+        own = found.setdefault(alike, one._replace(periods=[], gaps=[]))
+        own.periods.extend(one.periods)
+        own.gaps.extend(one.gaps)
+    return list(found.values())
+
+
+def _kind_of_fares(option: Option) -> str:
+    return "a cheaper section" if option.lever.is_sections else "new fares"
+
+
+def _opening(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
 def _together(words: dict[str, str]) -> str:

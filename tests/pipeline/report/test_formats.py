@@ -9,7 +9,8 @@ from fareline.pipeline.report.maps import fare_bands
 @pytest.mark.parametrize(
     ("value", "shown"),
     [
-        (1234.5, "1,234"),
+        (1234.5, "1,230"),
+        (4_526_214, "4.53 million"),
         (99.96, "100"),
         (-7.25, "−7.2"),
         (0.034, "0.03"),

@@ -88,4 +88,4 @@ def test_a_plan_named_year_is_shown_for_a_year_like_any_other(town_feed, tmp_pat
     periods = {"peak": {"window": "07:00-09:00", "days_per_year": 250}}
     results = fareline.assign(town_feed, periods=periods, plan=plans)
     _, other, year = report(results).row("Trips")
-    assert year == other == f"{500 * results.summary['plans']['year']['trips']:,.0f}"
+    assert year == other == f"{round(500 * results.summary['plans']['year']['trips'], -2):,.0f}"

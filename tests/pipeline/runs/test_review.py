@@ -1,6 +1,7 @@
 """Reviews of a small week, and of networks small enough to enumerate."""
 
 import json
+import re
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,8 @@ from pytest import approx
 
 import fareline
 from fareline.common.progress import Progress
+from fareline.engine.optimise.review.sequential_mip import SearchResult, SequentialMip
+from fareline.engine.optimise.review.subproblem import Subproblem
 from fareline.pipeline.runs.review.flags import ReviewFlags
 from fareline.pipeline.runs.run import run_study
 from fareline.pipeline.settings.file import load_study
@@ -40,17 +43,23 @@ def test_a_feed_alone_gives_three_plans_that_keep_every_standard(cairns):
     for name in PLANS:
         assert_keeps_the_standards(results, name)
         assert_changes_add_up(results, name, folder)
-        changed = set(results.changes.query("plan == @name")["route_id"])
+        changes = results.summary["plans"][name]["changes"]
+        changed = {route_id for change in changes for route_id in change["route_ids"]}
         assert changed == changed_routes(results.plans[name])
 
     tables = [folder / f"{name}.plan.csv" for name in PLANS]
     again = fareline.assign(folder / "study.toml", plan=tables).summary["plans"]
     assert all(again[name]["year"] == approx(years[name], 1e-8) for name in PLANS)
 
-    first_page = (folder / "report.html").read_text().split("<section")[1]
-    assert first_page.index("The bounds decide “Most profit”") < first_page.index("More riders")
+    page = (folder / "report.html").read_text()
+    first_page = page.split("<section")[1]
+    assert "as far as it is allowed to" not in first_page and "What “More riders” ch" in first_page
     assert "Adopt" not in first_page and "_" not in first_page.split("<h1>")[1].split("href")[0]
-    assert results.changes["change"][0] in first_page.replace("&#39;", "'")
+    first = results.summary["plans"]["more_riders"]["changes"][0]
+    assert first["title"] in first_page and "riders a vehicle-hour" in first_page
+    assert not re.search(
+        r"\d,\d{3},\d{3}|\de-\d+ trips", re.sub("<[^>]*>", "", page.split("<main>")[1])
+    )
 
 
 @pytest.fixture
@@ -63,18 +72,48 @@ def test_each_row_has_the_figures_of_the_changes_so_far(feed, tmp_path):
     out = tmp_path / "out"
     results = fareline.review(feed, out, review_plans="most_profit")
     changes = pd.read_csv(out / "changes.csv", dtype={"route_id": str})
-    assert list(changes) == ["plan", "rank", "route_id", "change", "trips", "net_cost", "robust"]
-    assert len(changes) == 3 and not (out / "review_steps").exists()
+    assert list(changes)[:7] == [
+        "plan",
+        "rank",
+        "route_id",
+        "change",
+        "trips",
+        "net_cost",
+        "robust",
+    ]
+    assert len(changes) == 4 and not (out / "review_steps").exists()
     assert_changes_add_up(results, "most_profit", out)
     figures = ["trips", "net_cost"]
     pd.testing.assert_frame_equal(changes[figures], results.changes[figures], rtol=1e-9)
-    assert (
-        changes["change"]
-        .str.fullmatch(
-            r"Route \d: .*every \d+ minutes, from \d+.* fewer bus(es)?\)\. Fare 2\.40, from 2\.00\."
-        )
-        .any()
-    )
+    assert "All fares 2.40, from 2.00." in changes["change"].tolist()
+    service = r"Route \d: .*every \d+ minutes, from \d+.* fewer bus(es)?\)\."
+    assert changes["change"].str.fullmatch(service).any()
+
+
+@pytest.mark.slow
+def test_with_route_fares_each_route_has_its_own(feed, tmp_path):
+    settings = {"window": "07:00-09:00", "review_plans": "most_profit", "vary": "fares"}
+    results = fareline.review(feed, tmp_path / "out", route_fares=True, **settings)
+    assert sorted(results.changes["change"]) == [f"Route {n}: fare 2.40, from 2.00." for n in "123"]
+    assert_changes_add_up(results, "most_profit", tmp_path / "out")
+
+
+@pytest.mark.slow
+def test_a_plan_that_another_beats_is_looked_for_again_from_there(feed, monkeypatch):
+    """Here the search for more riders finds nothing by itself."""
+    solve = SequentialMip.solve
+
+    def stalled(search, goal, start=()):
+        if goal.objective.trips and not start:
+            return SearchResult(Subproblem(search.today, search.menu, goal), converged=True)
+        return solve(search, goal, start)
+
+    monkeypatch.setattr(SequentialMip, "solve", stalled)
+    today, *plans = fareline.review(feed, window="07:00-09:00").summary["plans"].values()
+    more_riders, less_subsidy, most_profit = plans
+    assert more_riders["trips"] >= less_subsidy["trips"] > today["trips"]
+    assert most_profit["profit"] >= less_subsidy["profit"] >= more_riders["profit"]
+    assert more_riders["changes"] and more_riders["limits"][0]["name"] == "max_subsidy"
 
 
 @pytest.mark.slow
@@ -138,11 +177,13 @@ def test_a_free_route_among_paid_ones_keeps_its_service_unless_it_is_unlocked(fe
 
 
 @pytest.mark.slow
-def test_passes_and_off_peak_fares_are_changes_of_their_own(feed):
+def test_passes_and_off_peak_fares_are_changes_of_their_own(feed, tmp_path):
     season = {"share": 0.3, "pass_price": 1.0, "pass_bounds": (1, 2), "fare_elasticity": -0.2}
     settings = {"classes": {"season": season}, "off_peak_factor": "optimise", "vary": "fares"}
     settings |= {"off_peak_elasticity": -2, "review_plans": "most_profit", "fares": "scaled"}
-    changes = fareline.review(feed, **settings).changes.query("route_id == ''")["change"].tolist()
+    results = fareline.review(feed, tmp_path / "out", **settings)
+    assert_changes_add_up(results, "most_profit", tmp_path / "out")
+    changes = results.changes.query("route_id == ''")["change"].tolist()
     assert "The season pass: 1.20 a trip, from 1.00." in changes
     assert "All routes: off-peak fares 20% lower." in changes
 

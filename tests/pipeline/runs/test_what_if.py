@@ -196,3 +196,24 @@ def test_a_review_goes_round_the_edits_too(feed):
     plans = results.summary["plans"]
     assert plans["more_riders"]["profit"] >= plans["today"]["profit"]
     assert plans["more_riders"]["trips"] > plans["what_if"]["trips"]
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"), [([10, 30], [10, 30]), ("today/30", [15, 30]), ("today", [15, 15])]
+)
+def test_each_direction_may_have_its_own_headway(feed, given, expected):
+    routes = fareline.assign(feed, what_if={"2": {"headway": given}}).plans["what_if"].routes
+    assert routes.query("route_id == '2'")["headway"].tolist() == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"headway": [10, 20, 30]}, "is given 3 headways, and has 2 directions"),
+        ({"pass_price": 1}, "not a class of riders with a pass"),
+        ({"off_peak_factor": 0.5}, "needs an off-peak period"),
+    ],
+)
+def test_a_change_that_does_not_fit_the_route_is_refused(feed, change, said):
+    with pytest.raises(fareline.InputError, match=said):
+        fareline.assign(feed, what_if={"2": change})

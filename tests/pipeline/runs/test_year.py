@@ -136,14 +136,15 @@ def test_figures_that_no_operator_has_are_doubted(feed):
     assert "cost recovery" in warnings and "boardings per vehicle-hour" in warnings
 
 
-def test_where_bounds_decide_a_plan_that_is_said_first(feed, tmp_path, capsys):
+def test_where_bounds_decide_a_plan_that_is_said_of_that_plan(feed, tmp_path, capsys):
     table = tmp_path / "od.csv"
     table.write_text("origin,destination,trips\nA,D,20\nB,E,20\nF,D,20\n")
     real = ["--demand", table, "--cost-per-hour", 80, "--fares", "flat"]
     done = run_cli(capsys, "optimize", feed, "-o", tmp_path, *real)
     page = (tmp_path / "report.html").read_text()
-    assert done.out.startswith("The bounds decide “Flat fares”")
-    assert page.index("The bounds decide") < page.index('class="verdict"') and "Adopt" not in page
+    said = "“Flat fares” raises fares as far as it is allowed to"
+    assert said in " ".join(done.out.split())
+    assert page.index('class="verdict"') < page.index(said) and "Adopt" not in page
     assert "fewer trips" in page
 
 

@@ -1,14 +1,12 @@
-"""The running totals of a plan's changes, where choice sets are not rebuilt for every row."""
+"""Each change's own effect, and the running totals, where not all can have an equilibrium."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from fareline.engine.optimise.review.explain import Totals, running_totals
-from fareline.engine.optimise.review.levers import plan_of
+from fareline.engine.optimise.review.explain import OwnEffects, Totals, running_totals
 from fareline.engine.optimise.review.params import ReviewParams
 from support.networks import random_network, saved
 from support.reviews import first_of_each_lever, parts_of, search_of
@@ -28,51 +26,57 @@ def changes(menu):
     return [(option,) for option in first_of_each_lever(menu, "frequency")]
 
 
+def afresh(menu, selections):
+    """The totals of each plan, on its own choice sets."""
+    return np.array([Totals.of(menu.today.model.assign(menu.plan_of(one))) for one in selections])
+
+
 @pytest.fixture(scope="module")
-def equilibria(menu, changes):
-    """The equilibrium after each change, solved afresh on its own choice sets."""
-    options, today = [option for (option,) in changes], menu.today
-    plans = (plan_of(today.plan, options[: rank + 1], 0.0) for rank in range(ROUTES))
-    return [today.model.assign(plan) for plan in plans]
+def alone(menu, changes):
+    return afresh(menu, changes) - Totals.of(menu.today)
 
 
-def totals_of(years):
-    return np.array([Totals.of(year) for year in years])
+@pytest.fixture(scope="module")
+def so_far(menu, changes):
+    return afresh(menu, (sum(changes[: rank + 1], ()) for rank in range(ROUTES)))
 
 
-def rows_of(menu, changes, equilibria, **params):
-    """The running totals, and how many rows before the last rebuilt their choice sets."""
-    search = search_of(replace(menu, params=ReviewParams(**params)))
-    rows = list(running_totals(search, changes, Totals.of(equilibria[-1])))
-    return np.array(rows), search.evaluations
+def search_with(menu, **params):
+    return search_of(replace(menu, params=ReviewParams(**params)))
 
 
-def test_a_small_network_rebuilds_for_every_row(menu, changes, equilibria):
-    rows, rebuilds = rows_of(menu, changes, equilibria)
-    assert rows == approx(totals_of(equilibria), 1e-7) and rebuilds == ROUTES - 1
+def test_own_effects_are_exact_and_are_found_once(menu, changes, alone):
+    effects = OwnEffects(search := search_with(menu))
+    first, again = list(effects.of(changes)), list(effects.of(changes[::-1]))
+    assert np.array([one.totals for one in first]) == approx(alone, 1e-5)
+    assert again == first[::-1] and search.evaluations == ROUTES
+    assert all(one.is_exact and one.vehicles < 0 for one in first)
+
+
+def test_own_effects_beyond_the_budget_are_marked_as_estimates(menu, changes, alone):
+    search = search_with(menu, least_exact=2, own_effects_budget=3 * menu.today.choice_count)
+    effects = list(OwnEffects(search).of(changes))
+    assert [one.is_exact for one in effects] == [True] * 3 + [False] * (ROUTES - 3)
+    typical = np.abs(alone).mean(axis=0)
+    assert (np.abs([one.totals for one in effects] - alone) < typical / 3).all()
 
 
 @pytest.mark.parametrize(
-    ("affordable", "least", "rebuilt"),
-    [(0, 1, [0, 7]), (0, 2, [0, 4, 7]), (3, 1, [0, 3, 6, 7]), (2, 4, [0, 2, 4, 6, 7])],
+    ("affordable", "least", "exact_rows"),
+    [(ROUTES, 1, range(ROUTES)), (0, 1, [0, 7]), (0, 2, [0, 4, 7]), (3, 1, [0, 3, 6, 7])],
 )
-def test_rows_between_rebuilds_share_the_difference_that_the_next_rebuild_makes(
-    menu, changes, equilibria, affordable, least, rebuilt
+def test_as_many_running_totals_are_equilibria_as_the_budget_allows(
+    menu, changes, alone, so_far, affordable, least, exact_rows
 ):
-    params = {"rebuild_budget": affordable * menu.today.choice_count, "least_rebuilds": least}
-    rows, rebuilds = rows_of(menu, changes, equilibria, row_tolerance=1e-10, **params)
-    exact = totals_of(equilibria)
-    expected, largest_difference = exact.copy(), 0.0
-    for first, last in pairwise(rebuilt):
-        sets, model = equilibria[first].choices, menu.today.model
-        held = totals_of(model.assign(year.plan, sets) for year in equilibria[first : last + 1])
-        expected[first : last + 1] = held + np.linspace(0, exact[last] - held[-1], len(held))
-        largest_difference = max(largest_difference, abs(held[-1, 0] / exact[last, 0] - 1))
-    assert largest_difference > 1e-6
-    assert rows == approx(expected, 1e-7) and rebuilds == len(rebuilt) - 1
+    budget = affordable * menu.today.choice_count
+    search = search_with(menu, rebuild_budget=budget, least_rebuilds=least)
+    rows = np.array(list(running_totals(search, changes, alone, Totals(*so_far[-1]))))
+    assert rows[exact_rows] == approx(so_far[exact_rows], 1e-7)
+    assert search.evaluations == len(exact_rows) - 2
 
 
-def test_loosely_solved_rows_are_near_their_own_equilibria(menu, changes, equilibria):
-    rows, _ = rows_of(menu, changes, equilibria, rebuild_budget=0)
-    exact = totals_of(equilibria)
-    assert (np.abs(rows - exact) < 0.01 * np.abs(exact[-1] - Totals.of(menu.today))).all()
+def test_what_changes_do_together_is_shared_by_the_size_of_their_own_effects(menu, changes):
+    today, own = np.array(Totals.of(menu.today)), [Totals(1, 1), Totals(-1, 0), Totals(3, 0)]
+    search = search_with(menu, rebuild_budget=0, least_rebuilds=1)
+    rows = running_totals(search, changes[:3], own, Totals(*(today + np.array([7, 1]))))
+    assert np.array(list(rows)) - today == approx(np.array([[1, 1], [1, 1], [7, 1]]))

@@ -1,13 +1,16 @@
 """The choice of one option for each lever."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
 
+import highspy
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import sparse
 
+from fareline.common.errors import FarelineError
 from fareline.engine.optimise.review.knapsack import Knapsack, Rows
 
 LEVERS, CHANGES, ROUTES = 5, 3, 4
@@ -138,3 +141,23 @@ def test_no_proximal_weight_keeps_a_plan_just_over_its_limit(proximal_weight):
         max_routes=None,
     )
     assert np.flatnonzero(knapsack.best(start)).tolist() == [2, 4]
+
+
+def test_it_solves_on_a_thread_where_highs_has_run_with_other_settings():
+    def as_in_a_notebook():
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", 2)
+        solver.addVar(0, 1)
+        solver.run()
+        return random_knapsack(0).best(TODAY)
+
+    with ThreadPoolExecutor(1) as thread:
+        found = thread.submit(as_in_a_notebook).result()
+    assert found.tolist() == random_knapsack(0).best(TODAY).tolist() != TODAY.tolist()
+
+
+def test_a_failure_of_the_solver_is_an_error_and_not_a_plan_with_no_changes():
+    impossible = replace(random_knapsack(0), rules=[Rows(np.ones(len(TODAY)), 0.0)])
+    with pytest.raises(FarelineError, match=r"HiGHS.*Infeasible"):
+        impossible.best(TODAY)

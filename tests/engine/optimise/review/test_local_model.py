@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from fareline.engine.assignment.gradient import Criterion
-from fareline.engine.optimise.review.levers import plan_of
 from fareline.engine.optimise.review.local_model import Iterate
 from support.reviews import first_of_each_lever, search_of
 
@@ -49,7 +48,7 @@ def test_each_option_does_about_what_is_predicted(today, part, trips_within, rev
     assert effects.trips == approx(trips, trips_within)
     assert effects.revenue == approx(revenue, revenue_within)
     assert effects.cost == approx(cost, abs=1e-9)
-    assert effects.fleet == approx(fleet, abs=1e-9)
+    assert effects.fleet.sum(axis=0) == approx(fleet, abs=1e-9)
 
 
 def test_away_from_today_it_predicts_what_undoing_each_change_does(today):
@@ -63,10 +62,10 @@ def test_away_from_today_it_predicts_what_undoing_each_change_does(today):
     assert effects.trips == approx(trips, 0.1)
     assert effects.revenue == approx(revenue, 0.1)
     assert effects.cost == approx(cost, abs=1e-9)
-    assert effects.fleet == approx(fleet, abs=1e-9)
+    assert effects.fleet.sum(axis=0) == approx(fleet, abs=1e-9)
 
     kept = at.local_model.effects(changes)
-    assert not np.any([kept.trips, kept.revenue, kept.cost, kept.fleet, kept.distance])
+    assert not np.any([kept.trips, kept.revenue, kept.cost, *kept.fleet, kept.distance])
 
 
 def test_other_operating_costs_change_only_the_cost(today):
@@ -79,7 +78,7 @@ def test_other_operating_costs_change_only_the_cost(today):
 
 def test_the_correction_removes_most_of_a_loose_equilibriums_error(today):
     year = today.year
-    plan = plan_of(year.plan, first_of_each_lever(today.menu, "fare_level"), 0.1)
+    plan = today.menu.plan_of(first_of_each_lever(today.menu, "fare_level"))
     rough, exact = (year.model.assign(plan, year.choices, year, each) for each in (0.5, 1e-12))
     error = np.abs([rough.trips - exact.trips, rough.profit - exact.profit])
     left = np.abs(today.local_model.corrected(rough) - [exact.trips, exact.profit])

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fareline.engine.optimise.review.levers import plan_of
 from fareline.engine.optimise.review.subproblem import Subproblem
 from fareline.pipeline.runs.review.standards import goal_for
 from support.feeds import week_town
@@ -32,20 +31,22 @@ def feed(tmp_path_factory):
 
 
 def broken(menu, selection):
-    plan = plan_of(menu.today.plan, selection, menu.standards.fare_step)
+    plan = menu.plan_of(selection)
     breaches = menu.standards.breaches(menu.today.model, menu.bounds.way, plan)
     return {standard for standard, lines in breaches.items() if lines.any()}
 
 
+@pytest.mark.parametrize("route_fares", [False, True])
 @pytest.mark.parametrize("study", STUDIES)
-def test_no_option_breaks_a_standard(feed, study):
+def test_no_option_breaks_a_standard(feed, study, route_fares):
     """`peak_first` concerns several levers at once, so it is left to the integer program."""
-    menu = parts_of(feed, periods="week", peak_first=False, **STUDIES[study]).menu
-    positions = len(menu.today.plan.fare_level)
-    falling = np.resize([1.2, 1.05, 0.9, 0.8], positions)
-    sections = list(menu.fares.sectioned(falling, np.ones(positions)))
-    assert any(np.ptp(option.values) for option in sections)
-    assert {option.lever.routes for option in menu.options} == {(0,), (1,), (2,), (3,)}
+    settings = {"peak_first": False, "route_fares": route_fares, **STUDIES[study]}
+    menu = parts_of(feed, periods="week", **settings).menu
+    ones = np.ones(len(menu.today.plan.fare_level))
+    sections = list(menu.fares.sectioned(np.resize([1.2, 1.05, 0.9, 0.8], len(ones)), ones, ones))
+    assert any(len(set(option.values)) > 1 for option in sections)
+    shared = set() if route_fares else {(0, 1, 2, 3)}
+    assert {option.lever.routes for option in menu.options} == {(0,), (1,), (2,), (3,), *shared}
     assert set().union(*(broken(menu, [option]) for option in menu.options + sections)) == set()
 
 
