@@ -67,7 +67,7 @@ nav:
       - A plan as a timetable: timetables.md
       - How demand is estimated: demand-model.md
       - How a review searches: review-method.md
-      - Checks against real ridership: validation.md
+      - Back-tests: validation.md
       - Performance: performance.md
   - For developers:
       - Development: development.md

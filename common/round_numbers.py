@@ -36,17 +36,3 @@ def _near(value: float, digits: Sequence[float]) -> list[float]:
     power = math.floor(math.log10(value))
     # Going through text gives 0.3, where 3 × 0.1 does not.
     return [float(f"{digit}e{power + shift}") for digit in digits for shift in (-1, 0, 1)]
-
-
-def significant(value: float, digits: int, plus: bool = False) -> str:
-    """A number to so many significant digits, with millions and billions in words.
-
-    >>> significant(4_526_214, 2), significant(-23_696, 3), significant(7.04, 3, plus=True)
-    ('4.5 million', '-23,700', '+7.0')
-    """
-    value = round(float(f"{value:.{digits}g}"), 1)
-    sizes = (1e9, " billion"), (1e6, " million")
-    size, word = next((one for one in sizes if abs(value) >= one[0]), (1, ""))
-    decimals = max(digits - len(str(int(abs(value) / size))), 0) if value else 0
-    sign = "+" if plus and value > 0 else ""
-    return f"{sign}{value / size:,.{decimals if word else min(decimals, 1)}f}{word}"

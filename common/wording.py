@@ -1,4 +1,4 @@
-"""Phrases that count and list things in messages."""
+"""Phrases that count, list and round things in messages."""
 
 from collections.abc import Iterable, Sequence
 
@@ -33,3 +33,17 @@ def examples(names: list[str]) -> str:
 
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def significant(value: float, digits: int, plus: bool = False) -> str:
+    """A number to so many significant digits, with millions and billions in words.
+
+    >>> significant(4_526_214, 2), significant(-23_696, 3), significant(7.04, 3, plus=True)
+    ('4.5 million', '-23,700', '+7.0')
+    """
+    value = round(float(f"{value:.{digits}g}"), 1)
+    sizes = (1e9, " billion"), (1e6, " million")
+    size, word = next((one for one in sizes if abs(value) >= one[0]), (1, ""))
+    decimals = max(digits - len(str(int(abs(value) / size))), 0) if value else 0
+    sign = "+" if plus and value > 0 else ""
+    return f"{sign}{value / size:,.{decimals if word else min(decimals, 1)}f}{word}"

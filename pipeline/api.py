@@ -286,7 +286,9 @@ def sensitivity(
     from .runs.run import run_study
     from .runs.sensitivity import flow_sensitivities
 
-    run = run_study(load_study(Path(source), settings | {"scenario": None}), False, Progress())
+    run = run_study(
+        load_study(Path(source), settings | {"scenario": None, "observed": None}), False, Progress()
+    )
     *_, plan = run.plans.values()
     return flow_sensitivities(run.case, plan, route_id, to, direction, stop_id)
 

@@ -162,8 +162,9 @@ class LoadedStudy:
 
         gain = Deferred(total=objective.of(found) - objective.of(self.case.today))
         gain |= {key: Later(part(key)) for key in ("from_fares", "from_frequencies")}
-        spread = Later(lambda: sides()["range"])
-        later = Deferred(figures, objective=run.study.objective, gain=gain, range=spread)
+        later = Deferred(figures, objective=run.study.objective, gain=gain)
+        later["range"] = Later(lambda: sides()["range"])
+        later["change_range"] = Later(lambda: sides()["change_range"])
         return cast(PlanFigures, later)
 
     def _side_figures(self, study: Study, plan: Plan, warnings: list[str]) -> OptionalPlanFigures:

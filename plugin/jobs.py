@@ -53,7 +53,7 @@ def solve_edited(
         # With a copy of its own, the new run does not need the earlier one's folder.
         base = folder / "start.plan.csv"
         shutil.copyfile(results.plan_table(plan.key), base)
-        left_out = dict.fromkeys(("plan", "scenario", "export"))
+        left_out = dict.fromkeys(("plan", "scenario", "observed", "export"))
         draft = Draft({**settings, **left_out, "what_if_base": str(base)})
         return _solved(command, draft, folder, engine, watcher)
 

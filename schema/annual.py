@@ -46,6 +46,9 @@ def annual_plan(plan: PlanFigures, hours: float) -> PlanFigures:
     if "gain" in plan:
         annual["gain"] = scaled(plan["gain"], plan["gain"])
         annual["range"] = {k: scaled(end, (*TOTALS, "gain")) for k, end in plan["range"].items()}
+    if "change_range" in plan:
+        ranges = plan["change_range"].items()
+        annual["change_range"] = {key: [hours * end for end in ends] for key, ends in ranges}
     if "rounding" in plan:
         annual["rounding"] = scaled(plan["rounding"], ("continuous_gain", "cost"))
     return annual

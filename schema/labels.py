@@ -93,6 +93,10 @@ FIGURES = {
     "average_wait_minutes": Label("Wait, min", "Average wait (minutes)"),
     "max_load_factor": Label("Highest load", "Load on the fullest hop"),
 }
+# The least and the greatest of the short-run elasticities in docs/demand-model.md.
+PUBLISHED_ELASTICITIES = {"fare_elasticity": (-0.6, -0.15), "service_elasticity": (0.2, 0.6)}
+# A review cuts no route on which the model has less than this share of the counted riders.
+LEAST_MODELLED_SHARE = 0.75
 # With this share of its directions on a bound, a plan says more of the bounds than of its riders.
 DECIDED_BY_BOUNDS = 0.5
 BOUNDS = {

@@ -145,6 +145,7 @@ class OptionalPlanFigures(TypedDict, total=False):
     objective: str
     gain: Gain
     range: dict[str, RangeEnd]
+    change_range: dict[str, list[float]]
     search: SearchRecord
     limits: list[LimitRecord]
     rounding: RoundingRecord
@@ -202,7 +203,41 @@ class ConnectionRecord(TypedDict):
     broken_by: list[str]
 
 
+class BestFit(TypedDict):
+    """One elasticity: as `used`, and as it fits best without and with a general trend."""
+
+    used: float
+    best: float | None
+    with_trend: float | None
+    range: list[float] | None
+
+
+class PlaceRiders(TypedDict):
+    by: str
+    place: str
+    before: float
+    forecast: float
+    observed: float
+
+
+class BackTest(TypedDict):
+    """A scenario's forecast beside what was counted afterwards."""
+
+    what: str
+    by: str
+    before: float
+    forecast: float
+    observed: float
+    error: float
+    error_of_no_change: float
+    elasticities: dict[str, BestFit]
+    trend: float | None
+    places: list[PlaceRiders]
+    findings: list[str]
+
+
 class _OptionalSummary(TypedDict, total=False):
+    observed: BackTest
     day_types: list[DayTypeRecord]
     connections: list[ConnectionRecord]
     review: ReviewFigures

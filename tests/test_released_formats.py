@@ -14,10 +14,12 @@ FORMATS = Path(__file__).parent / "formats"
 # been corrected since. The vehicles of `1-feed` had no layover, which can be set as it was. Its
 # riders from B to C boarded either route whatever its fare, which was worth 0.1%. The riders of
 # `1-review` waited at timed connections as if they came at random, which was worth 0.2% of revenue.
+# Both assumed a value of time, which the elasticities now set unless it is given.
+TIME = {"value_of_time": 10}
 SAVED = {
     "1": ("sectional", {}, 1.0),
-    "1-feed": ("sectional", {"layover_share": 0}, 1.000966),
-    "1-review": ("most_profit", {"whole_vehicles": False, "route_fares": True}, 0.959347),
+    "1-feed": ("sectional", {"layover_share": 0, **TIME}, 1.000966),
+    "1-review": ("most_profit", {"whole_vehicles": False, "route_fares": True, **TIME}, 0.959347),
 }
 # Run again, the review also keeps the last bus of each day, and pays for it.
 SEARCHED_AGAIN = {"1-review": 1.119157}

@@ -14,6 +14,8 @@ from .year import YearAssignment, YearModel
 
 # Where every ride is free, the fare elasticity is taken at a fare worth this much riding.
 NOMINAL_FARE_MINUTES = 12.0
+# An elasticity is never scaled by less than this, since the value of time is a ratio of two.
+_LEAST_FACTOR = 0.01
 
 
 @dataclass(frozen=True)
@@ -51,34 +53,33 @@ def _trip_cost(flows: Flows) -> Floats:
     return along_links if flows.journey_fare is None else along_links + flows.journey_fare
 
 
-def scale_elasticity(today: YearAssignment, factor: float) -> YearModel:
-    """The model with riders `factor` times as responsive, and today's trips unchanged."""
-    periods = [
-        one.with_demand(*(_curves_through(f, f.pair_cost, factor) for f in at.classes))
-        for one, at in zip(today.model.periods, today.periods, strict=True)
-    ]
-    return today.model.with_periods(periods)
+def scale_elasticities(today: YearAssignment, fare: float, service: float) -> YearModel:
+    """The model with the two elasticities so many times as large, and today's trips unchanged.
 
-
-def scale_value_of_time(today: YearAssignment, factor: float) -> YearModel:
-    """The model with time worth `factor` times as much. Trips and fare elasticity stay."""
-    periods = []
+    The slope of demand sets the fare elasticity, and the value of time sets the other beside it.
+    """
+    periods, time = [], max(service, _LEAST_FACTOR) / max(fare, _LEAST_FACTOR)
     for model, at in zip(today.model.periods, today.periods, strict=True):
-        classes = [
-            RiderClass(
-                flows.behaviour.with_value_of_time(factor),
-                replace(flows.demand, base=flows.pair_trips, slope=0 * flows.pair_trips),
-                flows.holds_pass,
-            )
-            for flows in at.classes
-        ]
-        fixed = model.with_classes(classes)
-        costs = (flows.pair_cost for flows in fixed.assign(at.plan, at.choices, at, 1e-6).classes)
-        periods.append(fixed.with_demand(*map(_curves_through, at.classes, costs)))
+        valued = at
+        if time != 1:
+            classes = [
+                RiderClass(
+                    flows.behaviour.with_value_of_time(time),
+                    replace(flows.demand, base=flows.pair_trips, slope=0 * flows.pair_trips),
+                    flows.holds_pass,
+                )
+                for flows in at.classes
+            ]
+            model = model.with_classes(classes)
+            valued = model.assign(at.plan, at.choices, at, 1e-6)
+        pairs = zip(at.classes, valued.classes, strict=True)
+        periods.append(
+            model.with_demand(*(_curves_through(a, b.pair_cost, fare) for a, b in pairs))
+        )
     return today.model.with_periods(periods)
 
 
-def _curves_through(today: Flows, cost: Floats, steeper: float = 1.0) -> Demand:
+def _curves_through(today: Flows, cost: Floats, steeper: float) -> Demand:
     """Curves that give today's trips at `cost`."""
     demand, trips = today.demand, today.pair_trips
     if not demand.exponential:
@@ -88,11 +89,11 @@ def _curves_through(today: Flows, cost: Floats, steeper: float = 1.0) -> Demand:
     return demand.pivoted(trips, cost, steeper * demand.slope)
 
 
-def elasticities(year: YearAssignment) -> Elasticities:
+def elasticities(year: YearAssignment, tolerance: float = 1e-6) -> Elasticities:
     """The elasticities at an equilibrium, with crowding easing as riders leave."""
     if not year.trips:
         return Elasticities(0.0, 0.0)
-    trips = gradient(year, Criterion(trips=1.0), tolerance=1e-6)
+    trips = gradient(year, Criterion(trips=1.0), tolerance)
     grad_service = float(np.sum(trips.grad_plan.frequency * year.plan.frequency))
     grad_fares = trips.grad_log_fare.sum() + trips.grad_plan.pass_price @ year.plan.pass_price
     return Elasticities(float(grad_fares) / year.trips, grad_service / year.trips)

@@ -10,16 +10,16 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Column, Table
 
-from ...common.round_numbers import significant
+from ...common.wording import significant
 from ...schema.annual import annual_summary
 from ...schema.labels import SCENARIO, fleet_keys
 from ...schema.limits import limit_in_words
 from ...schema.notices import sentences_about
-from ...schema.summary import PlanFigures, Summary, why_no_changes
+from ...schema.summary import BackTest, PlanFigures, Summary, why_no_changes
 
 Figures = Mapping[str, Any]
 
-_CHANGES_SHOWN = 3
+_CHANGES_SHOWN, _PLACES_SHOWN = 3, 8
 _LOOK: Figures = {"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False}
 
 
@@ -55,6 +55,9 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         rows["Change in trips"] = lambda plan: (
             f"{plan['trips'] / (today['trips'] or 1) - 1:+.1%}" * (plan is not today)
         )
+        rows["  range of trips"] = _range_of(
+            "trips", lambda end: f"{end / (today['trips'] or 1):+.1%}"
+        )
     if any(plan.get("trips_without_path") or name == SCENARIO for name, plan in plans.items()):
         rows["Today's trips with no path"] = lambda plan: (
             _number(plan["trips_without_path"]) * (plan is not today)
@@ -63,8 +66,12 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         rows[f"Change in net cost{money}"] = lambda plan: (
             significant(today["profit"] - plan["profit"], 2, True) * (plan is not today)
         )
+        rows["  range of net cost"] = _range_of(
+            "profit", partial(significant, digits=2, plus=True), -1
+        )
         rows["Changes"] = lambda plan: str(len(plan["changes"])) if "changes" in plan else ""
     elif len(plans) > 1:
+        rows["Change in profit, range"] = _range_of("profit", _number)
         objective = summary["objective"]
         rows[f"Gain in {objective}"] = lambda plan: _number(plan.get("gain", {}).get("total"))
         for side in ("low", "high"):
@@ -80,6 +87,8 @@ def plan_comparison(summary: Summary) -> Iterator[RenderableType]:
         if "changes" in plan:
             yield from ("", _first_changes(name, plan))
         yield from (f"\n{said}" for said in sentences_about(summary, "bounds_decide", name))
+    if test := summary.get("observed"):
+        yield from ("", _busiest_places(test), *_listed("Against the counts", test["findings"]))
     if "review" not in summary:
         yield from _listed("Limits that bind", list(_binding_limits(summary, unit)))
 
@@ -141,6 +150,17 @@ def _first_changes(name: str, plan: PlanFigures) -> RenderableType:
     return table
 
 
+def _busiest_places(test: BackTest) -> Table:
+    table = _table(f"{test['what'].capitalize()} an hour", "before", "forecast", "observed")
+    places = [one for one in test["places"] if one["by"] == test["by"]][:_PLACES_SHOWN]
+    rows: list[Figures] = [{**test, "place": "All counted"}, *places]
+    for row in rows:
+        table.add_row(
+            row["place"], *(_number(row[key]) for key in ("before", "forecast", "observed"))
+        )
+    return table
+
+
 def _by_class(plans: Figures, money: str) -> Table:
     table = _table("By class", *plans)
     figures = {
@@ -163,6 +183,13 @@ def _binding_limits(summary: Summary, money: str) -> Iterator[str]:
             if limit["binding"]:
                 words = limit_in_words(limit, summary["objective"], money, _number)
                 yield f"{name}, {limit['name']}: {words.sentence}"
+
+
+def _range_of(key: str, shown: Callable[[float], str], sign: int = 1) -> Callable[[Figures], str]:
+    """The least and the most that a figure changes by, as the two elasticities vary."""
+    return lambda plan: " to ".join(
+        map(shown, sorted(sign * end for end in plan.get("change_range", {}).get(key, ())))
+    )
 
 
 def _gain_at(side: str) -> Callable[[Figures], str]:

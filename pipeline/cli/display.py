@@ -12,7 +12,7 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ...common.progress import Update
-from ...common.round_numbers import significant
+from ...common.wording import significant
 from ...schema.notices import Notice, records_of
 
 # The tables and sentences that a command ends with.

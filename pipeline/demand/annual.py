@@ -24,27 +24,42 @@ def scale_to_annual(
     Each moves riders between paths a little, so this takes a few rounds.
     """
     boardings, revenue = (study.annual_boardings or 0) / hours, (study.annual_revenue or 0) / hours
-    demand = paid = 1.0
     for _ in range(_MOST_ROUNDS):
         trip_factor = boardings / _own_boardings(today) if boardings else 1.0
         fare_factor = _fare_factor_for(revenue / trip_factor, today) if revenue else 1.0
-        if abs(trip_factor - 1) < _TOLERANCE and abs(trip_factor * fare_factor - 1) < _TOLERANCE:
-            break
+        is_met = abs(trip_factor - 1) < _TOLERANCE
+        if is_met and (not revenue or abs(trip_factor * fare_factor - 1) < _TOLERANCE):
+            return today
         fare_factor = 1.0 if abs(fare_factor - 1) < _TOLERANCE / 2 else fare_factor
-        demand, paid = demand * trip_factor, paid * fare_factor
         periods = [_scaled(one, trip_factor, fare_factor) for one in today.model.periods]
         model = today.model.with_periods(periods)
         today = model.assign(model.today, near=today)
-    else:
-        mismatch = "Today's figures do not quite match annual_boardings and annual_revenue."
-        notes.warn(Notice(mismatch, "annual_boardings", "annual_revenue"))
+    mismatch = "Today's figures do not quite match annual_boardings and annual_revenue."
+    notes.warn(Notice(mismatch, "annual_boardings", "annual_revenue"))
+    return today
+
+
+def yield_factor(given: YearAssignment, scaled: YearAssignment) -> float:
+    """What `scale_to_annual` multiplied the share of fares paid by."""
+    before, after = (
+        sum(
+            riders.behaviour.fare_yield * (not riders.holds_pass)
+            for riders in one.periods[0].classes
+        )
+        for one in (given, scaled)
+    )
+    return after / before if before else 1.0
+
+
+def note_scaling(study: Study, given: YearAssignment, scaled: YearAssignment, notes: Notes) -> None:
     if study.annual_boardings and (study.demand or study.counts):
         notes.assume(
             "annual_boardings",
-            f"The study's trips are multiplied by {demand:.3g} to give annual_boardings.",
+            f"The study's trips are multiplied by {scaled.trips / given.trips:.3g} to give "
+            "annual_boardings.",
         )
     if study.annual_revenue:
-        share = paid * (study.fare_yield or 1.0)
+        share = yield_factor(given, scaled) * (study.fare_yield or 1.0)
         sentence = f"To give annual_revenue, riders pay {share:.0%} of their fares on average."
         notes.settle("fare_yield", Notice(sentence, "annual_revenue"))
         if share > 1.05:
@@ -53,7 +68,6 @@ def scale_to_annual(
                 "fares; check it, the fares and annual_boardings."
             )
             notes.warn(Notice(sentence, "annual_revenue", "annual_boardings"))
-    return today
 
 
 def _own_boardings(today: YearAssignment) -> float:

@@ -1,11 +1,10 @@
 """Asks a file of riders about each of a study's periods."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ...common.errors import InputError
@@ -92,22 +91,29 @@ def read_periods(file: RiderFile, contexts: Sequence[Context]) -> Tables:
     return tables
 
 
-def with_fuller_peaks(tables: Tables, contexts: Sequence[Context]) -> Tables:
-    """Counts of whole days lean towards the busy periods, and each row keeps its day's total."""
+def shared_among_periods(
+    tables: Tables, contexts: Sequence[Context], served: Callable[[int], pd.DataFrame | float]
+) -> Tables:
+    """Counts of whole days lean towards the busy periods, and each row keeps its day's total.
+
+    `served` gives a period's further weight for each figure.
+    """
     peaked = dict(tables)
     for day in periods_sharing_a_day(tables, contexts):
-        hours = {n: contexts[n].period.window.hours for n in day}
-        busy = {n: productivity(contexts[n].service) for n in day}
+        weighted = {
+            n: tables[n].figures * productivity(contexts[n].service) * served(n) for n in day
+        }
         before, after = (
-            pd.concat([tables[n].figures * hours[n] * weight[n] for n in day])
+            pd.concat([own[n] * contexts[n].period.window.hours for n in day])
             .groupby(level=0)
             .sum()
-            for weight in (dict.fromkeys(day, 1.0), busy)
+            for own in ({n: tables[n].figures for n in day}, weighted)
         )
-        factor = (before / after).replace(np.inf, 1.0).fillna(1.0)
-        for n in day:
-            figures = tables[n].figures
-            peaked[n] = replace(tables[n], figures=figures * busy[n] * factor.loc[figures.index])
+        factor = (before / after).where(after > 0)
+        for n, figures in weighted.items():
+            # A figure that no period serves stays as it is, to be reported as left out.
+            shared = (figures * factor.loc[figures.index]).fillna(tables[n].figures)
+            peaked[n] = replace(tables[n], figures=shared)
     return peaked
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,11 @@ import numpy as np
 from ...common.arrays import sum_by
 from ...common.errors import InputError
 from ...common.wording import counted
-from ...engine.assignment.calibration import pivot
-from ...engine.assignment.demand import Demand
-from ...engine.assignment.equilibrium import Assignment
 from ...engine.assignment.model import Model
 from ...engine.assignment.year import YearAssignment, YearModel
 from ...schema.notices import Notice
 from ..supply.service import operator_of
-from .annual import scale_to_annual
+from .annual import note_scaling, scale_to_annual, yield_factor
 from .by_period import usual_period
 from .classes import RiderGroup, split_curves, split_trips
 from .context import Context, Trips
@@ -24,10 +22,13 @@ from .estimation.fitted_periods import CountedPeriods
 from .estimation.placeholder import estimate_trips
 from .files import read_files
 from .observed import place_trips
+from .response import Response
 from .zones import Zones
 
 # Riders on board ÷ capacity, beyond which a unit or a capacity is probably wrong.
 _IMPLAUSIBLE_LOAD = 2.0
+# Counts are fitted at most so many times, and not again if under this share of boardings has moved.
+_MOST_FITS, _FEW_MOVED = 2, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,11 @@ def model_riders(contexts: Sequence[Context], classes: Sequence[RiderGroup]) -> 
     if "demand" in tables:
         trips = place_trips(contexts, tables["demand"])
     else:
-        trips = estimate_trips(contexts, bool(counts and counts.has_stops))
-    if counts:
-        trips = replace(trips, models=counts.fit(trips.models))
-    today = (_given_curves if trips.source == "curves" else _pivoted)(contexts, trips, classes)
+        trips = estimate_trips(contexts, counts.stop_riders if counts else None)
+    if trips.source == "curves":
+        today = _given_curves(contexts, trips, classes)
+    else:
+        today = _calibrated(contexts, trips, classes, counts)
 
     report, usual = _report(trips, today), usual_period(contexts)
     report["kept"] = {
@@ -80,7 +82,7 @@ def _given_curves(
     study = contexts[0].study
     totals = "counts", "annual_boardings", "annual_revenue"
     fitted = [key for key in totals if getattr(study, key)]
-    if fitted or study.demand_curve != "linear":
+    if fitted or study.demand_curve == "exponential":
         raise InputError(
             "The demand table gives a base and a slope for each pair, which fixes linear curves; "
             "leave out counts, annual figures and demand_curve, or give today's trips instead.",
@@ -99,37 +101,52 @@ def _given_curves(
     return today
 
 
-def _pivoted(
-    contexts: Sequence[Context], trips: Trips, classes: Sequence[RiderGroup]
+def _calibrated(
+    contexts: Sequence[Context],
+    trips: Trips,
+    classes: Sequence[RiderGroup],
+    counts: CountedPeriods | None,
 ) -> YearAssignment:
-    study, notes = contexts[0].study, contexts[0].notes
-    models = [
-        split_trips(model, classes, {name: own[number] for name, own in trips.class_shares.items()})
-        for number, model in enumerate(trips.models)
-    ]
-    fixed = _year_of(contexts, models)
-    if study.annual_boardings or study.annual_revenue:
-        hours = sum(context.period.hours_per_year for context in contexts)
-        fixed = scale_to_annual(study, fixed, hours, notes)
+    """Fit the trips to any counts and annual figures, and make them elastic.
 
-    def elastic(model: Model, at: Assignment, off_peak: bool) -> Model:
-        """Classes with no elasticity of their own have the study's between them."""
-        own = [group.settings.fare_elasticity for group in classes]
-        pools = [[n] for n, given in enumerate(own) if given is not None]
-        pools += filter(None, [[n for n, given in enumerate(own) if given is None]])
-        demands: dict[int, Demand] = {}
-        for pool in pools:
-            given = (own[pool[0]], study.off_peak_elasticity if off_peak else None)
-            elasticity = next((one for one in given if one is not None), None)
-            elasticity = notes.setting("fare_elasticity") if elasticity is None else elasticity
-            flows = [at.classes[number] for number in pool]
-            curves = pivot(flows, elasticity, study.demand_curve == "exponential")
-            demands |= zip(pool, curves, strict=True)
-        return model.with_demand(*(demands[number] for number in range(len(classes))))
+    The elasticities may set another value of time. If that moves riders, counts are fitted again.
+    """
+    study, notes, response = contexts[0].study, contexts[0].notes, Response(contexts[0], classes)
+    hours, models = sum(context.period.hours_per_year for context in contexts), trips.models
+    for _ in range(_MOST_FITS):
+        models = counts.fit(models) if counts else models
+        shares = ({k: own[n] for k, own in trips.class_shares.items()} for n in range(len(models)))
+        given = _year_of(contexts, list(map(split_trips, models, repeat(classes), shares)))
+        fixed = scale_to_annual(study, given, hours, notes)
+        if (factor := response.time_factor(fixed)) == 1:
+            break
+        valued = fixed.model.with_periods(
+            [response.with_time(m, factor) for m in fixed.model.periods]
+        )
+        fixed = scale_to_annual(study, valued.assign(valued.today, near=fixed), hours, notes)
+        if not counts or _share_moved(given, fixed) < _FEW_MOVED:
+            break
+        # Riders choose by the ratio of their value of time to the fare that they pay.
+        factor /= yield_factor(given, fixed)
+        models = [_with_time(model, factor) for model in models]
+    note_scaling(study, given, fixed, notes)
+    return response.elastic(fixed)
 
-    periods = list(map(elastic, fixed.model.periods, fixed.periods, fixed.model.off_peak))
-    year = fixed.model.with_periods(periods)
-    return year.assign(year.today, near=fixed)
+
+def _with_time(model: Model, factor: float) -> Model:
+    (riders,) = model.classes
+    return model.with_classes(
+        [replace(riders, behaviour=riders.behaviour.with_value_of_time(factor))]
+    )
+
+
+def _share_moved(before: YearAssignment, after: YearAssignment) -> float:
+    """The share of boardings that are at other stops or on other lines."""
+    old, new = (
+        year.model.weights @ year.stacked(lambda at: at.call_boardings) / year.boardings
+        for year in (before, after)
+    )
+    return float(np.abs(new - old).sum())
 
 
 def _report(trips: Trips, today: YearAssignment) -> dict[str, Any]:
@@ -143,6 +160,7 @@ def _report(trips: Trips, today: YearAssignment) -> dict[str, Any]:
         "left_out": trips.left_out,
         "fit": [],
         "counted_share": None,
+        "routes": [],
     }
 
 
@@ -153,6 +171,7 @@ def _unused_settings(context: Context, trips: Trips) -> list[str]:
         "ridership": has_riders,
         "boardings_per_vehicle_hour": has_riders or study.ridership,
         "fare_elasticity": trips.source == "curves",
+        "service_elasticity": trips.source == "curves",
     }
     return [
         Notice(f"{key} is not used, because the study's other inputs settle it.", key)

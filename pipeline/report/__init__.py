@@ -66,6 +66,8 @@ def _content(featured: FeaturedPlan) -> dict[str, Any]:
         "fare_chart": charts.fare_change_chart(featured),
         "ranking": ranking,
         "fits": [(fit, charts.fit_chart(fit)) for fit in featured.summary["demand"].get("fit", [])],
+        "observed_chart": (test := featured.summary.get("observed"))
+        and charts.observed_chart(test),
         "inputs": inputs(featured),
         "settings": settings(featured),
     }

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...schema.labels import plan_title
-from ...schema.summary import ChangeRecord
+from ...schema.summary import BackTest, ChangeRecord
 from ..results.tables.zones import NOTICEABLE
 from .featured_plan import FeaturedPlan
 from .formats import abridged, percent, signed
@@ -142,6 +142,25 @@ def fit_chart(fit: dict[str, Any]) -> str:
     for axis in axes.xaxis, axes.yaxis:
         axis.set_major_locator(MaxNLocator(3))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    return as_image(figure)
+
+
+def observed_chart(test: BackTest) -> str:
+    """Each place's observed change against its forecast. Larger dots have more riders."""
+    places = [one for one in test["places"] if one["by"] == test["by"] and one["before"] > 0]
+    riders = np.array([one["before"] for one in places])
+    forecast = 100 * (np.array([one["forecast"] for one in places]) / riders - 1)
+    observed = 100 * (np.array([one["observed"] for one in places]) / riders - 1)
+    figure = Figure(figsize=(3.2, 3.0), layout="constrained")
+    axes = figure.add_subplot(xlabel="Forecast change (%)", ylabel="Observed change (%)")
+    axes.scatter(
+        forecast, observed, 4 + 120 * riders / riders.max(initial=1e-9), PLAN, alpha=0.5, lw=0
+    )
+    # The quietest places swing widely, and would squeeze all others into a corner.
+    shown = np.append(np.array([forecast, observed])[:, riders > 0.05 * riders.mean()], 0.0)
+    ends = shown.min() - 0.08 * np.ptp(shown) - 1, shown.max() + 0.08 * np.ptp(shown) + 1
+    axes.plot(ends, ends, color=MUTED, linewidth=0.6)
+    axes.set(xlim=ends, ylim=ends)
     return as_image(figure)
 
 

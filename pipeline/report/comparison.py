@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, cast
 
 from ...schema import labels
 from ...schema.limits import LimitInWords, limit_in_words
-from ...schema.summary import ConnectionRecord, HourFigures
+from ...schema.summary import ConnectionRecord, HourFigures, PlanFigures
 from .featured_plan import FeaturedPlan
-from .formats import NONE, change, estimate, fixed, number, percent, signed
+from .formats import NONE, abridged, change, estimate, fixed, number, percent, signed
 
 _tenths = partial(fixed, decimals=1)
 _FORMATS: dict[str, Callable[[Any], str]] = {
@@ -35,7 +35,7 @@ def headline_rows(featured: FeaturedPlan) -> list[Row]:
     rows = _figures(featured, "trips", "revenue", "operating_cost", "profit", "cost_recovery")
     vehicles = labels.fleet_keys(featured.plans.values())
     rows += _figures(featured, *vehicles, "average_fare", "average_wait_minutes")
-    rows.append(_trips_change(featured))
+    rows += [*_trips_change(featured), _range_row(featured, "Change in profit, range", "profit")]
     if featured.is_scenario:
         rows.append(_row(featured, "Today’s trips left with no path", number, "trips_without_path"))
     rows.append(_total_gain(featured))
@@ -55,9 +55,10 @@ def review_rows(featured: FeaturedPlan) -> list[Row]:
     saved = [estimate(today["profit"] - plan["profit"], plus=True) for plan in plans]
     return [
         *_figures(featured, "trips"),
-        _trips_change(featured),
+        *_trips_change(featured),
         Row(money.label("Net cost"), [number(-plan["profit"]) for plan in plans]),
         Row("Change in net cost", [NONE, *saved[1:]], is_key=True),
+        _range_row(featured, "… range", "net_cost"),
         *_figures(featured, "revenue", "operating_cost"),
         *_figures(featured, *labels.fleet_keys(plans)),
         *_figures(featured, "average_fare", "average_wait_minutes"),
@@ -165,9 +166,26 @@ def _title(featured: FeaturedPlan, key: str) -> str:
     return featured.money.label(figure.title) if figure.is_money else figure.title
 
 
-def _trips_change(featured: FeaturedPlan) -> Row:
+def _trips_change(featured: FeaturedPlan) -> list[Row]:
     cells = [change(plan["trips"], featured.today["trips"]) for plan in featured.plans.values()]
-    return Row("Change in trips", [NONE, *cells[1:]], is_key=True)
+    return [
+        Row("Change in trips", [NONE, *cells[1:]], True),
+        _range_row(featured, "… range", "trips"),
+    ]
+
+
+def _range_row(featured: FeaturedPlan, label: str, key: str) -> Row:
+    return Row(label, [range_of(featured, plan, key) or NONE for plan in featured.plans.values()])
+
+
+def range_of(featured: FeaturedPlan, plan: PlanFigures, key: str) -> str:
+    """The least and the most change in `trips`, `profit` or `net_cost`, as elasticities vary."""
+    ends = plan.get("change_range", {}).get("trips" if key == "trips" else "profit", [])
+    today = featured.today["trips"]
+    if key == "trips":
+        return " to ".join(change(today + end, today) for end in ends)
+    ends = ends if key == "profit" else sorted(-end for end in ends)
+    return " to ".join(abridged(end, 2, plus=True) for end in ends)
 
 
 def _total_gain(featured: FeaturedPlan) -> Row:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...common.round_numbers import significant
+from ...common.wording import significant
 
 NONE = "–"
 _LARGE = (1e9, "bn"), (1e6, "m"), (1e3, "k")

@@ -168,7 +168,9 @@ def _routes_changed(featured: FeaturedPlan) -> tuple[int, int, int]:
 
 def _range(featured: FeaturedPlan) -> str:
     ends = featured.plan["range"].values()
-    least, *_, most = sorted([featured.gain, *(end["gain"] for end in ends)])
+    key = {"profit": "profit", "ridership": "trips"}.get(featured.objective, "")
+    apart = featured.plan.get("change_range", {}).get(key, [])
+    least, *_, most = sorted([featured.gain, *(end["gain"] for end in ends), *apart])
     factors = " to ".join(f"{end['factor']:g}" for end in ends)
     warning = ", so the plan could do worse than today" if least < 0 < featured.gain else ""
     return (

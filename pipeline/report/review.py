@@ -27,11 +27,12 @@ from .recommendation import trips_against_today
 
 _PLACES_NAMED, _WITH_REASONS = 3, 10
 # The first page has room for about so many lines of changes.
-_FIRST_PAGE_LINES = 23
+_FIRST_PAGE_LINES = 19
 # The periods whose headways the scorecard shows, if the study has more than fit.
 _SCORECARD_PERIODS = "am_peak", "midday", "evening", "saturday", "sunday"
 _INPUTS = {
-    "fare_elasticity": "how strongly riders respond",
+    "fare_elasticity": "how strongly riders respond to fares",
+    "service_elasticity": "how strongly riders respond to service",
     "value_of_time": "what riders’ time is worth to them",
     "cost_per_hour": "what service costs to run",
 }
@@ -43,6 +44,7 @@ class ReviewedPlan(NamedTuple):
     name: str
     aim: str
     headline: str
+    ranges: str
     changes: list[ChangeRecord]
     reasons: dict[int, str]
     chart: str | None
@@ -99,12 +101,14 @@ def _plan(featured: FeaturedPlan, name: str) -> ReviewedPlan:
     if abs(saved) <= 0.001 * today["operating_cost"]:
         money = "the same"
     effect = f"{trips_against_today(featured, plan)}, at {money} net cost"
+    ranges = [comparison.range_of(featured, plan, key) for key in ("trips", "net_cost")]
     return ReviewedPlan(
         name=name,
         aim=REVIEW_PLANS[name].proposal,
         headline=f"{count(len(changes), 'change')} for {effect}."
         if changes
         else why_no_changes(plan),
+        ranges="Range: trips {}, net cost {}.".format(*ranges) if changes and all(ranges) else "",
         changes=changes,
         reasons={one["rank"]: _reason(featured, one) for one in changes[:_WITH_REASONS]},
         chart=charts.changes_chart(featured, changes) if changes else None,
@@ -210,7 +214,10 @@ def _standard_in_words(name: str, value: Any) -> str:
 def _sensitivity_rows(featured: FeaturedPlan) -> list[Row]:
     """Each plan's trips and net cost against today, with one assumption lower or higher."""
     rows = []
-    for assumption in featured.summary["review"]["assumptions"]:
+    assumptions = {one["name"]: one for one in featured.summary["review"]["assumptions"]}
+    if "service_elasticity" in assumptions:
+        del assumptions["value_of_time"]
+    for assumption in assumptions.values():
         plans, what = assumption["plans"], _INPUTS[assumption["name"]].capitalize()
         for side, first in enumerate(plans[featured.name]):
             ends = (plans[name][side] if name in plans else None for name in featured.plans)

@@ -103,7 +103,9 @@ def _assumptions(review: Review) -> list[Assumption]:
         }
         mean = sum(swings) / len(swings)
         found.append({"name": key, "assumed": key in assumed, "swing": mean, "plans": plans})
-    return found
+    # At one fare elasticity, scaling the service elasticity is scaling the value of time.
+    service = next(one for one in found if one["name"] == "service_elasticity")
+    return [*found, {**service, "name": "value_of_time", "assumed": "value_of_time" in assumed}]
 
 
 def _outcome(totals: Totals, hours: float) -> OutcomeRecord:

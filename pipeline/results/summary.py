@@ -61,6 +61,8 @@ def summarise(run: Run) -> Summary:
     }
     if case.has_year:
         summary["day_types"] = describe_day_types([one.period for one in case.timetables])
+    if run.back_test:
+        summary["observed"] = run.back_test
     if isinstance(run, Review):
         summary["review"] = review_figures(run)
     return summary

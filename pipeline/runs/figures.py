@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import product
+from typing import cast
 
 import numpy as np
 
 from ...common.arrays import Floats
-from ...engine.assignment.calibration import scale_elasticity
+from ...engine.assignment.calibration import scale_elasticities
 from ...engine.assignment.demand import Demand
 from ...engine.assignment.equilibrium import Assignment, Flows
 from ...engine.assignment.gradient import Criterion
@@ -31,6 +33,7 @@ from .run import Run
 
 # A gain's parts and range are shown to four or five digits, so their equilibria can be loose.
 SIDE_TOLERANCE = 1e-6
+_WITH_A_RANGE = "trips", "revenue", "profit"
 
 
 def totals(run: Run, name: str) -> PlanFigures:
@@ -168,21 +171,31 @@ def _fares(flows: Flows) -> Floats:
 
 
 class Comparison:
-    """Sets plans beside today, at the study's elasticity and at lower and higher ones."""
+    """Sets plans beside today, at the study's elasticities and at lower and higher ones."""
 
     WARNING = "An equilibrium behind a plan's `gain` or `range` did not converge."
 
     def __init__(self, case: Case, factors: tuple[float, float]) -> None:
         self._case = case
         self._factors = dict(zip(("low", "high"), factors, strict=True))
-        self._at_factor = cache(self._today_at)
+        self._today_at = cache(self._solve_today_at)
         self.converged = True
 
     def figures(self, plan: YearAssignment, objective: Criterion) -> OptionalPlanFigures:
-        ranges = {
-            name: self._at_elasticity(plan, objective, f) for name, f in self._factors.items()
-        }
-        return {"gain": self._gain(plan, objective), "range": ranges}
+        """`range` has both elasticities scaled alike, and `change_range` each by itself too."""
+        ranges: dict[str, RangeEnd] = {}
+        changes = [_figures(plan) - _figures(self._case.today)]
+        for (side, fare), service in product(self._factors.items(), self._factors.values()):
+            model, today, objectives = self._today_at(fare, service)
+            found = self._checked(assign_with_riders_of(model, plan))
+            changes.append(_figures(found) - today)
+            if fare == service:
+                gain = objective.of(found) - objectives[objective]
+                totals = {"profit": found.profit, "revenue": found.revenue, "trips": found.trips}
+                ranges[side] = cast(RangeEnd, {"factor": fare, **totals, "gain": gain})
+        ends = np.transpose([np.min(changes, axis=0), np.max(changes, axis=0)]).tolist()
+        spread = dict(zip(_WITH_A_RANGE, ends, strict=True))
+        return {"gain": self._gain(plan, objective), "range": ranges, "change_range": spread}
 
     def _gain(self, plan: YearAssignment, objective: Criterion) -> Gain:
         """The gain and its parts. Each is the mean of making that change first and last."""
@@ -224,26 +237,26 @@ class Comparison:
         revenue = shifted.weights @ (trips * more_received).sum(axis=(1, 2))
         return objective.of(found) + objective.profit * float(revenue)
 
-    def _at_elasticity(self, plan: YearAssignment, objective: Criterion, factor: float) -> RangeEnd:
-        model, today = self._at_factor(factor)
-        if plan.model is not self._case.model:
-            periods = map(Model.with_riders_of, plan.model.periods, model.periods)
-            model = plan.model.with_periods(list(periods))
-        found = self._checked(model.assign(plan.plan, plan.choices, plan, SIDE_TOLERANCE))
-        return {
-            "factor": factor,
-            "profit": found.profit,
-            "revenue": found.revenue,
-            "trips": found.trips,
-            "gain": objective.of(found) - today[objective],
-        }
-
-    def _today_at(self, factor: float) -> tuple[YearModel, dict[Criterion, float]]:
-        """The model at another elasticity, and today's objectives in it. Only surplus differs."""
-        model, today = scale_elasticity(self._case.today, factor), self._case.today
-        found = model.assign(today.plan, today.choices, today, SIDE_TOLERANCE)
-        return model, {objective: objective.of(found) for objective in OBJECTIVES.values()}
+    def _solve_today_at(
+        self, fare: float, service: float
+    ) -> tuple[YearModel, Floats, dict[Criterion, float]]:
+        """The model at other elasticities, and today's figures and objectives in it."""
+        model = scale_elasticities(self._case.today, fare, service)
+        found = assign_with_riders_of(model, self._case.today)
+        return model, _figures(found), {one: one.of(found) for one in OBJECTIVES.values()}
 
     def _checked(self, assignment: YearAssignment) -> YearAssignment:
         self.converged &= assignment.converged
         return assignment
+
+
+def assign_with_riders_of(model: YearModel, plan: YearAssignment) -> YearAssignment:
+    """A plan or a scenario on its own choice sets, with the riders of another model of today."""
+    if plan.network is not model.network:
+        periods = map(Model.with_riders_of, plan.model.periods, model.periods)
+        model = plan.model.with_periods(list(periods))
+    return model.assign(plan.plan, plan.choices, plan, SIDE_TOLERANCE)
+
+
+def _figures(year: YearAssignment) -> Floats:
+    return np.array([getattr(year, key) for key in _WITH_A_RANGE])

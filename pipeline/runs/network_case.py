@@ -8,7 +8,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.wording import counted
 from ...engine.assignment.behaviour import PRESETS, Behaviour
-from ...engine.assignment.calibration import scale_elasticity
+from ...engine.assignment.calibration import scale_elasticities
 from ...engine.assignment.demand import Demand
 from ...engine.assignment.model import Model, RiderClass, Solver
 from ...engine.assignment.year import YearModel
@@ -37,7 +37,8 @@ _FOR_FEEDS_ONLY = {
 
 def build_network_case(study: Study, file: NetworkFile, solver: Solver, notes: Notes) -> Case:
     for key in sorted(_FOR_FEEDS_ONLY):
-        if getattr(study, key) != Study.model_fields[key].default:
+        # A network file's curves are linear, and its saved studies may say so.
+        if getattr(study, key) not in (Study.model_fields[key].default, "linear"):
             raise InputError(
                 f"{key} applies to GTFS feeds, and {study.source.name} is not one.", key
             )
@@ -250,7 +251,8 @@ def _with_elasticity(model: Model, wanted: float) -> Model:
             "fare_elasticity cannot be set: today's fares or slopes are all zero.",
             "fare_elasticity",
         )
-    return scale_elasticity(today, wanted * today.trips / lost).periods[0]
+    factor = wanted * today.trips / lost
+    return scale_elasticities(today, factor, factor).periods[0]
 
 
 def _in_classes(model: Model, classes: list[RiderGroup], notes: Notes) -> Model:

@@ -12,6 +12,7 @@ from ...engine.optimise.search import Optimum, Search, SearchOptions
 from ...engine.threads import one_blas_thread
 from ...schema.labels import SCENARIO
 from ...schema.notices import Notice
+from ...schema.summary import BackTest
 from ..settings.notes import Notes
 from ..settings.planning import PAPERS_STRUCTURES
 from ..settings.study import Study
@@ -38,8 +39,12 @@ class Run:
     optima: dict[str, Optimum] = field(default_factory=dict)
     infeasible: dict[str, str] = field(default_factory=dict)
     scenario: Case | None = None
+    back_test: BackTest | None = None
 
     def __post_init__(self) -> None:
+        if self.study.observed and not self.study.scenario:
+            cause = "observed needs a scenario: the feed of the change that it was counted after."
+            raise InputError(cause, "observed", "scenario")
         self.notes.warn(*lone_trips(self.study, self.case))
         if self.study.scenario and not self.scenario:
             left_out = f"The scenario, {self.study.scenario.name}, is left out"
@@ -77,6 +82,10 @@ def run_case(study: Study, case: Case, notes: Notes, optimising: bool, progress:
         }
         if scenario:
             run.plans[SCENARIO] = scenario.today
+        if scenario and study.observed:
+            from .scenario import compare_with_observed
+
+            run.back_test = compare_with_observed(study.observed, case, scenario, notes)
     return run
 
 

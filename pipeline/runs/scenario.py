@@ -12,6 +12,8 @@ from ...engine.assignment.model import Model
 from ...engine.assignment.year import Operations, YearModel
 from ...gtfs_import.fares import NO_CURRENCY, TodayFares
 from ...gtfs_import.schedule.typical_day import day_name
+from ...schema.summary import BackTest
+from ..demand.afterwards import read_afterwards
 from ..demand.context import contexts_of, model_of_pairs
 from ..demand.zones import Zones
 from ..demand.zones.access import rejoin_zones
@@ -19,6 +21,7 @@ from ..settings.notes import Notes
 from ..supply.scenario_feed import import_scenario, knowing_routes_of
 from ..supply.scope import is_named
 from ..supply.service import Service, build_services, operations_of
+from .back_test import back_test
 from .case import Basis, Case
 from .feed_case import network_of
 
@@ -42,7 +45,22 @@ def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
         "and the pairs of zones that have trips today.",
     )
     notes.add_those_of(own, "In the scenario")
-    return replace(case, model=model, today=model.assign(model.today), **network_of(services))
+    own_basis = basis._replace(services=services)
+    forecast = model.assign(model.today)
+    return replace(case, model=model, today=forecast, basis=own_basis, **network_of(services))
+
+
+def compare_with_observed(observed: Path, case: Case, scenario: Case, notes: Notes) -> BackTest:
+    """Set the scenario's forecast beside the riders of a file."""
+    assert case.basis and scenario.basis
+    solver = case.model.periods[0].solver
+    before, after = (
+        contexts_of(notes.study, basis.services, solver, notes)
+        for basis in (case.basis, scenario.basis)
+    )
+    with concerning("observed", prefix=f"In observed, {observed.name}: "):
+        afterwards = read_afterwards(observed, before, after, case.basis.zones, notes)
+    return back_test(case, scenario.today, afterwards, notes)
 
 
 def _services(case: Case, basis: Basis, notes: Notes) -> tuple[list[Service], Notes]:

@@ -34,7 +34,7 @@ class RiderSettings(Settings):
         "What riders would pay to save an hour of riding.",
         unit="money/h",
         assumed=5.0,
-        otherwise="{} typical fares",
+        otherwise="set by the elasticities",
     )
     wait_weight: NonNegative | None = _weight("waiting")
     walk_weight: NonNegative | None = _weight("walking")

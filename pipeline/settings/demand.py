@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from .base import About, Count, Elasticity, Names, Positive, Settings, Share, about
 
@@ -207,15 +207,25 @@ class DemandSettings(Settings):
         basis="trips run both ways",
         otherwise="none before noon, else half",
     )
-    demand_curve: Literal["linear", "exponential"] = about(
-        "Demand curve", "How trips fall as their cost rises.", "linear"
+    demand_curve: Literal["linear", "exponential"] | None = about(
+        "Demand curve",
+        "How trips fall as their cost rises.",
+        otherwise="`exponential`, or `linear` under the `paper` preset",
+        options={None: "as suits the model", "linear": "linear", "exponential": "exponential"},
     )
     fare_elasticity: Elasticity | None = about(
         "Fare elasticity",
         "The per cent change in trips when all fares rise by 1%. It is negative.",
         unit="% per %",
-        assumed=-0.4,
-        basis="a usual short-run value",
+        otherwise="-0.4, or -0.23 on a metro",
+    )
+    service_elasticity: Annotated[Positive, Field(le=3)] | None = about(
+        "Service elasticity",
+        "The per cent change in trips when all routes run 1% more often. Any two of this, "
+        "`fare_elasticity` and `value_of_time` set the third.",
+        unit="% per %",
+        basis="usual at the headways that riders meet today",
+        otherwise="0.22 to 0.58, by headway",
     )
 
     @property

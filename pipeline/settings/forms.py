@@ -21,7 +21,7 @@ BOXES = {
     "part": ("Part of the feed", "area only_agencies"),
     "reading": ("Reading the feed", "encoding group_metres walk_metres"),
     "annual": ("From the annual report", "annual_boardings annual_revenue annual_cost currency"),
-    "level": ("Riders today", "ridership fare_elasticity"),
+    "level": ("Riders today", "ridership fare_elasticity service_elasticity"),
     "trips": (
         "Origin-destination table",
         "demand demand_scale demand_per "

@@ -19,6 +19,7 @@ from .base import (
     about,
     ceiling,
 )
+from .demand import ByColumn
 
 Today = Literal["today"]
 PAPERS_STRUCTURES = ("flat", "distance", "sectional")
@@ -213,6 +214,18 @@ class WhatIfSettings(Settings):
     scenario: Path | None = about(
         "Proposed feed",
         "Another GTFS feed, which `assign` evaluates with today's riders as the plan `scenario`.",
+    )
+    observed: Path | None = about(
+        "Counted afterwards",
+        "With `scenario`: the counts or trip table from after that change, to set beside its "
+        "forecast. It is read with the settings of today's file.",
+    )
+    observed_where: ByColumn = about(
+        "Keep rows with",
+        "Keeps the rows of `observed` with this value in a column, as `COLUMN=VALUE`.",
+        (),
+        otherwise="as for today's file",
+        entry="COLUMN=VALUE",
     )
     optimize_rest: bool = about(
         "Optimise the rest",

@@ -80,7 +80,7 @@ class OutputSettings(Settings):
     )
     elasticity_range: Range = about(
         "Elasticity range",
-        "Each plan is also evaluated at these multiples of the elasticity, to give its gain a "
+        "Each plan is also evaluated at these multiples of each elasticity, to give its figures a "
         "range.",
         (0.5, 1.5),
         unit="× given",

@@ -8,9 +8,11 @@ from .prices import Prices
 
 def choose_behaviour(preset: str, prices: Prices, notes: Notes) -> Behaviour:
     rules = PRESETS[preset]
-    fares = about_key("value_of_time").assumed
+    # Unless it is given, this value of time is only where `Response` starts from.
+    fares, paid = about_key("value_of_time").assumed, notes.setting("fare_yield")
     basis = f"a placeholder of {fares:g} typical fares an hour"
-    minute = notes.setting("value_of_time", fares * prices.typical, basis) / 60
+    usual = fares * prices.typical * (1.0 if preset == "paper" else paid or 1.0)
+    minute = notes.setting("value_of_time", usual, basis) / 60
     theta, wait = notes.setting("theta"), notes.setting("wait_weight")
     walk, penalty = 0.0, 0.0
     if rules.walking:
@@ -25,5 +27,5 @@ def choose_behaviour(preset: str, prices: Prices, notes: Notes) -> Behaviour:
         transfer_penalty=penalty * minute,
         crowding_minutes=notes.setting("crowding_minutes"),
         crowding_power=notes.setting("crowding_power", power, f"as in the {preset} preset"),
-        fare_yield=notes.setting("fare_yield"),
+        fare_yield=paid,
     )

@@ -25,6 +25,7 @@ class ChangesTab(QWidget):
         self.bounds, self.note, self.so_far, self.table = Note(), Note(), Note(), ReadOnlyTable()
         self.periods = ReadOnlyTable()
         self.periods.setColumnCount(3)
+        self.periods.verticalHeader().hide()
         self.periods.setHorizontalHeaderLabels([tr("Minutes apart"), tr("Today"), tr("Plan")])
         table = self.table
         table.setWordWrap(True)

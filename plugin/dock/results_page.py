@@ -28,6 +28,7 @@ from ..text import escaped, tr
 from .changes_tab import ChangesTab
 from .edit_tab import EditTab
 from .export_tab import ExportTab
+from .observed_tab import ObservedTab
 from .plan_bar import PlanBar
 from .plans_tab import PlansTab
 from .routes_tab import RoutesTab
@@ -48,6 +49,7 @@ class ResultsPage(QWidget):
         self.plans, self.routes = PlansTab(session), RoutesTab(session)
         self.edit, self.export = EditTab(session), ExportTab(session)
         self.changes, self.notes = ChangesTab(self.shown), NotesTab(self.shown)
+        self.observed = ObservedTab(self.shown)
         self._lay_out()
         self.routes.opened.connect(self.show_route)
         self.changes.opened.connect(self.show_route)
@@ -65,6 +67,7 @@ class ResultsPage(QWidget):
             self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 3px 6px; }")
         self.tabs.addTab(self.plans, tr("Plans"))
         self.tabs.addTab(self.changes, tr("Changes"))
+        self.tabs.addTab(self.observed, tr("Counts"))
         self.tabs.addTab(self.routes, tr("Routes"))
         self.tabs.addTab(self.edit, tr("Edit"))
         self.tabs.addTab(self.notes, "")
@@ -94,9 +97,11 @@ class ResultsPage(QWidget):
         self.caution.say(" ".join(filter(None, sentences)))
         self.tabs.setTabText(self.tabs.indexOf(self.notes), self.notes.title())
         is_review = plan is not None and plan.run.results.is_review
-        # Setting it to what it is makes Qt 5 forget to lay the tabs out.
-        if self.tabs.isTabVisible(self.tabs.indexOf(self.changes)) != is_review:
-            self.tabs.setTabVisible(self.tabs.indexOf(self.changes), is_review)
+        has_counts = plan is not None and "observed" in plan.run.results.summary
+        for tab, is_wanted in (self.changes, is_review), (self.observed, has_counts):
+            # Setting it to what it is makes Qt 5 forget to lay the tabs out.
+            if self.tabs.isTabVisible(self.tabs.indexOf(tab)) != is_wanted:
+                self.tabs.setTabVisible(self.tabs.indexOf(tab), is_wanted)
         for needs_maps in (self.routes, self.edit):
             needs_maps.setEnabled(self.shown.tables is not None)
 

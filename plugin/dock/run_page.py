@@ -9,7 +9,7 @@ from ...schema.labels import OBJECTIVES, REVIEW_PLANS
 from ..files import FEED_FILTER
 from ..forms.field import Field
 from ..forms.parts import BOLD, CAUTION, Note, Page, button, call_now_and_on
-from ..forms.section import Section
+from ..forms.section import Section, make_field
 from ..results import folders
 from ..results.chart import BLUE, GREEN, PURPLE, VERMILION, Chart, Point, Series
 from ..results.wording import plan_found, plan_name
@@ -32,6 +32,17 @@ SCENARIO = Text(
     "scenario",
     tr("Proposed feed"),
     tr("A GTFS feed with other routes, stops or fares. Review and Optimise leave it out."),
+)
+OBSERVED = Text(
+    "observed",
+    tr("Counted afterwards"),
+    tr("If the change has been made: the counts or trip table since, to set beside the forecast."),
+)
+OBSERVED_ROWS = Text(
+    "observed_where",
+    tr("Keep rows with"),
+    tr("Keeps the rows of that file with this value in a column, as COLUMN=VALUE."),
+    tr("as for today's file"),
 )
 
 
@@ -111,7 +122,12 @@ class ScenarioBox(Section):
             tr("Forecast how today's riders would use the proposed feed."),
             partial(session.attempt, partial(session.solve, "assign", tr("Evaluating"))),
         )
-        self.add_setting(SCENARIO.key, SCENARIO.label, _FeedField(session.study))
+        self.add_setting(
+            SCENARIO.key, SCENARIO.label, _FileField(SCENARIO, session.study, FEED_FILTER)
+        )
+        self.add_setting(OBSERVED.key, OBSERVED.label, _FileField(OBSERVED, session.study))
+        rows = make_field(OBSERVED_ROWS, session.study, session.feed)
+        self.add_setting(OBSERVED_ROWS.key, OBSERVED_ROWS.label, rows)
         self.add("", self.evaluate)
         call_now_and_on(self._refresh, session.study.changed)
 
@@ -119,14 +135,14 @@ class ScenarioBox(Section):
         self.evaluate.setEnabled(bool(self._study.get(SCENARIO.key)))
 
 
-class _FeedField(Field):
-    def __init__(self, study: EditableStudy) -> None:
-        super().__init__(SCENARIO, study)
+class _FileField(Field):
+    def __init__(self, setting: Text, study: EditableStudy, patterns: str = "") -> None:
+        super().__init__(setting, study)
         self._file = QgsFileWidget()
-        self._file.setFilter(FEED_FILTER)
+        self._file.setFilter(patterns)
         self._file.lineEdit().setPlaceholderText(tr("none"))
         self._file.fileChanged.connect(self._commit)
-        self.add_editor(self._file, SCENARIO.label)
+        self.add_editor(self._file, setting.label)
         self.refresh()
 
     def refresh(self) -> None:

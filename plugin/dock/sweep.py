@@ -33,7 +33,8 @@ from ..text import tooltip, tr
 COLUMNS = ("profit", "revenue", "operating_cost", "trips", "fleet", "average_fare")
 # Any study key can be swept. These are the ones that the dock offers.
 SWEEPABLE = (
-    *("cost_per_hour", "cost_per_km", "fare_elasticity", "theta", "value_of_time", "max_fare"),
+    *("cost_per_hour", "cost_per_km", "fare_elasticity", "service_elasticity"),
+    *("theta", "value_of_time", "max_fare"),
     *("distance_cap", "max_subsidy", "max_fleet", "min_trips", "capacity", "demand_scale"),
     *("ridership", "max_sections", "max_fare_rise"),
 )

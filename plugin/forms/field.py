@@ -173,6 +173,10 @@ class TextField(TypedField):
         super().__init__(setting, study)
         self.add_edit(setting.default)
 
+    def texts(self, value: Any) -> list[str]:
+        """A list that came from a study file is shown whole, and stays until it is typed over."""
+        return super().texts("; ".join(value) if isinstance(value, list) else value)
+
 
 class NumberField(TypedField):
     def __init__(self, setting: Number, study: EditableStudy) -> None:

@@ -96,12 +96,14 @@ class Assign(PlansAlgorithm):
         optional_file = partial(QgsProcessingParameterFile, optional=True)
         self.addParameter(optional_file("PLAN_TABLE", tr("Plan table"), extension="csv"))
         self.addParameter(optional_file("SCENARIO", tr("Proposed feed"), fileFilter=FEED_FILTER))
+        self.addParameter(optional_file("OBSERVED", tr("Counted after that change")))
         self.add_results()
 
     def work(self, call: Call) -> Values:
+        files = {"PLAN_TABLE": "--plan", "SCENARIO": "--scenario", "OBSERVED": "--observed"}
         options = [
             f"{option}={self.path(call, name)}"
-            for name, option in (("PLAN_TABLE", "--plan"), ("SCENARIO", "--scenario"))
+            for name, option in files.items()
             if self.parameterAsFile(call.parameters, name, call.context)
         ]
         return self.outputs(self.solve("assign", call, options), call)

@@ -37,11 +37,11 @@ def amount(value: float | None) -> str:
 
 
 def compact(value: float | None) -> str:
-    """As `amount`, but millions are shortened so that several columns fit."""
+    """As `amount`, but large figures are rounded too, and millions are shortened."""
     for size, short in SHORTENED:
         if value is not None and abs(value) >= size:
             return short.format(fixed(value / size, 1 if abs(value) >= 100 * size else 2))
-    return amount(value)
+    return amount(float(f"{value:.3g}") if value and abs(value) >= 1e4 else value)
 
 
 def estimate(value: float | None) -> str:

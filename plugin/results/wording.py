@@ -103,7 +103,11 @@ def findings(results: ResultsFolder, hourly: PlanFigures) -> list[str]:
         parts = signed(gain["from_fares"]), signed(gain["from_frequencies"])
         sentence = tr("{}: fares give {}, and frequencies {}.")
         sentences.append(sentence.format(tr(OBJECTIVES[objective].short), *parts))
-    if ends := figures.get("range"):
+    if ranges := figures.get("change_range"):
+        trips, profit = ([signed(end, estimate) for end in ranges[k]] for k in ("trips", "profit"))
+        sentence = tr("If riders respond less or more: trips {} to {}, profit {} to {}.")
+        sentences.insert(0, sentence.format(*trips, *profit))
+    elif ends := figures.get("range"):
         low, high = ((signed(ends[k]["gain"]), percent(ends[k]["factor"])) for k in ("low", "high"))
         sentences.append(tr("Gain: {} at {} of the elasticity, {} at {}.").format(*low, *high))
     if rounding := figures.get("rounding"):

@@ -30,6 +30,8 @@ FEED_SPECIFIC = (
     "only_agencies",
     *GIVEN_PLANS,
     "scenario",
+    "observed",
+    "observed_where",
     "assumed",
     "agencies",
 )

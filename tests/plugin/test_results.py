@@ -43,11 +43,11 @@ def test_a_binding_limit_is_given_its_worth(panel, results_root):
     press(panel, panel.feed.sample)
     choose_in(panel, "fares", "flat")
     type_into(panel, "fare_step", "")
-    type_into(panel, "max_fleet", "28")
+    type_into(panel, "max_fleet", "25")
     press(panel, panel.bar.optimise)
     (limit,) = summary(next(results_root.iterdir()))["plans"]["flat"]["limits"]
     said = panel.results.plans.findings.text()
-    assert "The ceiling on the fleet binds at 28.0 vehicles. One more vehicle is worth " in said
+    assert "The ceiling on the fleet binds at 25.0 vehicles. One more vehicle is worth " in said
     assert float(said.split("about ")[1].split()[0]) == pytest.approx(
         limit["shadow_price"], rel=0.01
     )

@@ -44,7 +44,7 @@ def test_a_review_of_own_periods_is_read_and_edited(panel, results_root):
         "More riders",
     ]
     assert plans["today"]["year"]["boardings"] == pytest.approx(90_000, rel=0.005)
-    assert page.plans.table.item(6, 0).text() == f"{plans['today']['year']['boardings']:,.0f}"
+    assert page.plans.table.item(6, 0).text() == "90,000"
     assert "a year" in page.plans.units.text()
     assert page.tabs.tabBar().tabRect(page.tabs.indexOf(page.changes)).width() > 0
     choose(page.choices.period, "Second")

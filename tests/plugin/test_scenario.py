@@ -4,7 +4,7 @@ import shutil
 
 import processing
 import pytest
-from user import layers, press, type_into, wait_for_engine
+from user import layers, pause, press, type_into, wait_for_engine
 
 
 @pytest.fixture
@@ -35,3 +35,18 @@ def test_assign_takes_a_scenario(sample_study, proposed, tmp_path):
     feed = shutil.make_archive(proposed, "zip", proposed)
     parameters = {"INPUT": str(sample_study), "SCENARIO": feed, "OUTPUT": str(tmp_path / "out")}
     assert processing.run("fareline:assign", parameters)["PLAN"] == "scenario"
+
+
+def test_the_dock_sets_the_forecast_beside_counts(panel, proposed, sample_study, tmp_path):
+    """The riders afterwards are today's, and the network is today's too."""
+    panel.session.open_sample()
+    wait_for_engine(panel)
+    type_into(panel, "scenario", str(proposed))
+    type_into(panel, "observed", str(shutil.copy(sample_study.parent / "demand.csv", tmp_path)))
+    press(panel, panel.run.scenario.evaluate)
+    tabs, counts = panel.results.tabs, panel.results.observed
+    assert tabs.isTabVisible(tabs.indexOf(counts))
+    tabs.setCurrentWidget(counts)
+    pause()
+    assert "the forecast is 0.0% off" in counts.findings.text()
+    assert counts.table.item(0, 1).text() == counts.table.item(0, 3).text()

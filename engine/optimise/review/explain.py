@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from math import ceil
 from typing import NamedTuple
 
@@ -108,13 +109,26 @@ def running_totals(
     """Trips and profit with each change and all before it. The last is `final`.
 
     A large network has an equilibrium for only some of the rows. Each row between two of them adds
-    its `own` effect, and a share of what the changes do together beyond that.
+    its `own` effect, and a share of what the changes do together beyond that. Costs need no
+    equilibrium, and are exact.
     """
     built, params = search.today.year, search.menu.params
+
+    @cache
+    def cost(*made: Selection) -> float:
+        return replace(search.today.year, plan=search.menu.plan_of(sum(made, ()))).operating_cost
+
+    def saved_together(rank: int) -> float:
+        """What the change at this index costs less after those before it than it does alone."""
+        after_others = cost(*changes[: rank + 1]) - cost(*changes[:rank])
+        return cost(changes[rank]) - search.today.year.operating_cost - after_others
+
     affordable = max(params.rebuild_budget // built.choice_count, params.least_rebuilds)
     stride, done, exact = ceil(len(changes) / affordable), 0, np.array(Totals.of(built))
     for rank in sorted({*range(1, len(changes), stride or 1), len(changes)} - {0}):
-        before, steps = exact, np.array(own[done:rank])
+        before, steps = exact, np.array(own[done:rank], float)
+        if len(steps) > 1:
+            steps[:, 1] += list(map(saved_together, range(done, rank)))
         if rank == len(changes):
             exact = np.array(final)
         elif rank == 1:

@@ -156,15 +156,15 @@ class FareOptions:
     def _positions(self, direction: int) -> Ints:
         return np.arange(*self._today.network.first_position[direction : direction + 2])
 
-    def _span(self, today: Floats, direction: int) -> tuple[Floats, Floats]:
-        """The lowest and highest fares allowed for rides that have these fares today."""
+    def _span(self, today: Floats, direction: int | Ints) -> tuple[Floats, Floats]:
+        """The lowest and highest fares allowed for rides with these fares today and directions."""
         rules = self._bounds.rules
-        (low, high), least, most = self._bounds.near(today), rules.least, rules.most
-        if np.isfinite(most[direction]):
-            high = np.full(len(today), most[direction])
+        least, most = rules.least[direction], rules.most[direction]
+        low, high = self._bounds.near(today)
+        low = np.where(np.isfinite(least), least, low)
+        high = np.where(np.isfinite(most), most, high)
         if rules.max_rise is not None:
             high = np.minimum(high, (1 + rules.max_rise) * today)
-        low = np.full(len(today), least[direction]) if np.isfinite(least[direction]) else low
         return np.minimum(low, today) * (today > 0), high * (today > 0)
 
     def _ladder(self, direction: int) -> _Ladder:
@@ -219,7 +219,8 @@ class FareOptions:
         is_early = np.maximum.accumulate(km) < self._params.least_first_section * km.max()
         within = ladder._replace(low=np.where(is_early, full, ladder.low), high=full)
         fares = self._sections(within, peak, weight, penalty)
-        return np.where(fares < (full + highest) / 2, np.minimum(fares, highest), np.inf).round(10)
+        is_cheaper = (fares < (full + highest) / 2) & (fares < fares[0])
+        return np.where(is_cheaper, np.minimum(fares, highest), np.inf).round(10)
 
     def _option(self, lever: Lever, ladders: list[_Ladder], fares: list[Floats]) -> Option | None:
         """The option with these fares. It is None if they are today's, or are not allowed."""
@@ -244,9 +245,13 @@ class FareOptions:
 
     def _scaled_tables(self, lever: Lever, directions: Ints) -> Iterator[Option]:
         bounds, fares = self._bounds, self._today.plan.fares
-        today = np.unique(bounds.today_fare[np.isin(bounds.ride_direction, directions)])
-        today = today if bounds.journeys is None else np.union1d(today, bounds.journeys)
-        low, high = self._span(today, int(directions[0]))
+        own = np.isin(bounds.ride_direction, directions)
+        today, direction = bounds.today_fare[own], bounds.ride_direction[own]
+        if bounds.journeys is not None:
+            journeys = np.unique(bounds.journeys)
+            today = np.append(today, journeys)
+            direction = np.append(direction, np.full(len(journeys), directions[0]))
+        low, high = self._span(today, direction)
         taken = np.isin(bounds.ridden.position, lever.entries)
         ridden, riders = bounds.ridden.fare[taken], bounds.ridden.flow[taken]
 

@@ -2,7 +2,8 @@
 
 Trips and revenue are linear in the change in waiting. Cost and fleet are linear in the frequency,
 apart from each option's own correction for whole trips and vehicles. Revenue is a parabola in each
-price, because a higher price is paid by fewer riders.
+price, because a higher price is paid by fewer riders. Under exponential demand trips are one too,
+because each further rise has fewer riders left to lose.
 """
 
 from collections.abc import Sequence
@@ -119,6 +120,13 @@ class LocalModel:
         # The riders whom a higher price drives away would have paid that price too.
         driven_away = np.maximum(ratio(revenue, values) - self._revenue, 0.0)
         self._curvature = ratio(driven_away, values) * ~self._is_frequency
+        is_exponential = year.model.periods[0].demand.exponential
+        self._bend = (
+            is_exponential
+            * np.minimum(ratio(driven_away, revenue), ratio(np.ones(len(values)), values))
+            / 2
+        )
+        self._bend *= ~self._is_frequency
         riders = revenue / (year.revenue or 1.0)
         service = (riders + cost / (cost.sum() or 1.0)) / 2
         self._distance_weight = np.where(self._is_frequency, service, ratio(riders, values**2))
@@ -149,9 +157,11 @@ class LocalModel:
             )
 
         fleet[period, np.arange(len(options))] += matrix(change) @ self._vehicles
+        eased = 1 - self._bend[variable] * change
+        lost = matrix(change * (now * (eased - 1) + change * eased)) @ self._curvature
         return Effects(
-            trips=matrix(effective) @ self._trips,
-            revenue=matrix(effective) @ self._revenue - matrix(change**2) @ self._curvature,
+            trips=matrix(effective * eased) @ self._trips,
+            revenue=matrix(effective) @ self._revenue - lost,
             cost=self.cost_factor * (matrix(change) @ self._cost + cost),
             fleet=fleet,
             distance=matrix(step**2) @ self._distance_weight,

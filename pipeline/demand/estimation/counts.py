@@ -44,6 +44,8 @@ class Counts:
     Attributes:
         table: a row for each count. Columns `kind` (boardings, alightings or load), `by` (stop or
             route), `place`, `direction` (0, 1, or -1 for both) and `counted`, in riders an hour.
+            `route` is the row of the timetable's routes, for a count by route. `unplaced` are
+            that route's further riders, at stops that it lacks in the feed. They are not fitted.
         calls: counts × calls; the share of each call's riders that a count saw.
         left_out: entries of `LeftOut`.
         boardings: the account of all the file's boardings.
@@ -82,6 +84,26 @@ def place_counts(context: Context, table: Hourly) -> Counts:
     entries = [entry for one in accounts.values() for entry in one.entries]
     fitted = pd.concat(frames, ignore_index=True)
     return Counts(fitted, sparse.vstack(matrices, "csr"), entries, accounts["boardings"])
+
+
+def share_of_departures(context: Context, table: Hourly) -> pd.DataFrame | float:
+    """For each figure, the share of its route's departures that serve its stop in the period.
+
+    It is a share of all departures if the row names no route. So a stop that a route serves only
+    in the morning has all that day's riders then.
+    """
+    labels = table.labels
+    if "stop" not in labels or table.blank_means_all:
+        return 1.0
+    calls, places = _describe_calls(context), _find_places(context.silenced(), table)
+    seen = _calls_of_rows(labels, places, calls)
+    at_stop = seen[list(table.figures)].mul(seen["frequency"], axis=0).groupby(seen["row"]).sum()
+    lines = calls.drop_duplicates("trip")
+    whole = lines["frequency"].sum()
+    if "route" in labels:
+        of_route = _calls_of_rows(labels, {"route": places["route"]}, lines)
+        whole = of_route.groupby("row")["frequency"].sum().replace(0.0, whole)
+    return at_stop.div(whole, axis=0).reindex(labels.index).fillna(0.0)
 
 
 def _levels(labels: pd.DataFrame, blank_means_all: bool) -> list[pd.DataFrame]:
@@ -188,12 +210,17 @@ def _sum_by(
     rows = seen.drop_duplicates("row")
     names = labels[by][rows["row"]].to_numpy() if is_labelled else rows["route_id"]
     table = rows.assign(place=names, counted=amounts[rows["row"]].to_numpy())
-    table = table.groupby("count").agg({"place": "first", "direction": "first", "counted": "sum"})
+    firsts = dict.fromkeys(["place", "direction", "route"], "first")
+    table = table.groupby("count").agg(firsts | {"counted": "sum"})
+    table["unplaced"] = 0.0
+    if by == "route" and is_labelled:
+        lost = amounts.drop(rows["row"]).groupby(labels[by]).sum()
+        table["unplaced"] = table["place"].drop_duplicates().map(lost)
     cells = seen.drop_duplicates(["cell", "call"])
     calls = sparse.csr_array(
         (cells["share"], (cells["count"], cells["call"])), shape=(len(table), call_count)
     )
-    return table.assign(kind=amounts.name, by=by), calls
+    return table.fillna({"unplaced": 0.0}).assign(kind=amounts.name, by=by), calls
 
 
 def _find_places(context: Context, table: Hourly) -> dict[str, Places]:

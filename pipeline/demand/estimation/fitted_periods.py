@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....common.arrays import Floats, ratio
+from ....common.arrays import Floats, ratio, sum_by
 from ....common.errors import InputError
 from ....common.wording import examples
 from ....engine.assignment.equilibrium import Assignment
 from ....engine.assignment.model import Model
 from ....engine.assignment.year import YearAssignment
 from ....schema.notices import Notice
-from ..by_period import Tables, usual_period, with_fuller_peaks
+from ...supply.service import Service
+from ..by_period import Tables, shared_among_periods, usual_period
 from ..context import Context, hour_weights, with_trips
 from ..left_out import LeftOut
-from .counts import Counts, place_counts
+from .counts import Counts, place_counts, share_of_departures
 from .fitting import fit_to_counts
 
 # A count is met when the model is within this share of it, or within this many riders an hour.
@@ -38,7 +39,7 @@ class CountedPeriods:
     @staticmethod
     def of(contexts: Sequence[Context], tables: Tables) -> "CountedPeriods":
         """Only one period's remarks on the file are passed on, as the others repeat them."""
-        tables, counts = with_fuller_peaks(tables, contexts), {}
+        tables, counts = by_own_service(tables, contexts), {}
         busy = [n for n, table in tables.items() if table.figures["boardings"].sum()] or [*tables]
         reported = usual_period(contexts) if usual_period(contexts) in busy else busy[0]
         for number in busy:
@@ -53,8 +54,15 @@ class CountedPeriods:
         return CountedPeriods(contexts, counts, [n for n in tables if n not in busy])
 
     @property
-    def has_stops(self) -> bool:
-        return any((one.table["by"] == "stop").any() for one in self.counts.values())
+    def stop_riders(self) -> Floats | None:
+        """The boardings counted at each stop group in the mean hour, if any stop was counted."""
+        service, weights = self.contexts[0].service, hour_weights(self.contexts, list(self.counts))
+        by_call = np.zeros(len(service.call_stop))
+        for weight, one in zip(weights, self.counts.values(), strict=True):
+            counted = one.table["counted"] * one.table.eval("by == 'stop' and kind == 'boardings'")
+            by_call += weight * ratio(counted.to_numpy(), one.calls.sum(axis=1)) @ one.calls
+        group = service.timetable.stops["group"].to_numpy()[service.call_stop]
+        return sum_by(group, by_call, len(self.contexts[0].groups)) if by_call.any() else None
 
     @property
     def file(self) -> str:
@@ -72,11 +80,25 @@ class CountedPeriods:
             for n, prior in enumerate(priors)
         ]
 
+    def beside(self, year: YearAssignment | None) -> pd.DataFrame:
+        """The counts of the mean hour, with the year's `modelled` riders, and which are `met`."""
+        weights = hour_weights(self.contexts, list(self.counts))
+        table = pd.concat(
+            _with_modelled(counts, year.periods[number] if year else None, weight)
+            for (number, counts), weight in zip(self.counts.items(), weights, strict=True)
+        )
+        if len(weights) > 1:
+            how = {"counted": "sum", "modelled": "sum", "route": "first"}
+            same_count = ["kind", "by", "place", "direction"]
+            table = table.groupby(same_count, as_index=False, sort=False).agg(how)
+        allowed = np.maximum(_NEAR_SHARE * table["counted"], _NEAR_RIDERS)
+        return table.assign(met=abs(table["modelled"] - table["counted"]) <= allowed)
+
     def report(self, today: YearAssignment) -> dict[str, Any]:
         """Of the mean hour of the periods counted."""
         notes, weights = self.contexts[0].notes, hour_weights(self.contexts, list(self.counts))
         pairs = [(counts, today.periods[number]) for number, counts in self.counts.items()]
-        comparison = _compare(pairs, weights)
+        comparison = self.beside(today)
         notes.warn(*(Notice(one, "counts") for one in _fit_warnings(comparison)))
         boardings = weights * [period.boardings for _, period in pairs]
         share = float(np.average([_counted_share(*pair) for pair in pairs], weights=boardings))
@@ -87,7 +109,8 @@ class CountedPeriods:
         else:
             said = f"Only part of the riders are counted: {said} an hour"
             notes.warn(Notice(f"{said}, and the others are a guess.", "counts"))
-        return {"fit": _fit_entries(comparison), "counted_share": share}
+        routes = _by_route(comparison, self.contexts[0].service)
+        return {"fit": _fit_entries(comparison), "counted_share": share, "routes": routes}
 
     def left_out(self) -> list[dict[str, Any]]:
         """Entries of `LeftOut`, for that same mean hour."""
@@ -106,28 +129,27 @@ class CountedPeriods:
         return account.entries
 
 
-def _compare(periods: Sequence[tuple[Counts, Assignment]], weights: Floats) -> pd.DataFrame:
-    """The counts' table with `modelled`, and whether each is `met`, in the periods' mean hour."""
-    table = pd.concat(
-        _with_modelled(*pair, weight) for pair, weight in zip(periods, weights, strict=True)
+def by_own_service(tables: Tables, contexts: Sequence[Context]) -> Tables:
+    """Counts of whole days, shared among the periods as each place's own service is."""
+    return shared_among_periods(
+        tables, contexts, lambda n: share_of_departures(contexts[n], tables[n])
     )
-    if len(periods) > 1:
-        same_count = ["kind", "by", "place", "direction"]
-        table = table.groupby(same_count, as_index=False, sort=False).sum()
-    allowed = np.maximum(_NEAR_SHARE * table["counted"], _NEAR_RIDERS)
-    return table.assign(met=abs(table["modelled"] - table["counted"]) <= allowed)
 
 
-def _with_modelled(counts: Counts, today: Assignment, weight: float) -> pd.DataFrame:
+def _with_modelled(counts: Counts, today: Assignment | None, weight: float) -> pd.DataFrame:
+    table = counts.table.assign(
+        counted=weight * (counts.table["counted"] + counts.table["unplaced"])
+    )
+    if today is None:
+        return table.assign(modelled=0.0)
     by_call = {
         "boardings": today.call_boardings,
         "alightings": today.call_alightings,
         "load": today.call_load,
     }
-    table = counts.table
     kinds = [(table["kind"] == kind).to_numpy() for kind in by_call]
     modelled = np.select(kinds, [counts.calls @ riders for riders in by_call.values()])
-    return table.assign(counted=weight * table["counted"], modelled=weight * modelled)
+    return table.assign(modelled=weight * modelled)
 
 
 def _counted_share(counts: Counts, today: Assignment) -> float:
@@ -162,6 +184,16 @@ def _fit_entries(comparison: pd.DataFrame) -> list[dict[str, Any]]:
     return entries
 
 
+def _by_route(comparison: pd.DataFrame, service: Service) -> list[dict[str, Any]]:
+    """Counted and modelled boardings of each route that was counted, the busiest first."""
+    rows = comparison.query("kind == 'boardings' and by == 'route'")
+    names = service.directions.drop_duplicates("route_group").set_index("route_group")["route_name"]
+    group = service.timetable.routes["route_group"].to_numpy()[rows["route"].to_numpy(int)]
+    totals = rows.groupby(group)[["counted", "modelled"]].sum().rename_axis("route_id")
+    totals = totals.sort_values("counted", ascending=False, kind="stable")
+    return list(totals.join(names).reset_index().to_dict("records"))
+
+
 def _fit_warnings(comparison: pd.DataFrame) -> list[str]:
     warnings = []
     for (kind, by), rows in comparison.groupby(["kind", "by"], sort=False):
@@ -173,8 +205,9 @@ def _fit_warnings(comparison: pd.DataFrame) -> list[str]:
                 f"{row.place}: {row.modelled:,.1f} for {row.counted:,.1f}"
                 for row in missed.itertuples()
             ]
+            named = ", ".join(worst) if by == "route" else examples(worst)
             warnings.append(
                 f"The fit misses {len(missed):,} of {len(rows):,} counts of {kind} by {by} by more "
-                f"than {_NEAR_SHARE:.0%} ({examples(worst)})."
+                f"than {_NEAR_SHARE:.0%} ({named})."
             )
     return warnings

@@ -84,12 +84,12 @@ def _spread(home: Ints, away: Ints, masses: Masses, remoteness: Floats) -> Float
     return pull * ratio(masses.homes, sum_by(home, pull, count))[home]
 
 
-def estimate_trips(contexts: Sequence[Context], counted_stops: bool) -> Trips:
-    """With `counted_stops`, zones are as small as they can be, so that each count can be met."""
+def estimate_trips(contexts: Sequence[Context], stop_riders: Floats | None) -> Trips:
+    """`stop_riders` are those counted at each stop group, if any were."""
     context = contexts[0]
     study, notes, path = context.study, context.notes, context.zones_file
     with notes.reading("zones"):
-        zones = _zones_of_file(context, path) if path else _zones_of_stops(context, counted_stops)
+        zones = _zones_of_file(context, path) if path else _zones_of_stops(context, stop_riders)
         masses, basis = _masses(contexts, zones)
     models, minutes = _empty_models(contexts, zones, masses), notes.setting("gravity_minutes")
     if not any(model.connected.any() for model in models):
@@ -111,8 +111,12 @@ def estimate_trips(contexts: Sequence[Context], counted_stops: bool) -> Trips:
     return Trips(models, zones, source, description)
 
 
-def _zones_of_stops(context: Context, counted_stops: bool) -> Zones:
-    study, groups = context.study, context.groups
+def _zones_of_stops(context: Context, riders: Floats | None) -> Zones:
+    """With counted `riders`, zones are as small as they can be, and smallest where most board.
+
+    The fit can meet only a zone's total, since its riders choose their own stop.
+    """
+    study, groups, counted_stops = context.study, context.groups, riders is not None
     usual = min(study.max_zones, len(groups) if counted_stops else usual_zone_count(groups))
     count = context.notes.setting("zones", usual)
     if count < 2:
@@ -120,7 +124,11 @@ def _zones_of_stops(context: Context, counted_stops: bool) -> Zones:
         raise InputError(cause, "zones", "max_zones")
     if count > len(groups):
         context.notes.warn(f"zones is {count:,}, but the stops form only {len(groups):,} places.")
-    member = cluster(groups.xy, groups.service, count)
+    weight = groups.service
+    if riders is not None:
+        # Stops that were not counted keep some weight, by their service.
+        weight = riders / riders.sum() + weight / weight.sum() / 10
+    member = cluster(groups.xy, weight, count)
     return cluster_zones(context.service.timetable, groups, member, study.access_metres)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pyproj import CRS
 
 from ....common.tables.cells import write_csv
@@ -38,6 +39,8 @@ def write_results(results: Results, staging: Path, final_folder: Path) -> None:
     if "review" in results.summary:
         write_csv(results.changes, staging / "changes.csv")
         write_csv(scorecard(results), staging / "scorecard.csv")
+    if "observed" in results.summary:
+        write_csv(pd.DataFrame(results.summary["observed"]["places"]), staging / "observed.csv")
     write_archive(archived, staging / ARCHIVE)
     write_study(results.study, staging / STUDY, final_folder)
     _write_json(results.summary, staging / SUMMARY)

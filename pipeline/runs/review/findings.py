@@ -9,7 +9,7 @@ import numpy as np
 
 from ....common.arrays import Bools
 from ....common.progress import Progress
-from ....engine.assignment.calibration import scale_elasticity, scale_value_of_time
+from ....engine.assignment.calibration import scale_elasticities
 from ....engine.assignment.gradient import Criterion
 from ....engine.assignment.year import YearAssignment
 from ....engine.conflicts import Shortfall
@@ -32,8 +32,8 @@ from .standards import goal_for, menu_of, relaxed_menus, without_limit
 from .what_ifs import WhatIf, what_if_of
 from .wording import Wording, why_no_changes
 
-# The lower and higher multiples at which each assumption is tried. Elasticity has a setting.
-TIME_RANGE, COST_RANGE = (2 / 3, 1.5), (0.75, 1.25)
+# The lower and higher multiples at which costs are tried. The elasticities have a setting.
+COST_RANGE = 0.75, 1.25
 # The frontier goes on to budgets higher than today's by these shares of today's cost. The search
 # takes a few steps towards each.
 LARGER_BUDGETS, FRONTIER_STEPS = (0.05, 0.15), 2
@@ -246,8 +246,8 @@ class PlanFinder:
         today, elasticities = self._case.today, self._study.elasticity_range
         test = partial(SensitivityTest, self._search.today, today)
         return {
-            "fare_elasticity": {f: test(scale_elasticity(today, f)) for f in elasticities},
-            "value_of_time": {f: test(scale_value_of_time(today, f)) for f in TIME_RANGE},
+            "fare_elasticity": {f: test(scale_elasticities(today, f, 1)) for f in elasticities},
+            "service_elasticity": {f: test(scale_elasticities(today, 1, f)) for f in elasticities},
             "cost_per_hour": {f: test(None, f) for f in COST_RANGE},
         }
 

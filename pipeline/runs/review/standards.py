@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ....common.wording import counted
+from ....common.arrays import Bools
+from ....common.wording import count, counted
 from ....engine.optimise.decisions import DecisionBounds
 from ....engine.optimise.goal import Goal, LoadLimit
 from ....engine.optimise.review.menu import Menu
 from ....engine.optimise.review.standards import Standards
 from ....engine.optimise.review.subproblem import Subproblem
 from ....engine.optimise.review.timetabling import Timetabling
+from ....schema.labels import LEAST_MODELLED_SHARE
 from ....schema.notices import Notice
 from ...settings.notes import Notes
 from ...settings.operator import RouteSettings
@@ -89,7 +91,30 @@ def _overloaded(study: Study, case: Case) -> list[str]:
 def bounds_for(study: Study, case: Case, notes: Notes) -> DecisionBounds:
     # The menu applies `max_headway` to each way, whereas bounds would apply it to a whole route.
     unheld = study.model_copy(update={"max_headway": None})
-    return bounds_of(unheld, _sparing_free_routes(case, notes), notes)
+    bounds = bounds_of(unheld, _sparing_free_routes(case, notes), notes)
+    least = np.where(_short_of_riders(case, notes), 1.0, 0.0)
+    return replace(bounds, least_factor=np.maximum(bounds.least_factor, least))
+
+
+def _short_of_riders(case: Case, notes: Notes) -> Bools:
+    """For each route, whether the model has too few of its counted riders to judge a cut."""
+    network, routes = case.model.network, case.demand_report.get("routes", [])
+    free = set(case.directions.query("optimised")["route_group"])
+    short = {
+        one["route_id"]: f"{one['route_name']}: {one['modelled'] / one['counted']:.0%}"
+        for one in routes
+        if one["modelled"] < LEAST_MODELLED_SHARE * one["counted"] and one["route_id"] in free
+    }
+    if short:
+        notes.warn(
+            Notice(
+                f"Plans cut no service on {count(len(short), 'route')} where the model has under "
+                f"{LEAST_MODELLED_SHARE:.0%} of the counted riders ({', '.join(short.values())}).",
+                "counts",
+            )
+        )
+    is_short = case.directions["route_group"].isin(short).to_numpy()[network.direction]
+    return np.isin(np.arange(network.route_count), network.route[is_short])
 
 
 def _sparing_free_routes(case: Case, notes: Notes) -> Case:

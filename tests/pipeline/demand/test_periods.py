@@ -45,7 +45,7 @@ def test_a_day_of_outbound_trips_adds_up_and_comes_back_later(town, settings):
     assert sum(sum(trips[name].values()) for name in WEEKDAY) == approx(6000)
     assert trips["am_peak"]["A", "D"] > 3 * trips["am_peak"]["D", "A"]
     assert trips["pm_peak"]["D", "A"] > 2 * trips["pm_peak"]["A", "D"]
-    assert sum(trips["am_peak"].values()) > 1.2 * sum(trips["midday"].values())
+    assert sum(trips["am_peak"].values()) == approx(1.2 * sum(trips["midday"].values()))
     assert ("demand_per = day" in town.assumed) == (not settings)
 
 

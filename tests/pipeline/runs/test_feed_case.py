@@ -71,7 +71,8 @@ def test_the_resolved_study_repeats_the_run_and_its_assumptions(town):
 def test_what_is_given_is_not_assumed(town):
     case = town.case(theta=0.3, value_of_time=12, cost_per_km=2, capacity=50)
     assert hour(case).riders.behaviour.theta == pytest.approx(0.3 / (12 / 60))
-    assert not any(key in town.assumed for key in ("theta", "value_of", "cost_per", "capacity"))
+    given = "theta", "value_of_time =", "cost_per", "capacity"
+    assert not any(key in town.assumed for key in given)
 
 
 def test_the_paper_preset_treats_each_pattern_by_itself(town):

@@ -229,6 +229,7 @@ def test_edits_to_more_routes_than_the_study_allows_are_flagged(feed):
 
 def test_an_edit_that_overloads_a_route_or_spends_its_profit_is_flagged(feed):
     settings = {"what_if": {"1": {"headway": 20, "fare": 1.6}}, "cost_per_hour": 1, "capacity": 5}
+    settings |= {"value_of_time": 10, "demand_curve": "linear"}
     run = run_study(load_study(feed, settings), False, Progress())
     flags = ReviewFlags(run.study, run.case, "more_riders")
     assert [flag.text for flag in flags.of(run.plans["what_if"], run.plans["today"].plan)] == [

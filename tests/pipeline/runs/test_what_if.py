@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -102,11 +103,20 @@ def test_mistakes_in_a_table_are_named(feed, tmp_path, text, words):
 
 
 def test_a_plans_range_is_its_gain_at_other_elasticities(feed, tmp_path):
-    change = {"1": {"fare_factor": 1.3}}
-    plan = fareline.assign(feed, what_if=change).summary["plans"]["what_if"]
-    low = fareline.assign(feed, what_if=change, fare_elasticity=-0.2).summary["plans"]["what_if"]
+    given = {"what_if": {"1": {"fare_factor": 1.3}}, "value_of_time": 5}
+    plan = fareline.assign(feed, **given).summary["plans"]["what_if"]
+    low = fareline.assign(feed, **given, fare_elasticity=-0.2).summary["plans"]["what_if"]
     assert plan["range"]["low"]["gain"] == approx(low["gain"]["total"], 1e-5)
     assert plan["range"]["high"]["gain"] < plan["gain"]["total"] < plan["range"]["low"]["gain"]
+
+
+def test_the_range_of_a_change_has_each_elasticity_by_itself(feed):
+    """A higher fare offsets better service, so scaling both elasticities together shows little."""
+    what_if = {route: {"fare_factor": 1.3, "headway": 10} for route in "12"}
+    today, plan = fareline.assign(feed, what_if=what_if).summary["plans"].values()
+    least, most = plan["change_range"]["trips"]
+    together = [end["trips"] - today["trips"] for end in plan["range"].values()]
+    assert least < min(together) < max(together) < most and most - least > 2 * np.ptp(together)
 
 
 def fares_of(results, plan, route="1", direction=0):

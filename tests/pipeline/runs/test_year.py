@@ -142,7 +142,7 @@ def test_where_bounds_decide_a_plan_that_is_said_of_that_plan(feed, tmp_path, ca
     real = ["--demand", table, "--cost-per-hour", 80, "--fares", "flat"]
     done = run_cli(capsys, "optimize", feed, "-o", tmp_path, *real)
     page = (tmp_path / "report.html").read_text()
-    said = "“Flat fares” raises fares as far as it is allowed to"
+    said = "“Flat fares” cuts service and raises fares as far as it is allowed to"
     assert said in " ".join(done.out.split())
     assert page.index('class="verdict"') < page.index(said) and "Adopt" not in page
     assert "fewer trips" in page

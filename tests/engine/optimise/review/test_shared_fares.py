@@ -63,6 +63,13 @@ def test_one_routes_bounds_hold_for_all_that_share_its_fare(tmp_path):
     assert fares == [{1.6}, {1.7}, {1.8}, {1.9}, {2.1}]
 
 
+@pytest.mark.parametrize("bounded", ["0", "1"])
+def test_a_shared_fare_table_keeps_to_the_bounds_of_each_route(bounded, tmp_path):
+    menu = menu_of(tmp_path, [by_distance] * 2, routes={bounded: {"max_fare": 3.9}})
+    dearest = max(fares_under(menu, option).max() for option in menu.options)
+    assert dearest == pytest.approx(3.9)
+
+
 def test_a_section_is_cheaper_than_today_and_than_the_shared_fare(tmp_path):
     menu = menu_of(tmp_path, [2, 2], min_worth=0)
     ones, position = np.ones(10), menu.today.model.rides.position

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from fareline.engine.optimise.review.subproblem import Subproblem
-from fareline.pipeline.runs.review.standards import goal_for
+from fareline.pipeline.runs.review.standards import goal_for, menu_of
+from fareline.pipeline.settings.notes import Notes
 from support.feeds import week_town
 from support.networks import network, route, saved
 from support.reviews import parts_of, search_of
@@ -74,3 +75,17 @@ def test_the_integer_program_keeps_the_standards_of_a_whole_plan(feed, standard,
 
     assert broken(menu, best(without)) == {standard}
     assert best(menu) and broken(menu, best(menu)) == set()
+
+
+def test_a_route_that_lacks_its_counted_riders_is_not_cut_and_is_named(feed):
+    parts = parts_of(feed)
+    counted = [
+        {"route_id": "1", "route_name": "1", "counted": 100, "modelled": 70},
+        {"route_id": "2", "route_name": "2", "counted": 100, "modelled": 80},
+    ]
+    case, notes = replace(parts.case, demand_report={"routes": counted}), Notes(parts.study)
+    today = case.model.today.frequency.ravel()
+    service = [o for o in menu_of(parts.study, case, notes).options if o.lever.part == "frequency"]
+    cut = {o.lever.routes for o in service if (o.values < today[o.lever.entries]).any()}
+    assert (0,) in {o.lever.routes for o in service} - cut and (1,) in cut
+    assert "under 75% of the counted riders (1: 70%)" in " ".join(notes.warnings)

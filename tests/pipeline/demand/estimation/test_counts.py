@@ -3,7 +3,8 @@ import json
 import pytest
 
 from fareline.common.errors import InputError
-from support.feed_cases import by_route, by_stop, hour, trips_by_pair
+from support.feed_cases import Town, by_route, by_stop, hour, trips_by_pair
+from support.feeds import week_town
 
 BOARDINGS = {"A": 90, "B": 60, "C": 70, "D": 20, "E": 10}
 BY_STOP = "stop_id,boardings\n" + "\n".join(f"{stop},{n}" for stop, n in BOARDINGS.items())
@@ -121,3 +122,32 @@ def test_columns_can_be_chosen(town):
 def test_bad_counts_are_refused(town, table, message):
     with pytest.raises(InputError, match=message):
         fitted(town, table)
+
+
+def test_a_days_riders_board_when_their_route_calls_at_their_stop(tmp_path):
+    """Route 4 runs in from G in the morning peak only, and out again in the afternoon."""
+    feed = week_town()
+    feed.stop("G", 4, 6)
+    feed.route("4")
+    for direction, (stops, first) in enumerate([("GC", 7 * 60), ("CG", 16 * 60)]):
+        for start in range(first, first + 90, 30):
+            feed.trip("4", stops, start, direction_id=direction, service_id="weekday")
+    town = Town(tmp_path, feed)
+    text = "stop_id,route_id,boardings\nG,4,90\nC,4,60\nA,1,300\nB,2,200\nF,3,100"
+    report = fitted(town, text, counts_per="day", periods="week").demand_report
+    assert report["left_out"] == []
+    routes = {one["route_id"]: one for one in report["routes"]}
+    assert routes["4"]["counted"] == pytest.approx(routes["1"]["counted"] / 2)
+    assert routes["4"]["modelled"] == pytest.approx(routes["4"]["counted"], 0.05)
+
+
+def test_a_routes_count_includes_its_riders_at_stops_that_the_feed_lacks(town):
+    case = fitted(town, "stop_id,route_id,boardings\nA,1,60\nZ,1,40\nE,2,50")
+    first, second = ([one["counted"], one["modelled"]] for one in case.demand_report["routes"])
+    assert first == pytest.approx([100, 60], 0.01) and second == pytest.approx([50, 50], 0.01)
+    assert "boardings by route by more than 5% (1: 60.0 for 100.0)" in town.warnings
+
+
+def test_zones_are_smallest_where_most_riders_were_counted(town):
+    case = fitted(town, "stop_id,boardings\nA,500\nB,400\nC,1\nD,1\nE,1", max_zones=3)
+    assert {"A", "B"} < set(case.zones["zone_id"])
