@@ -52,14 +52,11 @@ def build_scenario(feed: Path, case: Case, basis: Basis, notes: Notes) -> Case:
 
 def compare_with_observed(observed: Path, case: Case, scenario: Case, notes: Notes) -> BackTest:
     """Set the scenario's forecast beside the riders of a file."""
-    assert case.basis and scenario.basis
+    bases = [basis for basis in (case.basis, scenario.basis) if basis]
     solver = case.model.periods[0].solver
-    before, after = (
-        contexts_of(notes.study, basis.services, solver, notes)
-        for basis in (case.basis, scenario.basis)
-    )
+    before, after = (contexts_of(notes.study, basis.services, solver, notes) for basis in bases)
     with concerning("observed", prefix=f"In observed, {observed.name}: "):
-        afterwards = read_afterwards(observed, before, after, case.basis.zones, notes)
+        afterwards = read_afterwards(observed, before, after, bases[0].zones, notes)
     return back_test(case, scenario.today, afterwards, notes)
 
 
