@@ -251,7 +251,7 @@ class FareOptions:
             journeys = np.unique(bounds.journeys)
             today = np.append(today, journeys)
             direction = np.append(direction, np.full(len(journeys), directions[0]))
-        low, high = self._span(today, direction)
+        today, low, high = np.unique([today, *self._span(today, direction)], axis=1)
         taken = np.isin(bounds.ridden.position, lever.entries)
         ridden, riders = bounds.ridden.fare[taken], bounds.ridden.flow[taken]
 
